@@ -1,0 +1,38 @@
+//! Techniques for a term that changes its direction at most once.
+
+use super::problem::Problem;
+use crate::arith::{Formula, Poly};
+use crate::proof::{Reason, Step};
+use crate::smt::Solver;
+
+/// Once `e` falls it keeps falling, so its minimum is at one end of the run.
+pub fn decrease(problem: &mut Problem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+    is_inequality(clause).then(|| for_some_atom(problem, clause, Reason::EventualDecrease, solver))?
+}
+
+/// The same for one atom of a disjunction, which loses the runs that need the others.
+pub fn decrease_of_one_atom(problem: &mut Problem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+    (!is_inequality(clause)).then(|| for_some_atom(problem, clause, Reason::EventualDecrease, solver))?
+}
+
+/// Once `e` has fallen to zero it keeps falling, so it was positive throughout if it is at both ends.
+pub fn no_return(problem: &mut Problem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+    (is_inequality(clause) && !problem.keep_simple).then(|| for_some_atom(problem, clause, Reason::NoReturn, solver))?
+}
+
+/// Once `e` rises it keeps rising, so it stays positive if it starts positive and rising.
+pub fn increase(problem: &mut Problem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+    for_some_atom(problem, clause, Reason::EventualIncrease, solver)
+}
+
+fn is_inequality(clause: &Formula) -> bool {
+    clause.as_atom().is_some_and(|atom| atom.is_inequality())
+}
+
+fn for_some_atom(problem: &mut Problem, clause: &Formula, reason: fn(Poly) -> Reason, solver: &mut Solver) -> Option<Step> {
+    let alternatives = clause.disjuncts().iter().flat_map(|d| d.alternatives().unwrap_or_else(|| vec![d.clone()]));
+    alternatives.filter(is_inequality).find_map(|inequality| {
+        let e = inequality.as_atom()?.slack().plus(1);
+        problem.admit(Step { clause: clause.clone(), by: reason(e) }, solver)
+    })
+}

@@ -1,0 +1,35 @@
+//! Conditional metering functions, synthesized by Farkas' lemma.
+
+use super::problem::Problem;
+use super::repeating_model;
+use crate::arith::{Formula, Poly};
+use crate::proof::{Reason, Step};
+use crate::smt::{Assertions, Farkas, Solver};
+
+/// `m` falls by at most 1 in each iteration and is positive only where the clause holds, so the clause lasts `m` iterations.
+pub fn metering(problem: &mut Problem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+    if problem.keep_simple || !clause.is_linear() {
+        return None;
+    }
+    let update = &problem.body.update;
+    let (holds, fails) = (problem.handled.and(clause), problem.handled.and(&clause.negated()));
+    // A function that promises a second iteration somewhere is of some use.
+    let sample = repeating_model(problem.body, solver)?.remove(0);
+
+    let mut farkas = Farkas::default();
+    // The function is `f/scale`, which keeps the constraints homogeneous.
+    let (f, scale) = (farkas.template(holds.vars()), farkas.unknown());
+    let mut constraints = vec![Formula::positive(&scale)];
+    constraints.push(Formula::gt(&f.substitute(&|v| (v.is_state() || v.is_local()).then(|| sample.get(v).into()))?, &scale));
+    constraints.push(farkas.non_negative(&holds, &(&(&scale + &update.apply(&f)?) - &f)));
+    constraints.extend(fails.cases(8).iter().map(|case| farkas.non_negative(case, &-&f)));
+    let solution = solver.solve_rational(&constraints)?;
+    let found = Farkas::instance(&f, &solution)?.divide(&solution.eval(&scale)?);
+
+    // Any solution will do for the solver. Stretch it as far as the conditions allow.
+    let whole = found.scale(&found.denominator());
+    let excess = solver.upper_bound(&mut Assertions::of(&fails), &whole).map(Poly::from).unwrap_or_default();
+    let fall = solver.upper_bound(&mut Assertions::of(&holds), &(&whole - &update.apply(&whole)?));
+    let stretched = fall.filter(|fall| fall.is_positive()).map(|fall| (&whole - &excess).divide(&fall));
+    stretched.into_iter().chain([found]).find_map(|m| problem.admit(Step { clause: clause.clone(), by: Reason::Metering(m) }, solver))
+}

@@ -1,0 +1,104 @@
+//! Exact acceleration of non-deterministic octagonal loops, whose powers are ultimately periodic.
+
+use super::octagon::Octagon;
+use crate::arith::{Formula, Num, Poly, Subst, Var};
+use crate::its::Rule;
+use crate::proof::Induction;
+use crate::simplify::{Side, project, term_for, without_redundancy};
+use crate::smt::Solver;
+
+const MAX_VARIABLES: usize = 16;
+const MAX_PERIOD: usize = 12;
+const MAX_CHOICES: usize = 200;
+/// How many powers are computed before each round of guesses.
+const HORIZONS: [usize; 3] = [10, 48, 160];
+
+/// Guesses prefix, period and rates from the first powers, and proves the guess by induction.
+pub fn accelerate(rule: &Rule, solver: &mut Solver) -> Option<Induction> {
+    let mut state: std::collections::BTreeSet<Var> = rule.reads().into_iter().filter(|v| v.is_state()).collect();
+    state.extend(rule.update.iter().map(|(var, _)| var));
+    if state.len() > MAX_VARIABLES {
+        return None;
+    }
+    let post = |var: &Var| Var::post(var.index());
+    let arrives = state.iter().map(|var| Formula::equal(&post(var).into(), &rule.update.image(*var)));
+    let vars: Vec<Var> = state.iter().copied().chain(state.iter().map(post)).collect();
+    let step = Octagon::of(&project(&rule.guard.and(&Formula::all(arrives)), &Var::is_local), &vars)?.closed()?;
+    // The formula may name the new values of updated variables only.
+    let unchanged: Subst = state.iter().filter(|v| rule.update.get(**v).is_none()).map(|v| (post(v), (*v).into())).collect();
+
+    let mut powers = vec![step.clone()];
+    for horizon in HORIZONS {
+        while powers.len() < horizon && !solver.is_late() {
+            powers.push(powers.last()?.then(&step)?);
+        }
+        let shapes = (1..=MAX_PERIOD).flat_map(|period| (0..horizon.saturating_sub(4 * period).min(horizon / 2)).map(move |prefix| (prefix, period)));
+        let guesses = shapes.filter_map(|(prefix, period)| guess(&powers, &vars, prefix, period));
+        for cases in guesses.take(2) {
+            let cases = cases.iter().map(|case| Some(without_redundancy(&case.after(&unchanged)?, solver)));
+            let formula = Formula::any(cases.collect::<Option<Vec<_>>>()?);
+            if let Some(proof) = prove(rule, formula, solver) {
+                return Some(proof);
+            }
+        }
+    }
+    None
+}
+
+/// The cases of a formula in which each bound grows linearly from one period to the next, if the powers bear that out.
+fn guess(powers: &[Octagon], vars: &[Var], prefix: usize, period: usize) -> Option<Vec<Formula>> {
+    let (entries, n) = (powers[0].entries(vars), Poly::from(Var::N));
+    let case = |index: usize| {
+        let first = Poly::int(index as i64 + 1);
+        let is_periodic = index >= prefix;
+        let mut conjuncts = vec![if is_periodic {
+            Formula::ge(&n, &first).and(&Formula::equal(&(&n - &first).modulo(&Num::from(period as i64))?, &Poly::int(0)))
+        } else {
+            Formula::equal(&n, &first)
+        }];
+        for ((u, v), term) in &entries {
+            let samples = powers[index..].iter().step_by(period).take(if is_periodic { usize::MAX } else { 1 });
+            let values: Vec<Option<&Num>> = samples.map(|power| power.bound(*u, *v)).collect();
+            if values.iter().all(Option::is_none) {
+                continue;
+            }
+            let values: Vec<&Num> = values.into_iter().collect::<Option<_>>()?;
+            let rate = values.get(1).map_or(Num::ZERO, |second| *second - values[0]);
+            if values.windows(2).any(|pair| pair[1] - pair[0] != rate) {
+                return None;
+            }
+            let bound = &(&n - &first).scale(&(&rate / &Num::from(period as i64))) + &values[0].clone().into();
+            conjuncts.push(Formula::ge(&bound, term));
+        }
+        Some(Formula::all(conjuncts))
+    };
+    (0..prefix + period).rev().map(case).collect()
+}
+
+/// Collects choices for the first iteration until every case of the formula has one.
+fn prove(rule: &Rule, formula: Formula, solver: &mut Solver) -> Option<Induction> {
+    let mut proof = Induction { formula, choices: Vec::new() };
+    for (said, real) in proof.goals(rule)? {
+        if !solver.implies(&real, &said) {
+            return None;
+        }
+        let mut uncovered = proof.choices.iter().try_fold(said, |rest, terms| Some(rest.and(&real.after(terms)?.negated())))?;
+        loop {
+            let outcome = solver.solve(&uncovered);
+            if outcome.is_no() {
+                break;
+            }
+            let mut model = outcome.model().filter(|_| proof.choices.len() < MAX_CHOICES)?;
+            let locals = solver.solve(&real.substitute(&|v| (!v.is_local()).then(|| model.get(v).into()))?).model()?;
+            locals.iter().for_each(|(var, value)| model.set(var, value.clone()));
+            let (mut guard, mut terms) = (real.implicant(&model)?, Subst::default());
+            for local in (0..rule.locals).map(Var::local) {
+                let term = term_for(&guard, local, Side::Lower, &mut model);
+                (guard, terms) = (guard.replace(local, &term)?, terms.with(local, &term)?);
+            }
+            uncovered = uncovered.and(&real.after(&terms)?.negated());
+            proof.choices.push(terms);
+        }
+    }
+    Some(proof)
+}

@@ -1,0 +1,144 @@
+//! Which method to use on a loop: the most exact one for a reader, and the simplest one for a search.
+
+use super::problem::Problem;
+use super::{TechniqueKind, Techniques, Toolbox, relational, repeating_model, variants};
+use crate::arith::{Formula, Num, Poly, Var};
+use crate::its::{Rule, Transition};
+use crate::proof::{Derivation, Derived, Exactness, LoopClaim, Method, Restriction, Step};
+use crate::recurrence::{self, MAX_PERIOD, Solved};
+use crate::simplify::{chain_all, restriction};
+use crate::smt::Solver;
+use std::collections::BTreeMap;
+
+const MAX_UNROLLING: usize = 12;
+/// A search has no use for a rule that needs more iterations at a time.
+const MAX_SEARCH_PERIOD: usize = 6;
+
+/// What kept a loop from being accelerated.
+#[derive(Clone, Debug)]
+pub enum Failure {
+    /// No closed form was found for a variable.
+    Recurrence(Var),
+    /// No technique applies to these clauses.
+    Clauses(Vec<Formula>),
+    /// Every formula that was found allows just one iteration.
+    Trivial,
+    TooLarge,
+    TimeLimit,
+}
+
+fn by_calculus(rule: &Rule, period: usize, toolbox: Toolbox, keep_simple: bool, solver: &mut Solver) -> Result<(Solved, Vec<Step>), Failure> {
+    let solved = recurrence::solve(rule, period).map_err(|var| var.map_or(Failure::TooLarge, Failure::Recurrence))?;
+    solver.charge(200 * solved.round.size());
+    if keep_simple && (solved.period > MAX_SEARCH_PERIOD || solved.closed_form.cost.is_none()) {
+        return Err(Failure::TooLarge);
+    }
+    let steps = Problem::new(&solved.round, &solved.closed_form, keep_simple).solve(toolbox, solver).map_err(Failure::Clauses)?;
+    Ok((solved, steps))
+}
+
+/// An under-approximation of many iterations, with a conjunctive guard. The loop's locals keep their values.
+pub fn accelerate_for_search(rule: &Derived, techniques: Techniques, solver: &mut Solver) -> Option<Derived> {
+    let (solved, steps) = by_calculus(rule, 1, Toolbox { techniques, extension: None }, true, solver).ok()?;
+    let round = chain_all(&vec![rule.clone(); solved.period]).filter(|round| **round == solved.round)?;
+    let count = Poly::from(Var::local(round.locals));
+    let accelerated = Derived::new(Derivation::Accelerate { rule: round, closed_form: solved.closed_form, steps })?;
+    let repeats = accelerated.guard.and(&Formula::gt(&count, &Poly::int(1)));
+    solver.solve(&repeats).model().map(|_| accelerated)
+}
+
+/// All iterations of a small octagonal loop, with the choices made anew in each.
+pub fn accelerate_relation(rule: &Derived, techniques: Techniques, solver: &mut Solver) -> Option<Derived> {
+    let is_small = rule.locals > 0 && rule.reads().len() <= 4 && rule.update.iter().count() <= 3;
+    let proof = (is_small && techniques.contains(TechniqueKind::Octagon)).then(|| relational::accelerate(rule, solver))??;
+    Derived::new(Derivation::Induction { rule: rule.clone(), proof })
+}
+
+/// The best claim about a self-loop of the program.
+pub fn accelerate_exactly(transition: &Transition, toolbox: Toolbox, solver: &mut Solver) -> Result<LoopClaim, Failure> {
+    let mut attempt = Attempt { transition, rule: transition.certain(), toolbox, solver, best: Err(Failure::TooLarge) };
+    attempt.run();
+    attempt.best.map_err(|failure| if attempt.solver.is_late() { Failure::TimeLimit } else { failure })
+}
+
+struct Attempt<'a> {
+    transition: &'a Transition,
+    rule: Rule,
+    toolbox: Toolbox<'a>,
+    solver: &'a mut Solver,
+    best: Result<LoopClaim, Failure>,
+}
+
+impl Attempt<'_> {
+    fn run(&mut self) {
+        let (rule, techniques) = (self.rule.clone(), self.toolbox.techniques);
+        let (solved, terms) = rule.solve_equations();
+        let mut restrictions = vec![if terms.is_empty() { None } else { restriction(&rule, &terms, solved.guard) }];
+        if let Some(models) = (rule.locals > 0).then(|| repeating_model(&rule, self.solver)).flatten() {
+            restrictions.extend(variants(&rule, &models[1]).into_iter().map(Some));
+            // Choices that follow the state usually keep more runs than choices that are held fixed.
+            restrictions[..2].reverse();
+        }
+        let mut is_exact = restrictions.iter().any(|restriction| self.calculus(restriction, 1));
+        if !is_exact && techniques.contains(TechniqueKind::Octagon) {
+            is_exact = relational::accelerate(&rule, self.solver).is_some_and(|proof| self.offer(None, Method::Induction(proof), true));
+        }
+        if !is_exact && techniques.contains(TechniqueKind::Unrolling) {
+            is_exact = self.longest_run().is_some_and(|count| self.offer(None, Method::Unrolling(count), true));
+        }
+        // A term that oscillates as it settles is monotone in every second iteration.
+        if !is_exact && techniques.contains(TechniqueKind::NoReturn) && !matches!(self.best, Err(Failure::Recurrence(_))) {
+            let period = recurrence::solve(&rule, 1).map_or(1, |solved| solved.period);
+            if 2 * period <= MAX_PERIOD {
+                self.calculus(&restrictions[0], 2 * period);
+            }
+        }
+    }
+
+    /// Returns whether the result is exact.
+    fn calculus(&mut self, restriction: &Option<Restriction>, period: usize) -> bool {
+        let Some(body) = restriction.as_ref().map_or(Some(self.rule.clone()), |r| r.apply(&self.rule)) else { return false };
+        match by_calculus(&body, period, self.toolbox, false, self.solver) {
+            Ok((Solved { period, round, closed_form }, steps)) => {
+                let is_exact = steps.iter().all(Step::is_exact)
+                    && LoopClaim::loses_nothing_by_fixed_choices(&round)
+                    && (restriction.is_none() || self.solver.implies(&self.rule.guard, &LoopClaim::same_step(&self.rule, &body)));
+                self.offer(restriction.clone(), Method::Calculus { period, closed_form, steps }, is_exact)
+            }
+            Err(failure) => {
+                if matches!(self.best, Err(Failure::TooLarge)) {
+                    self.best = Err(failure);
+                }
+                false
+            }
+        }
+    }
+
+    fn longest_run(&mut self) -> Option<usize> {
+        let mut run = self.rule.clone();
+        for count in 0..=MAX_UNROLLING {
+            let outcome = self.solver.solve(&run.guard);
+            if outcome.is_no() {
+                return Some(count);
+            }
+            outcome.model()?;
+            run = run.then(&self.rule).filter(|run| !run.guard.any_atom(&mut |atom| atom.term().degree() > 4))?;
+        }
+        None
+    }
+
+    /// Keeps a result if it is the first, or exact. Returns whether it is exact.
+    fn offer(&mut self, restriction: Option<Restriction>, method: Method, is_exact: bool) -> bool {
+        let claim = LoopClaim { restriction, method, example: None };
+        let Some(relation) = claim.relation(self.transition) else { return false };
+        if is_exact && self.solver.implies(&self.transition.possible.guard, &self.rule.guard) {
+            self.best = Ok(claim);
+        } else if self.best.is_err() {
+            let repeats = Formula::gt(&Var::N.into(), &Poly::int(1));
+            let example = relation.later.iter().cloned().chain(relation.cases()).find_map(|case| self.solver.solve(&case.guard.and(&repeats)).model());
+            let example: Option<BTreeMap<Var, Num>> = example.map(|model| model.iter().map(|(var, value)| (var, value.clone())).collect());
+            self.best = if example.is_some() { Ok(LoopClaim { example, ..claim }) } else { Err(Failure::Trivial) };
+        }
+        self.best.as_ref().is_ok_and(|claim| claim.exactness() == Exactness::Exact)
+    }
+}

@@ -1,0 +1,96 @@
+//! The facts by which the locations of a component are split.
+
+use crate::arith::{Formula, Poly, Var};
+use crate::its::{Location, Rule};
+use crate::simplify::{Liveness, postcondition, project};
+use crate::smt::Solver;
+use std::collections::{BTreeMap, BTreeSet};
+
+const MAX_TRACKED: usize = 40;
+const MAX_DECIDED: usize = 4;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Predicates {
+    /// Which atoms of guards and postconditions are known to hold.
+    Implied,
+    /// Which rule is enabled next.
+    NextRule,
+    /// Whether the terms of the guards rise or fall.
+    Trends,
+    /// Whether the most common atoms of the guards hold.
+    Cases,
+    /// The values of the variables, while they are known.
+    Constants,
+}
+
+/// What the copies of one location tell apart.
+#[derive(Default)]
+pub struct Vocabulary {
+    /// A copy records those that hold whenever it is entered.
+    pub tracked: Vec<Formula>,
+    /// Each list covers all states, and a copy is for one entry of each.
+    pub decided: Vec<Vec<Formula>>,
+    /// A copy records the values of those that have just one.
+    pub constants: Vec<Var>,
+}
+
+impl Predicates {
+    /// `inside` are the component's rules, and `entering` the other rules into it.
+    pub fn vocabularies(self, inside: &[&Rule], entering: &[&Rule], solver: &mut Solver) -> BTreeMap<Location, Vocabulary> {
+        let liveness = Liveness::new(inside.iter().copied());
+        let precondition = |rule: &&Rule| project(&rule.guard, &Var::is_local);
+        solver.charge(200 * inside.iter().chain(entering).map(|rule| rule.size()).sum::<usize>());
+        let guard_atoms = by_frequency(inside.iter().map(precondition));
+        let trends = by_frequency(inside.iter().flat_map(|rule| trends_of(rule, &guard_atoms)));
+        let vocabulary = |location: Location| {
+            let is_live = |formula: &Formula| !formula.any_var(&mut |var| !liveness.is_live(location, var));
+            let leaving = || inside.iter().filter(|rule| rule.source == location).map(precondition);
+            let arriving = inside.iter().chain(entering).filter(|rule| rule.target == location).map(|rule| postcondition(rule));
+            let either_way = |atoms: &[Formula]| {
+                let is_open = |atom: &&Formula| is_live(atom) && !leaving().all(|guard| guard.entails(atom));
+                let mut seen = BTreeSet::new();
+                let distinct = atoms.iter().filter(is_open).filter(|atom| !seen.contains(&atom.negated()) && seen.insert((*atom).clone()));
+                distinct.take(MAX_DECIDED).map(|atom| vec![atom.clone(), atom.negated()]).collect()
+            };
+            let mut vocabulary = Vocabulary::default();
+            match self {
+                Predicates::Implied => {
+                    let atoms = by_frequency(leaving()).into_iter().chain(guard_atoms.clone()).flat_map(|atom| [atom.negated(), atom]);
+                    let mut seen = BTreeSet::new();
+                    let all = atoms.take(MAX_TRACKED).chain(by_frequency(arriving)).filter(|atom| is_live(atom) && seen.insert(atom.clone()));
+                    vocabulary.tracked = all.take(2 * MAX_TRACKED).collect();
+                }
+                Predicates::NextRule => {
+                    let guards: BTreeSet<Formula> = leaving().collect();
+                    let none = Formula::any(guards.clone()).negated();
+                    vocabulary.decided = vec![guards.into_iter().chain([none]).collect()];
+                }
+                Predicates::Trends => vocabulary.decided = either_way(&trends),
+                Predicates::Cases => vocabulary.decided = either_way(&guard_atoms),
+                Predicates::Constants => vocabulary.constants = liveness.at(location).collect(),
+            }
+            (location, vocabulary)
+        };
+        inside.iter().map(|rule| rule.source).collect::<BTreeSet<_>>().into_iter().map(vocabulary).collect()
+    }
+}
+
+/// For each atom's term: that the rule lowers it, and that it raises it.
+fn trends_of(rule: &Rule, atoms: &[Formula]) -> Vec<Formula> {
+    let change = |atom: &Formula| {
+        let term = atom.as_atom()?.term();
+        Some(&rule.update.apply(term)? - term).filter(|change: &Poly| change.is_linear() && !change.any_var(&mut Var::is_local))
+    };
+    atoms.iter().filter_map(change).flat_map(|change| [Formula::positive(&-&change), Formula::positive(&change)]).collect()
+}
+
+/// The linear inequalities of some formulas, the most frequent first.
+fn by_frequency(formulas: impl Iterator<Item = Formula>) -> Vec<Formula> {
+    let mut counts: BTreeMap<Formula, usize> = BTreeMap::new();
+    for formula in formulas {
+        formula.inequalities().filter(|atom| atom.term().is_linear()).for_each(|atom| *counts.entry(atom.into()).or_default() += 1);
+    }
+    let mut atoms: Vec<_> = counts.into_iter().collect();
+    atoms.sort_by_key(|(atom, count)| (std::cmp::Reverse(*count), atom.size()));
+    atoms.into_iter().map(|(atom, _)| atom).collect()
+}

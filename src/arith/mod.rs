@@ -1,0 +1,23 @@
+//! Exact numbers, polynomials, formulas and the linear algebra on them.
+
+mod atom;
+mod display;
+mod exp_poly;
+mod formula;
+mod function;
+mod matrix;
+mod num;
+mod poly;
+mod subst;
+mod var;
+
+pub use atom::{Atom, Relation};
+pub use display::Names;
+pub use exp_poly::ExpPoly;
+pub use formula::{Formula, Shape};
+pub use function::{Function, FunctionKind};
+pub use matrix::{Span, solve_linear};
+pub use num::Num;
+pub use poly::{Factor, MAX_BITS, MAX_DEGREE, MAX_TERMS, Monomial, Poly};
+pub use subst::{Model, Subst};
+pub use var::{Var, VarKind};

@@ -1,0 +1,86 @@
+//! The main command: analyze one program.
+
+use super::args::{AnalyzeArgs, GoalName, Output};
+use super::process::{self, Failure, Status, Watchdog};
+use indicatif::ProgressBar;
+use its_analyze::{Analysis, Analyzer, Goal, Outcome};
+use std::io::IsTerminal;
+use std::time::{Duration, Instant};
+use tracing::Level;
+
+/// Reading may pass the limit by this much, so that bad input is still named under a tiny limit.
+const READING_GRACE: Duration = Duration::from_millis(300);
+
+pub fn run(args: &AnalyzeArgs, started: Instant) -> Result<Status, Failure> {
+    let path = args.program.as_deref().ok_or_else(|| Failure::new("expected a program"))?;
+    if args.output == Output::Smt2 && args.goal != GoalName::Accelerate {
+        return Err(Failure::new("--output smt2 needs --goal accelerate"));
+    }
+    if let Some(target) = args.certificate.as_ref().and_then(|c| c.canonicalize().ok()).filter(|c| path.canonicalize().is_ok_and(|p| p == *c)) {
+        return Err(Failure::at(&target, "the certificate would overwrite the program"));
+    }
+    let level = [Level::WARN, Level::INFO, Level::DEBUG][usize::from(args.verbose.min(2))];
+    tracing_subscriber::fmt().with_max_level(level).with_writer(std::io::stderr).with_target(false).log_internal_errors(false).with_timer(tracing_subscriber::fmt::time::uptime()).init();
+
+    let watchdog = Watchdog::arm(started + args.timeout + READING_GRACE, unread_answer(args), Status::Success);
+    let program = process::read_program(path, args.format)?;
+    drop(watchdog);
+
+    let mut analyzer = Analyzer::new(args.goal.into()).timeout(args.timeout.saturating_sub(started.elapsed()));
+    analyzer = analyzer.techniques(args.techniques.unwrap_or_default());
+    if let Some(jobs) = args.jobs {
+        analyzer = analyzer.jobs(jobs.get());
+    }
+    if let Some(engines) = &args.engines {
+        analyzer = analyzer.engines(engines.iter().map(|&engine| engine.into()));
+    }
+    // Nothing is dropped from here on: the process ends without waiting for the workers, or freeing anything.
+    let analysis = std::mem::ManuallyDrop::new(analyzer.start(&program));
+    let outcome = std::mem::ManuallyDrop::new(wait(&analysis, args, started));
+
+    if let Some(file) = &args.certificate {
+        match outcome.certificate() {
+            Some(certificate) => std::fs::write(file, certificate.to_json()).map_err(|error| Failure::at(file, format!("cannot write the certificate: {error}")))?,
+            None if file.is_file() => process::warn(&format!("note: MAYBE has no certificate, so {} is from an earlier run", file.display())),
+            None => {}
+        }
+    }
+    process::emit(match args.output {
+        Output::Text => outcome.to_text(),
+        Output::Json => outcome.to_json(),
+        Output::Smt2 => outcome.to_smtlib(),
+    })?;
+    Ok(Status::Success)
+}
+
+/// What to print if the time runs out before the program has been read.
+fn unread_answer(args: &AnalyzeArgs) -> String {
+    let answer = if args.goal == GoalName::Accelerate { "FAIL" } else { "MAYBE" };
+    match args.output {
+        Output::Text => format!("{answer}\n\nThe time limit ran out while the program was being read.\n"),
+        Output::Smt2 => format!("; {answer}\n"),
+        Output::Json => {
+            let goal = Goal::from(args.goal).name();
+            format!("{:#}\n", serde_json::json!({ "answer": answer, "goal": goal, "stopped": "time-limit", "proof": null, "resisted": [] }))
+        }
+    }
+}
+
+/// Shows a spinner on a terminal once a second has passed.
+fn wait(analysis: &Analysis, args: &AnalyzeArgs, started: Instant) -> Outcome {
+    if args.verbose > 0 || !std::io::stderr().is_terminal() {
+        return analysis.wait();
+    }
+    analysis.wait_for(Duration::from_secs(1)).unwrap_or_else(|| {
+        let spinner = ProgressBar::new_spinner();
+        loop {
+            let (elapsed, limit) = (started.elapsed().as_secs(), args.timeout.as_secs_f64());
+            spinner.set_message(format!("searching, {elapsed} s of {limit} s; so far: {}", analysis.current().answer()));
+            spinner.tick();
+            if let Some(outcome) = analysis.wait_for(Duration::from_millis(120)) {
+                spinner.finish_and_clear();
+                return outcome;
+            }
+        }
+    })
+}

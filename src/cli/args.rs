@@ -1,0 +1,216 @@
+//! The command line's grammar.
+
+use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
+use its_analyze::{EngineKind, Format, Goal, Target, Techniques};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+const EXAMPLES: &str = "\
+Examples:
+  its-analyze prog.koat                                       YES, NO or MAYBE, with the proof
+  its-analyze --goal nonterm --certificate c.json prog.smt2   store the proof of an infinite run
+  its-analyze check prog.smt2 c.json                          validate it without any search
+  its-analyze --goal complexity prog.ari                      a lower bound and its worst-case inputs
+  its-analyze --goal accelerate --output smt2 loop.koat       n iterations as a formula
+  its-analyze sweep --results run.jsonl --timeout 10 tpdb/    a whole folder; repeat it to resume
+  its-analyze report old.jsonl run.jsonl --html report.html   compare two runs
+
+Exit status: 0 for any answer, 1 for a bug, 2 for bad input or usage, 3 if `check` does not print VALID.";
+
+/// Proves termination, non-termination and lower runtime bounds of integer programs, with checked certificates
+#[derive(Parser)]
+#[command(name = "its-analyze", after_help = EXAMPLES, args_conflicts_with_subcommands = true, subcommand_negates_reqs = true, arg_required_else_help = true, args_override_self = true)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub analyze: AnalyzeArgs,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Validate a certificate against a program
+    Check(CheckArgs),
+    /// Write a program as KoAT, ARI or DOT
+    Convert(ConvertArgs),
+    /// Analyze many files, each in a process of its own
+    Sweep(SweepArgs),
+    /// Merge and compare the results of sweeps
+    Report(ReportArgs),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page
+    Man,
+}
+
+#[derive(Args)]
+pub struct AnalyzeArgs {
+    /// What to find out
+    #[arg(long, value_enum, default_value_t = GoalName::Termination)]
+    pub goal: GoalName,
+    /// Wall time for the whole process; the best checked answer is printed when it runs out
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    pub timeout: Duration,
+    /// Threads [default: all cores]
+    #[arg(long, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+    /// The input format [default: recognised from the content]
+    #[arg(long, value_enum)]
+    pub format: Option<FormatName>,
+    /// The output format; smt2 is for --goal accelerate
+    #[arg(long, value_enum, default_value_t = Output::Text)]
+    pub output: Output,
+    /// Store the certificate here, unless the answer is MAYBE
+    #[arg(long, value_name = "FILE")]
+    pub certificate: Option<PathBuf>,
+    /// Only these techniques: increase, decrease, eventual-decrease, eventual-increase, metering, turning-points, no-return, octagon, unrolling
+    #[arg(long, value_name = "LIST")]
+    pub techniques: Option<Techniques>,
+    /// Only these engines
+    #[arg(long, value_name = "LIST", value_enum, value_delimiter = ',')]
+    pub engines: Option<Vec<EngineName>>,
+    /// Trace the search on standard error; twice for each loop and ranking function
+    #[arg(short, long, action = ArgAction::Count)]
+    pub verbose: u8,
+    /// A KoAT, SMT-LIB or ARI file, or - for standard input
+    #[arg(required = true, value_hint = ValueHint::FilePath)]
+    pub program: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct CheckArgs {
+    /// The program, or - for standard input
+    pub program: PathBuf,
+    /// The certificate
+    pub certificate: PathBuf,
+    /// Write each implication that the checker relies on into this folder, as an SMT-LIB file
+    #[arg(long, value_name = "DIR")]
+    pub obligations: Option<PathBuf>,
+    /// Print UNKNOWN after this wall time
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    pub timeout: Duration,
+    /// The input format [default: recognised from the content]
+    #[arg(long, value_enum)]
+    pub format: Option<FormatName>,
+}
+
+#[derive(Args)]
+pub struct ConvertArgs {
+    /// The format to write
+    #[arg(long, value_enum)]
+    pub to: TargetName,
+    /// Add a rule for many iterations of each self-loop
+    #[arg(long)]
+    pub accelerated: bool,
+    /// With --to dot, highlight the path of this certificate
+    #[arg(long, value_name = "FILE")]
+    pub certificate: Option<PathBuf>,
+    /// Only these techniques, with --accelerated
+    #[arg(long, value_name = "LIST", requires = "accelerated")]
+    pub techniques: Option<Techniques>,
+    /// Wall time for accelerating or checking
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    pub timeout: Duration,
+    /// The input format [default: recognised from the content]
+    #[arg(long, value_enum)]
+    pub format: Option<FormatName>,
+    /// The program, or - for standard input
+    pub program: PathBuf,
+}
+
+#[derive(Args)]
+pub struct SweepArgs {
+    /// The JSON Lines file to append to; files that it already has are skipped
+    #[arg(long, value_name = "FILE")]
+    pub results: PathBuf,
+    /// What to find out
+    #[arg(long, value_enum, default_value_t = GoalName::Termination)]
+    pub goal: GoalName,
+    /// Wall time for each file
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    pub timeout: Duration,
+    /// Memory for each file
+    #[arg(long, value_name = "MIB", default_value_t = 4096, value_parser = clap::value_parser!(u64).range(1..1 << 40))]
+    pub memory: u64,
+    /// Files at once, each on one thread [default: all cores]
+    #[arg(long, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+    /// Only the K-th of N parts of the files, with K from 1 to N
+    #[arg(long, value_name = "K/N", value_parser = shard)]
+    pub shard: Option<Shard>,
+    /// Keep the certificates in this folder
+    #[arg(long, value_name = "DIR")]
+    pub certificates: Option<PathBuf>,
+    /// A name for this run in reports [default: that of the results file]
+    #[arg(long, value_name = "NAME")]
+    pub label: Option<String>,
+    /// Files, and folders to search for .koat, .smt2 and .ari files
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct ReportArgs {
+    /// Results of sweeps; those with the same settings and no file in common are shards of one run
+    #[arg(required = true)]
+    pub results: Vec<PathBuf>,
+    /// Write a self-contained page with plots and a table
+    #[arg(long, value_name = "FILE")]
+    pub html: Option<PathBuf>,
+    /// Write a row for each file and run
+    #[arg(long, value_name = "FILE")]
+    pub csv: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Shard {
+    pub index: usize,
+    pub count: usize,
+}
+
+fn shard(text: &str) -> Result<Shard, &'static str> {
+    let numbers = text.split_once('/').and_then(|(k, n)| Some((k.parse::<usize>().ok()?, n.parse().ok()?)));
+    numbers.filter(|(k, n)| (1..=*n).contains(k)).map(|(k, count)| Shard { index: k - 1, count }).ok_or("expected K/N with K from 1 to N, such as 1/4")
+}
+
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    // Ten years are as good as no limit, and keep later sums from overflowing.
+    let number = text.parse::<f64>().ok().filter(|seconds| seconds.is_finite() && *seconds >= 0.0);
+    number.map(|seconds| Duration::from_secs_f64(seconds.min(3.2e8))).ok_or("expected a number of seconds, such as 60 or 0.5")
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Output {
+    Text,
+    Json,
+    Smt2,
+}
+
+/// Mirrors one of the library's enums, which knows nothing of clap.
+macro_rules! choices {
+    ($($name:ident for $library:ident { $($variant:ident),* })*) => {$(
+        #[derive(Clone, Copy, PartialEq, ValueEnum)]
+        pub enum $name {
+            $($variant),*
+        }
+
+        impl From<$name> for $library {
+            fn from(name: $name) -> $library {
+                match name {
+                    $($name::$variant => $library::$variant),*
+                }
+            }
+        }
+    )*};
+}
+
+choices! {
+    GoalName for Goal { Nonterm, Termination, Complexity, Accelerate }
+    FormatName for Format { Koat, Smt2, Ari }
+    TargetName for Target { Koat, Ari, Dot }
+    EngineName for EngineKind { Learning, Chaining, Runs, Sets, Ranking }
+}

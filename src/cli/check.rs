@@ -1,0 +1,48 @@
+//! `its-analyze check`.
+
+use super::args::CheckArgs;
+use super::process::{self, Failure, Status, Watchdog};
+use std::fs;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+/// The checker notices the limit itself, unless it is stuck in the solver.
+const GRACE: Duration = Duration::from_millis(400);
+
+pub fn run(args: &CheckArgs, started: Instant) -> Result<Status, Failure> {
+    let watchdog = Watchdog::arm(started + args.timeout + GRACE, "UNKNOWN\nThe time limit ran out.\n".into(), Status::Rejected);
+    let program = process::read_program(&args.program, args.format)?;
+    let certificate = process::read_certificate(&args.certificate)?;
+    let folder = args.obligations.as_deref();
+    let unwritable = |error| Failure::at(folder.unwrap_or(Path::new(".")), format!("cannot write the obligations: {error}"));
+    folder.map_or(Ok(()), prepare).map_err(unwritable)?;
+
+    let (mut count, mut written) = (0, Ok(()));
+    let verdict = certificate.check_recording(&program, args.timeout.saturating_sub(started.elapsed()), |obligation| {
+        if let (Some(folder), Ok(())) = (folder, &written) {
+            count += 1;
+            written = fs::write(folder.join(format!("obligation-{count:05}.smt2")), obligation.to_smtlib());
+        }
+    });
+    drop(watchdog);
+    written.map_err(unwritable)?;
+    let (text, status) = match verdict {
+        Ok(answer) => (format!("VALID\nThe certificate proves {answer}.\n"), Status::Success),
+        Err(rejection) => (format!("{}\n{rejection}\n", if rejection.is_undecided() { "UNKNOWN" } else { "INVALID" }), Status::Rejected),
+    };
+    process::emit(text + &folder.map(|f| format!("Wrote {count} obligation(s) to {}.\n", f.display())).unwrap_or_default())?;
+    Ok(status)
+}
+
+/// Makes the folder, and removes the obligations of an earlier check, which would pass for those of this one.
+fn prepare(folder: &Path) -> std::io::Result<()> {
+    fs::create_dir_all(folder)?;
+    for entry in fs::read_dir(folder)? {
+        let name = entry?.file_name();
+        let number = name.to_str().and_then(|name| name.strip_prefix("obligation-")?.strip_suffix(".smt2"));
+        if number.is_some_and(|number| number.len() >= 5 && number.bytes().all(|b| b.is_ascii_digit())) {
+            fs::remove_file(folder.join(name))?;
+        }
+    }
+    Ok(())
+}

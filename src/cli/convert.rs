@@ -1,0 +1,25 @@
+//! `its-analyze convert`.
+
+use super::args::{ConvertArgs, TargetName};
+use super::process::{self, Failure};
+use its_analyze::{Analyzer, Converter, Goal};
+
+pub fn run(args: &ConvertArgs) -> Result<(), Failure> {
+    if args.certificate.is_some() && args.to != TargetName::Dot {
+        return Err(Failure::new("--certificate needs --to dot"));
+    }
+    let program = process::read_program(&args.program, args.format)?;
+    let analyzer = Analyzer::new(Goal::Accelerate).timeout(args.timeout).techniques(args.techniques.unwrap_or_default());
+    let outcome = args.accelerated.then(|| analyzer.run(&program));
+    let converter = outcome.as_ref().map_or(Converter::new(&program), Converter::accelerated);
+    let certificate = args.certificate.as_deref().map(|file| {
+        let certificate = process::read_certificate(file)?;
+        certificate.check(&program, args.timeout).map_err(|why| Failure::at(file, format!("not a valid certificate for this program: {why}")))?;
+        Ok(certificate)
+    });
+    let certificate = certificate.transpose()?;
+    let converter = certificate.as_ref().map_or(converter, |certificate| converter.highlight(certificate));
+    let converted = converter.write(args.to.into()).map_err(|error| Failure::at(&args.program, error))?;
+    converted.omitted.iter().for_each(|note| process::warn(&format!("note: {note}")));
+    process::emit(converted.text)
+}

@@ -1,0 +1,551 @@
+//! From syntax trees to polynomials and formulas. What these lack becomes locals with defining constraints.
+
+use super::error::{Result, quote};
+use super::lexer::Syntax;
+use super::tree::{Document, Kind, Node, Op};
+use crate::arith::{Formula, Function, FunctionKind, MAX_BITS, MAX_DEGREE, MAX_TERMS, Num, Poly, Relation, Var};
+use crate::its::{Gap, GapKind};
+use rustc_hash::FxHashMap;
+
+/// Larger formulas get a name before they are nested or repeated, which keeps depth and size in bounds.
+const MAX_DEPTH: usize = 24;
+const MAX_REPEATED_SIZE: usize = 64;
+/// How many terms one rule may expand to, beyond the length of its text.
+const MAX_EXPANSION: usize = 5_000_000;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sort {
+    Int,
+    Bool,
+}
+
+#[derive(Clone)]
+pub enum Value {
+    Int(Poly),
+    Bool(Formula),
+}
+
+impl Value {
+    /// A Boolean is stored as an integer that is positive for true.
+    pub fn of(var: Var, sort: Sort) -> Value {
+        if sort == Sort::Int { Value::Int(var.into()) } else { Value::Bool(Formula::positive(&var.into())) }
+    }
+
+    fn sort(&self) -> Sort {
+        if matches!(self, Value::Int(_)) { Sort::Int } else { Sort::Bool }
+    }
+}
+
+#[derive(Clone)]
+pub enum Binding {
+    /// Declared, but not yet used: an equation can still define it.
+    Free(Sort),
+    Bound(Value),
+}
+
+pub type Scope<'a> = FxHashMap<&'a str, Binding>;
+
+/// What a name that is not in scope means.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Dialect {
+    /// A local of the rule.
+    ImplicitLocals,
+    /// An error.
+    Declared,
+    /// An error; and `/`, `^` and the functions mean just what they do in printed terms.
+    Notation,
+}
+
+/// Whether a formula stands under an even or an odd number of negations.
+#[derive(Clone, Copy, PartialEq)]
+enum Polarity {
+    Positive,
+    Negative,
+    Both,
+}
+
+impl Polarity {
+    fn flipped(self) -> Polarity {
+        match self {
+            Polarity::Positive => Polarity::Negative,
+            Polarity::Negative => Polarity::Positive,
+            Polarity::Both => Polarity::Both,
+        }
+    }
+}
+
+/// Reads the expressions of one rule.
+pub struct Lowering<'a, 'd> {
+    document: &'d Document<'a>,
+    dialect: Dialect,
+    pub scope: Scope<'a>,
+    pub local_names: Vec<String>,
+    /// The guard so far, with the definitions of auxiliary locals.
+    pub constraints: Vec<Formula>,
+    pub gaps: Vec<Gap>,
+    budget: usize,
+}
+
+impl<'a, 'd> Lowering<'a, 'd> {
+    pub fn new(document: &'d Document<'a>, dialect: Dialect, scope: Scope<'a>) -> Self {
+        let budget = MAX_EXPANSION + 4 * document.text.len();
+        Lowering { document, dialect, scope, local_names: Vec::new(), constraints: Vec::new(), gaps: Vec::new(), budget }
+    }
+
+    pub fn sort(document: &Document, node: Node) -> Result<Sort> {
+        match document.name(node) {
+            Some("Int") => Ok(Sort::Int),
+            Some("Bool") => Ok(Sort::Bool),
+            _ => Err(document.expected("the sort `Int` or `Bool`", node)),
+        }
+    }
+
+    fn fresh(&mut self, name: &str) -> Var {
+        self.local_names.push(name.into());
+        Var::local(self.local_names.len() - 1)
+    }
+
+    /// The name, if it has no value yet.
+    fn unused(&self, node: Node, sort: Sort) -> Option<&'a str> {
+        self.document.name(node).filter(|name| match self.scope.get(name) {
+            Some(binding) => matches!(binding, Binding::Free(declared) if *declared == sort),
+            None => self.dialect == Dialect::ImplicitLocals && self.literal(name).is_none() && is_identifier(node, name),
+        })
+    }
+
+    /// Matches an argument of a left side against a state variable.
+    pub fn match_argument(&mut self, node: Node, var: Var, sort: Sort) -> Result<()> {
+        let argument = Value::of(var, sort);
+        if let Some(name) = self.unused(node, sort) {
+            self.scope.insert(name, Binding::Bound(argument));
+        } else {
+            let pattern = self.typed(node, sort, Polarity::Both)?;
+            let equal = self.equality(&argument, &pattern);
+            self.constraints.push(equal);
+        }
+        Ok(())
+    }
+
+    /// Adds a formula to the guard.
+    pub fn require(&mut self, node: Node) -> Result<()> {
+        for conjunct in self.document.flatten(Op::And, node) {
+            match self.document.operation(conjunct) {
+                Some((Op::Eq, &[left, right])) if self.define(left, right)? || self.define(right, left)? => {}
+                Some((Op::Exists, &[variables, body])) => {
+                    let bindings = self.declarations(variables)?;
+                    grow(|| self.within(bindings, |inner| inner.require(body)))?;
+                }
+                _ => {
+                    let formula = self.formula(conjunct, Polarity::Positive)?;
+                    self.constraints.push(formula);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads `name = term` as a definition where it can. Most of a large file is such equations.
+    fn define(&mut self, name: Node, term: Node) -> Result<bool> {
+        let Some(text) = self.unused(name, Sort::Int) else { return Ok(false) };
+        if !self.scope.contains_key(text) && self.document.syntax == Syntax::Sexp && self.evident_sort(term) != Some(Sort::Int) {
+            return Ok(false);
+        }
+        let value = self.term(term)?;
+        if self.unused(name, Sort::Int).is_some() {
+            self.scope.insert(text, Binding::Bound(Value::Int(value)));
+        } else {
+            let equation = Formula::equal(&self.term(name)?, &value);
+            self.constraints.push(equation);
+        }
+        Ok(true)
+    }
+
+    pub fn term(&mut self, node: Node) -> Result<Poly> {
+        self.stored(node, Sort::Int)
+    }
+
+    pub fn condition(&mut self, node: Node) -> Result<Formula> {
+        self.formula(node, Polarity::Positive)
+    }
+
+    /// A value of either sort, as the integer that stores it.
+    pub fn stored(&mut self, node: Node, sort: Sort) -> Result<Poly> {
+        let value = self.typed(node, sort, Polarity::Both)?;
+        Ok(self.store(value))
+    }
+
+    pub fn store(&mut self, value: Value) -> Poly {
+        match value {
+            Value::Int(term) => term,
+            Value::Bool(formula) => self.choose(&formula, &Poly::int(1), &Poly::int(0)),
+        }
+    }
+
+    fn formula(&mut self, node: Node, polarity: Polarity) -> Result<Formula> {
+        Ok(match self.typed(node, Sort::Bool, polarity)? {
+            Value::Bool(formula) if formula.depth() > MAX_DEPTH && self.dialect == Dialect::Notation => {
+                if formula.depth() > 8 * MAX_DEPTH {
+                    return Err(node.fault("the formula is nested too deeply"));
+                }
+                formula
+            }
+            Value::Bool(formula) if formula.depth() > MAX_DEPTH => self.named(&formula),
+            Value::Bool(formula) => formula,
+            Value::Int(term) => Formula::positive(&term),
+        })
+    }
+
+    fn typed(&mut self, node: Node, sort: Sort, polarity: Polarity) -> Result<Value> {
+        let value = self.value(node, sort, polarity)?;
+        if value.sort() != sort {
+            let wanted = if sort == Sort::Int { "an integer term" } else { "a condition, such as a comparison" };
+            return Err(self.document.expected(wanted, node));
+        }
+        Ok(value)
+    }
+
+    fn literal(&self, name: &str) -> Option<bool> {
+        let is_koat = self.document.syntax == Syntax::Koat;
+        let is = |word: &str| name == word || (is_koat && name.eq_ignore_ascii_case(word));
+        if is("true") { Some(true) } else { is("false").then_some(false) }
+    }
+
+    /// The value of a name in scope, which becomes a local on its first use.
+    pub fn lookup(&mut self, name: &'a str, default: Option<Sort>) -> Option<Value> {
+        let sort = match self.scope.get(name) {
+            Some(Binding::Bound(value)) => return Some(value.clone()),
+            Some(Binding::Free(sort)) => *sort,
+            None => match self.literal(name) {
+                Some(truth) => return Some(Value::Bool(Formula::constant(truth))),
+                None => default?,
+            },
+        };
+        let value = Value::of(self.fresh(name), sort);
+        self.scope.insert(name, Binding::Bound(value.clone()));
+        Some(value)
+    }
+
+    /// `guess` is the sort of a name that has none yet.
+    fn value(&mut self, node: Node, guess: Sort, polarity: Polarity) -> Result<Value> {
+        let document = self.document;
+        if let Some(name) = document.name(node) {
+            let implicit = self.dialect == Dialect::ImplicitLocals && is_identifier(node, name);
+            let sort = if document.syntax == Syntax::Koat { Sort::Int } else { guess };
+            let value = self.lookup(name, implicit.then_some(sort));
+            return value.ok_or_else(|| document.expected("an integer or a declared variable", node));
+        }
+        if let Some(number) = (node.kind == Kind::Number).then(|| Num::parse(document.source(node))).flatten() {
+            return Ok(Value::Int(number.into()));
+        }
+        let value = grow(|| match document.operation(node) {
+            Some((op, operands)) => self.operation(node, op, operands, guess, polarity),
+            None => self.call(node).map(Value::Int),
+        })?;
+        self.spend(node, if let Value::Int(term) = &value { term.size() } else { 1 })?;
+        Ok(value)
+    }
+
+    fn spend(&mut self, node: Node, terms: usize) -> Result<()> {
+        let left = self.budget.checked_sub(terms);
+        self.budget = left.ok_or_else(|| node.fault("the rule expands to more than the limit of 5,000,000 terms"))?;
+        Ok(())
+    }
+
+    fn call(&mut self, node: Node) -> Result<Poly> {
+        let (name, arguments) = self.document.call(node).ok_or_else(|| self.document.expected("a term", node))?;
+        let kind = match (self.dialect, name) {
+            (Dialect::Notation, "div") => FunctionKind::Div,
+            (Dialect::Notation, "product") => FunctionKind::Product,
+            (Dialect::Notation, "sequence") => FunctionKind::Sequence,
+            _ => {
+                return Err(node.fault(format!(
+                    "expected an arithmetic operator, found a call of {}. A call inside an argument or a guard belongs \
+                     to a term rewrite system and is no transition: give the call a rule of its own",
+                    quote(name)
+                )));
+            }
+        };
+        let arguments = arguments.iter().map(|&a| self.term(a)).collect::<Result<_>>()?;
+        Function::apply(kind, arguments).ok_or_else(|| node.fault(format!("bad or oversized arguments for `{name}`")))
+    }
+
+    fn operation(&mut self, node: Node, op: Op, operands: &[Node], guess: Sort, polarity: Polarity) -> Result<Value> {
+        Ok(match (op, operands) {
+            (Op::Add | Op::Sub, [_, ..]) => Value::Int(self.sum(node)?),
+            (Op::Mul, [_, ..]) => Value::Int(self.document.flatten(op, node).into_iter().try_fold(Poly::int(1), |product, f| {
+                self.spend(node, product.size())?;
+                product.checked_mul(&self.term(f)?).ok_or_else(|| too_large(node))
+            })?),
+            (Op::Reciprocal, _) => Value::Int(self.reciprocal(node, operands)?),
+            (Op::Pow, &[base, exponent]) => Value::Int(self.power(node, base, exponent)?),
+            (Op::Div | Op::Mod, [first, divisors @ ..]) if !divisors.is_empty() => {
+                let first = self.term(*first)?;
+                Value::Int(divisors.iter().try_fold(first, |dividend, &divisor| {
+                    let divisor = self.term(divisor)?;
+                    self.divide(op, &dividend, &divisor).ok_or_else(|| too_large(node))
+                })?)
+            }
+            (Op::Abs, &[operand]) => {
+                let term = self.term(operand)?;
+                Value::Int(self.choose(&Formula::non_negative(&term), &term, &-&term))
+            }
+            (Op::Ge | Op::Gt | Op::Le | Op::Lt, [_, _, ..]) => {
+                let terms = operands.iter().map(|&o| self.term(o)).collect::<Result<Vec<_>>>()?;
+                Value::Bool(Formula::all(terms.windows(2).map(|pair| match op {
+                    Op::Ge => Formula::ge(&pair[0], &pair[1]),
+                    Op::Gt => Formula::gt(&pair[0], &pair[1]),
+                    Op::Le => Formula::ge(&pair[1], &pair[0]),
+                    _ => Formula::gt(&pair[1], &pair[0]),
+                })))
+            }
+            (Op::Eq | Op::Distinct | Op::Xor, [_, _, ..]) => Value::Bool(self.equalities(node, op, operands)?),
+            (Op::And | Op::Or, _) => {
+                let parts = self.document.flatten(op, node).into_iter().map(|part| self.formula(part, polarity));
+                let parts = parts.collect::<Result<Vec<_>>>()?;
+                self.spend(node, parts.iter().map(|p| p.conjuncts().len() + p.disjuncts().len()).sum())?;
+                Value::Bool(if op == Op::And { Formula::all(parts) } else { Formula::any(parts) })
+            }
+            (Op::Not, &[operand]) => Value::Bool(self.negation(operand, polarity)?),
+            (Op::Implies, [premises @ .., conclusion]) if !premises.is_empty() => {
+                let premises = premises.iter().map(|&p| self.negation(p, polarity)).collect::<Result<Vec<_>>>()?;
+                Value::Bool(Formula::any(premises).or(&self.formula(*conclusion, polarity)?))
+            }
+            (Op::Ite, &[condition, yes, no]) => {
+                let condition = self.formula(condition, Polarity::Both)?;
+                let condition = self.repeatable(condition);
+                let yes = self.value(yes, self.evident_sort(no).unwrap_or(guess), polarity)?;
+                match (self.typed(no, yes.sort(), polarity)?, yes) {
+                    (Value::Bool(no), Value::Bool(yes)) => Value::Bool(condition.and(&yes).or(&condition.negated().and(&no))),
+                    (no, yes) => {
+                        let (yes, no) = (self.store(yes), self.store(no));
+                        Value::Int(self.choose(&condition, &yes, &no))
+                    }
+                }
+            }
+            (Op::Let, &[list, body]) => {
+                let mut bindings = Vec::new();
+                for (name, definition) in self.document.pairs(list, "(d (+ x 1))")? {
+                    let value = match self.value(definition, Sort::Int, Polarity::Both)? {
+                        Value::Bool(formula) => Value::Bool(self.repeatable(formula)),
+                        term => term,
+                    };
+                    bindings.push((name, Binding::Bound(value)));
+                }
+                self.within(bindings, |inner| inner.value(body, guess, polarity))?
+            }
+            (Op::Exists | Op::Forall, &[variables, body]) => Value::Bool(self.quantified(op, variables, body, polarity)?),
+            _ => return Err(self.document.expected("another number of arguments for this operator", node)),
+        })
+    }
+
+    fn negation(&mut self, operand: Node, polarity: Polarity) -> Result<Formula> {
+        let formula = self.formula(operand, polarity.flipped())?;
+        self.spend(operand, formula.size())?;
+        Ok(formula.negated())
+    }
+
+    fn sum(&mut self, node: Node) -> Result<Poly> {
+        let (mut open, mut summands) = (vec![(node, false)], Vec::new());
+        while let Some((node, negated)) = open.pop() {
+            match self.document.operation(node) {
+                Some((op @ (Op::Add | Op::Sub), operands @ [_, ..])) => {
+                    let subtracted = |i: usize| op == Op::Sub && (i > 0 || operands.len() == 1);
+                    open.extend(operands.iter().enumerate().rev().map(|(i, &o)| (o, negated != subtracted(i))));
+                }
+                _ => {
+                    let term = self.term(node)?;
+                    self.spend(node, term.size())?;
+                    summands.push(if negated { -&term } else { term });
+                }
+            }
+        }
+        Ok(Poly::sum(summands))
+    }
+
+    fn reciprocal(&mut self, node: Node, operands: &[Node]) -> Result<Poly> {
+        if let (Dialect::Notation, &[divisor]) = (self.dialect, operands) {
+            let number = self.term(divisor)?.as_constant().filter(|d| !d.is_zero());
+            return number.map(|d| (&Num::ONE / &d).into()).ok_or_else(|| self.document.expected("a number other than 0", divisor));
+        }
+        let advice = match self.document.syntax {
+            Syntax::Koat => "for x/2 rounded down, write a new variable q with the guard `2*q <= x && x < 2*q + 2`",
+            Syntax::Sexp => "write `div`",
+        };
+        Err(node.fault(format!("`/` has no agreed rounding on integers: {advice}")))
+    }
+
+    fn power(&mut self, node: Node, base: Node, exponent: Node) -> Result<Poly> {
+        let (base, exponent) = (self.term(base)?, self.term(exponent)?);
+        let power = match exponent.as_constant() {
+            // A number that is too long to expand is no reason to refuse a small base.
+            Some(k) if base.as_constant().is_some_and(|b| b.bits() <= 1) && k.bits() > 32 && k.is_positive() => {
+                base.power(&Poly::from(k.modulo(&2.into())).plus(2))
+            }
+            _ => base.power(&exponent),
+        };
+        let (power, known_if) = (power.ok_or_else(|| too_large(node))?, Formula::non_negative(&exponent));
+        if self.dialect == Dialect::Notation || known_if.is_true() {
+            return Ok(power);
+        }
+        let value = Poly::from(self.fresh("power"));
+        self.define_unless_gap(GapKind::NegativeExponent, known_if, Formula::equal(&value, &power));
+        Ok(value)
+    }
+
+    /// Euclidean division, whose remainder is never negative.
+    fn divide(&mut self, op: Op, dividend: &Poly, divisor: &Poly) -> Option<Poly> {
+        let quotient = match (dividend.as_constant(), divisor.as_constant().filter(|d| !d.is_zero())) {
+            (Some(a), Some(d)) => (&(&a - &a.modulo(&d.abs())) / &d).into(),
+            _ => Poly::from(self.fresh("quotient")),
+        };
+        let remainder = dividend - &quotient.checked_mul(divisor)?;
+        let below = |sign: &Poly| Formula::positive(sign).and(&Formula::gt(sign, &remainder));
+        let definition = Formula::non_negative(&remainder).and(&below(divisor).or(&below(&-divisor)));
+        self.define_unless_gap(GapKind::DivisionByZero, Formula::compare(divisor, Relation::Ne), definition);
+        if op == Op::Div || divisor.as_constant().is_some_and(|d| !d.is_zero()) {
+            return Some(if op == Op::Div { quotient } else { remainder });
+        }
+        // The remainder by 0 is not the dividend: it is unknown too.
+        let value = Poly::from(self.fresh("remainder"));
+        self.constraints.push(Formula::compare(divisor, Relation::Eq).or(&Formula::equal(&value, &remainder)));
+        Some(value)
+    }
+
+    fn define_unless_gap(&mut self, kind: GapKind, known_if: Formula, definition: Formula) {
+        self.constraints.push(known_if.negated().or(&definition));
+        if !known_if.is_true() {
+            self.gaps.push(Gap { kind, known_if });
+        }
+    }
+
+    fn choose(&mut self, condition: &Formula, yes: &Poly, no: &Poly) -> Poly {
+        if condition.is_true() || condition.is_false() {
+            return if condition.is_true() { yes.clone() } else { no.clone() };
+        }
+        let value = Poly::from(self.fresh("case"));
+        self.constraints.push(condition.and(&Formula::equal(&value, yes)).or(&condition.negated().and(&Formula::equal(&value, no))));
+        value
+    }
+
+    fn named(&mut self, formula: &Formula) -> Formula {
+        Formula::positive(&self.choose(formula, &Poly::int(1), &Poly::int(0)))
+    }
+
+    fn repeatable(&mut self, formula: Formula) -> Formula {
+        if formula.size() > MAX_REPEATED_SIZE { self.named(&formula) } else { formula }
+    }
+
+    fn equality(&mut self, left: &Value, right: &Value) -> Formula {
+        match (left, right) {
+            (Value::Int(a), Value::Int(b)) => Formula::equal(a, b),
+            (Value::Bool(a), Value::Bool(b)) => {
+                let (a, b) = (self.repeatable(a.clone()), self.repeatable(b.clone()));
+                a.and(&b).or(&a.negated().and(&b.negated()))
+            }
+            _ => Formula::constant(false),
+        }
+    }
+
+    fn equalities(&mut self, node: Node, op: Op, operands: &[Node]) -> Result<Formula> {
+        let mut sort = match op {
+            _ if self.document.syntax == Syntax::Koat => Some(Sort::Int),
+            Op::Xor => Some(Sort::Bool),
+            _ => operands.iter().find_map(|&o| self.evident_sort(o)),
+        };
+        let mut values = Vec::new();
+        for &operand in operands {
+            let value = match sort {
+                Some(sort) => self.typed(operand, sort, Polarity::Both)?,
+                None => self.value(operand, Sort::Int, Polarity::Both)?,
+            };
+            sort = Some(value.sort());
+            values.push(value);
+        }
+        let mut parts = Vec::new();
+        for (i, value) in values.iter().enumerate().skip(1) {
+            match op {
+                Op::Eq => parts.push(self.equality(&values[i - 1], value)),
+                Op::Xor => {
+                    let so_far = parts.pop().map_or(values[0].clone(), Value::Bool);
+                    parts.push(self.equality(&so_far, value).negated());
+                }
+                _ => {
+                    self.spend(node, 16 * i)?;
+                    parts.extend(values[..i].iter().map(|earlier| self.equality(earlier, value).negated()));
+                }
+            }
+        }
+        Ok(Formula::all(parts))
+    }
+
+    /// The sort of an expression, where its top shows it.
+    fn evident_sort(&self, node: Node) -> Option<Sort> {
+        if let Some(name) = self.document.name(node) {
+            return match self.scope.get(name) {
+                Some(Binding::Free(sort)) => Some(*sort),
+                Some(Binding::Bound(value)) => Some(value.sort()),
+                None => self.literal(name).map(|_| Sort::Bool),
+            };
+        }
+        match self.document.operation(node) {
+            Some((Op::Ite | Op::Let, _)) => None,
+            None | Some((Op::Add | Op::Sub | Op::Mul | Op::Reciprocal | Op::Div | Op::Mod | Op::Abs, _)) => Some(Sort::Int),
+            Some(_) => Some(Sort::Bool),
+        }
+    }
+
+    pub fn declarations(&self, list: Node) -> Result<Vec<(&'a str, Binding)>> {
+        let declare = |(name, sort)| Ok((name, Binding::Free(Self::sort(self.document, sort)?)));
+        self.document.pairs(list, "(x Int)")?.into_iter().map(declare).collect()
+    }
+
+    fn within<T>(&mut self, bindings: Vec<(&'a str, Binding)>, task: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let shadowed: Vec<_> = bindings.into_iter().map(|(name, new)| (name, self.scope.insert(name, new))).collect();
+        let result = task(self);
+        for (name, old) in shadowed.into_iter().rev() {
+            match old {
+                Some(binding) => self.scope.insert(name, binding),
+                None => self.scope.remove(name),
+            };
+        }
+        result
+    }
+
+    /// A quantifier that acts as an existential one becomes locals. Any other leaves a gap.
+    fn quantified(&mut self, op: Op, variables: Node, body: Node, polarity: Polarity) -> Result<Formula> {
+        let bindings = self.declarations(variables)?;
+        let (names, gaps): (Vec<_>, _) = (bindings.iter().map(|(name, _)| *name).collect(), self.gaps.len());
+        let (formula, is_vacuous) = self.within(bindings, |inner| {
+            let formula = inner.formula(body, polarity)?;
+            Ok((formula, names.iter().all(|name| matches!(inner.scope.get(name), Some(Binding::Free(_))))))
+        })?;
+        if is_vacuous || polarity == if op == Op::Exists { Polarity::Positive } else { Polarity::Negative } {
+            return Ok(formula);
+        }
+        self.gaps.truncate(gaps);
+        let truth = Formula::positive(&self.fresh("quantifier").into());
+        let known_if = match polarity {
+            Polarity::Positive => truth.negated(),
+            Polarity::Negative => truth.clone(),
+            Polarity::Both => Formula::constant(false),
+        };
+        self.gaps.push(Gap { kind: GapKind::Quantifier, known_if });
+        Ok(truth)
+    }
+}
+
+/// Keeps the likes of `1.5`, `#x1F` and a pasted `−1` from passing for variables.
+fn is_identifier(node: Node, name: &str) -> bool {
+    let starts_well = name.starts_with(|c: char| c.is_alphabetic() || "_.$@!?%&~^'".contains(c));
+    node.kind == Kind::Quoted || starts_well
+}
+
+fn grow<T>(task: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 4 << 20, task)
+}
+
+fn too_large(node: Node) -> super::error::Fault {
+    node.fault(format!(
+        "this product or power expands past the limit of {MAX_TERMS} terms, degree {MAX_DEGREE} or numbers of {MAX_BITS} bits"
+    ))
+}

@@ -1,0 +1,64 @@
+//! Reads single terms and formulas in the form in which they are printed. Certificates store them so.
+
+use super::error::{Fault, Result};
+use super::lexer::{Lexer, Syntax, Token};
+use super::lower::{Binding, Dialect, Lowering, Scope, Value};
+use super::tree::{Document, Node, Tree};
+use crate::arith::{Formula, Num, Poly, Subst, Var};
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use std::collections::BTreeMap;
+
+fn parse_term(text: &str) -> Result<Poly> {
+    parse(text, |lowering, node| lowering.term(node))
+}
+
+fn parse_formula(text: &str) -> Result<Formula> {
+    parse(text, |lowering, node| lowering.condition(node))
+}
+
+fn parse<T>(text: &str, lower: impl FnOnce(&mut Lowering, Node) -> Result<T>) -> Result<T> {
+    let (mut tree, mut scope) = (Tree::default(), Scope::default());
+    let tokens = Lexer::new(text, Syntax::Koat).inspect(|token| {
+        if let Ok((start, Token::Name, end)) = *token {
+            let name = &text[start as usize..end as usize];
+            scope.extend(Var::from_plain_name(name).map(|var| (name, Binding::Bound(Value::Int(var.into())))));
+        }
+    });
+    let root = super::koat_grammar::ExpressionParser::new().parse(&mut tree, tokens);
+    let root = root.map_err(|error| Fault::from_parser(error, text))?;
+    lower(&mut Lowering::new(&Document { text, tree, syntax: Syntax::Koat }, Dialect::Notation, scope), root)
+}
+
+macro_rules! stored_as_text {
+    ($type:ty, $write:expr, $read:expr) => {
+        impl Serialize for $type {
+            fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+                serializer.serialize_str(&$write(self))
+            }
+        }
+
+        impl<'de> Deserialize<'de> for $type {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
+                $read(String::deserialize(deserializer)?.as_str()).map_err(D::Error::custom)
+            }
+        }
+    };
+}
+
+stored_as_text!(Num, Num::to_string, |text| Num::parse(text).ok_or("expected an integer"));
+stored_as_text!(Var, |v: &Var| v.plain_name(), |text| Var::from_plain_name(text).ok_or("expected a variable"));
+stored_as_text!(Poly, |p| format!("{p:?}"), |text| parse_term(text).map_err(|fault| fault.message));
+stored_as_text!(Formula, |f| format!("{f:?}"), |text| parse_formula(text).map_err(|fault| fault.message));
+
+impl Serialize for Subst {
+    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        serializer.collect_map(self.iter())
+    }
+}
+
+impl<'de> Deserialize<'de> for Subst {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
+        Ok(BTreeMap::<Var, Poly>::deserialize(deserializer)?.into_iter().collect())
+    }
+}

@@ -1,0 +1,74 @@
+//! From bytes to text, and which format the text is in.
+
+use super::error::{Fault, ParseError, Result, quote};
+use super::lexer::skip_blanks;
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::borrow::Cow;
+
+/// The size of the largest input that is read: 256 MiB.
+pub const MAX_INPUT_BYTES: usize = 256 << 20;
+
+/// A format for integer transition systems.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// KoAT's rules, as in the complexity category of the TPDB.
+    Koat,
+    /// SMT-LIB transition systems, as in the termination category of the TPDB.
+    Smt2,
+    /// ARI, the competition's format since 2025.
+    Ari,
+}
+
+pub fn decode(bytes: &[u8]) -> std::result::Result<Cow<'_, str>, ParseError> {
+    let refuse = |message: &str| Err(Fault::new(0, 0, message).locate(""));
+    if bytes.len() > MAX_INPUT_BYTES {
+        return refuse("the input is larger than the limit of 256 MiB");
+    }
+    let (encoding, body) = match (Encoding::for_bom(bytes), bytes) {
+        (_, [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..]) => return refuse("the input is UTF-32: save it as UTF-8"),
+        (_, [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4, ..] | [0xfd, b'7', b'z', b'X', ..]) => {
+            return refuse("the input is compressed: unpack it first");
+        }
+        (Some((encoding, mark)), _) => (encoding, &bytes[mark..]),
+        (_, [1..=127, 0, ..]) => (UTF_16LE, bytes),
+        (_, [0, 1..=127, ..]) => (UTF_16BE, bytes),
+        _ => (UTF_8, bytes),
+    };
+    Ok(match encoding.decode_without_bom_handling_and_without_replacement(body) {
+        Some(text) => text,
+        None if encoding == UTF_8 => body.utf8_chunks().fold(String::new(), |text, chunk| {
+            // A file edited on two systems mixes UTF-8 and Latin-1.
+            text + chunk.valid() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
+        }).into(),
+        None => return refuse("the input starts like UTF-16, but is not: it may be cut short, or not be text"),
+    })
+}
+
+pub fn recognize(text: &str) -> Result<Format> {
+    let start = skip_blanks(text, 0, b"#;");
+    let rest = &text[start..];
+    let word_at = skip_blanks(text, start + usize::from(rest.starts_with('(')), b"#;");
+    let word = text[word_at..].split(|c: char| !c.is_alphanumeric() && c != '-').next().unwrap_or_default();
+    let head: String = text.chars().take(1 << 16).collect();
+    let message = match word {
+        _ if rest.is_empty() && !head.contains("#include") => "the input is empty: expected a KoAT, SMT-LIB or ARI program".into(),
+        _ if !rest.starts_with('(') => not_a_program(&head, rest),
+        "GOAL" | "STARTTERM" | "SINKTERM" | "VAR" | "RULES" | "COMMENT" | "THEORY" | "STRATEGY" => return Ok(Format::Koat),
+        "format" | "theory" | "fun" | "rule" | "entrypoint" | "meta-info" | "sort" => return Ok(Format::Ari),
+        _ if ["declare-", "define-", "set-", "assert"].iter().any(|p| word.starts_with(p)) => return Ok(Format::Smt2),
+        _ => not_a_program(&head, rest),
+    };
+    Err(Fault::new(start, word_at + word.len(), message))
+}
+
+fn not_a_program(head: &str, rest: &str) -> String {
+    let advice = "expected a KoAT, SMT-LIB or ARI program, which starts like `(GOAL`, `(declare-sort` or `(format`";
+    if rest.starts_with('<') && head.contains("<trs") {
+        format!("this is a term rewrite system in XML: {advice}")
+    } else if ["#include", "int main", "void main"].iter().any(|sign| head.contains(sign)) || (head.contains(");") && head.contains('{')) {
+        format!("this looks like C source code, which must be translated to a transition system first: {advice}")
+    } else {
+        format!("{advice}, found {}", quote(rest.split(['\n', '\r']).next().unwrap_or_default()))
+    }
+}

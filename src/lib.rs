@@ -1,0 +1,33 @@
+#![doc = include_str!("../docs/library.md")]
+
+// A module imports only from those above it.
+mod arith;
+
+mod its;
+
+mod smt;
+
+mod format;
+
+mod proof;
+
+mod recurrence;
+
+mod simplify;
+
+mod accel;
+
+mod analysis;
+
+mod report;
+
+mod api;
+
+pub use accel::{TechniqueKind, Techniques, UnknownTechnique};
+pub use analysis::{Acceleration, Analysis, Analyzer, DerivationStep, EngineKind, Goal, Outcome, StopReason};
+pub use api::{Accelerator, Condition, Loop, LoopBuilder, Problem, Proposal, Technique, Term, Variable};
+pub use format::{Format, MAX_INPUT_BYTES, ParseError, Unwritable};
+pub use its::Program;
+pub use proof::{Answer, Bound, Certificate, CertificateError, Exactness, Obligation, Rejection};
+pub use report::{Converted, Converter, Target};
+pub use smt::z3_version;

@@ -1,0 +1,192 @@
+//! The claim that a formula describes `n` iterations of a self-loop.
+
+use super::checker::{Checked, Checker, require, sized};
+use super::derivation::count_as_local;
+use super::{Calculus, ClosedForm, Induction, Rejection, Restriction, Step};
+use crate::arith::{Formula, Num, Poly, Var};
+use crate::its::{Program, Rule, Transition};
+use crate::smt::Deadline;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::fmt;
+
+const MAX_UNROLLING: usize = 256;
+
+/// How well a loop was accelerated, from worst to best.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exactness {
+    /// There is no formula.
+    Failed,
+    /// The formula implies that `n` iterations lead from the one state to the other, and allows some `n > 1`.
+    Approximate,
+    /// For every `n >= 1`, the formula holds just if `n` iterations lead from the one state to the other.
+    Exact,
+}
+
+impl fmt::Display for Exactness {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(["FAIL", "APPROX", "EXACT"][*self as usize])
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Method {
+    /// The calculus, on `period` iterations at a time.
+    Calculus { period: usize, closed_form: ClosedForm, steps: Vec<Step> },
+    /// The loop cannot run more than this many times.
+    Unrolling(usize),
+    Induction(Induction),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct LoopClaim {
+    /// How the loop's locals are chosen.
+    pub restriction: Option<Restriction>,
+    pub method: Method,
+    /// For an approximation: values with `n > 1` that satisfy the formula. Without them, the claim is exactness.
+    pub example: Option<BTreeMap<Var, Num>>,
+}
+
+/// The formula: a union of rules that read `n`.
+#[derive(Clone, Debug)]
+pub struct LoopRelation {
+    /// The rules for `n = 1`, `n = 2` and so on, which do not read `n`.
+    pub first: Vec<Rule>,
+    /// The rules for all larger `n`.
+    pub later: Vec<Rule>,
+    /// Whether the costs of the later rules are known.
+    pub has_costs: bool,
+}
+
+impl LoopRelation {
+    pub fn cases(&self) -> impl Iterator<Item = Rule> {
+        let fixed = |(i, rule): (usize, &Rule)| rule.with_guard(rule.guard.and(&Formula::equal(&Var::N.into(), &Poly::int(i as i64 + 1))));
+        self.first.iter().enumerate().map(fixed).chain(self.later.iter().cloned()).filter(|rule| !rule.guard.is_false())
+    }
+
+    /// The later rules, each with `n` as its last local.
+    pub fn as_rules(&self) -> Option<Vec<Rule>> {
+        self.later.iter().map(|rule| count_as_local(rule, rule.locals)).collect()
+    }
+}
+
+impl LoopClaim {
+    pub fn exactness(&self) -> Exactness {
+        if self.example.is_some() { Exactness::Approximate } else { Exactness::Exact }
+    }
+
+    pub fn body(&self, transition: &Transition) -> Option<Rule> {
+        let rule = transition.certain();
+        self.restriction.as_ref().map_or(Some(rule.clone()), |restriction| restriction.apply(&rule))
+    }
+
+    pub fn relation(&self, transition: &Transition) -> Option<LoopRelation> {
+        let body = self.body(transition)?;
+        let unrolled = |count: usize| {
+            let mut powers = vec![Rule::skip(body.source, body.source)];
+            for _ in 0..Some(count).filter(|&count| count <= MAX_UNROLLING)? {
+                powers.push(powers.last()?.then(&body)?);
+            }
+            Some(powers.split_off(1))
+        };
+        Some(match &self.method {
+            Method::Unrolling(count) => LoopRelation { first: unrolled(*count)?, later: Vec::new(), has_costs: true },
+            Method::Induction(proof) => {
+                LoopRelation { first: Vec::new(), later: vec![proof.relation(&body)?], has_costs: body.cost.as_constant().is_some() }
+            }
+            Method::Calculus { period, closed_form, steps } => {
+                let round = unrolled(*period)?.pop()?;
+                let calculus = Calculus::run(&round, closed_form, steps)?;
+                let (n, divisor) = (Poly::from(Var::N), Num::from(*period as i64));
+                let rounds = n.div_floor(&divisor)?;
+                let mut rule = calculus.rule()?.substitute(&|v| (v == Var::N).then(|| rounds.clone()))?;
+                let mut later = Vec::new();
+                for remainder in 0..*period {
+                    later.push(rule.with_guard(rule.guard.and(&Formula::equal(&n.modulo(&divisor)?, &Poly::int(remainder as i64)))));
+                    if remainder + 1 < *period {
+                        rule = rule.then(&body)?;
+                    }
+                }
+                LoopRelation { first: unrolled(period * calculus.least - 1)?, later, has_costs: closed_form.cost.is_some() }
+            }
+        })
+    }
+
+    /// Checks one entry of a certificate apart from the others, so that loops can be checked in parallel.
+    pub fn check_alone(&self, program: &Program, transition: &Transition, deadline: &Deadline) -> Result<(), Rejection> {
+        Checker::run(program, &Default::default(), deadline, &mut |_| {}, |checker| {
+            checker.enter(format!("the loop in line {}", transition.line))?;
+            self.check(transition, checker)
+        })
+    }
+
+    fn check(&self, transition: &Transition, checker: &mut Checker) -> Checked {
+        let (certain, is_exact) = (transition.certain(), self.example.is_none());
+        let body = match &self.restriction {
+            Some(restriction) => restriction.check(&certain, checker)?,
+            None => certain.clone(),
+        };
+        let relation = sized(self.relation(transition))?;
+        match &self.method {
+            Method::Unrolling(count) if is_exact => {
+                let longer = sized(body.repeated(count + 1))?;
+                checker.prove("the loop cannot run longer", &longer.guard, &Formula::constant(false))?;
+            }
+            Method::Unrolling(_) => {}
+            Method::Induction(proof) => {
+                proof.check_soundness(&body, checker)?;
+                if is_exact {
+                    proof.check_exactness(&body, checker)?;
+                }
+            }
+            Method::Calculus { period, closed_form, steps } => {
+                let round = sized(body.repeated(*period))?;
+                let handled = super::calculus::check(&round, closed_form, steps, checker)?;
+                if is_exact {
+                    require(steps.iter().all(Step::is_exact), "every step is exact")?;
+                    require(LoopClaim::loses_nothing_by_fixed_choices(&round), "keeping the choices fixed loses no run")?;
+                    checker.prove("the steps demand no more than the guard", &round.guard, &handled)?;
+                }
+            }
+        }
+        if let Some(example) = &self.example {
+            let value = |var: Var| example.get(&var).cloned().unwrap_or(Num::ZERO);
+            let holds = value(Var::N) > Num::ONE && relation.cases().any(|case| case.guard.eval(&value) == Some(true));
+            return require(holds, "the example satisfies the formula with n > 1");
+        }
+        checker.prove("the loop avoids all undefined values", &transition.possible.guard, &certain.guard)?;
+        if self.restriction.is_some() {
+            checker.prove("the choices lose no step", &certain.guard, &LoopClaim::same_step(&certain, &body))?;
+        }
+        Ok(())
+    }
+
+    /// That `restricted` can take the step that `rule` takes. Any locals of it get the values of those of `rule`.
+    pub fn same_step(rule: &Rule, restricted: &Rule) -> Formula {
+        let updated = rule.update.iter().chain(restricted.update.iter());
+        let agree = updated.map(|(var, _)| Formula::equal(&rule.update.image(var), &restricted.update.image(var)));
+        restricted.guard.and(&Formula::all(agree))
+    }
+
+    /// Whether the last iteration's choices would do for all: they reach nothing that the loop reads,
+    /// and what constrains them never changes.
+    pub fn loses_nothing_by_fixed_choices(rule: &Rule) -> bool {
+        let reads = rule.reads();
+        let is_unread = |(var, term): (Var, &Poly)| !term.any_var(&mut Var::is_local) || !reads.contains(&var);
+        let is_steady = |c: &Formula| !c.any_var(&mut Var::is_local) || !c.any_var(&mut |v| rule.update.get(v).is_some());
+        rule.update.iter().all(is_unread) && rule.guard.conjuncts().iter().all(is_steady)
+    }
+}
+
+pub(super) fn check(claims: &[Option<LoopClaim>], checker: &mut Checker) -> Checked {
+    let loops: Vec<&Transition> = checker.program.transitions().filter(|t| t.possible.is_loop()).collect();
+    checker.enter("the list of loops".into())?;
+    require(claims.len() == loops.len(), "there is one entry for each self-loop")?;
+    require(checker.dropped.is_empty(), "no variable is dropped")?;
+    for (index, (claim, transition)) in claims.iter().zip(loops).enumerate() {
+        checker.enter(format!("loop {}", index + 1))?;
+        claim.as_ref().map_or(Ok(()), |claim| claim.check(transition, checker))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,163 @@
+//! The theorems of the acceleration calculus: what each technique must show, and what it yields.
+
+use super::checker::{Checked, Checker, Flaw, require, sized};
+use super::{ClosedForm, turning_points};
+use crate::arith::{Formula, Poly, Subst, Var};
+use crate::its::Rule;
+use serde::{Deserialize, Serialize};
+
+/// Why a clause holds in every iteration. A term `e` stands for the atom `e > 0`, which implies the clause.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Reason {
+    Increase,
+    Decrease,
+    EventualDecrease(Poly),
+    /// Eventual decrease, demanded only once `e` is no longer positive.
+    NoReturn(Poly),
+    EventualIncrease(Poly),
+    Metering(Poly),
+    TurningPoints,
+    /// From a technique outside this crate. The checker accepts none.
+    #[serde(skip)]
+    Custom { name: String, yields: Formula, exact: bool },
+}
+
+/// Moves one or more clauses of the guard into the handled part.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Step {
+    pub clause: Formula,
+    pub by: Reason,
+}
+
+impl Step {
+    /// Implications, each under the clauses handled so far. `None` if a term passes the size limits.
+    pub fn side_conditions(&self, update: &Subst) -> Option<Vec<(Formula, Formula)>> {
+        let clause = self.clause.clone();
+        Some(match &self.by {
+            Reason::Increase => vec![(clause.clone(), clause.after(update)?)],
+            Reason::Decrease => vec![(clause.after(update)?, clause)],
+            Reason::EventualDecrease(e) | Reason::NoReturn(e) | Reason::EventualIncrease(e) => {
+                let next = update.apply(e)?;
+                let later = update.apply(&next)?;
+                let trend = match self.by {
+                    Reason::EventualIncrease(_) => (Formula::ge(&next, e), Formula::ge(&later, &next)),
+                    Reason::NoReturn(_) => (Formula::ge(e, &next).and(&Formula::positive(&next).negated()), Formula::ge(&next, &later)),
+                    _ => (Formula::ge(e, &next), Formula::ge(&next, &later)),
+                };
+                vec![trend, (Formula::positive(e), clause)]
+            }
+            Reason::Metering(m) => vec![
+                (clause.clone(), Formula::ge(&Poly::int(1), &(m - &update.apply(m)?))),
+                (Formula::positive(m), clause),
+            ],
+            Reason::TurningPoints | Reason::Custom { .. } => vec![],
+        })
+    }
+
+    pub fn is_exact(&self) -> bool {
+        match &self.by {
+            Reason::Increase | Reason::Decrease | Reason::TurningPoints => true,
+            Reason::EventualDecrease(e) | Reason::NoReturn(e) => Formula::positive(e) == self.clause,
+            Reason::EventualIncrease(_) | Reason::Metering(_) => false,
+            Reason::Custom { exact, .. } => *exact,
+        }
+    }
+
+    pub fn technique(&self) -> &str {
+        match &self.by {
+            Reason::Increase => "increase",
+            Reason::Decrease => "decrease",
+            Reason::EventualDecrease(_) => "eventual-decrease",
+            Reason::NoReturn(_) => "no-return",
+            Reason::EventualIncrease(_) => "eventual-increase",
+            Reason::Metering(_) => "metering",
+            Reason::TurningPoints => "turning-points",
+            Reason::Custom { name, .. } => name,
+        }
+    }
+
+    fn term(&self) -> Option<&Poly> {
+        match &self.by {
+            Reason::EventualDecrease(e) | Reason::NoReturn(e) | Reason::EventualIncrease(e) | Reason::Metering(e) => Some(e),
+            _ => None,
+        }
+    }
+}
+
+/// The formula that some steps have built.
+pub struct Calculus<'a> {
+    pub body: &'a Rule,
+    pub closed_form: &'a ClosedForm,
+    /// What each step yields.
+    pub yields: Vec<Formula>,
+    /// The formula speaks of this many iterations and more.
+    pub least: usize,
+    /// The loop's own locals, and then the turning points.
+    pub locals: usize,
+}
+
+impl<'a> Calculus<'a> {
+    pub fn run(body: &'a Rule, closed_form: &'a ClosedForm, steps: &[Step]) -> Option<Calculus<'a>> {
+        let least = closed_form.prefix.max(1);
+        let mut calculus = Calculus { body, closed_form, yields: Vec::new(), least, locals: body.locals };
+        let before_last = closed_form.at(&Poly::from(Var::N).plus(-1))?;
+        for step in steps {
+            let yields = match &step.by {
+                Reason::Increase => step.clause.clone(),
+                Reason::Decrease => calculus.in_last_iteration(&step.clause, &before_last)?,
+                Reason::EventualDecrease(e) | Reason::NoReturn(e) => {
+                    Formula::positive(e).and(&calculus.in_last_iteration(&Formula::positive(e), &before_last)?)
+                }
+                Reason::EventualIncrease(e) => Formula::positive(e).and(&Formula::ge(&body.update.apply(e)?, e)),
+                Reason::Metering(m) => step.clause.and(&Formula::gt(&m.plus(1), &Var::N.into())),
+                Reason::TurningPoints => turning_points::formula(&mut calculus, &step.clause)?,
+                Reason::Custom { yields, .. } => {
+                    calculus.least = closed_form.prefix + 1;
+                    yields.clone()
+                }
+            };
+            calculus.yields.push(yields);
+        }
+        Some(calculus)
+    }
+
+    /// The formula after exactly `count` iterations, without the closed form.
+    pub(super) fn unrolled(&self, formula: &Formula, count: usize) -> Option<Formula> {
+        (0..count).try_fold(formula.clone(), |formula, _| formula.after(&self.body.update))
+    }
+
+    /// For `n = prefix` the last iteration starts before the closed form holds. That `n` stays only if it agrees anyway.
+    fn in_last_iteration(&mut self, formula: &Formula, before_last: &Subst) -> Option<Formula> {
+        let (last, prefix) = (formula.after(before_last)?, self.closed_form.prefix);
+        if self.least == prefix && last.replace(Var::N, &Poly::int(prefix as i64))? != self.unrolled(formula, prefix - 1)? {
+            self.least = prefix + 1;
+        }
+        Some(last)
+    }
+
+    /// The accelerated rule, which reads the number of iterations `n`.
+    pub fn rule(&self) -> Option<Rule> {
+        let enough = Formula::ge(&Var::N.into(), &Poly::int(self.least as i64));
+        let guard = Formula::all(self.yields.iter().cloned().chain([enough]));
+        let cost = self.closed_form.cost.clone().unwrap_or_default();
+        (self.locals < Var::LIMIT).then(|| Rule { guard, update: self.closed_form.values.clone(), cost, locals: self.locals, ..*self.body })
+    }
+}
+
+/// Checks that the steps handle the whole guard, each with only the earlier ones as its premise. Returns what they handle.
+pub(super) fn check(body: &Rule, closed_form: &ClosedForm, steps: &[Step], checker: &mut Checker) -> Checked<Formula> {
+    closed_form.check(body, checker)?;
+    let mut handled = Formula::constant(true);
+    for step in steps {
+        require(!matches!(step.by, Reason::Custom { .. }), "every technique is known to the checker")?;
+        checker.in_scope(step.clause.vars().into_iter().chain(step.term().map(Poly::vars).unwrap_or_default()), body.locals)?;
+        for (premise, conclusion) in sized(step.side_conditions(&body.update))? {
+            checker.prove("the technique's side condition holds", &handled.and(&premise), &conclusion)?;
+        }
+        handled = handled.and(&step.clause);
+    }
+    checker.prove("every clause of the guard is handled", &handled, &body.guard)?;
+    Calculus::run(body, closed_form, steps).ok_or(Flaw::Unmet("each technique applies to the closed form"))?;
+    Ok(handled)
+}

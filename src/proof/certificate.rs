@@ -1,0 +1,113 @@
+//! Certificates, and their stored form.
+
+use super::{Bound, Derivation, Exactness, InfiniteRun, LoopClaim, LowerBound, Reduction};
+use crate::arith::Var;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
+use std::fmt;
+
+const FORMAT_VERSION: u32 = 1;
+
+/// The answer to a goal. It displays in the words of the Termination Competition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Answer {
+    /// Every run ends.
+    Yes,
+    /// Some run is infinite.
+    No,
+    /// Nothing was proved.
+    Maybe,
+    /// A lower bound on the worst-case runtime.
+    LowerBound(Bound),
+    /// The worst result over the self-loops.
+    Accelerated(Exactness),
+    /// There is no self-loop to accelerate.
+    NoLoops,
+}
+
+impl fmt::Display for Answer {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Answer::Yes => f.write_str("YES"),
+            Answer::No => f.write_str("NO"),
+            Answer::Maybe => f.write_str("MAYBE"),
+            Answer::LowerBound(bound) => write!(f, "WORST_CASE({bound},?)"),
+            Answer::Accelerated(exactness) => exactness.fmt(f),
+            Answer::NoLoops => f.write_str("NONE"),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Claim {
+    InfiniteRun(InfiniteRun),
+    /// An infinite run whose cost grows without bound.
+    InfiniteCost(InfiniteRun),
+    LowerBound(LowerBound),
+    Termination(Vec<Reduction>),
+    /// One entry for each self-loop, in the order of the file.
+    Acceleration(Vec<Option<LoopClaim>>),
+}
+
+/// A proof of an answer, which [`Certificate::check`] validates against a program.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Certificate {
+    format_version: u32,
+    /// For the reader. The checker insists that the claim gives this answer.
+    pub(crate) answer: String,
+    /// The state variables that slicing removed.
+    pub(crate) dropped: BTreeSet<Var>,
+    /// Each refers to earlier ones by position.
+    pub(crate) rules: Vec<Derivation<usize>>,
+    pub(crate) claim: Claim,
+}
+
+/// Why a text is not a certificate that this version can read.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct CertificateError(String);
+
+impl Certificate {
+    pub(crate) fn new(dropped: BTreeSet<Var>, rules: Vec<Derivation<usize>>, claim: Claim) -> Certificate {
+        let certificate = Certificate { format_version: FORMAT_VERSION, answer: String::new(), dropped, rules, claim };
+        Certificate { answer: certificate.answer().to_string(), ..certificate }
+    }
+
+    /// The answer that the certificate claims.
+    pub fn answer(&self) -> Answer {
+        match &self.claim {
+            Claim::InfiniteRun(_) => Answer::No,
+            Claim::InfiniteCost(_) => Answer::LowerBound(Bound::Infinite),
+            Claim::LowerBound(claim) => Answer::LowerBound(claim.bound),
+            Claim::Termination(_) => Answer::Yes,
+            Claim::Acceleration(loops) => {
+                let results = loops.iter().map(|claim| claim.as_ref().map_or(Exactness::Failed, LoopClaim::exactness));
+                results.min().map_or(Answer::NoLoops, Answer::Accelerated)
+            }
+        }
+    }
+
+    /// The stored form: JSON with a format version.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string_pretty(self).expect("every key is a string or a number") + "\n"
+    }
+
+    /// Reads the stored form. That does not check it.
+    pub fn from_json(json: impl AsRef<[u8]>) -> Result<Certificate, CertificateError> {
+        #[derive(Deserialize)]
+        struct Header {
+            format_version: u32,
+        }
+        let text = crate::format::decode(json.as_ref()).map_err(|error| CertificateError(error.message().into()))?;
+        let unreadable = |error: serde_json::Error| CertificateError(format!("not a certificate: {error}"));
+        match serde_json::from_str::<Header>(&text).map_err(unreadable)?.format_version {
+            FORMAT_VERSION => serde_json::from_str(&text).map_err(unreadable),
+            other => Err(CertificateError(format!(
+                "the certificate has format version {other}, and this release reads version {FORMAT_VERSION}"
+            ))),
+        }
+    }
+}

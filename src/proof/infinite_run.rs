@@ -1,0 +1,80 @@
+//! The claim that some run never ends: a concrete stem into sets of states that can always go on.
+
+use super::checker::{Checked, Checker, Flaw, require, sized};
+use crate::arith::{Formula, Num, Poly, Subst};
+use crate::its::{Location, State, cyclic_components};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct InfiniteRun {
+    pub start: Vec<Num>,
+    pub stem: Vec<Stride<usize>>,
+    /// Several sets at one location stand for their union.
+    pub sets: Vec<RecurrentSet<usize>>,
+}
+
+/// A derived rule with a value for each local.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Stride<R> {
+    pub rule: R,
+    pub choices: Vec<Num>,
+}
+
+/// From each of these states, one of the moves is enabled and leads into a set again.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct RecurrentSet<R> {
+    pub location: Location,
+    pub states: Formula,
+    pub moves: Vec<Move<R>>,
+}
+
+/// A derived rule with a term over the state for each local that it reads.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Move<R> {
+    pub rule: R,
+    pub terms: Subst,
+}
+
+impl InfiniteRun {
+    /// With `costly`, also checks that the cost of the run has no bound.
+    pub(super) fn check(&self, checker: &mut Checker, costly: bool) -> Checked {
+        checker.enter("the start state".into())?;
+        require(self.start.len() == checker.program.dimension(), "there is one value for each variable")?;
+        let mut state = State { location: checker.program.start(), values: self.start.clone() };
+        for (index, stride) in self.stem.iter().enumerate() {
+            checker.enter(format!("step {index} of the stem"))?;
+            state = state.step(checker.rules.get(stride.rule).ok_or(Flaw::Dangling)?, &stride.choices)?;
+        }
+
+        let mut unions: BTreeMap<Location, Vec<Formula>> = BTreeMap::new();
+        self.sets.iter().for_each(|set| unions.entry(set.location).or_default().push(set.states.clone()));
+        let union_at = |location| Formula::any(unions.get(&location).cloned().unwrap_or_default());
+        let mut free_moves = Vec::new();
+        for (index, set) in self.sets.iter().enumerate() {
+            checker.enter(format!("recurrent set {index}"))?;
+            checker.in_scope(set.states.vars(), 0)?;
+            let mut options = Vec::new();
+            for Move { rule, terms } in &set.moves {
+                checker.choices(terms)?;
+                let rule = sized(checker.rule(*rule)?.instantiate(terms))?;
+                checker.in_scope(rule.reads(), 0)?;
+                if rule.source != set.location {
+                    return Err(Flaw::Disconnected);
+                }
+                let mut option = rule.guard.and(&sized(union_at(rule.target).after(&rule.update))?);
+                if costly && rule.cost.is_zero() {
+                    free_moves.push((rule.source, rule.target));
+                } else if costly {
+                    option = option.and(&Formula::ge(&rule.cost, &Poly::int(1)));
+                }
+                options.push(option);
+            }
+            let claim = if costly { "a move that is free or costs at least 1 leads back into the sets" } else { "a move leads back into the sets" };
+            checker.prove(claim, &set.states, &Formula::any(options))?;
+        }
+        checker.enter("the end of the stem".into())?;
+        require(state.satisfies(&union_at(state.location)), "the stem ends in a recurrent set")?;
+        require(cyclic_components(free_moves).is_empty(), "every cycle costs at least 1")
+    }
+}

@@ -1,0 +1,31 @@
+//! The proof kernel: what a certificate can say, and the checker that validates it without any search.
+//!
+//! [`Derived`] rules have only real steps and serve infinite runs and lower bounds. A [`Cover`] has every real step
+//! and serves termination. Neither converts into the other.
+
+mod acceleration;
+mod calculus;
+mod certificate;
+mod checker;
+mod closed_form;
+mod cover;
+mod derivation;
+mod derived;
+mod induction;
+mod infinite_run;
+mod lower_bound;
+mod termination;
+mod turning_points;
+
+pub use acceleration::{Exactness, LoopClaim, LoopRelation, Method};
+pub use calculus::{Calculus, Reason, Step};
+pub use certificate::{Answer, Certificate, CertificateError, Claim};
+pub use checker::{Obligation, Rejection};
+pub use closed_form::ClosedForm;
+pub use cover::{Cover, Reduction, Refinement};
+pub use derivation::{Derivation, Restriction};
+pub use derived::{Derived, Export};
+pub use induction::Induction;
+pub use infinite_run::{InfiniteRun, Move, RecurrentSet, Stride};
+pub use lower_bound::{Bound, LowerBound};
+pub use termination::{Ranking, eventual_guard};

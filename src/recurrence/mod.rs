@@ -1,0 +1,97 @@
+//! Closed forms for the state after `n` iterations, and for the sum of their costs.
+
+mod characteristic;
+mod linear;
+mod nonlinear;
+
+use crate::arith::{Poly, Subst, Var};
+use crate::its::Rule;
+use crate::proof::ClosedForm;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graphmap::DiGraphMap;
+use rustc_hash::FxBuildHasher;
+use std::collections::BTreeMap;
+
+/// The longest period that is split off.
+pub const MAX_PERIOD: usize = 60;
+
+/// Why a variable has no closed form.
+#[derive(Clone, Copy, Debug)]
+enum Obstacle {
+    /// It has one for this many iterations at a time.
+    Period(usize),
+    Unsolved,
+}
+
+/// A term in `n` that is right from `prefix` iterations on.
+#[derive(Clone)]
+struct Solution {
+    term: Poly,
+    prefix: usize,
+}
+
+/// A loop taken `period` iterations at a time, and the closed form of that.
+pub struct Solved {
+    pub period: usize,
+    pub round: Rule,
+    pub closed_form: ClosedForm,
+}
+
+/// Solves a loop with a multiple of `period` iterations at a time. The error is a variable that resists.
+pub fn solve(rule: &Rule, mut period: usize) -> Result<Solved, Option<Var>> {
+    loop {
+        let round = rule.repeated(period).ok_or(None)?;
+        match closed_form(&round) {
+            Ok(closed_form) => return Ok(Solved { period, round, closed_form }),
+            Err((_, Obstacle::Period(factor))) if period * factor <= MAX_PERIOD => period *= factor,
+            Err((var, _)) => return Err(Some(var)),
+        }
+    }
+}
+
+fn closed_form(rule: &Rule) -> Result<ClosedForm, (Var, Obstacle)> {
+    // The cost is summed up in a variable of its own, which starts at 0.
+    let total = Var::post(0);
+    let update: Subst = rule.update.iter().map(|(v, t)| (v, t.clone())).chain([(total, &rule.cost + &total.into())]).collect();
+    let mut reads = DiGraphMap::<Var, (), FxBuildHasher>::default();
+    for (var, term) in update.iter() {
+        if var != total && !term.is_integer_valued() {
+            return Err((var, Obstacle::Unsolved));
+        }
+        reads.add_node(var);
+        reads.extend(term.vars().into_iter().filter(|&read| update.get(read).is_some()).map(|read| (var, read)));
+    }
+    let mut solved = BTreeMap::new();
+    for block in kosaraju_scc(&reads) {
+        for &var in &block {
+            match solve_variable(&update, var, &block, &solved) {
+                Ok(solution) => drop(solved.insert(var, solution)),
+                Err(_) if var == total => {}
+                Err(obstacle) => return Err((var, obstacle)),
+            }
+        }
+    }
+    let prefix = solved.values().map(|solution| solution.prefix).max().unwrap_or(0);
+    let cost = if rule.cost.is_zero() { Some(Poly::int(0)) } else { solved.remove(&total).and_then(|s| s.term.replace(total, &Poly::int(0))) };
+    Ok(ClosedForm { prefix, values: solved.into_iter().map(|(var, solution)| (var, solution.term)).collect(), cost })
+}
+
+/// `block` holds the variables that depend on each other with `var`. All that they read besides is `solved`.
+fn solve_variable(update: &Subst, var: Var, block: &[Var], solved: &BTreeMap<Var, Solution>) -> Result<Solution, Obstacle> {
+    let is_constant = |term: &Poly| !term.any_var(&mut |v| update.get(v).is_some());
+    let (next, start) = (update.image(var), Poly::from(var));
+    let increment = &next - &start;
+    if is_constant(&next) {
+        return Ok(Solution { term: next, prefix: 1 });
+    } else if is_constant(&increment) {
+        return Ok(Solution { term: &start + &(&increment * &Var::N.into()), prefix: 0 });
+    }
+    match linear::with_constant_coefficients(update, var) {
+        Err(Obstacle::Unsolved) => nonlinear::of_others(update, var, solved)
+            .or_else(|| linear::with_parameters(update, var, block))
+            .or_else(|| nonlinear::product(update, var, solved))
+            .or_else(|| nonlinear::repeated_power(update, var))
+            .ok_or(Obstacle::Unsolved),
+        result => result,
+    }
+}

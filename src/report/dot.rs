@@ -1,0 +1,59 @@
+//! The control-flow graph for Graphviz.
+
+use crate::arith::Var;
+use crate::its::{Program, Rule};
+use crate::proof::{Certificate, Claim, Derivation};
+use std::collections::BTreeSet;
+
+/// Escapes what Graphviz would read as markup.
+fn label(lines: &[String]) -> String {
+    let escape = |line: &String| line.replace(char::is_control, " ").replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+    format!("label=\"{}\"", lines.iter().map(escape).collect::<Vec<_>>().join("\\n"))
+}
+
+fn edge(program: &Program, rule: &Rule, local_names: &[String], title: String, style: &str) -> String {
+    let (before, after) = (program.readable_names_at(rule.source, local_names), program.readable_names_at(rule.target, &[]));
+    let mut lines = vec![title];
+    lines.extend((!rule.guard.is_true()).then(|| rule.guard.show(&before)));
+    lines.extend(rule.update.iter().map(|(var, term): (Var, _)| format!("{} := {}", after(var), term.show(&before))));
+    format!("  n{} -> n{} [{}{style}];\n", rule.source.0, rule.target.0, label(&lines))
+}
+
+/// The program's rules that some of a certificate's derived rules are made of.
+fn origins(certificate: &Certificate, roots: impl Iterator<Item = usize>) -> BTreeSet<usize> {
+    let (mut needed, mut found): (BTreeSet<usize>, _) = (roots.collect(), BTreeSet::new());
+    for (index, derivation) in certificate.rules.iter().enumerate().rev() {
+        match derivation {
+            _ if !needed.contains(&index) => {}
+            Derivation::Original(rule) => drop(found.insert(*rule)),
+            _ => needed.extend(derivation.premises()),
+        }
+    }
+    found
+}
+
+/// A witness's way from the start is blue, and what it repeats for ever is red. Added rules are dashed.
+pub fn render(program: &Program, certificate: Option<&Certificate>, added: &[(usize, Rule)]) -> String {
+    let (stem, cycle) = match certificate.map(|c| (c, &c.claim)) {
+        Some((c, Claim::InfiniteRun(run) | Claim::InfiniteCost(run))) => {
+            (origins(c, run.stem.iter().map(|s| s.rule)), origins(c, run.sets.iter().flat_map(|set| &set.moves).map(|m| m.rule)))
+        }
+        Some((c, Claim::LowerBound(bound))) => (origins(c, [bound.rule].into_iter()), BTreeSet::new()),
+        _ => Default::default(),
+    };
+    let mut dot = String::from("digraph program {\n  node [shape=box, style=rounded];\n");
+    for (index, location) in program.locations().enumerate() {
+        let border = if index == program.start().0 { ", peripheries=2" } else { "" };
+        dot += &format!("  n{index} [{}{border}];\n", label(std::slice::from_ref(&location.name)));
+    }
+    for (index, transition) in program.transitions().enumerate() {
+        let style = match (cycle.contains(&index), stem.contains(&index)) {
+            (true, _) => ", color=red, penwidth=3",
+            (_, true) => ", color=blue, penwidth=3",
+            _ => "",
+        };
+        dot += &edge(program, &transition.possible, &transition.local_names, format!("line {}", transition.line), style);
+    }
+    dot.extend(added.iter().map(|(line, rule)| edge(program, rule, &[], format!("line {line}, accelerated"), ", style=dashed")));
+    dot + "}\n"
+}

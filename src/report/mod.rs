@@ -1,0 +1,37 @@
+//! Outcomes and programs as text, JSON, SMT-LIB and DOT.
+
+mod convert;
+mod dot;
+mod explanation;
+mod path;
+mod smtlib;
+mod text;
+
+pub use convert::{Converted, Converter, Target};
+
+use crate::analysis::Outcome;
+use explanation::Explanation;
+
+impl Outcome {
+    /// The answer on the first line, and then the proof in the program's own names.
+    pub fn to_text(&self) -> String {
+        text::render(&Explanation::of(self))
+    }
+
+    /// One JSON object with the same content as [`Outcome::to_text`].
+    pub fn to_json(&self) -> String {
+        serde_json::to_string_pretty(&Explanation::of(self)).expect("every key is a string") + "\n"
+    }
+
+    /// The answer as a comment, and a function `loop_1`, `loop_2` and so on for each accelerated loop.
+    pub fn to_smtlib(&self) -> String {
+        smtlib::script(self.answer(), self.accelerations())
+    }
+}
+
+impl crate::analysis::Acceleration {
+    /// An SMT-LIB script that defines `loop_1` over the variables, `n`, and the variables after the loop.
+    pub fn to_smtlib(&self) -> String {
+        smtlib::script(crate::proof::Answer::Accelerated(self.exactness()), [self].into_iter())
+    }
+}

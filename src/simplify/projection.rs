@@ -1,0 +1,59 @@
+//! Weaker formulas over fewer variables, by the elimination of Fourier and Motzkin.
+
+use crate::arith::{Formula, Poly, Relation, Var, VarKind};
+use crate::its::Rule;
+use crate::smt::{Assertions, Solver};
+
+const MAX_COMBINATIONS: usize = 24;
+
+/// A consequence of the formula without the variables that `goes` accepts.
+pub fn project(formula: &Formula, goes: &dyn Fn(Var) -> bool) -> Formula {
+    let mut formula = formula.clone();
+    for var in formula.vars().into_iter().rev().filter(|&var| goes(var)) {
+        let (with, mut kept): (Vec<_>, Vec<_>) = formula.conjuncts().iter().cloned().partition(|c| c.mentions(var));
+        let atoms = with.iter().filter_map(Formula::as_atom).filter(|atom| atom.relation() != Relation::Ne);
+        // Each as `sign*var + rest`, against 0.
+        let scaled: Vec<_> = atoms.filter_map(|atom| atom.slack().isolate(var).map(|(c, rest)| (atom, c.is_positive(), rest.divide(&c.abs())))).collect();
+        if let Some((_, sign, rest)) = scaled.iter().find(|(atom, ..)| !atom.is_inequality()) {
+            kept.extend(scaled.iter().map(|(atom, other_sign, other)| {
+                let difference = if sign == other_sign { other - rest } else { other + rest };
+                Formula::compare(&difference, if atom.is_inequality() { Relation::Ge } else { Relation::Eq })
+            }));
+        } else {
+            let side = |wanted: bool| scaled.iter().filter(move |(_, sign, _)| *sign == wanted).map(|(.., rest)| rest);
+            let sums = side(true).flat_map(|lower| side(false).map(move |upper| Formula::non_negative(&(lower + upper))));
+            kept.extend(sums.take(MAX_COMBINATIONS));
+        }
+        formula = Formula::all(kept);
+    }
+    formula
+}
+
+/// Something that holds of the state after a rule.
+pub fn postcondition(rule: &Rule) -> Formula {
+    let definitions = rule.update.iter().map(|(var, term)| Formula::equal(&Var::post(var.index()).into(), term));
+    let projected = project(&rule.guard.and(&Formula::all(definitions)), &|var| var.is_local() || rule.update.get(var).is_some());
+    let as_state = |var: Var| matches!(var.kind(), VarKind::Post(_)).then(|| Poly::from(Var::state(var.index())));
+    projected.substitute(&as_state).unwrap_or_else(|| Formula::constant(true))
+}
+
+/// An equivalent formula without the inequalities that the other atoms imply. The simplest are kept.
+pub fn without_redundancy(formula: &Formula, solver: &mut Solver) -> Formula {
+    let mut conjuncts = formula.conjuncts().to_vec();
+    conjuncts.sort_by_key(|c| (c.as_atom().is_some_and(|a| a.is_inequality()), c.size()));
+    // One pass from each end, so that each atom is tested against earlier and against later ones.
+    for _ in 0..2 {
+        let mut known = Assertions::default();
+        conjuncts.retain(|conjunct| {
+            let inequality = conjunct.as_atom().filter(|atom| atom.is_inequality());
+            let is_implied = inequality.is_some_and(|atom| solver.upper_bound(&mut known, &-&atom.slack()).is_some_and(|b| !b.is_positive()));
+            if !is_implied {
+                known.add(conjunct);
+            }
+            !is_implied
+        });
+        conjuncts.reverse();
+        conjuncts.sort_by_key(|c| c.as_atom().is_some_and(|a| a.is_inequality()));
+    }
+    Formula::all(conjuncts)
+}

@@ -1,0 +1,61 @@
+//! What solvers are told about functions, which reach them as fresh variables.
+
+use crate::arith::{Factor, Formula, Function, FunctionKind, Num, Poly};
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+/// Facts about one application. They define a quotient fully.
+pub fn facts(function: &Arc<Function>) -> Formula {
+    let value = Poly::from(Factor::Function(function.clone()));
+    let (one, args) = (Poly::int(1), function.args());
+    match function.kind() {
+        FunctionKind::Div => {
+            let remainder = &args[0] - &(&value * &args[1]);
+            Formula::non_negative(&remainder).and(&Formula::gt(&args[1], &remainder))
+        }
+        FunctionKind::Pow if args.iter().all(Poly::is_integer_valued) => {
+            let (exponent, base) = (&args[0], &args[1]);
+            Formula::all([
+                Formula::gt(&one, base).or(&Formula::ge(&value, &one)),
+                Formula::gt(&Poly::int(2), base).or(&Formula::gt(&value, exponent)),
+                Formula::positive(exponent).or(&Formula::equal(&value, &one)),
+                Formula::equal(exponent, &one).negated().or(&Formula::equal(&value, base)),
+            ])
+        }
+        _ => Formula::constant(true),
+    }
+}
+
+/// How two powers of the same number compare.
+fn facts_of_pair(a: &Arc<Function>, b: &Arc<Function>) -> Option<Formula> {
+    let is_power = |f: &Function| f.kind() == FunctionKind::Pow && f.args()[0].is_integer_valued();
+    let base = a.args()[1].as_constant().filter(|_| is_power(a) && is_power(b) && a.args()[1] == b.args()[1])?;
+    let [x, y] = [a, b].map(|f| Poly::from(Factor::Function(f.clone())));
+    let (i, j) = (&a.args()[0], &b.args()[0]);
+    let natural = Formula::non_negative(i);
+    let mut cases = vec![(Formula::equal(i, j), Formula::equal(&x, &y))];
+    let distance = (j - i).as_constant().and_then(|d| d.to_i64()).filter(|d| (1..64).contains(d)).unwrap_or(1);
+    let exact = Formula::equal(&y, &x.scale(&base.pow(distance as u64)?));
+    cases.push((natural.and(&Formula::equal(j, &i.plus(distance))), exact));
+    if base > Num::ONE {
+        cases.push((natural.and(&Formula::gt(j, i)), Formula::ge(&y, &x.scale(&base))));
+        cases.push((Formula::ge(j, i), Formula::ge(&y, &x)));
+    }
+    Some(Formula::all(cases.iter().map(|(condition, fact)| condition.negated().or(fact))))
+}
+
+/// The facts about all functions in some formulas.
+pub fn lemmas(formulas: &[Formula]) -> Vec<Formula> {
+    fn collect(term: &Poly, found: &mut BTreeSet<Arc<Function>>) {
+        for function in term.functions() {
+            if found.insert(function.clone()) {
+                function.args().iter().for_each(|arg| collect(arg, found));
+            }
+        }
+    }
+    let mut found = BTreeSet::new();
+    formulas.iter().for_each(|f| f.for_each_atom(&mut |atom| collect(atom.term(), &mut found)));
+    let powers: Vec<_> = found.iter().filter(|f| f.kind() == FunctionKind::Pow).take(12).collect();
+    let pairs = powers.iter().flat_map(|a| powers.iter().filter(move |b| a != *b).filter_map(|b| facts_of_pair(a, b)));
+    found.iter().map(facts).chain(pairs).collect()
+}

@@ -1,0 +1,17 @@
+//! Satisfiability and implication. Easy linear questions are answered in place, and Z3 gets the rest.
+
+mod deadline;
+mod farkas;
+mod lemmas;
+mod linear;
+mod script;
+mod simplex;
+mod solver;
+mod z3_backend;
+
+pub use deadline::Deadline;
+pub use farkas::Farkas;
+pub use linear::{Assertions, Mark};
+pub use script::{SmtWriter, obligation_script};
+pub use solver::{Sat, Solver, Validity};
+pub use z3_backend::z3_version;

@@ -1,0 +1,241 @@
+//! The solver that the rest of the crate talks to.
+
+use super::z3_backend::{Backend, Domain};
+use super::{Assertions, Deadline};
+use crate::arith::{Factor, Formula, FunctionKind, Model, Num, Poly, Var};
+use std::collections::BTreeSet;
+
+#[derive(Clone, Debug)]
+pub enum Sat {
+    /// With values that have been evaluated.
+    Yes(Model),
+    No,
+    Unknown,
+}
+
+impl Sat {
+    pub fn model(self) -> Option<Model> {
+        if let Sat::Yes(model) = self { Some(model) } else { None }
+    }
+
+    pub fn is_no(&self) -> bool {
+        matches!(self, Sat::No)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Validity {
+    Valid,
+    Refuted(Model),
+    Unknown,
+}
+
+/// Z3's resource limit for a question of the search. Unlike a timeout, it gives the same answer in every run.
+const SEARCH_RESOURCES: u32 = 60_000;
+const THOROUGH_RESOURCES: u32 = 30_000_000;
+
+/// Belongs to one thread. It starts Z3 only when a question needs it.
+pub struct Solver {
+    deadline: Deadline,
+    resources: u32,
+    z3: Option<Backend>,
+    effort: u64,
+}
+
+impl Solver {
+    /// Gives up soon on hard questions, as a search should.
+    pub fn new(deadline: &Deadline) -> Solver {
+        Solver { deadline: deadline.clone(), resources: SEARCH_RESOURCES, z3: None, effort: 0 }
+    }
+
+    /// Tries hard, as the checker should.
+    pub fn thorough(deadline: &Deadline) -> Solver {
+        Solver { resources: THOROUGH_RESOURCES, ..Solver::new(deadline) }
+    }
+
+    /// Runs `task` with a multiple of the usual resource limit.
+    pub fn persisting<T>(&mut self, factor: u32, task: impl FnOnce(&mut Solver) -> T) -> T {
+        let usual = self.resources;
+        self.resources = usual.saturating_mul(factor);
+        let result = task(self);
+        self.resources = usual;
+        result
+    }
+
+    pub fn is_late(&self) -> bool {
+        self.deadline.has_passed()
+    }
+
+    /// The work so far, as a reproducible stand-in for time. A unit is some tens of nanoseconds.
+    pub fn effort(&self) -> u64 {
+        self.effort
+    }
+
+    /// Accounts for work done elsewhere.
+    pub fn charge(&mut self, units: usize) {
+        self.effort += units as u64;
+    }
+
+    pub fn solve(&mut self, formula: &Formula) -> Sat {
+        self.check(&mut Assertions::of(formula))
+    }
+
+    /// Whether the assertions and one more formula are satisfiable together.
+    pub fn check_with(&mut self, assertions: &mut Assertions, formula: &Formula) -> Sat {
+        if formula.is_false() {
+            return Sat::No;
+        }
+        let mark = assertions.mark();
+        assertions.add(formula);
+        let result = self.check(assertions);
+        assertions.undo(mark);
+        result
+    }
+
+    pub fn check(&mut self, assertions: &mut Assertions) -> Sat {
+        if self.is_late() {
+            return Sat::Unknown;
+        }
+        let quick = assertions.search();
+        self.effort += assertions.take_work() + 50;
+        match quick {
+            Sat::No => return Sat::No,
+            Sat::Yes(model) if assertions.is_exact() => return Sat::Yes(model),
+            Sat::Yes(model) => {
+                if let Some(model) = self.repair(assertions.formulas(), model) {
+                    return Sat::Yes(model);
+                }
+            }
+            Sat::Unknown => {}
+        }
+        match self.ask_z3(assertions.formulas(), Domain::Integers) {
+            Sat::Yes(model) => self.repair(assertions.formulas(), model).map_or(Sat::Unknown, Sat::Yes),
+            other => other,
+        }
+    }
+
+    /// Turns a guess into a model, by keeping just enough of its values to make the formulas linear.
+    fn repair(&mut self, formulas: &[Formula], guess: Model) -> Option<Model> {
+        let satisfies = |model: &Model| formulas.iter().all(|f| f.holds_in(model));
+        self.charge(4 * formulas.iter().map(Formula::size).sum::<usize>());
+        if satisfies(&guess) {
+            return Some(guess);
+        }
+        let mut fixed = BTreeSet::new();
+        formulas.iter().for_each(|f| f.for_each_atom(&mut |atom| linearizing_variables(atom.term(), &mut fixed)));
+        let value = |v: Var| fixed.contains(&v).then(|| Poly::from(guess.get(v)));
+        let linear = Formula::all(formulas.iter().map(|f| f.substitute(&value)).collect::<Option<Vec<_>>>()?);
+        let mut assertions = Assertions::near(&linear, guess);
+        let model = assertions.search().model();
+        self.effort += assertions.take_work() + 20 * linear.size() as u64;
+        model.filter(satisfies)
+    }
+
+    fn ask_z3(&mut self, formulas: &[Formula], domain: Domain) -> Sat {
+        let (result, effort) = self.z3.get_or_insert_with(Backend::new).check(formulas, domain, self.resources, &self.deadline);
+        self.effort += effort;
+        result
+    }
+
+    /// A solution in the rationals of constraints that stay true when a solution is scaled up.
+    pub fn solve_rational(&mut self, constraints: &[Formula]) -> Option<Model> {
+        if self.is_late() { None } else { self.ask_z3(constraints, Domain::Rationals).model() }
+    }
+
+    pub fn validity(&mut self, premise: &Formula, conclusion: &Formula) -> Validity {
+        let mut open = conclusion.conjuncts().iter().filter(|c| !premise.entails(c)).peekable();
+        if premise.is_false() || open.peek().is_none() {
+            return Validity::Valid;
+        }
+        let mut assertions = Assertions::of(premise);
+        for conjunct in open {
+            match self.check_with(&mut assertions, &conjunct.negated()) {
+                Sat::No => {}
+                Sat::Yes(model) => return Validity::Refuted(model),
+                Sat::Unknown => return Validity::Unknown,
+            }
+        }
+        Validity::Valid
+    }
+
+    pub fn implies(&mut self, premise: &Formula, conclusion: &Formula) -> bool {
+        matches!(self.validity(premise, conclusion), Validity::Valid)
+    }
+
+    /// An integer that an integer-valued term never exceeds. It need not be the least.
+    pub fn upper_bound(&mut self, assertions: &mut Assertions, term: &Poly) -> Option<Num> {
+        let bound = term.as_constant().or_else(|| assertions.upper_bound(term));
+        self.effort += assertions.take_work() + 30;
+        bound
+    }
+}
+
+/// Adds variables whose values make a term linear.
+fn linearizing_variables(term: &Poly, fixed: &mut BTreeSet<Var>) {
+    for (monomial, _) in term.terms() {
+        // The first factor that is still free stays free.
+        let mut free = false;
+        for (factor, exponent) in monomial.factors() {
+            match factor {
+                Factor::Var(v) if fixed.contains(v) => {}
+                Factor::Var(_) if *exponent == 1 && !free => free = true,
+                Factor::Var(v) => fixed.extend([*v]),
+                Factor::Function(f) if f.kind() == FunctionKind::Div && monomial.degree() == 1 => {
+                    linearizing_variables(&f.args()[0], fixed);
+                }
+                Factor::Function(f) => f.args().iter().for_each(|arg| arg.collect_vars(fixed)),
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::arith::Relation;
+
+    fn random_formula(rng: &mut fastrand::Rng) -> Formula {
+        let mut atom = || {
+            let terms = (0..4).map(|i| Poly::from(Var::state(i)).scale(&(rng.i64(-3..=3) * rng.i64(0..2)).into()));
+            let term = Poly::sum(terms.collect::<Vec<_>>()).plus(rng.i64(-6..=6));
+            let term = if rng.u8(..8) == 0 { term.modulo(&3.into()).unwrap().plus(-1) } else { term };
+            Formula::compare(&term, [Relation::Ge, Relation::Le, Relation::Eq, Relation::Ne][rng.usize(..4)])
+        };
+        Formula::all([atom(), atom(), atom().or(&atom())])
+    }
+
+    #[test]
+    fn the_linear_search_agrees_with_z3_across_additions_and_undos() {
+        let (mut rng, mut solver) = (fastrand::Rng::with_seed(1), Solver::thorough(&Deadline::default()));
+        let mut seen = [0, 0];
+        for _ in 0..250 {
+            let mut assertions = Assertions::of(&random_formula(&mut rng));
+            for _ in 0..4 {
+                let mark = assertions.mark();
+                assertions.add(&random_formula(&mut rng));
+                match assertions.search() {
+                    Sat::No => {
+                        seen[0] += 1;
+                        let z3 = solver.ask_z3(assertions.formulas(), Domain::Integers);
+                        assert!(z3.is_no(), "{:?}", assertions.formulas());
+                    }
+                    Sat::Yes(model) => {
+                        seen[1] += 1;
+                        assert!(assertions.formulas().iter().all(|f| f.holds_in(&model)));
+                    }
+                    Sat::Unknown => {}
+                }
+                assertions.undo(mark);
+            }
+        }
+        assert!(seen[0] > 100 && seen[1] > 100, "{seen:?}");
+    }
+
+    #[test]
+    fn a_power_is_never_taken_for_a_free_variable_in_a_model() {
+        let power = Poly::int(2).power(&Var::state(0).into()).unwrap();
+        let mut solver = Solver::new(&Deadline::default());
+        assert!(solver.solve(&Formula::equal(&power, &Poly::int(7))).model().is_none());
+        assert!(solver.solve(&Formula::equal(&power, &Poly::int(0))).is_no());
+    }
+}
