@@ -8,6 +8,8 @@ mod problem;
 mod relational;
 mod strategy;
 mod technique;
+#[cfg(test)]
+mod tests;
 mod turning_points;
 mod variants;
 

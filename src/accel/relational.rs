@@ -14,10 +14,12 @@ const MAX_CHOICES: usize = 200;
 const HORIZONS: [usize; 3] = [10, 48, 160];
 
 /// Guesses prefix, period and rates from the first powers, and proves the guess by induction.
-pub fn accelerate(rule: &Rule, solver: &mut Solver) -> Option<Induction> {
+/// It gives up once it has spent the allowed effort.
+pub fn accelerate(rule: &Rule, allowance: u64, solver: &mut Solver) -> Option<Induction> {
+    let limit = solver.effort().saturating_add(allowance);
     let mut state: std::collections::BTreeSet<Var> = rule.reads().into_iter().filter(|v| v.is_state()).collect();
     state.extend(rule.update.iter().map(|(var, _)| var));
-    if state.len() > MAX_VARIABLES {
+    if state.len() > MAX_VARIABLES || !rule.guard.is_linear() || rule.update.iter().any(|(_, term)| !term.is_linear()) {
         return None;
     }
     let post = |var: &Var| Var::post(var.index());
@@ -29,15 +31,16 @@ pub fn accelerate(rule: &Rule, solver: &mut Solver) -> Option<Induction> {
 
     let mut powers = vec![step.clone()];
     for horizon in HORIZONS {
-        while powers.len() < horizon && !solver.is_late() {
-            powers.push(powers.last()?.then(&step)?);
+        while powers.len() < horizon {
+            solver.charge((6 * state.len()).pow(3) / 16);
+            powers.push(powers.last()?.then(&step).filter(|_| !solver.is_late() && solver.effort() < limit)?);
         }
         let shapes = (1..=MAX_PERIOD).flat_map(|period| (0..horizon.saturating_sub(4 * period).min(horizon / 2)).map(move |prefix| (prefix, period)));
         let guesses = shapes.filter_map(|(prefix, period)| guess(&powers, &vars, prefix, period));
         for cases in guesses.take(2) {
             let cases = cases.iter().map(|case| Some(without_redundancy(&case.after(&unchanged)?, solver)));
             let formula = Formula::any(cases.collect::<Option<Vec<_>>>()?);
-            if let Some(proof) = prove(rule, formula, solver) {
+            if let Some(proof) = prove(rule, formula, limit, solver) {
                 return Some(proof);
             }
         }
@@ -76,7 +79,7 @@ fn guess(powers: &[Octagon], vars: &[Var], prefix: usize, period: usize) -> Opti
 }
 
 /// Collects choices for the first iteration until every case of the formula has one.
-fn prove(rule: &Rule, formula: Formula, solver: &mut Solver) -> Option<Induction> {
+fn prove(rule: &Rule, formula: Formula, limit: u64, solver: &mut Solver) -> Option<Induction> {
     let mut proof = Induction { formula, choices: Vec::new() };
     for (said, real) in proof.goals(rule)? {
         if !solver.implies(&real, &said) {
@@ -88,7 +91,7 @@ fn prove(rule: &Rule, formula: Formula, solver: &mut Solver) -> Option<Induction
             if outcome.is_no() {
                 break;
             }
-            let mut model = outcome.model().filter(|_| proof.choices.len() < MAX_CHOICES)?;
+            let mut model = outcome.model().filter(|_| proof.choices.len() < MAX_CHOICES && solver.effort() < limit)?;
             let locals = solver.solve(&real.substitute(&|v| (!v.is_local()).then(|| model.get(v).into()))?).model()?;
             locals.iter().for_each(|(var, value)| model.set(var, value.clone()));
             let (mut guard, mut terms) = (real.implicant(&model)?, Subst::default());

@@ -2,7 +2,7 @@
 
 use super::problem::Problem;
 use super::{TechniqueKind, Techniques, Toolbox, relational, repeating_model, variants};
-use crate::arith::{Formula, Num, Poly, Var};
+use crate::arith::{Formula, FunctionKind, Num, Poly, Var};
 use crate::its::{Rule, Transition};
 use crate::proof::{Derivation, Derived, Exactness, LoopClaim, Method, Restriction, Step};
 use crate::recurrence::{self, MAX_PERIOD, Solved};
@@ -13,6 +13,9 @@ use std::collections::BTreeMap;
 const MAX_UNROLLING: usize = 12;
 /// A search has no use for a rule that needs more iterations at a time.
 const MAX_SEARCH_PERIOD: usize = 6;
+/// The effort that an octagonal loop may take.
+const SEARCH_ALLOWANCE: u64 = 200_000;
+const EXACT_ALLOWANCE: u64 = 200_000_000;
 
 /// What kept a loop from being accelerated.
 #[derive(Clone, Debug)]
@@ -30,7 +33,9 @@ pub enum Failure {
 fn by_calculus(rule: &Rule, period: usize, toolbox: Toolbox, keep_simple: bool, solver: &mut Solver) -> Result<(Solved, Vec<Step>), Failure> {
     let solved = recurrence::solve(rule, period).map_err(|var| var.map_or(Failure::TooLarge, Failure::Recurrence))?;
     solver.charge(200 * solved.round.size());
-    if keep_simple && (solved.period > MAX_SEARCH_PERIOD || solved.closed_form.cost.is_none()) {
+    let is_opaque = |term: &Poly| term.functions().any(|f| matches!(f.kind(), FunctionKind::Sequence | FunctionKind::Product));
+    let is_unwieldy = solved.period > MAX_SEARCH_PERIOD || solved.closed_form.values.iter().any(|(_, term)| is_opaque(term));
+    if keep_simple && (is_unwieldy || solved.closed_form.cost.is_none()) {
         return Err(Failure::TooLarge);
     }
     let steps = Problem::new(&solved.round, &solved.closed_form, keep_simple).solve(toolbox, solver).map_err(Failure::Clauses)?;
@@ -50,7 +55,7 @@ pub fn accelerate_for_search(rule: &Derived, techniques: Techniques, solver: &mu
 /// All iterations of a small octagonal loop, with the choices made anew in each.
 pub fn accelerate_relation(rule: &Derived, techniques: Techniques, solver: &mut Solver) -> Option<Derived> {
     let is_small = rule.locals > 0 && rule.reads().len() <= 4 && rule.update.iter().count() <= 3;
-    let proof = (is_small && techniques.contains(TechniqueKind::Octagon)).then(|| relational::accelerate(rule, solver))??;
+    let proof = (is_small && techniques.contains(TechniqueKind::Octagon)).then(|| relational::accelerate(rule, SEARCH_ALLOWANCE, solver))??;
     Derived::new(Derivation::Induction { rule: rule.clone(), proof })
 }
 
@@ -81,7 +86,7 @@ impl Attempt<'_> {
         }
         let mut is_exact = restrictions.iter().any(|restriction| self.calculus(restriction, 1));
         if !is_exact && techniques.contains(TechniqueKind::Octagon) {
-            is_exact = relational::accelerate(&rule, self.solver).is_some_and(|proof| self.offer(None, Method::Induction(proof), true));
+            is_exact = relational::accelerate(&rule, EXACT_ALLOWANCE, self.solver).is_some_and(|proof| self.offer(None, Method::Induction(proof), true));
         }
         if !is_exact && techniques.contains(TechniqueKind::Unrolling) {
             is_exact = self.longest_run().is_some_and(|count| self.offer(None, Method::Unrolling(count), true));

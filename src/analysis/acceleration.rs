@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use std::sync::Arc;
 
 /// Each loop gets few questions, so they may be harder than those of a search.
-const PERSISTENCE: u32 = 8;
+const PERSISTENCE: u32 = 12;
 
 /// One application of a technique.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]

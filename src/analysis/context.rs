@@ -41,7 +41,7 @@ pub struct Context<'a> {
 impl<'a> Context<'a> {
     pub fn new(program: &'a Program, goal: Goal, techniques: Techniques, deadline: &'a Deadline, board: &'a Board) -> Self {
         let dropped = crate::simplify::irrelevant_variables(program);
-        let network = Network::new(program, &dropped, deadline);
+        let network = Network::new(program, &dropped, goal == Goal::Complexity, deadline);
         tracing::info!(rules = program.rule_count(), contracted = network.rules().count(), dropped = dropped.len(), "simplified");
         let (loops, focus, terminates) = Default::default();
         Context { program, goal, techniques, deadline, dropped, network, loops, board, focus, terminates }
@@ -123,15 +123,16 @@ impl<'a> Context<'a> {
     }
 
     /// Does a task for each item, on all idle threads, and charges the effort to `solver`.
-    pub fn in_parallel<T: Sync>(&self, items: &[T], solver: &mut Solver, task: impl Fn(&T, &mut Solver) + Sync) {
+    pub fn in_parallel<T: Sync, R: Send>(&self, items: &[T], solver: &mut Solver, task: impl Fn(&T, &mut Solver) -> R + Sync) -> Vec<R> {
         if items.len() < 2 || rayon::current_num_threads() == 1 {
-            return items.iter().for_each(|item| task(item, solver));
+            return items.iter().map(|item| task(item, solver)).collect();
         }
-        let efforts = items.par_iter().map_init(|| Solver::new(self.deadline), |own, item| {
+        let done = items.par_iter().map_init(|| Solver::new(self.deadline), |own, item| {
             let before = own.effort();
-            task(item, own);
-            own.effort() - before
+            (task(item, own), own.effort() - before)
         });
-        solver.charge(efforts.sum::<u64>() as usize);
+        let (results, efforts): (Vec<R>, Vec<u64>) = done.unzip();
+        solver.charge(efforts.iter().sum::<u64>() as usize);
+        results
     }
 }

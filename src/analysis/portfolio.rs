@@ -49,12 +49,12 @@ impl Slot {
     fn new(kind: EngineKind, context: &Context) -> Slot {
         // Most infinite runs are found in the first millisecond, so the dearer engines start late.
         let (engine, clock, rate): (Box<dyn Engine>, _, _) = match kind {
-            EngineKind::Learning => (Box::new(Learning::new()), 0, 1),
-            EngineKind::Runs => (Box::new(ConcreteRuns::new()), 20_000, 3),
-            EngineKind::Chaining => (Box::new(Chaining::default()), 40_000, 2),
-            EngineKind::Sets => (Box::new(ClosedSets::new()), 400_000, 5),
-            EngineKind::Ranking if context.goal == Goal::Termination => (Box::new(Termination::default()), 100_000, 1),
-            EngineKind::Ranking => (Box::new(Termination::default()), 500_000, 3),
+            EngineKind::Learning => (Box::new(Learning::new()), 0, 2),
+            EngineKind::Runs => (Box::new(ConcreteRuns::new()), 40_000, 6),
+            EngineKind::Chaining => (Box::new(Chaining::default()), 80_000, 4),
+            EngineKind::Sets => (Box::new(ClosedSets::new()), 800_000, 10),
+            EngineKind::Ranking if context.goal == Goal::Termination => (Box::new(Termination::default()), 200_000, 1),
+            EngineKind::Ranking => (Box::new(Termination::default()), 1_000_000, 5),
         };
         Slot { kind, engine, clock, rate }
     }
@@ -80,7 +80,9 @@ fn interleave(mut slots: Vec<Slot>, context: &Context) {
     while let Some(index) = (0..slots.len()).min_by_key(|&i| slots[i].clock).filter(|_| !solver.is_late()) {
         let (slot, before) = (&mut slots[index], solver.effort());
         let _span = tracing::info_span!("engine", kind = ?slot.kind).entered();
+        let t0 = std::time::Instant::now(); //TMP
         let progress = slot.engine.step(context, &mut solver);
+        if std::env::var("ZT").is_ok() { eprintln!("ZE {:?} {} {}", slot.kind, solver.effort()-before+20, t0.elapsed().as_micros()); } //TMP
         slot.clock += slot.rate * (solver.effort() - before + 20);
         if progress == Progress::Done {
             tracing::info!(effort = slot.clock / slot.rate, "nothing left to try");

@@ -8,6 +8,8 @@ use std::sync::Arc;
 
 /// No product or power expands to more terms than this.
 pub const MAX_TERMS: usize = 100_000;
+/// A search substitutes all the time, so it gives up on a large product much sooner than a reader of input does.
+const MAX_SUBSTITUTED_TERMS: usize = 2_000;
 /// No product or power has a higher degree than this.
 pub const MAX_DEGREE: u32 = 10_000;
 /// No product or power makes a number longer than this.
@@ -254,14 +256,22 @@ impl Poly {
 
     /// The product, unless it passes one of the size limits.
     pub fn checked_mul(&self, other: &Poly) -> Option<Poly> {
-        let bits = |p: &Poly| p.0.iter().map(|(_, c)| c.bits()).max().unwrap_or(0);
-        let (terms, left, right) = (self.0.len() * other.0.len(), bits(self), bits(other));
-        let numbers_fit = left.min(right) <= 1 || (left + right <= MAX_BITS && terms as u64 * (left + right) <= MAX_BITS << 8);
-        let fits = terms <= MAX_TERMS && self.degree() + other.degree() <= MAX_DEGREE && numbers_fit;
-        fits.then(|| self * other)
+        self.mul_within(other, MAX_TERMS)
     }
 
     pub fn checked_pow(&self, exponent: u64) -> Option<Poly> {
+        self.pow_within(exponent, MAX_TERMS)
+    }
+
+    fn mul_within(&self, other: &Poly, max_terms: usize) -> Option<Poly> {
+        let bits = |p: &Poly| p.0.iter().map(|(_, c)| c.bits()).max().unwrap_or(0);
+        let (terms, left, right) = (self.0.len() * other.0.len(), bits(self), bits(other));
+        let numbers_fit = left.min(right) <= 1 || (left + right <= MAX_BITS && terms as u64 * (left + right) <= MAX_BITS << 8);
+        let fits = terms <= max_terms && self.degree() + other.degree() <= MAX_DEGREE && numbers_fit;
+        fits.then(|| self * other)
+    }
+
+    fn pow_within(&self, exponent: u64, max_terms: usize) -> Option<Poly> {
         if let Some(constant) = self.as_constant() {
             return constant.pow(exponent).map(Poly::from);
         }
@@ -270,8 +280,9 @@ impl Poly {
             1 => Some(self.clone()),
             _ if exponent > MAX_DEGREE.into() => None,
             _ => {
-                let half = self.checked_pow(exponent / 2)?;
-                half.checked_mul(&half)?.checked_mul(&self.checked_pow(exponent % 2)?)
+                let half = self.pow_within(exponent / 2, max_terms)?;
+                let even = half.mul_within(&half, max_terms)?;
+                if exponent % 2 == 0 { Some(even) } else { even.mul_within(self, max_terms) }
             }
         }
     }
@@ -311,9 +322,9 @@ impl Poly {
                     continue;
                 }
                 [(factor, 1)] => image(factor)?,
-                factors => factors
-                    .iter()
-                    .try_fold(Poly::int(1), |p, (f, e)| p.checked_mul(&image(f)?.checked_pow((*e).into())?))?,
+                factors => factors.iter().try_fold(Poly::int(1), |product, (factor, exponent)| {
+                    product.mul_within(&image(factor)?.pow_within((*exponent).into(), MAX_SUBSTITUTED_TERMS)?, MAX_SUBSTITUTED_TERMS)
+                })?,
             };
             for (m, c) in product.terms() {
                 if coefficient.bits() > 1 && c.bits() > 1 && coefficient.bits() + c.bits() > MAX_BITS {
@@ -321,7 +332,7 @@ impl Poly {
                 }
                 terms.push((m.clone(), c * coefficient));
             }
-            if terms.len() > MAX_TERMS.max(self.0.len()) {
+            if terms.len() > 4 * MAX_SUBSTITUTED_TERMS + self.0.len() {
                 return None;
             }
         }

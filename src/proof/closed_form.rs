@@ -32,7 +32,9 @@ impl ClosedForm {
         let terms = self.values.iter().map(|(_, term)| term).chain(&self.cost);
         checker.scope(terms.flat_map(Poly::vars), rule.locals, |var| var == Var::N)?;
 
-        let unrolled = sized(rule.with_guard(Formula::constant(true)).repeated(self.prefix))?;
+        // Without locals of its own to count, the rule is repeated with the same choices.
+        let held = Rule { locals: 0, ..rule.with_guard(Formula::constant(true)) };
+        let unrolled = sized(held.repeated(self.prefix))?;
         // From here on, `n` counts the iterations after the prefix, so it is any natural number.
         let count = Poly::from(Var::N).plus(self.prefix as i64);
         let now = sized(self.at(&count))?;

@@ -8,6 +8,6 @@ mod tidy;
 
 pub use choices::{Side, bounds_on, term_for};
 pub use network::Network;
-pub use projection::{postcondition, project, without_redundancy};
+pub use projection::{postcondition, project, with_equations_applied, without_redundancy};
 pub use slice::{Liveness, irrelevant_variables};
 pub use tidy::{chain_all, restrict, restriction, tidy};

@@ -2,7 +2,7 @@
 
 use super::{Liveness, restrict, tidy};
 use crate::arith::{Subst, Var};
-use crate::its::{Location, Program, cyclic_components, reachable};
+use crate::its::{Location, Program, cyclic_components, reachable, reverse_postorder};
 use crate::proof::Derived;
 use crate::smt::{Assertions, Deadline};
 use std::collections::{BTreeMap, BTreeSet};
@@ -26,7 +26,8 @@ fn has_varying_cost(rule: &Derived) -> bool {
 }
 
 impl Network {
-    pub fn new(program: &Program, dropped: &BTreeSet<Var>, deadline: &Deadline) -> Network {
+    /// With `keep_heads`, each loop keeps its own head, so that loops can be accelerated from the inside out.
+    pub fn new(program: &Program, dropped: &BTreeSet<Var>, keep_heads: bool, deadline: &Deadline) -> Network {
         let start = program.start();
         let mut rules: Vec<Derived> = (0..program.rule_count()).filter_map(|i| Derived::original(program, i, dropped)).collect();
         prune(&mut rules, start);
@@ -38,7 +39,11 @@ impl Network {
             cases.extend(guards.filter_map(|guard| network.tidy(&restrict(rule, &Subst::default(), guard)?)).filter(may_be_enabled));
         }
         prune(&mut cases, start);
-        let mut rules = network.contract(cases, deadline);
+        let mut kept = BTreeSet::from([start]);
+        if keep_heads {
+            kept.extend(loop_heads(&cases, start));
+        }
+        let mut rules = network.contract(cases, kept, deadline);
         prune(&mut rules, start);
         rules.into_iter().for_each(|rule| network.outgoing.entry(rule.source).or_default().push(rule));
         network
@@ -61,8 +66,7 @@ impl Network {
     }
 
     /// Bypasses each location where that adds no rules. Neighbours wait for the next round, which halves long paths.
-    fn contract(&self, mut rules: Vec<Derived>, deadline: &Deadline) -> Vec<Derived> {
-        let mut kept = BTreeSet::from([self.start]);
+    fn contract(&self, mut rules: Vec<Derived>, mut kept: BTreeSet<Location>, deadline: &Deadline) -> Vec<Derived> {
         while !deadline.has_passed() {
             let mut around: BTreeMap<Location, [Vec<&Derived>; 2]> = BTreeMap::new();
             for rule in &rules {
@@ -98,6 +102,13 @@ impl Network {
         }
         rules
     }
+}
+
+/// The targets of back edges.
+fn loop_heads(rules: &[Derived], start: Location) -> Vec<Location> {
+    let order = reverse_postorder(rules.iter().map(|rule| (rule.source, rule.target)), start);
+    let position: BTreeMap<Location, usize> = order.into_iter().zip(0..).collect();
+    rules.iter().filter(|rule| position.get(&rule.target) <= position.get(&rule.source)).map(|rule| rule.target).collect()
 }
 
 /// Keeps the rules that lie on a way from the start to a cycle or to a varying cost.

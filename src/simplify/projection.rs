@@ -1,6 +1,6 @@
 //! Weaker formulas over fewer variables, by the elimination of Fourier and Motzkin.
 
-use crate::arith::{Formula, Poly, Relation, Var, VarKind};
+use crate::arith::{Formula, Poly, Relation, Subst, Var, VarKind};
 use crate::its::Rule;
 use crate::smt::{Assertions, Solver};
 
@@ -35,6 +35,23 @@ pub fn postcondition(rule: &Rule) -> Formula {
     let projected = project(&rule.guard.and(&Formula::all(definitions)), &|var| var.is_local() || rule.update.get(var).is_some());
     let as_state = |var: Var| matches!(var.kind(), VarKind::Post(_)).then(|| Poly::from(Var::state(var.index())));
     projected.substitute(&as_state).unwrap_or_else(|| Formula::constant(true))
+}
+
+/// An equivalent formula in which each linear equation defines a variable that occurs nowhere else, where it can.
+pub fn with_equations_applied(formula: &Formula) -> Formula {
+    let (mut rest, mut definitions) = (formula.clone(), Subst::default());
+    let mut apply_one = || {
+        let equations = rest.atoms().filter(|atom| atom.relation() == Relation::Eq && atom.term().is_linear());
+        let solutions = equations.filter_map(|atom| {
+            let unit = atom.term().terms().iter().rev().find(|(_, c)| c.abs().is_one())?.0.as_var()?;
+            atom.slack().isolate(unit).map(|(c, others)| (unit, others.divide(&-&c)))
+        });
+        let (var, term) = solutions.min_by_key(|(_, term)| term.variable_terms().len())?;
+        (rest, definitions) = (rest.replace(var, &term)?, definitions.with(var, &term)?);
+        Some(())
+    };
+    while apply_one().is_some() {}
+    rest.and(&Formula::all(definitions.iter().map(|(var, term)| Formula::equal(&var.into(), term))))
 }
 
 /// An equivalent formula without the inequalities that the other atoms imply. The simplest are kept.

@@ -31,7 +31,7 @@ pub enum Validity {
 }
 
 /// Z3's resource limit for a question of the search. Unlike a timeout, it gives the same answer in every run.
-const SEARCH_RESOURCES: u32 = 60_000;
+const SEARCH_RESOURCES: u32 = 25_000;
 const THOROUGH_RESOURCES: u32 = 30_000_000;
 
 /// Belongs to one thread. It starts Z3 only when a question needs it.

@@ -6,6 +6,10 @@ use rustc_hash::FxHashMap;
 use z3::ast::{Bool, Int, Real};
 use z3::{Params, SatResult, StatisticsValue};
 
+/// Z3 does not count all its work on non-linear terms, so a timeout backs up the resource limit.
+/// It allows some twenty times what a question that is answered takes.
+const RESOURCES_PER_MILLISECOND: u32 = 100;
+
 /// The version of the Z3 library in use.
 pub fn z3_version() -> String {
     z3::full_version().trim_start_matches("Z3 ").to_owned()
@@ -123,12 +127,14 @@ impl Backend {
     /// The answer, and the effort that it took. A model treats functions as free variables.
     pub fn check(&mut self, formulas: &[Formula], domain: Domain, resources: u32, deadline: &Deadline) -> (Sat, u64) {
         let formulas = [formulas, &lemmas(formulas)].concat();
+        let started = std::time::Instant::now();
         let solver = self.solvers[domain as usize].get_or_insert_with(z3::Solver::new);
         let mut params = Params::new();
+        if let Ok(p) = std::env::var("ZP") { for kv in p.split(',') { let (k,v)=kv.split_once('=').unwrap(); match v {"true"|"false"=>params.set_bool(k,v=="true"), _=>params.set_u32(k,v.parse().unwrap())} } } //TMP
         params.set_u32("rlimit", resources);
         params.set_bool("ctrl_c", false);
         let milliseconds = deadline.remaining().and_then(|left| u32::try_from(left.as_millis() + 1).ok());
-        params.set_u32("timeout", milliseconds.unwrap_or(u32::MAX));
+        params.set_u32("timeout", milliseconds.unwrap_or(u32::MAX).min(resources / RESOURCES_PER_MILLISECOND));
         solver.set_params(&params);
         solver.push();
         let result = match domain {
@@ -141,9 +147,14 @@ impl Backend {
             None => self.resources_used,
         };
         solver.pop(1);
-        let spent = used.saturating_sub(std::mem::replace(&mut self.resources_used, used)).min(resources.into());
+        let mut spent = used.saturating_sub(std::mem::replace(&mut self.resources_used, used)).min(resources.into());
+        if result.is_none() {
+            // Whichever limit struck, what follows is the same.
+            (self.solvers[domain as usize], spent) = (None, 2 * u64::from(resources));
+        }
         let size: usize = formulas.iter().map(Formula::size).sum();
-        (result.unwrap_or(Sat::Unknown), 10_000 + 100 * size as u64 + 12 * spent)
+        if std::env::var("ZT").is_ok() { eprintln!("ZQ {} {} {} {} {}", if domain==Domain::Rationals {"lra"} else if formulas.iter().all(|f| !f.any_atom(&mut |a| a.term().degree()>1)) {"lia"} else {"nia"}, match &result {Some(Sat::No)=>"no",Some(_)=>"yes",_=>"unk"}, spent, size, started.elapsed().as_micros()); } //TMP
+        (result.unwrap_or(Sat::Unknown), 15_000 + 100 * size as u64 + spent * if domain == Domain::Integers { 12 } else { 3 })
     }
 }
 

@@ -16,6 +16,7 @@ use std::sync::Arc;
 const MAX_PARALLEL_RULES: usize = 8;
 const MAX_ENDINGS: usize = 12;
 const MAX_LOOPS: usize = 8;
+const MAX_NESTING: usize = 2;
 const MAX_RULE_SIZE: usize = 600;
 
 /// A way to finish: into a recurrent set, or else just after a rule whose cost varies.
@@ -69,9 +70,9 @@ impl Engine for Chaining {
     }
 }
 
-/// Lower is better: deep loops for a high cost, and otherwise small rules.
+/// Lower is better: a cost of high degree if that is wanted, and otherwise small rules.
 fn rank(rule: &Derived, context: &Context) -> (usize, usize) {
-    (if context.wants_bounds() { usize::MAX - rule.loop_depth() - rule.cost.degree() as usize } else { 0 }, rule.size())
+    (if context.wants_bounds() { usize::MAX - rule.cost.degree() as usize } else { 0 }, rule.size())
 }
 
 /// Both paths in a row, if that is feasible and small.
@@ -80,6 +81,20 @@ fn join(first: Option<&Derived>, second: &Derived, context: &Context, solver: &m
     solver.charge(60 * (first.size() + second.size()));
     let both = first.chain(second).filter(|both| !both.guard.is_false() && !solver.is_late())?;
     context.network.tidy(&both).filter(|rule| rule.size() <= MAX_RULE_SIZE && solver.solve(&rule.guard).model().is_some())
+}
+
+/// Studies cycles in parallel, and returns their best accelerations.
+fn accelerations(cycles: &[Derived], context: &Context, solver: &mut Solver) -> Vec<Derived> {
+    let found = context.in_parallel(cycles, solver, |cycle, solver| {
+        let study = Study::of(cycle, context, solver)?;
+        study.recurrences(context, solver);
+        Some(study.accelerations(context, solver).to_vec())
+    });
+    let mut rules: Vec<Derived> = found.into_iter().flatten().flatten().collect();
+    rules.sort_by_key(|rule| rank(rule, context));
+    rules.dedup_by(|a, b| **a == **b);
+    rules.truncate(MAX_LOOPS);
+    rules
 }
 
 impl Chaining {
@@ -103,26 +118,19 @@ impl Chaining {
         let mut cycles = loops.clone();
         let pairs = loops.iter().flat_map(|a| loops.iter().filter(|b| a.identity() != b.identity()).map(move |b| (a, b)));
         cycles.extend(pairs.take(MAX_LOOPS).filter_map(|(a, b)| join(Some(a), b, context, solver)));
-        let study_all = |cycles: &[Derived], solver: &mut Solver| {
-            context.in_parallel(cycles, solver, |cycle, solver| {
-                if let Some(study) = Study::of(cycle, context, solver) {
-                    study.recurrences(context, solver);
-                    study.accelerations(context, solver);
-                }
-            });
-        };
-        study_all(&cycles, solver);
+        let mut stays = accelerations(&cycles, context, solver);
         // Nested loops at one location: an inner one runs many times, and then an outer one takes a step.
-        let inner = context.loops.learned_at(location);
-        let nests = inner.accelerations.iter().take(MAX_LOOPS).flat_map(|a| loops.iter().flat_map(move |b| [(a, b), (b, a)]));
-        let nests: Vec<_> = nests.filter(|_| loops.len() > 1).take(4 * MAX_LOOPS).filter_map(|(a, b)| join(Some(a), b, context, solver)).collect();
-        study_all(&nests, solver);
-
-        let learned = context.loops.learned_at(location);
-        let mut stays = learned.accelerations.clone();
-        stays.sort_by_key(|rule| rank(rule, context));
-        stays.truncate(MAX_LOOPS);
+        let mut inner = stays.clone();
+        for _ in 0..loops.len().saturating_sub(1).min(MAX_NESTING) {
+            let others = |a: &Derived| loops.iter().filter(|b| !b.origins().is_subset(&a.origins())).cloned().collect::<Vec<_>>();
+            let nests = inner.iter().flat_map(|a| others(a).into_iter().flat_map(|b| [(a.clone(), b.clone()), (b, a.clone())]));
+            let nests: Vec<_> = nests.take(4 * MAX_LOOPS).filter_map(|(a, b)| join(Some(&a), &b, context, solver)).collect();
+            inner = accelerations(&nests, context, solver);
+            stays.splice(..0, inner.iter().take(MAX_LOOPS / 2).cloned());
+        }
+        stays.truncate(2 * MAX_LOOPS);
         stays.extend(loops.into_iter().take(MAX_LOOPS / 2));
+        let learned = context.loops.learned_at(location);
         let mut endings = self.endings.remove(&location).unwrap_or_default();
         endings.extend(learned.recurrences.iter().take(MAX_ENDINGS).map(|r| Ending { path: None, recurrence: Some(r.clone()) }));
         endings.extend(context.wants_bounds().then_some(Ending { path: None, recurrence: None }));
@@ -137,8 +145,12 @@ impl Chaining {
     /// Chains one rule into the location with the ways to stay, to leave and to end.
     fn pass_through(&mut self, entry: Option<Derived>, at: &Elimination, context: &Context, solver: &mut Solver) {
         let once: Vec<(usize, Derived)> = at.stays.iter().enumerate().filter_map(|(i, stay)| Some((i, join(entry.as_ref(), stay, context, solver)?))).collect();
-        let pairs = once.iter().flat_map(|(i, first)| at.stays.iter().enumerate().filter(move |(j, s)| j != i && s.loop_depth() > 0).map(move |(_, s)| (first, s)));
-        let twice: Vec<Derived> = pairs.take(MAX_LOOPS).filter_map(|(first, stay)| join(Some(first), stay, context, solver)).collect();
+        // The first and the last iteration of a loop often take another path than the others.
+        let pairs = once.iter().flat_map(|(i, first)| at.stays.iter().enumerate().filter(move |(j, _)| j != i).map(move |(_, stay)| (first, stay)));
+        let pairs = pairs.filter(|(first, stay)| first.loop_depth() + stay.loop_depth() > 0).take(8 * MAX_LOOPS);
+        let mut twice: Vec<Derived> = pairs.filter_map(|(first, stay)| join(Some(first), stay, context, solver)).take(2 * MAX_LOOPS).collect();
+        twice.sort_by_key(|rule| rank(rule, context));
+        twice.truncate(MAX_LOOPS);
         for arrival in [entry].into_iter().chain(once.into_iter().map(|(_, rule)| rule).chain(twice).map(Some)) {
             for exit in &at.exits {
                 if let Some(rule) = join(arrival.as_ref(), exit, context, solver) {

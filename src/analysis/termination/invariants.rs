@@ -3,7 +3,7 @@
 use crate::arith::{Formula, Num, Poly, Var};
 use crate::its::{Location, Rule, reachable, reverse_postorder};
 use crate::proof::Cover;
-use crate::simplify::{Liveness, postcondition, without_redundancy};
+use crate::simplify::{Liveness, postcondition, with_equations_applied, without_redundancy};
 use crate::smt::{Assertions, Solver};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -44,7 +44,7 @@ pub fn infer(cover: &Cover, component: &BTreeSet<Location>, precision: Precision
     while let Some(source) = open.pop_first() {
         for rule in &outgoing[source] {
             let (known, target) = (states[source].clone()?, position[&rule.target]);
-            let premise = rule.guard.and(&formula(&known, &terms));
+            let premise = with_equations_applied(&rule.guard.and(&formula(&known, &terms)));
             solver.charge(40 * premise.size() + 4 * terms.len());
             if solver.is_late() || solver.effort() > limit {
                 return None;
@@ -83,7 +83,7 @@ pub fn infer(cover: &Cover, component: &BTreeSet<Location>, precision: Precision
     }
     let invariant = |location: &Location| {
         let bounds = position.get(location).and_then(|&i| states[i].as_ref());
-        (*location, bounds.map_or(Formula::constant(false), |bounds| without_redundancy(&formula(bounds, &terms), solver)))
+        (*location, bounds.map_or(Formula::constant(false), |bounds| without_redundancy(&with_equations_applied(&formula(bounds, &terms)), solver)))
     };
     Some(upstream.iter().map(invariant).filter(|(_, formula)| !formula.is_true()).collect())
 }

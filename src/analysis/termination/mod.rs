@@ -33,11 +33,13 @@ use Tactic::{Chain, ClosedForm, Invariants, Multiphase, Refine};
 const SAFE: &[Tactic] = &[Invariants(Precision::Guards), Multiphase(2), Invariants(Precision::Octagons), Multiphase(3), ClosedForm];
 
 /// Refinement can make things worse, so each of these plans starts afresh from what the safe tactics left.
-const PLANS: [&[Tactic]; 6] = [
+const PLANS: [&[Tactic]; 8] = [
     &[Refine(Predicates::Implied), Invariants(Precision::Guards), Multiphase(2), Chain, Refine(Predicates::Implied), Multiphase(2)],
     &[Chain, Multiphase(2), Refine(Predicates::NextRule), Invariants(Precision::Octagons), Multiphase(3), ClosedForm],
     &[Refine(Predicates::Trends), Invariants(Precision::Guards), Multiphase(2), Refine(Predicates::Trends), Invariants(Precision::Octagons), Multiphase(3)],
     &[Refine(Predicates::Constants), Invariants(Precision::Guards), Multiphase(2)],
+    &[Refine(Predicates::Order), Invariants(Precision::Guards), Multiphase(2)],
+    &[Refine(Predicates::Residues), Invariants(Precision::Guards), Multiphase(2)],
     &[Refine(Predicates::Cases), Invariants(Precision::Octagons), Multiphase(2), Refine(Predicates::Implied), Multiphase(3)],
     &[Multiphase(5), Refine(Predicates::NextRule), Chain, Refine(Predicates::NextRule), Invariants(Precision::Guards), Multiphase(2), Chain, Refine(Predicates::Trends), Invariants(Precision::Octagons), Multiphase(2)],
 ];

@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 const MAX_TRACKED: usize = 40;
 const MAX_DECIDED: usize = 4;
+const MAX_MODULUS: i64 = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Predicates {
@@ -19,6 +20,10 @@ pub enum Predicates {
     Trends,
     /// Whether the most common atoms of the guards hold.
     Cases,
+    /// Which of two variables is larger, as a maximum or a minimum needs.
+    Order,
+    /// The remainders of variables by the numbers that guards divide by.
+    Residues,
     /// The values of the variables, while they are known.
     Constants,
 }
@@ -67,12 +72,38 @@ impl Predicates {
                 }
                 Predicates::Trends => vocabulary.decided = either_way(&trends),
                 Predicates::Cases => vocabulary.decided = either_way(&guard_atoms),
+                Predicates::Order => {
+                    let changing: Vec<Poly> = liveness.at(location).filter(|v| inside.iter().any(|r| r.update.get(*v).is_some())).map(Poly::from).collect();
+                    let pairs = changing.iter().enumerate().flat_map(|(i, a)| changing[..i].iter().map(move |b| Formula::ge(a, b)));
+                    vocabulary.decided = either_way(&pairs.take(MAX_TRACKED).collect::<Vec<_>>());
+                }
+                Predicates::Residues => {
+                    let divided = dividends(inside).into_iter().filter(|(var, _)| liveness.is_live(location, *var));
+                    vocabulary.decided = divided.take(2).filter_map(|(var, modulus)| residues(var, modulus)).collect();
+                }
                 Predicates::Constants => vocabulary.constants = liveness.at(location).collect(),
             }
             (location, vocabulary)
         };
         inside.iter().map(|rule| rule.source).collect::<BTreeSet<_>>().into_iter().map(vocabulary).collect()
     }
+}
+
+/// The variables that some guard compares with a small multiple of a local, and that multiple.
+fn dividends(rules: &[&Rule]) -> BTreeSet<(Var, i64)> {
+    let mut found = BTreeSet::new();
+    for term in rules.iter().flat_map(|rule| rule.guard.atoms()).map(|atom| atom.term()) {
+        let multiples = term.terms().iter().filter(|(m, _)| m.as_var().is_some_and(Var::is_local)).filter_map(|(_, c)| c.abs().to_i64());
+        for modulus in multiples.filter(|modulus| (2..=MAX_MODULUS).contains(modulus)) {
+            found.extend(term.vars().into_iter().filter(|var| var.is_state()).map(|var| (var, modulus)));
+        }
+    }
+    found
+}
+
+fn residues(var: Var, modulus: i64) -> Option<Vec<Formula>> {
+    let remainder = Poly::from(var).modulo(&modulus.into())?;
+    Some((0..modulus).map(|residue| Formula::equal(&remainder, &Poly::int(residue))).collect())
 }
 
 /// For each atom's term: that the rule lowers it, and that it raises it.

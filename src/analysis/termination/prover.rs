@@ -8,7 +8,7 @@ use crate::arith::{Formula, Var};
 use crate::its::{Location, Program, Rule, reachable};
 use crate::proof::{Cover, Reduction, eventual_guard};
 use crate::recurrence;
-use crate::simplify::{Liveness, project, without_redundancy};
+use crate::simplify::{Liveness, project, with_equations_applied, without_redundancy};
 use crate::smt::Solver;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use std::collections::{BTreeMap, BTreeSet};
@@ -136,7 +136,7 @@ impl Prover {
         if self.unranked.contains(&problem) {
             return false;
         }
-        let lean: Vec<(usize, Rule)> = rules.iter().map(|(id, rule)| (*id, rule.with_guard(without_redundancy(&rule.guard, solver)))).collect();
+        let lean: Vec<(usize, Rule)> = rules.iter().map(|(id, rule)| (*id, rule.with_guard(without_redundancy(&with_equations_applied(&rule.guard), solver)))).collect();
         let found = ranking::find(&lean, phases, solver);
         tracing::debug!(phases, rules = lean.len(), functions = ?found.as_ref().map(|r| &r.functions), "ranking");
         found.and_then(|ranking| self.apply(Reduction::Rank(ranking))).is_some() || !self.unranked.insert(problem)

@@ -4,11 +4,11 @@ use crate::arith::{Formula, Num, Poly, Var};
 use crate::its::{Location, Rule};
 use crate::proof::Ranking;
 use crate::simplify::Liveness;
-use crate::smt::{Farkas, Solver};
+use crate::smt::{Assertions, Farkas, Solver};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Farkas' constraints are large but linear, so they get more of Z3's resources than other questions.
-const PERSISTENCE: u32 = 40;
+const PERSISTENCE: u32 = 100;
 const MAX_GUESSES: usize = 12;
 
 /// A ranking that no rule raises and that removes at least one.
@@ -19,7 +19,14 @@ pub fn find(rules: &[(usize, Rule)], phases: usize, solver: &mut Solver) -> Opti
 }
 
 /// The ranking with all the rules that these functions remove, if the other rules do not raise them.
-fn complete(functions: Vec<(Location, Vec<Poly>)>, rules: &[(usize, Rule)], solver: &mut Solver) -> Option<Ranking> {
+fn complete(mut functions: Vec<(Location, Vec<Poly>)>, rules: &[(usize, Rule)], solver: &mut Solver) -> Option<Ranking> {
+    // Raising the last phase everywhere makes it non-negative for each rule that bounds it at all.
+    let depth = |(_, rule): &(usize, Rule)| {
+        let last = functions.iter().find(|(location, _)| *location == rule.source)?.1.last()?;
+        solver.upper_bound(&mut Assertions::of(&rule.guard), &-last)
+    };
+    let lift = Poly::from(rules.iter().filter_map(depth).max().unwrap_or(Num::ZERO).max(Num::ZERO));
+    functions.iter_mut().filter_map(|(_, terms)| terms.last_mut()).for_each(|last| *last = &*last + &lift);
     let mut ranking = Ranking { functions, removed: Vec::new() };
     for (id, rule) in rules {
         solver.charge(20 * rule.size());
@@ -37,7 +44,7 @@ fn complete(functions: Vec<(Location, Vec<Poly>)>, rules: &[(usize, Rule)], solv
 fn guess(rules: &[(usize, Rule)], locations: &BTreeSet<Location>, solver: &mut Solver) -> Option<Ranking> {
     let slacks = rules.iter().flat_map(|(_, rule)| rule.guard.inequalities().map(|atom| atom.slack()).map(move |e| (rule, e)));
     let may_fall = |(rule, e): &(&Rule, Poly)| !e.any_var(&mut Var::is_local) && e.any_var(&mut |v| rule.update.get(v).is_some());
-    let candidates: BTreeSet<(usize, Poly)> = slacks.filter(may_fall).map(|(_, e)| (e.variable_terms().len(), e)).collect();
+    let candidates: BTreeMap<_, Poly> = slacks.filter(may_fall).map(|(_, e)| ((e.variable_terms().len(), e.variable_terms().to_vec()), e)).collect();
     let everywhere = |e: Poly| locations.iter().map(|&location| (location, vec![e.clone()])).collect();
     candidates.into_iter().take(MAX_GUESSES).find_map(|(_, e)| complete(everywhere(e), rules, solver))
 }

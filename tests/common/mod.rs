@@ -1,0 +1,35 @@
+//! What several test files need.
+
+use its_analyze::{Analyzer, Certificate, Goal, Outcome, Program};
+use std::time::Duration;
+
+pub const LIMIT: Duration = Duration::from_secs(60);
+
+/// A KoAT file with these rules, which starts at `start`.
+pub fn koat(rules: &str) -> String {
+    format!("(GOAL COMPLEXITY)\n(STARTTERM (FUNCTIONSYMBOLS start))\n(VAR)\n(RULES\n{rules}\n)\n")
+}
+
+pub fn parse(text: &str) -> Program {
+    Program::parse(text).unwrap_or_else(|error| panic!("{error}\n{text}"))
+}
+
+/// Analyzes on one thread, and checks the certificate again after storing and reading it.
+pub fn analyze_with(analyzer: Analyzer, program: &Program) -> Outcome {
+    let outcome = analyzer.jobs(1).run(program);
+    if let Some(certificate) = outcome.certificate() {
+        let stored = Certificate::from_json(certificate.to_json()).unwrap();
+        assert_eq!(stored.check(program, LIMIT).unwrap(), outcome.answer());
+        let json: serde_json::Value = serde_json::from_str(&outcome.to_json()).unwrap();
+        assert!(json["proof"].is_object(), "the proof cannot be explained");
+    }
+    outcome
+}
+
+pub fn analyze(goal: Goal, text: &str) -> Outcome {
+    analyze_with(Analyzer::new(goal), &parse(text))
+}
+
+pub fn answer(goal: Goal, text: &str) -> String {
+    analyze(goal, text).answer().to_string()
+}
