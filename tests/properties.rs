@@ -127,21 +127,21 @@ fn steps(levels: &[Level], n: i64, enclosing: i64) -> i64 {
     (0..limit).step_by(level.step as usize).map(|i| if inner.is_empty() { 1 } else { 2 + steps(inner, n, i) }).sum()
 }
 
-/// The value of a printed polynomial in `m`.
+/// The value of a printed polynomial in `m`, such as `m + (3*m^2 - m)/2 - 1`.
 fn value_at(term: &str, m: i64) -> i64 {
-    let (whole, divisor) = match term.rsplit_once('/') {
-        Some((front, divisor)) => (front, divisor.parse().unwrap()),
-        None => (term, 1),
+    if let Some((before, rest)) = term.split_once('(') {
+        let (inside, after) = rest.split_once(')').unwrap();
+        return value_at(&format!("{before}{}{after}", value_at(inside, m)), m);
+    }
+    let factor = |text: &str| match text.strip_prefix('m') {
+        Some(power) => m.pow(power.trim_start_matches('^').parse().unwrap_or(1)),
+        None => text.parse().unwrap(),
     };
-    // A fraction is printed last, as one term or as a sum in parentheses.
-    let split = if divisor == 1 { whole.len() } else { whole.find('(').or(whole.rfind(' ').map(|at| at + 1)).unwrap_or(0) };
-    let sum = |text: &str| -> i64 {
-        let text = text.replace(['(', ')', ' '], "").replace('-', "+-1*");
-        let factor = |f: &str| if let Some(power) = f.strip_prefix('m') { m.pow(power.trim_start_matches('^').parse().unwrap_or(1)) } else { f.parse().unwrap() };
-        text.split('+').filter(|t| !t.is_empty() && !t.ends_with('*')).map(|t| t.split('*').map(factor).product::<i64>()).sum()
+    let summand = |text: &str| {
+        let (product, divisor) = text.split_once('/').unwrap_or((text, "1"));
+        product.split('*').map(factor).product::<i64>() / factor(divisor)
     };
-    let sign = if whole[..split].trim_end().ends_with('-') { -1 } else { 1 };
-    sum(&whole[..split]) + sign * sum(&whole[split..]) / divisor
+    term.replace(" - ", " + -").replace('-', "-1*").split(" + ").map(summand).sum()
 }
 
 #[test]

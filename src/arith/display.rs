@@ -16,7 +16,9 @@ impl Poly {
             let denominator = fraction.denominator();
             let numerator = fraction.scale(&if negative { -&denominator } else { denominator.clone() });
             let text = if numerator.terms().len() == 1 { numerator.show(names) } else { numerator.operand(names) };
+            let constant = parts.pop_if(|_| self.constant_part().is_integer() && !self.constant_part().is_zero());
             parts.push((negative, format!("{text}/{denominator}")));
+            parts.extend(constant);
         }
         // Start with a positive term where there is one.
         if let Some(first) = parts.iter().position(|(negative, _)| !negative) {

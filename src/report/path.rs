@@ -10,7 +10,8 @@ use std::collections::BTreeMap;
 #[serde(untagged)]
 pub enum Leg {
     Rule { from: String, to: String, line: usize, choices: BTreeMap<String, String> },
-    Loop { times: String, body: Vec<Leg> },
+    /// Terms in the body speak of the state at the start of each round. `fixed` names values from before the loop.
+    Loop { times: String, fixed: BTreeMap<String, String>, body: Vec<Leg> },
 }
 
 /// Follows rules from a state whose values are terms.
@@ -18,13 +19,15 @@ pub struct Tracer<'a> {
     program: &'a Program,
     /// The location whose variables the terms speak of.
     origin: Location,
+    /// How many values the enclosing loops have given a name.
+    named: usize,
     pub state: Subst,
     pub legs: Vec<Leg>,
 }
 
 impl<'a> Tracer<'a> {
     pub fn new(program: &'a Program, origin: Location, state: Subst) -> Tracer<'a> {
-        Tracer { program, origin, state, legs: Vec::new() }
+        Tracer { program, origin, named: 0, state, legs: Vec::new() }
     }
 
     fn evaluate(&self, term: &Poly, locals: &[Poly]) -> Option<Poly> {
@@ -74,8 +77,14 @@ impl<'a> Tracer<'a> {
     }
 
     fn repetition(&self, body: &Derived, count: &Poly, locals: &[Poly]) -> Option<Leg> {
-        let mut inner = Tracer::new(self.program, body.source, Subst::default());
-        inner.follow(body, locals)?;
-        Some(Leg::Loop { times: self.show(count), body: inner.legs })
+        let mut inner = Tracer { named: self.named, ..Tracer::new(self.program, body.source, Subst::default()) };
+        let (mut fixed, mut held) = (BTreeMap::new(), locals.to_vec());
+        for term in held.iter_mut().filter(|term| term.any_var(&mut Var::is_state)) {
+            let name = Poly::from(Var::post(self.program.dimension() + inner.named));
+            fixed.insert(inner.show(&name), self.show(term));
+            (*term, inner.named) = (name, inner.named + 1);
+        }
+        inner.follow(body, &held)?;
+        Some(Leg::Loop { times: self.show(count), fixed, body: inner.legs })
     }
 }

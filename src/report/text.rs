@@ -3,7 +3,7 @@
 use super::explanation::{Explanation, LoopView, Point, Proof, RankedLoop, SetView};
 use super::path::Leg;
 use crate::analysis::StopReason;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Default)]
 struct Page(String);
@@ -57,6 +57,12 @@ fn point(point: &Point) -> String {
     if values.is_empty() { point.location.clone() } else { format!("{} with {}", point.location, values.join(", ")) }
 }
 
+/// Empty if there are no values.
+fn equations(lead: &str, values: &BTreeMap<String, String>) -> String {
+    let list: Vec<_> = values.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+    if list.is_empty() { String::new() } else { format!("{lead} {}", list.join(", ")) }
+}
+
 fn lines(numbers: &BTreeSet<usize>) -> String {
     let list: Vec<_> = numbers.iter().map(usize::to_string).collect();
     format!("line{} {}", if list.len() == 1 { "" } else { "s" }, list.join(", "))
@@ -79,12 +85,11 @@ impl Page {
         for leg in legs {
             match leg {
                 Leg::Rule { from, to, line, choices } => {
-                    let choices: Vec<_> = choices.iter().map(|(name, value)| format!("{name} = {value}")).collect();
-                    let with = if choices.is_empty() { String::new() } else { format!(", choosing {}", choices.join(", ")) };
-                    self.line(depth, format!("{from} -> {to} (line {line}){with}"));
+                    self.line(depth, format!("{from} -> {to} (line {line}){}", equations(", choosing", choices)));
                 }
-                Leg::Loop { times, body } => {
-                    self.line(depth, if times == "1" { "once:".into() } else { format!("{times} times:") });
+                Leg::Loop { times, fixed, body } => {
+                    let count = if times == "1" { "once".into() } else { format!("{times} times") };
+                    self.line(depth, format!("{count}{}:", equations(", with", fixed)));
                     self.legs(depth + 1, body);
                 }
             }

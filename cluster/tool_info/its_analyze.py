@@ -1,0 +1,45 @@
+"""BenchExec's tool-info module for its-analyze."""
+
+from typing import Any
+
+from benchexec import result
+from benchexec.tools.template import BaseTool2
+
+VERDICTS = {
+    "YES": result.RESULT_TRUE_PROP,
+    "NO": result.RESULT_FALSE_TERMINATION,
+    "MAYBE": result.RESULT_UNKNOWN,
+}
+
+
+class Tool(BaseTool2):  # type: ignore[misc]
+    """Reports YES as true, NO as false(termination) and MAYBE as unknown. Other answers stay as they are."""
+
+    def name(self) -> str:
+        return "its-analyze"
+
+    def executable(self, tool_locator: BaseTool2.ToolLocator) -> str:
+        return str(tool_locator.find_executable("its-analyze"))
+
+    def version(self, executable: str) -> str:
+        return str(self._version_from_tool(executable, line_prefix="its-analyze"))
+
+    def cmdline(
+        self, executable: str, options: list[str], task: BaseTool2.Task, rlimits: BaseTool2.ResourceLimits
+    ) -> list[str]:
+        given = {option.partition("=")[0] for option in options}
+        defaults: dict[str, Any] = {"--jobs": rlimits.cpu_cores or 1}
+        limits = [rlimits.walltime, rlimits.cputime and rlimits.cputime / defaults["--jobs"]]
+        if limit := min(filter(None, limits), default=None):
+            # The best answer so far must be out before BenchExec ends the run.
+            defaults["--timeout"] = max(limit - 1, limit / 2)
+        added = [f"{name}={value}" for name, value in defaults.items() if name not in given]
+        return [executable, *options, *added, task.single_input_file]
+
+    def determine_result(self, run: BaseTool2.Run) -> str:
+        if run.exit_code.value == 2:
+            return f"{result.RESULT_ERROR} (bad input)"
+        # Standard error is mixed in, so a note or a warning may come first.
+        answers = (line for line in run.output if line.startswith("WORST_CASE") or line.isalpha() and line.isupper())
+        answer = next(answers, None) if run.exit_code.value == 0 else None
+        return str(VERDICTS.get(answer, answer) if answer else result.RESULT_ERROR)

@@ -1,0 +1,69 @@
+//! What is written reads back as an equivalent program.
+
+mod common;
+
+use common::{analyze, answer, koat, parse};
+use its_analyze::{Converter, Goal, Target};
+
+fn convert(text: &str, target: Target) -> String {
+    Converter::new(&parse(text)).write(target).unwrap().text
+}
+
+#[test]
+fn every_case_keeps_its_answer_and_its_text_settles() {
+    let cases = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases");
+    for file in ["nonterminating", "complexity", "accelerate"].iter().flat_map(|folder| std::fs::read_dir(cases.join(folder)).unwrap()) {
+        let text = std::fs::read_to_string(file.unwrap().path()).unwrap();
+        for target in [Target::Koat, Target::Ari] {
+            let once = convert(&text, target);
+            let twice = convert(&once, target);
+            assert_eq!(convert(&convert(&twice, Target::Ari), Target::Koat), convert(&twice, Target::Koat));
+            assert_eq!(answer(Goal::Termination, &once), answer(Goal::Termination, &text), "{once}");
+        }
+    }
+}
+
+#[test]
+fn awkward_names_stay_apart() {
+    let text = "(format LCTRS)(theory Ints)(fun |a b| (-> Int Int Int))(fun a_b (-> Int Int))(fun Com_1 Int)(entrypoint |a b|)
+        (rule (|a b| |x y| x_y) (a_b (- |x y| x_y)) :guard (> |x y| x_y))(rule (a_b TRUE) (a_b TRUE) :guard (< TRUE 1))(rule Com_1 Com_1 :guard false)";
+    for target in [Target::Koat, Target::Ari] {
+        assert_eq!(answer(Goal::Termination, &convert(text, target)), "YES");
+        assert_eq!(answer(Goal::Termination, &convert(&text.replace("(< TRUE 1)", "(< TRUE 2)"), target)), "NO");
+    }
+}
+
+#[test]
+fn what_a_format_cannot_express_is_named() {
+    let power = koat("start(x) -> start(x) :|: x < 0 && 2^x = 1");
+    let quotient = "(format LCTRS)(theory Ints)(fun f (-> Int Int))(entrypoint f)(rule (f x) (f x) :guard (and (= x 0) (= (div 1 x) 7)))";
+    let refusal = |text: &str, target| Converter::new(&parse(text)).write(target).unwrap_err().to_string();
+    assert!(refusal(&power, Target::Ari).contains("line 5: ARI cannot express a power"));
+    assert!(refusal(quotient, Target::Koat).contains("`div` or `mod` by a variable"));
+    // In their own formats the undefined values stay undefined.
+    assert_eq!(answer(Goal::Termination, &convert(&power, Target::Koat)), "MAYBE");
+    assert_eq!(answer(Goal::Termination, &convert(quotient, Target::Ari)), "MAYBE");
+}
+
+#[test]
+fn accelerated_rules_are_added_or_named() {
+    let rules = "start(x, y) -> f(x, y)\nf(x, y) -> f(x - 1, y + x) :|: x > 0\ng(x, y) -> g(x - 1, 2*y) :|: x > 0\nh(x, y) -> h(y, x + y)\ni(x, y) -> i(y - 1, x) :|: y > 0";
+    let outcome = analyze(Goal::Accelerate, &koat(rules));
+    for (target, added, omitted) in [(Target::Koat, 4, 1), (Target::Ari, 3, 2)] {
+        let converted = Converter::accelerated(&outcome).write(target).unwrap();
+        assert_eq!((parse(&converted.text).rule_count(), converted.omitted.len()), (5 + added, omitted), "{}", converted.text);
+        assert!(converted.omitted.last().unwrap().contains("line 8") && converted.omitted.last().unwrap().contains("Fibonacci"));
+        assert_eq!(answer(Goal::Complexity, &converted.text), "WORST_CASE(Omega(n^1),?)");
+    }
+}
+
+#[test]
+fn dot_highlights_the_witness_and_keeps_names_text() {
+    let text = koat("start(x) -> f(x)\nstart(x) -> g(x)\nf(x) -> f(x + 1) :|: x > 0");
+    let certificate = analyze(Goal::Nonterm, &text).certificate().unwrap();
+    let dot = Converter::new(&parse(&text)).highlight(&certificate).write(Target::Dot).unwrap().text;
+    let edge = |line: &str| dot.lines().find(|edge| edge.contains(line)).unwrap();
+    assert!(edge("line 5").contains("blue") && !edge("line 6").contains("color") && edge("line 7").contains("red"), "{dot}");
+    let odd = convert(r#"(format LCTRS)(theory Ints)(fun |"];x\N| Int)(entrypoint |"];x\N|)"#, Target::Dot);
+    assert!(odd.contains(r#"label="\"];x\\N""#), "{odd}");
+}
