@@ -31,7 +31,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     ] {
         let certificate = analyzer.run(program).certificate().ok_or("nothing was proved")?;
         criterion.bench_function(name, |b| b.iter(|| assert_ne!(analyzer.run(program).answer(), Answer::Maybe)));
-        criterion.bench_function(&format!("checking/{name}"), |b| b.iter(|| assert!(certificate.check(program, Duration::MAX).is_ok())));
+        criterion.bench_function(&format!("checking/{name}"), |b| {
+            b.iter(|| assert!(certificate.check(program, Duration::MAX).is_ok()))
+        });
     }
     criterion.final_summary();
     Ok(())

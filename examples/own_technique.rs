@@ -19,7 +19,10 @@ impl Technique for TwoInduction {
 
 fn main() -> Result<(), its_analyze::ParseError> {
     let fibonacci = Loop::parse("f(a, b) -> f(b, a + b) :|: a > 0")?;
-    let result = Accelerator::new().techniques("increase,decrease".parse().expect("both exist")).with(TwoInduction).accelerate(&fibonacci);
+    let result = Accelerator::new()
+        .techniques("increase,decrease".parse().expect("both exist"))
+        .with(TwoInduction)
+        .accelerate(&fibonacci);
     println!("{} (checked: {}): {}", result.exactness(), result.is_checked(), result.formula().unwrap_or_default());
     Ok(())
 }

@@ -9,7 +9,8 @@ use std::time::Duration;
 fn check_cases(name: &str, goal: Goal) {
     let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases");
     let table = std::fs::read_to_string(folder.join("expected.tsv")).unwrap();
-    let rows: Vec<Vec<&str>> = table.lines().map(|line| line.split('\t').collect()).filter(|row: &Vec<_>| row[1] == name).collect();
+    let rows: Vec<Vec<&str>> =
+        table.lines().map(|line| line.split('\t').collect()).filter(|row: &Vec<_>| row[1] == name).collect();
     assert!(rows.len() > 5);
     for row in rows {
         let expected = match (goal, row[2]) {
@@ -49,7 +50,8 @@ fn accelerate() {
 fn each_engine_proves_something_alone() {
     let nested = "start(i, n) -> f(0, 1)\nf(i, n) -> g(0, n)\ng(i, n) -> g(i + 1, n) :|: i < n\ng(i, n) -> f(i, n + 1) :|: i = n";
     let periodic = "start(x) -> f(0)\nf(x) -> f(x + 1) :|: x < 9\nf(x) -> f(0) :|: x = 9";
-    let branching = "start(x) -> f(27)\nf(x) -> f(3*k + 5) :|: x = 2*k && x > 1\nf(x) -> f(3*k + 3) :|: x = 2*k + 1 && x > 1";
+    let branching =
+        "start(x) -> f(27)\nf(x) -> f(3*k + 5) :|: x = 2*k && x > 1\nf(x) -> f(3*k + 3) :|: x = 2*k + 1 && x > 1";
     let bounded = "start(x) -> start(x - 1) :|: x > 0";
     for (engine, rules, expected) in [
         (EngineKind::Learning, nested, Answer::No),
@@ -108,7 +110,11 @@ fn an_infinite_run_that_costs_nothing_is_no_bound() {
 #[test]
 fn no_answer_depends_on_an_undefined_value() {
     let negative_exponent = koat("start(x) -> start(x) :|: x < 0 && 2^x = 1");
-    let by_zero = |operator| format!("(format LCTRS)(theory Ints)(fun f (-> Int Int))(entrypoint f)(rule (f x) (f x) :guard (= ({operator} x 0) (+ x 1)))");
+    let by_zero = |operator| {
+        format!(
+            "(format LCTRS)(theory Ints)(fun f (-> Int Int))(entrypoint f)(rule (f x) (f x) :guard (= ({operator} x 0) (+ x 1)))"
+        )
+    };
     for text in [negative_exponent, by_zero("div"), by_zero("mod")] {
         assert_eq!(answer(Goal::Termination, &text), "MAYBE", "{text}");
         assert_ne!(answer(Goal::Accelerate, &text), "EXACT", "{text}");

@@ -35,21 +35,31 @@ fn each_goal_prints_its_answer_first_and_its_certificate_checks() {
         assert!(run(folder.path(), &format!("check {file} c.json"), "").succeeds().starts_with("VALID\n"));
         let other = run(folder.path(), "check - c.json", COLLATZ);
         assert!(other.code == Some(3) && other.stdout.starts_with("INVALID\n"), "{}", other.stdout);
-        let json: Value = serde_json::from_str(&run(folder.path(), &format!("--goal {goal} --output json {file}"), "").succeeds()).unwrap();
+        let json: Value =
+            serde_json::from_str(&run(folder.path(), &format!("--goal {goal} --output json {file}"), "").succeeds())
+                .unwrap();
         assert_eq!(json["answer"], answer);
     }
-    assert!(run(folder.path(), "--goal accelerate -", "(STARTTERM (FUNCTIONSYMBOLS f)) (RULES f -> g)").succeeds().starts_with("NONE\n"));
+    assert!(
+        run(folder.path(), "--goal accelerate -", "(STARTTERM (FUNCTIONSYMBOLS f)) (RULES f -> g)")
+            .succeeds()
+            .starts_with("NONE\n")
+    );
     assert!(run(folder.path(), "--goal accelerate --output smt2 nested", "").succeeds().starts_with("; EXACT\n"));
 }
 
 #[test]
 fn the_proof_is_in_the_programs_own_names() {
-    let json: Value = serde_json::from_str(&run(folder().path(), "--jobs 1 --output json -", ENDLESS).succeeds()).unwrap();
+    let json: Value =
+        serde_json::from_str(&run(folder().path(), "--jobs 1 --output json -", ENDLESS).succeeds()).unwrap();
     let proof = &json["proof"];
     assert_eq!(proof["start"]["location"], "start");
     assert!(proof["path"].as_array().unwrap().iter().any(|leg| leg["times"] == "1000000"), "{proof:#}");
     assert_eq!(proof["recurrent_sets"][0]["location"], "drain");
-    assert!(proof["recurrent_sets"][0]["clauses"].as_array().unwrap().iter().any(|c| c["clause"] == "level > 0"), "{proof:#}");
+    assert!(
+        proof["recurrent_sets"][0]["clauses"].as_array().unwrap().iter().any(|c| c["clause"] == "level > 0"),
+        "{proof:#}"
+    );
 }
 
 #[test]
@@ -64,13 +74,13 @@ fn bad_input_and_usage_exit_with_2() {
         ("--jobs 0 nested", "--jobs"),
         ("--techniques magic nested", "unknown technique `magic`"),
         ("--output smt2 nested", "needs --goal accelerate"),
-        ("--format ari nested", "line 1"),
+        ("--format ari nested", "nested: line"),
         ("--certificate nested nested", "would overwrite the program"),
         ("--certificate no/such/folder nested", "cannot write the certificate"),
         ("check nested nested", "not a certificate"),
         ("check nested future.json", "format version 99"),
     ] {
-        run(folder.path(), arguments, "").is_refused_with(words);
+        run(folder.path(), arguments, "").fails_with(words);
     }
 }
 
@@ -83,7 +93,12 @@ fn a_maybe_says_why_and_names_the_loop() {
 
 #[test]
 fn the_limit_holds_while_the_input_never_ends() {
-    let mut child = Command::new(BINARY).args(["--timeout", "0.1", "-"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut child = Command::new(BINARY)
+        .args(["--timeout", "0.1", "-"])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
     let _still_open = child.stdin.take();
     let output = child.wait_with_output().unwrap();
     assert!(output.status.success() && output.stdout.starts_with(b"MAYBE\n"));
@@ -104,7 +119,10 @@ fn obligations_are_unsatisfiable_scripts() {
     fs::create_dir(folder.path().join("o")).unwrap();
     fs::write(folder.path().join("o/obligation-99999.smt2"), "stale").unwrap();
     run(folder.path(), "check nested c.json --obligations o", "").succeeds();
-    let scripts: Vec<String> = fs::read_dir(folder.path().join("o")).unwrap().map(|file| fs::read_to_string(file.unwrap().path()).unwrap()).collect();
+    let scripts: Vec<String> = fs::read_dir(folder.path().join("o"))
+        .unwrap()
+        .map(|file| fs::read_to_string(file.unwrap().path()).unwrap())
+        .collect();
     assert!(scripts.len() >= 2);
     for script in scripts {
         let solver = z3::Solver::new();
@@ -115,9 +133,11 @@ fn obligations_are_unsatisfiable_scripts() {
 
 #[test]
 fn accelerating_in_parallel_gives_the_same_output() {
-    let loops: String = (1..60).map(|i| format!("l{i}(x, y) -> l{i}(x + y - {i}, y + {}) :|: x > {i}\n", i % 3 - 1)).collect();
+    let loops: String =
+        (1..60).map(|i| format!("l{i}(x, y) -> l{i}(x + y - {i}, y + {}) :|: x > {i}\n", i % 3 - 1)).collect();
     let program = format!("(STARTTERM (FUNCTIONSYMBOLS l1)) (RULES {loops})");
-    let [one, two] = [1, 2].map(|jobs| run(folder().path(), &format!("--goal accelerate --jobs {jobs} -"), &program).succeeds());
+    let [one, two] =
+        [1, 2].map(|jobs| run(folder().path(), &format!("--goal accelerate --jobs {jobs} -"), &program).succeeds());
     assert!(one.starts_with("EXACT\n") && one.contains("Loop 59"));
     assert_eq!(one, two);
 }
@@ -127,7 +147,8 @@ fn under_the_name_solver_it_is_the_competition_entry() {
     let folder = folder();
     std::os::unix::fs::symlink(BINARY, folder.path().join("solver")).unwrap();
     let first_line = |arguments: &[&str]| {
-        let output = Command::new(folder.path().join("solver")).current_dir(folder.path()).args(arguments).output().unwrap();
+        let output =
+            Command::new(folder.path().join("solver")).current_dir(folder.path()).args(arguments).output().unwrap();
         String::from_utf8(output.stdout).unwrap().lines().next().unwrap().to_owned()
     };
     assert_eq!(first_line(&["--name"]), "its-analyze");
@@ -137,7 +158,12 @@ fn under_the_name_solver_it_is_the_competition_entry() {
 
 #[test]
 fn it_describes_itself() {
-    for (arguments, words) in [("--version", "(Z3 "), ("--help", "Examples:"), ("completions bash", "--techniques"), ("man", "OPTIONS OF SWEEP")] {
+    for (arguments, words) in [
+        ("--version", "(Z3 "),
+        ("--help", "Examples:"),
+        ("completions bash", "--techniques"),
+        ("man", "OPTIONS OF SWEEP"),
+    ] {
         assert!(run(folder().path(), arguments, "").succeeds().contains(words), "{arguments}");
     }
 }

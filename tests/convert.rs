@@ -12,7 +12,10 @@ fn convert(text: &str, target: Target) -> String {
 #[test]
 fn every_case_keeps_its_answer_and_its_text_settles() {
     let cases = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases");
-    for file in ["nonterminating", "complexity", "accelerate"].iter().flat_map(|folder| std::fs::read_dir(cases.join(folder)).unwrap()) {
+    for file in ["nonterminating", "complexity", "accelerate"]
+        .iter()
+        .flat_map(|folder| std::fs::read_dir(cases.join(folder)).unwrap())
+    {
         let text = std::fs::read_to_string(file.unwrap().path()).unwrap();
         for target in [Target::Koat, Target::Ari] {
             let once = convert(&text, target);
@@ -51,8 +54,16 @@ fn accelerated_rules_are_added_or_named() {
     let outcome = analyze(Goal::Accelerate, &koat(rules));
     for (target, added, omitted) in [(Target::Koat, 4, 1), (Target::Ari, 3, 2)] {
         let converted = Converter::accelerated(&outcome).write(target).unwrap();
-        assert_eq!((parse(&converted.text).rule_count(), converted.omitted.len()), (5 + added, omitted), "{}", converted.text);
-        assert!(converted.omitted.last().unwrap().contains("line 8") && converted.omitted.last().unwrap().contains("Fibonacci"));
+        assert_eq!(
+            (parse(&converted.text).rule_count(), converted.omitted.len()),
+            (5 + added, omitted),
+            "{}",
+            converted.text
+        );
+        assert!(
+            converted.omitted.last().unwrap().contains("line 8")
+                && converted.omitted.last().unwrap().contains("Fibonacci")
+        );
         assert_eq!(answer(Goal::Complexity, &converted.text), "WORST_CASE(Omega(n^1),?)");
     }
 }
@@ -63,7 +74,10 @@ fn dot_highlights_the_witness_and_keeps_names_text() {
     let certificate = analyze(Goal::Nonterm, &text).certificate().unwrap();
     let dot = Converter::new(&parse(&text)).highlight(&certificate).write(Target::Dot).unwrap().text;
     let edge = |line: &str| dot.lines().find(|edge| edge.contains(line)).unwrap();
-    assert!(edge("line 5").contains("blue") && !edge("line 6").contains("color") && edge("line 7").contains("red"), "{dot}");
+    assert!(
+        edge("line 5").contains("blue") && !edge("line 6").contains("color") && edge("line 7").contains("red"),
+        "{dot}"
+    );
     let odd = convert(r#"(format LCTRS)(theory Ints)(fun |"];x\N| Int)(entrypoint |"];x\N|)"#, Target::Dot);
     assert!(odd.contains(r#"label="\"];x\\N""#), "{odd}");
 }

@@ -75,11 +75,22 @@ fn stems() {
 #[test]
 fn terms_must_be_integers() {
     let halving = "f(x) -> f(y) :|: x = 2*y && x > 0";
-    rejects(halving, &lasso(json!([{"original": 0}]), json!(["1"]), "x0 > 0", json!({"t0": "x0/2"})), "not always an integer");
-    rejects(halving, &lasso(json!([{"original": 0}]), json!(["2"]), "x0 > 0", json!({"t0": "div(x0, 2)"})), "leads back");
+    rejects(
+        halving,
+        &lasso(json!([{"original": 0}]), json!(["1"]), "x0 > 0", json!({"t0": "x0/2"})),
+        "not always an integer",
+    );
+    rejects(
+        halving,
+        &lasso(json!([{"original": 0}]), json!(["2"]), "x0 > 0", json!({"t0": "div(x0, 2)"})),
+        "leads back",
+    );
     let restricted = json!([{"original": 0}, {"restrict": {"rule": 0, "to": {"terms": {"t0": "x0/2"}, "guard": "x0 > 0", "locals": 0}}}]);
     rejects(halving, &lasso(restricted, json!(["1"]), "x0 > 0", json!({})), "not always an integer");
-    accepts("f(x) -> f(y) :|: 2*y = x^2 + x", &lasso(json!([{"original": 0}]), json!(["1"]), "TRUE", json!({"t0": "(x0^2 + x0)/2"})));
+    accepts(
+        "f(x) -> f(y) :|: 2*y = x^2 + x",
+        &lasso(json!([{"original": 0}]), json!(["1"]), "TRUE", json!({"t0": "(x0^2 + x0)/2"})),
+    );
 }
 
 #[test]
@@ -97,20 +108,35 @@ fn restrictions() {
 #[test]
 fn chains_keep_locals_apart_and_locations_together() {
     let rules = "f(x) -> g(x) :|: t > 0 g(x) -> f(x) :|: t < 0";
-    let valid = lasso(json!([{"original": 0}, {"original": 1}, {"chain": [0, 1]}]), json!(["0"]), "TRUE", json!({"t0": "1", "t1": "-1"}));
+    let valid = lasso(
+        json!([{"original": 0}, {"original": 1}, {"chain": [0, 1]}]),
+        json!(["0"]),
+        "TRUE",
+        json!({"t0": "1", "t1": "-1"}),
+    );
     accepts(rules, &valid);
-    rejects(rules, &with(&valid, "/claim/infinite_run/sets/0/moves/0/terms", json!({"t0": "1"})), "t1, which has no value");
+    rejects(
+        rules,
+        &with(&valid, "/claim/infinite_run/sets/0/moves/0/terms", json!({"t0": "1"})),
+        "t1, which has no value",
+    );
     rejects("f(x) -> g(x) :|: t > 0 h(x) -> f(x) :|: t < 0", &valid, "do not fit");
 }
 
 #[test]
 fn slicing() {
-    let valid = with(&lasso(json!([{"original": 0}]), json!(["1", "1"]), "x0 > 0", json!({})), "/dropped", json!(["x1"]));
+    let valid =
+        with(&lasso(json!([{"original": 0}]), json!(["1", "1"]), "x0 > 0", json!({})), "/dropped", json!(["x1"]));
     accepts("f(x, y) -> f(x, y - 1) :|: x > 0", &valid);
-    for reader in ["f(x, y) -> f(x, y - 1) :|: y > 0", "f(x, y) -> f(y, y - 1) :|: x > 0", "f(x, y) -{y}> f(x, y - 1)"] {
+    for reader in ["f(x, y) -> f(x, y - 1) :|: y > 0", "f(x, y) -> f(y, y - 1) :|: x > 0", "f(x, y) -{y}> f(x, y - 1)"]
+    {
         rejects(reader, &valid, "slicing dropped");
     }
-    rejects("f(x, y) -> f(x, y - 1) :|: x > 0", &with(&valid, "/claim/infinite_run/sets/0/states", json!("x0 > 0 && x1 > 0")), "slicing dropped");
+    rejects(
+        "f(x, y) -> f(x, y - 1) :|: x > 0",
+        &with(&valid, "/claim/infinite_run/sets/0/states", json!("x0 > 0 && x1 > 0")),
+        "slicing dropped",
+    );
 }
 
 #[test]
@@ -119,11 +145,24 @@ fn powers_and_large_numbers() {
     accepts("f(x) -> f(x + 1) :|: 2^x > x", &valid);
     assert!(verdict("f(x) -> f(x + 1) :|: 2^x < x + 100", &valid).is_err());
     // No power of 2 is 7, though a fresh variable for it could be.
-    rejects("f(x) -> f(x) :|: 2^x = 7", &lasso(json!([{"original": 0}]), json!(["3"]), "x0 >= 0 && 2^x0 = 7", json!({"t0": "7"})), "the stem ends in");
-    rejects("f(x) -> f(x) :|: 2^x = 1", &lasso(json!([{"original": 0}]), json!(["-1"]), "x0 = -1", json!({"t0": "1"})), "leads back");
-    let huge = with(&valid, "/claim/infinite_run/stem", json!([{"rule": 0, "choices": ["1"]}]));
-    rejects("f(x) -> f(x + 1) :|: 2^x > x", &with(&huge, "/claim/infinite_run/start/0", json!("99999999999999")), "size limit");
-    let squarings: Vec<Value> = [json!({"original": 0})].into_iter().chain((0..60).map(|i| json!({"chain": [i, i]}))).collect();
+    rejects(
+        "f(x) -> f(x) :|: 2^x = 7",
+        &lasso(json!([{"original": 0}]), json!(["3"]), "x0 >= 0 && 2^x0 = 7", json!({"t0": "7"})),
+        "the stem ends in",
+    );
+    rejects(
+        "f(x) -> f(x) :|: 2^x = 1",
+        &lasso(json!([{"original": 0}]), json!(["-1"]), "x0 = -1", json!({"t0": "1"})),
+        "leads back",
+    );
+    let huge = with(&valid, "/claim/infinite_run/stem", json!([{"rule": 0, "choices": ["100000000000000"]}]));
+    rejects(
+        "f(x) -> f(x + 1) :|: 2^x > x",
+        &with(&huge, "/claim/infinite_run/start/0", json!("99999999999999")),
+        "size limit",
+    );
+    let squarings: Vec<Value> =
+        [json!({"original": 0})].into_iter().chain((0..60).map(|i| json!({"chain": [i, i]}))).collect();
     rejects("f(x) -> f(x^2 + 1)", &lasso(json!(squarings), json!(["0"]), "TRUE", json!({})), "size limit");
 }
 
@@ -162,7 +201,9 @@ fn accelerated_rules() {
 fn lower_bounds() {
     let (rules, valid) = ("f(x) -> f(x - 1) :|: x > 0", countdown_bound());
     let family = |x: &str, n: &str| with(&valid, "/claim/lower_bound/family", json!({"x0": x, "t0": n}));
-    let claiming = |base: &Value, bound, words: &str| with(&with(base, "/claim/lower_bound/bound", bound), "/answer", json!(format!("WORST_CASE({words},?)")));
+    let claiming = |base: &Value, bound, words: &str| {
+        with(&with(base, "/claim/lower_bound/bound", bound), "/answer", json!(format!("WORST_CASE({words},?)")))
+    };
     rejects(rules, &family("m", "m + 1"), "the guard holds");
     rejects(rules, &family("m", "0"), "the guard holds");
     rejects(rules, &family("m", "m/2"), "not always an integer");
@@ -172,13 +213,21 @@ fn lower_bounds() {
     rejects(rules, &claiming(&family("2^m", "2^m"), json!("non_polynomial"), "NON_POLY"), "inputs are polynomials");
     rejects(rules, &claiming(&valid, json!("non_polynomial"), "NON_POLY"), "as the bound says");
     rejects(rules, &claiming(&valid, json!("infinite"), "INF"), "as the bound says");
-    rejects("f(x) -{-1}> f(x - 1) :|: x > 0", &with(&valid, "/rules/1/accelerate/closed_form/cost", json!("-n")), "cost is positive");
+    rejects(
+        "f(x) -{-1}> f(x - 1) :|: x > 0",
+        &with(&valid, "/rules/1/accelerate/closed_form/cost", json!("-n")),
+        "cost is positive",
+    );
     rejects("g(x) -> g(x - 1) :|: x > 0 f(x) -> h(x)", &valid, "do not fit");
 }
 
 fn loop_claim(method: Value, example: Value) -> Value {
     let answer = if example.is_null() { "EXACT" } else { "APPROX" };
-    certificate(answer, json!([]), json!({"acceleration": [{"restriction": null, "method": method, "example": example}]}))
+    certificate(
+        answer,
+        json!([]),
+        json!({"acceleration": [{"restriction": null, "method": method, "example": example}]}),
+    )
 }
 
 fn calculus(prefix: usize, values: Value, steps: Value) -> Value {
@@ -189,7 +238,11 @@ fn calculus(prefix: usize, values: Value, steps: Value) -> Value {
 fn techniques() {
     let (falls, rises) = ("f(x, y) -> f(x + y, y - 1) :|: x > 0", "f(x, y) -> f(x + y, y + 1) :|: x > 0");
     let by = |sign: &str, reason: Value| {
-        calculus(0, json!({"x0": format!("x0 + x1*n {sign} (n^2 - n)/2"), "x1": format!("x1 {sign} n")}), json!([{"clause": "x0 > 0", "by": reason}]))
+        calculus(
+            0,
+            json!({"x0": format!("x0 + x1*n {sign} (n^2 - n)/2"), "x1": format!("x1 {sign} n")}),
+            json!([{"clause": "x0 > 0", "by": reason}]),
+        )
     };
     let example = json!({"x0": "5", "x1": "5", "n": "2"});
     for technique in ["eventual-decrease", "no-return"] {
@@ -206,7 +259,12 @@ fn techniques() {
     rejects(falls, &loop_claim(by("-", json!("decrease")), example.clone()), "side condition");
     accepts(rises, &loop_claim(by("+", json!("turning-points")), json!(null)));
 
-    let metering = |function: &str| loop_claim(calculus(0, json!({"x0": "x0 - 2*n"}), json!([{"clause": "x0 > 0", "by": {"metering": function}}])), example.clone());
+    let metering = |function: &str| {
+        loop_claim(
+            calculus(0, json!({"x0": "x0 - 2*n"}), json!([{"clause": "x0 > 0", "by": {"metering": function}}])),
+            example.clone(),
+        )
+    };
     accepts("f(x, y) -> f(x - 2, y) :|: x > 0", &metering("x0/2"));
     rejects("f(x, y) -> f(x - 2, y) :|: x > 0", &metering("x0"), "side condition");
     rejects("f(x, y) -> f(x - 2, y) :|: x > 0", &metering("x0/2 + 1"), "side condition");
@@ -217,8 +275,10 @@ fn techniques() {
 
 #[test]
 fn a_step_may_assume_only_earlier_steps() {
-    let (rules, values) = ("f(x, y) -> f(x + y, y - 1) :|: x > 0 && y > 0", json!({"x0": "x0 + x1*n - (n^2 - n)/2", "x1": "x1 - n"}));
-    let (first, second) = (json!({"clause": "x1 > 0", "by": "decrease"}), json!({"clause": "x0 > 0", "by": "increase"}));
+    let (rules, values) =
+        ("f(x, y) -> f(x + y, y - 1) :|: x > 0 && y > 0", json!({"x0": "x0 + x1*n - (n^2 - n)/2", "x1": "x1 - n"}));
+    let (first, second) =
+        (json!({"clause": "x1 > 0", "by": "decrease"}), json!({"clause": "x0 > 0", "by": "increase"}));
     accepts(rules, &loop_claim(calculus(0, values.clone(), json!([first, second])), json!(null)));
     rejects(rules, &loop_claim(calculus(0, values, json!([second, first])), json!(null)), "side condition");
 }
@@ -230,22 +290,46 @@ fn exactness() {
     rejects("f(x, y, z) -> f(y, z, z)", &shift(1), "end of its prefix");
     rejects("f(x, y, z) -> f(y, z, z) f(x, y, z) -> f(x, y, z)", &shift(2), "one entry for each");
 
-    let counting = |clause: &str| loop_claim(calculus(0, json!({"x0": "x0 + n"}), json!([{"clause": clause, "by": "increase"}])), json!(null));
+    let counting = |clause: &str| {
+        loop_claim(calculus(0, json!({"x0": "x0 + n"}), json!([{"clause": clause, "by": "increase"}])), json!(null))
+    };
     accepts("f(x) -> f(x + 1) :|: x > 0", &counting("x0 > 0"));
     rejects("f(x) -> f(x + 1) :|: x > 0", &counting("x0 > 5"), "no more than the guard");
-    rejects("f(x) -> f(x + 1) :|: 0*2^x = 0", &with(&counting("x0 >= 0"), "/claim/acceleration/0/restriction", json!({"terms": {"t0": "2^x0"}, "guard": "x0 >= 0", "locals": 0})), "undefined values");
-    let chosen = with(&counting("TRUE"), "/claim/acceleration/0/restriction", json!({"terms": {"t0": "x0 + 1"}, "guard": "TRUE", "locals": 0}));
+    rejects(
+        "f(x) -> f(x + 1) :|: 0*2^x = 0",
+        &with(
+            &counting("x0 >= 0"),
+            "/claim/acceleration/0/restriction",
+            json!({"terms": {"t0": "2^x0"}, "guard": "x0 >= 0", "locals": 0}),
+        ),
+        "undefined values",
+    );
+    let chosen = with(
+        &counting("TRUE"),
+        "/claim/acceleration/0/restriction",
+        json!({"terms": {"t0": "x0 + 1"}, "guard": "TRUE", "locals": 0}),
+    );
     rejects("f(x) -> f(t) :|: t > x", &chosen, "lose no step");
-    rejects("f(x) -> f(x + t)", &loop_claim(calculus(0, json!({"x0": "x0 + t0*n"}), json!([])), json!(null)), "choices fixed");
+    rejects(
+        "f(x) -> f(x + t)",
+        &loop_claim(calculus(0, json!({"x0": "x0 + t0*n"}), json!([])), json!(null)),
+        "choices fixed",
+    );
 
     accepts("f(x) -> f(x + 1) :|: x > 0 && x < 3", &loop_claim(json!({"unrolling": 2}), json!(null)));
-    rejects("f(x) -> f(x + 1) :|: x > 0 && x < 4", &loop_claim(json!({"unrolling": 2}), json!(null)), "cannot run longer");
+    rejects(
+        "f(x) -> f(x + 1) :|: x > 0 && x < 4",
+        &loop_claim(json!({"unrolling": 2}), json!(null)),
+        "cannot run longer",
+    );
 }
 
 #[test]
 fn induction() {
     let rules = "f(x) -> f(t) :|: t > x";
-    let claim = |formula: &str, choice: &str| loop_claim(json!({"induction": {"formula": formula, "choices": [{"t0": "y0"}, {"t0": choice}]}}), json!(null));
+    let claim = |formula: &str, choice: &str| {
+        loop_claim(json!({"induction": {"formula": formula, "choices": [{"t0": "y0"}, {"t0": choice}]}}), json!(null))
+    };
     accepts(rules, &claim("y0 >= x0 + n", "x0 + 1"));
     rejects(rules, &claim("y0 > x0", "x0 + 1"), "only real iterations");
     rejects(rules, &claim("y0 >= x0 + 2*n", "x0 + 2"), "all real iterations");
@@ -269,9 +353,17 @@ fn rankings() {
     rejects("f(x) -> f(x) :|: x > 0", &valid, "lowers the ranking");
     rejects("f(x) -> f(x - 1) :|: x > 0 f(x) -> f(x)", &valid, "no cycle is left");
     rejects("f(x) -> f(x - 1) :|: x > 0 f(x) -> g(x + 1) g(x) -> f(x)", &valid, "no rule raises");
-    rejects("f(x) -> f(x - 1) :|: x > 0 g(x) -> g(x)", &termination(json!([rank(0, json!(["x0"]), json!([1, 2]))])), "share a component");
+    rejects(
+        "f(x) -> f(x - 1) :|: x > 0 g(x) -> g(x)",
+        &termination(json!([rank(0, json!(["x0"]), json!([1, 2]))])),
+        "share a component",
+    );
     rejects("f(x) -> f(x - 1) :|: x > 0", &with(&valid, "/dropped", json!(["x0"])), "slicing dropped");
-    rejects("f(x) -> f(x) :|: t > 0", &termination(json!([rank(0, json!(["t0"]), json!([1]))])), "t0, which has no value");
+    rejects(
+        "f(x) -> f(x) :|: t > 0",
+        &termination(json!([rank(0, json!(["t0"]), json!([1]))])),
+        "t0, which has no value",
+    );
     // Each loop alone ends, but they take turns.
     let apart = termination(json!([rank(0, json!(["x0"]), json!([1])), rank(0, json!(["-x0"]), json!([2]))]));
     rejects("f(x) -> f(-x - 1) :|: x > 0 f(x) -> f(-x + 1) :|: x < 0", &apart, "no rule raises");
@@ -279,7 +371,11 @@ fn rankings() {
     accepts("f(x, y) -> f(x + y, y - 1) :|: x > 0", &phases);
     rejects("f(x, y) -> f(x + y, y) :|: x > 0", &phases, "lowers the ranking");
     // An undefined power may have any value.
-    rejects("f(x) -> f(x) :|: x < 0 && 2^x = 7", &termination(json!([{"split": {"rule": 1, "guards": []}}])), "cover the rule");
+    rejects(
+        "f(x) -> f(x) :|: x < 0 && 2^x = 7",
+        &termination(json!([{"split": {"rule": 1, "guards": []}}])),
+        "cover the rule",
+    );
 }
 
 #[test]
@@ -303,7 +399,8 @@ fn invariants_splits_and_bypasses() {
 
 #[test]
 fn refinements() {
-    let refine = |routes: Value| termination(json!([{"refine": {"copies": [[0, "x0 > 0"], [0, "x0 <= 0"]], "routes": routes}}]));
+    let refine =
+        |routes: Value| termination(json!([{"refine": {"copies": [[0, "x0 > 0"], [0, "x0 <= 0"]], "routes": routes}}]));
     let valid = refine(json!([[null, 0, [0, 1]], [0, 1, [1]]]));
     accepts("f(x) -> f(-x) :|: x > 0", &valid);
     rejects("f(x) -> f(-x)", &valid, "cover every step");
@@ -314,7 +411,11 @@ fn refinements() {
 
 #[test]
 fn closed_forms_that_outgrow_the_guard() {
-    let outgrow = |values: Value| termination(json!([{"outgrow": {"rule": 1, "period": 1, "closed_form": {"prefix": 0, "values": values, "cost": null}}}]));
+    let outgrow = |values: Value| {
+        termination(
+            json!([{"outgrow": {"rule": 1, "period": 1, "closed_form": {"prefix": 0, "values": values, "cost": null}}}]),
+        )
+    };
     let valid = outgrow(json!({"x0": "x0*3^n", "x1": "x1*2^n"}));
     accepts("f(x, y) -> f(3*x, 2*y) :|: x < y && x > 0", &valid);
     rejects("f(x, y) -> f(3*x, 2*y) :|: x < y", &valid, "in the long run");

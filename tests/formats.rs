@@ -16,7 +16,9 @@ fn certificates_of_version_1() {
         ("acceleration", "FAIL"),
     ] {
         let read = |extension| std::fs::read(folder.join(name).with_extension(extension)).unwrap();
-        let proved = Certificate::from_json(read("json")).unwrap().check(&Program::parse(read("koat")).unwrap(), Duration::from_secs(60));
+        let proved = Certificate::from_json(read("json"))
+            .unwrap()
+            .check(&Program::parse(read("koat")).unwrap(), Duration::from_secs(60));
         assert_eq!(proved.unwrap().to_string(), answer, "{name}");
     }
 }

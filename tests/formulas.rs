@@ -16,7 +16,10 @@ fn assert_equivalent(result: &Acceleration, counts: &[&str], expected: &str) {
     assert!(result.is_checked(), "{:?}", result.failure());
     for count in counts {
         let declarations: String = "xyzXYZk".chars().map(|v| format!("(declare-const {v} Int)")).collect();
-        let query = format!("{}{declarations}(assert (> k 0))(assert (let ((n {count})) (distinct (loop_1 x y z n X Y Z) {expected})))", result.to_smtlib());
+        let query = format!(
+            "{}{declarations}(assert (> k 0))(assert (let ((n {count})) (distinct (loop_1 x y z n X Y Z) {expected})))",
+            result.to_smtlib()
+        );
         // Recursive definitions stay in a context for good.
         let outcome = z3::with_z3_config(&z3::Config::new(), || {
             let solver = z3::Solver::new();
@@ -40,15 +43,28 @@ fn assert_paper(update: &str, guard: &str, steps: &[&str], expected: &str) {
 #[test]
 fn the_papers_monotonic_loops() {
     assert_paper("x + 1, y, z", "x > 0", &["increase"], "(and (= X (+ x n)) (= Y y) (= Z z) (> x 0))");
-    assert_paper("x - 1, y + 1, z", "x > 0 && y > 0", &["increase", "decrease"], "(and (= X (- x n)) (= Y (+ y n)) (= Z z) (> y 0) (> (+ (- x n) 1) 0))");
+    assert_paper(
+        "x - 1, y + 1, z",
+        "x > 0 && y > 0",
+        &["increase", "decrease"],
+        "(and (= X (- x n)) (= Y (+ y n)) (= Z z) (> y 0) (> (+ (- x n) 1) 0))",
+    );
     assert_paper(
         "x + y, y - 1, z",
         "x > 0 && y > 0",
         &["decrease", "increase"],
         "(and (= (* 2 X) (+ (* 2 x) (* 2 n y) n (- (* n n)))) (= Y (- y n)) (= Z z) (> x 0) (> (+ (- y n) 1) 0))",
     );
-    let (y, z) = (|n| format!("(+ (* 2 y) (* 2 {n} x) (- (* {n} (- {n} 1))))"), |n| format!("(+ (* 6 z) (* -6 {n} y) (* -3 x {n} (- {n} 1)) (* {n} (- {n} 1) (- {n} 2)))"));
-    let expected = format!("(and (= X (- x n)) (= (* 2 Y) {}) (= (* 6 Z) {}) (>= x n) (> y 0) (> {} 0))", y("n"), z("n"), z("(- n 1)"));
+    let (y, z) = (
+        |n| format!("(+ (* 2 y) (* 2 {n} x) (- (* {n} (- {n} 1))))"),
+        |n| format!("(+ (* 6 z) (* -6 {n} y) (* -3 x {n} (- {n} 1)) (* {n} (- {n} 1) (- {n} 2)))"),
+    );
+    let expected = format!(
+        "(and (= X (- x n)) (= (* 2 Y) {}) (= (* 6 Z) {}) (>= x n) (> y 0) (> {} 0))",
+        y("n"),
+        z("n"),
+        z("(- n 1)")
+    );
     assert_paper("x - 1, y + x, z - y", "x > 0 && y > 0 && z > 0", &["decrease", "increase", "decrease"], &expected);
     let exponential = accelerate(PAPER, "x - 1, 2*y, z", "x > 0");
     for (n, power) in [("1", 2), ("2", 4), ("10", 1024)] {
@@ -60,10 +76,20 @@ fn the_papers_monotonic_loops() {
 fn the_papers_eventually_monotonic_loops() {
     let x = |n: &str, step: &str| format!("(+ (* 2 x) (* 2 {n} y) (* {step} {n} (- {n} 1)))");
     let values = |step: &str| format!("(= (* 2 X) {}) (= Y (+ y (* {step} n))) (= Z z)", x("n", step));
-    assert_paper("x + y, y - 1, z", "x > 0", &["eventual-decrease"], &format!("(and {} (> x 0) (> {} 0))", values("-1"), x("(- n 1)", "-1")));
+    assert_paper(
+        "x + y, y - 1, z",
+        "x > 0",
+        &["eventual-decrease"],
+        &format!("(and {} (> x 0) (> {} 0))", values("-1"), x("(- n 1)", "-1")),
+    );
     let conditional = format!("(and {} (> z 0) (> x 0) (> {} 0))", values("(- z)"), x("(- n 1)", "(- z)"));
     assert_paper("x + y, y - z, z", "x > 0 && z > 0", &["increase", "eventual-decrease"], &conditional);
-    assert_paper("x + y, y + 1, z", "x > 0", &["eventual-increase"], &format!("(and {} (< 0 x) (<= x (+ x y)))", values("1")));
+    assert_paper(
+        "x + y, y + 1, z",
+        "x > 0",
+        &["eventual-increase"],
+        &format!("(and {} (< 0 x) (<= x (+ x y)))", values("1")),
+    );
     let conditional = format!("(and {} (> z 0) (< 0 x) (<= x (+ x y)))", values("z"));
     assert_paper("x + y, y + z, z", "x > 0 && z > 0", &["increase", "eventual-increase"], &conditional);
 }
@@ -85,18 +111,51 @@ fn the_papers_cubic_loop_needs_turning_points() {
 
 #[test]
 fn prefixes_periods_and_sequences() {
-    assert_equivalent(&accelerate("", "y, y, z", "x > 0"), &["k"], "(and (= X y) (= Y y) (= Z z) (> x 0) (or (= n 1) (> y 0)))");
-    assert_equivalent(&accelerate("", "y, x, z", "TRUE"), &["k"], "(and (= Z z) (ite (= (mod n 2) 0) (and (= X x) (= Y y)) (and (= X y) (= Y x))))");
-    assert_equivalent(&accelerate("", "y, x + y, z", "TRUE"), &["7"], "(and (= X (+ (* 8 x) (* 13 y))) (= Y (+ (* 13 x) (* 21 y))) (= Z z))");
-    assert_equivalent(&accelerate("", "x*y, y + 1, z", "TRUE"), &["3"], "(and (= X (* x y (+ y 1) (+ y 2))) (= Y (+ y 3)) (= Z z))");
-    assert_equivalent(&accelerate("", "x*y + 1, y, z", "TRUE"), &["3"], "(and (= X (+ (* x y y y) (* y y) y 1)) (= Y y) (= Z z))");
+    assert_equivalent(
+        &accelerate("", "y, y, z", "x > 0"),
+        &["k"],
+        "(and (= X y) (= Y y) (= Z z) (> x 0) (or (= n 1) (> y 0)))",
+    );
+    assert_equivalent(
+        &accelerate("", "y, x, z", "TRUE"),
+        &["k"],
+        "(and (= Z z) (ite (= (mod n 2) 0) (and (= X x) (= Y y)) (and (= X y) (= Y x))))",
+    );
+    assert_equivalent(
+        &accelerate("", "y, x + y, z", "TRUE"),
+        &["7"],
+        "(and (= X (+ (* 8 x) (* 13 y))) (= Y (+ (* 13 x) (* 21 y))) (= Z z))",
+    );
+    assert_equivalent(
+        &accelerate("", "x*y, y + 1, z", "TRUE"),
+        &["3"],
+        "(and (= X (* x y (+ y 1) (+ y 2))) (= Y (+ y 3)) (= Z z))",
+    );
+    assert_equivalent(
+        &accelerate("", "x*y + 1, y, z", "TRUE"),
+        &["3"],
+        "(and (= X (+ (* x y y y) (* y y) y 1)) (= Y y) (= Z z))",
+    );
+    assert_equivalent(
+        &accelerate("", "y, x + y + z, z + 1", "TRUE"),
+        &["3"],
+        "(and (= X (+ x y y z z 1)) (= Y (+ x x (* 3 y) (* 4 z) 3)) (= Z (+ z 3)))",
+    );
     assert_equivalent(&accelerate("", "x^2, y, z", "TRUE"), &["2"], "(and (= X (* x x x x)) (= Y y) (= Z z))");
 }
 
 #[test]
 fn any_guard_and_choices() {
-    assert_equivalent(&accelerate("", "x - 1, y, z", "x != 0"), &["1", "2", "9"], "(and (= X (- x n)) (= Y y) (= Z z) (or (< x 0) (>= x n)))");
-    assert_equivalent(&accelerate("", "t, y, z", "t < x && t >= x - 3"), &["k"], "(and (<= (- x (* 3 n)) X (- x n)) (= Y y) (= Z z))");
+    assert_equivalent(
+        &accelerate("", "x - 1, y, z", "x != 0"),
+        &["1", "2", "9"],
+        "(and (= X (- x n)) (= Y y) (= Z z) (or (< x 0) (>= x n)))",
+    );
+    assert_equivalent(
+        &accelerate("", "t, y, z", "t < x && t >= x - 3"),
+        &["k"],
+        "(and (<= (- x (* 3 n)) X (- x n)) (= Y y) (= Z z))",
+    );
     assert_equivalent(&accelerate("", "x - 2*y, y, t", "y > 0"), &["k"], "(and (= X (- x (* 2 n y))) (= Y y) (> y 0))");
     assert_eq!(accelerate("", "x + 1, y, z", "x >= 0 && 2^x < y").exactness(), Exactness::Exact);
     assert_eq!(accelerate("", "x + y*t, y, z", "t > 0 && x < z").exactness(), Exactness::Approximate);

@@ -18,7 +18,9 @@ fn assert_refused(text: impl AsRef<[u8]>, words: &str) {
 }
 
 fn ari(rules: &str) -> String {
-    format!("(format LCTRS)\n(theory Ints)\n(fun start (-> Int Int))\n(fun f (-> Int Int))\n(entrypoint start)\n{rules}\n")
+    format!(
+        "(format LCTRS)\n(theory Ints)\n(fun start (-> Int Int))\n(fun f (-> Int Int))\n(entrypoint start)\n{rules}\n"
+    )
 }
 
 fn smt2(condition: &str, transitions: &str) -> String {
@@ -61,11 +63,17 @@ fn koat_guards() {
 #[test]
 fn koat_sections_and_rules() {
     assert_truth("(STARTTERM (FUNCTIONSYMBOLS s)) (SINKTERM (FUNCTIONSYMBOLS t)) (VAR) (RULES s(x) -> s(x))", true);
-    assert_truth("# note\n(VAR y)\n(COMMENT any (text) at all?)\n(RULES s(x) -> t(x, 1) t(a, b) -> s(a) :|: b > 1)\n(STARTTERM (FUNCTIONSYMBOLS s))", false);
+    assert_truth(
+        "# note\n(VAR y)\n(COMMENT any (text) at all?)\n(RULES s(x) -> t(x, 1) t(a, b) -> s(a) :|: b > 1)\n(STARTTERM (FUNCTIONSYMBOLS s))",
+        false,
+    );
     assert_truth(&koat("start(x) -> Com_0()"), false);
     assert_truth(&koat("start(x) -> Com_3(a(x), b, start(x))"), true);
     assert_truth(&koat(""), false);
-    assert_eq!(answer(Goal::Complexity, &koat("start(x) -{x, x^5}> start(x - 1) :|: x > 0")), "WORST_CASE(Omega(n^2),?)");
+    assert_eq!(
+        answer(Goal::Complexity, &koat("start(x) -{x, x^5}> start(x - 1) :|: x > 0")),
+        "WORST_CASE(Omega(n^2),?)"
+    );
 }
 
 #[test]
@@ -95,12 +103,22 @@ fn ari_terms() {
 #[test]
 fn ari_rules() {
     assert_truth(&ari("(rule (start x) (f 1)) (rule (f 0) (f 0))"), false);
-    assert_truth(&ari("(fun div (-> Int Int)) (rule (start x) (div x)) (rule (div x) (div (div x 2)) :guard (> x 0))"), false);
+    assert_truth(
+        &ari("(fun div (-> Int Int)) (rule (start x) (div x)) (rule (div x) (div (div x 2)) :guard (> x 0))"),
+        false,
+    );
     assert_truth(&ari("(fun g Int) (rule (start x) g) (rule g g)"), true);
-    let toggle = |next: &str| ari(&format!("(fun g (-> Bool Int)) (rule (start x) (g true)) (rule (g b) (g {next}) :guard b :var ((b Bool) (c Bool)))"));
+    let toggle = |next: &str| {
+        ari(&format!(
+            "(fun g (-> Bool Int)) (rule (start x) (g true)) (rule (g b) (g {next}) :guard b :var ((b Bool) (c Bool)))"
+        ))
+    };
     assert_truth(&toggle("(not b)"), false);
     assert_truth(&toggle("c"), true);
-    assert_eq!(answer(Goal::Complexity, &ari("(rule (start x) (start (- x 1)) :guard (> x 0) :cost (* x x))")), "WORST_CASE(Omega(n^3),?)");
+    assert_eq!(
+        answer(Goal::Complexity, &ari("(rule (start x) (start (- x 1)) :guard (> x 0) :cost (* x x))")),
+        "WORST_CASE(Omega(n^3),?)"
+    );
 }
 
 #[test]
@@ -122,7 +140,11 @@ fn smtlib_transitions() {
     assert_refused(smt2("true", "(cfg_trans3 pc^0 a pc' b pc' a true)"), "`cfg_trans3` is a procedure call");
     assert_refused(smt2("true", &step("(> z 0)")), "a declared variable, found `z`");
     assert_refused(smt2("true", "(cfg_trans2 pc^0 a pc' c true)"), "a declared location, found `c`");
-    assert_refused(smt2("true", "").replace("(= pc1 dst) rel))\n(define-fun cfg_trans3", "(= pc1 dst) (not rel)))\n(define-fun cfg_trans3"), "the usual definition");
+    assert_refused(
+        smt2("true", "")
+            .replace("(= pc1 dst) rel))\n(define-fun cfg_trans3", "(= pc1 dst) (not rel)))\n(define-fun cfg_trans3"),
+        "the usual definition",
+    );
 }
 
 #[test]
@@ -156,8 +178,12 @@ fn any_usual_way_of_saving_gives_the_same_program() {
 
 #[test]
 fn messages_say_where_and_what() {
-    let error = Program::parse(koat("start(x) -> f(x)\n  f(x) -> f(x + ) :|: x > 0").replace('\n', "\r\n")).unwrap_err();
-    assert_eq!((error.line(), error.column(), error.message()), (6, 17, "expected a number, a variable or `(`, found `)`"));
+    let error =
+        Program::parse(koat("start(x) -> f(x)\n  f(x) -> f(x + ) :|: x > 0").replace('\n', "\r\n")).unwrap_err();
+    assert_eq!(
+        (error.line(), error.column(), error.message()),
+        (6, 17, "expected a number, a variable or `(`, found `)`")
+    );
     assert_refused("", "the input is empty");
     assert_refused("#include <stdio.h>\nint main() { return 0; }", "C source code");
     assert_refused("(VAR x)\n(RULES f(s(x)) -> f(x))", "term rewrite system");
@@ -182,7 +208,9 @@ fn messages_say_where_and_what() {
 
 #[test]
 fn input_just_below_the_limits_works_and_beyond_them_is_refused() {
-    let nested = |open: &str, core: &str, close: &str, depth: usize| format!("{}{core}{}", open.repeat(depth), close.repeat(depth));
+    let nested = |open: &str, core: &str, close: &str, depth: usize| {
+        format!("{}{core}{}", open.repeat(depth), close.repeat(depth))
+    };
     let in_koat = |guard: String| koat(&format!("start(x) -> start(x) :|: {guard}"));
     let in_ari = |guard: String| ari(&format!("(rule (start x) (start x) :guard {guard})"));
     assert_truth(&in_koat(nested("(1 + ", "x", ")", 9_990) + " > 0"), true);
@@ -190,7 +218,11 @@ fn input_just_below_the_limits_works_and_beyond_them_is_refused() {
     assert_truth(&in_koat(vec!["x"; 50_000].join(" + ") + " > 0"), true);
     assert_truth(&in_ari(nested("(not ", "(> x 0)", ")", 9_990)), true);
     assert_eq!(parse(&in_ari(nested("(and (> x a) (or (< x b) ", "true", "))", 4_990))).rule_count(), 1);
-    assert_eq!(parse(&in_ari(format!("(let ((p (> x 0))) {})", nested("(let ((p (= p (> x y)))) ", "p", ")", 3_000)))).rule_count(), 1);
+    assert_eq!(
+        parse(&in_ari(format!("(let ((p (> x 0))) {})", nested("(let ((p (= p (> x y)))) ", "p", ")", 3_000))))
+            .rule_count(),
+        1
+    );
     assert_refused(in_koat(nested("(", "x", ")", 10_001)), "limit of 10,000 levels");
     assert_refused(in_koat(nested("x^", "x", "", 10_001)), "limit of 10,000 levels");
     assert_refused(in_ari(nested("(not ", "true", ")", 10_001)), "limit of 10,000 levels");

@@ -1,13 +1,19 @@
 //! The library, as another tool uses it.
 
-use its_analyze::{Accelerator, Analyzer, Answer, Exactness, Goal, Loop, LoopBuilder, Problem, Program, Proposal, StopReason, Technique};
+use its_analyze::{
+    Accelerator, Analyzer, Answer, Exactness, Goal, Loop, LoopBuilder, Problem, Program, Proposal, StopReason,
+    Technique,
+};
 use std::time::Duration;
 
 #[test]
 fn a_built_loop_equals_the_parsed_one() {
     let mut builder = LoopBuilder::new();
     let (x, y) = (builder.variable("x"), builder.variable("y"));
-    builder.require(x.greater_than(0) & (y.at_most(5) | !y.equals(&x))).assign(&x, 7).assign(&x, x.term() - y.term() * 2);
+    builder
+        .require(x.greater_than(0) & (y.at_most(5) | !y.equals(&x)))
+        .assign(&x, 7)
+        .assign(&x, x.term() - y.term() * 2);
     let parsed = Loop::parse("f(x, y) -> f(x - 2*y, y) :|: x > 0 && (y <= 5 || y != x)").unwrap().accelerate();
     assert_eq!(parsed.exactness(), Exactness::Exact);
     assert_eq!(builder.build().accelerate().formula(), parsed.formula());

@@ -27,7 +27,8 @@ fn a_planted_infinite_run_is_found_and_never_gets_yes() {
     for seed in 0..40 {
         let text = koat(&generate::planted(&mut Rng::with_seed(seed), 1));
         assert_eq!(answer(Goal::Nonterm, &text), "NO", "{text}");
-        let analyzer = Analyzer::new(Goal::Termination).engines([EngineKind::Ranking]).timeout(Duration::from_millis(200));
+        let analyzer =
+            Analyzer::new(Goal::Termination).engines([EngineKind::Ranking]).timeout(Duration::from_millis(200));
         assert_eq!(analyze_with(analyzer, &parse(&text)).answer(), Answer::Maybe, "{text}");
     }
 }
@@ -65,7 +66,8 @@ fn no_certificate_proves_a_false_claim() {
         let [endless, ending] = [1, -1].map(|slope| koat(&generate::planted(&mut Rng::with_seed(seed), slope)));
         // The programs differ in one sign, so each one's certificate nearly fits the other.
         for (text, other) in [(&endless, parse(&ending)), (&ending, parse(&endless))] {
-            let genuine: Value = serde_json::from_str(&analyze(Goal::Termination, text).certificate().unwrap().to_json()).unwrap();
+            let genuine: Value =
+                serde_json::from_str(&analyze(Goal::Termination, text).certificate().unwrap().to_json()).unwrap();
             let mut rng = Rng::with_seed(seed);
             for changes in (0..40).map(|round| round % 4) {
                 let mut forged = genuine.clone();
@@ -98,7 +100,8 @@ fn nest(rng: &mut Rng) -> Vec<Level> {
     let mut levels: Vec<Level> = Vec::new();
     for _ in 0..rng.usize(1..=3) {
         let may_follow = levels.last().is_some_and(|outer| outer.limit != Limit::Constant);
-        let limit = [Limit::Input, Limit::Input, Limit::Constant, Limit::Enclosing][rng.usize(..if may_follow { 4 } else { 3 })];
+        let limit = [Limit::Input, Limit::Input, Limit::Constant, Limit::Enclosing]
+            [rng.usize(..if may_follow { 4 } else { 3 })];
         levels.push(Level { limit, step: if rng.u8(..4) == 0 { 2 } else { 1 } });
     }
     levels
@@ -106,13 +109,20 @@ fn nest(rng: &mut Rng) -> Vec<Level> {
 
 fn rules_of(levels: &[Level]) -> String {
     let at = |level: usize, changed: usize, value: &str| {
-        format!("l{level}(n, {})", (0..3).map(|i| if i == changed { value.into() } else { format!("i{i}") }).collect::<Vec<_>>().join(", "))
+        format!(
+            "l{level}(n, {})",
+            (0..3).map(|i| if i == changed { value.into() } else { format!("i{i}") }).collect::<Vec<_>>().join(", ")
+        )
     };
     let mut rules = format!("start(n, i0, i1, i2) -> {}\n", at(0, 0, "0"));
     for (k, level) in levels.iter().enumerate() {
         let limit = [String::from("n"), format!("i{}", k.max(1) - 1), "3".into()][level.limit as usize].clone();
         let next = |k: usize| at(k, k, &format!("i{k} + {}", levels[k].step));
-        rules += &format!("{} -> {} :|: i{k} < {limit}\n", at(k, 9, ""), if k + 1 < levels.len() { at(k + 1, k + 1, "0") } else { next(k) });
+        rules += &format!(
+            "{} -> {} :|: i{k} < {limit}\n",
+            at(k, 9, ""),
+            if k + 1 < levels.len() { at(k + 1, k + 1, "0") } else { next(k) }
+        );
         if k > 0 {
             rules += &format!("{} -> {} :|: i{k} >= {limit}\n", at(k, 9, ""), next(k - 1));
         }
@@ -149,7 +159,8 @@ fn loop_nests_get_their_degree_and_their_inputs_are_as_slow_as_reported() {
     let mut exact = 0;
     for seed in 0..24 {
         let levels = nest(&mut Rng::with_seed(seed));
-        let (text, degree) = (koat(&rules_of(&levels)), levels.iter().filter(|level| level.limit != Limit::Constant).count());
+        let (text, degree) =
+            (koat(&rules_of(&levels)), levels.iter().filter(|level| level.limit != Limit::Constant).count());
         let outcome = analyze(Goal::Complexity, &text);
         let Answer::LowerBound(bound) = outcome.answer() else {
             assert_eq!(degree, 0, "{text}");
@@ -158,9 +169,13 @@ fn loop_nests_get_their_degree_and_their_inputs_are_as_slow_as_reported() {
         assert!(bound <= Bound::Polynomial(degree), "{text}");
         exact += usize::from(bound == Bound::Polynomial(degree));
         let json: Value = serde_json::from_str(&outcome.to_json()).unwrap();
-        let (input, cost) = (json["proof"]["start"]["values"]["n"].as_str().unwrap(), json["proof"]["cost"].as_str().unwrap());
+        let (input, cost) =
+            (json["proof"]["start"]["values"]["n"].as_str().unwrap(), json["proof"]["cost"].as_str().unwrap());
         for m in [5, 8, 13] {
-            assert!(1 + steps(&levels, value_at(input, m), 0) >= value_at(cost, m), "{text}\nn = {input} costs less than {cost}");
+            assert!(
+                1 + steps(&levels, value_at(input, m), 0) >= value_at(cost, m),
+                "{text}\nn = {input} costs less than {cost}"
+            );
             assert!(value_at(cost, m) >= m);
         }
     }

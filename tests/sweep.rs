@@ -18,7 +18,9 @@ const SWEEP: &str = "sweep --results r.jsonl in";
 fn folder() -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     fs::create_dir_all(folder.path().join("in/deep")).unwrap();
-    for (name, text) in [("a.koat", ENDLESS), ("b.koat", ENDING), ("c.ari", "(format"), ("deep/d.KOAT", ENDLESS), ("notes.md", "")] {
+    for (name, text) in
+        [("a.koat", ENDLESS), ("b.koat", ENDING), ("c.ari", "(format"), ("deep/d.KOAT", ENDLESS), ("notes.md", "")]
+    {
         fs::write(folder.path().join("in").join(name), text).unwrap();
     }
     folder
@@ -26,8 +28,15 @@ fn folder() -> tempfile::TempDir {
 
 /// Each row as `file answer`, sorted.
 fn answers(results: &Path) -> Vec<String> {
-    let rows = fs::read_to_string(results).unwrap().lines().map(|line| serde_json::from_str(line).unwrap()).collect::<Vec<Value>>();
-    let mut answers: Vec<String> = rows.iter().map(|row| format!("{} {}", row["file"].as_str().unwrap(), row["answer"].as_str().unwrap())).collect();
+    let rows = fs::read_to_string(results)
+        .unwrap()
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect::<Vec<Value>>();
+    let mut answers: Vec<String> = rows
+        .iter()
+        .map(|row| format!("{} {}", row["file"].as_str().unwrap(), row["answer"].as_str().unwrap()))
+        .collect();
     answers.sort();
     answers
 }
@@ -37,13 +46,18 @@ const ALL: [&str; 4] = ["in/a.koat NO", "in/b.koat YES", "in/c.ari ERROR", "in/d
 #[test]
 fn each_file_gets_one_row_and_its_certificate() {
     let folder = folder();
-    let summary = run(folder.path(), "sweep --results r.jsonl --certificates proofs in ./in/a.koat in/deep", "").succeeds();
+    let summary =
+        run(folder.path(), "sweep --results r.jsonl --certificates proofs in ./in/a.koat in/deep", "").succeeds();
     assert_eq!(summary, "4 files: 1 ERROR, 2 NO, 1 YES\n");
     assert_eq!(answers(&folder.path().join("r.jsonl")), ALL);
     for line in fs::read_to_string(folder.path().join("r.jsonl")).unwrap().lines() {
         let row: Value = serde_json::from_str(line).unwrap();
         match row["certificate"].as_str() {
-            Some(proof) => assert!(run(folder.path(), &format!("check {} {proof}", row["file"].as_str().unwrap()), "").succeeds().starts_with("VALID")),
+            Some(proof) => assert!(
+                run(folder.path(), &format!("check {} {proof}", row["file"].as_str().unwrap()), "")
+                    .succeeds()
+                    .starts_with("VALID")
+            ),
             None => assert!(row["message"].as_str().unwrap().contains("line 1, column 8")),
         }
     }
@@ -69,7 +83,9 @@ fn it_resumes_after_the_results_could_not_be_written() {
     // One block of file size stands in for a full disk.
     let script = format!("trap '' XFSZ; ulimit -f 1; exec \"$0\" {SWEEP}");
     let output = Command::new("sh").args(["-c", &script, BINARY]).current_dir(folder.path()).output().unwrap();
-    assert!(output.status.code() == Some(2) && String::from_utf8_lossy(&output.stderr).contains("cannot write the results"));
+    assert!(
+        output.status.code() == Some(2) && String::from_utf8_lossy(&output.stderr).contains("cannot write the results")
+    );
     assert!(answers(&folder.path().join("r.jsonl")).len() < 4);
     run(folder.path(), SWEEP, "").succeeds();
     assert_eq!(answers(&folder.path().join("r.jsonl")), ALL);
@@ -80,9 +96,9 @@ fn other_results_are_never_reused_or_damaged() {
     let folder = folder();
     run(folder.path(), SWEEP, "").succeeds();
     for other in ["--goal nonterm", "--timeout 5", "--memory 900"] {
-        run(folder.path(), &format!("{SWEEP} {other}"), "").is_refused_with("use the same settings");
+        run(folder.path(), &format!("{SWEEP} {other}"), "").fails_with("use the same settings");
     }
-    run(folder.path(), "sweep --results in/a.koat in", "").is_refused_with("not a result of a sweep");
+    run(folder.path(), "sweep --results in/a.koat in", "").fails_with("not a result of a sweep");
     assert_eq!(fs::read_to_string(folder.path().join("in/a.koat")).unwrap(), ENDLESS);
     fs::write(folder.path().join("in/a.koat"), ENDING).unwrap();
     assert!(run(folder.path(), SWEEP, "").stderr.contains("in/a.koat has changed"));
@@ -90,7 +106,14 @@ fn other_results_are_never_reused_or_damaged() {
 }
 
 fn eventually<T>(mut probe: impl FnMut() -> Option<T>) -> T {
-    (0..3_000).find_map(|_| probe().or_else(|| { std::thread::sleep(Duration::from_millis(10)); None })).expect("it never happened")
+    (0..3_000)
+        .find_map(|_| {
+            probe().or_else(|| {
+                std::thread::sleep(Duration::from_millis(10));
+                None
+            })
+        })
+        .expect("it never happened")
 }
 
 #[test]
@@ -107,7 +130,7 @@ fn a_killed_sweep_leaves_no_child_and_a_second_one_is_refused() {
         let mut sweep = command.current_dir(folder.path()).stderr(Stdio::null()).spawn().unwrap();
         let open = || fs::File::options().write(true).custom_flags(libc::O_NONBLOCK).open(&pipe).ok();
         let _held = eventually(open);
-        run(folder.path(), &format!("{SWEEP} --timeout 600"), "").is_refused_with("another sweep");
+        run(folder.path(), &format!("{SWEEP} --timeout 600"), "").fails_with("another sweep");
         assert!(Command::new("sh").args(["-c", &format!("kill {signal} {}", sweep.id())]).status().unwrap().success());
         assert!(!sweep.wait().unwrap().success());
         eventually(|| open().is_none().then_some(()));
@@ -122,7 +145,11 @@ fn a_killed_sweep_leaves_no_child_and_a_second_one_is_refused() {
 #[test]
 fn a_file_over_the_memory_limit_gets_a_row() {
     let folder = folder();
-    fs::write(folder.path().join("big.koat"), ENDLESS.replace("x + 1", &"x+".repeat(4_000_000).replace("x+x+x+x+", "x+x+x+1+")).replace("+)", ")")).unwrap();
+    fs::write(
+        folder.path().join("big.koat"),
+        ENDLESS.replace("x + 1", &"x+".repeat(4_000_000).replace("x+x+x+x+", "x+x+x+1+")).replace("+)", ")"),
+    )
+    .unwrap();
     run(folder.path(), "sweep --results r.jsonl --memory 100 big.koat in/a.koat", "").succeeds();
     assert_eq!(answers(&folder.path().join("r.jsonl")), ["big.koat MEMOUT", "in/a.koat NO"]);
 }
@@ -132,18 +159,23 @@ fn reports_merge_shards_and_put_contradictions_first() {
     let folder = folder();
     let awkward = "=<img src=x>\",.koat";
     fs::write(folder.path().join(awkward), ENDLESS).unwrap();
-    run(folder.path(), "sweep --results s1.jsonl --shard 0/2 .", "").is_refused_with("K from 1 to N");
+    run(folder.path(), "sweep --results s1.jsonl --shard 0/2 .", "").fails_with("K from 1 to N");
     run(folder.path(), "sweep --results s1.jsonl --shard 1/2 .", "").succeeds();
     run(folder.path(), "sweep --results s2.jsonl --shard 2/2 .", "").succeeds();
     let both = ["s1.jsonl", "s2.jsonl"].map(|file| fs::read_to_string(folder.path().join(file)).unwrap()).concat();
     fs::write(folder.path().join("rival.jsonl"), both.replace("\"YES\"", "\"NO\"")).unwrap();
 
     let summary = run(folder.path(), "report s1.jsonl s2.jsonl rival.jsonl --html r.html --csv r.csv", "").succeeds();
-    assert!(summary.contains("4 of 5 files solved: 1 ERROR, 3 NO, 1 YES") && summary.contains("Contradictions: 1\n  in/b.koat: YES / NO"), "{summary}");
+    assert!(
+        summary.contains("4 of 5 files solved: 1 ERROR, 3 NO, 1 YES")
+            && summary.contains("Contradictions: 1\n  in/b.koat: YES / NO"),
+        "{summary}"
+    );
     let page = fs::read_to_string(folder.path().join("r.html")).unwrap();
     assert!(page.contains("<tbody><tr class=\"contradiction\"><td>in/b.koat") && page.contains("id=\"scatter\""));
     assert!(page.contains("=&lt;img src=x&gt;") && !page.contains("<img"));
-    let table: Vec<_> = csv::Reader::from_path(folder.path().join("r.csv")).unwrap().records().map(Result::unwrap).collect();
+    let table: Vec<_> =
+        csv::Reader::from_path(folder.path().join("r.csv")).unwrap().records().map(Result::unwrap).collect();
     assert_eq!((table.len(), &table[0][0], &table[2][0]), (10, "in/b.koat", format!("'{awkward}").as_str()));
 }
 

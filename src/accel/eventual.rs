@@ -29,7 +29,12 @@ fn is_inequality(clause: &Formula) -> bool {
     clause.as_atom().is_some_and(|atom| atom.is_inequality())
 }
 
-fn for_some_atom(problem: &mut Problem, clause: &Formula, reason: fn(Poly) -> Reason, solver: &mut Solver) -> Option<Step> {
+fn for_some_atom(
+    problem: &mut Problem,
+    clause: &Formula,
+    reason: fn(Poly) -> Reason,
+    solver: &mut Solver,
+) -> Option<Step> {
     let alternatives = clause.disjuncts().iter().flat_map(|d| d.alternatives().unwrap_or_else(|| vec![d.clone()]));
     alternatives.filter(is_inequality).find_map(|inequality| {
         let e = inequality.as_atom()?.slack().plus(1);

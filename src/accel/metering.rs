@@ -20,7 +20,8 @@ pub fn metering(problem: &mut Problem, clause: &Formula, solver: &mut Solver) ->
     // The function is `f/scale`, which keeps the constraints homogeneous.
     let (f, scale) = (farkas.template(holds.vars()), farkas.unknown());
     let mut constraints = vec![Formula::positive(&scale)];
-    constraints.push(Formula::gt(&f.substitute(&|v| (v.is_state() || v.is_local()).then(|| sample.get(v).into()))?, &scale));
+    constraints
+        .push(Formula::gt(&f.substitute(&|v| (v.is_state() || v.is_local()).then(|| sample.get(v).into()))?, &scale));
     constraints.push(farkas.non_negative(&holds, &(&(&scale + &update.apply(&f)?) - &f)));
     constraints.extend(fails.cases(8).iter().map(|case| farkas.non_negative(case, &-&f)));
     let solution = solver.solve_rational(&constraints)?;
@@ -31,5 +32,8 @@ pub fn metering(problem: &mut Problem, clause: &Formula, solver: &mut Solver) ->
     let excess = solver.upper_bound(&mut Assertions::of(&fails), &whole).map(Poly::from).unwrap_or_default();
     let fall = solver.upper_bound(&mut Assertions::of(&holds), &(&whole - &update.apply(&whole)?));
     let stretched = fall.filter(|fall| fall.is_positive()).map(|fall| (&whole - &excess).divide(&fall));
-    stretched.into_iter().chain([found]).find_map(|m| problem.admit(Step { clause: clause.clone(), by: Reason::Metering(m) }, solver))
+    stretched
+        .into_iter()
+        .chain([found])
+        .find_map(|m| problem.admit(Step { clause: clause.clone(), by: Reason::Metering(m) }, solver))
 }

@@ -34,7 +34,10 @@ fn together(problem: &mut Problem, clause: &Formula, by: Reason, solver: &mut So
     while clauses.len() > 1 {
         let (all, count) = (Formula::all(clauses.clone()), clauses.len());
         let premise = if forwards { all.clone() } else { all.after(update)? };
-        clauses.retain(|c| if forwards { c.after(update) } else { Some(c.clone()) }.is_some_and(|goal| problem.shows(&premise, &goal, solver)));
+        clauses.retain(|c| {
+            if forwards { c.after(update) } else { Some(c.clone()) }
+                .is_some_and(|goal| problem.shows(&premise, &goal, solver))
+        });
         if clauses.len() == count {
             return Some(Step { clause: all, by });
         }

@@ -21,7 +21,10 @@ impl Octagon {
         for clause in formula.clauses() {
             let excess = -&clause.as_atom().filter(|atom| atom.is_inequality())?.slack();
             let node = |(m, c): &(crate::arith::Monomial, Num)| {
-                Some(2 * vars.iter().position(|&v| m.as_var() == Some(v)).filter(|_| c.abs().is_one())? + usize::from(c.is_negative()))
+                Some(
+                    2 * vars.iter().position(|&v| m.as_var() == Some(v)).filter(|_| c.abs().is_one())?
+                        + usize::from(c.is_negative()),
+                )
             };
             let bound = -&excess.constant_part();
             match excess.variable_terms().iter().map(node).collect::<Option<Vec<_>>>()?[..] {
@@ -84,9 +87,14 @@ impl Octagon {
         let half = self.nodes / 2;
         let mut joint = Octagon::unconstrained(3 * half / 2);
         for (part, offset) in [(self, 0), (next, half)] {
-            part.pairs().filter_map(|(u, v)| Some((u, v, part.bound(u, v)?))).for_each(|(u, v, b)| joint.restrict(u + offset, v + offset, b.clone()));
+            part.pairs()
+                .filter_map(|(u, v)| Some((u, v, part.bound(u, v)?)))
+                .for_each(|(u, v, b)| joint.restrict(u + offset, v + offset, b.clone()));
         }
         let (joint, outer) = (joint.closed()?, |node: usize| if node < half { node } else { node + half });
-        Some(Octagon { nodes: self.nodes, bounds: self.pairs().map(|(u, v)| joint.bound(outer(u), outer(v)).cloned()).collect() })
+        Some(Octagon {
+            nodes: self.nodes,
+            bounds: self.pairs().map(|(u, v)| joint.bound(outer(u), outer(v)).cloned()).collect(),
+        })
     }
 }

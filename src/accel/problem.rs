@@ -74,7 +74,9 @@ impl<'a> Problem<'a> {
             let custom = |problem: &mut Problem, clause: &Formula, solver: &mut Solver| {
                 toolbox.extension?(problem.body, problem.closed_form, &problem.handled, clause, solver)
             };
-            let advanced = built_in(&mut self, solver, &EXACT, true) || self.apply(&custom, false, solver) || built_in(&mut self, solver, &INEXACT, false);
+            let advanced = built_in(&mut self, solver, &EXACT, true)
+                || self.apply(&custom, false, solver)
+                || built_in(&mut self, solver, &INEXACT, false);
             if !advanced || solver.is_late() {
                 return Err(self.open);
             }
@@ -83,7 +85,12 @@ impl<'a> Problem<'a> {
     }
 
     /// Tries a technique on each open clause; unless `eager`, only until it first succeeds.
-    fn apply(&mut self, technique: &dyn Fn(&mut Problem, &Formula, &mut Solver) -> Option<Step>, eager: bool, solver: &mut Solver) -> bool {
+    fn apply(
+        &mut self,
+        technique: &dyn Fn(&mut Problem, &Formula, &mut Solver) -> Option<Step>,
+        eager: bool,
+        solver: &mut Solver,
+    ) -> bool {
         let before = self.steps.len();
         for clause in self.open.clone() {
             if let Some(step) = self.open.contains(&clause).then(|| technique(self, &clause, solver)).flatten() {

@@ -27,7 +27,8 @@ pub fn accelerate(rule: &Rule, allowance: u64, solver: &mut Solver) -> Option<In
     let vars: Vec<Var> = state.iter().copied().chain(state.iter().map(post)).collect();
     let step = Octagon::of(&project(&rule.guard.and(&Formula::all(arrives)), &Var::is_local), &vars)?.closed()?;
     // The formula may name the new values of updated variables only.
-    let unchanged: Subst = state.iter().filter(|v| rule.update.get(**v).is_none()).map(|v| (post(v), (*v).into())).collect();
+    let unchanged: Subst =
+        state.iter().filter(|v| rule.update.get(**v).is_none()).map(|v| (post(v), (*v).into())).collect();
 
     let mut powers = vec![step.clone()];
     for horizon in HORIZONS {
@@ -35,7 +36,9 @@ pub fn accelerate(rule: &Rule, allowance: u64, solver: &mut Solver) -> Option<In
             solver.charge((6 * state.len()).pow(3) / 16);
             powers.push(powers.last()?.then(&step).filter(|_| !solver.is_late() && solver.effort() < limit)?);
         }
-        let shapes = (1..=MAX_PERIOD).flat_map(|period| (0..horizon.saturating_sub(4 * period).min(horizon / 2)).map(move |prefix| (prefix, period)));
+        let shapes = (1..=MAX_PERIOD).flat_map(|period| {
+            (0..horizon.saturating_sub(4 * period).min(horizon / 2)).map(move |prefix| (prefix, period))
+        });
         let guesses = shapes.filter_map(|(prefix, period)| guess(&powers, &vars, prefix, period));
         for cases in guesses.take(2) {
             let cases = cases.iter().map(|case| Some(without_redundancy(&case.after(&unchanged)?, solver)));
@@ -55,7 +58,8 @@ fn guess(powers: &[Octagon], vars: &[Var], prefix: usize, period: usize) -> Opti
         let first = Poly::int(index as i64 + 1);
         let is_periodic = index >= prefix;
         let mut conjuncts = vec![if is_periodic {
-            Formula::ge(&n, &first).and(&Formula::equal(&(&n - &first).modulo(&Num::from(period as i64))?, &Poly::int(0)))
+            Formula::ge(&n, &first)
+                .and(&Formula::equal(&(&n - &first).modulo(&Num::from(period as i64))?, &Poly::int(0)))
         } else {
             Formula::equal(&n, &first)
         }];
@@ -85,7 +89,8 @@ fn prove(rule: &Rule, formula: Formula, limit: u64, solver: &mut Solver) -> Opti
         if !solver.implies(&real, &said) {
             return None;
         }
-        let mut uncovered = proof.choices.iter().try_fold(said, |rest, terms| Some(rest.and(&real.after(terms)?.negated())))?;
+        let mut uncovered =
+            proof.choices.iter().try_fold(said, |rest, terms| Some(rest.and(&real.after(terms)?.negated())))?;
         loop {
             let outcome = solver.solve(&uncovered);
             if outcome.is_no() {

@@ -11,6 +11,7 @@ use crate::smt::Solver;
 use std::collections::BTreeMap;
 
 const MAX_UNROLLING: usize = 12;
+const MAX_UNROLLED_DEGREE: u32 = 4;
 /// A search has no use for a rule that needs more iterations at a time.
 const MAX_SEARCH_PERIOD: usize = 6;
 /// The effort that an octagonal loop may take.
@@ -30,15 +31,25 @@ pub enum Failure {
     TimeLimit,
 }
 
-fn by_calculus(rule: &Rule, period: usize, toolbox: Toolbox, keep_simple: bool, solver: &mut Solver) -> Result<(Solved, Vec<Step>), Failure> {
+fn by_calculus(
+    rule: &Rule,
+    period: usize,
+    toolbox: Toolbox,
+    keep_simple: bool,
+    solver: &mut Solver,
+) -> Result<(Solved, Vec<Step>), Failure> {
     let solved = recurrence::solve(rule, period).map_err(|var| var.map_or(Failure::TooLarge, Failure::Recurrence))?;
     solver.charge(200 * solved.round.size());
-    let is_opaque = |term: &Poly| term.functions().any(|f| matches!(f.kind(), FunctionKind::Sequence | FunctionKind::Product));
-    let is_unwieldy = solved.period > MAX_SEARCH_PERIOD || solved.closed_form.values.iter().any(|(_, term)| is_opaque(term));
+    let is_opaque =
+        |term: &Poly| term.functions().any(|f| matches!(f.kind(), FunctionKind::Sequence | FunctionKind::Product));
+    let is_unwieldy =
+        solved.period > MAX_SEARCH_PERIOD || solved.closed_form.values.iter().any(|(_, term)| is_opaque(term));
     if keep_simple && (is_unwieldy || solved.closed_form.cost.is_none()) {
         return Err(Failure::TooLarge);
     }
-    let steps = Problem::new(&solved.round, &solved.closed_form, keep_simple).solve(toolbox, solver).map_err(Failure::Clauses)?;
+    let steps = Problem::new(&solved.round, &solved.closed_form, keep_simple)
+        .solve(toolbox, solver)
+        .map_err(Failure::Clauses)?;
     Ok((solved, steps))
 }
 
@@ -55,12 +66,17 @@ pub fn accelerate_for_search(rule: &Derived, techniques: Techniques, solver: &mu
 /// All iterations of a small octagonal loop, with the choices made anew in each.
 pub fn accelerate_relation(rule: &Derived, techniques: Techniques, solver: &mut Solver) -> Option<Derived> {
     let is_small = rule.locals > 0 && rule.reads().len() <= 4 && rule.update.iter().count() <= 3;
-    let proof = (is_small && techniques.contains(TechniqueKind::Octagon)).then(|| relational::accelerate(rule, SEARCH_ALLOWANCE, solver))??;
+    let proof = (is_small && techniques.contains(TechniqueKind::Octagon))
+        .then(|| relational::accelerate(rule, SEARCH_ALLOWANCE, solver))??;
     Derived::new(Derivation::Induction { rule: rule.clone(), proof })
 }
 
 /// The best claim about a self-loop of the program.
-pub fn accelerate_exactly(transition: &Transition, toolbox: Toolbox, solver: &mut Solver) -> Result<LoopClaim, Failure> {
+pub fn accelerate_exactly(
+    transition: &Transition,
+    toolbox: Toolbox,
+    solver: &mut Solver,
+) -> Result<LoopClaim, Failure> {
     let mut attempt = Attempt { transition, rule: transition.certain(), toolbox, solver, best: Err(Failure::TooLarge) };
     attempt.run();
     attempt.best.map_err(|failure| if attempt.solver.is_late() { Failure::TimeLimit } else { failure })
@@ -86,13 +102,17 @@ impl Attempt<'_> {
         }
         let mut is_exact = restrictions.iter().any(|restriction| self.calculus(restriction, 1));
         if !is_exact && techniques.contains(TechniqueKind::Octagon) {
-            is_exact = relational::accelerate(&rule, EXACT_ALLOWANCE, self.solver).is_some_and(|proof| self.offer(None, Method::Induction(proof), true));
+            is_exact = relational::accelerate(&rule, EXACT_ALLOWANCE, self.solver)
+                .is_some_and(|proof| self.offer(None, Method::Induction(proof), true));
         }
         if !is_exact && techniques.contains(TechniqueKind::Unrolling) {
             is_exact = self.longest_run().is_some_and(|count| self.offer(None, Method::Unrolling(count), true));
         }
         // A term that oscillates as it settles is monotone in every second iteration.
-        if !is_exact && techniques.contains(TechniqueKind::NoReturn) && !matches!(self.best, Err(Failure::Recurrence(_))) {
+        if !is_exact
+            && techniques.contains(TechniqueKind::NoReturn)
+            && !matches!(self.best, Err(Failure::Recurrence(_)))
+        {
             let period = recurrence::solve(&rule, 1).map_or(1, |solved| solved.period);
             if 2 * period <= MAX_PERIOD {
                 self.calculus(&restrictions[0], 2 * period);
@@ -102,12 +122,15 @@ impl Attempt<'_> {
 
     /// Returns whether the result is exact.
     fn calculus(&mut self, restriction: &Option<Restriction>, period: usize) -> bool {
-        let Some(body) = restriction.as_ref().map_or(Some(self.rule.clone()), |r| r.apply(&self.rule)) else { return false };
+        let Some(body) = restriction.as_ref().map_or(Some(self.rule.clone()), |r| r.apply(&self.rule)) else {
+            return false;
+        };
         match by_calculus(&body, period, self.toolbox, false, self.solver) {
             Ok((Solved { period, round, closed_form }, steps)) => {
                 let is_exact = steps.iter().all(Step::is_exact)
                     && LoopClaim::loses_nothing_by_fixed_choices(&round)
-                    && (restriction.is_none() || self.solver.implies(&self.rule.guard, &LoopClaim::same_step(&self.rule, &body)));
+                    && (restriction.is_none()
+                        || self.solver.implies(&self.rule.guard, &LoopClaim::same_step(&self.rule, &body)));
                 self.offer(restriction.clone(), Method::Calculus { period, closed_form, steps }, is_exact)
             }
             Err(failure) => {
@@ -127,7 +150,9 @@ impl Attempt<'_> {
                 return Some(count);
             }
             outcome.model()?;
-            run = run.then(&self.rule).filter(|run| !run.guard.any_atom(&mut |atom| atom.term().degree() > 4))?;
+            run = run
+                .then(&self.rule)
+                .filter(|run| !run.guard.any_atom(&mut |atom| atom.term().degree() > MAX_UNROLLED_DEGREE))?;
         }
         None
     }
@@ -140,8 +165,14 @@ impl Attempt<'_> {
             self.best = Ok(claim);
         } else if self.best.is_err() {
             let repeats = Formula::gt(&Var::N.into(), &Poly::int(1));
-            let example = relation.later.iter().cloned().chain(relation.cases()).find_map(|case| self.solver.solve(&case.guard.and(&repeats)).model());
-            let example: Option<BTreeMap<Var, Num>> = example.map(|model| model.iter().map(|(var, value)| (var, value.clone())).collect());
+            let example = relation
+                .later
+                .iter()
+                .cloned()
+                .chain(relation.cases())
+                .find_map(|case| self.solver.solve(&case.guard.and(&repeats)).model());
+            let example: Option<BTreeMap<Var, Num>> =
+                example.map(|model| model.iter().map(|(var, value)| (var, value.clone())).collect());
             self.best = if example.is_some() { Ok(LoopClaim { example, ..claim }) } else { Err(Failure::Trivial) };
         }
         self.best.as_ref().is_ok_and(|claim| claim.exactness() == Exactness::Exact)

@@ -76,7 +76,9 @@ impl FromStr for Techniques {
     type Err = UnknownTechnique;
 
     fn from_str(list: &str) -> Result<Techniques, UnknownTechnique> {
-        let kind = |name: &str| NAMES.iter().find(|(_, known)| *known == name).map(|(kind, _)| *kind).ok_or(UnknownTechnique(name.into()));
+        let kind = |name: &str| {
+            NAMES.iter().find(|(_, known)| *known == name).map(|(kind, _)| *kind).ok_or(UnknownTechnique(name.into()))
+        };
         list.split(',').map(str::trim).map(kind).collect()
     }
 }

@@ -10,7 +10,13 @@ use proptest::test_runner::RngSeed;
 use std::time::Duration;
 
 fn config(cases: u32) -> ProptestConfig {
-    ProptestConfig { cases, rng_seed: RngSeed::Fixed(7), failure_persistence: None, max_shrink_iters: 0, ..ProptestConfig::default() }
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(7),
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..ProptestConfig::default()
+    }
 }
 
 fn linear() -> impl Strategy<Value = String> {
@@ -21,20 +27,40 @@ fn linear() -> impl Strategy<Value = String> {
 fn deterministic_loop() -> impl Strategy<Value = String> {
     let update = |own: &'static str| prop_oneof![linear(), (-2..3).prop_map(move |step| format!("{own} + {step}"))];
     let first = prop_oneof![4 => update("x"), 2 => Just("x + y".to_owned()), 1 => Just("x + y*z".to_owned())];
-    let atom = || (linear(), prop::sample::select(&[">", ">", "<=", "!=", "="][..])).prop_map(|(term, relation)| format!("{term} {relation} 0"));
-    let guard = prop_oneof![atom(), (atom(), prop::sample::select(&["&&", "||"][..]), atom()).prop_map(|(a, op, b)| format!("{a} {op} {b}"))];
-    (first, update("y"), update("z"), guard).prop_map(|(x, y, z, guard)| format!("f(x, y, z) -> f({x}, {y}, {z}) :|: {guard}"))
+    let atom = || {
+        (linear(), prop::sample::select(&[">", ">", "<=", "!=", "="][..]))
+            .prop_map(|(term, relation)| format!("{term} {relation} 0"))
+    };
+    let guard = prop_oneof![
+        atom(),
+        (atom(), prop::sample::select(&["&&", "||"][..]), atom()).prop_map(|(a, op, b)| format!("{a} {op} {b}"))
+    ];
+    (first, update("y"), update("z"), guard)
+        .prop_map(|(x, y, z, guard)| format!("f(x, y, z) -> f({x}, {y}, {z}) :|: {guard}"))
 }
 
 fn octagonal_loop() -> impl Strategy<Value = String> {
-    let bounded = |new: &'static str| (prop::sample::select(&["x", "y", "-x", "-y"][..]), -2..3, 0..3).prop_map(move |(old, low, width)| format!("{new} >= {old} + {low} && {new} <= {old} + {low} + {width}"));
-    (bounded("u"), bounded("v"), prop::sample::select(&["x > 0", "x + y < 4", "x <= y"][..])).prop_map(|(u, v, guard)| format!("f(x, y, z) -> f(u, v, z) :|: {u} && {v} && {guard}"))
+    let bounded = |new: &'static str| {
+        (prop::sample::select(&["x", "y", "-x", "-y"][..]), -2..3, 0..3)
+            .prop_map(move |(old, low, width)| format!("{new} >= {old} + {low} && {new} <= {old} + {low} + {width}"))
+    };
+    (bounded("u"), bounded("v"), prop::sample::select(&["x > 0", "x + y < 4", "x <= y"][..]))
+        .prop_map(|(u, v, guard)| format!("f(x, y, z) -> f(u, v, z) :|: {u} && {v} && {guard}"))
 }
 
 /// Whether a rule that reads `n` leads from one state to another, or with `None` anywhere.
 fn leads(rule: &Rule, from: &State, count: usize, to: Option<&State>, solver: &mut Solver) -> bool {
-    let arrives = to.iter().flat_map(|to| to.values.iter().enumerate()).map(|(i, v)| Formula::equal(&rule.update.image(Var::state(i)), &v.clone().into()));
-    let known = |var: Var| if var == Var::N { Some(Poly::int(count as i64)) } else { var.is_state().then(|| from.values[var.index()].clone().into()) };
+    let arrives = to
+        .iter()
+        .flat_map(|to| to.values.iter().enumerate())
+        .map(|(i, v)| Formula::equal(&rule.update.image(Var::state(i)), &v.clone().into()));
+    let known = |var: Var| {
+        if var == Var::N {
+            Some(Poly::int(count as i64))
+        } else {
+            var.is_state().then(|| from.values[var.index()].clone().into())
+        }
+    };
     let outcome = solver.solve(&rule.guard.and(&Formula::all(arrives)).substitute(&known).unwrap());
     assert!(!matches!(outcome, crate::smt::Sat::Unknown));
     !outcome.is_no()
@@ -48,9 +74,15 @@ fn state(values: [i64; 3]) -> State {
 fn accelerated(text: &str, techniques: Techniques) -> Option<(Rule, Vec<Rule>, bool)> {
     let (program, deadline) = (crate::format::parse_loop(text).unwrap(), Deadline::after(Duration::from_secs(5)));
     let transition = program.transition(0).unwrap();
-    let claim = accelerate_exactly(transition, Toolbox { techniques, extension: None }, &mut Solver::new(&deadline)).ok()?;
+    let claim =
+        accelerate_exactly(transition, Toolbox { techniques, extension: None }, &mut Solver::thorough(&deadline))
+            .ok()?;
     claim.check_alone(&program, transition, &Deadline::default()).unwrap();
-    Some((transition.certain(), claim.relation(transition).unwrap().cases().collect(), claim.exactness() == Exactness::Exact))
+    Some((
+        transition.certain(),
+        claim.relation(transition).unwrap().cases().collect(),
+        claim.exactness() == Exactness::Exact,
+    ))
 }
 
 proptest! {

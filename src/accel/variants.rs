@@ -13,7 +13,8 @@ pub fn repeating_model(rule: &Rule, solver: &mut Solver) -> Option<Vec<Model>> {
     let short = solver.solve(&twice.guard).model()?;
     let thrice = twice.then(rule).filter(|r| r.guard.is_linear());
     let (count, run) = thrice.and_then(|r| solver.solve(&r.guard).model()).map_or((2, short), |run| (3, run));
-    let mut state: Model = run.iter().filter(|(var, _)| var.is_state()).map(|(var, value)| (var, value.clone())).collect();
+    let mut state: Model =
+        run.iter().filter(|(var, _)| var.is_state()).map(|(var, value)| (var, value.clone())).collect();
     let iterations = (0..count).map(|iteration| {
         (0..rule.locals).for_each(|i| state.set(Var::local(i), run.get(Var::local(iteration * rule.locals + i))));
         let before = state.clone();
@@ -64,7 +65,10 @@ fn settle(rule: &Rule, mut model: Model, policy: Policy) -> Option<Restriction> 
             _ if !is_effective(&local) && !current.cost.mentions(local) => {
                 if bounds(Side::Upper).len() < bounds(Side::Lower).len() { Side::Upper } else { Side::Lower }
             }
-            Policy::Hold if !is_defined(&local) && !is_quotient(&current.guard, local) => {
+            // Holding the count of an inner loop only spells the same runs with more products.
+            Policy::Hold
+                if !is_defined(&local) && !is_quotient(&current.guard, local) && !current.cost.mentions(local) =>
+            {
                 held.insert(local);
                 continue;
             }
@@ -90,7 +94,10 @@ fn unsteady_variables(rule: &Rule, held: &BTreeSet<Var>) -> BTreeSet<Var> {
     let mut unsteady: BTreeSet<Var> = rule.update.iter().map(|(var, _)| var).collect();
     loop {
         let tied = rule.guard.conjuncts().iter().filter(|c| c.any_var(&mut |v| unsteady.contains(&v)));
-        let more: Vec<Var> = tied.flat_map(Formula::vars).filter(|v| v.is_local() && !held.contains(v) && !unsteady.contains(v)).collect();
+        let more: Vec<Var> = tied
+            .flat_map(Formula::vars)
+            .filter(|v| v.is_local() && !held.contains(v) && !unsteady.contains(v))
+            .collect();
         if more.is_empty() {
             return unsteady;
         }

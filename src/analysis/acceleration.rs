@@ -6,6 +6,7 @@ use crate::accel::{Failure, Techniques, Toolbox, accelerate_exactly};
 use crate::arith::{Formula, Poly, Var};
 use crate::its::{Program, Rule, Transition};
 use crate::proof::{Calculus, Exactness, LoopClaim, LoopRelation, Method, Reason};
+use crate::simplify::without_redundancy;
 use crate::smt::{Deadline, Solver};
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -79,7 +80,17 @@ impl Acceleration {
     pub(super) fn pending(program: &Program, transition: &Transition) -> Acceleration {
         let (cases, remarks, steps) = Default::default();
         let (program, transition, failure) = (program.clone(), transition.clone(), Some("the time ran out".into()));
-        Acceleration { program, transition, claim: None, relation: None, cases, remarks, steps, failure, is_checked: false }
+        Acceleration {
+            program,
+            transition,
+            claim: None,
+            relation: None,
+            cases,
+            remarks,
+            steps,
+            failure,
+            is_checked: false,
+        }
     }
 
     /// Names the loop's variables. Its locals are renumbered in the formula, so they get neutral names.
@@ -92,7 +103,11 @@ impl Acceleration {
         self.failure = Some(match failure {
             Failure::Recurrence(var) => {
                 let own = self.program.readable_names_at(self.transition.possible.source, &self.transition.local_names);
-                format!("no closed form for {} := {}", own(*var), self.transition.possible.update.image(*var).show(&own))
+                format!(
+                    "no closed form for {} := {}",
+                    own(*var),
+                    self.transition.possible.update.image(*var).show(&own)
+                )
             }
             Failure::Clauses(clauses) => format!("no technique handles {}", Formula::all(clauses.clone()).show(&names)),
             Failure::Trivial => "no formula that was found allows a second iteration".into(),
@@ -101,61 +116,94 @@ impl Acceleration {
         });
     }
 
-    fn explain(&mut self, claim: LoopClaim) -> Option<()> {
+    fn explain(&mut self, claim: LoopClaim, solver: &mut Solver) -> Option<()> {
         let (names, relation, body) = (self.names(), claim.relation(&self.transition)?, claim.body(&self.transition)?);
         let arity = self.program.location(body.source).arguments.len();
         let show_case = |rule: Rule| {
             // A local that is just a new value goes by that name.
-            let post = |local: Var| rule.update.iter().find(|(_, term)| term.as_var() == Some(local)).map(|(var, _)| Var::post(var.index()));
+            let post = |local: Var| {
+                rule.update.iter().find(|(_, term)| term.as_var() == Some(local)).map(|(var, _)| Var::post(var.index()))
+            };
             let rule = rule.substitute(&|var| var.is_local().then(|| post(var)).flatten().map(Poly::from))?;
-            let values = (0..arity).map(|i| (Var::post(i), rule.update.image(Var::state(i)))).filter(|(post, term)| term.as_var() != Some(*post));
+            let values = (0..arity)
+                .map(|i| (Var::post(i), rule.update.image(Var::state(i))))
+                .filter(|(post, term)| term.as_var() != Some(*post));
             let equations = values.map(|(post, term)| format!("{} = {}", names(post), term.show(&names)));
-            let conditions = rule.guard.conjuncts().iter().filter(|c| **c != Formula::positive(&Var::N.into()));
-            let conditions = conditions.map(|c| if c.as_atom().is_some() { c.show(&names) } else { format!("({})", c.show(&names)) });
-            Some(Some(equations.chain(conditions).collect::<Vec<_>>().join(" && ")).filter(|text| !text.is_empty()).unwrap_or("TRUE".into()))
+            let guard = without_redundancy(&rule.guard, solver);
+            let conditions = guard.conjuncts().iter().filter(|c| **c != Formula::positive(&Var::N.into()));
+            let conditions = conditions
+                .map(|c| if c.as_atom().is_some() { c.show(&names) } else { format!("({})", c.show(&names)) });
+            Some(
+                Some(equations.chain(conditions).collect::<Vec<_>>().join(" && "))
+                    .filter(|text| !text.is_empty())
+                    .unwrap_or("TRUE".into()),
+            )
         };
         self.cases = relation.cases().map(show_case).collect::<Option<_>>()?;
         for (local, name) in self.transition.local_names.iter().enumerate() {
-            let term = claim.restriction.as_ref().map_or(Var::local(local).into(), |r| r.terms.image(Var::local(local)));
+            let term =
+                claim.restriction.as_ref().map_or(Var::local(local).into(), |r| r.terms.image(Var::local(local)));
             if matches!(claim.method, Method::Calculus { .. }) {
                 self.remarks.push(format!("choose {name} = {}", term.show(&names)));
             }
         }
-        let whole = |technique: &str, yields: String| {
-            DerivationStep { technique: technique.into(), clause: body.guard.show(&names), yields, is_exact: true }
+        let whole = |technique: &str, yields: String| DerivationStep {
+            technique: technique.into(),
+            clause: body.guard.show(&names),
+            yields,
+            is_exact: true,
         };
-        self.steps = match &claim.method {
-            Method::Unrolling(count) => vec![whole("unrolling", format!("{} <= {count}", names(Var::N)))],
-            Method::Induction(proof) => vec![whole("octagon", proof.formula.show(&names))],
-            Method::Calculus { period, closed_form, steps } => {
-                let (round, n) = (body.repeated(*period)?, names(Var::N));
-                self.remarks.extend((*period > 1).then(|| format!("period {period}: in the steps below, {n} counts rounds of {period} iterations")));
-                let values: Vec<_> = closed_form.values.iter().map(|(v, term)| format!("{} = {}", names(Var::post(v.index())), term.show(&names))).collect();
-                self.remarks.extend((!values.is_empty()).then(|| format!("closed form for {n} >= {}: {}", closed_form.prefix, values.join(", "))));
-                let explained = steps.iter().zip(Calculus::run(&round, closed_form, steps)?.yields).map(|(step, yields)| DerivationStep {
-                    technique: step.technique().into(),
-                    clause: step.clause.show(&names),
-                    yields: yields.show(&names),
-                    is_exact: step.is_exact(),
-                });
-                explained.collect()
-            }
-        };
+        self.steps =
+            match &claim.method {
+                Method::Unrolling(count) => vec![whole("unrolling", format!("{} <= {count}", names(Var::N)))],
+                Method::Induction(proof) => vec![whole("octagon", proof.formula.show(&names))],
+                Method::Calculus { period, closed_form, steps } => {
+                    let (round, n) = (body.repeated(*period)?, names(Var::N));
+                    self.remarks.extend((*period > 1).then(|| {
+                        format!("period {period}: in the steps below, {n} counts rounds of {period} iterations")
+                    }));
+                    let values: Vec<_> = closed_form
+                        .values
+                        .iter()
+                        .map(|(v, term)| format!("{} = {}", names(Var::post(v.index())), term.show(&names)))
+                        .collect();
+                    self.remarks.extend(
+                        (!values.is_empty())
+                            .then(|| format!("closed form for {n} >= {}: {}", closed_form.prefix, values.join(", "))),
+                    );
+                    let explained =
+                        steps.iter().zip(Calculus::run(&round, closed_form, steps)?.yields).map(|(step, yields)| {
+                            DerivationStep {
+                                technique: step.technique().into(),
+                                clause: step.clause.show(&names),
+                                yields: yields.show(&names),
+                                is_exact: step.is_exact(),
+                            }
+                        });
+                    explained.collect()
+                }
+            };
         (self.claim, self.relation, self.failure) = (Some(claim), Some(relation), None);
         Some(())
     }
 }
 
 /// Accelerates one self-loop, and has the result checked.
-pub fn accelerate_loop(program: &Program, transition: &Transition, toolbox: Toolbox, deadline: &Deadline) -> Acceleration {
+pub fn accelerate_loop(
+    program: &Program,
+    transition: &Transition,
+    toolbox: Toolbox,
+    deadline: &Deadline,
+) -> Acceleration {
     let mut result = Acceleration::pending(program, transition);
     // A solver of its own makes the result independent of which loops share a thread.
-    match Solver::new(deadline).persisting(PERSISTENCE, |solver| accelerate_exactly(transition, toolbox, solver)) {
+    let mut solver = Solver::new(deadline);
+    match solver.persisting(PERSISTENCE, |solver| accelerate_exactly(transition, toolbox, solver)) {
         Err(failure) => result.explain_failure(&failure),
         Ok(claim) => {
             let is_custom = matches!(&claim.method, Method::Calculus { steps, .. } if steps.iter().any(|s| matches!(s.by, Reason::Custom { .. })));
             match if is_custom { Ok(()) } else { claim.check_alone(program, transition, deadline) } {
-                Ok(()) if result.explain(claim).is_some() => result.is_checked = !is_custom,
+                Ok(()) if result.explain(claim, &mut solver).is_some() => result.is_checked = !is_custom,
                 Ok(()) => result.explain_failure(&Failure::TooLarge),
                 Err(rejection) => {
                     debug_assert!(rejection.is_undecided(), "the search built a bad claim: {rejection}");

@@ -62,7 +62,13 @@ pub struct Analyzer {
 impl Analyzer {
     /// An analyzer with a limit of 60 seconds, all cores, all techniques and all engines.
     pub fn new(goal: Goal) -> Analyzer {
-        Analyzer { goal, timeout: Duration::from_secs(60), jobs: None, techniques: Techniques::default(), engines: None }
+        Analyzer {
+            goal,
+            timeout: Duration::from_secs(60),
+            jobs: None,
+            techniques: Techniques::default(),
+            engines: None,
+        }
     }
 
     /// Limits the wall time.
@@ -106,7 +112,14 @@ impl Analyzer {
         let useful = if self.goal == Goal::Accelerate { loops.len().clamp(1, 256) } else { 8 };
         let jobs = self.jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)).min(useful);
         let (stop, resisted) = (StopReason::TimeLimit, Default::default());
-        let board = Arc::new(Board::new(Outcome { program: program.clone(), goal: self.goal, stop, finding: None, resisted, loops }));
+        let board = Arc::new(Board::new(Outcome {
+            program: program.clone(),
+            goal: self.goal,
+            stop,
+            finding: None,
+            resisted,
+            loops,
+        }));
 
         let mut threads = Vec::new();
         let mut build = |jobs| {
@@ -168,7 +181,8 @@ impl Drop for Analysis {
     fn drop(&mut self) {
         self.deadline.cancel();
         self.pool = None;
-        let waited = self.board.changed.wait_timeout_while(self.board.lock(), WIND_DOWN, |posted| !posted.workers_are_done);
+        let waited =
+            self.board.changed.wait_timeout_while(self.board.lock(), WIND_DOWN, |posted| !posted.workers_are_done);
         if waited.is_ok_and(|(posted, _)| posted.workers_are_done) {
             // Their Z3 contexts must be gone before the process can safely exit.
             self.threads.drain(..).for_each(|thread| drop(thread.join()));

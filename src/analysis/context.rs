@@ -39,10 +39,21 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(program: &'a Program, goal: Goal, techniques: Techniques, deadline: &'a Deadline, board: &'a Board) -> Self {
+    pub fn new(
+        program: &'a Program,
+        goal: Goal,
+        techniques: Techniques,
+        deadline: &'a Deadline,
+        board: &'a Board,
+    ) -> Self {
         let dropped = crate::simplify::irrelevant_variables(program);
         let network = Network::new(program, &dropped, goal == Goal::Complexity, deadline);
-        tracing::info!(rules = program.rule_count(), contracted = network.rules().count(), dropped = dropped.len(), "simplified");
+        tracing::info!(
+            rules = program.rule_count(),
+            contracted = network.rules().count(),
+            dropped = dropped.len(),
+            "simplified"
+        );
         let (loops, focus, terminates) = Default::default();
         Context { program, goal, techniques, deadline, dropped, network, loops, board, focus, terminates }
     }
@@ -82,7 +93,8 @@ impl<'a> Context<'a> {
         };
         self.terminates.fetch_or(answer == Answer::Yes, Ordering::Relaxed);
         let outcome = &mut self.board.lock().outcome;
-        let is_beaten = matches!((outcome.answer(), answer), (Answer::LowerBound(old), Answer::LowerBound(new)) if old >= new);
+        let is_beaten =
+            matches!((outcome.answer(), answer), (Answer::LowerBound(old), Answer::LowerBound(new)) if old >= new);
         if is_wanted && !is_beaten && outcome.stop == StopReason::TimeLimit {
             outcome.finding = Some(Arc::new(finding));
         }
@@ -102,7 +114,9 @@ impl<'a> Context<'a> {
     pub fn note_resistance(&self, location: Location, rules: BTreeSet<usize>, reason: &'static str) {
         let resisted = &mut self.board.lock().outcome.resisted;
         resisted.entry((location, rules)).or_insert(reason);
-        if let Some(longest) = resisted.keys().max_by_key(|(_, rules)| rules.len()).filter(|_| resisted.len() > MAX_RESISTED).cloned() {
+        if let Some(longest) =
+            resisted.keys().max_by_key(|(_, rules)| rules.len()).filter(|_| resisted.len() > MAX_RESISTED).cloned()
+        {
             resisted.remove(&longest);
         }
     }
@@ -113,24 +127,40 @@ impl<'a> Context<'a> {
 
     /// Narrows the search, given the program's rules that some run may take, and those that it may take for ever.
     pub fn narrow(&self, possible: &BTreeSet<usize>, recurring: &BTreeSet<usize>) {
-        let open: BTreeSet<Location> = recurring.iter().filter_map(|&i| Some(self.program.transition(i)?.possible.source)).collect();
+        let open: BTreeSet<Location> =
+            recurring.iter().filter_map(|&i| Some(self.program.transition(i)?.possible.source)).collect();
         let leads_on = reachable(self.network.rules().map(|rule| (rule.target, rule.source)), open.iter().copied());
-        let is_useless = |rule: &&Derived| (!self.wants_bounds() && !leads_on.contains(&rule.target)) || !rule.origins().is_subset(possible);
+        let is_useless = |rule: &&Derived| {
+            (!self.wants_bounds() && !leads_on.contains(&rule.target)) || !rule.origins().is_subset(possible)
+        };
         let useless = self.network.rules().filter(is_useless).map(Derived::identity).collect();
-        let settled: BTreeSet<Location> = (0..self.program.location_count()).map(Location).filter(|l| !open.contains(l)).collect();
-        self.board.lock().outcome.resisted.retain(|(location, _), _| self.wants_bounds() || !settled.contains(location));
+        let settled: BTreeSet<Location> =
+            (0..self.program.location_count()).map(Location).filter(|l| !open.contains(l)).collect();
+        self.board
+            .lock()
+            .outcome
+            .resisted
+            .retain(|(location, _), _| self.wants_bounds() || !settled.contains(location));
         *self.focus.write().unwrap_or_else(PoisonError::into_inner) = Arc::new(Focus { settled, useless });
     }
 
     /// Does a task for each item, on all idle threads, and charges the effort to `solver`.
-    pub fn in_parallel<T: Sync, R: Send>(&self, items: &[T], solver: &mut Solver, task: impl Fn(&T, &mut Solver) -> R + Sync) -> Vec<R> {
+    pub fn in_parallel<T: Sync, R: Send>(
+        &self,
+        items: &[T],
+        solver: &mut Solver,
+        task: impl Fn(&T, &mut Solver) -> R + Sync,
+    ) -> Vec<R> {
         if items.len() < 2 || rayon::current_num_threads() == 1 {
             return items.iter().map(|item| task(item, solver)).collect();
         }
-        let done = items.par_iter().map_init(|| Solver::new(self.deadline), |own, item| {
-            let before = own.effort();
-            (task(item, own), own.effort() - before)
-        });
+        let done = items.par_iter().map_init(
+            || Solver::new(self.deadline),
+            |own, item| {
+                let before = own.effort();
+                (task(item, own), own.effort() - before)
+            },
+        );
         let (results, efforts): (Vec<R>, Vec<u64>) = done.unzip();
         solver.charge(efforts.iter().sum::<u64>() as usize);
         results

@@ -3,15 +3,17 @@
 use super::context::Context;
 use super::nonterm::{Recurrence, recurrences};
 use crate::accel::{accelerate_for_search, accelerate_relation, repeating_model, variants};
-use crate::arith::Subst;
+use crate::arith::{Subst, Var};
 use crate::its::{Location, Rule};
 use crate::proof::{Derivation, Derived};
-use crate::simplify::{restrict, without_redundancy};
+use crate::simplify::{chain_all, restrict, without_redundancy};
 use crate::smt::Solver;
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-const MAX_LOOP_SIZE: usize = 1_500;
+const MAX_LOOP_WEIGHT: usize = 2_000;
+const MAX_SHORTCUTS: usize = 5_000;
+const MAX_LOOP_DEPTH: usize = 32;
 /// Beyond this total size of rules, nothing more is remembered.
 const MAX_REMEMBERED_SIZE: usize = 400_000;
 const MAX_LEARNED_AT_LOCATION: usize = 48;
@@ -56,10 +58,13 @@ impl Loops {
         self.lock().lessons
     }
 
-    fn learn<T>(&self, location: Location, new: &[T], list: fn(&mut Learned) -> &mut Vec<T>, is_same: fn(&T, &T) -> bool)
-    where
-        T: Clone,
-    {
+    fn learn<T: Clone>(
+        &self,
+        location: Location,
+        new: &[T],
+        list: fn(&mut Learned) -> &mut Vec<T>,
+        is_same: fn(&T, &T) -> bool,
+    ) {
         let memory = &mut *self.lock();
         for item in new {
             let known = list(Arc::make_mut(memory.learned.entry(location).or_default()));
@@ -71,15 +76,48 @@ impl Loops {
     }
 }
 
+/// One engine's shortcut from a sequence of rules to its study, which saves chaining them again.
+#[derive(Default)]
+pub struct Cycles(FxHashMap<Vec<usize>, Cycle>);
+
+struct Cycle {
+    /// The key is made of their identities, which must not be reused.
+    _rules: Vec<Derived>,
+    study: Option<Arc<Study>>,
+}
+
+impl Cycles {
+    pub fn study(&mut self, rules: &[Derived], context: &Context, solver: &mut Solver) -> Option<Arc<Study>> {
+        if self.0.len() > MAX_SHORTCUTS {
+            self.0.clear();
+        }
+        let cycle = self.0.entry(rules.iter().map(Derived::identity).collect()).or_insert_with(|| Cycle {
+            _rules: rules.to_vec(),
+            study: chain_all(rules).and_then(|rule| Study::of(&rule, context, solver)),
+        });
+        cycle.study.clone()
+    }
+}
+
+/// The size of a rule, doubled for each degree above the first, as chaining multiplies its terms out.
+fn weight(rule: &Rule) -> usize {
+    let mut degree = rule.update.iter().map(|(_, term)| term.degree()).max().unwrap_or(1);
+    rule.guard.for_each_atom(&mut |atom| degree = degree.max(atom.term().degree()));
+    rule.size() << (degree.clamp(1, 7) - 1)
+}
+
 impl Study {
     pub fn of(cycle: &Derived, context: &Context, solver: &mut Solver) -> Option<Arc<Study>> {
         solver.charge(60 * cycle.size());
-        let rule = context.network.tidy(cycle).filter(|rule| rule.size() <= MAX_LOOP_SIZE)?;
+        let rule = context
+            .network
+            .tidy(cycle)
+            .filter(|rule| weight(rule) <= MAX_LOOP_WEIGHT && rule.loop_depth() < MAX_LOOP_DEPTH)?;
         if let Some(known) = context.loops.lock().studies.get(&*rule) {
             return Some(known.clone());
         }
         let restrictions = repeating_model(&rule, solver).map_or(Vec::new(), |models| variants(&rule, &models[1]));
-        solver.charge(rule.size() * (100 + 30 * rule.locals));
+        solver.charge(weight(&rule) * (100 + 30 * rule.locals));
         let variant = |to| {
             let restricted = Derived::new(Derivation::Restrict { rule: rule.clone(), to })?;
             restrict(&restricted, &Subst::default(), without_redundancy(&restricted.guard, solver))
@@ -99,10 +137,17 @@ impl Study {
             if self.variants.is_empty() || context.terminates() || context.focus().settled.contains(&self.rule.source) {
                 return Vec::new();
             }
-            let found: Vec<_> = recurrences(&self.rule, &self.variants, context.wants_bounds(), solver).into_iter().map(Arc::new).collect();
+            let found: Vec<_> = recurrences(&self.rule, &self.variants, context.wants_bounds(), solver)
+                .into_iter()
+                .map(Arc::new)
+                .collect();
             if !found.is_empty() {
                 tracing::debug!(rules = ?self.rule.origins(), set = ?found[0].condition.guard, "recurrent");
-                context.note_resistance(self.rule.source, self.rule.origins(), "it has a recurrent set, but no way into it was found");
+                context.note_resistance(
+                    self.rule.source,
+                    self.rule.origins(),
+                    "it has a recurrent set, but no way into it was found",
+                );
             }
             context.loops.learn(self.rule.source, &found, |l| &mut l.recurrences, |a, b| a.condition == b.condition);
             found
@@ -112,7 +157,9 @@ impl Study {
     pub fn accelerations(&self, context: &Context, solver: &mut Solver) -> &[Derived] {
         self.accelerations.get_or_init(|| {
             let mut found: Vec<Derived> = Vec::new();
-            for variant in &self.variants {
+            // With the counts of its inner loops fixed, a nest is a plain cycle. Building on those would never end.
+            let is_nest = self.rule.loop_depth() > 1 && self.rule.cost.any_var(&mut Var::is_local);
+            for variant in self.variants.iter().filter(|variant| !is_nest || variant.cost.as_constant().is_none()) {
                 let accelerated = accelerate_for_search(variant, context.techniques, solver);
                 found.extend(accelerated.filter(|new| found.iter().all(|old| **old != **new)));
             }

@@ -46,7 +46,9 @@ impl Outcome {
     /// The answer to the goal.
     pub fn answer(&self) -> Answer {
         match self.goal {
-            Goal::Accelerate => self.loops.iter().map(|l| l.exactness()).min().map_or(Answer::NoLoops, Answer::Accelerated),
+            Goal::Accelerate => {
+                self.loops.iter().map(|l| l.exactness()).min().map_or(Answer::NoLoops, Answer::Accelerated)
+            }
             _ => self.finding.as_ref().map_or(Answer::Maybe, |finding| finding.certificate.answer()),
         }
     }

@@ -64,7 +64,8 @@ pub fn run(program: &Program, settings: &Analyzer, deadline: &Deadline, board: &
     let context = Context::new(program, settings.goal, settings.techniques, deadline, board);
     // Dealt out in this order, two threads get one of the two main engines each.
     let all = [EngineKind::Learning, EngineKind::Ranking, EngineKind::Runs, EngineKind::Chaining, EngineKind::Sets];
-    let kinds: Vec<_> = all.into_iter().filter(|kind| settings.engines.as_ref().is_none_or(|list| list.contains(kind))).collect();
+    let kinds: Vec<_> =
+        all.into_iter().filter(|kind| settings.engines.as_ref().is_none_or(|list| list.contains(kind))).collect();
     rayon::broadcast(|thread| {
         let own = kinds.iter().skip(thread.index()).step_by(thread.num_threads());
         interleave(own.map(|&kind| Slot::new(kind, &context)).collect(), &context);
@@ -80,9 +81,7 @@ fn interleave(mut slots: Vec<Slot>, context: &Context) {
     while let Some(index) = (0..slots.len()).min_by_key(|&i| slots[i].clock).filter(|_| !solver.is_late()) {
         let (slot, before) = (&mut slots[index], solver.effort());
         let _span = tracing::info_span!("engine", kind = ?slot.kind).entered();
-        let t0 = std::time::Instant::now(); //TMP
         let progress = slot.engine.step(context, &mut solver);
-        if std::env::var("ZT").is_ok() { eprintln!("ZE {:?} {} {}", slot.kind, solver.effort()-before+20, t0.elapsed().as_micros()); } //TMP
         slot.clock += slot.rate * (solver.effort() - before + 20);
         if progress == Progress::Done {
             tracing::info!(effort = slot.clock / slot.rate, "nothing left to try");

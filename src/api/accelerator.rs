@@ -53,11 +53,17 @@ impl Accelerator {
             let mut problem = Problem { names, update: &body.update, closed_form, handled, clause, solver };
             self.custom.iter().find_map(|technique| {
                 let proposal = technique.apply(&mut problem)?;
-                let by = Reason::Custom { name: technique.name().into(), yields: proposal.yields, exact: proposal.is_exact };
+                let by =
+                    Reason::Custom { name: technique.name().into(), yields: proposal.yields, exact: proposal.is_exact };
                 Some(Step { clause: clause.clone(), by })
             })
         };
         let transition = program.transition(0).expect("a loop has one rule");
-        accelerate_loop(program, transition, Toolbox { techniques: self.techniques, extension: Some(extension) }, &Deadline::after(self.timeout))
+        accelerate_loop(
+            program,
+            transition,
+            Toolbox { techniques: self.techniques, extension: Some(extension) },
+            &Deadline::after(self.timeout),
+        )
     }
 }

@@ -101,8 +101,14 @@ impl LoopBuilder {
         let (head, guard) = (Location(0), Formula::all(self.guard.clone()));
         let update = self.update.iter().rev().cloned().collect();
         let possible = Rule { guard, update, cost: Poly::int(1), locals: self.choices.len(), ..Rule::skip(head, head) };
-        let is_own = |var: Var| (var.is_state() && var.index() < self.variables.len()) || (var.is_local() && var.index() < self.choices.len());
-        assert!(possible.reads().into_iter().chain(self.update.iter().map(|(var, _)| *var)).all(is_own), "a variable belongs to another loop");
+        let is_own = |var: Var| {
+            (var.is_state() && var.index() < self.variables.len())
+                || (var.is_local() && var.index() < self.choices.len())
+        };
+        assert!(
+            possible.reads().into_iter().chain(self.update.iter().map(|(var, _)| *var)).all(is_own),
+            "a variable belongs to another loop"
+        );
         let location = LocationInfo { name: "loop".into(), arguments: distinct_names(self.variables.clone()).into() };
         let transition = Transition { possible, gaps: Vec::new(), local_names: self.choices.clone(), line: 1 };
         Loop { program: Program::new(vec![location], vec![transition], head) }

@@ -1,6 +1,6 @@
 //! Comparisons in a normal form, tightened over the integers.
 
-use super::{Num, Poly};
+use super::{FunctionKind, Num, Poly};
 use std::cmp::Ordering;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -65,6 +65,16 @@ impl Atom {
             Poly::from_terms(terms.iter().map(|(m, c)| (m.clone(), c / &unit)).collect())
         };
         Ok(Atom { term, relation, bound })
+    }
+
+    /// A bound on a lone quotient, as a bound on its dividend.
+    pub(super) fn without_quotient(&self) -> Option<Atom> {
+        let [(monomial, _)] = self.term.terms() else { return None };
+        let quotient = monomial.as_function().filter(|f| f.kind() == FunctionKind::Div && self.is_inequality())?;
+        let (dividend, divisor) = (&quotient.args()[0], &quotient.args()[1]);
+        let slack = if self.relation == Relation::Le { divisor.plus(-1) } else { Poly::int(0) };
+        let atom = Atom::new(&(&(dividend - &divisor.scale(&self.bound)) - &slack), self.relation).ok()?;
+        Some(atom.without_quotient().unwrap_or(atom))
     }
 
     pub fn term(&self) -> &Poly {
@@ -139,7 +149,8 @@ pub(super) fn merge_bounds(mut atoms: Vec<Atom>) -> Option<Vec<Atom>> {
     }
     let mut merged = Vec::with_capacity(atoms.len());
     for group in atoms.chunk_by(|a, b| a.term == b.term) {
-        let bounds = |wanted: [Relation; 2]| group.iter().filter(move |a| wanted.contains(&a.relation)).map(|a| &a.bound);
+        let bounds =
+            |wanted: [Relation; 2]| group.iter().filter(move |a| wanted.contains(&a.relation)).map(|a| &a.bound);
         let mut low = bounds([Relation::Ge, Relation::Eq]).max().cloned();
         let mut high = bounds([Relation::Le, Relation::Eq]).min().cloned();
         for hole in bounds([Relation::Ne; 2]) {

@@ -55,7 +55,8 @@ fn show_power(factor: &Factor, exponent: u32, names: Names) -> String {
     let base = match factor {
         Factor::Var(v) => names(*v),
         Factor::Function(f) => {
-            let call = |name| format!("{name}({})", f.args().iter().map(|a| a.show(names)).collect::<Vec<_>>().join(", "));
+            let call =
+                |name| format!("{name}({})", f.args().iter().map(|a| a.show(names)).collect::<Vec<_>>().join(", "));
             match f.kind() {
                 FunctionKind::Div => call("div"),
                 FunctionKind::Product => call("product"),

@@ -4,6 +4,8 @@ use super::{Factor, Function, FunctionKind, Monomial, Num, Poly, Var};
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
+const MAX_ORDER: usize = 200;
+
 impl Poly {
     /// An equal term, given `k >= 0`, with every shifted index such as `k + 2` unfolded by its recurrence.
     /// Terms that are equal by those recurrences become the same.
@@ -24,14 +26,55 @@ impl Poly {
         });
         Some(Poly::sum(merged.collect::<Option<Vec<_>>>()?))
     }
+
+    /// Whether the term is 0 for all `k >= 0`. May miss a yes.
+    pub fn vanishes_for_all(&self, k: Var) -> Option<bool> {
+        let unfolded = self.unfold(k)?;
+        // What satisfies a linear recurrence is 0 throughout if it starts with as many zeros as the order.
+        let order = recurrence_order(&unfolded, k).filter(|&order| order <= MAX_ORDER);
+        Some(order.is_some_and(|order| {
+            (0..order).all(|i| unfolded.replace(k, &Poly::int(i as i64)).is_some_and(|value| value.is_zero()))
+        }))
+    }
+}
+
+/// The order of some linear recurrence in `k >= 0` that a term satisfies. Orders add up in sums and multiply in products.
+fn recurrence_order(term: &Poly, k: Var) -> Option<usize> {
+    // Terms that differ only in shifts and in what does not read `k` share a recurrence.
+    let mut orders: BTreeMap<Vec<(&[Poly], u32)>, usize> = BTreeMap::new();
+    for (monomial, _) in term.terms() {
+        let (mut sequences, mut order) = (Vec::new(), 1usize);
+        for (factor, exponent) in monomial.factors() {
+            match factor {
+                Factor::Var(v) if *v == k => order = order.checked_mul(*exponent as usize + 1)?,
+                Factor::Function(f) if f.args().iter().any(|arg| arg.mentions(k)) => {
+                    let (shift, parameters) = ((&f.args()[0] - &k.into()).as_constant()?, &f.args()[1..]);
+                    let is_linear = matches!(f.kind(), FunctionKind::Pow | FunctionKind::Sequence)
+                        && shift.is_integer()
+                        && !shift.is_negative();
+                    (is_linear && !parameters.iter().any(|p| p.mentions(k))).then_some(())?;
+                    order = order.checked_mul(parameters.len().checked_pow(*exponent)?)?;
+                    sequences.push((parameters, *exponent));
+                }
+                _ => {}
+            }
+        }
+        sequences.sort();
+        let known = orders.entry(sequences).or_default();
+        *known = order.max(*known);
+    }
+    orders.into_values().try_fold(0, usize::checked_add)
 }
 
 fn unfold_index(kind: FunctionKind, args: Vec<Poly>, k: Var) -> Option<Poly> {
     let natural = |factor: &Factor| match factor {
         Factor::Var(v) => *v == k,
-        Factor::Function(f) => f.kind() == FunctionKind::Pow && f.args()[1].as_constant().is_some_and(|b| b.is_positive()),
+        Factor::Function(f) => {
+            f.kind() == FunctionKind::Pow && f.args()[1].as_constant().is_some_and(|b| b.is_positive())
+        }
     };
-    let is_natural = args[0].terms().iter().all(|(m, c)| c.is_positive() && m.factors().iter().all(|(f, _)| natural(f)));
+    let is_natural =
+        args[0].terms().iter().all(|(m, c)| c.is_positive() && m.factors().iter().all(|(f, _)| natural(f)));
     if kind == FunctionKind::Div || !is_natural || !args.iter().all(Poly::has_integer_coefficients) {
         return Function::apply(kind, args);
     }

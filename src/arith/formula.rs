@@ -24,7 +24,8 @@ impl Formula {
 
     /// `difference relation 0`.
     pub fn compare(difference: &Poly, relation: Relation) -> Formula {
-        Atom::new(difference, relation).map_or_else(Formula::constant, Formula::from)
+        Atom::new(difference, relation)
+            .map_or_else(Formula::constant, |atom| atom.without_quotient().unwrap_or(atom).into())
     }
 
     pub fn non_negative(term: &Poly) -> Formula {
@@ -153,7 +154,8 @@ impl Formula {
 
     /// The conjuncts, with each equation as two inequalities.
     pub fn clauses(&self) -> Vec<Formula> {
-        let split = |c: &Formula| c.as_atom().map_or(vec![c.clone()], |a| a.halves().into_iter().map(Formula::from).collect());
+        let split =
+            |c: &Formula| c.as_atom().map_or(vec![c.clone()], |a| a.halves().into_iter().map(Formula::from).collect());
         self.conjuncts().iter().flat_map(split).collect()
     }
 

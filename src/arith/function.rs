@@ -45,7 +45,8 @@ impl Function {
     pub fn apply(kind: FunctionKind, args: Vec<Poly>) -> Option<Poly> {
         match (kind, &args[..]) {
             (FunctionKind::Div, [dividend, divisor]) => return dividend.div_floor(&divisor.as_constant()?),
-            (FunctionKind::Pow, [_, _]) | (FunctionKind::Product, [_, _, _]) | (FunctionKind::Sequence, [_, _, ..]) => {}
+            (FunctionKind::Pow, [_, _]) | (FunctionKind::Product, [_, _, _]) | (FunctionKind::Sequence, [_, _, ..]) => {
+            }
             _ => return None,
         }
         let args: Vec<Poly> = args.into_iter().map(|a| a.as_constant().map_or(a, |c| c.floor().into())).collect();
@@ -64,7 +65,13 @@ impl Function {
     }
 
     /// The value `steps` places after the index `from`, given the values that start there.
-    pub(super) fn advance(kind: FunctionKind, parameters: &[Poly], from: &Poly, mut window: Vec<Poly>, steps: u64) -> Option<Poly> {
+    pub(super) fn advance(
+        kind: FunctionKind,
+        parameters: &[Poly],
+        from: &Poly,
+        mut window: Vec<Poly>,
+        steps: u64,
+    ) -> Option<Poly> {
         if kind == FunctionKind::Pow {
             return window[0].checked_mul(&parameters[0].checked_pow(steps)?);
         }

@@ -266,7 +266,8 @@ impl Poly {
     fn mul_within(&self, other: &Poly, max_terms: usize) -> Option<Poly> {
         let bits = |p: &Poly| p.0.iter().map(|(_, c)| c.bits()).max().unwrap_or(0);
         let (terms, left, right) = (self.0.len() * other.0.len(), bits(self), bits(other));
-        let numbers_fit = left.min(right) <= 1 || (left + right <= MAX_BITS && terms as u64 * (left + right) <= MAX_BITS << 8);
+        let numbers_fit =
+            left.min(right) <= 1 || (left + right <= MAX_BITS && terms as u64 * (left + right) <= MAX_BITS << 8);
         let fits = terms <= max_terms && self.degree() + other.degree() <= MAX_DEGREE && numbers_fit;
         fits.then(|| self * other)
     }
@@ -282,7 +283,7 @@ impl Poly {
             _ => {
                 let half = self.pow_within(exponent / 2, max_terms)?;
                 let even = half.mul_within(&half, max_terms)?;
-                if exponent % 2 == 0 { Some(even) } else { even.mul_within(self, max_terms) }
+                if exponent.is_multiple_of(2) { Some(even) } else { even.mul_within(self, max_terms) }
             }
         }
     }
@@ -323,7 +324,10 @@ impl Poly {
                 }
                 [(factor, 1)] => image(factor)?,
                 factors => factors.iter().try_fold(Poly::int(1), |product, (factor, exponent)| {
-                    product.mul_within(&image(factor)?.pow_within((*exponent).into(), MAX_SUBSTITUTED_TERMS)?, MAX_SUBSTITUTED_TERMS)
+                    product.mul_within(
+                        &image(factor)?.pow_within((*exponent).into(), MAX_SUBSTITUTED_TERMS)?,
+                        MAX_SUBSTITUTED_TERMS,
+                    )
                 })?,
             };
             for (m, c) in product.terms() {

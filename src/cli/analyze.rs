@@ -16,11 +16,22 @@ pub fn run(args: &AnalyzeArgs, started: Instant) -> Result<Status, Failure> {
     if args.output == Output::Smt2 && args.goal != GoalName::Accelerate {
         return Err(Failure::new("--output smt2 needs --goal accelerate"));
     }
-    if let Some(target) = args.certificate.as_ref().and_then(|c| c.canonicalize().ok()).filter(|c| path.canonicalize().is_ok_and(|p| p == *c)) {
+    if let Some(target) = args
+        .certificate
+        .as_ref()
+        .and_then(|c| c.canonicalize().ok())
+        .filter(|c| path.canonicalize().is_ok_and(|p| p == *c))
+    {
         return Err(Failure::at(&target, "the certificate would overwrite the program"));
     }
     let level = [Level::WARN, Level::INFO, Level::DEBUG][usize::from(args.verbose.min(2))];
-    tracing_subscriber::fmt().with_max_level(level).with_writer(std::io::stderr).with_target(false).log_internal_errors(false).with_timer(tracing_subscriber::fmt::time::uptime()).init();
+    tracing_subscriber::fmt()
+        .with_max_level(level)
+        .with_writer(std::io::stderr)
+        .with_target(false)
+        .log_internal_errors(false)
+        .with_timer(tracing_subscriber::fmt::time::uptime())
+        .init();
 
     let watchdog = Watchdog::arm(started + args.timeout + READING_GRACE, unread_answer(args), Status::Success);
     let program = process::read_program(path, args.format)?;
@@ -40,8 +51,11 @@ pub fn run(args: &AnalyzeArgs, started: Instant) -> Result<Status, Failure> {
 
     if let Some(file) = &args.certificate {
         match outcome.certificate() {
-            Some(certificate) => std::fs::write(file, certificate.to_json()).map_err(|error| Failure::at(file, format!("cannot write the certificate: {error}")))?,
-            None if file.is_file() => process::warn(&format!("note: MAYBE has no certificate, so {} is from an earlier run", file.display())),
+            Some(certificate) => std::fs::write(file, certificate.to_json())
+                .map_err(|error| Failure::at(file, format!("cannot write the certificate: {error}")))?,
+            None if file.is_file() => {
+                process::warn(&format!("note: MAYBE has no certificate, so {} is from an earlier run", file.display()))
+            }
             None => {}
         }
     }
@@ -61,7 +75,10 @@ fn unread_answer(args: &AnalyzeArgs) -> String {
         Output::Smt2 => format!("; {answer}\n"),
         Output::Json => {
             let goal = Goal::from(args.goal).name();
-            format!("{:#}\n", serde_json::json!({ "answer": answer, "goal": goal, "stopped": "time-limit", "proof": null, "resisted": [] }))
+            format!(
+                "{:#}\n",
+                serde_json::json!({ "answer": answer, "goal": goal, "stopped": "time-limit", "proof": null, "resisted": [] })
+            )
         }
     }
 }
@@ -75,7 +92,8 @@ fn wait(analysis: &Analysis, args: &AnalyzeArgs, started: Instant) -> Outcome {
         let spinner = ProgressBar::new_spinner();
         loop {
             let (elapsed, limit) = (started.elapsed().as_secs(), args.timeout.as_secs_f64());
-            spinner.set_message(format!("searching, {elapsed} s of {limit} s; so far: {}", analysis.current().answer()));
+            spinner
+                .set_message(format!("searching, {elapsed} s of {limit} s; so far: {}", analysis.current().answer()));
             spinner.tick();
             if let Some(outcome) = analysis.wait_for(Duration::from_millis(120)) {
                 spinner.finish_and_clear();

@@ -174,13 +174,18 @@ pub struct Shard {
 
 fn shard(text: &str) -> Result<Shard, &'static str> {
     let numbers = text.split_once('/').and_then(|(k, n)| Some((k.parse::<usize>().ok()?, n.parse().ok()?)));
-    numbers.filter(|(k, n)| (1..=*n).contains(k)).map(|(k, count)| Shard { index: k - 1, count }).ok_or("expected K/N with K from 1 to N, such as 1/4")
+    numbers
+        .filter(|(k, n)| (1..=*n).contains(k))
+        .map(|(k, count)| Shard { index: k - 1, count })
+        .ok_or("expected K/N with K from 1 to N, such as 1/4")
 }
 
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     // Ten years are as good as no limit, and keep later sums from overflowing.
     let number = text.parse::<f64>().ok().filter(|seconds| seconds.is_finite() && *seconds >= 0.0);
-    number.map(|seconds| Duration::from_secs_f64(seconds.min(3.2e8))).ok_or("expected a number of seconds, such as 60 or 0.5")
+    number
+        .map(|seconds| Duration::from_secs_f64(seconds.min(3.2e8)))
+        .ok_or("expected a number of seconds, such as 60 or 0.5")
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

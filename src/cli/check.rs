@@ -10,11 +10,13 @@ use std::time::{Duration, Instant};
 const GRACE: Duration = Duration::from_millis(400);
 
 pub fn run(args: &CheckArgs, started: Instant) -> Result<Status, Failure> {
-    let watchdog = Watchdog::arm(started + args.timeout + GRACE, "UNKNOWN\nThe time limit ran out.\n".into(), Status::Rejected);
+    let watchdog =
+        Watchdog::arm(started + args.timeout + GRACE, "UNKNOWN\nThe time limit ran out.\n".into(), Status::Rejected);
     let program = process::read_program(&args.program, args.format)?;
     let certificate = process::read_certificate(&args.certificate)?;
     let folder = args.obligations.as_deref();
-    let unwritable = |error| Failure::at(folder.unwrap_or(Path::new(".")), format!("cannot write the obligations: {error}"));
+    let unwritable =
+        |error| Failure::at(folder.unwrap_or(Path::new(".")), format!("cannot write the obligations: {error}"));
     folder.map_or(Ok(()), prepare).map_err(unwritable)?;
 
     let (mut count, mut written) = (0, Ok(()));
@@ -28,9 +30,14 @@ pub fn run(args: &CheckArgs, started: Instant) -> Result<Status, Failure> {
     written.map_err(unwritable)?;
     let (text, status) = match verdict {
         Ok(answer) => (format!("VALID\nThe certificate proves {answer}.\n"), Status::Success),
-        Err(rejection) => (format!("{}\n{rejection}\n", if rejection.is_undecided() { "UNKNOWN" } else { "INVALID" }), Status::Rejected),
+        Err(rejection) => (
+            format!("{}\n{rejection}\n", if rejection.is_undecided() { "UNKNOWN" } else { "INVALID" }),
+            Status::Rejected,
+        ),
     };
-    process::emit(text + &folder.map(|f| format!("Wrote {count} obligation(s) to {}.\n", f.display())).unwrap_or_default())?;
+    process::emit(
+        text + &folder.map(|f| format!("Wrote {count} obligation(s) to {}.\n", f.display())).unwrap_or_default(),
+    )?;
     Ok(status)
 }
 

@@ -9,12 +9,15 @@ pub fn run(args: &ConvertArgs) -> Result<(), Failure> {
         return Err(Failure::new("--certificate needs --to dot"));
     }
     let program = process::read_program(&args.program, args.format)?;
-    let analyzer = Analyzer::new(Goal::Accelerate).timeout(args.timeout).techniques(args.techniques.unwrap_or_default());
+    let analyzer =
+        Analyzer::new(Goal::Accelerate).timeout(args.timeout).techniques(args.techniques.unwrap_or_default());
     let outcome = args.accelerated.then(|| analyzer.run(&program));
     let converter = outcome.as_ref().map_or(Converter::new(&program), Converter::accelerated);
     let certificate = args.certificate.as_deref().map(|file| {
         let certificate = process::read_certificate(file)?;
-        certificate.check(&program, args.timeout).map_err(|why| Failure::at(file, format!("not a valid certificate for this program: {why}")))?;
+        certificate
+            .check(&program, args.timeout)
+            .map_err(|why| Failure::at(file, format!("not a valid certificate for this program: {why}")))?;
         Ok(certificate)
     });
     let certificate = certificate.transpose()?;

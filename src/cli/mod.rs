@@ -47,7 +47,9 @@ fn run(started: Instant) -> Result<Status, Failure> {
         Some(Command::Convert(args)) => convert::run(&args)?,
         Some(Command::Sweep(args)) => crate::sweep::run(&args)?,
         Some(Command::Report(args)) => crate::sweep::report(&args)?,
-        Some(Command::Completions { shell }) => clap_complete::generate(shell, &mut command(), "its-analyze", &mut generated),
+        Some(Command::Completions { shell }) => {
+            clap_complete::generate(shell, &mut command(), "its-analyze", &mut generated)
+        }
         Some(Command::Man) => manual(&mut generated).map_err(|error| Failure::new(error.to_string()))?,
     }
     emit(generated)?;
@@ -64,4 +66,3 @@ fn manual(page: &mut Vec<u8>) -> std::io::Result<()> {
     }
     Ok(())
 }
-

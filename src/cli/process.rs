@@ -27,7 +27,10 @@ impl Failure {
     }
 
     pub fn at(path: &Path, cause: impl std::fmt::Display) -> Failure {
-        Failure(format!("{}: {cause}", if path == Path::new("-") { Path::new("standard input") } else { path }.display()))
+        Failure(format!(
+            "{}: {cause}",
+            if path == Path::new("-") { Path::new("standard input") } else { path }.display()
+        ))
     }
 }
 
@@ -40,7 +43,9 @@ pub fn exit(status: Status) -> ! {
 pub fn emit(text: impl AsRef<[u8]>) -> Result<(), Failure> {
     let mut stdout = io::stdout().lock();
     match stdout.write_all(text.as_ref()).and_then(|()| stdout.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure(format!("cannot write the output: {error}"))),
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure(format!("cannot write the output: {error}")))
+        }
         _ => Ok(()),
     }
 }
@@ -57,8 +62,12 @@ fn read(path: &Path) -> Result<Vec<u8>, Failure> {
     } else {
         let file = File::open(path).map_err(failure)?;
         match file.metadata().map_err(failure)? {
-            data if data.is_dir() => return Err(Failure::at(path, "this is a folder, not a file: `its-analyze sweep` takes folders")),
-            data if data.len() > MAX_INPUT_BYTES as u64 => return Err(Failure::at(path, "the input is larger than the limit of 256 MiB")),
+            data if data.is_dir() => {
+                return Err(Failure::at(path, "this is a folder, not a file: `its-analyze sweep` takes folders"));
+            }
+            data if data.len() > MAX_INPUT_BYTES as u64 => {
+                return Err(Failure::at(path, "the input is larger than the limit of 256 MiB"));
+            }
             data => bytes.reserve_exact(data.len() as usize + 1),
         }
         Box::new(file)
@@ -69,7 +78,9 @@ fn read(path: &Path) -> Result<Vec<u8>, Failure> {
 
 pub fn read_program(path: &Path, format: Option<FormatName>) -> Result<Program, Failure> {
     let bytes = read(path)?;
-    format.map_or_else(|| Program::parse(&bytes), |format| Program::parse_as(&bytes, format.into())).map_err(|error| Failure::at(path, error))
+    format
+        .map_or_else(|| Program::parse(&bytes), |format| Program::parse_as(&bytes, format.into()))
+        .map_err(|error| Failure::at(path, error))
 }
 
 pub fn read_certificate(path: &Path) -> Result<Certificate, Failure> {

@@ -51,7 +51,9 @@ impl<'a, 'd> Reader<'a, 'd> {
             Some((_, [])) => &[],
             _ => return Err(document.expected("a sort such as `(-> Int Int)`", sort)),
         };
-        let sort_of = |&node: &Node| Lowering::sort(document, node).map_err(|f| node.fault(format!("{NOT_AN_ITS}: {}", f.message)));
+        let sort_of = |&node: &Node| {
+            Lowering::sort(document, node).map_err(|f| node.fault(format!("{NOT_AN_ITS}: {}", f.message)))
+        };
         if self.signatures.insert(text, parameters.iter().map(sort_of).collect::<Result<_>>()?).is_some() {
             return Err(name.fault(format!("the location {} is declared twice", quote(text))));
         }
@@ -60,8 +62,10 @@ impl<'a, 'd> Reader<'a, 'd> {
 
     /// The location of one side of a rule, and its arguments with their sorts.
     fn side(&mut self, node: Node) -> Result<(crate::its::Location, &'d [Node], Vec<Sort>)> {
-        let declared = self.document.call(node).and_then(|(name, arguments)| Some((name, arguments, self.signatures.get(name)?)));
-        let (name, arguments, sorts) = declared.ok_or_else(|| self.document.expected("a location that `fun` declares", node))?;
+        let declared =
+            self.document.call(node).and_then(|(name, arguments)| Some((name, arguments, self.signatures.get(name)?)));
+        let (name, arguments, sorts) =
+            declared.ok_or_else(|| self.document.expected("a location that `fun` declares", node))?;
         Ok((self.builder.location(node, name, arguments.len())?, arguments, sorts.clone()))
     }
 
@@ -91,7 +95,11 @@ impl<'a, 'd> Reader<'a, 'd> {
         }
         guards.into_iter().try_for_each(|guard| lowering.require(guard))?;
         let cost = cost.map_or(Ok(Poly::int(1)), |term| lowering.term(term))?;
-        let terms = arguments.iter().zip(sorts).map(|(&argument, sort)| lowering.stored(argument, sort)).collect::<Result<_>>()?;
+        let terms = arguments
+            .iter()
+            .zip(sorts)
+            .map(|(&argument, sort)| lowering.stored(argument, sort))
+            .collect::<Result<_>>()?;
         self.builder.add_rule(form, &lowering, [source, target], terms, cost);
         Ok(())
     }

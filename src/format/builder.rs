@@ -49,7 +49,9 @@ impl<'a, 'd> Builder<'a, 'd> {
         };
         match self.locations[location.0].arguments.len() {
             known if known == arity => Ok(location),
-            known => Err(node.fault(format!("wrong arity: expected {known} argument(s) for {}, found {arity}", quote(name)))),
+            known => {
+                Err(node.fault(format!("wrong arity: expected {known} argument(s) for {}, found {arity}", quote(name))))
+            }
         }
     }
 
@@ -57,20 +59,33 @@ impl<'a, 'd> Builder<'a, 'd> {
     pub fn name_arguments(&mut self, location: Location, patterns: &[Node]) {
         if !std::mem::replace(&mut self.named[location.0], true) {
             let old = &self.locations[location.0].arguments;
-            let names = patterns.iter().zip(old.iter()).map(|(&p, old)| self.document.name(p).unwrap_or(old).to_owned());
+            let names =
+                patterns.iter().zip(old.iter()).map(|(&p, old)| self.document.name(p).unwrap_or(old).to_owned());
             self.locations[location.0].arguments = distinct_names(names).into();
         }
     }
 
     /// Adds the rule that stands at `node`, with the guard that `lowering` has gathered.
-    pub fn add_rule(&mut self, node: Node, lowering: &Lowering, [source, target]: [Location; 2], arguments: Vec<Poly>, cost: Poly) {
+    pub fn add_rule(
+        &mut self,
+        node: Node,
+        lowering: &Lowering,
+        [source, target]: [Location; 2],
+        arguments: Vec<Poly>,
+        cost: Poly,
+    ) {
         let at = node.start as usize;
         let (from, line) = if at < self.counted.0 { (0, 1) } else { self.counted };
         self.counted = (at, line + line_breaks(&self.document.text[from..at]));
         let update = arguments.into_iter().enumerate().map(|(i, term)| (Var::state(i), term)).collect();
         let guard = Formula::all(lowering.constraints.iter().cloned());
         let possible = Rule { source, target, guard, update, cost, locals: lowering.local_names.len() };
-        let raw = Transition { possible, gaps: lowering.gaps.clone(), local_names: lowering.local_names.clone(), line: self.counted.1 };
+        let raw = Transition {
+            possible,
+            gaps: lowering.gaps.clone(),
+            local_names: lowering.local_names.clone(),
+            line: self.counted.1,
+        };
         self.transitions.push(without_defined_locals(&raw).unwrap_or(raw));
     }
 
@@ -90,7 +105,8 @@ fn without_defined_locals(raw: &Transition) -> Option<Transition> {
     used.extend(conditions.iter().flat_map(Formula::vars));
     used.retain(|v| v.is_local());
     let renaming: Subst = used.iter().enumerate().map(|(i, &v)| (v, Var::local(i).into())).collect();
-    let gaps = raw.gaps.iter().zip(conditions).map(|(gap, c)| Some(Gap { kind: gap.kind, known_if: c.after(&renaming)? }));
+    let gaps =
+        raw.gaps.iter().zip(conditions).map(|(gap, c)| Some(Gap { kind: gap.kind, known_if: c.after(&renaming)? }));
     Some(Transition {
         possible: Rule { locals: used.len(), ..rule.instantiate(&renaming)? },
         gaps: gaps.collect::<Option<_>>()?,

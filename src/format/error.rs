@@ -59,7 +59,8 @@ impl Fault {
         let rest: String = after.chars().take(50).take_while(|c| !matches!(c, '\n' | '\r')).map(shown).collect();
         let width = text[self.start as usize..self.end as usize].chars().take(rest.chars().count()).count().max(1);
         let marks = " ".repeat(lead.chars().count()) + &"^".repeat(width);
-        let excerpt = if lead.is_empty() && rest.is_empty() { String::new() } else { format!("\n  {lead}{rest}\n  {marks}") };
+        let excerpt =
+            if lead.is_empty() && rest.is_empty() { String::new() } else { format!("\n  {lead}{rest}\n  {marks}") };
         ParseError { line: 1 + line_breaks(before), column, message: self.message, excerpt }
     }
 
@@ -73,7 +74,8 @@ impl Fault {
             UnrecognizedToken { token: (start, _, end), expected } => (start, end, expected),
             ExtraToken { token: (start, _, end) } => (start, end, Vec::new()),
         };
-        let found = if start == end { "the end of the input".into() } else { quote(&text[start as usize..end as usize]) };
+        let found =
+            if start == end { "the end of the input".into() } else { quote(&text[start as usize..end as usize]) };
         let has = |token: &str| expected.iter().any(|e| e.trim_matches('"') == token);
         let mut wanted: Vec<&str> = Vec::new();
         if has("quoted") {
@@ -85,7 +87,8 @@ impl Fault {
             wanted.extend(has("*").then_some("an operator"));
             wanted.extend((has("(") && !has("*")).then_some("`(`"));
         }
-        let closers = [(",", "`,`"), ("->", "`->`"), (":|:", "`:|:` and a guard"), ("}>", "`}>`"), ("]", "`]`"), (")", "`)`")];
+        let closers =
+            [(",", "`,`"), ("->", "`->`"), (":|:", "`:|:` and a guard"), ("}>", "`}>`"), ("]", "`]`"), (")", "`)`")];
         wanted.extend(closers.iter().filter(|(token, _)| has(token) && !has("quoted")).map(|(_, words)| words));
         wanted.extend(has("head").then_some("a rule such as `f(x) -> g(x)`"));
         let wanted = match wanted.split_last() {

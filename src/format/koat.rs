@@ -40,15 +40,20 @@ pub fn read(text: &str) -> Result<Program> {
                 "STARTTERM" if start.is_none() => start = Some((*title, words)),
                 "STARTTERM" => return Err(title.fault("expected one start, found a second `STARTTERM`")),
                 "GOAL" | "VAR" | "SINKTERM" | "COMMENT" => {}
-                "THEORY" | "STRATEGY" => return Err(title.fault("this is a term rewrite system, not an integer transition system")),
+                "THEORY" | "STRATEGY" => {
+                    return Err(title.fault("this is a term rewrite system, not an integer transition system"));
+                }
                 _ => return Err(document.expected("`GOAL`, `STARTTERM`, `SINKTERM`, `VAR` or `RULES`", *title)),
             },
         }
     }
-    let (title, words) = start.ok_or_else(|| Fault::new(0, 0, format!("the start is missing: expected {START_EXAMPLE}")))?;
+    let (title, words) =
+        start.ok_or_else(|| Fault::new(0, 0, format!("the start is missing: expected {START_EXAMPLE}")))?;
     let name = match words.iter().map(|&word| document.source(word)).collect::<Vec<_>>()[..] {
         ["FUNCTIONSYMBOLS" | "FUNCTIONSYMBOL", name] => name,
-        ["CONSTRUCTOR", "BASED"] => return Err(title.fault(format!("`CONSTRUCTOR-BASED` names no start location: write {START_EXAMPLE}"))),
+        ["CONSTRUCTOR", "BASED"] => {
+            return Err(title.fault(format!("`CONSTRUCTOR-BASED` names no start location: write {START_EXAMPLE}")));
+        }
         _ => return Err(title.fault(format!("expected one start location, as in {START_EXAMPLE}"))),
     };
     if !has_rules {
@@ -73,7 +78,11 @@ pub fn read_loop(text: &str) -> Result<Program> {
     read_rule(&document, &mut builder, &rule)?;
     let program = builder.finish(Location(0));
     let is_one_loop = program.location_count() == 1 && program.rule_count() == 1;
-    if is_one_loop { Ok(program) } else { Err(document.expected("the location of the left side, as this must be a loop", rule.right)) }
+    if is_one_loop {
+        Ok(program)
+    } else {
+        Err(document.expected("the location of the left side, as this must be a loop", rule.right))
+    }
 }
 
 fn read_rule<'a>(document: &Document<'a>, builder: &mut Builder<'a, '_>, rule: &RuleSyntax) -> Result<()> {
@@ -84,7 +93,9 @@ fn read_rule<'a>(document: &Document<'a>, builder: &mut Builder<'a, '_>, rule: &
     let (name, arguments) = call(rule.right)?;
     let targets = match name.strip_prefix("Com_").and_then(|count| count.parse::<usize>().ok()) {
         Some(count) if count == arguments.len() => arguments,
-        Some(count) => return Err(rule.right.fault(format!("expected {count} target(s) in `{name}`, found {}", arguments.len()))),
+        Some(count) => {
+            return Err(rule.right.fault(format!("expected {count} target(s) in `{name}`, found {}", arguments.len())));
+        }
         None => std::slice::from_ref(&rule.right),
     };
     for target in targets.iter().copied().map(Some).chain(targets.is_empty().then_some(None)) {

@@ -75,7 +75,7 @@ pub fn skip_blanks(text: &str, mut at: usize, comment_marks: &[u8]) -> usize {
     while let Some(&byte) = bytes.get(at) {
         at += match byte {
             b' ' | b'\n' => 1,
-            _ if comment_marks.iter().any(|&mark| mark == byte) => {
+            _ if comment_marks.contains(&byte) => {
                 bytes[at..].iter().position(|b| matches!(b, b'\n' | b'\r')).unwrap_or(bytes.len() - at)
             }
             b'!'..=b'~' => break,
@@ -127,7 +127,9 @@ impl<'a> Lexer<'a> {
         match (self.previous, token) {
             (_, Token::Open) => self.depth += 1,
             (_, Token::Close) => self.depth = self.depth.saturating_sub(1),
-            (Token::Name | Token::Number | Token::Close, Token::Plus | Token::Minus | Token::Times) => self.operator_depth = 0,
+            (Token::Name | Token::Number | Token::Close, Token::Plus | Token::Minus | Token::Times) => {
+                self.operator_depth = 0
+            }
             (_, Token::Plus | Token::Minus | Token::Caret | Token::Not) => self.operator_depth += 1,
             (_, Token::Name | Token::Number) => {}
             _ => self.operator_depth = 0,
@@ -188,7 +190,8 @@ fn koat_token(rest: &str) -> std::result::Result<(Token, usize), String> {
     }
     if first.is_alphabetic() || first == '_' {
         let ends = |&(at, c): &(usize, char)| {
-            !(c.is_alphabetic() || c.is_ascii_digit() || matches!(c, '_' | '.' | '\'' | '!')) || rest[at..].starts_with("!=")
+            !(c.is_alphabetic() || c.is_ascii_digit() || matches!(c, '_' | '.' | '\'' | '!'))
+                || rest[at..].starts_with("!=")
         };
         return Ok((Token::Name, rest.char_indices().find(ends).map_or(rest.len(), |(at, _)| at)));
     }
@@ -219,14 +222,21 @@ fn sexp_token(rest: &str) -> std::result::Result<(Token, usize), String> {
         b')' => Ok((Token::Close, 1)),
         mark @ (b'|' | b'"') => match bytes[1..].iter().position(|&b| b == mark) {
             Some(length) => Ok((Token::Quoted, length + 2)),
-            None => Err(format!("expected a second `{}` to close this one, found the end of the input", char::from(mark))),
+            None => {
+                Err(format!("expected a second `{}` to close this one, found the end of the input", char::from(mark)))
+            }
         },
         _ => {
-            let ends = |c: char| matches!(c, ' ' | '(' | ')' | ';' | '|' | '"') || (!c.is_ascii_graphic() && (is_blank(c) || c.is_control()));
+            let ends = |c: char| {
+                matches!(c, ' ' | '(' | ')' | ';' | '|' | '"')
+                    || (!c.is_ascii_graphic() && (is_blank(c) || c.is_control()))
+            };
             let word = &rest[..rest.find(ends).unwrap_or(rest.len())];
             let digits = word.strip_prefix('-').unwrap_or(word).as_bytes();
             match digits {
-                _ if word.is_empty() => Err(format!("expected a name or a number, found the control character {:#04x}", bytes[0])),
+                _ if word.is_empty() => {
+                    Err(format!("expected a name or a number, found the control character {:#04x}", bytes[0]))
+                }
                 [b'0'..=b'9', ..] if digits.iter().all(u8::is_ascii_digit) => Ok((Token::Number, word.len())),
                 _ => Ok((Token::Name, word.len())),
             }

@@ -89,7 +89,15 @@ pub struct Lowering<'a, 'd> {
 impl<'a, 'd> Lowering<'a, 'd> {
     pub fn new(document: &'d Document<'a>, dialect: Dialect, scope: Scope<'a>) -> Self {
         let budget = MAX_EXPANSION + 4 * document.text.len();
-        Lowering { document, dialect, scope, local_names: Vec::new(), constraints: Vec::new(), gaps: Vec::new(), budget }
+        Lowering {
+            document,
+            dialect,
+            scope,
+            local_names: Vec::new(),
+            constraints: Vec::new(),
+            gaps: Vec::new(),
+            budget,
+        }
     }
 
     pub fn sort(document: &Document, node: Node) -> Result<Sort> {
@@ -109,7 +117,9 @@ impl<'a, 'd> Lowering<'a, 'd> {
     fn unused(&self, node: Node, sort: Sort) -> Option<&'a str> {
         self.document.name(node).filter(|name| match self.scope.get(name) {
             Some(binding) => matches!(binding, Binding::Free(declared) if *declared == sort),
-            None => self.dialect == Dialect::ImplicitLocals && self.literal(name).is_none() && is_identifier(node, name),
+            None => {
+                self.dialect == Dialect::ImplicitLocals && self.literal(name).is_none() && is_identifier(node, name)
+            }
         })
     }
 
@@ -147,7 +157,10 @@ impl<'a, 'd> Lowering<'a, 'd> {
     /// Reads `name = term` as a definition where it can. Most of a large file is such equations.
     fn define(&mut self, name: Node, term: Node) -> Result<bool> {
         let Some(text) = self.unused(name, Sort::Int) else { return Ok(false) };
-        if !self.scope.contains_key(text) && self.document.syntax == Syntax::Sexp && self.evident_sort(term) != Some(Sort::Int) {
+        if !self.scope.contains_key(text)
+            && self.document.syntax == Syntax::Sexp
+            && self.evident_sort(term) != Some(Sort::Int)
+        {
             return Ok(false);
         }
         let value = self.term(term)?;
@@ -272,10 +285,12 @@ impl<'a, 'd> Lowering<'a, 'd> {
     fn operation(&mut self, node: Node, op: Op, operands: &[Node], guess: Sort, polarity: Polarity) -> Result<Value> {
         Ok(match (op, operands) {
             (Op::Add | Op::Sub, [_, ..]) => Value::Int(self.sum(node)?),
-            (Op::Mul, [_, ..]) => Value::Int(self.document.flatten(op, node).into_iter().try_fold(Poly::int(1), |product, f| {
-                self.spend(node, product.size())?;
-                product.checked_mul(&self.term(f)?).ok_or_else(|| too_large(node))
-            })?),
+            (Op::Mul, [_, ..]) => {
+                Value::Int(self.document.flatten(op, node).into_iter().try_fold(Poly::int(1), |product, f| {
+                    self.spend(node, product.size())?;
+                    product.checked_mul(&self.term(f)?).ok_or_else(|| too_large(node))
+                })?)
+            }
             (Op::Reciprocal, _) => Value::Int(self.reciprocal(node, operands)?),
             (Op::Pow, &[base, exponent]) => Value::Int(self.power(node, base, exponent)?),
             (Op::Div | Op::Mod, [first, divisors @ ..]) if !divisors.is_empty() => {
@@ -315,7 +330,9 @@ impl<'a, 'd> Lowering<'a, 'd> {
                 let condition = self.repeatable(condition);
                 let yes = self.value(yes, self.evident_sort(no).unwrap_or(guess), polarity)?;
                 match (self.typed(no, yes.sort(), polarity)?, yes) {
-                    (Value::Bool(no), Value::Bool(yes)) => Value::Bool(condition.and(&yes).or(&condition.negated().and(&no))),
+                    (Value::Bool(no), Value::Bool(yes)) => {
+                        Value::Bool(condition.and(&yes).or(&condition.negated().and(&no)))
+                    }
                     (no, yes) => {
                         let (yes, no) = (self.store(yes), self.store(no));
                         Value::Int(self.choose(&condition, &yes, &no))
@@ -333,7 +350,9 @@ impl<'a, 'd> Lowering<'a, 'd> {
                 }
                 self.within(bindings, |inner| inner.value(body, guess, polarity))?
             }
-            (Op::Exists | Op::Forall, &[variables, body]) => Value::Bool(self.quantified(op, variables, body, polarity)?),
+            (Op::Exists | Op::Forall, &[variables, body]) => {
+                Value::Bool(self.quantified(op, variables, body, polarity)?)
+            }
             _ => return Err(self.document.expected("another number of arguments for this operator", node)),
         })
     }
@@ -365,7 +384,9 @@ impl<'a, 'd> Lowering<'a, 'd> {
     fn reciprocal(&mut self, node: Node, operands: &[Node]) -> Result<Poly> {
         if let (Dialect::Notation, &[divisor]) = (self.dialect, operands) {
             let number = self.term(divisor)?.as_constant().filter(|d| !d.is_zero());
-            return number.map(|d| (&Num::ONE / &d).into()).ok_or_else(|| self.document.expected("a number other than 0", divisor));
+            return number
+                .map(|d| (&Num::ONE / &d).into())
+                .ok_or_else(|| self.document.expected("a number other than 0", divisor));
         }
         let advice = match self.document.syntax {
             Syntax::Koat => "for x/2 rounded down, write a new variable q with the guard `2*q <= x && x < 2*q + 2`",
@@ -423,7 +444,9 @@ impl<'a, 'd> Lowering<'a, 'd> {
             return if condition.is_true() { yes.clone() } else { no.clone() };
         }
         let value = Poly::from(self.fresh("case"));
-        self.constraints.push(condition.and(&Formula::equal(&value, yes)).or(&condition.negated().and(&Formula::equal(&value, no))));
+        self.constraints.push(
+            condition.and(&Formula::equal(&value, yes)).or(&condition.negated().and(&Formula::equal(&value, no))),
+        );
         value
     }
 
@@ -489,7 +512,9 @@ impl<'a, 'd> Lowering<'a, 'd> {
         }
         match self.document.operation(node) {
             Some((Op::Ite | Op::Let, _)) => None,
-            None | Some((Op::Add | Op::Sub | Op::Mul | Op::Reciprocal | Op::Div | Op::Mod | Op::Abs, _)) => Some(Sort::Int),
+            None | Some((Op::Add | Op::Sub | Op::Mul | Op::Reciprocal | Op::Div | Op::Mod | Op::Abs, _)) => {
+                Some(Sort::Int)
+            }
             Some(_) => Some(Sort::Bool),
         }
     }

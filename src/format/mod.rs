@@ -12,8 +12,16 @@ mod source;
 mod tree;
 mod write;
 
-lalrpop_util::lalrpop_mod!(#[allow(clippy::all)] koat_grammar, "/koat.rs");
-lalrpop_util::lalrpop_mod!(#[allow(clippy::all)] sexp_grammar, "/sexp.rs");
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all)]
+    koat_grammar,
+    "/koat.rs"
+);
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all)]
+    sexp_grammar,
+    "/sexp.rs"
+);
 
 pub use error::ParseError;
 pub use source::{Format, MAX_INPUT_BYTES, decode};
@@ -37,7 +45,8 @@ impl Program {
 
 /// Reads one KoAT rule from a location to itself.
 pub fn parse_loop(text: &str) -> Result<Program, ParseError> {
-    koat::read_loop(&source::decode(text.as_bytes())?).map_err(|fault| fault.locate(text.trim_start_matches('\u{feff}')))
+    koat::read_loop(&source::decode(text.as_bytes())?)
+        .map_err(|fault| fault.locate(text.trim_start_matches('\u{feff}')))
 }
 
 fn read(bytes: &[u8], format: Option<Format>) -> Result<Program, ParseError> {

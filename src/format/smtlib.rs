@@ -16,7 +16,8 @@ struct Frame<'a> {
 
 impl<'a> Frame<'a> {
     fn new(document: &Document<'a>, list: Node, parameters: &[(&'a str, Node)]) -> Result<Frame<'a>> {
-        let (counters, variables): (Vec<_>, Vec<_>) = parameters.iter().partition(|(_, sort)| document.name(*sort) == Some("Loc"));
+        let (counters, variables): (Vec<_>, Vec<_>) =
+            parameters.iter().partition(|(_, sort)| document.name(*sort) == Some("Loc"));
         let [(counter, _)] = counters[..] else {
             return Err(list.fault("expected one parameter of sort `Loc` for each copy of the variables"));
         };
@@ -41,7 +42,9 @@ pub fn read(text: &str) -> Result<Program> {
     for &form in document.children(root) {
         match document.call(form) {
             Some(("declare-const", &[name, sort])) if is_location(sort) => names.push(name),
-            Some(("declare-fun", &[name, none, sort])) if is_location(sort) && document.children(none).is_empty() => names.push(name),
+            Some(("declare-fun", &[name, none, sort])) if is_location(sort) && document.children(none).is_empty() => {
+                names.push(name)
+            }
             Some(("define-fun", &[name, parameters, _, body])) => match document.name(name) {
                 Some("init_main") if init.is_none() => init = Some((parameters, body)),
                 Some("next_main") if next.is_none() => next = Some((parameters, body)),
@@ -51,12 +54,17 @@ pub fn read(text: &str) -> Result<Program> {
             },
             Some(("assert", &[fact])) if matches!(document.operation(fact), Some((Op::Distinct, _))) => {}
             Some(("declare-sort" | "set-logic" | "set-info" | "set-option" | "check-sat" | "exit", _)) => {}
-            _ => return Err(document.expected("a transition system, with locations of sort `Loc`, `init_main` and `next_main`", form)),
+            _ => {
+                return Err(document
+                    .expected("a transition system, with locations of sort `Loc`, `init_main` and `next_main`", form));
+            }
         }
     }
     let missing = |what: &str| Fault::new(text.len(), text.len(), what);
-    let (init_list, init_body) = init.ok_or_else(|| missing("the start is missing: expected a definition of `init_main`"))?;
-    let (next_list, next_body) = next.ok_or_else(|| missing("the transitions are missing: expected a definition of `next_main`"))?;
+    let (init_list, init_body) =
+        init.ok_or_else(|| missing("the start is missing: expected a definition of `init_main`"))?;
+    let (next_list, next_body) =
+        next.ok_or_else(|| missing("the transitions are missing: expected a definition of `next_main`"))?;
 
     let parameters = document.pairs(next_list, "(x Int)")?;
     let (before, after) = parameters.split_at(parameters.len() / 2);
@@ -75,7 +83,8 @@ pub fn read(text: &str) -> Result<Program> {
     let arguments: Arc<[String]> = before.variables.iter().map(|(name, _)| (*name).to_owned()).collect();
     for node in names {
         let name = document.name(node).filter(|name| builder.find(name).is_none());
-        builder.add_location(name.ok_or_else(|| document.expected("a new name for a location", node))?, arguments.clone());
+        builder
+            .add_location(name.ok_or_else(|| document.expected("a new name for a location", node))?, arguments.clone());
     }
     for transition in document.flatten(Op::Or, next_body) {
         match document.call(transition) {
@@ -84,11 +93,16 @@ pub fn read(text: &str) -> Result<Program> {
                 let target = location(&document, &builder, &after, to_counter, to)?;
                 let mut lowering = Lowering::new(&document, Dialect::Declared, scope.clone());
                 lowering.require(relation)?;
-                let terms = after.variables.iter().filter_map(|(name, _)| lowering.lookup(name, None).map(|v| lowering.store(v)));
+                let terms = after
+                    .variables
+                    .iter()
+                    .filter_map(|(name, _)| lowering.lookup(name, None).map(|v| lowering.store(v)));
                 let terms = terms.collect();
                 builder.add_rule(transition, &lowering, [source, target], terms, Poly::int(1));
             }
-            Some(("cfg_trans3", _)) => return Err(transition.fault("`cfg_trans3` is a procedure call, and calls are not supported")),
+            Some(("cfg_trans3", _)) => {
+                return Err(transition.fault("`cfg_trans3` is a procedure call, and calls are not supported"));
+            }
             Some(("false", [])) => {}
             _ => return Err(document.expected("`(cfg_trans2 pc source pc1 target relation)`", transition)),
         }
@@ -112,7 +126,10 @@ fn location(document: &Document, builder: &Builder, frame: &Frame, counter: Node
     if document.name(counter) != Some(frame.counter) {
         return Err(document.expected(&format!("the program counter `{}`", frame.counter), counter));
     }
-    document.name(name).and_then(|name| builder.find(name)).ok_or_else(|| document.expected("a declared location", name))
+    document
+        .name(name)
+        .and_then(|name| builder.find(name))
+        .ok_or_else(|| document.expected("a declared location", name))
 }
 
 /// The reader assumes the usual meaning of the helpers: pairs of equal locations, and then the relation.
@@ -120,11 +137,14 @@ fn check_helper(document: &Document, parameters: Node, body: Node) -> Result<()>
     let names: Vec<&str> = document.pairs(parameters, "(pc Loc)")?.into_iter().map(|(name, _)| name).collect();
     let conjuncts = document.flatten(Op::And, body);
     let states = |conjunct: &Node, wanted: &[&str]| match (document.operation(*conjunct), wanted) {
-        (Some((Op::Eq, &[a, b])), &[x, y]) => [[x, y], [y, x]].map(|pair| pair.map(Some)).contains(&[a, b].map(|n| document.name(n))),
+        (Some((Op::Eq, &[a, b])), &[x, y]) => {
+            [[x, y], [y, x]].map(|pair| pair.map(Some)).contains(&[a, b].map(|n| document.name(n)))
+        }
         (None, &[relation]) => document.name(*conjunct) == Some(relation),
         _ => false,
     };
-    let is_usual = conjuncts.len() == names.len().div_ceil(2) && names.len() <= 5
+    let is_usual = conjuncts.len() == names.len().div_ceil(2)
+        && names.len() <= 5
         && names.chunks(2).all(|wanted| conjuncts.iter().any(|conjunct| states(conjunct, wanted)));
     if is_usual { Ok(()) } else { Err(document.expected("the usual definition, such as `(and (= pc src) rel)`", body)) }
 }

@@ -37,10 +37,13 @@ pub fn decode(bytes: &[u8]) -> std::result::Result<Cow<'_, str>, ParseError> {
     };
     Ok(match encoding.decode_without_bom_handling_and_without_replacement(body) {
         Some(text) => text,
-        None if encoding == UTF_8 => body.utf8_chunks().fold(String::new(), |text, chunk| {
-            // A file edited on two systems mixes UTF-8 and Latin-1.
-            text + chunk.valid() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
-        }).into(),
+        None if encoding == UTF_8 => body
+            .utf8_chunks()
+            .fold(String::new(), |text, chunk| {
+                // A file edited on two systems mixes UTF-8 and Latin-1.
+                text + chunk.valid() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
+            })
+            .into(),
         None => return refuse("the input starts like UTF-16, but is not: it may be cut short, or not be text"),
     })
 }
@@ -52,9 +55,13 @@ pub fn recognize(text: &str) -> Result<Format> {
     let word = text[word_at..].split(|c: char| !c.is_alphanumeric() && c != '-').next().unwrap_or_default();
     let head: String = text.chars().take(1 << 16).collect();
     let message = match word {
-        _ if rest.is_empty() && !head.contains("#include") => "the input is empty: expected a KoAT, SMT-LIB or ARI program".into(),
+        _ if rest.is_empty() && !head.contains("#include") => {
+            "the input is empty: expected a KoAT, SMT-LIB or ARI program".into()
+        }
         _ if !rest.starts_with('(') => not_a_program(&head, rest),
-        "GOAL" | "STARTTERM" | "SINKTERM" | "VAR" | "RULES" | "COMMENT" | "THEORY" | "STRATEGY" => return Ok(Format::Koat),
+        "GOAL" | "STARTTERM" | "SINKTERM" | "VAR" | "RULES" | "COMMENT" | "THEORY" | "STRATEGY" => {
+            return Ok(Format::Koat);
+        }
         "format" | "theory" | "fun" | "rule" | "entrypoint" | "meta-info" | "sort" => return Ok(Format::Ari),
         _ if ["declare-", "define-", "set-", "assert"].iter().any(|p| word.starts_with(p)) => return Ok(Format::Smt2),
         _ => not_a_program(&head, rest),
@@ -66,7 +73,9 @@ fn not_a_program(head: &str, rest: &str) -> String {
     let advice = "expected a KoAT, SMT-LIB or ARI program, which starts like `(GOAL`, `(declare-sort` or `(format`";
     if rest.starts_with('<') && head.contains("<trs") {
         format!("this is a term rewrite system in XML: {advice}")
-    } else if ["#include", "int main", "void main"].iter().any(|sign| head.contains(sign)) || (head.contains(");") && head.contains('{')) {
+    } else if ["#include", "int main", "void main"].iter().any(|sign| head.contains(sign))
+        || (head.contains(");") && head.contains('{'))
+    {
         format!("this looks like C source code, which must be translated to a transition system first: {advice}")
     } else {
         format!("{advice}, found {}", quote(rest.split(['\n', '\r']).next().unwrap_or_default()))

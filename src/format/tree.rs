@@ -177,7 +177,9 @@ impl<'a> Document<'a> {
     pub fn operation(&self, node: Node) -> Option<(Op, &[Node])> {
         match node.kind {
             Kind::Apply(op) => Some((op, self.children(node))),
-            Kind::List if self.syntax == Syntax::Sexp => self.call(node).and_then(|(name, rest)| Some((Op::named(name)?, rest))),
+            Kind::List if self.syntax == Syntax::Sexp => {
+                self.call(node).and_then(|(name, rest)| Some((Op::named(name)?, rest)))
+            }
             _ => None,
         }
     }

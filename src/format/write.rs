@@ -38,8 +38,8 @@ pub struct Writer<'p> {
 
 /// Words that either format, or a tool that reads it, gives a meaning of its own.
 const RESERVED: [&str; 18] = [
-    "true", "false", "and", "or", "not", "xor", "ite", "let", "div", "mod", "abs", "distinct", "exists", "forall", "rules",
-    "comment", "int", "bool",
+    "true", "false", "and", "or", "not", "xor", "ite", "let", "div", "mod", "abs", "distinct", "exists", "forall",
+    "rules", "comment", "int", "bool",
 ];
 
 /// A name that both formats accept.
@@ -75,12 +75,15 @@ impl<'p> Writer<'p> {
         let refuse = |construct| Unwritable { line, format, construct };
         let rule = with_quotients_as_locals(rule).ok_or_else(|| refuse("a term of this size"))?;
         let mut construct = gaps.iter().find_map(|gap| match (gap.kind, self.format) {
-            (GapKind::Quantifier, _) => Some("a universal quantifier (`forall`, or a negated `exists`) once it is approximated"),
+            (GapKind::Quantifier, _) => {
+                Some("a universal quantifier (`forall`, or a negated `exists`) once it is approximated")
+            }
             (GapKind::DivisionByZero, Written::Koat) => Some("`div` or `mod` by a variable or by zero"),
             (GapKind::NegativeExponent, Written::Ari) => Some("a power with a variable or negative exponent"),
             _ => None,
         });
-        let mut terms: Vec<Poly> = rule.update.iter().map(|(_, term)| term.clone()).chain([rule.cost.clone()]).collect();
+        let mut terms: Vec<Poly> =
+            rule.update.iter().map(|(_, term)| term.clone()).chain([rule.cost.clone()]).collect();
         rule.guard.for_each_atom(&mut |atom| terms.push(atom.term().clone()));
         while let Some(term) = terms.pop() {
             for function in term.functions() {
@@ -102,9 +105,12 @@ impl<'p> Writer<'p> {
         let own = arguments.iter().map(|name| portable(name)).chain(locals);
         // In ARI, a variable must not be spelled like a location.
         let names = distinct_names(own.map(|name| if self.locations.contains(&name) { name + "_var" } else { name }));
-        let name = |v: Var| names.get(v.index() + if v.is_local() { arguments.len() } else { 0 }).cloned().unwrap_or("0".into());
+        let name = |v: Var| {
+            names.get(v.index() + if v.is_local() { arguments.len() } else { 0 }).cloned().unwrap_or("0".into())
+        };
         let left: Vec<Poly> = (0..arguments.len()).map(|i| Var::state(i).into()).collect();
-        let right: Vec<Poly> = (0..self.program.location(rule.target).arguments.len()).map(|i| rule.update.image(Var::state(i))).collect();
+        let right: Vec<Poly> =
+            (0..self.program.location(rule.target).arguments.len()).map(|i| rule.update.image(Var::state(i))).collect();
         let sides = [(rule.source, left), (rule.target, right)];
         self.body += &match self.format {
             Written::Koat => self.koat_rule(&rule, sides, gaps, &name),
@@ -114,14 +120,25 @@ impl<'p> Writer<'p> {
         Ok(())
     }
 
-    fn koat_rule(&self, rule: &Rule, sides: [(Location, Vec<Poly>); 2], gaps: &[Gap], name: &dyn Fn(Var) -> String) -> String {
+    fn koat_rule(
+        &self,
+        rule: &Rule,
+        sides: [(Location, Vec<Poly>); 2],
+        gaps: &[Gap],
+        name: &dyn Fn(Var) -> String,
+    ) -> String {
         let [left, right] = sides.map(|(location, terms)| {
-            format!("{}({})", self.locations[location.0], terms.iter().map(|t| t.show(name)).collect::<Vec<_>>().join(", "))
+            format!(
+                "{}({})",
+                self.locations[location.0],
+                terms.iter().map(|t| t.show(name)).collect::<Vec<_>>().join(", ")
+            )
         });
         let arrow = if rule.cost == Poly::int(1) { "->".into() } else { format!("-{{{}}}>", rule.cost.show(name)) };
         let mut conjuncts: Vec<String> = (!rule.guard.is_true()).then(|| rule.guard.show(name)).into_iter().collect();
         // A power that was simplified away must leave its gap behind.
-        let unknown = gaps.iter().filter(|gap| !rule.guard.entails(&gap.known_if)).map(|gap| witness_term(gap).show(name));
+        let unknown =
+            gaps.iter().filter(|gap| !rule.guard.entails(&gap.known_if)).map(|gap| witness_term(gap).show(name));
         conjuncts.extend(unknown.map(|exponent| format!("0*2^({exponent}) = 0")));
         if conjuncts.len() > 1 && rule.guard.disjuncts().len() > 1 {
             conjuncts[0] = format!("({})", conjuncts[0]);
@@ -130,7 +147,13 @@ impl<'p> Writer<'p> {
         format!("  {left} {arrow} Com_1({right}){guard}\n")
     }
 
-    fn ari_rule(&self, rule: &Rule, sides: [(Location, Vec<Poly>); 2], gaps: &[Gap], name: &dyn Fn(Var) -> String) -> String {
+    fn ari_rule(
+        &self,
+        rule: &Rule,
+        sides: [(Location, Vec<Poly>); 2],
+        gaps: &[Gap],
+        name: &dyn Fn(Var) -> String,
+    ) -> String {
         let writer = SmtWriter { variable: name, function: &|_, _| String::new() };
         let [left, right] = sides.map(|(location, terms)| match &self.locations[location.0] {
             name if terms.is_empty() => name.clone(),
@@ -141,7 +164,8 @@ impl<'p> Writer<'p> {
             format!("(and {guard} (= 0 (* 0 (div 0 {}))))", writer.term(&witness_term(gap)))
         });
         let guard = if guard == "true" { String::new() } else { format!(" :guard {guard}") };
-        let cost = if rule.cost == Poly::int(1) { String::new() } else { format!(" :cost {}", writer.term(&rule.cost)) };
+        let cost =
+            if rule.cost == Poly::int(1) { String::new() } else { format!(" :cost {}", writer.term(&rule.cost)) };
         format!("(rule {left} {right}{guard}{cost})\n")
     }
 
@@ -149,13 +173,17 @@ impl<'p> Writer<'p> {
         let (start, body) = (&self.locations[self.program.start().0], &self.body);
         if self.format == Written::Koat {
             let used: BTreeSet<&str> = body.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
-            let variables: String = self.variables.iter().filter(|v| used.contains(v.as_str())).map(|v| format!(" {v}")).collect();
-            return format!("(GOAL COMPLEXITY)\n(STARTTERM (FUNCTIONSYMBOLS {start}))\n(VAR{variables})\n(RULES\n{body})\n");
+            let variables: String =
+                self.variables.iter().filter(|v| used.contains(v.as_str())).map(|v| format!(" {v}")).collect();
+            return format!(
+                "(GOAL COMPLEXITY)\n(STARTTERM (FUNCTIONSYMBOLS {start}))\n(VAR{variables})\n(RULES\n{body})\n"
+            );
         }
-        let declarations = self.program.locations().zip(&self.locations).map(|(location, name)| match location.arguments.len() {
-            0 => format!("(fun {name} Int)\n"),
-            arity => format!("(fun {name} (-> {}Int))\n", "Int ".repeat(arity)),
-        });
+        let declarations =
+            self.program.locations().zip(&self.locations).map(|(location, name)| match location.arguments.len() {
+                0 => format!("(fun {name} Int)\n"),
+                arity => format!("(fun {name} (-> {}Int))\n", "Int ".repeat(arity)),
+            });
         format!("(format LCTRS)\n(theory Ints)\n{}(entrypoint {start})\n{body}", declarations.collect::<String>())
     }
 }
@@ -187,7 +215,9 @@ fn with_quotients_as_locals(rule: &Rule) -> Option<Rule> {
             let denominator = term.denominator();
             let whole = term.scale(&denominator).map_factors(&|factor| match factor {
                 Factor::Var(v) => Some((*v).into()),
-                Factor::Function(f) if f.kind() == FunctionKind::Div => Some(self.name(self.term(&f.args()[0])?, f.args()[1].clone())),
+                Factor::Function(f) if f.kind() == FunctionKind::Div => {
+                    Some(self.name(self.term(&f.args()[0])?, f.args()[1].clone()))
+                }
                 Factor::Function(f) => f.map_args(&|arg| self.term(arg)),
             })?;
             Some(if denominator.is_one() { whole } else { self.name(whole, denominator.into()) })
@@ -205,5 +235,11 @@ fn with_quotients_as_locals(rule: &Rule) -> Option<Rule> {
         let remainder = dividend - &(divisor * &Var::local(rule.locals + i).into());
         Formula::non_negative(&remainder).and(&Formula::gt(divisor, &remainder))
     });
-    Some(Rule { guard: guard.and(&Formula::all(definitions)), update, cost, locals: rule.locals + found.len(), ..*rule })
+    Some(Rule {
+        guard: guard.and(&Formula::all(definitions)),
+        update,
+        cost,
+        locals: rule.locals + found.len(),
+        ..*rule
+    })
 }

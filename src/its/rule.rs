@@ -37,7 +37,14 @@ impl Rule {
         let later = next.update.iter().map(|(v, term)| Some((v, term.substitute(&image)?)));
         let update = later.chain(self.update.iter().map(|(v, term)| Some((v, term.clone())))).collect::<Option<_>>()?;
         let cost = &self.cost + &next.cost.substitute(&image)?;
-        Some(Rule { source: self.source, target: next.target, guard: next.guard.substitute(&image)?, update, cost, locals })
+        Some(Rule {
+            source: self.source,
+            target: next.target,
+            guard: next.guard.substitute(&image)?,
+            update,
+            cost,
+            locals,
+        })
     }
 
     /// First `self`, then `next`. `None` if a term passes the size limits.
@@ -79,7 +86,8 @@ impl Rule {
 
     /// The same rule without the updates of some variables.
     pub fn sliced(&self, dropped: &BTreeSet<Var>) -> Rule {
-        let update = self.update.iter().filter(|(v, _)| !dropped.contains(v)).map(|(v, term)| (v, term.clone())).collect();
+        let update =
+            self.update.iter().filter(|(v, _)| !dropped.contains(v)).map(|(v, term)| (v, term.clone())).collect();
         Rule { update, guard: self.guard.clone(), cost: self.cost.clone(), ..*self }
     }
 
@@ -88,7 +96,8 @@ impl Rule {
         let (mut guard, mut terms) = (self.guard.clone(), Subst::default());
         let mut solve_one = || {
             let (local, term) = guard.atoms().filter(|a| a.relation() == Relation::Eq).find_map(|atom| {
-                let mut locals = atom.term().terms().iter().rev().filter_map(|(m, _)| m.as_var()).filter(|v| v.is_local());
+                let mut locals =
+                    atom.term().terms().iter().rev().filter_map(|(m, _)| m.as_var()).filter(|v| v.is_local());
                 locals.find_map(|local| {
                     let (coefficient, rest) = atom.slack().isolate(local)?;
                     Some((local, rest.divide(&-&coefficient))).filter(|(_, term)| term.is_integer_valued())

@@ -1,6 +1,6 @@
 //! The claim that a formula describes `n` iterations of a self-loop.
 
-use super::checker::{Checked, Checker, require, sized};
+use super::checker::{Checked, Checker, Flaw, require, sized};
 use super::derivation::count_as_local;
 use super::{Calculus, ClosedForm, Induction, Rejection, Restriction, Step};
 use crate::arith::{Formula, Num, Poly, Var};
@@ -33,7 +33,11 @@ impl fmt::Display for Exactness {
 #[serde(rename_all = "snake_case")]
 pub enum Method {
     /// The calculus, on `period` iterations at a time.
-    Calculus { period: usize, closed_form: ClosedForm, steps: Vec<Step> },
+    Calculus {
+        period: usize,
+        closed_form: ClosedForm,
+        steps: Vec<Step>,
+    },
     /// The loop cannot run more than this many times.
     Unrolling(usize),
     Induction(Induction),
@@ -61,7 +65,9 @@ pub struct LoopRelation {
 
 impl LoopRelation {
     pub fn cases(&self) -> impl Iterator<Item = Rule> {
-        let fixed = |(i, rule): (usize, &Rule)| rule.with_guard(rule.guard.and(&Formula::equal(&Var::N.into(), &Poly::int(i as i64 + 1))));
+        let fixed = |(i, rule): (usize, &Rule)| {
+            rule.with_guard(rule.guard.and(&Formula::equal(&Var::N.into(), &Poly::int(i as i64 + 1))))
+        };
         self.first.iter().enumerate().map(fixed).chain(self.later.iter().cloned()).filter(|rule| !rule.guard.is_false())
     }
 
@@ -93,7 +99,13 @@ impl LoopClaim {
         Some(match &self.method {
             Method::Unrolling(count) => LoopRelation { first: unrolled(*count)?, later: Vec::new(), has_costs: true },
             Method::Induction(proof) => {
-                LoopRelation { first: Vec::new(), later: vec![proof.relation(&body)?], has_costs: body.cost.as_constant().is_some() }
+                let cases = proof
+                    .formula
+                    .disjuncts()
+                    .iter()
+                    .map(|case| Induction { formula: case.clone(), choices: Vec::new() });
+                let later = cases.map(|case| case.relation(&body)).collect::<Option<_>>()?;
+                LoopRelation { first: Vec::new(), later, has_costs: body.cost.as_constant().is_some() }
             }
             Method::Calculus { period, closed_form, steps } => {
                 let round = unrolled(*period)?.pop()?;
@@ -103,18 +115,29 @@ impl LoopClaim {
                 let mut rule = calculus.rule()?.substitute(&|v| (v == Var::N).then(|| rounds.clone()))?;
                 let mut later = Vec::new();
                 for remainder in 0..*period {
-                    later.push(rule.with_guard(rule.guard.and(&Formula::equal(&n.modulo(&divisor)?, &Poly::int(remainder as i64)))));
+                    later.push(rule.with_guard(
+                        rule.guard.and(&Formula::equal(&n.modulo(&divisor)?, &Poly::int(remainder as i64))),
+                    ));
                     if remainder + 1 < *period {
                         rule = rule.then(&body)?;
                     }
                 }
-                LoopRelation { first: unrolled(period * calculus.least - 1)?, later, has_costs: closed_form.cost.is_some() }
+                LoopRelation {
+                    first: unrolled(period * calculus.least - 1)?,
+                    later,
+                    has_costs: closed_form.cost.is_some(),
+                }
             }
         })
     }
 
     /// Checks one entry of a certificate apart from the others, so that loops can be checked in parallel.
-    pub fn check_alone(&self, program: &Program, transition: &Transition, deadline: &Deadline) -> Result<(), Rejection> {
+    pub fn check_alone(
+        &self,
+        program: &Program,
+        transition: &Transition,
+        deadline: &Deadline,
+    ) -> Result<(), Rejection> {
         Checker::run(program, &Default::default(), deadline, &mut |_| {}, |checker| {
             checker.enter(format!("the loop in line {}", transition.line))?;
             self.check(transition, checker)
@@ -127,8 +150,10 @@ impl LoopClaim {
             Some(restriction) => restriction.check(&certain, checker)?,
             None => certain.clone(),
         };
-        let relation = sized(self.relation(transition))?;
         match &self.method {
+            Method::Unrolling(count) | Method::Calculus { period: count, .. } if *count > MAX_UNROLLING => {
+                return Err(Flaw::TooLarge);
+            }
             Method::Unrolling(count) if is_exact => {
                 let longer = sized(body.repeated(count + 1))?;
                 checker.prove("the loop cannot run longer", &longer.guard, &Formula::constant(false))?;
@@ -145,11 +170,15 @@ impl LoopClaim {
                 let handled = super::calculus::check(&round, closed_form, steps, checker)?;
                 if is_exact {
                     require(steps.iter().all(Step::is_exact), "every step is exact")?;
-                    require(LoopClaim::loses_nothing_by_fixed_choices(&round), "keeping the choices fixed loses no run")?;
+                    require(
+                        LoopClaim::loses_nothing_by_fixed_choices(&round),
+                        "keeping the choices fixed loses no run",
+                    )?;
                     checker.prove("the steps demand no more than the guard", &round.guard, &handled)?;
                 }
             }
         }
+        let relation = sized(self.relation(transition))?;
         if let Some(example) = &self.example {
             let value = |var: Var| example.get(&var).cloned().unwrap_or(Num::ZERO);
             let holds = value(Var::N) > Num::ONE && relation.cases().any(|case| case.guard.eval(&value) == Some(true));
@@ -174,7 +203,8 @@ impl LoopClaim {
     pub fn loses_nothing_by_fixed_choices(rule: &Rule) -> bool {
         let reads = rule.reads();
         let is_unread = |(var, term): (Var, &Poly)| !term.any_var(&mut Var::is_local) || !reads.contains(&var);
-        let is_steady = |c: &Formula| !c.any_var(&mut Var::is_local) || !c.any_var(&mut |v| rule.update.get(v).is_some());
+        let is_steady =
+            |c: &Formula| !c.any_var(&mut Var::is_local) || !c.any_var(&mut |v| rule.update.get(v).is_some());
         rule.update.iter().all(is_unread) && rule.guard.conjuncts().iter().all(is_steady)
     }
 }

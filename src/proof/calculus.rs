@@ -20,7 +20,11 @@ pub enum Reason {
     TurningPoints,
     /// From a technique outside this crate. The checker accepts none.
     #[serde(skip)]
-    Custom { name: String, yields: Formula, exact: bool },
+    Custom {
+        name: String,
+        yields: Formula,
+        exact: bool,
+    },
 }
 
 /// Moves one or more clauses of the guard into the handled part.
@@ -42,7 +46,9 @@ impl Step {
                 let later = update.apply(&next)?;
                 let trend = match self.by {
                     Reason::EventualIncrease(_) => (Formula::ge(&next, e), Formula::ge(&later, &next)),
-                    Reason::NoReturn(_) => (Formula::ge(e, &next).and(&Formula::positive(&next).negated()), Formula::ge(&next, &later)),
+                    Reason::NoReturn(_) => {
+                        (Formula::ge(e, &next).and(&Formula::positive(&next).negated()), Formula::ge(&next, &later))
+                    }
                     _ => (Formula::ge(e, &next), Formula::ge(&next, &later)),
                 };
                 vec![trend, (Formula::positive(e), clause)]
@@ -79,7 +85,9 @@ impl Step {
 
     fn term(&self) -> Option<&Poly> {
         match &self.by {
-            Reason::EventualDecrease(e) | Reason::NoReturn(e) | Reason::EventualIncrease(e) | Reason::Metering(e) => Some(e),
+            Reason::EventualDecrease(e) | Reason::NoReturn(e) | Reason::EventualIncrease(e) | Reason::Metering(e) => {
+                Some(e)
+            }
             _ => None,
         }
     }
@@ -130,7 +138,9 @@ impl<'a> Calculus<'a> {
     /// For `n = prefix` the last iteration starts before the closed form holds. That `n` stays only if it agrees anyway.
     fn in_last_iteration(&mut self, formula: &Formula, before_last: &Subst) -> Option<Formula> {
         let (last, prefix) = (formula.after(before_last)?, self.closed_form.prefix);
-        if self.least == prefix && last.replace(Var::N, &Poly::int(prefix as i64))? != self.unrolled(formula, prefix - 1)? {
+        if self.least == prefix
+            && last.replace(Var::N, &Poly::int(prefix as i64))? != self.unrolled(formula, prefix - 1)?
+        {
             self.least = prefix + 1;
         }
         Some(last)
@@ -141,7 +151,13 @@ impl<'a> Calculus<'a> {
         let enough = Formula::ge(&Var::N.into(), &Poly::int(self.least as i64));
         let guard = Formula::all(self.yields.iter().cloned().chain([enough]));
         let cost = self.closed_form.cost.clone().unwrap_or_default();
-        (self.locals < Var::LIMIT).then(|| Rule { guard, update: self.closed_form.values.clone(), cost, locals: self.locals, ..*self.body })
+        (self.locals < Var::LIMIT).then(|| Rule {
+            guard,
+            update: self.closed_form.values.clone(),
+            cost,
+            locals: self.locals,
+            ..*self.body
+        })
     }
 }
 
@@ -151,7 +167,10 @@ pub(super) fn check(body: &Rule, closed_form: &ClosedForm, steps: &[Step], check
     let mut handled = Formula::constant(true);
     for step in steps {
         require(!matches!(step.by, Reason::Custom { .. }), "every technique is known to the checker")?;
-        checker.in_scope(step.clause.vars().into_iter().chain(step.term().map(Poly::vars).unwrap_or_default()), body.locals)?;
+        checker.in_scope(
+            step.clause.vars().into_iter().chain(step.term().map(Poly::vars).unwrap_or_default()),
+            body.locals,
+        )?;
         for (premise, conclusion) in sized(step.side_conditions(&body.update))? {
             checker.prove("the technique's side condition holds", &handled.and(&premise), &conclusion)?;
         }

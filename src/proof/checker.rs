@@ -97,7 +97,12 @@ impl Certificate {
     }
 
     /// Like [`Certificate::check`], and hands over each implication that the checker relies on.
-    pub fn check_recording(&self, program: &Program, timeout: Duration, mut record: impl FnMut(Obligation)) -> Result<Answer, Rejection> {
+    pub fn check_recording(
+        &self,
+        program: &Program,
+        timeout: Duration,
+        mut record: impl FnMut(Obligation),
+    ) -> Result<Answer, Rejection> {
         self.run_checker(program, &Deadline::after(timeout), &mut record)
     }
 
@@ -105,14 +110,33 @@ impl Certificate {
         self.run_checker(program, deadline, &mut |_| {})
     }
 
-    fn run_checker(&self, program: &Program, deadline: &Deadline, record: &mut dyn FnMut(Obligation)) -> Result<Answer, Rejection> {
-        Checker::run(program, &self.dropped, deadline, record, |checker| checker.certificate(self)).map(|()| self.answer())
+    fn run_checker(
+        &self,
+        program: &Program,
+        deadline: &Deadline,
+        record: &mut dyn FnMut(Obligation),
+    ) -> Result<Answer, Rejection> {
+        Checker::run(program, &self.dropped, deadline, record, |checker| checker.certificate(self))
+            .map(|()| self.answer())
     }
 }
 
 impl Checker<'_> {
-    pub fn run(program: &Program, dropped: &BTreeSet<Var>, deadline: &Deadline, record: &mut dyn FnMut(Obligation), task: impl FnOnce(&mut Checker) -> Checked) -> Result<(), Rejection> {
-        let mut checker = Checker { program, dropped, rules: Vec::new(), step: String::new(), solver: Solver::thorough(deadline), record };
+    pub fn run(
+        program: &Program,
+        dropped: &BTreeSet<Var>,
+        deadline: &Deadline,
+        record: &mut dyn FnMut(Obligation),
+        task: impl FnOnce(&mut Checker) -> Checked,
+    ) -> Result<(), Rejection> {
+        let mut checker = Checker {
+            program,
+            dropped,
+            rules: Vec::new(),
+            step: String::new(),
+            solver: Solver::thorough(deadline),
+            record,
+        };
         task(&mut checker).map_err(|flaw| Rejection { step: checker.step, flaw })
     }
 
@@ -136,10 +160,6 @@ impl Checker<'_> {
 
     pub fn enter(&mut self, step: String) -> Checked {
         self.step = step;
-        self.check_time()
-    }
-
-    pub fn check_time(&self) -> Checked {
         if self.solver.is_late() { Err(Flaw::Undecided("this step holds, within the time limit")) } else { Ok(()) }
     }
 
@@ -158,8 +178,12 @@ impl Checker<'_> {
             Validity::Unknown => Err(Flaw::Undecided(claim)),
             Validity::Refuted(model) => {
                 let vars = &premise.vars() | &conclusion.vars();
-                let values: Vec<_> = vars.iter().take(12).map(|&v| format!("{} = {}", v.plain_name(), model.get(v))).collect();
-                Err(Flaw::Refuted { claim, counterexample: if values.is_empty() { "any state".into() } else { values.join(", ") } })
+                let values: Vec<_> =
+                    vars.iter().take(12).map(|&v| format!("{} = {}", v.plain_name(), model.get(v))).collect();
+                Err(Flaw::Refuted {
+                    claim,
+                    counterexample: if values.is_empty() { "any state".into() } else { values.join(", ") },
+                })
             }
         }
     }

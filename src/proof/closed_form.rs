@@ -31,7 +31,11 @@ impl ClosedForm {
         checker.in_scope(self.values.iter().map(|(var, _)| var), 0)?;
         let terms = self.values.iter().map(|(_, term)| term).chain(&self.cost);
         checker.scope(terms.flat_map(Poly::vars), rule.locals, |var| var == Var::N)?;
+        self.verify(rule)
+    }
 
+    /// The identities at the end of the prefix, and from `n` to `n + 1`.
+    pub fn verify(&self, rule: &Rule) -> Checked {
         // Without locals of its own to count, the rule is repeated with the same choices.
         let held = Rule { locals: 0, ..rule.with_guard(Formula::constant(true)) };
         let unrolled = sized(held.repeated(self.prefix))?;
@@ -44,12 +48,16 @@ impl ClosedForm {
                 return Err(wrong("at the end of its prefix"));
             }
             let difference = &sized(closed.replace(Var::N, &count.plus(1)))? - &sized(next)?;
-            if sized(difference.unfold(Var::N))?.is_zero() { Ok(()) } else { Err(wrong("in the step from n to n + 1")) }
+            if sized(difference.vanishes_for_all(Var::N))? { Ok(()) } else { Err(wrong("in the step from n to n + 1")) }
         };
         let unlisted = rule.update.iter().filter(|(var, _)| self.values.get(*var).is_none());
         for (var, _) in self.values.iter().chain(unlisted) {
-            checker.check_time()?;
-            verify(var.plain_name(), &self.values.image(var), &unrolled.update.image(var), now.apply(&rule.update.image(var)))?;
+            verify(
+                var.plain_name(),
+                &self.values.image(var),
+                &unrolled.update.image(var),
+                now.apply(&rule.update.image(var)),
+            )?;
         }
         self.cost.as_ref().map_or(Ok(()), |cost| {
             let next = cost.replace(Var::N, &count).zip(now.apply(&rule.cost)).map(|(so_far, more)| &so_far + &more);

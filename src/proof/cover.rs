@@ -14,7 +14,10 @@ const MAX_RULES: usize = 200_000;
 #[serde(rename_all = "snake_case")]
 pub enum Reduction {
     /// Replaces a rule by copies with these guards, one of which holds whenever the old one does. With none, it goes.
-    Split { rule: usize, guards: Vec<Formula> },
+    Split {
+        rule: usize,
+        guards: Vec<Formula>,
+    },
     /// Chains each rule into a location with each rule out of it.
     Bypass(Location),
     /// Adds an invariant of each listed location to the guards of its rules.
@@ -22,7 +25,11 @@ pub enum Reduction {
     Refine(Refinement),
     Rank(Ranking),
     /// A loop that is a component of its own ends, as its closed form leaves the guard in the long run.
-    Outgrow { rule: usize, period: usize, closed_form: ClosedForm },
+    Outgrow {
+        rule: usize,
+        period: usize,
+        closed_form: ClosedForm,
+    },
 }
 
 /// Replaces some locations by copies, each for the states that satisfy its formula.
@@ -66,9 +73,17 @@ impl Cover {
     pub fn new(program: &Program, dropped: &BTreeSet<Var>) -> Cover {
         let homes: Vec<Location> = (0..program.location_count()).map(Location).chain([program.start()]).collect();
         let mut cover = Cover { rules: BTreeMap::new(), next_rule: 0, entry: Location(homes.len() - 1), homes };
-        cover.add(CoverRule { rule: Rule::skip(cover.entry, program.start()), is_finite: false, origins: BTreeSet::new() });
+        cover.add(CoverRule {
+            rule: Rule::skip(cover.entry, program.start()),
+            is_finite: false,
+            origins: BTreeSet::new(),
+        });
         for (index, transition) in program.transitions().enumerate() {
-            cover.add(CoverRule { rule: transition.possible.sliced(dropped), is_finite: false, origins: [index].into() });
+            cover.add(CoverRule {
+                rule: transition.possible.sliced(dropped),
+                is_finite: false,
+                origins: [index].into(),
+            });
         }
         cover
     }
@@ -104,7 +119,8 @@ impl Cover {
     }
 
     pub fn open_rules<'a>(&'a self, component: &'a BTreeSet<Location>) -> impl Iterator<Item = (usize, &'a Rule)> {
-        let is_inside = |r: &CoverRule| !r.is_finite && component.contains(&r.rule.source) && component.contains(&r.rule.target);
+        let is_inside =
+            |r: &CoverRule| !r.is_finite && component.contains(&r.rule.source) && component.contains(&r.rule.target);
         self.rules().filter(move |(_, r)| is_inside(r)).map(|(id, r)| (id, &r.rule))
     }
 
@@ -121,7 +137,9 @@ impl Cover {
         match reduction {
             Reduction::Split { rule, guards } => {
                 let old = self.rules.remove(rule)?;
-                guards.iter().for_each(|guard| self.add(CoverRule { rule: old.rule.with_guard(guard.clone()), ..(*old).clone() }));
+                guards.iter().for_each(|guard| {
+                    self.add(CoverRule { rule: old.rule.with_guard(guard.clone()), ..(*old).clone() })
+                });
             }
             Reduction::Bypass(location) => self.bypass(*location)?,
             Reduction::Invariants(invariants) => {
@@ -131,6 +149,7 @@ impl Cover {
                         Arc::make_mut(old).rule.guard = old.rule.guard.and(invariant);
                     }
                 }
+                self.rules.retain(|_, r| !r.rule.guard.is_false());
             }
             Reduction::Refine(refinement) => self.refine(refinement)?,
             Reduction::Rank(Ranking { removed, .. }) => removed.iter().try_for_each(|id| self.mark_finite(*id))?,
@@ -147,12 +166,19 @@ impl Cover {
     fn bypass(&mut self, location: Location) -> Option<()> {
         let incoming: Vec<_> = self.rules.values().filter(|r| r.rule.target == location).collect();
         let outgoing: Vec<_> = self.rules.values().filter(|r| r.rule.source == location).collect();
-        if location == self.entry || incoming.iter().any(|r| r.rule.is_loop()) || self.rules.len() + incoming.len() * outgoing.len() > MAX_RULES {
+        if location == self.entry
+            || incoming.iter().any(|r| r.rule.is_loop())
+            || self.rules.len() + incoming.len() * outgoing.len() > MAX_RULES
+        {
             return None;
         }
         let chain = |(first, second): (&Arc<CoverRule>, &Arc<CoverRule>)| {
             let rule = first.rule.then(&second.rule)?.solve_equations().0;
-            Some(CoverRule { rule, is_finite: first.is_finite || second.is_finite, origins: &first.origins | &second.origins })
+            Some(CoverRule {
+                rule,
+                is_finite: first.is_finite || second.is_finite,
+                origins: &first.origins | &second.origins,
+            })
         };
         let pairs = incoming.iter().flat_map(|&first| outgoing.iter().map(move |&second| (first, second)));
         let chains = pairs.map(chain).collect::<Option<Vec<_>>>()?;
@@ -202,7 +228,10 @@ impl Cover {
         refinement.copies.iter().for_each(|(old, _)| self.homes.push(self.home(*old)));
         for Route { old, source, guard, targets } in routes {
             for (target, arrival) in targets.unwrap_or_else(|| vec![(old.rule.target, Formula::constant(true))]) {
-                self.add(CoverRule { rule: Rule { source, target, ..old.rule.with_guard(guard.and(&arrival)) }, ..(*old).clone() });
+                self.add(CoverRule {
+                    rule: Rule { source, target, ..old.rule.with_guard(guard.and(&arrival)) },
+                    ..(*old).clone()
+                });
             }
         }
         Some(())

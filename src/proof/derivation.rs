@@ -17,11 +17,21 @@ pub enum Derivation<R> {
     /// A rule of the program, by position.
     Original(usize),
     Chain(R, R),
-    Restrict { rule: R, to: Restriction },
+    Restrict {
+        rule: R,
+        to: Restriction,
+    },
     /// The number of iterations is the first local after those of the loop, which keep their values throughout.
-    Accelerate { rule: R, closed_form: ClosedForm, steps: Vec<Step> },
+    Accelerate {
+        rule: R,
+        closed_form: ClosedForm,
+        steps: Vec<Step>,
+    },
     /// The number of iterations is the first local, and the new values follow.
-    Induction { rule: R, proof: Induction },
+    Induction {
+        rule: R,
+        proof: Induction,
+    },
 }
 
 /// Terms for some locals, and a guard that implies the old one under them.
@@ -54,7 +64,9 @@ impl<R> Derivation<R> {
         match self {
             Derivation::Original(_) => vec![],
             Derivation::Chain(first, second) => vec![first, second],
-            Derivation::Restrict { rule, .. } | Derivation::Accelerate { rule, .. } | Derivation::Induction { rule, .. } => vec![rule],
+            Derivation::Restrict { rule, .. }
+            | Derivation::Accelerate { rule, .. }
+            | Derivation::Induction { rule, .. } => vec![rule],
         }
     }
 
@@ -78,7 +90,9 @@ impl<R> Derivation<R> {
             (Derivation::Accelerate { closed_form, steps, .. }, [rule]) if closed_form.cost.is_some() => {
                 Calculus::run(rule, closed_form, steps)?.rule()
             }
-            (Derivation::Induction { proof, .. }, [rule]) if rule.cost.as_constant().is_some() => Some(proof.relation(rule)?),
+            (Derivation::Induction { proof, .. }, [rule]) if rule.cost.as_constant().is_some() => {
+                Some(proof.relation(rule)?)
+            }
             _ => None,
         }?;
         let rule = match self {

@@ -71,7 +71,11 @@ impl Derived {
     pub fn origins(&self) -> BTreeSet<usize> {
         let mut export = Export::default();
         export.add(self);
-        export.rules.iter().filter_map(|d| if let Derivation::Original(index) = d { Some(*index) } else { None }).collect()
+        export
+            .rules
+            .iter()
+            .filter_map(|d| if let Derivation::Original(index) = d { Some(*index) } else { None })
+            .collect()
     }
 }
 

@@ -70,7 +70,11 @@ impl InfiniteRun {
                 }
                 options.push(option);
             }
-            let claim = if costly { "a move that is free or costs at least 1 leads back into the sets" } else { "a move leads back into the sets" };
+            let claim = if costly {
+                "a move that is free or costs at least 1 leads back into the sets"
+            } else {
+                "a move leads back into the sets"
+            };
             checker.prove(claim, &set.states, &Formula::any(options))?;
         }
         checker.enter("the end of the stem".into())?;

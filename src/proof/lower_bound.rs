@@ -66,7 +66,9 @@ impl LowerBound {
         let cost = ExpPoly::new(&sized(rule.cost.substitute(&member))?, Var::M);
         let cost = cost.filter(|cost| cost.eventual_sign().is_some_and(|sign| sign.is_gt()));
         match cost.ok_or(Flaw::Unmet("the cost is positive for all large m"))?.growth() {
-            (base, degree) if base == Num::ONE && degree < input_degree.max(1) => Err(Flaw::Unmet("the cost grows as fast as the input")),
+            (base, degree) if base == Num::ONE && degree < input_degree.max(1) => {
+                Err(Flaw::Unmet("the cost grows as fast as the input"))
+            }
             _ if input_degree == 0 => Ok(Bound::Infinite),
             (base, _) if base > Num::ONE => Ok(Bound::NonPolynomial),
             (_, degree) => Ok(Bound::Polynomial(degree / input_degree)),

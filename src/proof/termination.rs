@@ -47,7 +47,10 @@ pub fn eventual_guard(rule: &Rule, closed_form: &ClosedForm) -> Option<Formula> 
             Relation::Eq => vanishes,
             Relation::Ne => vanishes.negated(),
             _ if slack.coefficients().count() > MAX_PERIOD => Formula::constant(true),
-            _ => slack.coefficients().rev().fold(Formula::constant(true), |rest, c| Formula::positive(c).or(&is_zero(c).and(&rest))),
+            _ => slack
+                .coefficients()
+                .rev()
+                .fold(Formula::constant(true), |rest, c| Formula::positive(c).or(&is_zero(c).and(&rest))),
         })
     })
 }
@@ -92,17 +95,28 @@ fn check_premises(cover: &Cover, reduction: &Reduction, checker: &mut Checker) -
             checker.in_scope(refinement.copies.iter().flat_map(|(_, formula)| formula.vars()), 0)?;
             cover.routes(refinement).ok_or(Flaw::Dangling)?.into_iter().try_for_each(|route| {
                 let Some(targets) = route.targets else { return Ok(()) };
-                checker.prove("the copies cover every step", &route.guard, &Formula::any(targets.into_iter().map(|(_, f)| f)))
+                checker.prove(
+                    "the copies cover every step",
+                    &route.guard,
+                    &Formula::any(targets.into_iter().map(|(_, f)| f)),
+                )
             })
         }
         Reduction::Rank(ranking) => {
             checker.in_scope(ranking.functions.iter().flat_map(|(_, terms)| terms).flat_map(Poly::vars), 0)?;
             let component = component_of(lookup(ranking.removed.first().ok_or(Flaw::Dangling)?)?)?;
             let rules: Vec<_> = cover.open_rules(&component).collect();
-            require(ranking.removed.iter().all(|id| rules.iter().any(|(own, _)| own == id)), "the removed rules share a component")?;
+            require(
+                ranking.removed.iter().all(|id| rules.iter().any(|(own, _)| own == id)),
+                "the removed rules share a component",
+            )?;
             rules.into_iter().try_for_each(|(id, rule)| {
                 let is_removed = ranking.removed.contains(&id);
-                let claim = if is_removed { "a removed rule lowers the ranking, which is bounded" } else { "no rule raises the ranking" };
+                let claim = if is_removed {
+                    "a removed rule lowers the ranking, which is bounded"
+                } else {
+                    "no rule raises the ranking"
+                };
                 checker.prove(claim, &rule.guard, &sized(ranking.demand(rule, is_removed))?)
             })
         }

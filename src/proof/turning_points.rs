@@ -37,7 +37,13 @@ pub(super) fn formula(calculus: &mut Calculus, clause: &Formula) -> Option<Formu
     let (mut tested, mut stretches) = (Vec::new(), 1);
     for atom in &atoms {
         let (levels, order) = differences(&atom.slack())?;
-        let own_changes = if is_conjunction { 0 } else if atom.is_inequality() { order } else { 2 * order };
+        let own_changes = if is_conjunction {
+            0
+        } else if atom.is_inequality() {
+            order
+        } else {
+            2 * order
+        };
         stretches += own_changes + order * order.saturating_sub(1) / 2;
         tested.extend(levels);
     }
@@ -50,7 +56,8 @@ pub(super) fn formula(calculus: &mut Calculus, clause: &Formula) -> Option<Formu
     calculus.locals += stretches - 1;
     for pair in borders.windows(2) {
         let (first, last) = (&pair[0], &pair[1].plus(-1));
-        let at_both_ends = |formula: Formula| Some(formula.replace(Var::N, first)?.and(&formula.replace(Var::N, last)?));
+        let at_both_ends =
+            |formula: Formula| Some(formula.replace(Var::N, first)?.and(&formula.replace(Var::N, last)?));
         let either = |[a, b]: [Formula; 2]| Some(at_both_ends(a)?.or(&at_both_ends(b)?));
         let mut conditions = vec![in_iteration.map_atoms(&|atom| match atom.relation() {
             Relation::Ne => either(atom.strict_sides().map(Formula::from)),
@@ -60,7 +67,11 @@ pub(super) fn formula(calculus: &mut Calculus, clause: &Formula) -> Option<Formu
             conditions.push(either([Formula::non_negative(term), Formula::non_negative(&-term)])?);
         }
         let holds = Formula::all(conditions);
-        parts.push(if stretches == 1 { holds } else { Formula::ge(&pair[1], first).and(&Formula::ge(first, &pair[1]).or(&holds)) });
+        parts.push(if stretches == 1 {
+            holds
+        } else {
+            Formula::ge(&pair[1], first).and(&Formula::ge(first, &pair[1]).or(&holds))
+        });
     }
     Some(Formula::all(parts))
 }

@@ -37,7 +37,9 @@ pub fn of_matrix(matrix: &[Vec<Poly>]) -> Option<Poly> {
         let coefficient = Poly::sum((0..size).map(|i| current[i][i].clone())).divide(&Num::from(-(step as i64)));
         polynomial = &polynomial + &(&coefficient * &power((size - step) as u32));
         (0..size).for_each(|i| current[i][i] = &current[i][i] + &coefficient);
-        let entry = |i: usize, j: usize| (0..size).map(|k| matrix[i][k].checked_mul(&current[k][j])).collect::<Option<Vec<_>>>().map(Poly::sum);
+        let entry = |i: usize, j: usize| {
+            (0..size).map(|k| matrix[i][k].checked_mul(&current[k][j])).collect::<Option<Vec<_>>>().map(Poly::sum)
+        };
         current = (0..size).map(|i| (0..size).map(|j| entry(i, j)).collect()).collect::<Option<_>>()?;
     }
     Some(polynomial)
@@ -62,14 +64,16 @@ pub fn positive_roots(coefficients: &[Poly], hints: &[Num]) -> Option<Vec<Num>> 
         let (sum, product) = (-&rest[1], rest.last()?.abs());
         let small = (1..=MAX_TRIED_ROOT).map(Num::from).take_while(|root| *root <= sum);
         let candidates = small.chain(hints.iter().map(Num::abs)).chain([sum.clone()]);
-        let (root, quotient) = candidates.filter(|r| r.is_positive() && r.is_integer() && product.modulo(r).is_zero()).find_map(|root| {
-            let horner = rest.iter().scan(Num::ZERO, |value, c| {
-                *value = &(&*value * &root) + c;
-                Some(value.clone())
-            });
-            let mut quotient: Vec<Num> = horner.collect();
-            quotient.pop()?.is_zero().then_some((root, quotient))
-        })?;
+        let (root, quotient) = candidates
+            .filter(|r| r.is_positive() && r.is_integer() && product.modulo(r).is_zero())
+            .find_map(|root| {
+                let horner = rest.iter().scan(Num::ZERO, |value, c| {
+                    *value = &(&*value * &root) + c;
+                    Some(value.clone())
+                });
+                let mut quotient: Vec<Num> = horner.collect();
+                quotient.pop()?.is_zero().then_some((root, quotient))
+            })?;
         roots.push(root);
         rest = quotient;
     }

@@ -10,7 +10,8 @@ const MAX_PARAMETRIC_BLOCK: usize = 4;
 /// Covers all affine updates, and the triangular polynomial ones.
 pub fn with_constant_coefficients(update: &Subst, var: Var) -> Result<Solution, Obstacle> {
     let polynomial = characteristic::minimal_polynomial(update, var.into());
-    let (prefix, coefficients) = polynomial.and_then(|p| characteristic::without_zero_roots(&p)).ok_or(Obstacle::Unsolved)?;
+    let (prefix, coefficients) =
+        polynomial.and_then(|p| characteristic::without_zero_roots(&p)).ok_or(Obstacle::Unsolved)?;
     let values: Vec<Poly> = iterates(update, var.into()).skip(prefix).take(coefficients.len() - 1).collect();
     let diagonal: Vec<Num> = update.iter().filter_map(|(v, term)| Some(term.isolate(v)?.0)).collect();
     let term = if let Some(roots) = characteristic::positive_roots(&coefficients, &diagonal) {
@@ -62,17 +63,25 @@ fn exponential_polynomial(roots: &[Num], prefix: usize, values: Vec<Poly>) -> Op
 /// The combination of shifts of the recurrence's basic sequence that has the given values from `n = prefix` on.
 fn sequence(characteristic: &[Poly], prefix: usize, values: &[Poly]) -> Option<Poly> {
     let order = characteristic.len() - 1;
-    if order > MAX_SEQUENCE_ORDER || values.len() != order || !characteristic.iter().all(Poly::has_integer_coefficients) {
+    if order > MAX_SEQUENCE_ORDER || values.len() != order || !characteristic.iter().all(Poly::has_integer_coefficients)
+    {
         return None;
     }
     let kind = if order == 1 { FunctionKind::Pow } else { FunctionKind::Sequence };
-    let at = |index: Poly| Function::apply(kind, [index].into_iter().chain(characteristic[..order].iter().map(|c| -c)).collect());
+    let at = |index: Poly| {
+        Function::apply(kind, [index].into_iter().chain(characteristic[..order].iter().map(|c| -c)).collect())
+    };
     // The sequence starts 0, ..., 0, 1, so each value settles one more weight, from the highest shift down.
     let mut weights: Vec<Poly> = Vec::new();
     for (i, value) in values.iter().enumerate() {
-        let known = weights.iter().enumerate().map(|(j, weight)| weight.checked_mul(&at(Poly::int((i + order - 1 - j) as i64))?));
+        let known = weights
+            .iter()
+            .enumerate()
+            .map(|(j, weight)| weight.checked_mul(&at(Poly::int((i + order - 1 - j) as i64))?));
         weights.push(value - &Poly::sum(known.collect::<Option<Vec<_>>>()?));
     }
-    let shifted = |(j, weight): (usize, &Poly)| weight.checked_mul(&at(Poly::from(Var::N).plus((order - 1 - j) as i64 - prefix as i64))?);
+    let shifted = |(j, weight): (usize, &Poly)| {
+        weight.checked_mul(&at(Poly::from(Var::N).plus((order - 1 - j) as i64 - prefix as i64))?)
+    };
     weights.iter().enumerate().map(shifted).collect::<Option<Vec<_>>>().map(Poly::sum)
 }

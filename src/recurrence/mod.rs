@@ -4,7 +4,7 @@ mod characteristic;
 mod linear;
 mod nonlinear;
 
-use crate::arith::{Poly, Subst, Var};
+use crate::arith::{Factor, FunctionKind, Monomial, Num, Poly, Subst, Var};
 use crate::its::Rule;
 use crate::proof::ClosedForm;
 use petgraph::algo::kosaraju_scc;
@@ -30,6 +30,17 @@ struct Solution {
     prefix: usize,
 }
 
+impl Solution {
+    /// Whether it satisfies a linear recurrence whose coefficients are numbers.
+    fn has_constant_coefficients(&self) -> bool {
+        self.term.functions().filter(|f| f.args()[0].mentions(Var::N)).all(|f| {
+            matches!(f.kind(), FunctionKind::Pow | FunctionKind::Sequence)
+                && f.args()[0].is_linear()
+                && f.args()[1..].iter().all(|arg| arg.as_constant().is_some())
+        })
+    }
+}
+
 /// A loop taken `period` iterations at a time, and the closed form of that.
 pub struct Solved {
     pub period: usize,
@@ -52,7 +63,8 @@ pub fn solve(rule: &Rule, mut period: usize) -> Result<Solved, Option<Var>> {
 fn closed_form(rule: &Rule) -> Result<ClosedForm, (Var, Obstacle)> {
     // The cost is summed up in a variable of its own, which starts at 0.
     let total = Var::post(0);
-    let update: Subst = rule.update.iter().map(|(v, t)| (v, t.clone())).chain([(total, &rule.cost + &total.into())]).collect();
+    let update: Subst =
+        rule.update.iter().map(|(v, t)| (v, t.clone())).chain([(total, &rule.cost + &total.into())]).collect();
     let mut reads = DiGraphMap::<Var, (), FxBuildHasher>::default();
     for (var, term) in update.iter() {
         if var != total && !term.is_integer_valued() {
@@ -66,18 +78,40 @@ fn closed_form(rule: &Rule) -> Result<ClosedForm, (Var, Obstacle)> {
         for &var in &block {
             match solve_variable(&update, var, &block, &solved) {
                 Ok(solution) => drop(solved.insert(var, solution)),
-                Err(_) if var == total => {}
+                Err(Obstacle::Unsolved) if var == total => {}
                 Err(obstacle) => return Err((var, obstacle)),
             }
         }
     }
     let prefix = solved.values().map(|solution| solution.prefix).max().unwrap_or(0);
-    let cost = if rule.cost.is_zero() { Some(Poly::int(0)) } else { solved.remove(&total).and_then(|s| s.term.replace(total, &Poly::int(0))) };
-    Ok(ClosedForm { prefix, values: solved.into_iter().map(|(var, solution)| (var, solution.term)).collect(), cost })
+    let cost = if rule.cost.is_zero() {
+        Some(Poly::int(0))
+    } else {
+        solved.remove(&total).and_then(|s| s.term.replace(total, &Poly::int(0)))
+    };
+    let mut closed_form =
+        ClosedForm { prefix, values: solved.into_iter().map(|(var, solution)| (var, solution.term)).collect(), cost };
+    // A form can be right and still be beyond the checker's identities, but only through its functions.
+    let with_function =
+        closed_form.values.iter().find(|(_, term)| term.functions().next().is_some()).map(|(var, _)| var);
+    let is_in_doubt = with_function.is_some()
+        || closed_form.cost.iter().chain([&rule.cost]).any(|cost| cost.functions().next().is_some());
+    if is_in_doubt && closed_form.verify(rule).is_err() {
+        closed_form.cost = None;
+        if let Some(var) = with_function.filter(|_| closed_form.verify(rule).is_err()) {
+            return Err((var, Obstacle::Unsolved));
+        }
+    }
+    Ok(closed_form)
 }
 
 /// `block` holds the variables that depend on each other with `var`. All that they read besides is `solved`.
-fn solve_variable(update: &Subst, var: Var, block: &[Var], solved: &BTreeMap<Var, Solution>) -> Result<Solution, Obstacle> {
+fn solve_variable(
+    update: &Subst,
+    var: Var,
+    block: &[Var],
+    solved: &BTreeMap<Var, Solution>,
+) -> Result<Solution, Obstacle> {
     let is_constant = |term: &Poly| !term.any_var(&mut |v| update.get(v).is_some());
     let (next, start) = (update.image(var), Poly::from(var));
     let increment = &next - &start;
@@ -86,7 +120,18 @@ fn solve_variable(update: &Subst, var: Var, block: &[Var], solved: &BTreeMap<Var
     } else if is_constant(&increment) {
         return Ok(Solution { term: &start + &(&increment * &Var::N.into()), prefix: 0 });
     }
-    match linear::with_constant_coefficients(update, var) {
+    // Iterating a term in search of a recurrence is dear where there is none.
+    let is_plain = |(monomial, _): &(Monomial, Num)| {
+        let is_wild = &mut |v: Var| {
+            block.contains(&v) || solved.get(&v).is_some_and(|solution| !solution.has_constant_coefficients())
+        };
+        let has_changing_function = monomial.factors().iter().any(|(f, _)| {
+            matches!(f, Factor::Function(g) if g.kind() != FunctionKind::Div) && !is_constant(&f.clone().into())
+        });
+        monomial.as_var().is_some_and(|v| block.contains(&v)) || !(monomial.any_var(is_wild) || has_changing_function)
+    };
+    let is_promising = block.iter().all(|&member| update.image(member).terms().iter().all(is_plain));
+    match if is_promising { linear::with_constant_coefficients(update, var) } else { Err(Obstacle::Unsolved) } {
         Err(Obstacle::Unsolved) => nonlinear::of_others(update, var, solved)
             .or_else(|| linear::with_parameters(update, var, block))
             .or_else(|| nonlinear::product(update, var, solved))

@@ -58,13 +58,22 @@ impl<'a> Converter<'a> {
         let left_out = |line: usize, why: &str| format!("left out the acceleration of the loop in line {line}: {why}");
         for result in self.accelerations.into_iter().flat_map(Outcome::accelerations) {
             let line = result.transition.line;
-            match result.relation.as_ref().filter(|relation| relation.has_costs).and_then(|relation| relation.as_rules()) {
-                Some(rules) => added.extend(rules.into_iter().filter(|rule| !rule.guard.is_false()).map(|rule| (line, rule))),
+            match result
+                .relation
+                .as_ref()
+                .filter(|relation| relation.has_costs)
+                .and_then(|relation| relation.as_rules())
+            {
+                Some(rules) => {
+                    added.extend(rules.into_iter().filter(|rule| !rule.guard.is_false()).map(|rule| (line, rule)))
+                }
                 None => omitted.push(left_out(line, result.failure().unwrap_or("its cost has no closed form"))),
             }
         }
         let mut writer = match target {
-            Target::Dot => return Ok(Converted { text: super::dot::render(self.program, self.certificate, &added), omitted }),
+            Target::Dot => {
+                return Ok(Converted { text: super::dot::render(self.program, self.certificate, &added), omitted });
+            }
             Target::Koat => Writer::new(self.program, Written::Koat)?,
             Target::Ari => Writer::new(self.program, Written::Ari)?,
         };

@@ -7,12 +7,15 @@ use std::collections::BTreeSet;
 
 /// Escapes what Graphviz would read as markup.
 fn label(lines: &[String]) -> String {
-    let escape = |line: &String| line.replace(char::is_control, " ").replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+    let escape = |line: &String| {
+        line.replace(char::is_control, " ").replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+    };
     format!("label=\"{}\"", lines.iter().map(escape).collect::<Vec<_>>().join("\\n"))
 }
 
 fn edge(program: &Program, rule: &Rule, local_names: &[String], title: String, style: &str) -> String {
-    let (before, after) = (program.readable_names_at(rule.source, local_names), program.readable_names_at(rule.target, &[]));
+    let (before, after) =
+        (program.readable_names_at(rule.source, local_names), program.readable_names_at(rule.target, &[]));
     let mut lines = vec![title];
     lines.extend((!rule.guard.is_true()).then(|| rule.guard.show(&before)));
     lines.extend(rule.update.iter().map(|(var, term): (Var, _)| format!("{} := {}", after(var), term.show(&before))));
@@ -35,9 +38,10 @@ fn origins(certificate: &Certificate, roots: impl Iterator<Item = usize>) -> BTr
 /// A witness's way from the start is blue, and what it repeats for ever is red. Added rules are dashed.
 pub fn render(program: &Program, certificate: Option<&Certificate>, added: &[(usize, Rule)]) -> String {
     let (stem, cycle) = match certificate.map(|c| (c, &c.claim)) {
-        Some((c, Claim::InfiniteRun(run) | Claim::InfiniteCost(run))) => {
-            (origins(c, run.stem.iter().map(|s| s.rule)), origins(c, run.sets.iter().flat_map(|set| &set.moves).map(|m| m.rule)))
-        }
+        Some((c, Claim::InfiniteRun(run) | Claim::InfiniteCost(run))) => (
+            origins(c, run.stem.iter().map(|s| s.rule)),
+            origins(c, run.sets.iter().flat_map(|set| &set.moves).map(|m| m.rule)),
+        ),
         Some((c, Claim::LowerBound(bound))) => (origins(c, [bound.rule].into_iter()), BTreeSet::new()),
         _ => Default::default(),
     };
@@ -52,8 +56,13 @@ pub fn render(program: &Program, certificate: Option<&Certificate>, added: &[(us
             (_, true) => ", color=blue, penwidth=3",
             _ => "",
         };
-        dot += &edge(program, &transition.possible, &transition.local_names, format!("line {}", transition.line), style);
+        dot +=
+            &edge(program, &transition.possible, &transition.local_names, format!("line {}", transition.line), style);
     }
-    dot.extend(added.iter().map(|(line, rule)| edge(program, rule, &[], format!("line {line}, accelerated"), ", style=dashed")));
+    dot.extend(
+        added
+            .iter()
+            .map(|(line, rule)| edge(program, rule, &[], format!("line {line}, accelerated"), ", style=dashed")),
+    );
     dot + "}\n"
 }

@@ -104,9 +104,13 @@ impl Explanation<'_> {
     pub fn of(outcome: &Outcome) -> Explanation<'_> {
         let program = &outcome.program;
         let proof = match &outcome.finding {
-            _ if outcome.goal == Goal::Accelerate => Some(Proof::Acceleration { loops: outcome.accelerations().map(loop_view).collect() }),
+            _ if outcome.goal == Goal::Accelerate => {
+                Some(Proof::Acceleration { loops: outcome.accelerations().map(loop_view).collect() })
+            }
             Some(finding) => match &finding.certificate.claim {
-                Claim::InfiniteRun(run) | Claim::InfiniteCost(run) => infinite_run(program, &finding.certificate, run, &finding.reasons),
+                Claim::InfiniteRun(run) | Claim::InfiniteCost(run) => {
+                    infinite_run(program, &finding.certificate, run, &finding.reasons)
+                }
                 Claim::LowerBound(bound) => lower_bound(program, &finding.certificate, bound),
                 Claim::Termination(reductions) => termination(program, &finding.certificate, reductions),
                 Claim::Acceleration(_) => None,
@@ -131,7 +135,12 @@ fn point(program: &Program, location: Location, state: &Subst, shown: impl Fn(Va
     Point { location: info.name.clone(), values }
 }
 
-fn infinite_run(program: &Program, certificate: &Certificate, run: &InfiniteRun, reasons: &[(Formula, &'static str)]) -> Option<Proof<'static>> {
+fn infinite_run(
+    program: &Program,
+    certificate: &Certificate,
+    run: &InfiniteRun,
+    reasons: &[(Formula, &'static str)],
+) -> Option<Proof<'static>> {
     let rules = certificate.derived_rules(program)?;
     let start: Subst = run.start.iter().enumerate().map(|(i, value)| (Var::state(i), value.clone().into())).collect();
     let (mut tracer, mut end) = (Tracer::new(program, program.start(), start.clone()), program.start());
@@ -147,7 +156,8 @@ fn infinite_run(program: &Program, certificate: &Certificate, run: &InfiniteRun,
             Some(tracer.legs)
         });
         let together = [(set.states.clone(), "closed under the moves")];
-        let clauses = if reasons.is_empty() { &together } else { reasons }.iter().filter(|(clause, _)| !clause.is_true());
+        let clauses =
+            if reasons.is_empty() { &together } else { reasons }.iter().filter(|(clause, _)| !clause.is_true());
         Some(SetView {
             location: program.location(set.location).name.clone(),
             states: set.states.show(&names),
@@ -169,7 +179,11 @@ fn lower_bound(program: &Program, certificate: &Certificate, bound: &LowerBound)
     let start: Subst = (0..program.dimension()).map(Var::state).map(|var| (var, member(var))).collect();
     let mut tracer = Tracer::new(program, program.start(), start.clone());
     tracer.follow(&rule, &(0..rule.locals).map(|i| member(Var::local(i))).collect::<Vec<_>>())?;
-    let cost = rule.cost.substitute(&|var| Some(member(var)))?.unfold(Var::M)?.show(&program.readable_names_at(program.start(), &[]));
+    let cost = rule
+        .cost
+        .substitute(&|var| Some(member(var)))?
+        .unfold(Var::M)?
+        .show(&program.readable_names_at(program.start(), &[]));
     Some(Proof::LowerBound { start: point(program, program.start(), &start, |_| true), path: tracer.legs, cost })
 }
 
@@ -182,15 +196,27 @@ fn termination(program: &Program, certificate: &Certificate, reductions: &[Reduc
             let home = cover.home(location);
             let (name, names) = (&program.location(home).name, program.readable_names_at(home, &[]));
             RankedLocation {
-                location: if home == location { name.clone() } else { format!("{name} (case {})", location.0 - program.location_count()) },
+                location: if home == location {
+                    name.clone()
+                } else {
+                    format!("{name} (case {})", location.0 - program.location_count())
+                },
                 invariant: known(&location).show(&names),
                 ranking: terms.iter().map(|term| term.show(&names)).collect(),
             }
         };
-        let lines = |ids: &[usize]| ids.iter().filter_map(|&id| Some(lines_of(program, &cover.get(id)?.origins))).collect::<BTreeSet<_>>().into_iter().collect();
+        let lines = |ids: &[usize]| {
+            ids.iter()
+                .filter_map(|&id| Some(lines_of(program, &cover.get(id)?.origins)))
+                .collect::<BTreeSet<_>>()
+                .into_iter()
+                .collect()
+        };
         let mut learned = Vec::new();
         match reduction {
-            Reduction::Invariants(new) => learned.extend(new.iter().map(|(location, formula)| (*location, known(location).and(formula)))),
+            Reduction::Invariants(new) => {
+                learned.extend(new.iter().map(|(location, formula)| (*location, known(location).and(formula))))
+            }
             Reduction::Refine(refinement) => {
                 let copies = refinement.copies.iter().zip(cover.location_count()..);
                 learned.extend(copies.map(|((old, formula), new)| (Location(new), known(old).and(formula))));
@@ -200,7 +226,10 @@ fn termination(program: &Program, certificate: &Certificate, reductions: &[Reduc
                 loops.push(RankedLoop { lines: lines(&ranking.removed), locations });
             }
             Reduction::Outgrow { rule, .. } => {
-                loops.push(RankedLoop { lines: lines(&[*rule]), locations: vec![describe(cover.get(*rule)?.rule.source, &[])] });
+                loops.push(RankedLoop {
+                    lines: lines(&[*rule]),
+                    locations: vec![describe(cover.get(*rule)?.rule.source, &[])],
+                });
             }
             Reduction::Split { .. } | Reduction::Bypass(_) => {}
         }

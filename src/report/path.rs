@@ -9,9 +9,18 @@ use std::collections::BTreeMap;
 #[derive(Serialize)]
 #[serde(untagged)]
 pub enum Leg {
-    Rule { from: String, to: String, line: usize, choices: BTreeMap<String, String> },
+    Rule {
+        from: String,
+        to: String,
+        line: usize,
+        choices: BTreeMap<String, String>,
+    },
     /// Terms in the body speak of the state at the start of each round. `fixed` names values from before the loop.
-    Loop { times: String, fixed: BTreeMap<String, String>, body: Vec<Leg> },
+    Loop {
+        times: String,
+        fixed: BTreeMap<String, String>,
+        body: Vec<Leg>,
+    },
 }
 
 /// Follows rules from a state whose values are terms.
@@ -61,18 +70,25 @@ impl<'a> Tracer<'a> {
                 let transition = self.program.transition(*index)?;
                 let names = self.program.readable_names_at(rule.source, &transition.local_names);
                 let chosen = rule.reads().into_iter().filter(|var| var.is_local());
-                let choices = chosen.map(|var| Some((names(var), self.show(locals.get(var.index())?)))).collect::<Option<_>>()?;
-                let [from, to] = [rule.source, rule.target].map(|location| self.program.location(location).name.clone());
+                let choices =
+                    chosen.map(|var| Some((names(var), self.show(locals.get(var.index())?)))).collect::<Option<_>>()?;
+                let [from, to] =
+                    [rule.source, rule.target].map(|location| self.program.location(location).name.clone());
                 Leg::Rule { from, to, line: transition.line, choices }
             }
-            Derivation::Accelerate { rule: body, .. } => self.repetition(body, locals.get(body.locals)?, &locals[..body.locals])?,
-            Derivation::Induction { rule: body, .. } => {
-                self.repetition(body, locals.first()?, &(0..body.locals).map(|i| Var::local(i).into()).collect::<Vec<_>>())?
+            Derivation::Accelerate { rule: body, .. } => {
+                self.repetition(body, locals.get(body.locals)?, &locals[..body.locals])?
             }
+            Derivation::Induction { rule: body, .. } => self.repetition(
+                body,
+                locals.first()?,
+                &(0..body.locals).map(|i| Var::local(i).into()).collect::<Vec<_>>(),
+            )?,
         };
         self.legs.push(leg);
         let changed = rule.update.iter().map(|(var, term)| Some((var, self.evaluate(term, locals)?)));
-        self.state = changed.chain(self.state.iter().map(|(var, term)| Some((var, term.clone())))).collect::<Option<_>>()?;
+        self.state =
+            changed.chain(self.state.iter().map(|(var, term)| Some((var, term.clone())))).collect::<Option<_>>()?;
         Some(())
     }
 

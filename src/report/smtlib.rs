@@ -16,10 +16,14 @@ struct Definitions(RefCell<Vec<(String, String)>>);
 
 pub fn script<'a>(answer: Answer, loops: impl Iterator<Item = &'a Acceleration>) -> String {
     let definitions = Definitions::default();
-    let functions: String = loops.enumerate().map(|(index, result)| define_loop(index + 1, result, &definitions)).collect();
+    let functions: String =
+        loops.enumerate().map(|(index, result)| define_loop(index + 1, result, &definitions)).collect();
     let mut script = format!("; {answer}\n");
     for (index, (parameters, body)) in definitions.0.take().iter().enumerate() {
-        script += &format!("(define-fun-rec rec.{index} ({parameters}) Int\n  {})\n", body.replace('#', &format!("rec.{index}")));
+        script += &format!(
+            "(define-fun-rec rec.{index} ({parameters}) Int\n  {})\n",
+            body.replace('#', &format!("rec.{index}"))
+        );
     }
     script + &functions
 }
@@ -39,10 +43,15 @@ fn define_loop(number: usize, result: &Acceleration, definitions: &Definitions) 
     };
     let writer = SmtWriter { variable: &variable, function: &|writer, function| definitions.call(writer, function) };
     let case = |rule: Rule| {
-        let values = (0..arguments.len()).map(|i| Formula::equal(&Var::post(i).into(), &rule.update.image(Var::state(i))));
+        let values =
+            (0..arguments.len()).map(|i| Formula::equal(&Var::post(i).into(), &rule.update.image(Var::state(i))));
         let formula = rule.guard.and(&Formula::all(values));
         let locals = declarations(formula.vars().into_iter().filter(|var| var.is_local()).map(variable));
-        if locals.is_empty() { writer.formula(&formula) } else { format!("(exists ({locals}) {})", writer.formula(&formula)) }
+        if locals.is_empty() {
+            writer.formula(&formula)
+        } else {
+            format!("(exists ({locals}) {})", writer.formula(&formula))
+        }
     };
     let cases: Vec<String> = result.relation.iter().flat_map(|relation| relation.cases()).map(case).collect();
     let body = match &cases[..] {
@@ -76,17 +85,25 @@ impl Definitions {
         let inner = SmtWriter { variable: &|var| formal(&var.into()).unwrap_or_default(), function: outer.function };
         let terms: Vec<String> = rest.iter().map(|term| formal(term).unwrap_or_else(|| inner.term(term))).collect();
         let parameters = (0..actual.len()).map(|i| format!("p{i}"));
-        let earlier = |by: usize| format!("(# (- i {by}){})", parameters.clone().map(|p| format!(" {p}")).collect::<String>());
+        let earlier =
+            |by: usize| format!("(# (- i {by}){})", parameters.clone().map(|p| format!(" {p}")).collect::<String>());
         let body = match (function.kind(), &terms[..]) {
-            (FunctionKind::Product, [first, step]) => format!("(ite (<= i 0) 1 (* (+ {first} (* {step} (- i 1))) {}))", earlier(1)),
+            (FunctionKind::Product, [first, step]) => {
+                format!("(ite (<= i 0) 1 (* (+ {first} (* {step} (- i 1))) {}))", earlier(1))
+            }
             (_, [base]) => format!("(ite (<= i 0) 1 (* {base} {}))", earlier(1)),
             (_, weights) => {
-                let sum: String = weights.iter().enumerate().map(|(j, w)| format!(" (* {w} {})", earlier(weights.len() - j))).collect();
+                let sum: String = weights
+                    .iter()
+                    .enumerate()
+                    .map(|(j, w)| format!(" (* {w} {})", earlier(weights.len() - j)))
+                    .collect();
                 format!("(ite (< i {0}) 0 (ite (= i {0}) 1 (+{sum})))", weights.len() - 1)
             }
         };
         let arguments: String = actual.iter().map(|term| format!(" {}", outer.term(term))).collect();
-        let (definition, mut known) = ((declarations(["i".into()].into_iter().chain(parameters)), body), self.0.borrow_mut());
+        let (definition, mut known) =
+            ((declarations(["i".into()].into_iter().chain(parameters)), body), self.0.borrow_mut());
         let number = known.iter().position(|old| *old == definition).unwrap_or_else(|| {
             known.push(definition);
             known.len() - 1

@@ -24,22 +24,35 @@ pub fn render(explanation: &Explanation) -> String {
             page.paragraph(format!("From a recurrent set the run always gets back into one, so it never ends{cost}."));
         }
         Some(Proof::LowerBound { start, path, cost }) => {
-            page.paragraph(format!("Worst-case inputs, for all large values of the parameter: start at {}.", point(start)));
+            page.paragraph(format!(
+                "Worst-case inputs, for all large values of the parameter: start at {}.",
+                point(start)
+            ));
             page.paragraph("Path:");
             page.legs(1, path);
             page.paragraph(format!("Cost: {cost}"));
         }
         Some(Proof::Termination { loops }) => {
             loops.iter().enumerate().for_each(|(index, ranked)| page.ranked_loop(index + 1, ranked));
-            page.paragraph(if loops.is_empty() { "No run can go round a cycle for ever." } else { "No cycle is left without these paths, so every run ends." });
+            page.paragraph(if loops.is_empty() {
+                "No run can go round a cycle for ever."
+            } else {
+                "No cycle is left without these paths, so every run ends."
+            });
         }
         Some(Proof::Acceleration { loops }) if loops.is_empty() => page.paragraph("The program has no self-loop."),
-        Some(Proof::Acceleration { loops }) => loops.iter().enumerate().for_each(|(index, view)| page.acceleration(index + 1, view)),
+        Some(Proof::Acceleration { loops }) => {
+            loops.iter().enumerate().for_each(|(index, view)| page.acceleration(index + 1, view))
+        }
         None => {}
     }
     match (explanation.stopped, &explanation.proof) {
-        (StopReason::Terminates, _) => page.paragraph("The program terminates: that was proved and checked. `--goal termination` shows the proof."),
-        (StopReason::TimeLimit, None | Some(Proof::LowerBound { .. })) => page.paragraph("The search stopped at the time limit."),
+        (StopReason::Terminates, _) => {
+            page.paragraph("The program terminates: that was proved and checked. `--goal termination` shows the proof.")
+        }
+        (StopReason::TimeLimit, None | Some(Proof::LowerBound { .. })) => {
+            page.paragraph("The search stopped at the time limit.")
+        }
         (StopReason::Exhausted, None) => page.paragraph("The search stopped with nothing left to try."),
         _ => {}
     }
@@ -53,7 +66,8 @@ pub fn render(explanation: &Explanation) -> String {
 }
 
 fn point(point: &Point) -> String {
-    let values: Vec<_> = point.values.iter().map(|(name, value)| format!("{} = {value}", crate::its::readable(name))).collect();
+    let values: Vec<_> =
+        point.values.iter().map(|(name, value)| format!("{} = {value}", crate::its::readable(name))).collect();
     if values.is_empty() { point.location.clone() } else { format!("{} with {}", point.location, values.join(", ")) }
 }
 
@@ -114,11 +128,14 @@ impl Page {
         for at in &ranked.locations {
             self.line(1, format!("at {}", at.location));
             self.line(2, format!("invariant: {}", at.invariant));
-            self.line(2, match &at.ranking[..] {
-                [] => "by its closed form, the guard fails in the long run".into(),
-                [only] => format!("ranking function: {only}"),
-                phases => format!("ranking function in {} phases: {}", phases.len(), phases.join(", then ")),
-            });
+            self.line(
+                2,
+                match &at.ranking[..] {
+                    [] => "by its closed form, the guard fails in the long run".into(),
+                    [only] => format!("ranking function: {only}"),
+                    phases => format!("ranking function in {} phases: {}", phases.len(), phases.join(", then ")),
+                },
+            );
         }
     }
 
@@ -130,10 +147,25 @@ impl Page {
             self.line(3, format!("yields {}", step.yields));
         }
         if view.formula.is_some() {
-            self.line(1, if view.cases.is_empty() { "The loop can never run." } else { "Formula, for one or more iterations:" });
+            self.line(
+                1,
+                if view.cases.is_empty() { "The loop can never run." } else { "Formula, for one or more iterations:" },
+            );
         }
         for (index, case) in view.cases.iter().enumerate() {
-            self.line(2, format!("{}{case}", if view.cases.len() == 1 { "" } else if index == 0 { "   " } else { "|| " }));
+            self.line(
+                2,
+                format!(
+                    "{}{case}",
+                    if view.cases.len() == 1 {
+                        ""
+                    } else if index == 0 {
+                        "   "
+                    } else {
+                        "|| "
+                    }
+                ),
+            );
         }
     }
 }

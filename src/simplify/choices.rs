@@ -20,7 +20,8 @@ pub fn bounds_on(guard: &Formula, var: Var, side: Side) -> Vec<Poly> {
     for atom in guard.atoms().filter(|atom| atom.relation() != Relation::Ne && atom.term().mentions(var)) {
         let Some((coefficient, rest)) = atom.slack().isolate(var) else { continue };
         let Some(quotient) = rest.div_floor(&coefficient.abs()) else { continue };
-        let (found, bound) = if coefficient.is_positive() { (Side::Lower, -&quotient) } else { (Side::Upper, quotient) };
+        let (found, bound) =
+            if coefficient.is_positive() { (Side::Lower, -&quotient) } else { (Side::Upper, quotient) };
         if atom.relation() == Relation::Eq {
             return vec![bound];
         }
@@ -35,7 +36,9 @@ pub fn term_for(guard: &Formula, var: Var, preferred: Side, model: &mut Model) -
     let old = model.get(var);
     for side in [preferred, preferred.opposite()] {
         let bounds = bounds_on(guard, var, side).into_iter().filter_map(|bound| Some((model.eval(&bound)?, bound)));
-        let tightest = bounds.min_by_key(|(value, bound)| (if side == Side::Upper { value.clone() } else { -value }, bound.as_constant().is_some()));
+        let tightest = bounds.min_by_key(|(value, bound)| {
+            (if side == Side::Upper { value.clone() } else { -value }, bound.as_constant().is_some())
+        });
         if let Some((value, bound)) = tightest {
             model.set(var, value);
             if guard.conjuncts().iter().all(|c| !c.mentions(var) || c.holds_in(model)) {

@@ -2,7 +2,7 @@
 
 use super::{Liveness, restrict, tidy};
 use crate::arith::{Subst, Var};
-use crate::its::{Location, Program, cyclic_components, reachable, reverse_postorder};
+use crate::its::{Location, Program, Rule, cyclic_components, reachable, reverse_postorder};
 use crate::proof::Derived;
 use crate::smt::{Assertions, Deadline};
 use std::collections::{BTreeMap, BTreeSet};
@@ -29,14 +29,19 @@ impl Network {
     /// With `keep_heads`, each loop keeps its own head, so that loops can be accelerated from the inside out.
     pub fn new(program: &Program, dropped: &BTreeSet<Var>, keep_heads: bool, deadline: &Deadline) -> Network {
         let start = program.start();
-        let mut rules: Vec<Derived> = (0..program.rule_count()).filter_map(|i| Derived::original(program, i, dropped)).collect();
+        let mut rules: Vec<Derived> =
+            (0..program.rule_count()).filter_map(|i| Derived::original(program, i, dropped)).collect();
         prune(&mut rules, start);
         let liveness = Liveness::new(rules.iter().map(|rule| &**rule));
         let mut network = Network { start, outgoing: BTreeMap::new(), liveness };
         let mut cases = Vec::new();
         for rule in rules.iter().take_while(|_| !deadline.has_passed()) {
             let guards = rule.guard.cases(MAX_CASES).into_iter();
-            cases.extend(guards.filter_map(|guard| network.tidy(&restrict(rule, &Subst::default(), guard)?)).filter(may_be_enabled));
+            cases.extend(
+                guards
+                    .filter_map(|guard| network.tidy(&restrict(rule, &Subst::default(), guard)?))
+                    .filter(may_be_enabled),
+            );
         }
         prune(&mut cases, start);
         let mut kept = BTreeSet::from([start]);
@@ -75,13 +80,15 @@ impl Network {
             }
             let (mut bypassed, mut chains) = (BTreeSet::new(), Vec::new());
             for (&location, [incoming, outgoing]) in &around {
-                let is_busy = |r: &&Derived| r.is_loop() || bypassed.contains(&r.source) || bypassed.contains(&r.target);
+                let is_busy =
+                    |r: &&Derived| r.is_loop() || bypassed.contains(&r.source) || bypassed.contains(&r.target);
                 let adds_rules = incoming.len() * outgoing.len() > incoming.len() + outgoing.len();
                 if kept.contains(&location) || adds_rules || incoming.iter().chain(outgoing).any(is_busy) {
                     continue;
                 }
                 let chain = |(first, second): (&&Derived, &&Derived)| {
-                    self.tidy(&first.chain(second)?).filter(|rule| rule.size() <= MAX_CONTRACTED_SIZE && !has_varying_cost(first))
+                    self.tidy(&first.chain(second)?)
+                        .filter(|rule| rule.size() <= MAX_CONTRACTED_SIZE && !has_varying_cost(first))
                 };
                 let pairs = incoming.iter().flat_map(|first| outgoing.iter().map(move |second| (first, second)));
                 match pairs.map(chain).collect::<Option<Vec<_>>>().filter(|new| !new.is_empty()) {
@@ -98,7 +105,7 @@ impl Network {
             rules.retain(|rule| !bypassed.contains(&rule.source) && !bypassed.contains(&rule.target));
             rules.extend(chains);
             let mut seen = rustc_hash::FxHashSet::default();
-            rules = rules.iter().filter(|&rule| seen.insert(&**rule)).cloned().collect();
+            rules.retain(|rule| seen.insert(Rule::clone(rule)));
         }
         rules
     }
@@ -108,7 +115,11 @@ impl Network {
 fn loop_heads(rules: &[Derived], start: Location) -> Vec<Location> {
     let order = reverse_postorder(rules.iter().map(|rule| (rule.source, rule.target)), start);
     let position: BTreeMap<Location, usize> = order.into_iter().zip(0..).collect();
-    rules.iter().filter(|rule| position.get(&rule.target) <= position.get(&rule.source)).map(|rule| rule.target).collect()
+    rules
+        .iter()
+        .filter(|rule| position.get(&rule.target) <= position.get(&rule.source))
+        .map(|rule| rule.target)
+        .collect()
 }
 
 /// Keeps the rules that lie on a way from the start to a cycle or to a varying cost.
@@ -116,7 +127,10 @@ fn prune(rules: &mut Vec<Derived>, start: Location) {
     rules.retain(|rule| !rule.guard.is_false());
     let edges = || rules.iter().map(|rule| (rule.source, rule.target));
     let reached = reachable(edges(), [start]);
-    let goals = cyclic_components(edges()).into_iter().flatten().chain(rules.iter().filter(|r| has_varying_cost(r)).map(|r| r.source));
+    let goals = cyclic_components(edges())
+        .into_iter()
+        .flatten()
+        .chain(rules.iter().filter(|r| has_varying_cost(r)).map(|r| r.source));
     let useful = reachable(edges().map(|(source, target)| (target, source)), goals);
     rules.retain(|rule| reached.contains(&rule.source) && (useful.contains(&rule.target) || has_varying_cost(rule)));
 }

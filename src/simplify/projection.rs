@@ -13,7 +13,11 @@ pub fn project(formula: &Formula, goes: &dyn Fn(Var) -> bool) -> Formula {
         let (with, mut kept): (Vec<_>, Vec<_>) = formula.conjuncts().iter().cloned().partition(|c| c.mentions(var));
         let atoms = with.iter().filter_map(Formula::as_atom).filter(|atom| atom.relation() != Relation::Ne);
         // Each as `sign*var + rest`, against 0.
-        let scaled: Vec<_> = atoms.filter_map(|atom| atom.slack().isolate(var).map(|(c, rest)| (atom, c.is_positive(), rest.divide(&c.abs())))).collect();
+        let scaled: Vec<_> = atoms
+            .filter_map(|atom| {
+                atom.slack().isolate(var).map(|(c, rest)| (atom, c.is_positive(), rest.divide(&c.abs())))
+            })
+            .collect();
         if let Some((_, sign, rest)) = scaled.iter().find(|(atom, ..)| !atom.is_inequality()) {
             kept.extend(scaled.iter().map(|(atom, other_sign, other)| {
                 let difference = if sign == other_sign { other - rest } else { other + rest };
@@ -21,7 +25,8 @@ pub fn project(formula: &Formula, goes: &dyn Fn(Var) -> bool) -> Formula {
             }));
         } else {
             let side = |wanted: bool| scaled.iter().filter(move |(_, sign, _)| *sign == wanted).map(|(.., rest)| rest);
-            let sums = side(true).flat_map(|lower| side(false).map(move |upper| Formula::non_negative(&(lower + upper))));
+            let sums =
+                side(true).flat_map(|lower| side(false).map(move |upper| Formula::non_negative(&(lower + upper))));
             kept.extend(sums.take(MAX_COMBINATIONS));
         }
         formula = Formula::all(kept);
@@ -32,7 +37,8 @@ pub fn project(formula: &Formula, goes: &dyn Fn(Var) -> bool) -> Formula {
 /// Something that holds of the state after a rule.
 pub fn postcondition(rule: &Rule) -> Formula {
     let definitions = rule.update.iter().map(|(var, term)| Formula::equal(&Var::post(var.index()).into(), term));
-    let projected = project(&rule.guard.and(&Formula::all(definitions)), &|var| var.is_local() || rule.update.get(var).is_some());
+    let projected =
+        project(&rule.guard.and(&Formula::all(definitions)), &|var| var.is_local() || rule.update.get(var).is_some());
     let as_state = |var: Var| matches!(var.kind(), VarKind::Post(_)).then(|| Poly::from(Var::state(var.index())));
     projected.substitute(&as_state).unwrap_or_else(|| Formula::constant(true))
 }
@@ -63,7 +69,8 @@ pub fn without_redundancy(formula: &Formula, solver: &mut Solver) -> Formula {
         let mut known = Assertions::default();
         conjuncts.retain(|conjunct| {
             let inequality = conjunct.as_atom().filter(|atom| atom.is_inequality());
-            let is_implied = inequality.is_some_and(|atom| solver.upper_bound(&mut known, &-&atom.slack()).is_some_and(|b| !b.is_positive()));
+            let is_implied = inequality
+                .is_some_and(|atom| solver.upper_bound(&mut known, &-&atom.slack()).is_some_and(|b| !b.is_positive()));
             if !is_implied {
                 known.add(conjunct);
             }

@@ -9,7 +9,9 @@ pub fn irrelevant_variables(program: &Program) -> BTreeSet<Var> {
     let (mut open, mut sources) = (Vec::new(), BTreeMap::<Var, BTreeSet<Var>>::new());
     for transition in program.transitions() {
         let rule = &transition.possible;
-        open.extend(transition.gaps.iter().flat_map(|gap| gap.known_if.vars()).chain(rule.guard.vars()).chain(rule.cost.vars()));
+        open.extend(
+            transition.gaps.iter().flat_map(|gap| gap.known_if.vars()).chain(rule.guard.vars()).chain(rule.cost.vars()),
+        );
         rule.update.iter().for_each(|(var, term)| term.collect_vars(sources.entry(var).or_default()));
     }
     let mut irrelevant: BTreeSet<Var> = (0..program.dimension()).map(Var::state).collect();

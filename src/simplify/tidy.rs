@@ -13,7 +13,8 @@ pub fn restriction(rule: &Rule, terms: &Subst, guard: Formula) -> Option<Restric
     used.retain(|var| var.is_local());
     let renaming: Subst = used.iter().enumerate().map(|(i, &var)| (var, Var::local(i).into())).collect();
     // A local that nothing reads any more is 0.
-    let renamed = |var: Var| var.is_local().then(|| if used.contains(&var) { renaming.image(var) } else { Poly::int(0) });
+    let renamed =
+        |var: Var| var.is_local().then(|| if used.contains(&var) { renaming.image(var) } else { Poly::int(0) });
     let terms = (0..rule.locals).map(Var::local).map(|var| Some((var, terms.image(var).substitute(&renamed)?)));
     Some(Restriction { terms: terms.collect::<Option<_>>()?, guard: guard.after(&renaming)?, locals: used.len() })
 }
@@ -35,13 +36,20 @@ pub fn tidy(rule: &Derived, matters: &dyn Fn(Var) -> bool) -> Option<Derived> {
     let mut needed = solved.cost.vars();
     solved.update.iter().filter(|(var, _)| matters(*var)).for_each(|(_, term)| term.collect_vars(&mut needed));
     let mut guard = solved.guard.clone();
-    let spare: BTreeSet<Var> = solved.reads().into_iter().filter(|var| var.is_local() && !needed.contains(var)).collect();
+    let spare: BTreeSet<Var> =
+        solved.reads().into_iter().filter(|var| var.is_local() && !needed.contains(var)).collect();
     for &local in spare.iter().rev() {
         let term = if guard.mentions(local) {
             only_bound(&guard, local)
         } else {
             // Choosing the old value makes the update vanish.
-            Some(solved.update.iter().find(|(_, term)| term.as_var() == Some(local)).map_or(Poly::int(0), |(var, _)| var.into()))
+            Some(
+                solved
+                    .update
+                    .iter()
+                    .find(|(_, term)| term.as_var() == Some(local))
+                    .map_or(Poly::int(0), |(var, _)| var.into()),
+            )
         };
         if let Some(term) = term {
             guard = guard.replace(local, &term)?;

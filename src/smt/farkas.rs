@@ -36,7 +36,8 @@ impl Farkas {
         let mut coefficients: BTreeMap<Monomial, Vec<(Monomial, Num)>> = BTreeMap::new();
         for (monomial, weight) in Poly::sum(summands).terms() {
             let part = |unknown: bool| {
-                let factors = monomial.factors().iter().filter(|(f, _)| matches!(f, Factor::Var(v) if is_unknown(*v)) == unknown);
+                let factors =
+                    monomial.factors().iter().filter(|(f, _)| matches!(f, Factor::Var(v) if is_unknown(*v)) == unknown);
                 factors.fold(Monomial::default(), |product, (f, e)| product.times(&Monomial::power(f.clone(), *e)))
             };
             coefficients.entry(part(false)).or_default().push((part(true), weight.clone()));

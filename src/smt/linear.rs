@@ -125,7 +125,7 @@ impl Assertions {
 
     /// Whether the linear view is all there is, so that its models need no evaluation.
     pub(super) fn is_exact(&self) -> bool {
-        self.terms.iter().all(Poly::is_linear)
+        self.terms.iter().all(Poly::is_linear) && self.choices.iter().all(Formula::is_linear)
     }
 
     /// Looks for integer values that satisfy the linear view, and gives up soon.

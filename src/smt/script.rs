@@ -72,7 +72,8 @@ pub fn obligation_script(purpose: &str, premise: &Formula, conclusion: &Formula)
     };
     let writer = SmtWriter { variable: &variable, function: &function };
     let facts = lemmas(&[premise.clone(), conclusion.clone()]);
-    let mut assertions: String = facts.iter().map(|fact| format!("(assert {}) ; lemma\n", writer.formula(fact))).collect();
+    let mut assertions: String =
+        facts.iter().map(|fact| format!("(assert {}) ; lemma\n", writer.formula(fact))).collect();
     assertions += &format!("(assert {})\n(assert (not {}))\n", writer.formula(premise), writer.formula(conclusion));
     let is_linear = facts.iter().chain([premise, conclusion]).all(|f| !f.any_atom(&mut |a| a.term().degree() > 1));
     let logic = if is_linear { "QF_LIA" } else { "QF_NIA" };

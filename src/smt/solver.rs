@@ -108,7 +108,12 @@ impl Solver {
             }
             Sat::Unknown => {}
         }
-        match self.ask_z3(assertions.formulas(), Domain::Integers) {
+        // Z3 goes about a long attempt differently, and can miss what a short one finds at once.
+        let mut outcome = self.ask_z3(assertions.formulas(), Domain::Integers, SEARCH_RESOURCES);
+        if matches!(outcome, Sat::Unknown) && self.resources > SEARCH_RESOURCES {
+            outcome = self.ask_z3(assertions.formulas(), Domain::Integers, self.resources);
+        }
+        match outcome {
             Sat::Yes(model) => self.repair(assertions.formulas(), model).map_or(Sat::Unknown, Sat::Yes),
             other => other,
         }
@@ -131,15 +136,16 @@ impl Solver {
         model.filter(satisfies)
     }
 
-    fn ask_z3(&mut self, formulas: &[Formula], domain: Domain) -> Sat {
-        let (result, effort) = self.z3.get_or_insert_with(Backend::new).check(formulas, domain, self.resources, &self.deadline);
+    fn ask_z3(&mut self, formulas: &[Formula], domain: Domain, resources: u32) -> Sat {
+        let (result, effort) =
+            self.z3.get_or_insert_with(Backend::new).check(formulas, domain, resources, &self.deadline);
         self.effort += effort;
         result
     }
 
     /// A solution in the rationals of constraints that stay true when a solution is scaled up.
     pub fn solve_rational(&mut self, constraints: &[Formula]) -> Option<Model> {
-        if self.is_late() { None } else { self.ask_z3(constraints, Domain::Rationals).model() }
+        if self.is_late() { None } else { self.ask_z3(constraints, Domain::Rationals, self.resources).model() }
     }
 
     pub fn validity(&mut self, premise: &Formula, conclusion: &Formula) -> Validity {
@@ -216,7 +222,7 @@ mod tests {
                 match assertions.search() {
                     Sat::No => {
                         seen[0] += 1;
-                        let z3 = solver.ask_z3(assertions.formulas(), Domain::Integers);
+                        let z3 = solver.ask_z3(assertions.formulas(), Domain::Integers, THOROUGH_RESOURCES);
                         assert!(z3.is_no(), "{:?}", assertions.formulas());
                     }
                     Sat::Yes(model) => {
@@ -229,6 +235,13 @@ mod tests {
             }
         }
         assert!(seen[0] > 100 && seen[1] > 100, "{seen:?}");
+    }
+
+    #[test]
+    fn a_product_inside_a_disjunction_is_evaluated() {
+        let [x, y] = [0, 1].map(|i| Poly::from(Var::state(i)));
+        let either = Formula::equal(&(&x * &x), &Poly::int(2)).or(&Formula::equal(&(&y * &y), &Poly::int(3)));
+        assert!(Solver::thorough(&Deadline::default()).solve(&either).is_no());
     }
 
     #[test]

@@ -1,7 +1,7 @@
 //! The bridge to Z3. Numerals cross it as text, and no term of Z3's is ever inspected.
 
 use super::{Deadline, Sat, lemmas::lemmas};
-use crate::arith::{Factor, Formula, Model, Num, Poly, Relation, Shape};
+use crate::arith::{Atom, Factor, Formula, Model, Num, Poly, Relation, Shape};
 use rustc_hash::FxHashMap;
 use z3::ast::{Bool, Int, Real};
 use z3::{Params, SatResult, StatisticsValue};
@@ -9,6 +9,12 @@ use z3::{Params, SatResult, StatisticsValue};
 /// Z3 does not count all its work on non-linear terms, so a timeout backs up the resource limit.
 /// It allows some twenty times what a question that is answered takes.
 const RESOURCES_PER_MILLISECOND: u32 = 100;
+
+/// The complete procedure for non-linear reals can ignore both limits for minutes, so quick questions do without it.
+const RESOURCES_FOR_NLSAT: u32 = 100_000;
+/// Nor are they asked about products beyond these sizes, on which Z3 stalls far more often than it answers.
+const MAX_QUICK_DEGREE: u32 = 4;
+const MAX_QUICK_BITS: u64 = 24;
 
 /// The version of the Z3 library in use.
 pub fn z3_version() -> String {
@@ -96,7 +102,8 @@ impl<T: Number> Translation<T> {
     }
 
     fn model(&self, model: &z3::Model) -> Option<Model> {
-        let variables = self.factors.iter().filter_map(|(f, ast)| if let Factor::Var(v) = f { Some((*v, ast)) } else { None });
+        let variables =
+            self.factors.iter().filter_map(|(f, ast)| if let Factor::Var(v) = f { Some((*v, ast)) } else { None });
         variables.map(|(v, ast)| Some((v, numeral(&model.eval(ast, true)?.to_string())?))).collect()
     }
 }
@@ -126,13 +133,19 @@ impl Backend {
 
     /// The answer, and the effort that it took. A model treats functions as free variables.
     pub fn check(&mut self, formulas: &[Formula], domain: Domain, resources: u32, deadline: &Deadline) -> (Sat, u64) {
+        let is_hopeless = |atom: &Atom| {
+            atom.term().degree() > MAX_QUICK_DEGREE
+                || (atom.term().degree() > 1 && atom.term().terms().iter().any(|(_, c)| c.bits() > MAX_QUICK_BITS))
+        };
+        if resources < RESOURCES_FOR_NLSAT && formulas.iter().any(|formula| formula.any_atom(&mut { is_hopeless })) {
+            return (Sat::Unknown, 1_000);
+        }
         let formulas = [formulas, &lemmas(formulas)].concat();
-        let started = std::time::Instant::now();
         let solver = self.solvers[domain as usize].get_or_insert_with(z3::Solver::new);
         let mut params = Params::new();
-        if let Ok(p) = std::env::var("ZP") { for kv in p.split(',') { let (k,v)=kv.split_once('=').unwrap(); match v {"true"|"false"=>params.set_bool(k,v=="true"), _=>params.set_u32(k,v.parse().unwrap())} } } //TMP
         params.set_u32("rlimit", resources);
         params.set_bool("ctrl_c", false);
+        params.set_bool("arith.nl.nra", resources >= RESOURCES_FOR_NLSAT);
         let milliseconds = deadline.remaining().and_then(|left| u32::try_from(left.as_millis() + 1).ok());
         params.set_u32("timeout", milliseconds.unwrap_or(u32::MAX).min(resources / RESOURCES_PER_MILLISECOND));
         solver.set_params(&params);
@@ -153,8 +166,10 @@ impl Backend {
             (self.solvers[domain as usize], spent) = (None, 2 * u64::from(resources));
         }
         let size: usize = formulas.iter().map(Formula::size).sum();
-        if std::env::var("ZT").is_ok() { eprintln!("ZQ {} {} {} {} {}", if domain==Domain::Rationals {"lra"} else if formulas.iter().all(|f| !f.any_atom(&mut |a| a.term().degree()>1)) {"lia"} else {"nia"}, match &result {Some(Sat::No)=>"no",Some(_)=>"yes",_=>"unk"}, spent, size, started.elapsed().as_micros()); } //TMP
-        (result.unwrap_or(Sat::Unknown), 15_000 + 100 * size as u64 + spent * if domain == Domain::Integers { 12 } else { 3 })
+        (
+            result.unwrap_or(Sat::Unknown),
+            15_000 + 100 * size as u64 + spent * if domain == Domain::Integers { 12 } else { 3 },
+        )
     }
 }
 

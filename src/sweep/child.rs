@@ -47,12 +47,15 @@ pub fn run(mut command: Command, timeout: Duration, memory_mib: u64) -> io::Resu
     let Some([stdout, stderr]) = output else {
         return Ok(Ending { status: Status::Hung, text: "it overran the time limit, and was killed".into(), seconds });
     };
-    let lacks_memory = ["memory", "bad_alloc", "failed to map", "start a thread", "allocate"].iter().any(|sign| stderr.contains(sign));
+    let lacks_memory =
+        ["memory", "bad_alloc", "failed to map", "start a thread", "allocate"].iter().any(|sign| stderr.contains(sign));
     let complaint = stderr.trim().trim_start_matches("error: ").to_owned();
     let (status, text) = match (exit.code(), stdout.lines().next()) {
         (Some(0), Some(answer)) => (Status::Answered, answer.to_owned()),
         (Some(2), _) if !stderr.contains("cannot read it: out of memory") => (Status::BadInput, complaint),
-        _ if lacks_memory => (Status::OutOfMemory, format!("it passed the memory limit of {memory_mib} MiB: {complaint}")),
+        _ if lacks_memory => {
+            (Status::OutOfMemory, format!("it passed the memory limit of {memory_mib} MiB: {complaint}"))
+        }
         (Some(code), _) => (Status::Crashed, format!("exit status {code}: {complaint}")),
         (None, _) => (Status::Crashed, format!("killed by signal {}: {complaint}", exit.signal().unwrap_or(0))),
     };
@@ -64,7 +67,11 @@ fn read_until(mut pipes: [Option<io::PipeReader>; 2], deadline: Instant) -> Opti
     let (mut kept, mut buffer) = ([Vec::new(), Vec::new()], [0; 1 << 14]);
     while pipes.iter().any(Option::is_some) {
         let left = deadline.saturating_duration_since(Instant::now());
-        let mut polled = [0, 1].map(|i| libc::pollfd { fd: pipes[i].as_ref().map_or(-1, AsRawFd::as_raw_fd), events: libc::POLLIN, revents: 0 });
+        let mut polled = [0, 1].map(|i| libc::pollfd {
+            fd: pipes[i].as_ref().map_or(-1, AsRawFd::as_raw_fd),
+            events: libc::POLLIN,
+            revents: 0,
+        });
         // SAFETY: the pointer and the length are those of one live array.
         let ready = unsafe { libc::poll(polled.as_mut_ptr(), 2, left.as_millis().min(60_000) as i32) };
         if ready == 0 && left.is_zero() {

@@ -85,7 +85,8 @@ fn read(path: &Path) -> Result<Vec<Run>, Failure> {
     let file = std::fs::File::open(path).map_err(|error| Failure::at(path, format!("cannot read it: {error}")))?;
     let mut runs: Vec<Run> = Vec::new();
     let is_torn = read_rows(BufReader::new(file), path, |row, _| {
-        let name = row.settings.label.clone().unwrap_or_else(|| path.file_stem().unwrap_or_default().to_string_lossy().into());
+        let name =
+            row.settings.label.clone().unwrap_or_else(|| path.file_stem().unwrap_or_default().to_string_lossy().into());
         let single = Run { name, rows: [(row.file.clone(), row)].into(), shards: 1 };
         match runs.iter_mut().find(|run| run.accepts(&single)) {
             Some(run) => run.rows.extend(single.rows),

@@ -5,7 +5,12 @@ use super::plots;
 use super::summary::{counts_text, printable};
 
 pub fn escape(text: &str) -> String {
-    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;").replace('\'', "&#39;")
+    printable(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+        .replace('\'', "&#39;")
 }
 
 pub fn page(runs: &[Run], lines: &[Line]) -> String {
@@ -16,7 +21,8 @@ pub fn page(runs: &[Run], lines: &[Line]) -> String {
     };
     let summary: String = runs.iter().enumerate().map(summary_row).collect();
     let columns = runs.iter().flat_map(|run| [escape(&run.name), "seconds".into()]);
-    let header: String = ["file".into()].into_iter().chain(columns).map(|title| format!("<th><button>{title}</button></th>")).collect();
+    let header: String =
+        ["file".into()].into_iter().chain(columns).map(|title| format!("<th><button>{title}</button></th>")).collect();
     format!(
         include_str!("report.html"),
         style = include_str!("report.css"),
@@ -45,8 +51,13 @@ fn summary_row((index, run): (usize, &Run)) -> String {
 fn file_row(line: &Line) -> String {
     let cells = line.rows.iter().map(|row| match row {
         Some(row) => {
-            let (class, hint) = (if row.is_solved() { "solved" } else { "open" }, escape(row.message.as_deref().unwrap_or_default()));
-            format!("<td class=\"{class}\" title=\"{hint}\">{}</td><td class=\"number\">{:.3}</td>", escape(&row.answer), row.seconds)
+            let (class, hint) =
+                (if row.is_solved() { "solved" } else { "open" }, escape(row.message.as_deref().unwrap_or_default()));
+            format!(
+                "<td class=\"{class}\" title=\"{hint}\">{}</td><td class=\"number\">{:.3}</td>",
+                escape(&row.answer),
+                row.seconds
+            )
         }
         None => "<td></td><td class=\"number\"></td>".into(),
     });

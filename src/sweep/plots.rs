@@ -25,7 +25,11 @@ struct Axis {
 
 impl Axis {
     fn seconds(runs: &[Run], title: String) -> Axis {
-        let longest = runs.iter().flat_map(|run| run.rows.values()).map(|row| row.seconds.max(row.settings.timeout)).fold(0.01, f64::max);
+        let longest = runs
+            .iter()
+            .flat_map(|run| run.rows.values())
+            .map(|row| row.seconds.max(row.settings.timeout))
+            .fold(0.01, f64::max);
         Axis { low: -3.0, high: longest.min(1e9).log10() + 0.15, is_logarithmic: true, title }
     }
 
@@ -38,7 +42,10 @@ impl Axis {
         if self.is_logarithmic {
             return (self.low as i32..=self.high.floor() as i32).map(|exponent| 10f64.powi(exponent)).collect();
         }
-        let step = (0..12).flat_map(|e| [1, 2, 5].map(|m| m * 10usize.pow(e))).find(|step| self.high / *step as f64 <= 7.0).unwrap_or(1);
+        let step = (0..12)
+            .flat_map(|e| [1, 2, 5].map(|m| m * 10usize.pow(e)))
+            .find(|step| self.high / *step as f64 <= 7.0)
+            .unwrap_or(1);
         (0..=self.high as usize).step_by(step).map(|tick| tick as f64).collect()
     }
 }
@@ -49,17 +56,34 @@ fn place(axes: &[Axis; 2], x: f64, y: f64) -> (f64, f64) {
 
 fn chart(id: &str, caption: &str, axes: &[Axis; 2], marks: &str) -> String {
     let (bottom, right) = (TOP + HEIGHT, LEFT + WIDTH);
-    let mut svg = format!("<figure id=\"{id}\"><figcaption>{caption}</figcaption><svg viewBox=\"0 0 524 344\" role=\"img\" aria-label=\"{caption}\">");
+    let mut svg = format!(
+        "<figure id=\"{id}\"><figcaption>{caption}</figcaption><svg viewBox=\"0 0 524 344\" role=\"img\" aria-label=\"{caption}\">"
+    );
     for tick in axes[0].ticks() {
         let (x, _) = place(axes, tick, 0.0);
-        svg += &format!("<path class=\"grid\" d=\"M{x:.1} {TOP}V{bottom}\"/><text x=\"{x:.1}\" y=\"{}\" text-anchor=\"middle\">{tick}</text>", bottom + 17.0);
+        svg += &format!(
+            "<path class=\"grid\" d=\"M{x:.1} {TOP}V{bottom}\"/><text x=\"{x:.1}\" y=\"{}\" text-anchor=\"middle\">{tick}</text>",
+            bottom + 17.0
+        );
     }
     for tick in axes[1].ticks() {
         let (_, y) = place(axes, 0.0, tick);
-        svg += &format!("<path class=\"grid\" d=\"M{LEFT} {y:.1}H{right}\"/><text x=\"{}\" y=\"{:.1}\" text-anchor=\"end\">{tick}</text>", LEFT - 7.0, y + 4.0);
+        svg += &format!(
+            "<path class=\"grid\" d=\"M{LEFT} {y:.1}H{right}\"/><text x=\"{}\" y=\"{:.1}\" text-anchor=\"end\">{tick}</text>",
+            LEFT - 7.0,
+            y + 4.0
+        );
     }
-    svg += &format!("<text x=\"{}\" y=\"336\" text-anchor=\"middle\">{}</text>", LEFT + WIDTH / 2.0, escape(&axes[0].title));
-    svg += &format!("<text transform=\"translate(13 {}) rotate(-90)\" text-anchor=\"middle\">{}</text>", TOP + HEIGHT / 2.0, escape(&axes[1].title));
+    svg += &format!(
+        "<text x=\"{}\" y=\"336\" text-anchor=\"middle\">{}</text>",
+        LEFT + WIDTH / 2.0,
+        escape(&axes[0].title)
+    );
+    svg += &format!(
+        "<text transform=\"translate(13 {}) rotate(-90)\" text-anchor=\"middle\">{}</text>",
+        TOP + HEIGHT / 2.0,
+        escape(&axes[1].title)
+    );
     svg + marks + "</svg></figure>"
 }
 
@@ -69,13 +93,28 @@ pub fn cactus(runs: &[Run]) -> String {
     let solved = Axis { low: 0.0, high: most as f64 * 1.03, is_logarithmic: false, title: "files solved".into() };
     let axes = [solved, Axis::seconds(runs, "seconds for each file".into())];
     let curve = |(index, run): (usize, &Run)| {
-        let points = run.solved_times().into_iter().enumerate().map(|(count, seconds)| place(&axes, count as f64 + 1.0, seconds));
+        let points = run
+            .solved_times()
+            .into_iter()
+            .enumerate()
+            .map(|(count, seconds)| place(&axes, count as f64 + 1.0, seconds));
         let (points, color): (Vec<_>, _) = (points.collect(), color(index));
-        let end = points.last().map(|(x, y)| format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3.5\" fill=\"{color}\"/>")).unwrap_or_default();
+        let end = points
+            .last()
+            .map(|(x, y)| format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3.5\" fill=\"{color}\"/>"))
+            .unwrap_or_default();
         let points: String = points.iter().map(|(x, y)| format!("{x:.1},{y:.1} ")).collect();
-        format!("<polyline points=\"{points}\" fill=\"none\" stroke=\"{color}\" stroke-width=\"2\"><title>{}</title></polyline>{end}", escape(&run.name))
+        format!(
+            "<polyline points=\"{points}\" fill=\"none\" stroke=\"{color}\" stroke-width=\"2\"><title>{}</title></polyline>{end}",
+            escape(&run.name)
+        )
     };
-    chart("cactus", "Cactus plot: further right and lower is better", &axes, &runs.iter().enumerate().map(curve).collect::<String>())
+    chart(
+        "cactus",
+        "Cactus plot: further right and lower is better",
+        &axes,
+        &runs.iter().enumerate().map(curve).collect::<String>(),
+    )
 }
 
 /// The time for each file in the first two runs. One that is not solved sits at the edge.
@@ -91,5 +130,10 @@ pub fn scatter(runs: &[Run], lines: &[Line]) -> Option<String> {
         Some(format!("<circle class=\"{class}\" cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3\"><title>{title}</title></circle>"))
     });
     let diagonal = format!("<path class=\"diagonal\" d=\"M{LEFT} {}L{} {TOP}\"/>", TOP + HEIGHT, LEFT + WIDTH);
-    Some(chart("scatter", "Scatter plot: unsolved files lie on the edges", &axes, &(diagonal + &dots.collect::<String>())))
+    Some(chart(
+        "scatter",
+        "Scatter plot: unsolved files lie on the edges",
+        &axes,
+        &(diagonal + &dots.collect::<String>()),
+    ))
 }

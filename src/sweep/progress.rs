@@ -20,8 +20,11 @@ impl Progress {
         if done > 0 {
             warn(&format!("resuming: {done} of {total} files are done"));
         }
-        let style = ProgressStyle::with_template("{bar:30} {pos}/{len} [{elapsed}] {wide_msg}").unwrap_or_else(|_| ProgressStyle::default_bar());
-        let bar = std::io::stderr().is_terminal().then(|| ProgressBar::new(total as u64).with_style(style).with_position(done as u64));
+        let style = ProgressStyle::with_template("{bar:30} {pos}/{len} [{elapsed}] {wide_msg}")
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
+        let bar = std::io::stderr()
+            .is_terminal()
+            .then(|| ProgressBar::new(total as u64).with_style(style).with_position(done as u64));
         bar.iter().for_each(|bar| bar.enable_steady_tick(std::time::Duration::from_millis(250)));
         Progress { counts, total, bar }
     }
@@ -34,7 +37,9 @@ impl Progress {
                 bar.set_message(counts_text(&self.counts));
                 bar.set_position(done as u64);
             }
-            None => warn(&format!("[{done}/{}] {} {:.3} s {}", self.total, row.answer, row.seconds, printable(&row.file))),
+            None => {
+                warn(&format!("[{done}/{}] {} {:.3} s {}", self.total, row.answer, row.seconds, printable(&row.file)))
+            }
         }
     }
 

@@ -68,7 +68,11 @@ impl Row {
 }
 
 /// Hands over each complete row with its line, and returns whether a torn last line follows them.
-pub fn read_rows(mut input: impl BufRead, path: &Path, mut visit: impl FnMut(Row, &[u8]) -> Result<(), Failure>) -> Result<bool, Failure> {
+pub fn read_rows(
+    mut input: impl BufRead,
+    path: &Path,
+    mut visit: impl FnMut(Row, &[u8]) -> Result<(), Failure>,
+) -> Result<bool, Failure> {
     #[derive(Deserialize)]
     struct Header {
         format_version: u32,
@@ -76,7 +80,9 @@ pub fn read_rows(mut input: impl BufRead, path: &Path, mut visit: impl FnMut(Row
     let mut line = Vec::new();
     for number in 1.. {
         line.clear();
-        if input.read_until(b'\n', &mut line).map_err(|error| Failure::at(path, format!("cannot read it: {error}")))? == 0 {
+        if input.read_until(b'\n', &mut line).map_err(|error| Failure::at(path, format!("cannot read it: {error}")))?
+            == 0
+        {
             break;
         }
         let text = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line).trim_ascii();
@@ -84,9 +90,16 @@ pub fn read_rows(mut input: impl BufRead, path: &Path, mut visit: impl FnMut(Row
         match serde_json::from_slice::<Header>(text) {
             _ if text.is_empty() => {}
             Ok(Header { format_version: FORMAT_VERSION }) => {
-                visit(serde_json::from_slice(text).map_err(|error| bad(format!("not a result of a sweep: {error}")))?, text)?;
+                visit(
+                    serde_json::from_slice(text).map_err(|error| bad(format!("not a result of a sweep: {error}")))?,
+                    text,
+                )?;
             }
-            Ok(Header { format_version }) => return Err(bad(format!("it has format version {format_version}, and this release reads version {FORMAT_VERSION}"))),
+            Ok(Header { format_version }) => {
+                return Err(bad(format!(
+                    "it has format version {format_version}, and this release reads version {FORMAT_VERSION}"
+                )));
+            }
             // A crash leaves the start of a row, or zeros.
             Err(error) if !line.ends_with(b"\n") && !error.is_data() && matches!(text[0], b'{' | 0) => return Ok(true),
             Err(error) => return Err(bad(format!("not a result of a sweep: {error}"))),

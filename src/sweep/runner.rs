@@ -22,24 +22,34 @@ pub fn run(args: &SweepArgs) -> Result<(), Failure> {
         return Err(Failure::at(missing, "no such file or folder"));
     }
     let is_resumed = args.results.metadata().is_ok_and(|data| data.len() > 0);
-    let entry = |path: &Path| (files::key(files::name_of(path)), (if is_resumed { files::key(files::content_hash(path)) } else { Key::default() }, false));
+    let entry = |path: &Path| {
+        (
+            files::key(files::name_of(path)),
+            (if is_resumed { files::key(files::content_hash(path)) } else { Key::default() }, false),
+        )
+    };
     let mut plan: Plan = files::walk(&args.paths, args.shard).map(|path| entry(&path)).collect();
     if plan.is_empty() && files::walk(&args.paths, None).next().is_none() {
         return Err(Failure::new("the folders hold no .koat, .smt2 or .ari file"));
     }
     if let Some(folder) = &args.certificates {
-        std::fs::create_dir_all(folder).map_err(|error| Failure::at(folder, format!("cannot make the folder: {error}")))?;
+        std::fs::create_dir_all(folder)
+            .map_err(|error| Failure::at(folder, format!("cannot make the folder: {error}")))?;
     }
     let goal = Goal::from(args.goal).name().into();
-    let settings = Settings { goal, timeout: args.timeout.as_secs_f64(), memory_mib: args.memory, label: args.label.clone() };
+    let settings =
+        Settings { goal, timeout: args.timeout.as_secs_f64(), memory_mib: args.memory, label: args.label.clone() };
     let mut counts = BTreeMap::new();
     let store = Store::open(&args.results, &settings, |row| is_still_good(row, args, &mut plan, &mut counts))?;
 
-    let analyzer = std::env::current_exe().map_err(|error| Failure::new(format!("cannot find the analyzer's own file: {error}")))?;
+    let analyzer = std::env::current_exe()
+        .map_err(|error| Failure::new(format!("cannot find the analyzer's own file: {error}")))?;
     let jobs = args.jobs.or(std::thread::available_parallelism().ok()).map_or(1, usize::from).min(plan.len().max(1));
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs).build().map_err(|error| Failure::new(error.to_string()))?;
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(jobs).build().map_err(|error| Failure::new(error.to_string()))?;
     let shared = Mutex::new((store, Progress::new(counts, plan.len())));
-    let open = files::walk(&args.paths, args.shard).filter(|path| plan.get(&files::key(files::name_of(path))).is_some_and(|(_, done)| !done));
+    let open = files::walk(&args.paths, args.shard)
+        .filter(|path| plan.get(&files::key(files::name_of(path))).is_some_and(|(_, done)| !done));
     let result = pool.install(|| {
         open.par_bridge().try_for_each(|path| {
             let row = analyze(&analyzer, &path, args, &settings)?;
@@ -54,7 +64,9 @@ pub fn run(args: &SweepArgs) -> Result<(), Failure> {
 /// Whether an earlier row stays. One that does marks its file as done.
 fn is_still_good(row: &Row, args: &SweepArgs, plan: &mut Plan, counts: &mut BTreeMap<String, usize>) -> bool {
     let Some((content, is_done)) = plan.get_mut(&files::key(&row.file)) else { return true };
-    let lacks_certificate = args.certificates.is_some() && row.is_solved() && !row.certificate.as_ref().is_some_and(|c| Path::new(c).exists());
+    let lacks_certificate = args.certificates.is_some()
+        && row.is_solved()
+        && !row.certificate.as_ref().is_some_and(|c| Path::new(c).exists());
     if *is_done {
         return false;
     } else if *content != files::key(&row.sha256) || lacks_certificate {
@@ -80,13 +92,30 @@ fn analyze(analyzer: &Path, path: &Path, args: &SweepArgs, settings: &Settings) 
     }
     // The prefix keeps a file named `-` or `check` from meaning something else.
     command.arg(Path::new(".").join(path));
-    let ending = child::run(command, args.timeout, args.memory).map_err(|error| Failure::at(analyzer, format!("cannot run it: {error}")))?;
+    let ending = child::run(command, args.timeout, args.memory)
+        .map_err(|error| Failure::at(analyzer, format!("cannot run it: {error}")))?;
     if ending.status == Status::BadInput && ending.text.contains("cannot write the certificate") {
         // That is no result for this file: the disk is full, say.
         return Err(Failure::new(format!("{}. The same command resumes the sweep", ending.text)));
     }
-    let (answer, message) = if ending.status == Status::Answered { (ending.text, None) } else { (ending.status.word().into(), Some(ending.text)) };
-    let certificate = certificate.filter(|_| message.is_none() && answer != "MAYBE").map(|path| path.to_string_lossy().into());
+    let (answer, message) = if ending.status == Status::Answered {
+        (ending.text, None)
+    } else {
+        (ending.status.word().into(), Some(ending.text))
+    };
+    let certificate =
+        certificate.filter(|_| message.is_none() && answer != "MAYBE").map(|path| path.to_string_lossy().into());
     let (analyzer, settings) = (env!("CARGO_PKG_VERSION").into(), settings.clone());
-    Ok(Row { format_version: FORMAT_VERSION, file, answer, seconds: ending.seconds, status: ending.status, message, certificate, sha256, analyzer, settings })
+    Ok(Row {
+        format_version: FORMAT_VERSION,
+        file,
+        answer,
+        seconds: ending.seconds,
+        status: ending.status,
+        message,
+        certificate,
+        sha256,
+        analyzer,
+        settings,
+    })
 }

@@ -19,7 +19,9 @@ fn open_locked(path: &Path) -> Result<File, Failure> {
         let opened = file.metadata().map_err(failure)?;
         match file.try_lock() {
             _ if !opened.is_file() => return Err(Failure::at(path, "the results need a regular file")),
-            Err(TryLockError::WouldBlock) => return Err(Failure::at(path, "another sweep is writing to this results file")),
+            Err(TryLockError::WouldBlock) => {
+                return Err(Failure::at(path, "another sweep is writing to this results file"));
+            }
             Err(TryLockError::Error(error)) => return Err(failure(error)),
             // Another sweep may have replaced the file between the opening and the locking.
             Ok(()) if fs::metadata(path).map_err(failure)?.ino() == opened.ino() => return Ok(file),
@@ -36,7 +38,10 @@ impl Store {
         let is_torn = read_rows(BufReader::new(&store.file), path, |row, _| {
             if row.settings != *settings {
                 let advice = "use the same settings to resume, or another results file";
-                return Err(Failure::at(path, format!("it holds results for `{}`, and this sweep has `{settings}`: {advice}", row.settings)));
+                return Err(Failure::at(
+                    path,
+                    format!("it holds results for `{}`, and this sweep has `{settings}`: {advice}", row.settings),
+                ));
             }
             kept.push(keep(&row));
             Ok(())
@@ -66,7 +71,13 @@ impl Store {
         let copied = read_rows(BufReader::new(&self.file), &self.path, |_, line| {
             if kept.next() == Some(&true) { output.write_all(&[line, b"\n"].concat()).map_err(failure) } else { Ok(()) }
         });
-        let replaced = copied.and_then(|_| output.flush().and_then(|()| file.sync_all()).and_then(|()| fs::rename(&temporary, &target)).map_err(failure));
+        let replaced = copied.and_then(|_| {
+            output
+                .flush()
+                .and_then(|()| file.sync_all())
+                .and_then(|()| fs::rename(&temporary, &target))
+                .map_err(failure)
+        });
         drop(output);
         replaced.inspect_err(|_| drop(fs::remove_file(&temporary)))?;
         self.file = file;

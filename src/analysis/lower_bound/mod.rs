@@ -10,7 +10,13 @@ use crate::proof::{Bound, Claim, Derived, Export, LowerBound};
 use crate::smt::Solver;
 
 /// Submits a bound for the rule if it beats the best so far. `derive` gives the rule's derivation, once that is needed.
-pub fn improve_bound(rule: &Rule, model: &Model, derive: &dyn Fn() -> Option<Derived>, context: &Context, solver: &mut Solver) {
+pub fn improve_bound(
+    rule: &Rule,
+    model: &Model,
+    derive: &dyn Fn() -> Option<Derived>,
+    context: &Context,
+    solver: &mut Solver,
+) {
     let Some((family, bound)) = best_family(rule, model, context.best_bound(), solver) else { return };
     let Some(derived) = derive() else { return };
     let mut export = Export::default();
@@ -31,11 +37,20 @@ fn best_family(rule: &Rule, model: &Model, mut to_beat: Option<Bound>, solver: &
                 false => ray::smoothed(&form.rule.cost).map(|cost| Bound::Polynomial(cost.degree() as usize)),
             };
             let mut attempts = ray::Rays::new(&form.rule, &form.model, inputs_grow);
-            while reachable > to_beat && let Some(ray) = attempts.next(to_beat, solver) {
+            while reachable > to_beat
+                && let Some(ray) = attempts.next(to_beat, solver)
+            {
                 let along = |var: Var| Some(ray.get(var).cloned().unwrap_or_else(|| Poly::from(form.model.get(var))));
-                let family = rule.reads().into_iter().map(|var| Some((var, form.terms.image(var).substitute(&along)?))).collect::<Option<Subst>>();
-                solver.charge(80 * rule.size());
-                if let Some((family, bound)) = family.and_then(|f| LowerBound::shown_by(&rule, &f).ok().map(|bound| (f, bound))).filter(|(_, b)| Some(*b) > to_beat) {
+                let family = rule
+                    .reads()
+                    .into_iter()
+                    .map(|var| Some((var, form.terms.image(var).substitute(&along)?)))
+                    .collect::<Option<Subst>>();
+                solver.charge((80 * rule.size()) << rule.cost.degree().min(5));
+                if let Some((family, bound)) = family
+                    .and_then(|f| LowerBound::shown_by(&rule, &f).ok().map(|bound| (f, bound)))
+                    .filter(|(_, b)| Some(*b) > to_beat)
+                {
                     (to_beat, best) = (Some(bound), Some((family, bound)));
                 }
             }

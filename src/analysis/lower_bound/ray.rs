@@ -15,7 +15,9 @@ const GUESSES: usize = 6;
 pub fn smoothed(term: &Poly) -> Option<Poly> {
     term.map_factors(&|factor| match factor {
         Factor::Var(var) => Some((*var).into()),
-        Factor::Function(f) if f.kind() == FunctionKind::Div => Some(smoothed(&f.args()[0])?.divide(&f.args()[1].as_constant()?)),
+        Factor::Function(f) if f.kind() == FunctionKind::Div => {
+            Some(smoothed(&f.args()[0])?.divide(&f.args()[1].as_constant()?))
+        }
         Factor::Function(_) => None,
     })
 }
@@ -41,7 +43,8 @@ impl<'a> Rays<'a> {
 
     /// Another line to try, as a term in `m` for each variable.
     pub fn next(&mut self, to_beat: Option<Bound>, solver: &mut Solver) -> Option<Subst> {
-        let is_straight = self.rule.guard.atoms().all(|atom| smoothed(atom.term()).is_some_and(|term| term.is_linear()));
+        let is_straight =
+            self.rule.guard.atoms().all(|atom| smoothed(atom.term()).is_some_and(|term| term.is_linear()));
         self.attempt += 1;
         let direction = match self.attempt {
             _ if solver.is_late() => None,
@@ -85,12 +88,21 @@ impl<'a> Rays<'a> {
             let (mark, goal) = (assertions.mark(), Formula::ge(term, &Poly::int(amount)));
             assertions.add(&goal);
             let found = assertions.rational_model();
-            found.map(|found| *direction = found).map_or_else(|| { assertions.undo(mark); false }, |()| true)
+            found.map(|found| *direction = found).map_or_else(
+                || {
+                    assertions.undo(mark);
+                    false
+                },
+                |()| true,
+            )
         };
         let mut moves = false;
         for var in self.rule.cost.vars() {
-            let (sign, amount) = if is_random { (self.rng.i64(0..2) * 2 - 1, 1 << (2 * self.rng.u32(0..3))) } else { (1, 1) };
-            moves |= [sign, -sign].into_iter().any(|sign| raise(&Poly::from(var).scale(&sign.into()), amount, &mut direction));
+            let (sign, amount) =
+                if is_random { (self.rng.i64(0..2) * 2 - 1, 1 << (2 * self.rng.u32(0..3))) } else { (1, 1) };
+            moves |= [sign, -sign]
+                .into_iter()
+                .any(|sign| raise(&Poly::from(var).scale(&sign.into()), amount, &mut direction));
         }
         if !moves {
             return None;
@@ -101,9 +113,19 @@ impl<'a> Rays<'a> {
             }
         }
         // What only the non-linear atoms read may have to move too.
-        for var in self.rule.guard.atoms().filter(|atom| is_random && !atom.term().is_linear()).flat_map(|atom| atom.term().vars()) {
+        for var in self
+            .rule
+            .guard
+            .atoms()
+            .filter(|atom| is_random && !atom.term().is_linear())
+            .flat_map(|atom| atom.term().vars())
+        {
             if direction.get(var).is_zero() && self.rng.bool() {
-                raise(&Poly::from(var).scale(&(self.rng.i64(0..2) * 2 - 1).into()), 1 << (2 * self.rng.u32(0..3)), &mut direction);
+                raise(
+                    &Poly::from(var).scale(&(self.rng.i64(0..2) * 2 - 1).into()),
+                    1 << (2 * self.rng.u32(0..3)),
+                    &mut direction,
+                );
             }
         }
         Some(direction)
@@ -115,13 +137,19 @@ impl<'a> Rays<'a> {
         let expand = |term: &Poly| smoothed(term)?.substitute(&line).filter(|t| t.size() < 400 && t.degree() <= 8);
         let is_zero = |c: &Poly| Formula::compare(c, Relation::Eq);
         let leads_positive = |lowest_first: &[Poly], otherwise: bool| {
-            lowest_first.iter().fold(Formula::constant(otherwise), |rest, c| Formula::positive(c).or(&is_zero(c).and(&rest)))
+            lowest_first
+                .iter()
+                .fold(Formula::constant(otherwise), |rest, c| Formula::positive(c).or(&is_zero(c).and(&rest)))
         };
         let mut constraints = vec![self.cone().0];
         for atom in self.rule.guard.atoms().filter(|atom| !smoothed(atom.term()).is_some_and(|term| term.is_linear())) {
             let slack = ExpPoly::new(&expand(&atom.slack())?, Var::M)?;
             let coefficients: Vec<Poly> = slack.coefficients().rev().cloned().collect();
-            constraints.push(if atom.is_inequality() { leads_positive(&coefficients, true) } else { Formula::all(coefficients.iter().map(is_zero)) });
+            constraints.push(if atom.is_inequality() {
+                leads_positive(&coefficients, true)
+            } else {
+                Formula::all(coefficients.iter().map(is_zero))
+            });
         }
         let least = match to_beat {
             Some(Bound::Polynomial(degree)) if self.inputs_grow => degree + 1,

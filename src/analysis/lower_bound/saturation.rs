@@ -28,7 +28,9 @@ pub fn forms(rule: &Rule, model: &Model, solver: &mut Solver) -> Vec<Form> {
 
 fn saturate_one(form: &Form, may_be_input: bool, solver: &mut Solver) -> Option<Form> {
     let mut options: Vec<(bool, Var, bool, Poly)> = Vec::new();
-    for atom in form.rule.guard.atoms().filter(|atom| super::ray::smoothed(atom.term()).is_none_or(|term| !term.is_linear())) {
+    for atom in
+        form.rule.guard.atoms().filter(|atom| super::ray::smoothed(atom.term()).is_none_or(|term| !term.is_linear()))
+    {
         for var in atom.term().vars().into_iter().filter(|var| var.is_local() || may_be_input) {
             let Some((coefficient, rest)) = atom.slack().isolate(var) else { continue };
             let Some(quotient) = rest.div_floor(&coefficient.abs()) else { continue };
@@ -39,9 +41,14 @@ fn saturate_one(form: &Form, may_be_input: bool, solver: &mut Solver) -> Option<
     // Equations first, then the latest choices, which depend on the earlier ones, then upper bounds.
     options.sort();
     options.into_iter().rev().take(4).find_map(|(_, var, _, term)| {
-        let rule = form.rule.instantiate(&Subst::from_iter([(var, term.clone())])).filter(|rule| rule.size() < 3_000)?;
+        let rule =
+            form.rule.instantiate(&Subst::from_iter([(var, term.clone())])).filter(|rule| rule.size() < 3_000)?;
         solver.charge(60 * rule.size());
-        let model = if rule.guard.holds_in(&form.model) { form.model.clone() } else { model_near(&rule.guard, &form.model, solver)? };
+        let model = if rule.guard.holds_in(&form.model) {
+            form.model.clone()
+        } else {
+            model_near(&rule.guard, &form.model, solver)?
+        };
         Some(Form { rule, terms: form.terms.with(var, &term)?, model })
     })
 }

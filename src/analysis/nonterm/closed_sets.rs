@@ -50,16 +50,21 @@ impl ClosedSets {
     fn attempt(&mut self, context: &Context, solver: &mut Solver) -> Option<()> {
         let mut run = Simulation::new(context, &mut self.rng, solver);
         (0..RUN_LENGTH).all(|_| run.advance(context, &mut self.rng, solver)).then_some(())?;
-        let mut guess = Guess { context, cells: Vec::new(), side: if self.rng.bool() { Side::Lower } else { Side::Upper } };
+        let mut guess =
+            Guess { context, cells: Vec::new(), side: if self.rng.bool() { Side::Lower } else { Side::Upper } };
         let entry = run.stem.strides.len() - RUN_LENGTH / 2;
         for (stride, state) in run.stem.strides.iter().zip(&run.states).skip(entry) {
             guess.absorb(state, solver).or_else(|| guess.add_cell(state, &stride.rule, &stride.choices))?;
         }
         guess.close(solver)?;
-        let is_inside = |state: &State| guess.cells.iter().any(|cell| cell.rule.source == state.location && state.satisfies(&cell.states));
+        let is_inside = |state: &State| {
+            guess.cells.iter().any(|cell| cell.rule.source == state.location && state.satisfies(&cell.states))
+        };
         run.rewind(run.states.iter().position(is_inside)?);
-        let sets = guess.cells.iter().map(|cell| {
-            RecurrentSet { location: cell.rule.source, states: without_redundancy(&cell.states, solver), moves: vec![cell.origin.clone()] }
+        let sets = guess.cells.iter().map(|cell| RecurrentSet {
+            location: cell.rule.source,
+            states: without_redundancy(&cell.states, solver),
+            moves: vec![cell.origin.clone()],
         });
         run.stem.submit(&sets.collect::<Vec<_>>(), Vec::new(), context).then_some(())
     }
@@ -69,7 +74,11 @@ impl Engine for ClosedSets {
     fn step(&mut self, context: &Context, solver: &mut Solver) -> Progress {
         let before = solver.effort();
         self.attempt(context, solver);
-        let is_over = self.patience.is_over(solver.effort() - before, 0, if context.wants_bounds() { 1_000_000 } else { 40_000_000 });
+        let is_over = self.patience.is_over(
+            solver.effort() - before,
+            0,
+            if context.wants_bounds() { 1_000_000 } else { 40_000_000 },
+        );
         if is_over || context.terminates() { Progress::Done } else { Progress::Working }
     }
 }
@@ -77,7 +86,10 @@ impl Engine for ClosedSets {
 impl Guess<'_> {
     /// Weakens the cell that takes in the state most easily, if the move of any is enabled there.
     fn absorb(&mut self, state: &State, solver: &mut Solver) -> Option<()> {
-        let enabled = self.cells.iter_mut().filter(|cell| cell.rule.source == state.location && state.satisfies(&cell.rule.guard));
+        let enabled = self
+            .cells
+            .iter_mut()
+            .filter(|cell| cell.rule.source == state.location && state.satisfies(&cell.rule.guard));
         let cell = enabled.min_by_key(|cell| cell.candidates.iter().filter(|c| !state.satisfies(c)).count())?;
         solver.charge(20 * cell.candidates.len());
         cell.candidates.retain(|candidate| state.satisfies(candidate));
@@ -99,21 +111,33 @@ impl Guess<'_> {
         }
         let candidates = self.candidates(state);
         let states = settled.guard.and(&Formula::all(candidates.clone()));
-        let fits = self.cells.len() < MAX_CELLS && state.satisfies(&states) && !states.any_atom(&mut |atom| atom.term().degree() > 2);
-        fits.then(|| self.cells.push(Cell { origin: Move { rule: rule.clone(), terms }, rule: settled, candidates, states }))
+        let fits = self.cells.len() < MAX_CELLS
+            && state.satisfies(&states)
+            && !states.any_atom(&mut |atom| atom.term().degree() > 2);
+        fits.then(|| {
+            self.cells.push(Cell { origin: Move { rule: rule.clone(), terms }, rule: settled, candidates, states })
+        })
     }
 
     /// Bounds and congruences that hold in a state.
     fn candidates(&self, state: &State) -> Vec<Formula> {
         let network = &self.context.network;
-        let vars: Vec<Poly> = (0..state.values.len()).map(Var::state).filter(|&v| network.is_live(state.location, v)).map(Poly::from).collect();
+        let vars: Vec<Poly> = (0..state.values.len())
+            .map(Var::state)
+            .filter(|&v| network.is_live(state.location, v))
+            .map(Poly::from)
+            .collect();
         let mut terms: BTreeSet<Poly> = vars.iter().cloned().collect();
         for (i, a) in vars.iter().enumerate().filter(|_| vars.len() <= MAX_PAIRED) {
             terms.extend(vars[..i].iter().flat_map(|b| [b + a, b - a]));
         }
         let mut candidates = Vec::new();
         for rule in network.from(state.location) {
-            for atom in rule.guard.inequalities().filter(|atom| !atom.term().any_var(&mut Var::is_local) && atom.term().is_linear()) {
+            for atom in rule
+                .guard
+                .inequalities()
+                .filter(|atom| !atom.term().any_var(&mut Var::is_local) && atom.term().is_linear())
+            {
                 terms.insert(atom.term().clone());
                 candidates.extend([atom.negated().into(), atom.into()]);
             }
@@ -124,7 +148,8 @@ impl Guess<'_> {
                 candidates.extend([Formula::ge(term, &bound), Formula::ge(&bound, term)]);
             }
             let moduli = if term.as_var().is_some() && vars.len() <= MAX_PAIRED { &[2, 3, 5][..] } else { &[] };
-            let congruence = |&modulus: &i64| Some(Formula::equal(&(term - &value).modulo(&modulus.into())?, &Poly::int(0)));
+            let congruence =
+                |&modulus: &i64| Some(Formula::equal(&(term - &value).modulo(&modulus.into())?, &Poly::int(0)));
             candidates.extend(moduli.iter().filter_map(congruence));
         }
         candidates.retain(|candidate| state.satisfies(candidate));
@@ -143,17 +168,23 @@ impl Guess<'_> {
                 index += 1;
                 continue;
             }
-            let targets = self.cells.iter().filter(|other| other.rule.source == cell.rule.target).map(|other| other.states.clone());
+            let targets = self
+                .cells
+                .iter()
+                .filter(|other| other.rule.source == cell.rule.target)
+                .map(|other| other.states.clone());
             let escapes = cell.states.and(&Formula::any(targets).after(&cell.rule.update)?.negated());
             solver.charge(60 * escapes.size());
             match solver.solve(&escapes) {
                 Sat::No => tested[index] = Some(cell.states.clone()),
                 Sat::Yes(model) if repairs < MAX_REPAIRS => {
-                    let values = (0..self.context.program.dimension()).map(|i| model.eval(&cell.rule.update.image(Var::state(i))));
+                    let values = (0..self.context.program.dimension())
+                        .map(|i| model.eval(&cell.rule.update.image(Var::state(i))));
                     let next = State { location: cell.rule.target, values: values.collect::<Option<_>>()? };
                     self.absorb(&next, solver).or_else(|| {
                         let mut rules = self.context.network.from(next.location).iter();
-                        let (rule, choices) = rules.find_map(|rule| Some((rule, choices_for(rule, &next, Model::default(), solver)?)))?;
+                        let (rule, choices) =
+                            rules.find_map(|rule| Some((rule, choices_for(rule, &next, Model::default(), solver)?)))?;
                         self.add_cell(&next, rule, &choices)
                     })?;
                     (index, repairs) = (0, repairs + 1);

@@ -2,11 +2,10 @@
 
 use super::simulation::{Simulation, choices_for, guard_in};
 use crate::analysis::context::Context;
-use crate::analysis::loops::Study;
+use crate::analysis::loops::{Cycles, Study};
 use crate::analysis::portfolio::{Engine, Patience, Progress};
 use crate::arith::{Formula, Model, Num, Poly, Var};
 use crate::proof::{Derivation, Derived, Move, RecurrentSet};
-use crate::simplify::chain_all;
 use crate::smt::Solver;
 use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -22,7 +21,7 @@ pub struct ConcreteRuns {
     rng: Rng,
     run: Option<Run>,
     count: usize,
-    studies: FxHashMap<Vec<usize>, (Vec<Derived>, Option<Arc<Study>>)>,
+    cycles: Cycles,
     patience: Patience,
 }
 
@@ -52,21 +51,33 @@ impl Engine for ConcreteRuns {
         } else {
             self.count += 1;
         }
-        let limit = if context.wants_bounds() { 1_500_000 } else { 40_000_000 };
-        let is_over = self.patience.is_over(solver.effort() - before, if context.wants_bounds() { 0 } else { context.loops.lessons() }, limit);
+        let limit =
+            if context.wants_bounds() { 300_000 * context.network.rules().take(60).count() as u64 } else { 40_000_000 };
+        let is_over = self.patience.is_over(
+            solver.effort() - before,
+            if context.wants_bounds() { 0 } else { context.loops.lessons() },
+            limit,
+        );
         if is_over || context.terminates() { Progress::Done } else { Progress::Working }
     }
 }
 
 impl ConcreteRuns {
     pub fn new() -> ConcreteRuns {
-        ConcreteRuns { rng: Rng::with_seed(2), run: None, count: 0, studies: FxHashMap::default(), patience: Patience::default() }
+        ConcreteRuns {
+            rng: Rng::with_seed(2),
+            run: None,
+            count: 0,
+            cycles: Cycles::default(),
+            patience: Patience::default(),
+        }
     }
 
     fn inspect(&mut self, run: &mut Run, context: &Context, solver: &mut Solver) -> Option<()> {
         let simulation = &mut run.simulation;
         let (state, length) = (simulation.state().clone(), simulation.stem.strides.len());
-        let live = state.values.iter().enumerate().filter(|(i, _)| context.network.is_live(state.location, Var::state(*i)));
+        let live =
+            state.values.iter().enumerate().filter(|(i, _)| context.network.is_live(state.location, Var::state(*i)));
         let live: Vec<(Var, &Num)> = live.map(|(i, value)| (Var::state(i), value)).collect();
         let hash = std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, (state.location, &live));
         if let Some(earlier) = run.seen.insert(hash, length).filter(|&earlier| earlier < length) {
@@ -87,19 +98,18 @@ impl ConcreteRuns {
     }
 
     /// The shortest cycle that the run has just taken twice in a row.
-    fn repeated_cycle(&mut self, simulation: &Simulation, context: &Context, solver: &mut Solver) -> Option<Arc<Study>> {
+    fn repeated_cycle(
+        &mut self,
+        simulation: &Simulation,
+        context: &Context,
+        solver: &mut Solver,
+    ) -> Option<Arc<Study>> {
         let strides = &simulation.stem.strides;
         let from_end = |i: usize| strides[strides.len() - 1 - i].rule.identity();
-        let length = (1..=MAX_CYCLE.min(strides.len() / 2)).find(|&length| (0..length).all(|i| from_end(i) == from_end(i + length)))?;
-        if self.studies.len() > 20_000 {
-            self.studies.clear();
-        }
-        let (_, study) = self.studies.entry((0..length).map(from_end).collect()).or_insert_with(|| {
-            let rules: Vec<Derived> = strides[strides.len() - length..].iter().map(|stride| stride.rule.clone()).collect();
-            let study = chain_all(&rules).and_then(|cycle| Study::of(&cycle, context, solver));
-            (rules, study)
-        });
-        study.clone()
+        let length = (1..=MAX_CYCLE.min(strides.len() / 2))
+            .find(|&length| (0..length).all(|i| from_end(i) == from_end(i + length)))?;
+        let rules: Vec<Derived> = strides[strides.len() - length..].iter().map(|stride| stride.rule.clone()).collect();
+        self.cycles.study(&rules, context, solver)
     }
 }
 
@@ -126,8 +136,10 @@ fn longest_jump(rule: &Derived, simulation: &Simulation, solver: &mut Solver) ->
 
 fn submit_repetition(simulation: &Simulation, earlier: usize, live: &[(Var, &Num)], context: &Context) -> Option<()> {
     let (then, strides) = (&simulation.states[earlier], &simulation.stem.strides[earlier..]);
-    let is_same = then.location == simulation.state().location && live.iter().all(|(var, value)| then.values[var.index()] == **value);
-    let pays = |stride: &crate::proof::Stride<Derived>| stride.rule.cost.as_constant().is_some_and(|cost| cost.is_positive());
+    let is_same = then.location == simulation.state().location
+        && live.iter().all(|(var, value)| then.values[var.index()] == **value);
+    let pays =
+        |stride: &crate::proof::Stride<Derived>| stride.rule.cost.as_constant().is_some_and(|cost| cost.is_positive());
     if !is_same || (context.wants_bounds() && !strides.iter().all(pays)) {
         return None;
     }
@@ -136,7 +148,8 @@ fn submit_repetition(simulation: &Simulation, earlier: usize, live: &[(Var, &Num
         let is_live = |(var, _): &(Var, &Num)| context.network.is_live(state.location, *var);
         let values = state.values.iter().enumerate().map(|(i, value)| (Var::state(i), value)).filter(is_live);
         let states = Formula::all(values.map(|(var, value)| Formula::equal(&var.into(), &value.clone().into())));
-        let terms = stride.choices.iter().enumerate().map(|(i, value)| (Var::local(i), Poly::from(value.clone()))).collect();
+        let terms =
+            stride.choices.iter().enumerate().map(|(i, value)| (Var::local(i), Poly::from(value.clone()))).collect();
         RecurrentSet { location: state.location, states, moves: vec![Move { rule: stride.rule.clone(), terms }] }
     });
     let mut stem = simulation.stem.clone();

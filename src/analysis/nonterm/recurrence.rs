@@ -33,7 +33,9 @@ pub fn recurrences(cycle: &Derived, variants: &[Derived], costly: bool, solver: 
         false => Some(rule.clone()),
     };
     let mut found: Vec<Recurrence> = Vec::new();
-    let mut add = |new: Option<Recurrence>| found.extend(new.filter(|new| found.iter().all(|old| old.condition != new.condition)));
+    let mut add = |new: Option<Recurrence>| {
+        found.extend(new.filter(|new| found.iter().all(|old| old.condition != new.condition)))
+    };
     for rule in variants.iter().filter_map(paying) {
         let first = by_increase(&rule, 0, solver);
         let is_whole_guard = first.as_ref().is_some_and(|r| r.condition.guard == rule.guard);
@@ -41,7 +43,9 @@ pub fn recurrences(cycle: &Derived, variants: &[Derived], costly: bool, solver: 
         if !is_whole_guard {
             add(by_increase(&rule, 2, solver));
             // A term that swings may still rise from one round of two iterations to the next.
-            if rule.update.iter().any(|(var, term)| term.isolate(var).map_or(term.any_var(&mut |v| rule.update.get(v).is_some()), |(c, _)| c.is_negative())) {
+            if rule.update.iter().any(|(var, term)| {
+                term.isolate(var).map_or(term.any_var(&mut |v| rule.update.get(v).is_some()), |(c, _)| c.is_negative())
+            }) {
                 add(rule.chain(&rule).and_then(|twice| by_increase(&twice, 0, solver)));
             }
         }
@@ -52,7 +56,8 @@ pub fn recurrences(cycle: &Derived, variants: &[Derived], costly: bool, solver: 
 
 /// Starts from the states that allow `1 + lookahead` iterations. A clause that does not stay true must rise.
 fn by_increase(rule: &Derived, lookahead: usize, solver: &mut Solver) -> Option<Recurrence> {
-    let mut states = (0..lookahead).try_fold(rule.guard.clone(), |later, _| Some(rule.guard.and(&later.after(&rule.update)?)))?;
+    let mut states =
+        (0..lookahead).try_fold(rule.guard.clone(), |later, _| Some(rule.guard.and(&later.after(&rule.update)?)))?;
     let mut rising = BTreeSet::new();
     for _ in 0..MAX_ROUNDS {
         solver.charge(60 * states.size());
@@ -71,7 +76,9 @@ fn by_increase(rule: &Derived, lookahead: usize, solver: &mut Solver) -> Option<
             }
         }
         if trends.is_empty() {
-            let reason = |clause: Formula| (clause.clone(), if rising.contains(&clause) { "eventual-increase" } else { "increase" });
+            let reason = |clause: Formula| {
+                (clause.clone(), if rising.contains(&clause) { "eventual-increase" } else { "increase" })
+            };
             return Some(Recurrence::new(rule, states.clone(), states.clauses().into_iter().map(reason).collect()));
         }
         states = Some(states.and(&Formula::all(trends))).filter(|stronger| *stronger != states)?;
@@ -87,7 +94,12 @@ fn by_fixpoint(rule: &Derived, solver: &mut Solver) -> Option<Recurrence> {
             open.extend(rule.update.image(var).vars());
         }
     }
-    let states = rule.guard.and(&Formula::all(relevant.iter().map(|&var| Formula::equal(&var.into(), &rule.update.image(var)))));
+    let states =
+        rule.guard.and(&Formula::all(relevant.iter().map(|&var| Formula::equal(&var.into(), &rule.update.image(var)))));
     solver.solve(&states).model()?;
-    Some(Recurrence::new(rule, states, rule.guard.conjuncts().iter().map(|clause| (clause.clone(), "fixpoint")).collect()))
+    Some(Recurrence::new(
+        rule,
+        states,
+        rule.guard.conjuncts().iter().map(|clause| (clause.clone(), "fixpoint")).collect(),
+    ))
 }

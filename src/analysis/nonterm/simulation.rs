@@ -28,11 +28,14 @@ impl Simulation {
         let (spread, habit) = ([1, 3, 10, 10, 100][rng.usize(..5)], rng.bool().then(|| rng.u64(..)));
         let (start, dimension) = (context.network.start, context.program.dimension());
         let mut model: Model = (0..dimension).map(|i| (Var::state(i), rng.i64(-spread..=spread).into())).collect();
-        let (mut path, mut assertions) = (Rule::skip(start, start), Assertions::near(&Formula::constant(true), model.clone()));
+        let (mut path, mut assertions) =
+            (Rule::skip(start, start), Assertions::near(&Formula::constant(true), model.clone()));
         let mut rules = Vec::new();
         for _ in 0..rng.usize(1..=MAX_LOOKAHEAD) {
             let Some(rule) = rng.choice(context.network.from(path.target)) else { break };
-            let Some(next) = path.continued_by(rule).filter(|next| next.guard.is_linear() && next.size() < 500) else { break };
+            let Some(next) = path.continued_by(rule).filter(|next| next.guard.is_linear() && next.size() < 500) else {
+                break;
+            };
             solver.charge(20 * next.size());
             if let Some(found) = solver.check_with(&mut assertions, &next.guard).model() {
                 assertions.add(&next.guard);
@@ -53,7 +56,11 @@ impl Simulation {
     }
 
     pub fn take(&mut self, rule: &Derived, choices: Vec<Num>) -> bool {
-        let next = self.state().step(rule, &choices).ok().filter(|next| next.values.iter().all(|v| v.bits() <= MAX_VALUE_BITS));
+        let next = self
+            .state()
+            .step(rule, &choices)
+            .ok()
+            .filter(|next| next.values.iter().all(|v| v.bits() <= MAX_VALUE_BITS));
         next.is_some_and(|next| {
             self.states.push(next);
             self.stem.strides.push(Stride { rule: rule.clone(), choices });
@@ -71,11 +78,13 @@ impl Simulation {
     pub fn advance(&mut self, context: &Context, rng: &mut Rng, solver: &mut Solver) -> bool {
         let (location, focus) = (self.state().location, context.focus());
         let mut own = Rng::with_seed(self.habit.map_or(rng.u64(..), |habit| habit.wrapping_add(location.0 as u64)));
-        let mut rules: Vec<&Derived> = context.network.from(location).iter().filter(|r| !focus.useless.contains(&r.identity())).collect();
+        let mut rules: Vec<&Derived> =
+            context.network.from(location).iter().filter(|r| !focus.useless.contains(&r.identity())).collect();
         own.shuffle(&mut rules);
         solver.charge(20 + self.stem.start.len());
         rules.into_iter().any(|rule| {
-            let preferred = (0..rule.locals).map(|i| (Var::local(i), own.i64(-self.spread..=self.spread).into())).collect();
+            let preferred =
+                (0..rule.locals).map(|i| (Var::local(i), own.i64(-self.spread..=self.spread).into())).collect();
             choices_for(rule, self.state(), preferred, solver).is_some_and(|choices| self.take(rule, choices))
         })
     }
@@ -89,7 +98,8 @@ pub fn guard_in(rule: &Rule, state: &State) -> Option<Formula> {
 /// Values for the locals that enable a rule in a state, near the preferred ones.
 pub fn choices_for(rule: &Rule, state: &State, preferred: Model, solver: &mut Solver) -> Option<Vec<Num>> {
     solver.charge(3 * rule.guard.conjuncts().len() + 5);
-    if !rule.guard.conjuncts().iter().all(|c| (rule.locals > 0 && c.any_var(&mut Var::is_local)) || state.satisfies(c)) {
+    if !rule.guard.conjuncts().iter().all(|c| (rule.locals > 0 && c.any_var(&mut Var::is_local)) || state.satisfies(c))
+    {
         return None;
     } else if rule.locals == 0 {
         return Some(Vec::new());

@@ -5,29 +5,30 @@
 
 use super::trace::Trace;
 use crate::analysis::context::Context;
-use crate::analysis::loops::Study;
+use crate::analysis::loops::Cycles;
 use crate::analysis::lower_bound::improve_bound;
 use crate::analysis::nonterm::{Recurrence, Stem};
 use crate::analysis::portfolio::{Engine, Patience, Progress};
-use crate::proof::Derived;
+use crate::proof::{Bound, Derived};
 use crate::simplify::chain_all;
 use crate::smt::Solver;
 use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::hash::BuildHasher;
-use std::sync::Arc;
 
 /// How many of the cycles that end the trace are studied, from the shortest on.
 const MAX_CYCLES: usize = 4;
 const MAX_CYCLE_LENGTH: usize = 60;
-const MAX_CACHED: usize = 50_000;
+const MAX_PRICED: usize = 50_000;
+/// How much effort may go by without news.
+const PATIENCE_PER_RULE: u64 = 2_000_000;
+const PATIENCE_FOR_BOUNDS: u64 = 100_000_000;
 
 pub struct Learning {
     rng: Rng,
     walk: Option<Walk>,
     restarts: usize,
-    /// By the identities of a cycle's rules, which the entry keeps alive.
-    studies: FxHashMap<Vec<usize>, (Vec<Derived>, Option<Arc<Study>>)>,
+    cycles: Cycles,
     /// How often each rule has been taken.
     uses: FxHashMap<usize, u32>,
     /// The hashes of the traces whose cost has been looked at.
@@ -55,26 +56,29 @@ impl Engine for Learning {
         if self.advance(&mut walk, context, solver) && walk.steps_left > 0 {
             self.walk = Some(walk);
         }
+        // A small program has few traces, so it is given up sooner.
+        let size = context.network.rules().take(100).count() as u64;
         let (news, limit) = match context.best_bound() {
-            _ if !context.wants_bounds() => (context.loops.lessons(), 100_000_000),
-            Some(crate::proof::Bound::Polynomial(degree)) => (degree, 12_000_000),
-            bound => (if bound.is_some() { usize::MAX } else { 0 }, 12_000_000),
+            _ if !context.wants_bounds() => (context.loops.lessons(), PATIENCE_PER_RULE * size * size),
+            Some(Bound::Polynomial(degree)) => (degree, (PATIENCE_PER_RULE * size).min(PATIENCE_FOR_BOUNDS)),
+            bound => {
+                (if bound.is_some() { usize::MAX } else { 0 }, (PATIENCE_PER_RULE * size).min(PATIENCE_FOR_BOUNDS))
+            }
         };
-        let limit = limit.min(1_500_000 * (context.network.rules().take(100).count() as u64).pow(if context.wants_bounds() { 1 } else { 2 }));
         if self.patience.is_over(solver.effort() - before, news, limit) { Progress::Done } else { Progress::Working }
     }
 }
 
 impl Learning {
     pub fn new() -> Learning {
-        let (studies, uses, priced, patience) = Default::default();
-        Learning { rng: Rng::with_seed(1), walk: None, restarts: 0, studies, uses, priced, patience }
+        let (cycles, uses, priced, patience) = Default::default();
+        Learning { rng: Rng::with_seed(1), walk: None, restarts: 0, cycles, uses, priced, patience }
     }
 
     fn restart(&mut self, context: &Context, solver: &mut Solver) -> Walk {
         self.restarts += 1;
-        if self.studies.len() + self.priced.len() > MAX_CACHED {
-            (self.studies, self.priced) = Default::default();
+        if self.priced.len() > MAX_PRICED {
+            self.priced.clear();
         }
         let allowance = 24 << self.restarts.trailing_zeros().min(6);
         let eagerness = if self.restarts < 3 { 1.0 } else { [1.0, 1.0, 0.8, 0.5, 0.0][self.rng.usize(..5)] };
@@ -105,16 +109,20 @@ impl Learning {
     fn arrive(&mut self, walk: &mut Walk, context: &Context, solver: &mut Solver) {
         let location = walk.trace.location();
         let known = context.loops.learned_at(location);
-        for recurrence in known.recurrences.iter().take(3).chain(self.rng.choice(known.recurrences.get(3..).unwrap_or_default())) {
+        for recurrence in
+            known.recurrences.iter().take(3).chain(self.rng.choice(known.recurrences.get(3..).unwrap_or_default()))
+        {
             try_to_enter(&mut walk.trace, recurrence, context, solver);
         }
         self.price(&walk.trace, context, solver);
         let is_covered = self.close_cycles(walk, context, solver);
 
         let (focus, learned) = (context.focus(), context.loops.learned_at(location));
-        let mut rules: Vec<&Derived> = context.network.from(location).iter().filter(|r| !focus.useless.contains(&r.identity())).collect();
+        let mut rules: Vec<&Derived> =
+            context.network.from(location).iter().filter(|r| !focus.useless.contains(&r.identity())).collect();
         if self.rng.f32() < walk.eagerness {
-            let is_fresh = |rule: &&Derived| walk.trace.rules().last().is_none_or(|last| last.identity() != rule.identity());
+            let is_fresh =
+                |rule: &&Derived| walk.trace.rules().last().is_none_or(|last| last.identity() != rule.identity());
             let mut fresh: Vec<&Derived> = learned.accelerations.iter().filter(is_fresh).collect();
             self.rng.shuffle(&mut fresh);
             rules.extend(fresh.into_iter().take(3));
@@ -122,7 +130,14 @@ impl Learning {
         // Rules that are rarely taken, and that lead somewhere new, come first.
         let mut rank = |rule: &Derived| {
             let uses = self.uses.get(&rule.identity()).map_or(0.0, |&uses| uses as f32);
-            let in_trace = walk.trace.rules().iter().rev().take(MAX_CYCLE_LENGTH).filter(|r| r.identity() == rule.identity()).count();
+            let in_trace = walk
+                .trace
+                .rules()
+                .iter()
+                .rev()
+                .take(MAX_CYCLE_LENGTH)
+                .filter(|r| r.identity() == rule.identity())
+                .count();
             let is_promising = context.wants_bounds() || !focus.settled.contains(&rule.target);
             let weight = (1.0 + uses).sqrt() * (1 + 2 * in_trace) as f32 * if is_promising { 1.0 } else { 2.0 };
             std::cmp::Reverse((weight * (0.05 + self.rng.f32()) * 1000.0) as u64)
@@ -135,18 +150,25 @@ impl Learning {
     /// Returns whether the trace ends in a cycle that the acceleration before it covers.
     fn close_cycles(&mut self, walk: &mut Walk, context: &Context, solver: &mut Solver) -> bool {
         let (mut from, mut tries) = (walk.trace.rules().len(), 0);
-        while let Some(start) = walk.trace.rules()[..from].iter().rposition(|rule| rule.source == walk.trace.location()) {
+        while let Some(start) = walk.trace.rules()[..from].iter().rposition(|rule| rule.source == walk.trace.location())
+        {
             (from, tries) = (start, tries + 1);
             let cycle = walk.trace.rules()[start..].to_vec();
-            if tries > MAX_CYCLES + if walk.eagerness == 0.0 { MAX_CYCLES } else { 0 } || cycle.len() > MAX_CYCLE_LENGTH || solver.is_late() {
+            if tries > MAX_CYCLES + if walk.eagerness == 0.0 { MAX_CYCLES } else { 0 }
+                || cycle.len() > MAX_CYCLE_LENGTH
+                || solver.is_late()
+            {
                 break;
             }
             // Accelerations alone add nothing to their cycles, unless they take turns.
             if cycle.len() == 1 && cycle[0].loop_depth() > 0 {
                 continue;
             }
-            let Some(study) = self.study(&cycle, context, solver) else { continue };
-            study.recurrences(context, solver).iter().for_each(|recurrence| try_to_enter(&mut walk.trace, recurrence, context, solver));
+            let Some(study) = self.cycles.study(&cycle, context, solver) else { continue };
+            study
+                .recurrences(context, solver)
+                .iter()
+                .for_each(|recurrence| try_to_enter(&mut walk.trace, recurrence, context, solver));
             if solver.is_late() || self.rng.f32() >= walk.eagerness {
                 continue;
             }
@@ -162,7 +184,10 @@ impl Learning {
             walk.trace.truncate(start);
             if accelerations.iter().any(|rule| walk.trace.push(rule, solver)) {
                 walk.untried.truncate(start + 1);
-                study.recurrences(context, solver).iter().for_each(|recurrence| try_to_enter(&mut walk.trace, recurrence, context, solver));
+                study
+                    .recurrences(context, solver)
+                    .iter()
+                    .for_each(|recurrence| try_to_enter(&mut walk.trace, recurrence, context, solver));
                 self.price(&walk.trace, context, solver);
             } else if !cycle.iter().all(|rule| walk.trace.push(rule, solver)) {
                 return true;
@@ -171,14 +196,10 @@ impl Learning {
         false
     }
 
-    fn study(&mut self, cycle: &[Derived], context: &Context, solver: &mut Solver) -> Option<Arc<Study>> {
-        let entry = self.studies.entry(cycle.iter().map(Derived::identity).collect());
-        entry.or_insert_with(|| (cycle.to_vec(), chain_all(cycle).and_then(|rule| Study::of(&rule, context, solver)))).1.clone()
-    }
-
     /// Looks for a better bound if the last rule has made the cost grow.
     fn price(&mut self, trace: &Trace, context: &Context, solver: &mut Solver) {
-        let grows = context.wants_bounds() && trace.rules().last().is_some_and(|rule| rule.cost.as_constant().is_none());
+        let grows =
+            context.wants_bounds() && trace.rules().last().is_some_and(|rule| rule.cost.as_constant().is_none());
         let identities = || trace.rules().iter().map(Derived::identity).collect::<Vec<_>>();
         if grows && self.priced.insert(rustc_hash::FxBuildHasher.hash_one(identities())) {
             let (rule, model) = trace.as_rule();

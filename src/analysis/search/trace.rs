@@ -27,7 +27,12 @@ pub struct Trace {
 impl Trace {
     pub fn new(start: Location) -> Trace {
         let assertions = Assertions::default();
-        let root = Frame { effect: Rule::skip(start, start), model: Model::default(), before: assertions.mark(), is_linear: true };
+        let root = Frame {
+            effect: Rule::skip(start, start),
+            model: Model::default(),
+            before: assertions.mark(),
+            is_linear: true,
+        };
         Trace { rules: Vec::new(), frames: vec![root], assertions }
     }
 
@@ -54,7 +59,10 @@ impl Trace {
         let effect = top.effect.continued_by(rule)?;
         let size = effect.size();
         solver.charge(4 * size + 20 * effect.guard.size() + 30);
-        if effect.guard.is_false() || size > MAX_STATE_SIZE || effect.guard.any_atom(&mut |atom| atom.term().degree() > MAX_DEGREE) {
+        if effect.guard.is_false()
+            || size > MAX_STATE_SIZE
+            || effect.guard.any_atom(&mut |atom| atom.term().degree() > MAX_DEGREE)
+        {
             return None;
         } else if effect.guard.holds_in(&top.model) {
             return Some((effect, top.model.clone()));
@@ -64,7 +72,12 @@ impl Trace {
             let is_old = |var: Var| var.is_state() || var.index() < top.effect.locals;
             let rest = effect.guard.substitute(&|var| is_old(var).then(|| top.model.get(var).into()));
             if let Some(new) = rest.and_then(|rest| solver.solve(&rest).model()) {
-                let model = top.model.iter().filter(|(var, _)| is_old(*var)).chain(new.iter()).map(|(var, value)| (var, value.clone()));
+                let model = top
+                    .model
+                    .iter()
+                    .filter(|(var, _)| is_old(*var))
+                    .chain(new.iter())
+                    .map(|(var, value)| (var, value.clone()));
                 return Some((effect, model.collect()));
             }
         }

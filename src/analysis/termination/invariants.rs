@@ -27,10 +27,20 @@ pub enum Precision {
 type Bounds = Vec<(usize, Num, u8)>;
 
 /// Inductive invariants for the locations that lead to open components, or with octagons to this one.
-pub fn infer(cover: &Cover, component: &BTreeSet<Location>, precision: Precision, solver: &mut Solver) -> Option<Vec<(Location, Formula)>> {
-    let goals = if precision == Precision::Guards { cover.open_components().into_iter().flatten().collect() } else { component.clone() };
+pub fn infer(
+    cover: &Cover,
+    component: &BTreeSet<Location>,
+    precision: Precision,
+    solver: &mut Solver,
+) -> Option<Vec<(Location, Formula)>> {
+    let goals = if precision == Precision::Guards {
+        cover.open_components().into_iter().flatten().collect()
+    } else {
+        component.clone()
+    };
     let upstream = reachable(cover.rules().map(|(_, r)| (r.rule.target, r.rule.source)), goals.iter().copied());
-    let rules: Vec<&Rule> = cover.rules().map(|(_, r)| &r.rule).filter(|rule| upstream.contains(&rule.target)).collect();
+    let rules: Vec<&Rule> =
+        cover.rules().map(|(_, r)| &r.rule).filter(|rule| upstream.contains(&rule.target)).collect();
     let (liveness, terms) = (Liveness::new(rules.iter().copied()), terms(&rules, &goals, precision));
     let order = reverse_postorder(rules.iter().map(|rule| (rule.source, rule.target)), cover.entry());
     let position: BTreeMap<Location, usize> = order.iter().enumerate().map(|(i, location)| (*location, i)).collect();
@@ -50,13 +60,20 @@ pub fn infer(cover: &Cover, component: &BTreeSet<Location>, precision: Precision
                 return None;
             }
             let mut assertions = Assertions::of(&premise);
-            if if premise.is_linear() { solver.check(&mut assertions).is_no() } else { !assertions.may_be_satisfiable() } {
+            if if premise.is_linear() {
+                solver.check(&mut assertions).is_no()
+            } else {
+                !assertions.may_be_satisfiable()
+            } {
                 continue;
             }
-            let mut after = |index: usize, solver: &mut Solver| solver.upper_bound(&mut assertions, &rule.update.apply(&terms[index])?);
+            let mut after = |index: usize, solver: &mut Solver| {
+                solver.upper_bound(&mut assertions, &rule.update.apply(&terms[index])?)
+            };
             let new: Bounds = match &states[target] {
                 None => {
-                    let live = (0..terms.len()).filter(|&i| !terms[i].any_var(&mut |v| !liveness.is_live(rule.target, v)));
+                    let live =
+                        (0..terms.len()).filter(|&i| !terms[i].any_var(&mut |v| !liveness.is_live(rule.target, v)));
                     live.filter_map(|index| Some((index, after(index, solver)?, 0))).collect()
                 }
                 Some(old) => {
@@ -68,7 +85,9 @@ pub fn infer(cover: &Cover, component: &BTreeSet<Location>, precision: Precision
                             _ if reached <= *bound => Some((*index, bound.clone(), *rises)),
                             _ if target > source => Some((*index, reached, *rises)),
                             ..FREE_RISES => Some((*index, reached, rises + 1)),
-                            ..MAX_RISES => Some((*index, threshold(&terms[*index], &reached, rule, &rules, solver)?, rises + 1)),
+                            ..MAX_RISES => {
+                                Some((*index, threshold(&terms[*index], &reached, rule, &rules, solver)?, rises + 1))
+                            }
                             _ => None,
                         }
                     };
@@ -83,19 +102,30 @@ pub fn infer(cover: &Cover, component: &BTreeSet<Location>, precision: Precision
     }
     let invariant = |location: &Location| {
         let bounds = position.get(location).and_then(|&i| states[i].as_ref());
-        (*location, bounds.map_or(Formula::constant(false), |bounds| without_redundancy(&with_equations_applied(&formula(bounds, &terms)), solver)))
+        (
+            *location,
+            bounds.map_or(Formula::constant(false), |bounds| {
+                without_redundancy(&with_equations_applied(&formula(bounds, &terms)), solver)
+            }),
+        )
     };
     Some(upstream.iter().map(invariant).filter(|(_, formula)| !formula.is_true()).collect())
 }
 
 /// The bounds, without those on sums that the bounds on the summands imply.
 fn formula(bounds: &Bounds, terms: &[Poly]) -> Formula {
-    let single: BTreeMap<(Var, bool), &Num> = bounds.iter().filter_map(|(index, bound, _)| match terms[*index].terms() {
-        [(m, c)] => Some(((m.as_var()?, c.is_positive()), bound)),
-        _ => None,
-    }).collect();
+    let single: BTreeMap<(Var, bool), &Num> = bounds
+        .iter()
+        .filter_map(|(index, bound, _)| match terms[*index].terms() {
+            [(m, c)] => Some(((m.as_var()?, c.is_positive()), bound)),
+            _ => None,
+        })
+        .collect();
     let is_implied = |term: &Poly, bound: &Num| {
-        let sum = term.terms().iter().try_fold(Num::ZERO, |sum, (m, c)| Some(&sum + &(&c.abs() * single.get(&(m.as_var()?, c.is_positive()))?)));
+        let sum = term
+            .terms()
+            .iter()
+            .try_fold(Num::ZERO, |sum, (m, c)| Some(&sum + &(&c.abs() * single.get(&(m.as_var()?, c.is_positive()))?)));
         term.terms().len() > 1 && sum.is_some_and(|sum| sum <= *bound)
     };
     let needed = bounds.iter().filter(|(index, bound, _)| !is_implied(&terms[*index], bound));
@@ -104,42 +134,78 @@ fn formula(bounds: &Bounds, terms: &[Poly]) -> Formula {
 
 /// The least bound above `reached` that a guard suggests.
 fn threshold(term: &Poly, reached: &Num, rule: &Rule, rules: &[&Rule], solver: &mut Solver) -> Option<Num> {
-    let by_guard = rule.update.apply(term).and_then(|after| solver.upper_bound(&mut Assertions::of(&rule.guard), &after));
+    let by_guard =
+        rule.update.apply(term).and_then(|after| solver.upper_bound(&mut Assertions::of(&rule.guard), &after));
     let negated = -term;
     let atoms = rules.iter().take(200).flat_map(|rule| rule.guard.atoms());
-    let mentioned = atoms.filter_map(|a| if a.term() == term { Some(a.bound().clone()) } else { (*a.term() == negated).then(|| -a.bound()) });
+    let mentioned = atoms.filter_map(|a| {
+        if a.term() == term { Some(a.bound().clone()) } else { (*a.term() == negated).then(|| -a.bound()) }
+    });
     solver.charge(2 * rules.len().min(200));
-    let nearby = mentioned.flat_map(|bound| [&bound + &Num::ONE, bound]).chain([-1, 0].map(Num::from)).filter(|bound| bound >= reached).min();
+    let nearby = mentioned
+        .flat_map(|bound| [&bound + &Num::ONE, bound])
+        .chain([-1, 0].map(Num::from))
+        .filter(|bound| bound >= reached)
+        .min();
     by_guard.filter(|bound| bound >= reached).or(nearby)
 }
 
 /// The terms to bound, each with its negation.
 fn terms(rules: &[&Rule], goals: &BTreeSet<Location>, precision: Precision) -> Vec<Poly> {
-    let inside: Vec<&Rule> = rules.iter().copied().filter(|rule| goals.contains(&rule.source) && goals.contains(&rule.target)).collect();
-    let mut found: BTreeSet<Poly> = rules.iter().flat_map(|rule| rule.reads()).filter(|var| var.is_state()).map(Poly::from).collect();
+    let inside: Vec<&Rule> =
+        rules.iter().copied().filter(|rule| goals.contains(&rule.source) && goals.contains(&rule.target)).collect();
+    let mut found: BTreeSet<Poly> =
+        rules.iter().flat_map(|rule| rule.reads()).filter(|var| var.is_state()).map(Poly::from).collect();
     let single = found.len();
     let entering = rules.iter().copied().filter(|rule| goals.contains(&rule.target));
-    let formulas = inside.iter().map(|rule| rule.guard.clone()).chain(entering.map(postcondition)).chain(rules.iter().map(|rule| rule.guard.clone()));
+    let formulas = inside
+        .iter()
+        .map(|rule| rule.guard.clone())
+        .chain(entering.map(postcondition))
+        .chain(rules.iter().map(|rule| rule.guard.clone()));
     for formula in formulas.take(400) {
-        let terms = formula.atoms().map(|atom| atom.term()).filter(|term| term.is_linear() && !term.any_var(&mut Var::is_local));
+        let terms = formula
+            .atoms()
+            .map(|atom| atom.term())
+            .filter(|term| term.is_linear() && !term.any_var(&mut Var::is_local));
         let room = single + MAX_GUARD_TERMS - found.len();
- let new: Vec<Poly> = terms.filter(|term| !found.contains(term)).take(room).cloned().collect();
- found.extend(new);
+        let new: Vec<Poly> = terms.filter(|term| !found.contains(term)).take(room).cloned().collect();
+        found.extend(new);
     }
     if precision == Precision::Octagons {
         let liveness = Liveness::new(inside.iter().copied());
-        let mut vars: Vec<Var> = goals.iter().flat_map(|location| liveness.at(*location)).collect::<BTreeSet<_>>().into_iter().collect();
+        let mut vars: Vec<Var> =
+            goals.iter().flat_map(|location| liveness.at(*location)).collect::<BTreeSet<_>>().into_iter().collect();
         // Variables that the component changes or compares matter most.
-        let weight = |var: &Var| inside.iter().filter(|r| r.update.get(*var).is_some() || r.guard.atoms().any(|a| a.term().terms().len() > 1 && a.term().mentions(*var))).count();
+        let weight = |var: &Var| {
+            inside
+                .iter()
+                .filter(|r| {
+                    r.update.get(*var).is_some()
+                        || r.guard.atoms().any(|a| a.term().terms().len() > 1 && a.term().mentions(*var))
+                })
+                .count()
+        };
         vars.sort_by_key(|var| std::cmp::Reverse(weight(var)));
         let vars: Vec<Poly> = vars.into_iter().take(MAX_PAIRED).map(Poly::from).collect();
         let mut extra = Vec::new();
         for (i, a) in vars.iter().enumerate() {
             for (j, b) in vars[..i].iter().enumerate() {
                 extra.extend([a + b, a - b]);
-                extra.extend(vars[..j].iter().filter(|_| i < MAX_TRIPLED).flat_map(|c| [&(a + b) - c, &(a - b) + c, &(b - a) + c]));
-                let step = |rule: &Rule, x: &Poly| (&rule.update.apply(x)? - x).as_constant().filter(|step| !step.is_zero());
-                extra.extend(rules.iter().take(100).filter_map(|rule| Some(&a.scale(&step(rule, b)?) - &b.scale(&step(rule, a)?))));
+                extra.extend(
+                    vars[..j]
+                        .iter()
+                        .filter(|_| i < MAX_TRIPLED)
+                        .flat_map(|c| [&(a + b) - c, &(a - b) + c, &(b - a) + c]),
+                );
+                let step =
+                    |rule: &Rule, x: &Poly| (&rule.update.apply(x)? - x).as_constant().filter(|step| !step.is_zero());
+                extra.extend(
+                    rules
+                        .iter()
+                        .take(100)
+                        .filter_map(|rule| Some(&a.scale(&step(rule, b)?) - &b.scale(&step(rule, a)?))),
+                );
             }
         }
         found.extend(extra.iter().filter_map(|term| Some(Formula::non_negative(term).as_atom()?.term().clone())));

@@ -30,18 +30,50 @@ enum Tactic {
 use Tactic::{Chain, ClosedForm, Invariants, Multiphase, Refine};
 
 /// These lose nothing, so what they achieve is kept.
-const SAFE: &[Tactic] = &[Invariants(Precision::Guards), Multiphase(2), Invariants(Precision::Octagons), Multiphase(3), ClosedForm];
+const SAFE: &[Tactic] =
+    &[Invariants(Precision::Guards), Multiphase(2), Invariants(Precision::Octagons), Multiphase(3), ClosedForm];
 
 /// Refinement can make things worse, so each of these plans starts afresh from what the safe tactics left.
 const PLANS: [&[Tactic]; 8] = [
-    &[Refine(Predicates::Implied), Invariants(Precision::Guards), Multiphase(2), Chain, Refine(Predicates::Implied), Multiphase(2)],
+    &[
+        Refine(Predicates::Implied),
+        Invariants(Precision::Guards),
+        Multiphase(2),
+        Chain,
+        Refine(Predicates::Implied),
+        Multiphase(2),
+    ],
     &[Chain, Multiphase(2), Refine(Predicates::NextRule), Invariants(Precision::Octagons), Multiphase(3), ClosedForm],
-    &[Refine(Predicates::Trends), Invariants(Precision::Guards), Multiphase(2), Refine(Predicates::Trends), Invariants(Precision::Octagons), Multiphase(3)],
+    &[
+        Refine(Predicates::Trends),
+        Invariants(Precision::Guards),
+        Multiphase(2),
+        Refine(Predicates::Trends),
+        Invariants(Precision::Octagons),
+        Multiphase(3),
+    ],
     &[Refine(Predicates::Constants), Invariants(Precision::Guards), Multiphase(2)],
     &[Refine(Predicates::Order), Invariants(Precision::Guards), Multiphase(2)],
     &[Refine(Predicates::Residues), Invariants(Precision::Guards), Multiphase(2)],
-    &[Refine(Predicates::Cases), Invariants(Precision::Octagons), Multiphase(2), Refine(Predicates::Implied), Multiphase(3)],
-    &[Multiphase(5), Refine(Predicates::NextRule), Chain, Refine(Predicates::NextRule), Invariants(Precision::Guards), Multiphase(2), Chain, Refine(Predicates::Trends), Invariants(Precision::Octagons), Multiphase(2)],
+    &[
+        Refine(Predicates::Cases),
+        Invariants(Precision::Octagons),
+        Multiphase(2),
+        Refine(Predicates::Implied),
+        Multiphase(3),
+    ],
+    &[
+        Multiphase(5),
+        Refine(Predicates::NextRule),
+        Chain,
+        Refine(Predicates::NextRule),
+        Invariants(Precision::Guards),
+        Multiphase(2),
+        Chain,
+        Refine(Predicates::Trends),
+        Invariants(Precision::Octagons),
+        Multiphase(2),
+    ],
 ];
 
 /// A plan at work on the locations that one component has turned into.
@@ -64,14 +96,29 @@ impl Stages {
     }
 
     /// Ranks the component if that is possible, and otherwise tries its next tactic. False if there is none.
-    fn advance(&mut self, prover: &mut Prover, component: &BTreeSet<Location>, tactics: &[Tactic], solver: &mut Solver) -> bool {
+    fn advance(
+        &mut self,
+        prover: &mut Prover,
+        component: &BTreeSet<Location>,
+        tactics: &[Tactic],
+        solver: &mut Solver,
+    ) -> bool {
         let stage = self.of(component);
-        let phases = tactics[..stage.min(tactics.len())].iter().filter_map(|t| if let Multiphase(phases) = t { Some(*phases) } else { None });
-        if prover.rank(component, 1, solver) || phases.max().is_some_and(|phases| prover.rank(component, phases, solver)) {
+        let phases = tactics[..stage.min(tactics.len())]
+            .iter()
+            .filter_map(|t| if let Multiphase(phases) = t { Some(*phases) } else { None });
+        if prover.rank(component, 1, solver)
+            || phases.max().is_some_and(|phases| prover.rank(component, phases, solver))
+        {
             return true;
         }
         let Some(&tactic) = tactics.get(stage) else { return false };
-        tracing::debug!(?tactic, locations = component.len(), rules = prover.cover.open_rules(component).count(), "no ranking yet");
+        tracing::debug!(
+            ?tactic,
+            locations = component.len(),
+            rules = prover.cover.open_rules(component).count(),
+            "no ranking yet"
+        );
         let first_copy = prover.cover.location_count();
         match tactic {
             Invariants(precision) => prover.add_invariants(component, precision, solver),
@@ -104,7 +151,11 @@ impl Engine for Termination {
         let progress = self.work_on(&mut prover, context, solver);
         self.prover = Some(prover);
         // For lower bounds, termination only saves the search for an infinite run.
-        if context.wants_bounds() && self.patience.is_over(solver.effort() - before, 0, 3_000_000) { Progress::Done } else { progress }
+        if context.wants_bounds() && self.patience.is_over(solver.effort() - before, 0, 3_000_000) {
+            Progress::Done
+        } else {
+            progress
+        }
     }
 }
 
@@ -116,7 +167,11 @@ impl Termination {
         }
         let components = prover.open_components(solver);
         if components.is_empty() {
-            context.submit_plain(Certificate::new(context.dropped.clone(), Vec::new(), Claim::Termination(prover.reductions.clone())));
+            context.submit_plain(Certificate::new(
+                context.dropped.clone(),
+                Vec::new(),
+                Claim::Termination(prover.reductions.clone()),
+            ));
             return Progress::Done;
         }
         if let Some(component) = components.iter().find(|c| !c.is_subset(&self.stuck)) {
@@ -124,7 +179,9 @@ impl Termination {
                 self.stuck.extend(component);
                 prover.point_search_at_open_rules(context);
             }
-        } else if let Some(component) = components.iter().filter(|c| !c.is_subset(&self.abandoned)).min_by_key(|c| c.len()) {
+        } else if let Some(component) =
+            components.iter().filter(|c| !c.is_subset(&self.abandoned)).min_by_key(|c| c.len())
+        {
             prover.point_search_at_open_rules(context);
             self.attempt = Some(Attempt::new(prover, component.clone(), 0));
         } else {
@@ -134,7 +191,13 @@ impl Termination {
     }
 
     /// Takes one step of an attempt, and returns what is to be pursued next.
-    fn pursue(&mut self, mut attempt: Attempt, base: &mut Prover, context: &Context, solver: &mut Solver) -> Option<Attempt> {
+    fn pursue(
+        &mut self,
+        mut attempt: Attempt,
+        base: &mut Prover,
+        context: &Context,
+        solver: &mut Solver,
+    ) -> Option<Attempt> {
         let is_own = |location: &Location| attempt.component.contains(location) || location.0 >= attempt.first_copy;
         let components = attempt.prover.open_components(solver).into_iter().filter(|c| c.iter().any(is_own));
         // The component that has resisted longest comes first, so that a plan that fails does so soon.
@@ -147,8 +210,16 @@ impl Termination {
         } else if attempt.plan + 1 < PLANS.len() {
             return Some(Attempt::new(base, attempt.component, attempt.plan + 1));
         }
-        let rules = base.cover.open_rules(&attempt.component).filter_map(|(id, _)| base.cover.get(id)).flat_map(|r| r.origins.iter().copied());
-        context.note_resistance(base.cover.home(*attempt.component.first()?), rules.collect(), "no ranking function was found");
+        let rules = base
+            .cover
+            .open_rules(&attempt.component)
+            .filter_map(|(id, _)| base.cover.get(id))
+            .flat_map(|r| r.origins.iter().copied());
+        context.note_resistance(
+            base.cover.home(*attempt.component.first()?),
+            rules.collect(),
+            "no ranking function was found",
+        );
         self.abandoned.extend(attempt.component);
         None
     }
@@ -156,6 +227,12 @@ impl Termination {
 
 impl Attempt {
     fn new(base: &Prover, component: BTreeSet<Location>, plan: usize) -> Attempt {
-        Attempt { prover: base.clone(), component, plan, first_copy: base.cover.location_count(), stages: Stages::default() }
+        Attempt {
+            prover: base.clone(),
+            component,
+            plan,
+            first_copy: base.cover.location_count(),
+            stages: Stages::default(),
+        }
     }
 }

@@ -41,7 +41,12 @@ pub struct Vocabulary {
 
 impl Predicates {
     /// `inside` are the component's rules, and `entering` the other rules into it.
-    pub fn vocabularies(self, inside: &[&Rule], entering: &[&Rule], solver: &mut Solver) -> BTreeMap<Location, Vocabulary> {
+    pub fn vocabularies(
+        self,
+        inside: &[&Rule],
+        entering: &[&Rule],
+        solver: &mut Solver,
+    ) -> BTreeMap<Location, Vocabulary> {
         let liveness = Liveness::new(inside.iter().copied());
         let precondition = |rule: &&Rule| project(&rule.guard, &Var::is_local);
         solver.charge(200 * inside.iter().chain(entering).map(|rule| rule.size()).sum::<usize>());
@@ -50,19 +55,29 @@ impl Predicates {
         let vocabulary = |location: Location| {
             let is_live = |formula: &Formula| !formula.any_var(&mut |var| !liveness.is_live(location, var));
             let leaving = || inside.iter().filter(|rule| rule.source == location).map(precondition);
-            let arriving = inside.iter().chain(entering).filter(|rule| rule.target == location).map(|rule| postcondition(rule));
+            let arriving =
+                inside.iter().chain(entering).filter(|rule| rule.target == location).map(|rule| postcondition(rule));
             let either_way = |atoms: &[Formula]| {
                 let is_open = |atom: &&Formula| is_live(atom) && !leaving().all(|guard| guard.entails(atom));
                 let mut seen = BTreeSet::new();
-                let distinct = atoms.iter().filter(is_open).filter(|atom| !seen.contains(&atom.negated()) && seen.insert((*atom).clone()));
+                let distinct = atoms
+                    .iter()
+                    .filter(is_open)
+                    .filter(|atom| !seen.contains(&atom.negated()) && seen.insert((*atom).clone()));
                 distinct.take(MAX_DECIDED).map(|atom| vec![atom.clone(), atom.negated()]).collect()
             };
             let mut vocabulary = Vocabulary::default();
             match self {
                 Predicates::Implied => {
-                    let atoms = by_frequency(leaving()).into_iter().chain(guard_atoms.clone()).flat_map(|atom| [atom.negated(), atom]);
+                    let atoms = by_frequency(leaving())
+                        .into_iter()
+                        .chain(guard_atoms.clone())
+                        .flat_map(|atom| [atom.negated(), atom]);
                     let mut seen = BTreeSet::new();
-                    let all = atoms.take(MAX_TRACKED).chain(by_frequency(arriving)).filter(|atom| is_live(atom) && seen.insert(atom.clone()));
+                    let all = atoms
+                        .take(MAX_TRACKED)
+                        .chain(by_frequency(arriving))
+                        .filter(|atom| is_live(atom) && seen.insert(atom.clone()));
                     vocabulary.tracked = all.take(2 * MAX_TRACKED).collect();
                 }
                 Predicates::NextRule => {
@@ -73,8 +88,15 @@ impl Predicates {
                 Predicates::Trends => vocabulary.decided = either_way(&trends),
                 Predicates::Cases => vocabulary.decided = either_way(&guard_atoms),
                 Predicates::Order => {
-                    let changing: Vec<Poly> = liveness.at(location).filter(|v| inside.iter().any(|r| r.update.get(*v).is_some())).map(Poly::from).collect();
-                    let pairs = changing.iter().enumerate().flat_map(|(i, a)| changing[..i].iter().map(move |b| Formula::ge(a, b)));
+                    let changing: Vec<Poly> = liveness
+                        .at(location)
+                        .filter(|v| inside.iter().any(|r| r.update.get(*v).is_some()))
+                        .map(Poly::from)
+                        .collect();
+                    let pairs = changing
+                        .iter()
+                        .enumerate()
+                        .flat_map(|(i, a)| changing[..i].iter().map(move |b| Formula::ge(a, b)));
                     vocabulary.decided = either_way(&pairs.take(MAX_TRACKED).collect::<Vec<_>>());
                 }
                 Predicates::Residues => {
@@ -93,7 +115,11 @@ impl Predicates {
 fn dividends(rules: &[&Rule]) -> BTreeSet<(Var, i64)> {
     let mut found = BTreeSet::new();
     for term in rules.iter().flat_map(|rule| rule.guard.atoms()).map(|atom| atom.term()) {
-        let multiples = term.terms().iter().filter(|(m, _)| m.as_var().is_some_and(Var::is_local)).filter_map(|(_, c)| c.abs().to_i64());
+        let multiples = term
+            .terms()
+            .iter()
+            .filter(|(m, _)| m.as_var().is_some_and(Var::is_local))
+            .filter_map(|(_, c)| c.abs().to_i64());
         for modulus in multiples.filter(|modulus| (2..=MAX_MODULUS).contains(modulus)) {
             found.extend(term.vars().into_iter().filter(|var| var.is_state()).map(|var| (var, modulus)));
         }
@@ -110,16 +136,24 @@ fn residues(var: Var, modulus: i64) -> Option<Vec<Formula>> {
 fn trends_of(rule: &Rule, atoms: &[Formula]) -> Vec<Formula> {
     let change = |atom: &Formula| {
         let term = atom.as_atom()?.term();
-        Some(&rule.update.apply(term)? - term).filter(|change: &Poly| change.is_linear() && !change.any_var(&mut Var::is_local))
+        Some(&rule.update.apply(term)? - term)
+            .filter(|change: &Poly| change.is_linear() && !change.any_var(&mut Var::is_local))
     };
-    atoms.iter().filter_map(change).flat_map(|change| [Formula::positive(&-&change), Formula::positive(&change)]).collect()
+    atoms
+        .iter()
+        .filter_map(change)
+        .flat_map(|change| [Formula::positive(&-&change), Formula::positive(&change)])
+        .collect()
 }
 
 /// The linear inequalities of some formulas, the most frequent first.
 fn by_frequency(formulas: impl Iterator<Item = Formula>) -> Vec<Formula> {
     let mut counts: BTreeMap<Formula, usize> = BTreeMap::new();
     for formula in formulas {
-        formula.inequalities().filter(|atom| atom.term().is_linear()).for_each(|atom| *counts.entry(atom.into()).or_default() += 1);
+        formula
+            .inequalities()
+            .filter(|atom| atom.term().is_linear())
+            .for_each(|atom| *counts.entry(atom.into()).or_default() += 1);
     }
     let mut atoms: Vec<_> = counts.into_iter().collect();
     atoms.sort_by_key(|(atom, count)| (std::cmp::Reverse(*count), atom.size()));

@@ -32,7 +32,13 @@ pub struct Prover {
 impl Prover {
     pub fn new(program: &Program, dropped: &BTreeSet<Var>, solver: &mut Solver) -> Prover {
         let cover = Cover::new(program, dropped);
-        let mut prover = Prover { cover, reductions: Vec::new(), first_new: 0, unranked: FxHashSet::default(), has_basic_invariants: false };
+        let mut prover = Prover {
+            cover,
+            reductions: Vec::new(),
+            first_new: 0,
+            unranked: FxHashSet::default(),
+            has_basic_invariants: false,
+        };
         prover.clean(solver);
         prover.bypass(&|_, incoming, outgoing| incoming * outgoing <= incoming + outgoing, solver);
         prover
@@ -51,15 +57,19 @@ impl Prover {
 
     /// Drops the new rules that cannot be taken, splits disjunctions, and forgets what guards say of unused locals.
     fn clean(&mut self, solver: &mut Solver) {
-        let new: Vec<(usize, Rule)> = self.cover.rules().filter(|(id, _)| *id >= self.first_new).map(|(id, r)| (id, r.rule.clone())).collect();
+        let new: Vec<(usize, Rule)> =
+            self.cover.rules().filter(|(id, _)| *id >= self.first_new).map(|(id, r)| (id, r.rule.clone())).collect();
         let liveness = (new.len() > 8).then(|| Liveness::new(self.cover.rules().map(|(_, r)| &r.rule)));
         for (id, rule) in new {
             solver.charge(60 * rule.size());
-            let effects = rule.update.iter().filter(|(var, _)| liveness.as_ref().is_none_or(|l| l.is_live(rule.target, *var)));
+            let effects =
+                rule.update.iter().filter(|(var, _)| liveness.as_ref().is_none_or(|l| l.is_live(rule.target, *var)));
             let needed: BTreeSet<Var> = effects.flat_map(|(_, term)| term.vars()).collect();
             // A local with a coefficient stands for divisibility, which projection would lose.
             let is_spare = |var: Var| {
-                let is_plain = |atom: &crate::arith::Atom| !atom.term().mentions(var) || atom.term().isolate(var).is_some_and(|(c, _)| c.abs().is_one());
+                let is_plain = |atom: &crate::arith::Atom| {
+                    !atom.term().mentions(var) || atom.term().isolate(var).is_some_and(|(c, _)| c.abs().is_one())
+                };
                 var.is_local() && !needed.contains(&var) && rule.guard.atoms().all(is_plain)
             };
             let cases = rule.guard.cases(MAX_CASES).into_iter().filter(|case| !solver.solve(case).is_no());
@@ -71,9 +81,13 @@ impl Prover {
         self.first_new = self.cover.next_rule();
         let edges = || self.cover.rules().map(|(_, r)| (r.rule.source, r.rule.target));
         let reached = reachable(edges(), [self.cover.entry()]);
-        let unreached: BTreeSet<Location> = edges().map(|(source, _)| source).filter(|source| !reached.contains(source)).collect();
+        let unreached: BTreeSet<Location> =
+            edges().map(|(source, _)| source).filter(|source| !reached.contains(source)).collect();
         if !unreached.is_empty() {
-            self.add_to_guards(unreached.into_iter().map(|location| (location, Formula::constant(false))).collect(), solver);
+            self.add_to_guards(
+                unreached.into_iter().map(|location| (location, Formula::constant(false))).collect(),
+                solver,
+            );
         }
     }
 
@@ -86,12 +100,19 @@ impl Prover {
                 around.entry(r.rule.source).or_default()[1].push(&r.rule);
             }
             let mut chosen = BTreeSet::new();
-            for (&location, [incoming, outgoing]) in around.iter().filter(|(location, _)| **location != self.cover.entry()) {
-                let is_busy = |rule: &&Rule| rule.is_loop() || chosen.contains(&rule.source) || chosen.contains(&rule.target);
+            for (&location, [incoming, outgoing]) in
+                around.iter().filter(|(location, _)| **location != self.cover.entry())
+            {
+                let is_busy =
+                    |rule: &&Rule| rule.is_loop() || chosen.contains(&rule.source) || chosen.contains(&rule.target);
                 let largest = |rules: &[&Rule]| rules.iter().map(|rule| rule.size()).max().unwrap_or(0);
                 let is_linear = |rule: &&Rule| rule.update.iter().all(|(_, term)| term.degree() <= 1);
-                let is_tame = largest(incoming) + largest(outgoing) <= MAX_CHAINED_SIZE && (incoming.iter().all(is_linear) || outgoing.iter().all(is_linear));
-                if pays(location, incoming.len(), outgoing.len()) && is_tame && !incoming.iter().chain(outgoing).any(is_busy) {
+                let is_tame = largest(incoming) + largest(outgoing) <= MAX_CHAINED_SIZE
+                    && (incoming.iter().all(is_linear) || outgoing.iter().all(is_linear));
+                if pays(location, incoming.len(), outgoing.len())
+                    && is_tame
+                    && !incoming.iter().chain(outgoing).any(is_busy)
+                {
                     chosen.insert(location);
                 }
             }
@@ -114,7 +135,8 @@ impl Prover {
         }
         self.apply(Reduction::Invariants(invariants));
         let affected = self.cover.rules().filter(|(_, r)| changed.contains(&r.rule.source));
-        let dead: Vec<usize> = affected.filter(|(_, r)| solver.solve(&r.rule.guard).is_no()).map(|(id, _)| id).collect();
+        let dead: Vec<usize> =
+            affected.filter(|(_, r)| solver.solve(&r.rule.guard).is_no()).map(|(id, _)| id).collect();
         for rule in dead {
             self.apply(Reduction::Split { rule, guards: Vec::new() });
         }
@@ -136,7 +158,10 @@ impl Prover {
         if self.unranked.contains(&problem) {
             return false;
         }
-        let lean: Vec<(usize, Rule)> = rules.iter().map(|(id, rule)| (*id, rule.with_guard(without_redundancy(&with_equations_applied(&rule.guard), solver)))).collect();
+        let lean: Vec<(usize, Rule)> = rules
+            .iter()
+            .map(|(id, rule)| (*id, rule.with_guard(without_redundancy(&with_equations_applied(&rule.guard), solver))))
+            .collect();
         let found = ranking::find(&lean, phases, solver);
         tracing::debug!(phases, rules = lean.len(), functions = ?found.as_ref().map(|r| &r.functions), "ranking");
         found.and_then(|ranking| self.apply(Reduction::Rank(ranking))).is_some() || !self.unranked.insert(problem)
@@ -151,21 +176,36 @@ impl Prover {
         self.apply(Reduction::Outgrow { rule: id, period: solved.period, closed_form: solved.closed_form })
     }
 
-    pub fn refine(&mut self, component: &BTreeSet<Location>, predicates: Predicates, solver: &mut Solver) -> Option<()> {
+    pub fn refine(
+        &mut self,
+        component: &BTreeSet<Location>,
+        predicates: Predicates,
+        solver: &mut Solver,
+    ) -> Option<()> {
         let first_copy = self.cover.location_count();
         self.apply(Reduction::Refine(refinement::refine(&self.cover, component, predicates, solver)?))?;
         self.has_basic_invariants = false;
         self.clean(solver);
-        self.bypass(&|location, incoming, outgoing| location.0 >= first_copy && incoming * outgoing < incoming + outgoing, solver);
+        self.bypass(
+            &|location, incoming, outgoing| location.0 >= first_copy && incoming * outgoing < incoming + outgoing,
+            solver,
+        );
         Some(())
     }
 
     /// Tells the other engines which of the program's rules are unreachable, and which may still recur.
     pub fn point_search_at_open_rules(&self, context: &Context) {
         let components = self.cover.open_components();
-        let component_of: BTreeMap<Location, usize> = components.iter().enumerate().flat_map(|(i, c)| c.iter().map(move |l| (*l, i))).collect();
-        let recurs = |rule: &Rule| component_of.get(&rule.source).is_some_and(|c| component_of.get(&rule.target) == Some(c));
-        let recurring = self.cover.rules().filter(|(_, r)| !r.is_finite && recurs(&r.rule)).flat_map(|(_, r)| r.origins.iter().copied());
-        context.narrow(&self.cover.rules().flat_map(|(_, r)| r.origins.iter().copied()).collect(), &recurring.collect());
+        let component_of: BTreeMap<Location, usize> =
+            components.iter().enumerate().flat_map(|(i, c)| c.iter().map(move |l| (*l, i))).collect();
+        let recurs =
+            |rule: &Rule| component_of.get(&rule.source).is_some_and(|c| component_of.get(&rule.target) == Some(c));
+        let recurring = self
+            .cover
+            .rules()
+            .filter(|(_, r)| !r.is_finite && recurs(&r.rule))
+            .flat_map(|(_, r)| r.origins.iter().copied());
+        context
+            .narrow(&self.cover.rules().flat_map(|(_, r)| r.origins.iter().copied()).collect(), &recurring.collect());
     }
 }

@@ -11,15 +11,24 @@ const MAX_ROUTES: usize = 1_200;
 const MAX_EFFORT: u64 = 15_000_000;
 
 /// `None` if there would be too many copies, or no more than there are locations.
-pub fn refine(cover: &Cover, component: &BTreeSet<Location>, predicates: Predicates, solver: &mut Solver) -> Option<Refinement> {
-    let arriving: Vec<(usize, &Rule)> = cover.rules().map(|(id, r)| (id, &r.rule)).filter(|(_, r)| component.contains(&r.target)).collect();
-    let (inside, entering): (Vec<_>, Vec<_>) = arriving.iter().copied().partition(|(_, rule)| component.contains(&rule.source));
+pub fn refine(
+    cover: &Cover,
+    component: &BTreeSet<Location>,
+    predicates: Predicates,
+    solver: &mut Solver,
+) -> Option<Refinement> {
+    let arriving: Vec<(usize, &Rule)> =
+        cover.rules().map(|(id, r)| (id, &r.rule)).filter(|(_, r)| component.contains(&r.target)).collect();
+    let (inside, entering): (Vec<_>, Vec<_>) =
+        arriving.iter().copied().partition(|(_, rule)| component.contains(&rule.source));
     let open: Vec<&Rule> = cover.open_rules(component).map(|(_, rule)| rule).collect();
-    let vocabularies = predicates.vocabularies(&open, &entering.iter().map(|(_, rule)| *rule).collect::<Vec<_>>(), solver);
+    let vocabularies =
+        predicates.vocabularies(&open, &entering.iter().map(|(_, rule)| *rule).collect::<Vec<_>>(), solver);
     let max_copies = if predicates == Predicates::Constants { 400 } else { 40 + 3 * component.len() };
 
     let (mut refinement, mut known) = (Refinement { copies: Vec::new(), routes: Vec::new() }, BTreeMap::new());
-    let mut pending: Vec<(Option<usize>, usize, &Rule)> = entering.iter().map(|(id, rule)| (None, *id, *rule)).collect();
+    let mut pending: Vec<(Option<usize>, usize, &Rule)> =
+        entering.iter().map(|(id, rule)| (None, *id, *rule)).collect();
     let (limit, mut route_count) = (solver.effort() + MAX_EFFORT, 0);
     while let Some((from, id, rule)) = pending.pop() {
         let guard = from.map_or(rule.guard.clone(), |from: usize| rule.guard.and(&refinement.copies[from].1));
@@ -28,20 +37,30 @@ pub fn refine(cover: &Cover, component: &BTreeSet<Location>, predicates: Predica
             targets.push(*known.entry((rule.target, formula.clone())).or_insert_with(|| {
                 let copy = refinement.copies.len();
                 refinement.copies.push((rule.target, formula));
-                pending.extend(inside.iter().filter(|(_, next)| next.source == rule.target).map(|(id, next)| (Some(copy), *id, *next)));
+                pending.extend(
+                    inside
+                        .iter()
+                        .filter(|(_, next)| next.source == rule.target)
+                        .map(|(id, next)| (Some(copy), *id, *next)),
+                );
                 copy
             }));
         }
         route_count += targets.len();
         refinement.routes.extend((!targets.is_empty()).then_some((from, id, targets)));
-        if refinement.copies.len() > max_copies || route_count > MAX_ROUTES || solver.effort() > limit || solver.is_late() {
+        if refinement.copies.len() > max_copies
+            || route_count > MAX_ROUTES
+            || solver.effort() > limit
+            || solver.is_late()
+        {
             return None;
         }
     }
     // A location that is never reached still needs a copy, or its rules would stay as they are.
     let unreached = component.iter().filter(|location| !known.keys().any(|(reached, _)| reached == *location));
     refinement.copies.extend(unreached.map(|location| (*location, Formula::constant(false))));
-    Some(refinement).filter(|r| r.copies.len() > component.len() || r.copies.iter().any(|(_, formula)| !formula.is_true()))
+    Some(refinement)
+        .filter(|r| r.copies.len() > component.len() || r.copies.iter().any(|(_, formula)| !formula.is_true()))
 }
 
 /// The formulas of the copies that a rule leads to under a guard.
@@ -58,13 +77,16 @@ fn arrivals(guard: &Formula, rule: &Rule, vocabulary: &Vocabulary, solver: &mut 
     candidates.extend(vocabulary.constants.iter().filter_map(|&var| Some(Formula::equal(&var.into(), &value(var)?))));
     candidates.retain(|candidate| {
         solver.charge(40);
-        let after = candidate.after(&rule.update).filter(|after| model.as_ref().is_none_or(|model| after.holds_in(model)));
+        let after =
+            candidate.after(&rule.update).filter(|after| model.as_ref().is_none_or(|model| after.holds_in(model)));
         after.is_some_and(|after| guard.entails(&after) || solver.check_with(&mut assertions, &after.negated()).is_no())
     });
     let mut cubes = vec![Formula::all(candidates)];
     for options in &vocabulary.decided {
         let extended = cubes.iter().flat_map(|cube| options.iter().map(move |option| cube.and(option)));
-        let mut is_possible = |cube: &Formula| cube.after(&rule.update).is_none_or(|after| !solver.check_with(&mut assertions, &after).is_no());
+        let mut is_possible = |cube: &Formula| {
+            cube.after(&rule.update).is_none_or(|after| !solver.check_with(&mut assertions, &after).is_no())
+        };
         cubes = extended.filter(|cube| is_possible(cube)).collect();
     }
     Some(cubes)
