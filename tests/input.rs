@@ -184,6 +184,7 @@ fn messages_say_where_and_what() {
         (error.line(), error.column(), error.message()),
         (6, 17, "expected a number, a variable or `(`, found `)`")
     );
+    assert_refused(format!("\x1b[32m{}\x1b[0m", koat("")), "colour codes");
     assert_refused("", "the input is empty");
     assert_refused("#include <stdio.h>\nint main() { return 0; }", "C source code");
     assert_refused("(VAR x)\n(RULES f(s(x)) -> f(x))", "term rewrite system");

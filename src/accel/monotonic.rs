@@ -1,18 +1,18 @@
 //! Monotonic increase and decrease, of one clause or of several together.
 
 use super::problem::Problem;
-use crate::arith::Formula;
+use crate::arith::{Formula, Relation};
 use crate::proof::{Reason, Step};
 use crate::smt::Solver;
 
 /// A clause that stays true holds throughout if it holds at the start.
 pub fn increase(problem: &mut Problem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
-    problem.admit(Step { clause: clause.clone(), by: Reason::Increase }, solver)
+    alone(problem, clause, Reason::Increase, solver)
 }
 
 /// A clause that stays false held throughout if it holds at the end.
 pub fn decrease(problem: &mut Problem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
-    problem.admit(Step { clause: clause.clone(), by: Reason::Decrease }, solver)
+    alone(problem, clause, Reason::Decrease, solver)
 }
 
 pub fn increase_together(problem: &mut Problem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
@@ -21,6 +21,13 @@ pub fn increase_together(problem: &mut Problem, clause: &Formula, solver: &mut S
 
 pub fn decrease_together(problem: &mut Problem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
     together(problem, clause, Reason::Decrease, solver)
+}
+
+/// Half of an equation is first tried with its other half.
+fn alone(problem: &mut Problem, clause: &Formula, by: Reason, solver: &mut Solver) -> Option<Step> {
+    let equation = clause.as_atom().map(|atom| Formula::from(atom.with(Relation::Eq, atom.bound().clone())));
+    let whole = equation.filter(|equation| problem.body.guard.entails(equation));
+    whole.into_iter().chain([clause.clone()]).find_map(|clause| problem.admit(Step { clause, by: by.clone() }, solver))
 }
 
 /// The greatest set of open clauses that is monotonic as a whole.

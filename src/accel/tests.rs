@@ -61,9 +61,15 @@ fn leads(rule: &Rule, from: &State, count: usize, to: Option<&State>, solver: &m
             var.is_state().then(|| from.values[var.index()].clone().into())
         }
     };
-    let outcome = solver.solve(&rule.guard.and(&Formula::all(arrives)).substitute(&known).unwrap());
-    assert!(!matches!(outcome, crate::smt::Sat::Unknown));
-    !outcome.is_no()
+    is_satisfiable(&rule.guard.and(&Formula::all(arrives)).substitute(&known).unwrap(), count, solver)
+}
+
+/// The solver is weak on powers with a turning point as the exponent, but those lie between 0 and `count`.
+fn is_satisfiable(formula: &Formula, count: usize, solver: &mut Solver) -> bool {
+    match formula.vars().first().filter(|_| !formula.is_linear()) {
+        Some(&point) => (0..=count as i64).any(|i| is_satisfiable(&formula.replace(point, &Poly::int(i)).unwrap(), count, solver)),
+        None => solver.solve(formula).model().is_some(),
+    }
 }
 
 fn state(values: [i64; 3]) -> State {

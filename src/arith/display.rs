@@ -72,11 +72,13 @@ fn show_power(factor: &Factor, exponent: u32, names: Names) -> String {
 }
 
 impl Atom {
-    /// The two sides and the operator, with no negative coefficient and the smallest constant.
+    /// The two sides and the operator, with no negative coefficient and a round or else a small constant.
     pub fn sides(&self) -> (Poly, &'static str, Poly) {
+        let (above, below) = (&self.bound + &Num::ONE, &self.bound - &Num::ONE);
+        let ugliness = |bound: &Num| (!bound.modulo(&10.into()).is_zero(), bound.abs());
         let (operator, bound) = match self.relation {
-            Relation::Ge if self.bound.is_positive() => (">", &self.bound - &Num::ONE),
-            Relation::Le if self.bound.is_negative() => ("<", &self.bound + &Num::ONE),
+            Relation::Ge if ugliness(&below) < ugliness(&self.bound) => (">", below),
+            Relation::Le if ugliness(&above) < ugliness(&self.bound) => ("<", above),
             Relation::Ge => (">=", self.bound.clone()),
             Relation::Le => ("<=", self.bound.clone()),
             Relation::Eq => ("=", self.bound.clone()),

@@ -56,5 +56,5 @@ fn read(bytes: &[u8], format: Option<Format>) -> Result<Program, ParseError> {
         Format::Smt2 => smtlib::read(&text),
         Format::Ari => ari::read(&text),
     });
-    program.map_err(|fault| fault.locate(&text))
+    program.map_err(|fault| source::colour_codes(&text).unwrap_or(fault).locate(&text))
 }

@@ -69,6 +69,11 @@ pub fn recognize(text: &str) -> Result<Format> {
     Err(Fault::new(start, word_at + word.len(), message))
 }
 
+/// The likelier cause of any fault in a text that was copied from a terminal.
+pub fn colour_codes(text: &str) -> Option<Fault> {
+    text.find("\x1b[").map(|at| Fault::new(at, at + 2, "the input holds a terminal's colour codes: save it as plain text"))
+}
+
 fn not_a_program(head: &str, rest: &str) -> String {
     let advice = "expected a KoAT, SMT-LIB or ARI program, which starts like `(GOAL`, `(declare-sort` or `(format`";
     if rest.starts_with('<') && head.contains("<trs") {

@@ -1,8 +1,12 @@
 //! What solvers are told about functions, which reach them as fresh variables.
 
-use crate::arith::{Factor, Formula, Function, FunctionKind, Num, Poly};
+use crate::arith::{Factor, Formula, Function, FunctionKind, Monomial, Num, Poly};
 use std::collections::BTreeSet;
 use std::sync::Arc;
+
+const MAX_POWERS: usize = 12;
+const MAX_SQUARES: usize = 4;
+const MAX_MULTIPLIED: usize = 16;
 
 /// Facts about one application. They define a quotient fully.
 pub fn facts(function: &Arc<Function>) -> Formula {
@@ -44,6 +48,16 @@ fn facts_of_pair(a: &Arc<Function>, b: &Arc<Function>) -> Option<Formula> {
     Some(Formula::all(cases.iter().map(|(condition, fact)| condition.negated().or(fact))))
 }
 
+/// Each inequality, multiplied by the square of each variable that occurs squared. These follow from the formulas.
+pub fn times_squares(formulas: &[Formula]) -> Vec<Formula> {
+    let slacks: Vec<Poly> = formulas.iter().flat_map(Formula::inequalities).map(|atom| atom.slack()).collect();
+    let factors = slacks.iter().flat_map(Poly::terms).flat_map(|(monomial, _)| monomial.factors());
+    let squared: BTreeSet<&Factor> = factors.filter(|(_, exponent)| *exponent > 1).map(|(factor, _)| factor).collect();
+    let squares = squared.into_iter().map(|factor| Poly::term(Monomial::power(factor.clone(), 2), Num::ONE));
+    let products = squares.take(MAX_SQUARES).flat_map(|square| slacks.iter().rev().take(MAX_MULTIPLIED).filter_map(move |slack| slack.checked_mul(&square)));
+    products.map(|product| Formula::non_negative(&product)).collect()
+}
+
 /// The facts about all functions in some formulas.
 pub fn lemmas(formulas: &[Formula]) -> Vec<Formula> {
     fn collect(term: &Poly, found: &mut BTreeSet<Arc<Function>>) {
@@ -55,7 +69,7 @@ pub fn lemmas(formulas: &[Formula]) -> Vec<Formula> {
     }
     let mut found = BTreeSet::new();
     formulas.iter().for_each(|f| f.for_each_atom(&mut |atom| collect(atom.term(), &mut found)));
-    let powers: Vec<_> = found.iter().filter(|f| f.kind() == FunctionKind::Pow).take(12).collect();
+    let powers: Vec<_> = found.iter().filter(|f| f.kind() == FunctionKind::Pow).take(MAX_POWERS).collect();
     let pairs = powers.iter().flat_map(|a| powers.iter().filter(move |b| a != *b).filter_map(|b| facts_of_pair(a, b)));
     found.iter().map(facts).chain(pairs).collect()
 }

@@ -1,5 +1,6 @@
 //! The solver that the rest of the crate talks to.
 
+use super::lemmas::times_squares;
 use super::z3_backend::{Backend, Domain};
 use super::{Assertions, Deadline};
 use crate::arith::{Factor, Formula, FunctionKind, Model, Num, Poly, Var};
@@ -97,7 +98,7 @@ impl Solver {
             return Sat::Unknown;
         }
         let quick = assertions.search();
-        self.effort += assertions.take_work() + 50;
+        self.effort += assertions.take_work() + 50 + 6 * assertions.formulas().len() as u64;
         match quick {
             Sat::No => return Sat::No,
             Sat::Yes(model) if assertions.is_exact() => return Sat::Yes(model),
@@ -107,6 +108,10 @@ impl Solver {
                 }
             }
             Sat::Unknown => {}
+        }
+        let products = if self.resources > SEARCH_RESOURCES { times_squares(assertions.formulas()) } else { Vec::new() };
+        if !products.is_empty() && !Assertions::of(&Formula::all([assertions.formulas(), &products].concat())).may_be_satisfiable() {
+            return Sat::No;
         }
         // Z3 goes about a long attempt differently, and can miss what a short one finds at once.
         let mut outcome = self.ask_z3(assertions.formulas(), Domain::Integers, SEARCH_RESOURCES);

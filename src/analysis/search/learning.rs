@@ -201,15 +201,14 @@ impl Learning {
         let grows =
             context.wants_bounds() && trace.rules().last().is_some_and(|rule| rule.cost.as_constant().is_none());
         let identities = || trace.rules().iter().map(Derived::identity).collect::<Vec<_>>();
-        if grows && self.priced.insert(rustc_hash::FxBuildHasher.hash_one(identities())) {
-            let (rule, model) = trace.as_rule();
-            improve_bound(&rule, model, &|| chain_all(trace.rules()), context, solver);
+        if grows && self.priced.insert(rustc_hash::FxBuildHasher.hash_one(identities())) && let Some((rule, model)) = trace.as_rule() {
+            improve_bound(&rule, &model, &|| chain_all(trace.rules()), context, solver);
         }
     }
 }
 
 fn try_to_enter(trace: &mut Trace, recurrence: &Recurrence, context: &Context, solver: &mut Solver) {
-    if let Some((_, model)) = (!solver.is_late()).then(|| trace.probe(&recurrence.condition, solver)).flatten() {
+    if let Some(model) = (!solver.is_late()).then(|| trace.model_with(&recurrence.condition, solver)).flatten() {
         Stem::submit_model(trace.rules(), recurrence, &model, context);
     }
 }

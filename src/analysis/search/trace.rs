@@ -1,6 +1,6 @@
 //! A feasible sequence of rules from the start, on an incremental solver.
 
-use crate::arith::{Formula, Model, Var};
+use crate::arith::{Formula, Model, Subst, Var};
 use crate::its::{Location, Rule};
 use crate::proof::Derived;
 use crate::smt::{Assertions, Mark, Solver};
@@ -10,11 +10,14 @@ const MAX_STATE_SIZE: usize = 6_000;
 const MAX_DEGREE: u32 = 12;
 
 struct Frame {
-    /// The update and the cost of the whole trace so far, with just the last rule's guard.
+    /// The update and the cost of the whole trace so far, with just the guard that this frame asserts.
     effect: Rule,
     model: Model,
     before: Mark,
     is_linear: bool,
+    /// Locals that an equation has settled, mostly the count of a loop by its exit. A frame with any has taken
+    /// over the guard of the frame before. That keeps the solver's problem small on a long trace.
+    settled: Subst,
 }
 
 pub struct Trace {
@@ -26,13 +29,8 @@ pub struct Trace {
 
 impl Trace {
     pub fn new(start: Location) -> Trace {
-        let assertions = Assertions::default();
-        let root = Frame {
-            effect: Rule::skip(start, start),
-            model: Model::default(),
-            before: assertions.mark(),
-            is_linear: true,
-        };
+        let (assertions, model, settled): (Assertions, _, _) = Default::default();
+        let root = Frame { effect: Rule::skip(start, start), model, before: assertions.mark(), is_linear: true, settled };
         Trace { rules: Vec::new(), frames: vec![root], assertions }
     }
 
@@ -49,16 +47,32 @@ impl Trace {
     }
 
     /// The whole trace as one rule, and a model of its guard.
-    pub fn as_rule(&self) -> (Rule, &Model) {
-        (self.top().effect.with_guard(Formula::all(self.assertions.formulas().iter().cloned())), &self.top().model)
+    pub fn as_rule(&self) -> Option<(Rule, Model)> {
+        let settled = self.frames.iter().flat_map(|frame| frame.settled.iter());
+        let definitions = settled.map(|(local, term)| Formula::equal(&local.into(), term));
+        let guard = Formula::all(self.assertions.formulas().iter().cloned().chain(definitions));
+        Some((self.top().effect.with_guard(guard), self.completed(self.top().model.clone())?))
+    }
+
+    /// Values for the inputs and for all locals, under which the trace and then the rule can be taken.
+    pub fn model_with(&mut self, rule: &Rule, solver: &mut Solver) -> Option<Model> {
+        let (_, model) = self.probe(rule, solver)?;
+        self.completed(model)
+    }
+
+    fn completed(&self, mut model: Model) -> Option<Model> {
+        for (local, term) in self.frames.iter().rev().flat_map(|frame| frame.settled.iter()) {
+            model.set(local, model.eval(term)?);
+        }
+        Some(model)
     }
 
     /// The effect of going on with a rule, and a model of all guards, if there is one.
-    pub fn probe(&mut self, rule: &Rule, solver: &mut Solver) -> Option<(Rule, Model)> {
+    fn probe(&mut self, rule: &Rule, solver: &mut Solver) -> Option<(Rule, Model)> {
         let top = &self.frames[self.rules.len()];
         let effect = top.effect.continued_by(rule)?;
         let size = effect.size();
-        solver.charge(4 * size + 20 * effect.guard.size() + 30);
+        solver.charge(4 * size + 20 * effect.guard.size() + 2 * top.model.iter().count() + 30);
         if effect.guard.is_false()
             || size > MAX_STATE_SIZE
             || effect.guard.any_atom(&mut |atom| atom.term().degree() > MAX_DEGREE)
@@ -88,9 +102,20 @@ impl Trace {
     /// False, and no change, unless the longer trace is known to be feasible.
     pub fn push(&mut self, rule: &Derived, solver: &mut Solver) -> bool {
         let Some((effect, model)) = self.probe(rule, solver) else { return false };
-        let (before, is_linear) = (self.assertions.mark(), self.top().is_linear && effect.guard.is_linear());
-        self.assertions.add(&effect.guard);
-        self.frames.push(Frame { effect, model, before, is_linear });
+        let (top, first_recent) = (self.top(), self.frames[self.rules.len().saturating_sub(1)].effect.locals);
+        let is_linear = top.is_linear && effect.guard.is_linear();
+        // Older locals may occur in assertions that stay.
+        let solved = (effect.locals > first_recent).then(|| effect.with_guard(top.effect.guard.and(&effect.guard)).solve_equations());
+        let frame = match solved.filter(|(_, terms)| !terms.is_empty() && terms.iter().all(|(local, _)| local.index() >= first_recent)) {
+            Some((effect, settled)) => {
+                let model = model.iter().filter(|(var, _)| settled.get(*var).is_none()).map(|(var, value)| (var, value.clone())).collect();
+                Frame { effect, model, before: top.before, is_linear, settled }
+            }
+            None => Frame { effect, model, before: self.assertions.mark(), is_linear, settled: Subst::default() },
+        };
+        self.assertions.undo(frame.before);
+        self.assertions.add(&frame.effect.guard);
+        self.frames.push(frame);
         self.rules.push(rule.clone());
         true
     }
@@ -99,6 +124,9 @@ impl Trace {
     pub fn truncate(&mut self, length: usize) {
         if let Some(frame) = self.frames.get(length + 1) {
             self.assertions.undo(frame.before);
+            if !frame.settled.is_empty() {
+                self.assertions.add(&self.frames[length].effect.guard);
+            }
         }
         self.frames.truncate(length + 1);
         self.rules.truncate(length);
