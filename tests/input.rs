@@ -200,6 +200,7 @@ fn messages_say_where_and_what() {
     assert_refused(koat("start(x) -> Com_2(f(x))"), "expected 2 target(s)");
     assert_refused(koat("start(x) -> f(x) :|: x + 1"), "expected a condition");
     assert_refused(koat("start(x) -> f(x) :|: x \u{2265} 1"), "expected `>=`");
+    assert_refused(ari("(fun nil Int) (rule (start nil) (start nil))"), "term rewrite system");
     assert_refused(ari("(rule (start x) (f 1.5))"), "found `1.5`");
     assert_refused(ari("(rule (start x) (f \u{2212}1))"), "expected an integer");
     assert_refused(ari("(rule (start x) (f x)"), "`)` to close a list");

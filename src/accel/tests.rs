@@ -67,7 +67,9 @@ fn leads(rule: &Rule, from: &State, count: usize, to: Option<&State>, solver: &m
 /// The solver is weak on powers with a turning point as the exponent, but those lie between 0 and `count`.
 fn is_satisfiable(formula: &Formula, count: usize, solver: &mut Solver) -> bool {
     match formula.vars().first().filter(|_| !formula.is_linear()) {
-        Some(&point) => (0..=count as i64).any(|i| is_satisfiable(&formula.replace(point, &Poly::int(i)).unwrap(), count, solver)),
+        Some(&point) => {
+            (0..=count as i64).any(|i| is_satisfiable(&formula.replace(point, &Poly::int(i)).unwrap(), count, solver))
+        }
         None => solver.solve(formula).model().is_some(),
     }
 }

@@ -66,6 +66,12 @@ impl<'a, 'd> Reader<'a, 'd> {
             self.document.call(node).and_then(|(name, arguments)| Some((name, arguments, self.signatures.get(name)?)));
         let (name, arguments, sorts) =
             declared.ok_or_else(|| self.document.expected("a location that `fun` declares", node))?;
+        let is_constant = |argument: &&Node| {
+            self.document.name(**argument).and_then(|name| self.signatures.get(name)).is_some_and(Vec::is_empty)
+        };
+        if let Some(constant) = arguments.iter().find(is_constant) {
+            return Err(constant.fault(format!("{NOT_AN_ITS}: a location stands inside an argument")));
+        }
         Ok((self.builder.location(node, name, arguments.len())?, arguments, sorts.clone()))
     }
 
@@ -100,7 +106,6 @@ impl<'a, 'd> Reader<'a, 'd> {
             .zip(sorts)
             .map(|(&argument, sort)| lowering.stored(argument, sort))
             .collect::<Result<_>>()?;
-        self.builder.add_rule(form, &lowering, [source, target], terms, cost);
-        Ok(())
+        self.builder.add_rule(form, &lowering, [source, target], terms, cost)
     }
 }

@@ -8,6 +8,9 @@ use crate::its::{Gap, Location, LocationInfo, Program, Rule, Transition, distinc
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
+/// A short text can stand for a large program, as when many rules leave many variables open.
+const MAX_EXPANSION: usize = 3_000_000;
+
 pub struct Builder<'a, 'd> {
     document: &'d Document<'a>,
     locations: Vec<LocationInfo>,
@@ -17,12 +20,21 @@ pub struct Builder<'a, 'd> {
     transitions: Vec<Transition>,
     /// A position and its line, from which the next line is counted on.
     counted: (usize, usize),
+    budget: usize,
 }
 
 impl<'a, 'd> Builder<'a, 'd> {
     pub fn new(document: &'d Document<'a>) -> Self {
         let (locations, named, transitions) = Default::default();
-        Builder { document, locations, named, by_name: FxHashMap::default(), transitions, counted: (0, 1) }
+        Builder {
+            document,
+            locations,
+            named,
+            by_name: FxHashMap::default(),
+            transitions,
+            counted: (0, 1),
+            budget: MAX_EXPANSION + document.text.len(),
+        }
     }
 
     pub fn find(&self, name: &str) -> Option<Location> {
@@ -73,7 +85,7 @@ impl<'a, 'd> Builder<'a, 'd> {
         [source, target]: [Location; 2],
         arguments: Vec<Poly>,
         cost: Poly,
-    ) {
+    ) -> Result<()> {
         let at = node.start as usize;
         let (from, line) = if at < self.counted.0 { (0, 1) } else { self.counted };
         self.counted = (at, line + line_breaks(&self.document.text[from..at]));
@@ -86,7 +98,12 @@ impl<'a, 'd> Builder<'a, 'd> {
             local_names: lowering.local_names.clone(),
             line: self.counted.1,
         };
+        let left = self.budget.checked_sub(raw.possible.size() + raw.possible.locals);
+        self.budget = left.ok_or_else(|| {
+            node.fault("the program expands to more than the limit of 3,000,000 terms beyond its length")
+        })?;
         self.transitions.push(without_defined_locals(&raw).unwrap_or(raw));
+        Ok(())
     }
 
     pub fn finish(self, start: Location) -> Program {

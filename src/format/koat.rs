@@ -108,7 +108,7 @@ fn read_rule<'a>(document: &Document<'a>, builder: &mut Builder<'a, '_>, rule: &
         let (name, arguments) = target.map_or(Ok((END, &[][..])), call)?;
         let terms = arguments.iter().map(|&argument| lowering.term(argument)).collect::<Result<Vec<_>>>()?;
         let target = builder.location(target.unwrap_or(rule.right), name, terms.len())?;
-        builder.add_rule(rule.left, &lowering, [source, target], terms, cost);
+        builder.add_rule(rule.left, &lowering, [source, target], terms, cost)?;
     }
     Ok(())
 }

@@ -98,7 +98,7 @@ pub fn read(text: &str) -> Result<Program> {
                     .iter()
                     .filter_map(|(name, _)| lowering.lookup(name, None).map(|v| lowering.store(v)));
                 let terms = terms.collect();
-                builder.add_rule(transition, &lowering, [source, target], terms, Poly::int(1));
+                builder.add_rule(transition, &lowering, [source, target], terms, Poly::int(1))?;
             }
             Some(("cfg_trans3", _)) => {
                 return Err(transition.fault("`cfg_trans3` is a procedure call, and calls are not supported"));
@@ -116,7 +116,7 @@ pub fn read(text: &str) -> Result<Program> {
         let mut lowering = Lowering::new(&document, Dialect::Declared, initial.as_state());
         lowering.require(condition)?;
         let fresh = builder.add_location("start", arguments);
-        builder.add_rule(init_body, &lowering, [fresh, start], Vec::new(), Poly::int(1));
+        builder.add_rule(init_body, &lowering, [fresh, start], Vec::new(), Poly::int(1))?;
         start = fresh;
     }
     Ok(builder.finish(start))

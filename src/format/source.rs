@@ -71,7 +71,8 @@ pub fn recognize(text: &str) -> Result<Format> {
 
 /// The likelier cause of any fault in a text that was copied from a terminal.
 pub fn colour_codes(text: &str) -> Option<Fault> {
-    text.find("\x1b[").map(|at| Fault::new(at, at + 2, "the input holds a terminal's colour codes: save it as plain text"))
+    text.find("\x1b[")
+        .map(|at| Fault::new(at, at + 2, "the input holds a terminal's colour codes: save it as plain text"))
 }
 
 fn not_a_program(head: &str, rest: &str) -> String {

@@ -7,6 +7,9 @@ use crate::smt::{Deadline, Solver, Validity, obligation_script};
 use std::collections::BTreeSet;
 use std::time::Duration;
 
+/// The number of terms that all derived rules together may have.
+const MAX_TOTAL_SIZE: usize = 8_000_000;
+
 /// The premise of a proof rule that does not hold.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum Flaw {
@@ -144,9 +147,11 @@ impl Checker<'_> {
         self.enter("the header".into())?;
         require(certificate.answer == certificate.answer().to_string(), "the claim gives the stated answer")?;
         require(self.dropped.iter().all(|v| v.is_state()), "only arguments are dropped")?;
+        let mut room = MAX_TOTAL_SIZE;
         for (index, derivation) in certificate.rules.iter().enumerate() {
             self.enter(format!("derived rule {index}"))?;
             let rule = derivation.check(self)?;
+            room = sized(room.checked_sub(rule.size()))?;
             self.rules.push(rule);
         }
         match &certificate.claim {

@@ -54,7 +54,9 @@ pub fn times_squares(formulas: &[Formula]) -> Vec<Formula> {
     let factors = slacks.iter().flat_map(Poly::terms).flat_map(|(monomial, _)| monomial.factors());
     let squared: BTreeSet<&Factor> = factors.filter(|(_, exponent)| *exponent > 1).map(|(factor, _)| factor).collect();
     let squares = squared.into_iter().map(|factor| Poly::term(Monomial::power(factor.clone(), 2), Num::ONE));
-    let products = squares.take(MAX_SQUARES).flat_map(|square| slacks.iter().rev().take(MAX_MULTIPLIED).filter_map(move |slack| slack.checked_mul(&square)));
+    let products = squares.take(MAX_SQUARES).flat_map(|square| {
+        slacks.iter().rev().take(MAX_MULTIPLIED).filter_map(move |slack| slack.checked_mul(&square))
+    });
     products.map(|product| Formula::non_negative(&product)).collect()
 }
 

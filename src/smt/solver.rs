@@ -109,8 +109,11 @@ impl Solver {
             }
             Sat::Unknown => {}
         }
-        let products = if self.resources > SEARCH_RESOURCES { times_squares(assertions.formulas()) } else { Vec::new() };
-        if !products.is_empty() && !Assertions::of(&Formula::all([assertions.formulas(), &products].concat())).may_be_satisfiable() {
+        let products =
+            if self.resources > SEARCH_RESOURCES { times_squares(assertions.formulas()) } else { Vec::new() };
+        if !products.is_empty()
+            && !Assertions::of(&Formula::all([assertions.formulas(), &products].concat())).may_be_satisfiable()
+        {
             return Sat::No;
         }
         // Z3 goes about a long attempt differently, and can miss what a short one finds at once.

@@ -201,7 +201,10 @@ impl Learning {
         let grows =
             context.wants_bounds() && trace.rules().last().is_some_and(|rule| rule.cost.as_constant().is_none());
         let identities = || trace.rules().iter().map(Derived::identity).collect::<Vec<_>>();
-        if grows && self.priced.insert(rustc_hash::FxBuildHasher.hash_one(identities())) && let Some((rule, model)) = trace.as_rule() {
+        if grows
+            && self.priced.insert(rustc_hash::FxBuildHasher.hash_one(identities()))
+            && let Some((rule, model)) = trace.as_rule()
+        {
             improve_bound(&rule, &model, &|| chain_all(trace.rules()), context, solver);
         }
     }

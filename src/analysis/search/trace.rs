@@ -30,7 +30,8 @@ pub struct Trace {
 impl Trace {
     pub fn new(start: Location) -> Trace {
         let (assertions, model, settled): (Assertions, _, _) = Default::default();
-        let root = Frame { effect: Rule::skip(start, start), model, before: assertions.mark(), is_linear: true, settled };
+        let root =
+            Frame { effect: Rule::skip(start, start), model, before: assertions.mark(), is_linear: true, settled };
         Trace { rules: Vec::new(), frames: vec![root], assertions }
     }
 
@@ -105,10 +106,17 @@ impl Trace {
         let (top, first_recent) = (self.top(), self.frames[self.rules.len().saturating_sub(1)].effect.locals);
         let is_linear = top.is_linear && effect.guard.is_linear();
         // Older locals may occur in assertions that stay.
-        let solved = (effect.locals > first_recent).then(|| effect.with_guard(top.effect.guard.and(&effect.guard)).solve_equations());
-        let frame = match solved.filter(|(_, terms)| !terms.is_empty() && terms.iter().all(|(local, _)| local.index() >= first_recent)) {
+        let solved = (effect.locals > first_recent)
+            .then(|| effect.with_guard(top.effect.guard.and(&effect.guard)).solve_equations());
+        let frame = match solved
+            .filter(|(_, terms)| !terms.is_empty() && terms.iter().all(|(local, _)| local.index() >= first_recent))
+        {
             Some((effect, settled)) => {
-                let model = model.iter().filter(|(var, _)| settled.get(*var).is_none()).map(|(var, value)| (var, value.clone())).collect();
+                let model = model
+                    .iter()
+                    .filter(|(var, _)| settled.get(*var).is_none())
+                    .map(|(var, value)| (var, value.clone()))
+                    .collect();
                 Frame { effect, model, before: top.before, is_linear, settled }
             }
             None => Frame { effect, model, before: self.assertions.mark(), is_linear, settled: Subst::default() },

@@ -21,59 +21,42 @@ use std::collections::{BTreeMap, BTreeSet};
 enum Tactic {
     Invariants(Precision),
     Multiphase(usize),
-    ClosedForm,
+    /// With this multiple of the solver's usual resources.
+    ClosedForm(u32),
     /// Bypass locations even where that adds rules.
     Chain,
     Refine(Predicates),
 }
 
+use Precision::{Guards, Octagons};
+use Predicates::{Cases, Constants, Implied, NextRule, Order, Residues, Trends};
 use Tactic::{Chain, ClosedForm, Invariants, Multiphase, Refine};
 
 /// These lose nothing, so what they achieve is kept.
-const SAFE: &[Tactic] =
-    &[Invariants(Precision::Guards), Multiphase(2), Invariants(Precision::Octagons), Multiphase(3), ClosedForm];
+const SAFE: &[Tactic] = &[Invariants(Guards), Multiphase(2), Invariants(Octagons), Multiphase(3), ClosedForm(1)];
 
 /// Refinement can make things worse, so each of these plans starts afresh from what the safe tactics left.
-const PLANS: [&[Tactic]; 8] = [
-    &[
-        Refine(Predicates::Implied),
-        Invariants(Precision::Guards),
-        Multiphase(2),
-        Chain,
-        Refine(Predicates::Implied),
-        Multiphase(2),
-    ],
-    &[Chain, Multiphase(2), Refine(Predicates::NextRule), Invariants(Precision::Octagons), Multiphase(3), ClosedForm],
-    &[
-        Refine(Predicates::Trends),
-        Invariants(Precision::Guards),
-        Multiphase(2),
-        Refine(Predicates::Trends),
-        Invariants(Precision::Octagons),
-        Multiphase(3),
-    ],
-    &[Refine(Predicates::Constants), Invariants(Precision::Guards), Multiphase(2)],
-    &[Refine(Predicates::Order), Invariants(Precision::Guards), Multiphase(2)],
-    &[Refine(Predicates::Residues), Invariants(Precision::Guards), Multiphase(2)],
-    &[
-        Refine(Predicates::Cases),
-        Invariants(Precision::Octagons),
-        Multiphase(2),
-        Refine(Predicates::Implied),
-        Multiphase(3),
-    ],
+const PLANS: [&[Tactic]; 9] = [
+    &[Refine(Implied), Invariants(Guards), Multiphase(2), Chain, Refine(Implied), Multiphase(2)],
+    &[Refine(Residues), Invariants(Guards), Multiphase(2)],
+    &[Refine(Cases), Invariants(Octagons), Multiphase(2), Refine(Implied), Multiphase(3)],
+    &[Refine(Order), Invariants(Guards), Multiphase(2)],
+    &[Refine(Trends), Invariants(Guards), Multiphase(2), Refine(Trends), Invariants(Octagons), Multiphase(3)],
+    &[Refine(Constants), Invariants(Guards), Multiphase(2)],
+    &[Chain, Multiphase(2), Refine(NextRule), Invariants(Octagons), Multiphase(3), ClosedForm(1)],
     &[
         Multiphase(5),
-        Refine(Predicates::NextRule),
+        Refine(NextRule),
         Chain,
-        Refine(Predicates::NextRule),
-        Invariants(Precision::Guards),
+        Refine(NextRule),
+        Invariants(Guards),
         Multiphase(2),
         Chain,
-        Refine(Predicates::Trends),
-        Invariants(Precision::Octagons),
+        Refine(Trends),
+        Invariants(Octagons),
         Multiphase(2),
     ],
+    &[ClosedForm(20)],
 ];
 
 /// A plan at work on the locations that one component has turned into.
@@ -123,7 +106,7 @@ impl Stages {
         match tactic {
             Invariants(precision) => prover.add_invariants(component, precision, solver),
             Multiphase(_) => {}
-            ClosedForm => drop(prover.outgrow(component, solver)),
+            ClosedForm(factor) => drop(solver.persisting(factor, |solver| prover.outgrow(component, solver))),
             Chain => prover.bypass_within(component, solver),
             Refine(predicates) => drop(prover.refine(component, predicates, solver)),
         }
