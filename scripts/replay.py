@@ -1,4 +1,4 @@
-"""Confirms lower bounds by running KoAT programs, with a reader and an interpreter that share nothing with the analyzer.
+"""Confirms lower bounds by running KoAT programs, with a reader and an interpreter of its own.
 
     python3 scripts/replay.py PROGRAM.koat...
 

@@ -76,6 +76,8 @@ fn termination_that_needs_more_than_one_linear_ranking() {
         "start(x) -> f(x)\nf(x) -> f(x - 1) :|: x > 0\nf(x) -> f(x + 1) :|: x < 0",
         // Remainders.
         "start(x) -> f(x)\nf(x) -> f(x + 1) :|: x = 3*q + r && r > 0 && r < 3",
+        // A congruence.
+        "start(x) -> f(0)\nf(x) -> f(x + 2) :|: x < 99999\nf(x) -> f(x) :|: x = 2*k + 1",
         // The closed form.
         "start(x, y) -> f(x, y) :|: x > 0\nf(x, y) -> f(3*x, 2*y) :|: x < y",
         // A product, which counts as a variable of its own.

@@ -37,6 +37,12 @@ fn awkward_names_stay_apart() {
 }
 
 #[test]
+fn a_variable_never_gets_the_name_of_a_location() {
+    let text = koat("start(x) -> x\nx -> x_1\nx_1 -> x_2\nx_2 -> start(x_3)\nx_3 -> x_3");
+    assert_eq!(answer(Goal::Termination, &convert(&text, Target::Ari)), "NO");
+}
+
+#[test]
 fn what_a_format_cannot_express_is_named() {
     let power = koat("start(x) -> start(x) :|: x < 0 && 2^x = 1");
     let quotient = "(format LCTRS)(theory Ints)(fun f (-> Int Int))(entrypoint f)(rule (f x) (f x) :guard (and (= x 0) (= (div 1 x) 7)))";

@@ -168,7 +168,7 @@ impl Study {
             }
             match found.first() {
                 Some(rule) => tracing::debug!(rules = ?rule.origins(), guard = ?rule.guard, update = ?rule.update, cost = ?rule.cost, "accelerated"),
-                None if self.variants.is_empty() => {}
+                None if self.variants.is_empty() || self.rule.loop_depth() > 0 => {}
                 None => context.note_resistance(self.rule.source, self.rule.origins(), "it could not be accelerated"),
             }
             context.loops.learn(self.rule.source, &found, |l| &mut l.accelerations, |a, b| **a == **b);

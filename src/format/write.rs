@@ -1,7 +1,7 @@
 //! Writes KoAT and ARI.
 
 use crate::arith::{Factor, Formula, FunctionKind, Poly, Relation, Var};
-use crate::its::{Gap, GapKind, Location, Program, Rule, distinct_names};
+use crate::its::{Gap, GapKind, Location, Program, Rule, distinct_names, distinct_names_avoiding};
 use crate::smt::SmtWriter;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
@@ -32,6 +32,7 @@ pub struct Writer<'p> {
     program: &'p Program,
     format: Written,
     locations: Vec<String>,
+    location_names: BTreeSet<String>,
     variables: BTreeSet<String>,
     body: String,
 }
@@ -53,7 +54,14 @@ impl<'p> Writer<'p> {
     /// Starts with the program's own rules.
     pub fn new(program: &'p Program, format: Written) -> Result<Writer<'p>, Unwritable> {
         let locations = distinct_names(program.locations().map(|l| portable(&l.name)));
-        let mut writer = Writer { program, format, locations, variables: BTreeSet::new(), body: String::new() };
+        let mut writer = Writer {
+            program,
+            format,
+            location_names: locations.iter().cloned().collect(),
+            locations,
+            variables: BTreeSet::new(),
+            body: String::new(),
+        };
         for transition in program.transitions() {
             writer.rule(&transition.possible, &transition.gaps, &transition.local_names, transition.line)?;
         }
@@ -104,7 +112,7 @@ impl<'p> Writer<'p> {
         let locals = (0..=rule.locals).map(|i| local_names.get(i).map_or(format!("t{i}"), |name| portable(name)));
         let own = arguments.iter().map(|name| portable(name)).chain(locals);
         // In ARI, a variable must not be spelled like a location.
-        let names = distinct_names(own.map(|name| if self.locations.contains(&name) { name + "_var" } else { name }));
+        let names = distinct_names_avoiding(own, |name| self.location_names.contains(name));
         let name = |v: Var| {
             names.get(v.index() + if v.is_local() { arguments.len() } else { 0 }).cloned().unwrap_or("0".into())
         };

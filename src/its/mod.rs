@@ -7,5 +7,7 @@ mod rule;
 
 pub use graph::{cyclic_components, reachable, reverse_postorder};
 pub use interpreter::{State, Stuck};
-pub use program::{Gap, GapKind, Location, LocationInfo, Program, Transition, distinct_names, readable};
+pub use program::{
+    Gap, GapKind, Location, LocationInfo, Program, Transition, distinct_names, distinct_names_avoiding, readable,
+};
 pub use rule::Rule;

@@ -147,11 +147,18 @@ pub fn readable(name: &str) -> String {
 
 /// The same names, with a suffix on each that repeats an earlier one.
 pub fn distinct_names(names: impl IntoIterator<Item = String>) -> Vec<String> {
+    distinct_names_avoiding(names, |_| false)
+}
+
+pub fn distinct_names_avoiding(
+    names: impl IntoIterator<Item = String>,
+    is_reserved: impl Fn(&str) -> bool,
+) -> Vec<String> {
     let mut taken = FxHashSet::default();
     let mut suffix = 0;
     let rename = |name: String| {
         let mut candidate = name.clone();
-        while !taken.insert(candidate.clone()) {
+        while is_reserved(&candidate) || !taken.insert(candidate.clone()) {
             suffix += 1;
             candidate = format!("{name}_{suffix}");
         }

@@ -45,7 +45,10 @@ pub fn postcondition(rule: &Rule) -> Formula {
 
 /// An equivalent formula in which each linear equation defines a variable that occurs nowhere else, where it can.
 pub fn with_equations_applied(formula: &Formula) -> Formula {
-    let (mut rest, mut definitions) = (formula.clone(), Subst::default());
+    // A congruence stays as it is: the simplex could not derive it again from a value.
+    let has_function = |conjunct: &Formula| conjunct.any_atom(&mut |atom| atom.term().functions().next().is_some());
+    let (kept, rest): (Vec<_>, Vec<_>) = formula.conjuncts().iter().cloned().partition(has_function);
+    let (mut rest, mut definitions) = (Formula::all(rest), Subst::default());
     let mut apply_one = || {
         let equations = rest.atoms().filter(|atom| atom.relation() == Relation::Eq && atom.term().is_linear());
         let solutions = equations.filter_map(|atom| {
@@ -57,7 +60,7 @@ pub fn with_equations_applied(formula: &Formula) -> Formula {
         Some(())
     };
     while apply_one().is_some() {}
-    rest.and(&Formula::all(definitions.iter().map(|(var, term)| Formula::equal(&var.into(), term))))
+    rest.and(&Formula::all(definitions.iter().map(|(var, term)| Formula::equal(&var.into(), term)).chain(kept)))
 }
 
 /// An equivalent formula without the inequalities that the other atoms imply. The simplest are kept.

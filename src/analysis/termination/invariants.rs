@@ -1,5 +1,6 @@
 //! Invariants as upper bounds on a fixed set of linear terms, by abstract interpretation.
 
+use super::predicates::{MAX_MODULUS, dividends};
 use crate::arith::{Formula, Num, Poly, Var};
 use crate::its::{Location, Rule, reachable, reverse_postorder};
 use crate::proof::Cover;
@@ -10,6 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 const MAX_GUARD_TERMS: usize = 40;
 const MAX_PAIRED: usize = 10;
 const MAX_TRIPLED: usize = 5;
+const MAX_REMAINDERS: usize = 4;
 /// After this many rises along a back edge, a bound jumps to a threshold, and after a few more it is given up.
 const FREE_RISES: u8 = 1;
 const MAX_RISES: u8 = 5;
@@ -19,7 +21,7 @@ const MAX_EFFORT: u64 = 40_000_000;
 pub enum Precision {
     /// Intervals, and the terms that guards and assignments mention.
     Guards,
-    /// Also sums and differences of a component's variables, and the linear equalities that its counters suggest.
+    /// Also sums and differences of a component's variables, and the equalities and congruences that its counters suggest.
     Octagons,
 }
 
@@ -60,11 +62,8 @@ pub fn infer(
                 return None;
             }
             let mut assertions = Assertions::of(&premise);
-            if if premise.is_linear() {
-                solver.check(&mut assertions).is_no()
-            } else {
-                !assertions.may_be_satisfiable()
-            } {
+            let is_easy = !premise.any_atom(&mut |atom| atom.term().degree() > 1);
+            if if is_easy { solver.check(&mut assertions).is_no() } else { !assertions.may_be_satisfiable() } {
                 continue;
             }
             let mut after = |index: usize, solver: &mut Solver| {
@@ -187,6 +186,18 @@ fn terms(rules: &[&Rule], goals: &BTreeSet<Location>, precision: Precision) -> V
                 .count()
         };
         vars.sort_by_key(|var| std::cmp::Reverse(weight(var)));
+        // A bound on a remainder is a congruence.
+        let strides = rules.iter().flat_map(|rule| rule.update.iter()).filter(|(var, _)| vars.contains(var));
+        let strides = strides.filter_map(|(var, term)| {
+            Some((var, (term - &var.into()).as_constant()?.abs().to_i64().filter(|k| (2..=MAX_MODULUS).contains(k))?))
+        });
+        let moduli: BTreeSet<(Var, i64)> = strides.chain(dividends(rules)).collect();
+        found.extend(
+            moduli
+                .into_iter()
+                .take(MAX_REMAINDERS)
+                .filter_map(|(var, modulus)| Poly::from(var).modulo(&modulus.into())),
+        );
         let vars: Vec<Poly> = vars.into_iter().take(MAX_PAIRED).map(Poly::from).collect();
         let mut extra = Vec::new();
         for (i, a) in vars.iter().enumerate() {

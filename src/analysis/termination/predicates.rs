@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 const MAX_TRACKED: usize = 40;
 const MAX_DECIDED: usize = 4;
-const MAX_MODULUS: i64 = 12;
+pub const MAX_MODULUS: i64 = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Predicates {
@@ -112,7 +112,7 @@ impl Predicates {
 }
 
 /// The variables that some guard compares with a small multiple of a local, and that multiple.
-fn dividends(rules: &[&Rule]) -> BTreeSet<(Var, i64)> {
+pub fn dividends(rules: &[&Rule]) -> BTreeSet<(Var, i64)> {
     let mut found = BTreeSet::new();
     for term in rules.iter().flat_map(|rule| rule.guard.atoms()).map(|atom| atom.term()) {
         let multiples = term

@@ -147,6 +147,7 @@ impl Prover {
             return;
         }
         let found = invariants::infer(&self.cover, component, precision, solver).unwrap_or_default();
+        tracing::debug!(?found, "invariants");
         self.add_to_guards(found, solver);
         self.clean(solver);
     }
