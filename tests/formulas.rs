@@ -145,6 +145,14 @@ fn prefixes_periods_and_sequences() {
 }
 
 #[test]
+fn clauses_that_are_invariant_only_together_leave_the_others_open() {
+    let result = accelerate("increase,decrease", "x + 1, z, y + z", "x < 9 && y > 0 && z > 0");
+    assert_equivalent(&result, &["2"], "(and (= X (+ x 2)) (= Y (+ y z)) (= Z (+ y z z)) (< x 8) (> y 0) (> z 0))");
+    let stuck = accelerate("increase", "x + 1, z, y + z", "x < 9 && y > 0 && z > 0");
+    assert_eq!(stuck.failure(), Some("no technique handles x <= 8"));
+}
+
+#[test]
 fn any_guard_and_choices() {
     assert_equivalent(
         &accelerate("", "x - 1, y, z", "x != 0"),

@@ -91,10 +91,15 @@ impl<'a> Problem<'a> {
         eager: bool,
         solver: &mut Solver,
     ) -> bool {
-        let before = self.steps.len();
+        let before = self.open.len();
         for clause in self.open.clone() {
             if let Some(step) = self.open.contains(&clause).then(|| technique(self, &clause, solver)).flatten() {
-                self.open.retain(|open| *open != clause && !step.clause.entails(open));
+                // A step for several clauses need not include this one, and may have simplified the disjunctions.
+                let is_joint = step.clause != clause;
+                self.open.retain(|open| {
+                    !(step.clause.entails(open)
+                        || (is_joint && open.as_atom().is_none() && solver.implies(&step.clause, open)))
+                });
                 self.handled = self.handled.and(&step.clause);
                 self.assertions.add(&step.clause);
                 self.steps.push(step);
@@ -103,6 +108,6 @@ impl<'a> Problem<'a> {
                 }
             }
         }
-        self.steps.len() > before
+        self.open.len() < before
     }
 }

@@ -23,7 +23,7 @@ pub struct Explanation<'a> {
 pub enum Proof<'a> {
     InfiniteRun { start: Point, path: Vec<Leg>, reached: Point, recurrent_sets: Vec<SetView> },
     LowerBound { start: Point, path: Vec<Leg>, cost: String },
-    Termination { loops: Vec<RankedLoop> },
+    Termination { unreachable: Vec<String>, loops: Vec<RankedLoop> },
     Acceleration { loops: Vec<LoopView<'a>> },
 }
 
@@ -236,7 +236,11 @@ fn termination(program: &Program, certificate: &Certificate, reductions: &[Reduc
         invariants.extend(learned);
         cover.apply(reduction)?;
     }
-    Some(Proof::Termination { loops })
+    let is_unreachable =
+        |(location, invariant): &(&Location, &Formula)| invariant.is_false() && location.0 < program.location_count();
+    let unreachable =
+        invariants.iter().filter(is_unreachable).map(|(location, _)| program.location(*location).name.clone());
+    Some(Proof::Termination { unreachable: unreachable.collect(), loops })
 }
 
 fn loop_view(result: &Acceleration) -> LoopView<'_> {

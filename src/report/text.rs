@@ -32,7 +32,10 @@ pub fn render(explanation: &Explanation) -> String {
             page.legs(1, path);
             page.paragraph(format!("Cost: {cost}"));
         }
-        Some(Proof::Termination { loops }) => {
+        Some(Proof::Termination { unreachable, loops }) => {
+            if !unreachable.is_empty() {
+                page.paragraph(format!("No run reaches: {}", unreachable.join(", ")));
+            }
             loops.iter().enumerate().for_each(|(index, ranked)| page.ranked_loop(index + 1, ranked));
             page.paragraph(if loops.is_empty() {
                 "No run can go round a cycle for ever."

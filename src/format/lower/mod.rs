@@ -1,15 +1,18 @@
 //! From syntax trees to polynomials and formulas. What these lack becomes locals with defining constraints.
 
-use super::error::{Result, quote};
+mod logic;
+mod terms;
+
+use super::error::Result;
 use super::lexer::Syntax;
 use super::tree::{Document, Kind, Node, Op};
-use crate::arith::{Formula, Function, FunctionKind, MAX_BITS, MAX_DEGREE, MAX_TERMS, Num, Poly, Relation, Var};
-use crate::its::{Gap, GapKind};
+use crate::arith::{Formula, Num, Poly, Var};
+use crate::its::Gap;
 use rustc_hash::FxHashMap;
+use terms::too_large;
 
-/// Larger formulas get a name before they are nested or repeated, which keeps depth and size in bounds.
+/// Deeper formulas get a name before they are nested further.
 const MAX_DEPTH: usize = 24;
-const MAX_REPEATED_SIZE: usize = 64;
 /// How many terms one rule may expand to, beyond the length of its text.
 const MAX_EXPANSION: usize = 5_000_000;
 
@@ -264,24 +267,6 @@ impl<'a, 'd> Lowering<'a, 'd> {
         Ok(())
     }
 
-    fn call(&mut self, node: Node) -> Result<Poly> {
-        let (name, arguments) = self.document.call(node).ok_or_else(|| self.document.expected("a term", node))?;
-        let kind = match (self.dialect, name) {
-            (Dialect::Notation, "div") => FunctionKind::Div,
-            (Dialect::Notation, "product") => FunctionKind::Product,
-            (Dialect::Notation, "sequence") => FunctionKind::Sequence,
-            _ => {
-                return Err(node.fault(format!(
-                    "expected an arithmetic operator, found a call of {}. A call inside an argument or a guard belongs \
-                     to a term rewrite system and is no transition: give the call a rule of its own",
-                    quote(name)
-                )));
-            }
-        };
-        let arguments = arguments.iter().map(|&a| self.term(a)).collect::<Result<_>>()?;
-        Function::apply(kind, arguments).ok_or_else(|| node.fault(format!("bad or oversized arguments for `{name}`")))
-    }
-
     fn operation(&mut self, node: Node, op: Op, operands: &[Node], guess: Sort, polarity: Polarity) -> Result<Value> {
         Ok(match (op, operands) {
             (Op::Add | Op::Sub, [_, ..]) => Value::Int(self.sum(node)?),
@@ -357,150 +342,6 @@ impl<'a, 'd> Lowering<'a, 'd> {
         })
     }
 
-    fn negation(&mut self, operand: Node, polarity: Polarity) -> Result<Formula> {
-        let formula = self.formula(operand, polarity.flipped())?;
-        self.spend(operand, formula.size())?;
-        Ok(formula.negated())
-    }
-
-    fn sum(&mut self, node: Node) -> Result<Poly> {
-        let (mut open, mut summands) = (vec![(node, false)], Vec::new());
-        while let Some((node, negated)) = open.pop() {
-            match self.document.operation(node) {
-                Some((op @ (Op::Add | Op::Sub), operands @ [_, ..])) => {
-                    let subtracted = |i: usize| op == Op::Sub && (i > 0 || operands.len() == 1);
-                    open.extend(operands.iter().enumerate().rev().map(|(i, &o)| (o, negated != subtracted(i))));
-                }
-                _ => {
-                    let term = self.term(node)?;
-                    self.spend(node, term.size())?;
-                    summands.push(if negated { -&term } else { term });
-                }
-            }
-        }
-        Ok(Poly::sum(summands))
-    }
-
-    fn reciprocal(&mut self, node: Node, operands: &[Node]) -> Result<Poly> {
-        if let (Dialect::Notation, &[divisor]) = (self.dialect, operands) {
-            let number = self.term(divisor)?.as_constant().filter(|d| !d.is_zero());
-            return number
-                .map(|d| (&Num::ONE / &d).into())
-                .ok_or_else(|| self.document.expected("a number other than 0", divisor));
-        }
-        let advice = match self.document.syntax {
-            Syntax::Koat => "for x/2 rounded down, write a new variable q with the guard `2*q <= x && x < 2*q + 2`",
-            Syntax::Sexp => "write `div`",
-        };
-        Err(node.fault(format!("`/` has no agreed rounding on integers: {advice}")))
-    }
-
-    fn power(&mut self, node: Node, base: Node, exponent: Node) -> Result<Poly> {
-        let (base, exponent) = (self.term(base)?, self.term(exponent)?);
-        let power = match exponent.as_constant() {
-            // A number that is too long to expand is no reason to refuse a small base.
-            Some(k) if base.as_constant().is_some_and(|b| b.bits() <= 1) && k.bits() > 32 && k.is_positive() => {
-                base.power(&Poly::from(k.modulo(&2.into())).plus(2))
-            }
-            _ => base.power(&exponent),
-        };
-        let (power, known_if) = (power.ok_or_else(|| too_large(node))?, Formula::non_negative(&exponent));
-        if self.dialect == Dialect::Notation || known_if.is_true() {
-            return Ok(power);
-        }
-        let value = Poly::from(self.fresh("power"));
-        self.define_unless_gap(GapKind::NegativeExponent, known_if, Formula::equal(&value, &power));
-        Ok(value)
-    }
-
-    /// Euclidean division, whose remainder is never negative.
-    fn divide(&mut self, op: Op, dividend: &Poly, divisor: &Poly) -> Option<Poly> {
-        let quotient = match (dividend.as_constant(), divisor.as_constant().filter(|d| !d.is_zero())) {
-            (Some(a), Some(d)) => (&(&a - &a.modulo(&d.abs())) / &d).into(),
-            _ => Poly::from(self.fresh("quotient")),
-        };
-        let remainder = dividend - &quotient.checked_mul(divisor)?;
-        let below = |sign: &Poly| Formula::positive(sign).and(&Formula::gt(sign, &remainder));
-        let definition = Formula::non_negative(&remainder).and(&below(divisor).or(&below(&-divisor)));
-        self.define_unless_gap(GapKind::DivisionByZero, Formula::compare(divisor, Relation::Ne), definition);
-        if op == Op::Div || divisor.as_constant().is_some_and(|d| !d.is_zero()) {
-            return Some(if op == Op::Div { quotient } else { remainder });
-        }
-        // The remainder by 0 is not the dividend: it is unknown too.
-        let value = Poly::from(self.fresh("remainder"));
-        self.constraints.push(Formula::compare(divisor, Relation::Eq).or(&Formula::equal(&value, &remainder)));
-        Some(value)
-    }
-
-    fn define_unless_gap(&mut self, kind: GapKind, known_if: Formula, definition: Formula) {
-        self.constraints.push(known_if.negated().or(&definition));
-        if !known_if.is_true() {
-            self.gaps.push(Gap { kind, known_if });
-        }
-    }
-
-    fn choose(&mut self, condition: &Formula, yes: &Poly, no: &Poly) -> Poly {
-        if condition.is_true() || condition.is_false() {
-            return if condition.is_true() { yes.clone() } else { no.clone() };
-        }
-        let value = Poly::from(self.fresh("case"));
-        self.constraints.push(
-            condition.and(&Formula::equal(&value, yes)).or(&condition.negated().and(&Formula::equal(&value, no))),
-        );
-        value
-    }
-
-    fn named(&mut self, formula: &Formula) -> Formula {
-        Formula::positive(&self.choose(formula, &Poly::int(1), &Poly::int(0)))
-    }
-
-    fn repeatable(&mut self, formula: Formula) -> Formula {
-        if formula.size() > MAX_REPEATED_SIZE { self.named(&formula) } else { formula }
-    }
-
-    fn equality(&mut self, left: &Value, right: &Value) -> Formula {
-        match (left, right) {
-            (Value::Int(a), Value::Int(b)) => Formula::equal(a, b),
-            (Value::Bool(a), Value::Bool(b)) => {
-                let (a, b) = (self.repeatable(a.clone()), self.repeatable(b.clone()));
-                a.and(&b).or(&a.negated().and(&b.negated()))
-            }
-            _ => Formula::constant(false),
-        }
-    }
-
-    fn equalities(&mut self, node: Node, op: Op, operands: &[Node]) -> Result<Formula> {
-        let mut sort = match op {
-            _ if self.document.syntax == Syntax::Koat => Some(Sort::Int),
-            Op::Xor => Some(Sort::Bool),
-            _ => operands.iter().find_map(|&o| self.evident_sort(o)),
-        };
-        let mut values = Vec::new();
-        for &operand in operands {
-            let value = match sort {
-                Some(sort) => self.typed(operand, sort, Polarity::Both)?,
-                None => self.value(operand, Sort::Int, Polarity::Both)?,
-            };
-            sort = Some(value.sort());
-            values.push(value);
-        }
-        let mut parts = Vec::new();
-        for (i, value) in values.iter().enumerate().skip(1) {
-            match op {
-                Op::Eq => parts.push(self.equality(&values[i - 1], value)),
-                Op::Xor => {
-                    let so_far = parts.pop().map_or(values[0].clone(), Value::Bool);
-                    parts.push(self.equality(&so_far, value).negated());
-                }
-                _ => {
-                    self.spend(node, 16 * i)?;
-                    parts.extend(values[..i].iter().map(|earlier| self.equality(earlier, value).negated()));
-                }
-            }
-        }
-        Ok(Formula::all(parts))
-    }
-
     /// The sort of an expression, where its top shows it.
     fn evident_sort(&self, node: Node) -> Option<Sort> {
         if let Some(name) = self.document.name(node) {
@@ -535,28 +376,6 @@ impl<'a, 'd> Lowering<'a, 'd> {
         }
         result
     }
-
-    /// A quantifier that acts as an existential one becomes locals. Any other leaves a gap.
-    fn quantified(&mut self, op: Op, variables: Node, body: Node, polarity: Polarity) -> Result<Formula> {
-        let bindings = self.declarations(variables)?;
-        let (names, gaps): (Vec<_>, _) = (bindings.iter().map(|(name, _)| *name).collect(), self.gaps.len());
-        let (formula, is_vacuous) = self.within(bindings, |inner| {
-            let formula = inner.formula(body, polarity)?;
-            Ok((formula, names.iter().all(|name| matches!(inner.scope.get(name), Some(Binding::Free(_))))))
-        })?;
-        if is_vacuous || polarity == if op == Op::Exists { Polarity::Positive } else { Polarity::Negative } {
-            return Ok(formula);
-        }
-        self.gaps.truncate(gaps);
-        let truth = Formula::positive(&self.fresh("quantifier").into());
-        let known_if = match polarity {
-            Polarity::Positive => truth.negated(),
-            Polarity::Negative => truth.clone(),
-            Polarity::Both => Formula::constant(false),
-        };
-        self.gaps.push(Gap { kind: GapKind::Quantifier, known_if });
-        Ok(truth)
-    }
 }
 
 /// Keeps the likes of `1.5`, `#x1F` and a pasted `−1` from passing for variables.
@@ -567,10 +386,4 @@ fn is_identifier(node: Node, name: &str) -> bool {
 
 fn grow<T>(task: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(256 << 10, 4 << 20, task)
-}
-
-fn too_large(node: Node) -> super::error::Fault {
-    node.fault(format!(
-        "this product or power expands past the limit of {MAX_TERMS} terms, degree {MAX_DEGREE} or numbers of {MAX_BITS} bits"
-    ))
 }
