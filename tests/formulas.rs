@@ -165,6 +165,9 @@ fn any_guard_and_choices() {
         "(and (<= (- x (* 3 n)) X (- x n)) (= Y y) (= Z z))",
     );
     assert_equivalent(&accelerate("", "x - 2*y, y, t", "y > 0"), &["k"], "(and (= X (- x (* 2 n y))) (= Y y) (> y 0))");
+    // It dies out after more iterations than unrolling covers, and before its bounds become periodic.
+    let dying = "u <= z - 3 && z <= x + 3 && w >= y && z + u >= 3 && u <= 27 && v >= y + 3 && v + x >= 0";
+    assert_eq!(accelerate("", "u, v, w", dying).exactness(), Exactness::Exact);
     assert_eq!(accelerate("", "x + 1, y, z", "x >= 0 && 2^x < y").exactness(), Exactness::Exact);
     assert_eq!(accelerate("", "x + y*t, y, z", "t > 0 && x < z").exactness(), Exactness::Approximate);
     assert_eq!(accelerate("", "x^2 + y, y, z", "x > 0").failure(), Some("no closed form for x := x^2 + y"));

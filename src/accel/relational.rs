@@ -3,7 +3,7 @@
 use super::octagon::Octagon;
 use crate::arith::{Formula, Num, Poly, Subst, Var};
 use crate::its::Rule;
-use crate::proof::Induction;
+use crate::proof::{Induction, Method};
 use crate::simplify::{Side, project, term_for, without_redundancy};
 use crate::smt::Solver;
 
@@ -15,7 +15,7 @@ const HORIZONS: [usize; 3] = [10, 48, 160];
 
 /// Guesses prefix, period and rates from the first powers, and proves the guess by induction.
 /// It gives up once it has spent the allowed effort.
-pub fn accelerate(rule: &Rule, allowance: u64, solver: &mut Solver) -> Option<Induction> {
+pub fn accelerate(rule: &Rule, allowance: u64, solver: &mut Solver) -> Option<Method> {
     let limit = solver.effort().saturating_add(allowance);
     let mut state: std::collections::BTreeSet<Var> = rule.reads().into_iter().filter(|v| v.is_state()).collect();
     state.extend(rule.update.iter().map(|(var, _)| var));
@@ -30,22 +30,26 @@ pub fn accelerate(rule: &Rule, allowance: u64, solver: &mut Solver) -> Option<In
     let unchanged: Subst =
         state.iter().filter(|v| rule.update.get(**v).is_none()).map(|v| (post(v), (*v).into())).collect();
 
+    let attempt = |cases: Vec<Formula>, solver: &mut Solver| {
+        let cases = cases.iter().map(|case| Some(without_redundancy(&case.after(&unchanged)?, solver)));
+        prove(rule, Formula::any(cases.collect::<Option<Vec<_>>>()?), limit, solver)
+    };
+
     let mut powers = vec![step.clone()];
     for horizon in HORIZONS {
         while powers.len() < horizon {
             solver.charge((6 * state.len()).pow(3) / 16);
-            powers.push(powers.last()?.then(&step).filter(|_| !solver.is_late() && solver.effort() < limit)?);
-        }
-        let shapes = (1..=MAX_PERIOD).flat_map(|period| {
-            (0..horizon.saturating_sub(4 * period).min(horizon / 2)).map(move |prefix| (prefix, period))
-        });
-        let guesses = shapes.filter_map(|(prefix, period)| guess(&powers, &vars, prefix, period));
-        for cases in guesses.take(2) {
-            let cases = cases.iter().map(|case| Some(without_redundancy(&case.after(&unchanged)?, solver)));
-            let formula = Formula::any(cases.collect::<Option<Vec<_>>>()?);
-            if let Some(proof) = prove(rule, formula, limit, solver) {
-                return Some(proof);
+            match powers.last().filter(|_| !solver.is_late() && solver.effort() < limit)?.then(&step) {
+                Some(power) => powers.push(power),
+                // The loop cannot run this often, so the powers so far are all there is.
+                None => return Some(Method::Unrolling(powers.len())),
             }
+        }
+        let prefixes = |period: usize| 0..horizon.saturating_sub(4 * period).min(horizon / 2);
+        let shapes = (1..=MAX_PERIOD).flat_map(|period| prefixes(period).map(move |prefix| (prefix, period)));
+        let guesses = shapes.filter_map(|(prefix, period)| guess(&powers, &vars, prefix, period));
+        if let Some(proof) = guesses.take(2).find_map(|cases| attempt(cases, solver)) {
+            return Some(Method::Induction(proof));
         }
     }
     None

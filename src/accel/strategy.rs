@@ -66,8 +66,9 @@ pub fn accelerate_for_search(rule: &Derived, techniques: Techniques, solver: &mu
 /// All iterations of a small octagonal loop, with the choices made anew in each.
 pub fn accelerate_relation(rule: &Derived, techniques: Techniques, solver: &mut Solver) -> Option<Derived> {
     let is_small = rule.locals > 0 && rule.reads().len() <= 4 && rule.update.iter().count() <= 3;
-    let proof = (is_small && techniques.contains(TechniqueKind::Octagon))
+    let method = (is_small && techniques.contains(TechniqueKind::Octagon))
         .then(|| relational::accelerate(rule, SEARCH_ALLOWANCE, solver))??;
+    let Method::Induction(proof) = method else { return None };
     Derived::new(Derivation::Induction { rule: rule.clone(), proof })
 }
 
@@ -103,7 +104,7 @@ impl Attempt<'_> {
         let mut is_exact = restrictions.iter().any(|restriction| self.calculus(restriction, 1));
         if !is_exact && techniques.contains(TechniqueKind::Octagon) {
             is_exact = relational::accelerate(&rule, EXACT_ALLOWANCE, self.solver)
-                .is_some_and(|proof| self.offer(None, Method::Induction(proof), true));
+                .is_some_and(|method| self.offer(None, method, true));
         }
         if !is_exact && techniques.contains(TechniqueKind::Unrolling) {
             is_exact = self.longest_run().is_some_and(|count| self.offer(None, Method::Unrolling(count), true));

@@ -144,7 +144,8 @@ impl Acceleration {
             let term =
                 claim.restriction.as_ref().map_or(Var::local(local).into(), |r| r.terms.image(Var::local(local)));
             if matches!(claim.method, Method::Calculus { .. }) {
-                self.remarks.push(format!("choose {name} = {}", term.show(&names)));
+                let scope = if term.any_var(&mut Var::is_state) { "" } else { " in all iterations" };
+                self.remarks.push(format!("choose {name} = {}{scope}", term.show(&names)));
             }
         }
         let whole = |technique: &str, yields: String| DerivationStep {
@@ -197,7 +198,8 @@ pub fn accelerate_loop(
 ) -> Acceleration {
     let mut result = Acceleration::pending(program, transition);
     // A solver of its own makes the result independent of which loops share a thread.
-    let mut solver = Solver::new(deadline);
+    // If exactness takes too long, the reserve is for checking an approximation.
+    let mut solver = Solver::new(&deadline.with_reserve());
     match solver.persisting(PERSISTENCE, |solver| accelerate_exactly(transition, toolbox, solver)) {
         Err(failure) => result.explain_failure(&failure),
         Ok(claim) => {

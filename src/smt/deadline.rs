@@ -16,6 +16,12 @@ impl Deadline {
         Deadline { at: Instant::now().checked_add(limit), cancelled: Arc::default() }
     }
 
+    /// An earlier deadline, which leaves the last quarter of the time for something else.
+    pub fn with_reserve(&self) -> Deadline {
+        let at = self.at.zip(self.remaining()).map(|(at, left)| at - left / 4);
+        Deadline { at, cancelled: self.cancelled.clone() }
+    }
+
     pub fn cancel(&self) {
         self.cancelled.store(true, Ordering::Relaxed);
     }
