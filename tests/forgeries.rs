@@ -269,6 +269,12 @@ fn techniques() {
     rejects("f(x, y) -> f(x - 2, y) :|: x > 0", &metering("x0"), "side condition");
     rejects("f(x, y) -> f(x - 2, y) :|: x > 0", &metering("x0/2 + 1"), "side condition");
 
+    let condition = loop_claim(
+        calculus(0, json!({"x0": "x0 - 2*n"}), json!([{"clause": "x0 > 0", "by": "metering-condition"}])),
+        example.clone(),
+    );
+    rejects("f(x, y) -> f(x - 2, y) :|: x > 0", &condition, "side condition");
+
     let oscillating = calculus(0, json!({"x0": "x0*(-2)^n"}), json!([{"clause": "x0 > 0", "by": "turning-points"}]));
     rejects("f(x) -> f(-2*x) :|: x > 0", &loop_claim(oscillating, json!(null)), "each technique applies");
 }

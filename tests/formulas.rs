@@ -96,7 +96,7 @@ fn the_papers_eventually_monotonic_loops() {
 
 #[test]
 fn the_papers_metering_function() {
-    let result = accelerate("increase,metering", "x - 1, y + 1, z", "x > 0 && y > 0");
+    let result = accelerate("metering", "x - 1, y + 1, z", "x > 0 && y > 0");
     assert_eq!(result.exactness(), Exactness::Approximate);
     assert_equivalent(&result, &["k"], "(and (= X (- x n)) (= Y (+ y n)) (= Z z) (> x 0) (> y 0) (< n (+ x 1)))");
 }

@@ -1,10 +1,16 @@
 //! Conditional metering functions, synthesized by Farkas' lemma.
 
+use super::monotonic::alone;
 use super::problem::Problem;
 use super::repeating_model;
 use crate::arith::{Formula, Poly};
 use crate::proof::{Reason, Step};
 use crate::smt::{Assertions, Farkas, Solver};
+
+/// An invariant clause becomes the condition under which the metering function counts at all.
+pub fn condition(problem: &mut Problem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+    alone(problem, clause, Reason::MeteringCondition, solver)
+}
 
 /// `m` falls by at most 1 in each iteration and is positive only where the clause holds, so the clause lasts `m` iterations.
 pub fn metering(problem: &mut Problem, clause: &Formula, solver: &mut Solver) -> Option<Step> {

@@ -24,7 +24,7 @@ pub fn decrease_together(problem: &mut Problem, clause: &Formula, solver: &mut S
 }
 
 /// Half of an equation is first tried with its other half.
-fn alone(problem: &mut Problem, clause: &Formula, by: Reason, solver: &mut Solver) -> Option<Step> {
+pub fn alone(problem: &mut Problem, clause: &Formula, by: Reason, solver: &mut Solver) -> Option<Step> {
     let equation = clause.as_atom().map(|atom| Formula::from(atom.with(Relation::Eq, atom.bound().clone())));
     let whole = equation.filter(|equation| problem.body.guard.entails(equation));
     whole.into_iter().chain([clause.clone()]).find_map(|clause| problem.admit(Step { clause, by: by.clone() }, solver))

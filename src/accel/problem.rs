@@ -40,9 +40,10 @@ const EXACT: [(TechniqueKind, Technique); 7] = [
     (TechniqueKind::TurningPoints, turning_points::turning_points),
     (TechniqueKind::NoReturn, eventual::no_return),
 ];
-const INEXACT: [(TechniqueKind, Technique); 3] = [
+const INEXACT: [(TechniqueKind, Technique); 4] = [
     (TechniqueKind::EventualDecrease, eventual::decrease_of_one_atom),
     (TechniqueKind::EventualIncrease, eventual::increase),
+    (TechniqueKind::Metering, metering::condition),
     (TechniqueKind::Metering, metering::metering),
 ];
 

@@ -17,6 +17,8 @@ pub enum Reason {
     NoReturn(Poly),
     EventualIncrease(Poly),
     Metering(Poly),
+    /// The invariant `ξ` of a metering function `[ξ]*f`, which is 0 wherever `ξ` is false.
+    MeteringCondition,
     TurningPoints,
     /// From a technique outside this crate. The checker accepts none.
     #[serde(skip)]
@@ -39,7 +41,7 @@ impl Step {
     pub fn side_conditions(&self, update: &Subst) -> Option<Vec<(Formula, Formula)>> {
         let clause = self.clause.clone();
         Some(match &self.by {
-            Reason::Increase => vec![(clause.clone(), clause.after(update)?)],
+            Reason::Increase | Reason::MeteringCondition => vec![(clause.clone(), clause.after(update)?)],
             Reason::Decrease => vec![(clause.after(update)?, clause)],
             Reason::EventualDecrease(e) | Reason::NoReturn(e) | Reason::EventualIncrease(e) => {
                 let next = update.apply(e)?;
@@ -65,7 +67,7 @@ impl Step {
         match &self.by {
             Reason::Increase | Reason::Decrease | Reason::TurningPoints => true,
             Reason::EventualDecrease(e) | Reason::NoReturn(e) => Formula::positive(e) == self.clause,
-            Reason::EventualIncrease(_) | Reason::Metering(_) => false,
+            Reason::EventualIncrease(_) | Reason::Metering(_) | Reason::MeteringCondition => false,
             Reason::Custom { exact, .. } => *exact,
         }
     }
@@ -77,7 +79,7 @@ impl Step {
             Reason::EventualDecrease(_) => "eventual-decrease",
             Reason::NoReturn(_) => "no-return",
             Reason::EventualIncrease(_) => "eventual-increase",
-            Reason::Metering(_) => "metering",
+            Reason::Metering(_) | Reason::MeteringCondition => "metering",
             Reason::TurningPoints => "turning-points",
             Reason::Custom { name, .. } => name,
         }
@@ -112,7 +114,7 @@ impl<'a> Calculus<'a> {
         let before_last = closed_form.at(&Poly::from(Var::N).plus(-1))?;
         for step in steps {
             let yields = match &step.by {
-                Reason::Increase => step.clause.clone(),
+                Reason::Increase | Reason::MeteringCondition => step.clause.clone(),
                 Reason::Decrease => calculus.in_last_iteration(&step.clause, &before_last)?,
                 Reason::EventualDecrease(e) | Reason::NoReturn(e) => {
                     Formula::positive(e).and(&calculus.in_last_iteration(&Formula::positive(e), &before_last)?)

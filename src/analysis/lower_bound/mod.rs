@@ -9,6 +9,9 @@ use crate::its::Rule;
 use crate::proof::{Bound, Claim, Derived, Export, LowerBound};
 use crate::smt::Solver;
 
+const MAX_DOUBLINGS: u32 = 12;
+const TESTED_MEMBERS: i64 = 16;
+
 /// Submits a bound for the rule if it beats the best so far. `derive` gives the rule's derivation, once that is needed.
 pub fn improve_bound(
     rule: &Rule,
@@ -18,10 +21,25 @@ pub fn improve_bound(
     solver: &mut Solver,
 ) {
     let Some((family, bound)) = best_family(rule, model, context.best_bound(), solver) else { return };
+    let family = usable_from_zero(rule, &family, bound).unwrap_or(family);
     let Some(derived) = derive() else { return };
     let mut export = Export::default();
     let claim = Claim::LowerBound(LowerBound { rule: export.add(&derived), family, bound });
     context.submit_plain(export.finish(&context.dropped, claim));
+}
+
+/// The family with `m` shifted so that its small members pass the guard too, since those are the ones that a user runs.
+fn usable_from_zero(rule: &Rule, family: &Subst, bound: Bound) -> Option<Subst> {
+    let holds = |m: i64| {
+        let values = family.iter().map(|(var, term)| Some((var, term.eval(&|_| m.into())?)));
+        values.collect::<Option<Model>>().is_some_and(|member| rule.guard.holds_in(&member))
+    };
+    let shift = [0]
+        .into_iter()
+        .chain((0..MAX_DOUBLINGS).map(|i| 1 << i))
+        .find(|&shift| (shift..shift + TESTED_MEMBERS).all(holds))?;
+    let shifted = family.map(&|term| term.replace(Var::M, &Poly::from(Var::M).plus(shift)))?;
+    (LowerBound::shown_by(rule, &shifted) == Ok(bound)).then_some(shifted)
 }
 
 fn best_family(rule: &Rule, model: &Model, mut to_beat: Option<Bound>, solver: &mut Solver) -> Option<(Subst, Bound)> {
