@@ -103,6 +103,8 @@ proptest! {
         starts in prop::collection::vec(prop::array::uniform3(-6i64..7), 6),
     ) {
         let Some((rule, cases, is_exact)) = accelerated(&text, list.parse().unwrap()) else { return Ok(()) };
+        // Trying all turning points takes exponential time.
+        prop_assume!(cases.iter().all(|case| case.locals <= 4));
         let solver = &mut Solver::thorough(&Deadline::default());
         for from in starts.into_iter().map(state) {
             let mut reached = Some(from.clone());
