@@ -52,6 +52,11 @@ impl Assertions {
         &self.formulas
     }
 
+    /// How many different terms the formulas compare.
+    pub(super) fn term_count(&self) -> usize {
+        self.terms.len()
+    }
+
     pub fn mark(&self) -> Mark {
         let (formulas, choices) = (self.formulas.len(), self.choices.len());
         Mark { simplex: self.simplex.mark(), formulas, choices, contradictory: self.contradictory }

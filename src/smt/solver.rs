@@ -98,7 +98,7 @@ impl Solver {
             return Sat::Unknown;
         }
         let quick = assertions.search();
-        self.effort += assertions.take_work() + 50 + 6 * assertions.formulas().len() as u64;
+        self.effort += assertions.take_work() + 50 + 6 * assertions.term_count() as u64;
         match quick {
             Sat::No => return Sat::No,
             Sat::Yes(model) if assertions.is_exact() => return Sat::Yes(model),

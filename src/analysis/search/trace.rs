@@ -8,6 +8,8 @@ use crate::smt::{Assertions, Mark, Solver};
 /// Larger symbolic states cost more than they are worth.
 const MAX_STATE_SIZE: usize = 6_000;
 const MAX_DEGREE: u32 = 12;
+/// Each frame keeps a model, so the memory grows with the length of the trace times the size of its models.
+const MAX_STORED_VALUES: usize = 2_000_000;
 
 struct Frame {
     /// The update and the cost of the whole trace so far, with just the guard that this frame asserts.
@@ -102,7 +104,8 @@ impl Trace {
 
     /// False, and no change, unless the longer trace is known to be feasible.
     pub fn push(&mut self, rule: &Derived, solver: &mut Solver) -> bool {
-        let Some((effect, model)) = self.probe(rule, solver) else { return false };
+        let has_room = self.rules.len() * self.top().model.iter().count() <= MAX_STORED_VALUES;
+        let Some((effect, model)) = has_room.then(|| self.probe(rule, solver)).flatten() else { return false };
         let (top, first_recent) = (self.top(), self.frames[self.rules.len().saturating_sub(1)].effect.locals);
         let is_linear = top.is_linear && effect.guard.is_linear();
         // Older locals may occur in assertions that stay.
