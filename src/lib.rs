@@ -23,6 +23,9 @@ mod report;
 
 mod api;
 
+#[cfg(test)]
+mod testing;
+
 pub use accel::{TechniqueKind, Techniques, UnknownTechnique};
 pub use analysis::{Acceleration, Analysis, Analyzer, DerivationStep, EngineKind, Goal, Outcome, StopReason};
 pub use api::{Accelerator, Condition, Loop, LoopBuilder, Problem, Proposal, Technique, Term, Variable};

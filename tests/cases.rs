@@ -2,9 +2,8 @@
 
 mod common;
 
-use common::{analyze, analyze_with, answer, koat, parse};
+use common::{analyze, analyze_on, analyze_with, answer, koat, parse};
 use its_analyze::{Analyzer, Answer, EngineKind, Goal, StopReason};
-use std::time::Duration;
 
 fn check_cases(name: &str, goal: Goal) {
     let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases");
@@ -20,9 +19,15 @@ fn check_cases(name: &str, goal: Goal) {
             (Goal::Complexity, degree) => format!("WORST_CASE(Omega(n^{degree}),?)"),
             (_, truth) => truth.to_owned(),
         };
-        let analyzer = Analyzer::new(goal).timeout(Duration::from_secs(if expected == "MAYBE" { 2 } else { 60 }));
         let program = parse(&std::fs::read_to_string(folder.join(row[0])).unwrap());
-        assert_eq!(analyze_with(analyzer, &program).answer().to_string(), expected, "{}", row[0]);
+        for jobs in [1, 3] {
+            let outcome = analyze_on(jobs, Analyzer::new(goal), &program);
+            assert_eq!(outcome.answer().to_string(), expected, "{} on {jobs} threads", row[0]);
+            assert_ne!(outcome.stop_reason(), StopReason::TimeLimit, "{}", row[0]);
+            if (goal, row[2]) == (Goal::Nonterm, "YES") {
+                assert_eq!(outcome.stop_reason(), StopReason::Terminates, "{}", row[0]);
+            }
+        }
     }
 }
 

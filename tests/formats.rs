@@ -7,18 +7,24 @@ use std::time::Duration;
 fn certificates_of_version_1() {
     let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats/v1");
     for (name, answer) in [
-        ("lasso", "NO"),
-        ("several-paths", "NO"),
-        ("infinite-cost", "WORST_CASE(INF,?)"),
-        ("quadratic", "WORST_CASE(Omega(n^2),?)"),
-        ("exponential", "WORST_CASE(NON_POLY,?)"),
-        ("termination", "YES"),
-        ("acceleration", "FAIL"),
+        ("lasso.koat", "NO"),
+        ("several-paths.koat", "NO"),
+        ("infinite-cost.koat", "WORST_CASE(INF,?)"),
+        ("quadratic.koat", "WORST_CASE(Omega(n^2),?)"),
+        ("exponential.koat", "WORST_CASE(NON_POLY,?)"),
+        ("termination.koat", "YES"),
+        ("acceleration.koat", "FAIL"),
+        ("booleans.ari", "NO"),
+        ("kept-boolean.ari", "WORST_CASE(Omega(n^1),?)"),
+        ("quantifiers.ari", "NO"),
+        ("gaps.ari", "NO"),
+        ("ranked-gaps.ari", "YES"),
+        ("endless-system.smt2", "NO"),
+        ("ending-system.smt2", "YES"),
     ] {
-        let read = |extension| std::fs::read(folder.join(name).with_extension(extension)).unwrap();
-        let proved = Certificate::from_json(read("json"))
-            .unwrap()
-            .check(&Program::parse(read("koat")).unwrap(), Duration::from_secs(60));
-        assert_eq!(proved.unwrap().to_string(), answer, "{name}");
+        let file = folder.join(name);
+        let program = Program::parse(std::fs::read(&file).unwrap()).unwrap();
+        let certificate = Certificate::from_json(std::fs::read(file.with_extension("json")).unwrap()).unwrap();
+        assert_eq!(certificate.check(&program, Duration::from_secs(60)).unwrap().to_string(), answer, "{name}");
     }
 }

@@ -6,7 +6,8 @@ use crate::its::{Location, Rule, State};
 use crate::proof::{Derived, Exactness};
 use crate::smt::{Deadline, Solver};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
+use proptest::test_runner::{RngSeed, TestRunner};
+use std::cell::Cell;
 use std::time::Duration;
 
 fn config(cases: u32) -> ProptestConfig {
@@ -93,43 +94,71 @@ fn accelerated(text: &str, techniques: Techniques) -> Option<(Rule, Vec<Rule>, b
     ))
 }
 
-proptest! {
-    #![proptest_config(config(150))]
+fn start() -> impl Strategy<Value = State> {
+    prop::array::uniform3(-6i64..7).prop_map(state)
+}
 
-    #[test]
-    fn formulas_match_the_interpreter(
-        text in deterministic_loop(),
-        list in prop::sample::select(&["increase,decrease,eventual-decrease,turning-points,no-return,unrolling", "turning-points", "increase,decrease,eventual-increase", "metering"][..]),
-        starts in prop::collection::vec(prop::array::uniform3(-6i64..7), 6),
-    ) {
-        let Some((rule, cases, is_exact)) = accelerated(&text, list.parse().unwrap()) else { return Ok(()) };
+/// Compares the formula's cases with up to seven real iterations. Returns how many of them the formula has.
+fn compare_with_run(rule: &Rule, cases: &[Rule], is_exact: bool, from: &State) -> usize {
+    let solver = &mut Solver::thorough(&Deadline::default());
+    let mut reached = Some(from.clone());
+    let mut matched = 0;
+    for count in 1..=7 {
+        reached = reached.and_then(|state| state.step(rule, &[]).ok());
+        let enabled: Vec<&Rule> = cases.iter().filter(|case| leads(case, from, count, None, solver)).collect();
+        assert!(!is_exact || reached.is_none() || !enabled.is_empty(), "a run of {count} from {from:?} is lost");
+        for case in &enabled {
+            assert!(reached.is_some(), "no run of {count} from {from:?}");
+            assert!(leads(case, from, count, reached.as_ref(), solver), "wrong values after {count} from {from:?}");
+        }
+        matched += usize::from(!enabled.is_empty());
+    }
+    matched
+}
+
+#[test]
+fn formulas_match_the_interpreter() {
+    const LISTS: [&str; 4] = [
+        "increase,decrease,eventual-decrease,turning-points,no-return,unrolling",
+        "turning-points",
+        "increase,decrease,eventual-increase",
+        "metering",
+    ];
+    let matched = LISTS.map(|_| Cell::new(0));
+    let inputs = (deterministic_loop(), 0..LISTS.len(), prop::collection::vec(start(), 6));
+    let result = TestRunner::new(config(150)).run(&inputs, |(text, list, starts)| {
+        let Some((rule, cases, is_exact)) = accelerated(&text, LISTS[list].parse().unwrap()) else { return Ok(()) };
         // Trying all turning points takes exponential time.
         prop_assume!(cases.iter().all(|case| case.locals <= 4));
-        let solver = &mut Solver::thorough(&Deadline::default());
-        for from in starts.into_iter().map(state) {
-            let mut reached = Some(from.clone());
-            for count in 1..=7 {
-                reached = reached.and_then(|state| state.step(&rule, &[]).ok());
-                let mut enabled = cases.iter().filter(|case| leads(case, &from, count, None, solver)).collect::<Vec<_>>().into_iter().peekable();
-                prop_assert!(!is_exact || reached.is_none() || enabled.peek().is_some(), "a run of {count} from {from:?} is lost");
-                prop_assert!(enabled.all(|case| reached.is_some() && leads(case, &from, count, reached.as_ref(), solver)), "no run of {count} from {from:?}");
-            }
+        for from in &starts {
+            matched[list].update(|count| count + compare_with_run(&rule, &cases, is_exact, from));
         }
-    }
+        Ok(())
+    });
+    result.unwrap();
+    assert!(matched.iter().all(|count| count.get() >= 20), "{matched:?}");
+}
 
-    #[test]
-    fn rules_for_the_search_take_only_real_steps_at_their_real_cost(text in deterministic_loop(), start in prop::array::uniform3(-6i64..7)) {
+#[test]
+fn rules_for_the_search_take_only_real_steps_at_their_real_cost() {
+    let jumps = Cell::new(0);
+    let result = TestRunner::new(config(150)).run(&(deterministic_loop(), start()), |(text, from)| {
         let program = crate::format::parse_loop(&text).unwrap();
         let rule = Derived::original(&program, 0, &Default::default()).unwrap();
-        let Some(many) = accelerate_for_search(&rule, Techniques::default(), &mut Solver::new(&Deadline::default())) else { return Ok(()) };
+        let solver = &mut Solver::new(&Deadline::default());
+        let Some(many) = accelerate_for_search(&rule, Techniques::default(), solver) else { return Ok(()) };
         for count in 0..7 {
-            let (from, choices) = (state(start), [Num::from(count)]);
+            let choices = [Num::from(count)];
             let Ok(jumped) = from.step(&many, &choices) else { continue };
             let cost = many.cost.eval(&from.valuation(&choices)).unwrap().to_i64().unwrap();
             prop_assert!(cost > 0);
-            prop_assert_eq!((0..cost).try_fold(from, |state, _| state.step(&rule, &[])), Ok(jumped));
+            prop_assert_eq!((0..cost).try_fold(from.clone(), |state, _| state.step(&rule, &[])), Ok(jumped));
+            jumps.update(|jumps| jumps + 1);
         }
-    }
+        Ok(())
+    });
+    result.unwrap();
+    assert!(jumps.get() >= 50, "{jumps:?}");
 }
 
 proptest! {

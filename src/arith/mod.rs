@@ -9,6 +9,8 @@ mod matrix;
 mod num;
 mod poly;
 mod subst;
+#[cfg(test)]
+mod tests;
 mod var;
 
 pub use atom::{Atom, Relation};

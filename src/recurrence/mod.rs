@@ -140,3 +140,29 @@ fn solve_variable(
         result => result,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{rule, term};
+
+    #[test]
+    fn sums_and_powers_have_closed_forms() {
+        let solved = solve(&rule("f(x, y, z) -{y}> f(x + y, y + 1, 2*z)"), 1).unwrap().closed_form;
+        assert_eq!(solved.values.image(Var::state(0)), term("x0 + n*x1 + (n^2 - n)/2"));
+        assert_eq!(solved.values.image(Var::state(2)), term("x2*2^n"));
+        assert_eq!(solved.cost, Some(term("n*x1 + (n^2 - n)/2")));
+    }
+
+    #[test]
+    fn a_rotation_is_solved_by_its_period() {
+        let solved = solve(&rule("f(x, y) -> f(-y, x)"), 1).unwrap();
+        assert_eq!(solved.period, 4);
+        assert!(solved.closed_form.values.is_empty());
+    }
+
+    #[test]
+    fn the_variable_that_resists_is_named() {
+        assert!(matches!(solve(&rule("f(x, y) -> f(x + 1, y^2 + 1)"), 1), Err(Some(var)) if var == Var::state(1)));
+    }
+}

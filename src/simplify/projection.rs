@@ -84,3 +84,27 @@ pub fn without_redundancy(formula: &Formula, solver: &mut Solver) -> Formula {
     }
     Formula::all(conjuncts)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{formula, rule, solver};
+
+    #[test]
+    fn projection_combines_bounds_and_applies_equations() {
+        assert_eq!(project(&formula("x0 < t0 && t0 < x1"), &Var::is_local), formula("x0 + 2 <= x1"));
+        assert_eq!(project(&formula("t0 = x0 + 1 && t0 > 5"), &Var::is_local), formula("x0 > 4"));
+        assert!(project(&formula("t0*x0 > 5"), &Var::is_local).is_true());
+    }
+
+    #[test]
+    fn a_postcondition_speaks_of_the_new_values() {
+        assert_eq!(postcondition(&rule("f(x, y) -> f(x + 1, 7) :|: x < 3")), formula("x0 <= 3 && x1 = 7"));
+    }
+
+    #[test]
+    fn only_implied_inequalities_are_dropped() {
+        let lean = without_redundancy(&formula("x0 > 0 && x1 > 0 && x0 + x1 > 1 && x0 + x1 < 9"), &mut solver());
+        assert_eq!(lean, formula("x0 > 0 && x1 > 0 && x0 + x1 < 9"));
+    }
+}

@@ -14,9 +14,13 @@ pub fn parse(text: &str) -> Program {
     Program::parse(text).unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
 
-/// Analyzes on one thread, and checks the certificate again after storing and reading it.
 pub fn analyze_with(analyzer: Analyzer, program: &Program) -> Outcome {
-    let outcome = analyzer.jobs(1).run(program);
+    analyze_on(1, analyzer, program)
+}
+
+/// Analyzes on some threads, and checks the certificate again after storing and reading it.
+pub fn analyze_on(jobs: usize, analyzer: Analyzer, program: &Program) -> Outcome {
+    let outcome = analyzer.jobs(jobs).run(program);
     if let Some(certificate) = outcome.certificate() {
         let stored = Certificate::from_json(certificate.to_json()).unwrap();
         assert_eq!(stored.check(program, LIMIT).unwrap(), outcome.answer());

@@ -143,3 +143,28 @@ impl Trace {
         self.rules.truncate(length);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{program, solver};
+
+    #[test]
+    fn truncating_restores_what_a_settled_local_took_over() {
+        let program =
+            program("f(x) -> g(t) :|: t > x  g(x) -> h(x) :|: x = 5  g(x) -> h(x) :|: x = 6  h(x) -> h(x) :|: x > 5");
+        let rules: Vec<Derived> =
+            (0..4).map(|i| Derived::original(&program, i, &Default::default()).unwrap()).collect();
+        let (mut trace, solver) = (Trace::new(program.start()), &mut solver());
+        assert!(trace.push(&rules[0], solver) && trace.push(&rules[1], solver));
+        assert!(!trace.push(&rules[3], solver));
+        assert_eq!(trace.rules().len(), 2);
+
+        trace.truncate(1);
+        assert!(trace.push(&rules[2], solver) && trace.push(&rules[3], solver));
+        let (whole, model) = trace.as_rule().unwrap();
+        assert!(whole.guard.holds_in(&model));
+        assert_eq!(model.get(Var::local(0)), 6.into());
+        assert!(model.get(Var::state(0)) < 6.into());
+    }
+}

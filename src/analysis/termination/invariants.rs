@@ -223,3 +223,28 @@ fn terms(rules: &[&Rule], goals: &BTreeSet<Location>, precision: Precision) -> V
     }
     found.into_iter().flat_map(|term| [-&term, term]).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{implies, program, solver};
+
+    fn invariant_of_loop(rules: &str, precision: Precision) -> Formula {
+        let cover = Cover::new(&program(rules), &BTreeSet::new());
+        let found = infer(&cover, &[Location(1)].into(), precision, &mut solver()).unwrap();
+        Formula::all(found.into_iter().filter(|(location, _)| *location == Location(1)).map(|(_, formula)| formula))
+    }
+
+    #[test]
+    fn a_counter_stays_between_its_start_and_its_limit() {
+        let invariant = invariant_of_loop("f(i) -> g(0)  g(i) -> g(i + 1) :|: i < 100", Precision::Guards);
+        assert!(implies(&invariant, "x0 >= 0 && x0 <= 100"));
+        assert!(!implies(&invariant, "x0 < 100"));
+    }
+
+    #[test]
+    fn octagons_find_equalities_and_congruences() {
+        let rules = "f(i, j) -> g(0, 1)  g(i, j) -> g(i + 2, j + 3) :|: i < 100 && j > 0";
+        assert!(implies(&invariant_of_loop(rules, Precision::Octagons), "3*x0 = 2*x1 - 2 && x0 != 7"));
+    }
+}

@@ -1,0 +1,10 @@
+(declare-sort Loc 0)
+(declare-const a Loc)
+(declare-const b Loc)
+(assert (distinct a b))
+(define-fun cfg_init ((pc Loc) (src Loc) (rel Bool)) Bool (and (= pc src) rel))
+(define-fun cfg_trans2 ((pc Loc) (src Loc) (pc1 Loc) (dst Loc) (rel Bool)) Bool (and (= pc src) (= pc1 dst) rel))
+(define-fun init_main ((pc Loc) (x Int) (up Bool)) Bool (cfg_init pc a (> x 3)))
+(define-fun next_main ((pc Loc) (x Int) (up Bool) (pc1 Loc) (x1 Int) (up1 Bool)) Bool (or
+  (cfg_trans2 pc a pc1 b (and (= x1 (div 100 x)) (not up1)))
+  (cfg_trans2 pc b pc1 b (exists ((s Int)) (and (> s 0) (> x 0) (= up1 up) (= x1 (ite up (+ x s) (- x s))))))))
