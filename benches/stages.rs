@@ -3,7 +3,7 @@
 #[path = "../tests/common/generate.rs"]
 mod generate;
 
-use criterion::Criterion;
+use divan::Bencher;
 use fastrand::Rng;
 use its_analyze::{Analyzer, Answer, Converter, EngineKind, Goal, Program, Target};
 use std::time::Duration;
@@ -12,29 +12,42 @@ fn koat(rules: &str) -> String {
     format!("(STARTTERM (FUNCTIONSYMBOLS start)) (RULES {rules})")
 }
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let mut criterion = Criterion::default().sample_size(20).configure_from_args();
-    let text = koat(&generate::chain(200, "end(x + 1, y) :|: x > 0"));
-    let chain = Program::parse(&text)?;
-    let ari = Converter::new(&chain).write(Target::Ari)?.text;
-    criterion.bench_function("parsing/koat", |b| b.iter(|| Program::parse(&text)));
-    criterion.bench_function("parsing/ari", |b| b.iter(|| Program::parse(&ari)));
+fn chain() -> String {
+    koat(&generate::chain(200, "end(x + 1, y) :|: x > 0"))
+}
 
-    let planted = Program::parse(koat(&generate::planted(&mut Rng::with_seed(1), 1)))?;
-    let terminating = Program::parse(koat(&generate::terminating(&mut Rng::with_seed(1))))?;
-    let on_one_thread = |goal| Analyzer::new(goal).jobs(1);
-    for (name, analyzer, program) in [
-        ("acceleration", on_one_thread(Goal::Accelerate), &chain),
-        ("chaining", on_one_thread(Goal::Nonterm).engines([EngineKind::Chaining]), &planted),
-        ("portfolio", on_one_thread(Goal::Nonterm), &chain),
-        ("ranking", on_one_thread(Goal::Termination).engines([EngineKind::Ranking]), &terminating),
-    ] {
-        let certificate = analyzer.run(program).certificate().ok_or("nothing was proved")?;
-        criterion.bench_function(name, |b| b.iter(|| assert_ne!(analyzer.run(program).answer(), Answer::Maybe)));
-        criterion.bench_function(&format!("checking/{name}"), |b| {
-            b.iter(|| assert!(certificate.check(program, Duration::MAX).is_ok()))
-        });
-    }
-    criterion.final_summary();
-    Ok(())
+const STAGES: [&str; 4] = ["acceleration", "chaining", "portfolio", "ranking"];
+
+fn stage(name: &str) -> (Analyzer, Program) {
+    let rng = &mut Rng::with_seed(1);
+    let (analyzer, text) = match name {
+        "acceleration" => (Analyzer::new(Goal::Accelerate), chain()),
+        "chaining" => (Analyzer::new(Goal::Nonterm).engines([EngineKind::Chaining]), koat(&generate::planted(rng, 1))),
+        "portfolio" => (Analyzer::new(Goal::Nonterm), chain()),
+        _ => (Analyzer::new(Goal::Termination).engines([EngineKind::Ranking]), koat(&generate::terminating(rng))),
+    };
+    (analyzer.jobs(1), Program::parse(text).unwrap())
+}
+
+#[divan::bench(args = [Target::Koat, Target::Ari])]
+fn parsing(bencher: Bencher, target: Target) {
+    let text = Converter::new(&Program::parse(chain()).unwrap()).write(target).unwrap().text;
+    bencher.bench(|| Program::parse(&text).unwrap());
+}
+
+#[divan::bench(args = STAGES, sample_count = 20)]
+fn searching(bencher: Bencher, name: &str) {
+    let (analyzer, program) = stage(name);
+    bencher.bench(|| assert_ne!(analyzer.run(&program).answer(), Answer::Maybe));
+}
+
+#[divan::bench(args = STAGES, sample_count = 20)]
+fn checking(bencher: Bencher, name: &str) {
+    let (analyzer, program) = stage(name);
+    let certificate = analyzer.run(&program).certificate().unwrap();
+    bencher.bench(|| certificate.check(&program, Duration::MAX).unwrap());
+}
+
+fn main() {
+    divan::main();
 }

@@ -11,11 +11,15 @@ mod format;
 
 mod proof;
 
-mod recurrence;
+mod closed_form;
 
-mod simplify;
+mod derive;
 
 mod accel;
+
+mod infer;
+
+mod engines;
 
 mod analysis;
 
@@ -27,8 +31,9 @@ mod api;
 mod testing;
 
 pub use accel::{TechniqueKind, Techniques, UnknownTechnique};
-pub use analysis::{Acceleration, Analysis, Analyzer, DerivationStep, EngineKind, Goal, Outcome, StopReason};
+pub use analysis::{Acceleration, Analysis, Analyzer, DerivationStep, Goal, Outcome, StopReason};
 pub use api::{Accelerator, Condition, Loop, LoopBuilder, Problem, Proposal, Technique, Term, Variable};
+pub use engines::EngineKind;
 pub use format::{Format, MAX_INPUT_BYTES, ParseError, Unwritable};
 pub use its::Program;
 pub use proof::{Answer, Bound, Certificate, CertificateError, Exactness, Obligation, Rejection};

@@ -1,7 +1,6 @@
 //! The command line of its-analyze. It uses nothing but the library's public interface.
 
 mod cli;
-mod sweep;
 
 fn main() {
     cli::main()

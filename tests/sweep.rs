@@ -173,7 +173,7 @@ fn reports_merge_shards_and_put_contradictions_first() {
     );
     let page = fs::read_to_string(folder.path().join("r.html")).unwrap();
     assert!(page.contains("<tbody><tr class=\"contradiction\"><td>in/b.koat") && page.contains("id=\"scatter\""));
-    assert!(page.contains("=&lt;img src=x&gt;") && !page.contains("<img"));
+    assert!(page.contains("=&#60;img src=x&#62;") && !page.contains("<img"));
     let table: Vec<_> =
         csv::Reader::from_path(folder.path().join("r.csv")).unwrap().records().map(Result::unwrap).collect();
     assert_eq!((table.len(), &table[0][0], &table[2][0]), (10, "in/b.koat", format!("'{awkward}").as_str()));
@@ -183,4 +183,17 @@ fn reports_merge_shards_and_put_contradictions_first() {
 fn stored_results_of_each_format_version_still_open() {
     let samples = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats/v1");
     assert!(run(&samples, "report results.jsonl", "").succeeds().contains("2 of 3 files solved: 1 ERROR, 1 NO, 1 YES"));
+}
+
+#[test]
+fn known_answers_are_counted_and_their_contradictions_come_first() {
+    let folder = folder();
+    fs::write(folder.path().join("known.tsv"), "# a comment\r\na\tNO\r\nb\tNO\nc\tYES\ndeep/d\tMAYBE\nother\tYES\n")
+        .unwrap();
+    run(folder.path(), SWEEP, "").succeeds();
+    let summary = run(folder.path(), "report r.jsonl --known known.tsv", "").succeeds();
+    let expected = "r: 1 contradiction(s) with the known answers\n  in/b.koat: YES, but NO is known\n  \
+                    1 of 3 known answers reached, 1 beyond them; the run has 4 of the 5 listed files\n";
+    assert!(summary.starts_with(expected), "{summary}");
+    run(folder.path(), "report r.jsonl --known in/a.koat", "").fails_with("line 1: expected a name, a tab");
 }

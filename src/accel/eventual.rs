@@ -1,28 +1,37 @@
 //! Techniques for a term that changes its direction at most once.
 
-use super::problem::Problem;
+use super::clauses::Clauses;
 use crate::arith::{Formula, Poly};
 use crate::proof::{Reason, Step};
 use crate::smt::Solver;
 
 /// Once `e` falls it keeps falling, so its minimum is at one end of the run.
-pub fn decrease(problem: &mut Problem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
-    is_inequality(clause).then(|| for_some_atom(problem, clause, Reason::EventualDecrease, solver))?
+pub fn decrease(clauses: &mut Clauses, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+    if !is_inequality(clause) {
+        return None;
+    }
+    for_some_atom(clauses, clause, Reason::EventualDecrease, solver)
 }
 
 /// The same for one atom of a disjunction, which loses the runs that need the others.
-pub fn decrease_of_one_atom(problem: &mut Problem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
-    (!is_inequality(clause)).then(|| for_some_atom(problem, clause, Reason::EventualDecrease, solver))?
+pub fn decrease_of_one_atom(clauses: &mut Clauses, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+    if is_inequality(clause) {
+        return None;
+    }
+    for_some_atom(clauses, clause, Reason::EventualDecrease, solver)
 }
 
 /// Once `e` has fallen to zero it keeps falling, so it was positive throughout if it is at both ends.
-pub fn no_return(problem: &mut Problem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
-    (is_inequality(clause) && !problem.keep_simple).then(|| for_some_atom(problem, clause, Reason::NoReturn, solver))?
+pub fn no_return(clauses: &mut Clauses, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+    if !is_inequality(clause) || clauses.keep_simple {
+        return None;
+    }
+    for_some_atom(clauses, clause, Reason::NoReturn, solver)
 }
 
 /// Once `e` rises it keeps rising, so it stays positive if it starts positive and rising.
-pub fn increase(problem: &mut Problem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
-    for_some_atom(problem, clause, Reason::EventualIncrease, solver)
+pub fn increase(clauses: &mut Clauses, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+    for_some_atom(clauses, clause, Reason::EventualIncrease, solver)
 }
 
 fn is_inequality(clause: &Formula) -> bool {
@@ -30,7 +39,7 @@ fn is_inequality(clause: &Formula) -> bool {
 }
 
 fn for_some_atom(
-    problem: &mut Problem,
+    clauses: &mut Clauses,
     clause: &Formula,
     reason: fn(Poly) -> Reason,
     solver: &mut Solver,
@@ -38,6 +47,6 @@ fn for_some_atom(
     let alternatives = clause.disjuncts().iter().flat_map(|d| d.alternatives().unwrap_or_else(|| vec![d.clone()]));
     alternatives.filter(is_inequality).find_map(|inequality| {
         let e = inequality.as_atom()?.slack().plus(1);
-        problem.admit(Step { clause: clause.clone(), by: reason(e) }, solver)
+        clauses.admit(Step { clause: clause.clone(), by: reason(e) }, solver)
     })
 }

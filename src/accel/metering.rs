@@ -1,26 +1,27 @@
 //! Conditional metering functions, synthesized by Farkas' lemma.
 
+use super::clauses::Clauses;
 use super::monotonic::alone;
-use super::problem::Problem;
 use super::repeating_model;
 use crate::arith::{Formula, Poly};
+use crate::derive::Farkas;
 use crate::proof::{Reason, Step};
-use crate::smt::{Assertions, Farkas, Solver};
+use crate::smt::{Assertions, Solver};
 
 /// An invariant clause becomes the condition under which the metering function counts at all.
-pub fn condition(problem: &mut Problem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
-    alone(problem, clause, Reason::MeteringCondition, solver)
+pub fn condition(clauses: &mut Clauses, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+    alone(clauses, clause, Reason::MeteringCondition, solver)
 }
 
 /// `m` falls by at most 1 in each iteration and is positive only where the clause holds, so the clause lasts `m` iterations.
-pub fn metering(problem: &mut Problem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
-    if problem.keep_simple || !clause.is_linear() {
+pub fn metering(clauses: &mut Clauses, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+    if clauses.keep_simple || !clause.is_linear() {
         return None;
     }
-    let update = &problem.body.update;
-    let (holds, fails) = (problem.handled.and(clause), problem.handled.and(&clause.negated()));
+    let update = &clauses.body.update;
+    let (holds, fails) = (clauses.handled.and(clause), clauses.handled.and(&clause.negated()));
     // A function that promises a second iteration somewhere is of some use.
-    let sample = repeating_model(problem.body, solver)?.remove(0);
+    let sample = repeating_model(clauses.body, solver)?.remove(0);
 
     let mut farkas = Farkas::default();
     // The function is `f/scale`, which keeps the constraints homogeneous.
@@ -41,5 +42,5 @@ pub fn metering(problem: &mut Problem, clause: &Formula, solver: &mut Solver) ->
     stretched
         .into_iter()
         .chain([found])
-        .find_map(|m| problem.admit(Step { clause: clause.clone(), by: Reason::Metering(m) }, solver))
+        .find_map(|m| clauses.admit(Step { clause: clause.clone(), by: Reason::Metering(m) }, solver))
 }

@@ -1,51 +1,59 @@
 //! Monotonic increase and decrease, of one clause or of several together.
 
-use super::problem::Problem;
+use super::clauses::Clauses;
 use crate::arith::{Formula, Relation};
 use crate::proof::{Reason, Step};
 use crate::smt::Solver;
 
 /// A clause that stays true holds throughout if it holds at the start.
-pub fn increase(problem: &mut Problem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
-    alone(problem, clause, Reason::Increase, solver)
+pub fn increase(clauses: &mut Clauses, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+    alone(clauses, clause, Reason::Increase, solver)
 }
 
 /// A clause that stays false held throughout if it holds at the end.
-pub fn decrease(problem: &mut Problem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
-    alone(problem, clause, Reason::Decrease, solver)
+pub fn decrease(clauses: &mut Clauses, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+    alone(clauses, clause, Reason::Decrease, solver)
 }
 
-pub fn increase_together(problem: &mut Problem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
-    together(problem, clause, Reason::Increase, solver)
+pub fn increase_together(clauses: &mut Clauses, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+    together(clauses, clause, Reason::Increase, solver)
 }
 
-pub fn decrease_together(problem: &mut Problem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
-    together(problem, clause, Reason::Decrease, solver)
+pub fn decrease_together(clauses: &mut Clauses, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+    together(clauses, clause, Reason::Decrease, solver)
 }
 
 /// Half of an equation is first tried with its other half.
-pub fn alone(problem: &mut Problem, clause: &Formula, by: Reason, solver: &mut Solver) -> Option<Step> {
-    let equation = clause.as_atom().map(|atom| Formula::from(atom.with(Relation::Eq, atom.bound().clone())));
-    let whole = equation.filter(|equation| problem.body.guard.entails(equation));
-    whole.into_iter().chain([clause.clone()]).find_map(|clause| problem.admit(Step { clause, by: by.clone() }, solver))
+pub fn alone(clauses: &mut Clauses, clause: &Formula, by: Reason, solver: &mut Solver) -> Option<Step> {
+    if let Some(atom) = clause.as_atom() {
+        let equation = Formula::from(atom.with(Relation::Eq, atom.bound().clone()));
+        if clauses.body.guard.entails(&equation)
+            && let Some(step) = clauses.admit(Step { clause: equation, by: by.clone() }, solver)
+        {
+            return Some(step);
+        }
+    }
+    clauses.admit(Step { clause: clause.clone(), by }, solver)
 }
 
 /// The greatest set of open clauses that is monotonic as a whole.
-fn together(problem: &mut Problem, clause: &Formula, by: Reason, solver: &mut Solver) -> Option<Step> {
+fn together(clauses: &mut Clauses, clause: &Formula, by: Reason, solver: &mut Solver) -> Option<Step> {
     // The set does not depend on the clause, so one try is enough.
-    if problem.open.len() < 2 || problem.open[0] != *clause {
+    if clauses.open.len() < 2 || clauses.open[0] != *clause {
         return None;
     }
-    let (mut clauses, update) = (problem.open.clone(), &problem.body.update);
-    let forwards = matches!(by, Reason::Increase);
-    while clauses.len() > 1 {
-        let (all, count) = (Formula::all(clauses.clone()), clauses.len());
-        let premise = if forwards { all.clone() } else { all.after(update)? };
-        clauses.retain(|c| {
-            if forwards { c.after(update) } else { Some(c.clone()) }
-                .is_some_and(|goal| problem.shows(&premise, &goal, solver))
+    let update = &clauses.body.update;
+    let is_increase = matches!(by, Reason::Increase);
+    let mut chosen = clauses.open.clone();
+    while chosen.len() > 1 {
+        let all = Formula::all(chosen.clone());
+        let premise = if is_increase { all.clone() } else { all.after(update)? };
+        let count = chosen.len();
+        chosen.retain(|member| {
+            let conclusion = if is_increase { member.after(update) } else { Some(member.clone()) };
+            conclusion.is_some_and(|conclusion| clauses.shows(&premise, &conclusion, solver))
         });
-        if clauses.len() == count {
+        if chosen.len() == count {
             return Some(Step { clause: all, by });
         }
     }

@@ -87,9 +87,11 @@ impl Octagon {
         let half = self.nodes / 2;
         let mut joint = Octagon::unconstrained(3 * half / 2);
         for (part, offset) in [(self, 0), (next, half)] {
-            part.pairs()
-                .filter_map(|(u, v)| Some((u, v, part.bound(u, v)?)))
-                .for_each(|(u, v, b)| joint.restrict(u + offset, v + offset, b.clone()));
+            for (u, v) in part.pairs() {
+                if let Some(bound) = part.bound(u, v) {
+                    joint.restrict(u + offset, v + offset, bound.clone());
+                }
+            }
         }
         let (joint, outer) = (joint.closed()?, |node: usize| if node < half { node } else { node + half });
         Some(Octagon {

@@ -1,11 +1,15 @@
-//! Exact acceleration of non-deterministic octagonal loops, whose powers are ultimately periodic.
+//! Exact acceleration of non-deterministic octagonal loops.
+//!
+//! Their powers are ultimately periodic (Bozga, Iosif and Konečný, "Fast Acceleration of Ultimately Periodic
+//! Relations"): after a prefix, each bound grows by a fixed rate from one period to the next. So the first powers are
+//! computed, prefix, period and rates are guessed from them, and the guess is proved by induction.
 
 use super::octagon::Octagon;
 use crate::arith::{Formula, Num, Poly, Subst, Var};
+use crate::derive::{Side, project, settle_locals, without_redundancy};
 use crate::its::Rule;
 use crate::proof::{Induction, Method};
-use crate::simplify::{Side, project, term_for, without_redundancy};
-use crate::smt::Solver;
+use crate::smt::{Solver, Work};
 
 const MAX_VARIABLES: usize = 16;
 const MAX_PERIOD: usize = 12;
@@ -38,7 +42,7 @@ pub fn accelerate(rule: &Rule, allowance: u64, solver: &mut Solver) -> Option<Me
     let mut powers = vec![step.clone()];
     for horizon in HORIZONS {
         while powers.len() < horizon {
-            solver.charge((6 * state.len()).pow(3) / 16);
+            solver.charge(Work::Unit, (6 * state.len()).pow(3) / 16);
             match powers.last().filter(|_| !solver.is_late() && solver.effort() < limit)?.then(&step) {
                 Some(power) => powers.push(power),
                 // The loop cannot run this often, so the powers so far are all there is.
@@ -100,14 +104,15 @@ fn prove(rule: &Rule, formula: Formula, limit: u64, solver: &mut Solver) -> Opti
             if outcome.is_no() {
                 break;
             }
-            let mut model = outcome.model().filter(|_| proof.choices.len() < MAX_CHOICES && solver.effort() < limit)?;
-            let locals = solver.solve(&real.substitute(&|v| (!v.is_local()).then(|| model.get(v).into()))?).model()?;
-            locals.iter().for_each(|(var, value)| model.set(var, value.clone()));
-            let (mut guard, mut terms) = (real.implicant(&model)?, Subst::default());
-            for local in (0..rule.locals).map(Var::local) {
-                let term = term_for(&guard, local, Side::Lower, &mut model);
-                (guard, terms) = (guard.replace(local, &term)?, terms.with(local, &term)?);
+            if proof.choices.len() >= MAX_CHOICES || solver.effort() >= limit {
+                return None;
             }
+            let mut model = outcome.model()?;
+            let over_locals = real.substitute(&|v| (!v.is_local()).then(|| model.get(v).into()))?;
+            for (local, value) in solver.solve(&over_locals).model()?.iter() {
+                model.set(local, value.clone());
+            }
+            let terms = settle_locals(&real, 0..rule.locals, Side::Lower, model)?;
             uncovered = uncovered.and(&real.after(&terms)?.negated());
             proof.choices.push(terms);
         }

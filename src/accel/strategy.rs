@@ -1,13 +1,13 @@
 //! Which method to use on a loop: the most exact one for a reader, and the simplest one for a search.
 
-use super::problem::Problem;
+use super::clauses::Clauses;
 use super::{TechniqueKind, Techniques, Toolbox, relational, repeating_model, variants};
 use crate::arith::{Formula, FunctionKind, Num, Poly, Var};
+use crate::closed_form::{self, MAX_PERIOD, Solved};
+use crate::derive::{Derived, chain_all, restriction};
 use crate::its::{Rule, Transition};
-use crate::proof::{Derivation, Derived, Exactness, LoopClaim, Method, Restriction, Step};
-use crate::recurrence::{self, MAX_PERIOD, Solved};
-use crate::simplify::{chain_all, restriction};
-use crate::smt::Solver;
+use crate::proof::{Derivation, Exactness, LoopClaim, LoopRelation, Method, Restriction, Step};
+use crate::smt::{Solver, Work};
 use std::collections::BTreeMap;
 
 const MAX_UNROLLING: usize = 12;
@@ -22,7 +22,7 @@ const EXACT_ALLOWANCE: u64 = 200_000_000;
 #[derive(Clone, Debug)]
 pub enum Failure {
     /// No closed form was found for a variable.
-    Recurrence(Var),
+    NoClosedForm(Var),
     /// No technique applies to these clauses.
     Clauses(Vec<Formula>),
     /// Every formula that was found allows just one iteration.
@@ -38,8 +38,9 @@ fn by_calculus(
     keep_simple: bool,
     solver: &mut Solver,
 ) -> Result<(Solved, Vec<Step>), Failure> {
-    let solved = recurrence::solve(rule, period).map_err(|var| var.map_or(Failure::TooLarge, Failure::Recurrence))?;
-    solver.charge(200 * solved.round.size());
+    let solved =
+        closed_form::solve(rule, period).map_err(|var| var.map_or(Failure::TooLarge, Failure::NoClosedForm))?;
+    solver.charge(Work::Eliminate, solved.round.size());
     let is_opaque =
         |term: &Poly| term.functions().any(|f| matches!(f.kind(), FunctionKind::Sequence | FunctionKind::Product));
     let is_unwieldy =
@@ -47,9 +48,8 @@ fn by_calculus(
     if keep_simple && (is_unwieldy || solved.closed_form.cost.is_none()) {
         return Err(Failure::TooLarge);
     }
-    let steps = Problem::new(&solved.round, &solved.closed_form, keep_simple)
-        .solve(toolbox, solver)
-        .map_err(Failure::Clauses)?;
+    let clauses = Clauses::new(&solved.round, &solved.closed_form, keep_simple);
+    let steps = toolbox.handle(clauses, solver).map_err(Failure::Clauses)?;
     Ok((solved, steps))
 }
 
@@ -66,9 +66,10 @@ pub fn accelerate_for_search(rule: &Derived, techniques: Techniques, solver: &mu
 /// All iterations of a small octagonal loop, with the choices made anew in each.
 pub fn accelerate_relation(rule: &Derived, techniques: Techniques, solver: &mut Solver) -> Option<Derived> {
     let is_small = rule.locals > 0 && rule.reads().len() <= 4 && rule.update.iter().count() <= 3;
-    let method = (is_small && techniques.contains(TechniqueKind::Octagon))
-        .then(|| relational::accelerate(rule, SEARCH_ALLOWANCE, solver))??;
-    let Method::Induction(proof) = method else { return None };
+    if !is_small || !techniques.contains(TechniqueKind::Octagon) {
+        return None;
+    }
+    let Method::Induction(proof) = relational::accelerate(rule, SEARCH_ALLOWANCE, solver)? else { return None };
     Derived::new(Derivation::Induction { rule: rule.clone(), proof })
 }
 
@@ -78,12 +79,13 @@ pub fn accelerate_exactly(
     toolbox: Toolbox,
     solver: &mut Solver,
 ) -> Result<LoopClaim, Failure> {
-    let mut attempt = Attempt { transition, rule: transition.certain(), toolbox, solver, best: Err(Failure::TooLarge) };
-    attempt.run();
-    attempt.best.map_err(|failure| if attempt.solver.is_late() { Failure::TimeLimit } else { failure })
+    let mut search =
+        ExactSearch { transition, rule: transition.certain(), toolbox, solver, best: Err(Failure::TooLarge) };
+    search.run();
+    search.best.map_err(|failure| if search.solver.is_late() { Failure::TimeLimit } else { failure })
 }
 
-struct Attempt<'a> {
+struct ExactSearch<'a> {
     transition: &'a Transition,
     rule: Rule,
     toolbox: Toolbox<'a>,
@@ -91,34 +93,49 @@ struct Attempt<'a> {
     best: Result<LoopClaim, Failure>,
 }
 
-impl Attempt<'_> {
+impl ExactSearch<'_> {
+    /// Tries one method after another, until one is exact.
     fn run(&mut self) {
-        let (rule, techniques) = (self.rule.clone(), self.toolbox.techniques);
-        let (solved, terms) = rule.solve_equations();
-        let mut restrictions = vec![if terms.is_empty() { None } else { restriction(&rule, &terms, solved.guard) }];
-        if let Some(models) = (rule.locals > 0).then(|| repeating_model(&rule, self.solver)).flatten() {
-            restrictions.extend(variants(&rule, &models[1]).into_iter().map(Some));
-            // Choices that follow the state usually keep more runs than choices that are held fixed.
-            restrictions[..2].reverse();
+        let techniques = self.toolbox.techniques;
+        let restrictions = self.restrictions();
+        if restrictions.iter().any(|restriction| self.calculus(restriction, 1)) {
+            return;
         }
-        let mut is_exact = restrictions.iter().any(|restriction| self.calculus(restriction, 1));
-        if !is_exact && techniques.contains(TechniqueKind::Octagon) {
-            is_exact = relational::accelerate(&rule, EXACT_ALLOWANCE, self.solver)
-                .is_some_and(|method| self.offer(None, method, true));
+        if techniques.contains(TechniqueKind::Octagon)
+            && let Some(method) = relational::accelerate(&self.rule, EXACT_ALLOWANCE, self.solver)
+            && self.offer(None, method, true)
+        {
+            return;
         }
-        if !is_exact && techniques.contains(TechniqueKind::Unrolling) {
-            is_exact = self.longest_run().is_some_and(|count| self.offer(None, Method::Unrolling(count), true));
+        if techniques.contains(TechniqueKind::Unrolling)
+            && let Some(count) = self.longest_run()
+            && self.offer(None, Method::Unrolling(count), true)
+        {
+            return;
         }
         // A term that oscillates as it settles is monotone in every second iteration.
-        if !is_exact
-            && techniques.contains(TechniqueKind::NoReturn)
-            && !matches!(self.best, Err(Failure::Recurrence(_)))
-        {
-            let period = recurrence::solve(&rule, 1).map_or(1, |solved| solved.period);
+        if techniques.contains(TechniqueKind::NoReturn) && !matches!(self.best, Err(Failure::NoClosedForm(_))) {
+            let period = closed_form::solve(&self.rule, 1).map_or(1, |solved| solved.period);
             if 2 * period <= MAX_PERIOD {
                 self.calculus(&restrictions[0], 2 * period);
             }
         }
+    }
+
+    /// The ways to choose the loop's locals, the most promising first. `None` leaves them as they are.
+    fn restrictions(&mut self) -> Vec<Option<Restriction>> {
+        let (solved, terms) = self.rule.solve_equations();
+        let mut found = vec![if terms.is_empty() { None } else { restriction(&self.rule, &terms, solved.guard) }];
+        if self.rule.locals > 0
+            && let Some(iterations) = repeating_model(&self.rule, self.solver)
+        {
+            found.extend(variants(&self.rule, &iterations[1]).into_iter().map(Some));
+        }
+        // Choices that follow the state usually keep more runs than choices that are held fixed.
+        if found.len() > 1 {
+            found.swap(0, 1);
+        }
+        found
     }
 
     /// Returns whether the result is exact.
@@ -158,6 +175,14 @@ impl Attempt<'_> {
         None
     }
 
+    /// Values under which the formula allows more than one iteration.
+    fn example_of(&mut self, relation: &LoopRelation) -> Option<BTreeMap<Var, Num>> {
+        let repeats = Formula::gt(&Var::N.into(), &Poly::int(1));
+        let mut cases = relation.later.iter().cloned().chain(relation.cases());
+        let model = cases.find_map(|case| self.solver.solve(&case.guard.and(&repeats)).model())?;
+        Some(model.iter().map(|(var, value)| (var, value.clone())).collect())
+    }
+
     /// Keeps a result if it is the first, or exact. Returns whether it is exact.
     fn offer(&mut self, restriction: Option<Restriction>, method: Method, is_exact: bool) -> bool {
         let claim = LoopClaim { restriction, method, example: None };
@@ -165,15 +190,7 @@ impl Attempt<'_> {
         if is_exact && self.solver.implies(&self.transition.possible.guard, &self.rule.guard) {
             self.best = Ok(claim);
         } else if self.best.is_err() {
-            let repeats = Formula::gt(&Var::N.into(), &Poly::int(1));
-            let example = relation
-                .later
-                .iter()
-                .cloned()
-                .chain(relation.cases())
-                .find_map(|case| self.solver.solve(&case.guard.and(&repeats)).model());
-            let example: Option<BTreeMap<Var, Num>> =
-                example.map(|model| model.iter().map(|(var, value)| (var, value.clone())).collect());
+            let example = self.example_of(&relation);
             self.best = if example.is_some() { Ok(LoopClaim { example, ..claim }) } else { Err(Failure::Trivial) };
         }
         self.best.as_ref().is_ok_and(|claim| claim.exactness() == Exactness::Exact)

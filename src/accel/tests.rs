@@ -2,8 +2,9 @@
 
 use super::{Techniques, Toolbox, accelerate_exactly, accelerate_for_search};
 use crate::arith::{Formula, Num, Poly, Var};
+use crate::derive::Derived;
 use crate::its::{Location, Rule, State};
-use crate::proof::{Derived, Exactness};
+use crate::proof::Exactness;
 use crate::smt::{Deadline, Solver};
 use proptest::prelude::*;
 use proptest::test_runner::{RngSeed, TestRunner};

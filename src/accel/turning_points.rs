@@ -1,13 +1,13 @@
 //! The technique for any clause with a polynomial or exponential closed form. The kernel builds its formula.
 
-use super::problem::Problem;
+use super::clauses::Clauses;
 use crate::arith::Formula;
 use crate::proof::{Calculus, Reason, Step};
 use crate::smt::Solver;
 
 /// It has no side condition: it applies whenever the number of turning points has a bound.
-pub fn turning_points(problem: &mut Problem, clause: &Formula, _: &mut Solver) -> Option<Step> {
+pub fn turning_points(clauses: &mut Clauses, clause: &Formula, _: &mut Solver) -> Option<Step> {
     let step = Step { clause: clause.clone(), by: Reason::TurningPoints };
-    let calculus = Calculus::run(problem.body, problem.closed_form, std::slice::from_ref(&step))?;
-    (!problem.keep_simple || calculus.locals == problem.body.locals).then_some(step)
+    let calculus = Calculus::run(clauses.body, clauses.closed_form, std::slice::from_ref(&step))?;
+    (!clauses.keep_simple || calculus.locals == clauses.body.locals).then_some(step)
 }

@@ -1,9 +1,13 @@
 //! Ways to settle the choices of a loop, so that it becomes deterministic.
+//!
+//! The calculus needs the locals to keep their values from one iteration to the next. A local that the guard ties to a
+//! changing variable cannot, so it is replaced by one of its bounds. A model of a few iterations picks the bound that
+//! is tightest, and so keeps at least that run possible.
 
 use crate::arith::{Formula, Model, Subst, Var};
+use crate::derive::{Side, bounds_on, restriction, term_for};
 use crate::its::Rule;
 use crate::proof::Restriction;
-use crate::simplify::{Side, bounds_on, restriction, term_for};
 use crate::smt::Solver;
 use std::collections::BTreeSet;
 
@@ -11,19 +15,31 @@ use std::collections::BTreeSet;
 pub fn repeating_model(rule: &Rule, solver: &mut Solver) -> Option<Vec<Model>> {
     let twice = rule.then(rule)?;
     let short = solver.solve(&twice.guard).model()?;
-    let thrice = twice.then(rule).filter(|r| r.guard.is_linear());
-    let (count, run) = thrice.and_then(|r| solver.solve(&r.guard).model()).map_or((2, short), |run| (3, run));
-    let mut state: Model =
-        run.iter().filter(|(var, _)| var.is_state()).map(|(var, value)| (var, value.clone())).collect();
-    let iterations = (0..count).map(|iteration| {
-        (0..rule.locals).for_each(|i| state.set(Var::local(i), run.get(Var::local(iteration * rule.locals + i))));
+    if let Some(thrice) = twice.then(rule)
+        && thrice.guard.is_linear()
+        && let Some(long) = solver.solve(&thrice.guard).model()
+    {
+        return iterations(rule, &long, 3);
+    }
+    iterations(rule, &short, 2)
+}
+
+/// Splits a model of several iterations in a row into one for each.
+fn iterations(rule: &Rule, run: &Model, count: usize) -> Option<Vec<Model>> {
+    let inputs = run.iter().filter(|(var, _)| var.is_state());
+    let mut state: Model = inputs.map(|(var, value)| (var, value.clone())).collect();
+    let mut models = Vec::new();
+    for iteration in 0..count {
+        for local in 0..rule.locals {
+            state.set(Var::local(local), run.get(Var::local(iteration * rule.locals + local)));
+        }
         let before = state.clone();
         for (var, term) in rule.update.iter() {
             state.set(var, before.eval(term)?);
         }
-        Some(before)
-    });
-    iterations.collect()
+        models.push(before);
+    }
+    Some(models)
 }
 
 /// What to do with a local that the update reads and whose bounds change from one iteration to the next.
@@ -42,45 +58,61 @@ pub fn variants(rule: &Rule, model: &Model) -> Vec<Restriction> {
     let mut found: Vec<Restriction> = Vec::new();
     let policies = [Policy::FollowChanging, Policy::Hold, Policy::Follow(Side::Upper), Policy::Follow(Side::Lower)];
     for policy in &policies[..if rule.locals == 0 { 1 } else { policies.len() }] {
-        let variant = settle(rule, model.clone(), *policy);
-        found.extend(variant.filter(|new| found.iter().all(|old| old.terms != new.terms)));
+        if let Some(new) = settle(rule, model.clone(), *policy)
+            && found.iter().all(|old| old.terms != new.terms)
+        {
+            found.push(new);
+        }
     }
     found
 }
 
+/// Gives a term to one unsteady local after another, or holds it, until none is left.
 fn settle(rule: &Rule, mut model: Model, policy: Policy) -> Option<Restriction> {
     let (mut current, mut terms) = rule.with_guard(rule.guard.implicant(&model)?).solve_equations();
     let mut held = BTreeSet::new();
     loop {
         let unsteady = unsteady_variables(&current, &held);
-        let is_open = |var: &Var| var.is_local() && unsteady.contains(var) && !held.contains(var);
-        let is_defined = |var: &Var| current.guard.atoms().any(|a| !a.is_inequality() && a.term().mentions(*var));
-        let is_effective = |var: &Var| current.update.iter().any(|(_, term)| term.mentions(*var));
-        let open = current.guard.vars().into_iter().filter(is_open);
-        let Some(local) = open.max_by_key(|var| (is_defined(var), !is_effective(var))) else { break };
-        let bounds = |side| bounds_on(&current.guard, local, side);
-        let changes = |side| bounds(side).iter().any(|bound| bound.any_var(&mut |v| unsteady.contains(&v)));
-        let side = match policy {
-            // Only the guard and perhaps the cost read it, so the side with fewer bounds loses least.
-            _ if !is_effective(&local) && !current.cost.mentions(local) => {
-                if bounds(Side::Upper).len() < bounds(Side::Lower).len() { Side::Upper } else { Side::Lower }
-            }
-            // Holding the count of an inner loop only spells the same runs with more products.
-            Policy::Hold
-                if !is_defined(&local) && !is_quotient(&current.guard, local) && !current.cost.mentions(local) =>
-            {
-                held.insert(local);
-                continue;
-            }
-            Policy::Follow(side) => side,
-            _ if changes(Side::Upper) => Side::Upper,
-            _ => Side::Lower,
+        let open = current.guard.vars().into_iter().filter(|var| var.is_local() && unsteady.contains(var));
+        let Some(local) = open.max_by_key(|&var| (is_defined(&current, var), !is_stored(&current, var))) else {
+            return restriction(rule, &terms, current.guard);
+        };
+        let Some(side) = side_to_follow(&current, local, &unsteady, policy) else {
+            held.insert(local);
+            continue;
         };
         let term = term_for(&current.guard, local, side, &mut model);
         current = current.instantiate(&Subst::from_iter([(local, term.clone())]))?;
         terms = terms.with(local, &term)?;
     }
-    restriction(rule, &terms, current.guard)
+}
+
+/// The side of its bounds that a local is set to. `None` if it is to keep one value.
+fn side_to_follow(rule: &Rule, local: Var, unsteady: &BTreeSet<Var>, policy: Policy) -> Option<Side> {
+    let upper = bounds_on(&rule.guard, local, Side::Upper);
+    let is_paid_for = rule.cost.mentions(local);
+    if !is_stored(rule, local) && !is_paid_for {
+        // Only the guard reads it, so the side with fewer bounds loses least.
+        let lower = bounds_on(&rule.guard, local, Side::Lower);
+        return Some(if upper.len() < lower.len() { Side::Upper } else { Side::Lower });
+    }
+    match policy {
+        Policy::Follow(side) => Some(side),
+        // Holding the count of an inner loop only spells the same runs with more products.
+        Policy::Hold if !is_defined(rule, local) && !is_quotient(&rule.guard, local) && !is_paid_for => None,
+        Policy::Hold | Policy::FollowChanging => {
+            let changes = upper.iter().any(|bound| bound.any_var(&mut |var| unsteady.contains(&var)));
+            Some(if changes { Side::Upper } else { Side::Lower })
+        }
+    }
+}
+
+fn is_defined(rule: &Rule, local: Var) -> bool {
+    rule.guard.atoms().any(|atom| !atom.is_inequality() && atom.term().mentions(local))
+}
+
+fn is_stored(rule: &Rule, local: Var) -> bool {
+    rule.update.iter().any(|(_, term)| term.mentions(local))
 }
 
 /// Whether the guard confines a multiple of the local to a window, as `2*q <= x && x <= 2*q + 1` does.

@@ -1,15 +1,11 @@
-//! The goal of accelerating each self-loop, and its results in the program's own names.
+//! One accelerated loop, checked and put into the program's own names.
 
-use super::StopReason;
-use super::outcome::Board;
-use crate::accel::{Failure, Techniques, Toolbox, accelerate_exactly};
+use crate::accel::{Failure, Toolbox, accelerate_exactly};
 use crate::arith::{Formula, Poly, Var};
+use crate::derive::without_redundancy;
 use crate::its::{Program, Rule, Transition};
-use crate::proof::{Calculus, Exactness, LoopClaim, LoopRelation, Method, Reason};
-use crate::simplify::without_redundancy;
+use crate::proof::{Calculus, ClosedForm, Exactness, LoopClaim, LoopRelation, Method, Reason, Restriction};
 use crate::smt::{Deadline, Solver};
-use rayon::prelude::*;
-use std::sync::Arc;
 
 /// Each loop gets few questions, so they may be harder than those of a search.
 const PERSISTENCE: u32 = 12;
@@ -78,17 +74,15 @@ impl Acceleration {
 
     /// The result if the time runs out first.
     pub(super) fn pending(program: &Program, transition: &Transition) -> Acceleration {
-        let (cases, remarks, steps) = Default::default();
-        let (program, transition, failure) = (program.clone(), transition.clone(), Some("the time ran out".into()));
         Acceleration {
-            program,
-            transition,
+            program: program.clone(),
+            transition: transition.clone(),
             claim: None,
             relation: None,
-            cases,
-            remarks,
-            steps,
-            failure,
+            cases: Vec::new(),
+            remarks: Vec::new(),
+            steps: Vec::new(),
+            failure: Some("the time ran out".into()),
             is_checked: false,
         }
     }
@@ -101,7 +95,7 @@ impl Acceleration {
     fn explain_failure(&mut self, failure: &Failure) {
         let names = self.names();
         self.failure = Some(match failure {
-            Failure::Recurrence(var) => {
+            Failure::NoClosedForm(var) => {
                 let own = self.program.readable_names_at(self.transition.possible.source, &self.transition.local_names);
                 format!(
                     "no closed form for {} := {}",
@@ -116,76 +110,91 @@ impl Acceleration {
         });
     }
 
+    /// Takes on a claim, with its formula and derivation as text. `None` if a term passes the size limits.
     fn explain(&mut self, claim: LoopClaim, solver: &mut Solver) -> Option<()> {
-        let (names, relation, body) = (self.names(), claim.relation(&self.transition)?, claim.body(&self.transition)?);
-        let arity = self.program.location(body.source).arguments.len();
-        let show_case = |rule: Rule| {
-            // A local that is just a new value goes by that name.
-            let post = |local: Var| {
-                rule.update.iter().find(|(_, term)| term.as_var() == Some(local)).map(|(var, _)| Var::post(var.index()))
-            };
-            let rule = rule.substitute(&|var| var.is_local().then(|| post(var)).flatten().map(Poly::from))?;
-            let values = (0..arity)
-                .map(|i| (Var::post(i), rule.update.image(Var::state(i))))
-                .filter(|(post, term)| term.as_var() != Some(*post));
-            let equations = values.map(|(post, term)| format!("{} = {}", names(post), term.show(&names)));
-            let guard = without_redundancy(&rule.guard, solver);
-            let conditions = guard.conjuncts().iter().filter(|c| **c != Formula::positive(&Var::N.into()));
-            let conditions = conditions
-                .map(|c| if c.as_atom().is_some() { c.show(&names) } else { format!("({})", c.show(&names)) });
-            Some(
-                Some(equations.chain(conditions).collect::<Vec<_>>().join(" && "))
-                    .filter(|text| !text.is_empty())
-                    .unwrap_or("TRUE".into()),
-            )
+        let relation = claim.relation(&self.transition)?;
+        let body = claim.body(&self.transition)?;
+        self.cases = relation.cases().map(|case| self.show_case(&case, solver)).collect::<Option<_>>()?;
+        let names = self.names();
+        let in_one_step = |technique: &str, yields: String| {
+            vec![DerivationStep {
+                technique: technique.into(),
+                clause: body.guard.show(&names),
+                yields,
+                is_exact: true,
+            }]
         };
-        self.cases = relation.cases().map(show_case).collect::<Option<_>>()?;
-        for (local, name) in self.transition.local_names.iter().enumerate() {
-            let term =
-                claim.restriction.as_ref().map_or(Var::local(local).into(), |r| r.terms.image(Var::local(local)));
-            if matches!(claim.method, Method::Calculus { .. }) {
-                let scope = if term.any_var(&mut Var::is_state) { "" } else { " in all iterations" };
-                self.remarks.push(format!("choose {name} = {}{scope}", term.show(&names)));
+        match &claim.method {
+            Method::Unrolling(count) => self.steps = in_one_step("unrolling", format!("{} <= {count}", names(Var::N))),
+            Method::Induction(proof) => self.steps = in_one_step("octagon", proof.formula.show(&names)),
+            Method::Calculus { period, closed_form, steps } => {
+                self.remark_on_choices(claim.restriction.as_ref());
+                self.remark_on_closed_form(*period, closed_form);
+                let yields = Calculus::run(&body.repeated(*period)?, closed_form, steps)?.yields;
+                for (step, yields) in steps.iter().zip(yields) {
+                    self.steps.push(DerivationStep {
+                        technique: step.technique().into(),
+                        clause: step.clause.show(&names),
+                        yields: yields.show(&names),
+                        is_exact: step.is_exact(),
+                    });
+                }
             }
         }
-        let whole = |technique: &str, yields: String| DerivationStep {
-            technique: technique.into(),
-            clause: body.guard.show(&names),
-            yields,
-            is_exact: true,
-        };
-        self.steps =
-            match &claim.method {
-                Method::Unrolling(count) => vec![whole("unrolling", format!("{} <= {count}", names(Var::N)))],
-                Method::Induction(proof) => vec![whole("octagon", proof.formula.show(&names))],
-                Method::Calculus { period, closed_form, steps } => {
-                    let (round, n) = (body.repeated(*period)?, names(Var::N));
-                    self.remarks.extend((*period > 1).then(|| {
-                        format!("period {period}: in the steps below, {n} counts rounds of {period} iterations")
-                    }));
-                    let values: Vec<_> = closed_form
-                        .values
-                        .iter()
-                        .map(|(v, term)| format!("{} = {}", names(Var::post(v.index())), term.show(&names)))
-                        .collect();
-                    self.remarks.extend(
-                        (!values.is_empty())
-                            .then(|| format!("closed form for {n} >= {}: {}", closed_form.prefix, values.join(", "))),
-                    );
-                    let explained =
-                        steps.iter().zip(Calculus::run(&round, closed_form, steps)?.yields).map(|(step, yields)| {
-                            DerivationStep {
-                                technique: step.technique().into(),
-                                clause: step.clause.show(&names),
-                                yields: yields.show(&names),
-                                is_exact: step.is_exact(),
-                            }
-                        });
-                    explained.collect()
-                }
-            };
-        (self.claim, self.relation, self.failure) = (Some(claim), Some(relation), None);
+        self.claim = Some(claim);
+        self.relation = Some(relation);
+        self.failure = None;
         Some(())
+    }
+
+    /// One case of the formula: the new values, and then the conditions.
+    fn show_case(&self, case: &Rule, solver: &mut Solver) -> Option<String> {
+        // A local that is just a new value goes by that name.
+        let as_new_value = |local: Var| {
+            let (var, _) = case.update.iter().find(|(_, term)| local.is_local() && term.as_var() == Some(local))?;
+            Some(Poly::from(Var::post(var.index())))
+        };
+        let case = case.substitute(&as_new_value)?;
+        let names = self.names();
+        let mut parts = Vec::new();
+        for index in 0..self.program.location(case.source).arguments.len() {
+            let value = case.update.image(Var::state(index));
+            if value.as_var() != Some(Var::post(index)) {
+                parts.push(format!("{} = {}", names(Var::post(index)), value.show(&names)));
+            }
+        }
+        for condition in without_redundancy(&case.guard, solver).conjuncts() {
+            if condition.as_atom().is_none() {
+                parts.push(format!("({})", condition.show(&names)));
+            } else if *condition != Formula::positive(&Var::N.into()) {
+                parts.push(condition.show(&names));
+            }
+        }
+        Some(if parts.is_empty() { "TRUE".into() } else { parts.join(" && ") })
+    }
+
+    fn remark_on_choices(&mut self, restriction: Option<&Restriction>) {
+        let names = self.names();
+        for (index, name) in self.transition.local_names.iter().enumerate() {
+            let local = Var::local(index);
+            let term = restriction.map_or(local.into(), |restriction| restriction.terms.image(local));
+            let scope = if term.any_var(&mut Var::is_state) { "" } else { " in all iterations" };
+            self.remarks.push(format!("choose {name} = {}{scope}", term.show(&names)));
+        }
+    }
+
+    fn remark_on_closed_form(&mut self, period: usize, closed_form: &ClosedForm) {
+        let names = self.names();
+        let count = names(Var::N);
+        if period > 1 {
+            self.remarks
+                .push(format!("period {period}: in the steps below, {count} counts rounds of {period} iterations"));
+        }
+        let equation = |(var, term): (Var, &Poly)| format!("{} = {}", names(Var::post(var.index())), term.show(&names));
+        let equations: Vec<String> = closed_form.values.iter().map(equation).collect();
+        if !equations.is_empty() {
+            self.remarks.push(format!("closed form for {count} >= {}: {}", closed_form.prefix, equations.join(", ")));
+        }
     }
 }
 
@@ -215,15 +224,4 @@ pub fn accelerate_loop(
         }
     }
     result
-}
-
-pub(super) fn run(program: &Program, techniques: Techniques, deadline: &Deadline, board: &Board) {
-    let loops: Vec<&Transition> = program.transitions().filter(|t| t.possible.is_loop()).collect();
-    loops.par_iter().with_max_len(16).enumerate().filter(|_| !deadline.has_passed()).for_each(|(index, transition)| {
-        let result = Arc::new(accelerate_loop(program, transition, Toolbox { techniques, extension: None }, deadline));
-        board.lock().outcome.loops[index] = result;
-    });
-    if !deadline.has_passed() {
-        board.lock().outcome.stop = StopReason::Exhausted;
-    }
 }

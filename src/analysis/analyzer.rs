@@ -1,8 +1,11 @@
 //! Setting up, starting and awaiting an analysis.
 
-use super::outcome::{Board, Posted};
-use super::{Acceleration, EngineKind, Outcome, StopReason, acceleration, portfolio};
+use super::board::{Board, Posted};
+use super::goals::accelerate;
+use super::referee::Referee;
+use super::{Goal, Outcome, StopReason, portfolio};
 use crate::accel::Techniques;
+use crate::engines::{EngineKind, Workspace};
 use crate::its::Program;
 use crate::smt::Deadline;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -14,32 +17,9 @@ use std::time::Duration;
 const STACK_BYTES: usize = 16 << 20;
 /// How long cancelled workers get to end, before they are left to themselves.
 const WIND_DOWN: Duration = Duration::from_millis(300);
-
-/// What to find out about a program.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Goal {
-    /// An infinite run.
-    Nonterm,
-    /// An infinite run, or a proof that there is none.
-    Termination,
-    /// The highest lower bound on the worst-case runtime.
-    Complexity,
-    /// A formula for `n` iterations of each self-loop.
-    Accelerate,
-}
-
-impl Goal {
-    /// The goal's name on the command line and in JSON.
-    pub fn name(self) -> &'static str {
-        match self {
-            Goal::Nonterm => "nonterm",
-            Goal::Termination => "termination",
-            Goal::Complexity => "complexity",
-            Goal::Accelerate => "accelerate",
-        }
-    }
-}
+/// More threads than there is work for would only cost start-up time and memory.
+const MAX_SEARCH_THREADS: usize = 8;
+const MAX_ACCELERATION_THREADS: usize = 256;
 
 /// The settings of an analysis.
 ///
@@ -52,11 +32,11 @@ impl Goal {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Analyzer {
-    pub(super) goal: Goal,
+    goal: Goal,
     timeout: Duration,
     jobs: Option<usize>,
-    pub(super) techniques: Techniques,
-    pub(super) engines: Option<Vec<EngineKind>>,
+    techniques: Techniques,
+    engines: Option<Vec<EngineKind>>,
 }
 
 impl Analyzer {
@@ -77,7 +57,8 @@ impl Analyzer {
         Analyzer { timeout, ..self }
     }
 
-    /// Sets the number of threads. With one, a run that ends before its limit is reproducible.
+    /// Sets the number of threads, of which a search uses at most 8. With one,
+    /// a run that ends before its limit is reproducible.
     #[must_use]
     pub fn jobs(self, jobs: usize) -> Analyzer {
         Analyzer { jobs: Some(jobs.max(1)), ..self }
@@ -105,43 +86,56 @@ impl Analyzer {
     /// # Panics
     /// If the system refuses to start even one thread.
     pub fn start(&self, program: &Program) -> Analysis {
-        let (deadline, settings, program) = (Deadline::after(self.timeout), self.clone(), program.clone());
-        let self_loops = program.transitions().filter(|t| self.goal == Goal::Accelerate && t.possible.is_loop());
-        let loops: Vec<_> = self_loops.map(|t| Arc::new(Acceleration::pending(&program, t))).collect();
-        // More threads than there is work for would only cost start-up time and memory.
-        let useful = if self.goal == Goal::Accelerate { loops.len().clamp(1, 256) } else { 8 };
-        let jobs = self.jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)).min(useful);
-        let (stop, resisted) = (StopReason::TimeLimit, Default::default());
-        let board = Arc::new(Board::new(Outcome {
-            program: program.clone(),
-            goal: self.goal,
-            stop,
-            finding: None,
-            resisted,
-            loops,
-        }));
-
-        let mut threads = Vec::new();
-        let mut build = |jobs| {
-            let builder = rayon::ThreadPoolBuilder::new().num_threads(jobs).spawn_handler(|worker| {
-                threads.push(std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| worker.run())?);
-                Ok(())
-            });
-            builder.build()
+        let deadline = Deadline::after(self.timeout);
+        let (loops, useful_threads) = match self.goal.strategy() {
+            Some(_) => (Vec::new(), MAX_SEARCH_THREADS),
+            None => (accelerate::pending(program), program.self_loops().count().clamp(1, MAX_ACCELERATION_THREADS)),
         };
-        let pool = build(jobs).or_else(|_| build(1)).expect("the system refuses to start a thread");
-        let analysis = Analysis { board: board.clone(), deadline: deadline.clone(), pool: Some(pool), threads };
-        analysis.pool.as_ref().expect("it was just set").spawn(move || {
-            let result = catch_unwind(AssertUnwindSafe(|| match settings.goal {
-                Goal::Accelerate => acceleration::run(&program, settings.techniques, &deadline, &board),
-                _ => portfolio::run(&program, &settings, &deadline, &board),
-            }));
-            let mut posted = board.lock();
-            (posted.workers_are_done, posted.panic) = (true, result.err());
-            board.changed.notify_all();
+        let board = Arc::new(Board::new(Outcome::new(program, self.goal, loops)));
+        let jobs = self.jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+        let mut threads = Vec::new();
+        let pool = start_pool(jobs.min(useful_threads), &mut threads).or_else(|_| start_pool(1, &mut threads));
+        let pool = pool.expect("the system refuses to start a thread");
+
+        let (settings, program, own_deadline, own_board) =
+            (self.clone(), program.clone(), deadline.clone(), board.clone());
+        pool.spawn(move || {
+            let result = catch_unwind(AssertUnwindSafe(|| settings.search(&program, &own_deadline, &own_board)));
+            let mut posted = own_board.lock();
+            posted.workers_are_done = true;
+            posted.panic = result.err();
+            own_board.changed.notify_all();
         });
-        analysis
+        Analysis { board, deadline, pool: Some(pool), threads }
     }
+
+    fn search(&self, program: &Program, deadline: &Deadline, board: &Board) {
+        if let Some(strategy) = self.goal.strategy() {
+            let referee = Referee::new(program, strategy, deadline, board);
+            let mut team = strategy.team();
+            if let Some(allowed) = &self.engines {
+                team.retain(|member| allowed.contains(&member.kind));
+            }
+            portfolio::run(&team, &Workspace::new(program, strategy.aim(), self.techniques, deadline, &referee));
+        } else {
+            accelerate::run(program, self.techniques, deadline, board);
+        }
+        if !deadline.has_passed() {
+            board.lock().outcome.stop = StopReason::Exhausted;
+        }
+    }
+}
+
+/// A pool whose threads can be joined.
+fn start_pool(
+    size: usize,
+    threads: &mut Vec<JoinHandle<()>>,
+) -> Result<rayon::ThreadPool, rayon::ThreadPoolBuildError> {
+    let builder = rayon::ThreadPoolBuilder::new().num_threads(size).spawn_handler(|worker| {
+        threads.push(std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| worker.run())?);
+        Ok(())
+    });
+    builder.build()
 }
 
 /// An analysis under way. Dropping it cancels it.
@@ -185,7 +179,10 @@ impl Drop for Analysis {
             self.board.changed.wait_timeout_while(self.board.lock(), WIND_DOWN, |posted| !posted.workers_are_done);
         if waited.is_ok_and(|(posted, _)| posted.workers_are_done) {
             // Their Z3 contexts must be gone before the process can safely exit.
-            self.threads.drain(..).for_each(|thread| drop(thread.join()));
+            for thread in self.threads.drain(..) {
+                // A panic has been posted on the board already.
+                let _ = thread.join();
+            }
         }
     }
 }

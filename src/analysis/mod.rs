@@ -1,17 +1,15 @@
-//! The analyses, and the portfolio that runs their engines.
+//! The goals, and the portfolio that runs their engines.
 
 mod acceleration;
 mod analyzer;
-mod context;
-mod loops;
-mod lower_bound;
-mod nonterm;
+mod board;
+mod goals;
 mod outcome;
 mod portfolio;
-mod search;
-mod termination;
+mod referee;
+mod strategy;
 
 pub use acceleration::{Acceleration, DerivationStep, accelerate_loop};
-pub use analyzer::{Analysis, Analyzer, Goal};
+pub use analyzer::{Analysis, Analyzer};
+pub use goals::Goal;
 pub use outcome::{Outcome, StopReason};
-pub use portfolio::EngineKind;

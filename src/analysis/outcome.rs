@@ -1,12 +1,11 @@
-//! What an analysis has found, and the board on which its threads post it.
+//! What an analysis has found.
 
 use super::{Acceleration, Goal};
-use crate::arith::Formula;
+use crate::engines::{Finding, Obstacle};
 use crate::its::{Location, Program};
 use crate::proof::{Answer, Certificate, Claim};
-use std::any::Any;
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 /// Why an analysis stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,34 +21,33 @@ pub enum StopReason {
     TimeLimit,
 }
 
-/// A certificate, with remarks for the reader that the checker does not need.
-#[derive(Clone, Debug)]
-pub struct Finding {
-    pub certificate: Certificate,
-    /// For a recurrent set: why each clause stays true.
-    pub reasons: Vec<(Formula, &'static str)>,
-}
-
 /// The result of an analysis. Any answer but [`Answer::Maybe`] has passed the checker.
 #[derive(Clone, Debug)]
 pub struct Outcome {
     pub(crate) program: Program,
     pub(crate) goal: Goal,
     pub(crate) stop: StopReason,
-    pub(crate) finding: Option<Arc<Finding>>,
+    /// Each has passed the checker. The goal says which are kept.
+    pub(crate) findings: Vec<Arc<Finding>>,
     /// Loops, by head and by the positions of their rules, with what could not be done about them.
-    pub(crate) resisted: BTreeMap<(Location, BTreeSet<usize>), &'static str>,
+    pub(crate) obstacles: BTreeMap<(Location, BTreeSet<usize>), Obstacle>,
     pub(crate) loops: Vec<Arc<Acceleration>>,
 }
 
 impl Outcome {
+    /// The outcome if the time runs out before anything is found.
+    pub(super) fn new(program: &Program, goal: Goal, loops: Vec<Arc<Acceleration>>) -> Outcome {
+        let stop = StopReason::TimeLimit;
+        Outcome { program: program.clone(), goal, stop, findings: Vec::new(), obstacles: BTreeMap::new(), loops }
+    }
+
     /// The answer to the goal.
     pub fn answer(&self) -> Answer {
         match self.goal {
             Goal::Accelerate => {
                 self.loops.iter().map(|l| l.exactness()).min().map_or(Answer::NoLoops, Answer::Accelerated)
             }
-            _ => self.finding.as_ref().map_or(Answer::Maybe, |finding| finding.certificate.answer()),
+            _ => self.findings.first().map_or(Answer::Maybe, |finding| finding.certificate.answer()),
         }
     }
 
@@ -64,34 +62,11 @@ impl Outcome {
             let claims = self.loops.iter().map(|l| l.claim.clone()).collect();
             return Some(Certificate::new(BTreeSet::new(), Vec::new(), Claim::Acceleration(claims)));
         }
-        self.finding.as_ref().map(|finding| finding.certificate.clone())
+        self.findings.first().map(|finding| finding.certificate.clone())
     }
 
     /// For [`Goal::Accelerate`], the result for each self-loop in the order of the file.
     pub fn accelerations(&self) -> impl Iterator<Item = &Acceleration> {
         self.loops.iter().map(Arc::as_ref)
-    }
-}
-
-pub struct Posted {
-    /// Its reason is the time limit until there is another.
-    pub outcome: Outcome,
-    pub workers_are_done: bool,
-    pub panic: Option<Box<dyn Any + Send>>,
-}
-
-/// Lets the caller take the best answer at any time, even while a worker is stuck in the solver.
-pub struct Board {
-    posted: Mutex<Posted>,
-    pub changed: Condvar,
-}
-
-impl Board {
-    pub fn new(outcome: Outcome) -> Board {
-        Board { posted: Mutex::new(Posted { outcome, workers_are_done: false, panic: None }), changed: Condvar::new() }
-    }
-
-    pub fn lock(&self) -> MutexGuard<'_, Posted> {
-        self.posted.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -158,6 +158,9 @@ pub struct ReportArgs {
     /// Results of sweeps; those with the same settings and no file in common are shards of one run
     #[arg(required = true)]
     pub results: Vec<PathBuf>,
+    /// Count against published answers: lines of a name, a tab and an answer
+    #[arg(long, value_name = "FILE")]
+    pub known: Option<PathBuf>,
     /// Write a self-contained page with plots and a table
     #[arg(long, value_name = "FILE")]
     pub html: Option<PathBuf>,

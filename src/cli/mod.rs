@@ -6,13 +6,11 @@ mod check;
 mod competition;
 mod convert;
 mod process;
-
-pub use args::{ReportArgs, Shard, SweepArgs};
-pub use process::{Failure, emit, warn};
+mod sweep;
 
 use args::{Cli, Command};
 use clap::{CommandFactory, FromArgMatches};
-use process::Status;
+use process::{Failure, Status, emit};
 use std::time::Instant;
 
 pub fn main() -> ! {
@@ -45,8 +43,8 @@ fn run(started: Instant) -> Result<Status, Failure> {
         None => return analyze::run(&cli.analyze, started),
         Some(Command::Check(args)) => return check::run(&args, started),
         Some(Command::Convert(args)) => convert::run(&args)?,
-        Some(Command::Sweep(args)) => crate::sweep::run(&args)?,
-        Some(Command::Report(args)) => crate::sweep::report(&args)?,
+        Some(Command::Sweep(args)) => sweep::run(&args)?,
+        Some(Command::Report(args)) => sweep::report(&args)?,
         Some(Command::Completions { shell }) => {
             clap_complete::generate(shell, &mut command(), "its-analyze", &mut generated)
         }

@@ -1,36 +1,44 @@
-//! Graph questions about any set of edges between locations.
+//! Graph questions about rules that are not the program's own, such as chained or refined ones.
 
 use super::Location;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
-use petgraph::visit::{Dfs, DfsPostOrder, Walker};
+use petgraph::visit::{Dfs, DfsPostOrder, Reversed, Walker};
 use rustc_hash::FxBuildHasher;
 use std::collections::BTreeSet;
 
-type Graph = DiGraphMap<Location, (), FxBuildHasher>;
+/// Built once for a set of rules, and then asked as often as needed.
+pub struct Graph(DiGraphMap<Location, (), FxBuildHasher>);
 
-/// The strongly connected components that have a cycle, in the order of the control flow.
-pub fn cyclic_components(edges: impl IntoIterator<Item = (Location, Location)>) -> Vec<BTreeSet<Location>> {
-    let graph = Graph::from_edges(edges);
-    let cyclic = |c: &Vec<Location>| c.len() > 1 || graph.contains_edge(c[0], c[0]);
-    kosaraju_scc(&graph).into_iter().rev().filter(cyclic).map(BTreeSet::from_iter).collect()
-}
+impl Graph {
+    pub fn new(edges: impl IntoIterator<Item = (Location, Location)>) -> Graph {
+        Graph(DiGraphMap::from_edges(edges))
+    }
 
-/// The roots, and all that edges lead to from them.
-pub fn reachable(
-    edges: impl IntoIterator<Item = (Location, Location)>,
-    roots: impl IntoIterator<Item = Location>,
-) -> BTreeSet<Location> {
-    let graph = Graph::from_edges(edges);
-    let mut search = Dfs::empty(&graph);
-    search.stack.extend(roots);
-    search.iter(&graph).collect()
-}
+    /// The strongly connected components that have a cycle, in the order of the control flow.
+    pub fn cyclic_components(&self) -> Vec<BTreeSet<Location>> {
+        let is_cyclic = |c: &Vec<Location>| c.len() > 1 || self.0.contains_edge(c[0], c[0]);
+        kosaraju_scc(&self.0).into_iter().rev().filter(is_cyclic).map(BTreeSet::from_iter).collect()
+    }
 
-/// The reachable locations, with the head of each loop before its body.
-pub fn reverse_postorder(edges: impl IntoIterator<Item = (Location, Location)>, start: Location) -> Vec<Location> {
-    let graph = Graph::from_edges(edges);
-    let mut order: Vec<_> = DfsPostOrder::new(&graph, start).iter(&graph).collect();
-    order.reverse();
-    order
+    /// The roots, and all that edges lead to from them.
+    pub fn reachable_from(&self, roots: impl IntoIterator<Item = Location>) -> BTreeSet<Location> {
+        let mut search = Dfs::empty(&self.0);
+        search.stack.extend(roots);
+        search.iter(&self.0).collect()
+    }
+
+    /// The ends, and all from which edges lead to one of them.
+    pub fn leading_to(&self, ends: impl IntoIterator<Item = Location>) -> BTreeSet<Location> {
+        let mut search = Dfs::empty(&self.0);
+        search.stack.extend(ends);
+        search.iter(Reversed(&self.0)).collect()
+    }
+
+    /// The reachable locations, with the head of each loop before its body.
+    pub fn reverse_postorder(&self, start: Location) -> Vec<Location> {
+        let mut order: Vec<_> = DfsPostOrder::new(&self.0, start).iter(&self.0).collect();
+        order.reverse();
+        order
+    }
 }

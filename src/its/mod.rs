@@ -2,11 +2,13 @@
 
 mod graph;
 mod interpreter;
+mod liveness;
 mod program;
 mod rule;
 
-pub use graph::{cyclic_components, reachable, reverse_postorder};
+pub use graph::Graph;
 pub use interpreter::{State, Stuck};
+pub use liveness::Liveness;
 pub use program::{
     Gap, GapKind, Location, LocationInfo, Program, Transition, distinct_names, distinct_names_avoiding, readable,
 };

@@ -2,9 +2,11 @@
 
 use super::Rule;
 use crate::arith::{Formula, Var, VarKind};
+use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 /// A location, numbered in the order in which the file first names it.
@@ -100,6 +102,17 @@ impl Program {
 
     pub(crate) fn transitions(&self) -> impl Iterator<Item = &Transition> {
         self.graph.edge_weights()
+    }
+
+    pub(crate) fn self_loops(&self) -> impl Iterator<Item = &Transition> {
+        self.transitions().filter(|transition| transition.possible.is_loop())
+    }
+
+    /// The strongly connected components that have a cycle, in the order of the control flow.
+    pub(crate) fn cyclic_components(&self) -> Vec<BTreeSet<Location>> {
+        let is_cyclic = |c: &Vec<NodeIndex>| c.len() > 1 || self.graph.contains_edge(c[0], c[0]);
+        let components = kosaraju_scc(&*self.graph).into_iter().rev().filter(is_cyclic);
+        components.map(|nodes| nodes.iter().map(|node| Location(node.index())).collect()).collect()
     }
 
     pub(crate) fn transition(&self, index: usize) -> Option<&Transition> {

@@ -22,6 +22,22 @@ impl Rule {
         Rule { source, target, guard: Formula::constant(true), update: Subst::default(), cost: Poly::int(0), locals: 0 }
     }
 
+    pub fn edge(&self) -> (Location, Location) {
+        (self.source, self.target)
+    }
+
+    /// Some variables, and all that their values depend on when the rule is repeated.
+    pub fn flowing_into(&self, vars: BTreeSet<Var>) -> BTreeSet<Var> {
+        let mut pending = Vec::from_iter(vars);
+        let mut found = BTreeSet::new();
+        while let Some(var) = pending.pop() {
+            if found.insert(var) {
+                pending.extend(self.update.image(var).vars());
+            }
+        }
+        found
+    }
+
     pub fn is_loop(&self) -> bool {
         self.source == self.target
     }

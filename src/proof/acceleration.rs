@@ -210,7 +210,7 @@ impl LoopClaim {
 }
 
 pub(super) fn check(claims: &[Option<LoopClaim>], checker: &mut Checker) -> Checked {
-    let loops: Vec<&Transition> = checker.program.transitions().filter(|t| t.possible.is_loop()).collect();
+    let loops: Vec<&Transition> = checker.program.self_loops().collect();
     checker.enter("the list of loops".into())?;
     require(claims.len() == loops.len(), "there is one entry for each self-loop")?;
     require(checker.dropped.is_empty(), "no variable is dropped")?;

@@ -26,6 +26,13 @@ pub enum Answer {
     NoLoops,
 }
 
+impl Answer {
+    /// The lower bound on the worst-case runtime, if the answer has one.
+    pub fn lower_bound(self) -> Option<Bound> {
+        if let Answer::LowerBound(bound) = self { Some(bound) } else { None }
+    }
+}
+
 impl fmt::Display for Answer {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {

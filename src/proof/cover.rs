@@ -2,7 +2,7 @@
 
 use super::{ClosedForm, Ranking};
 use crate::arith::{Formula, Var};
-use crate::its::{Location, Program, Rule, cyclic_components};
+use crate::its::{Graph, Location, Program, Rule};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -115,7 +115,11 @@ impl Cover {
 
     /// The components in which a run could still stay for ever.
     pub fn open_components(&self) -> Vec<BTreeSet<Location>> {
-        cyclic_components(self.rules().filter(|(_, r)| !r.is_finite).map(|(_, r)| (r.rule.source, r.rule.target)))
+        Graph::new(self.rules().filter(|(_, r)| !r.is_finite).map(|(_, r)| r.rule.edge())).cyclic_components()
+    }
+
+    pub fn graph(&self) -> Graph {
+        Graph::new(self.rules().map(|(_, r)| r.rule.edge()))
     }
 
     pub fn open_rules<'a>(&'a self, component: &'a BTreeSet<Location>) -> impl Iterator<Item = (usize, &'a Rule)> {

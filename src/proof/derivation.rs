@@ -83,7 +83,7 @@ impl<R> Derivation<R> {
     }
 
     /// The rule that results from the premises' rules, if the side conditions hold.
-    pub(super) fn conclusion(&self, premises: &[&Rule]) -> Option<Rule> {
+    pub fn conclusion(&self, premises: &[&Rule]) -> Option<Rule> {
         let rule = match (self, premises) {
             (Derivation::Chain(..), [first, second]) if first.target == second.source => first.then(second),
             (Derivation::Restrict { to, .. }, [rule]) => to.apply(rule),
@@ -113,7 +113,7 @@ pub(super) fn count_as_local(rule: &Rule, position: usize) -> Option<Rule> {
     Some(Rule { locals: rule.locals + 1, ..moved })
 }
 
-pub(super) fn original(program: &Program, index: usize, dropped: &BTreeSet<Var>) -> Option<Rule> {
+pub fn original(program: &Program, index: usize, dropped: &BTreeSet<Var>) -> Option<Rule> {
     Some(program.transition(index)?.certain().sliced(dropped))
 }
 

@@ -2,7 +2,7 @@
 
 use super::checker::{Checked, Checker, Flaw, require, sized};
 use crate::arith::{Formula, Num, Poly, Subst};
-use crate::its::{Location, State, cyclic_components};
+use crate::its::{Graph, Location, State};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -79,6 +79,6 @@ impl InfiniteRun {
         }
         checker.enter("the end of the stem".into())?;
         require(state.satisfies(&union_at(state.location)), "the stem ends in a recurrent set")?;
-        require(cyclic_components(free_moves).is_empty(), "every cycle costs at least 1")
+        require(Graph::new(free_moves).cyclic_components().is_empty(), "every cycle costs at least 1")
     }
 }

@@ -1,6 +1,6 @@
 //! The proof kernel: what a certificate can say, and the checker that validates it without any search.
 //!
-//! [`Derived`] rules have only real steps and serve infinite runs and lower bounds. A [`Cover`] has every real step
+//! Rules with a [`Derivation`] have only real steps and serve infinite runs and lower bounds. A [`Cover`] has every real step
 //! and serves termination. Neither converts into the other.
 
 mod acceleration;
@@ -10,7 +10,6 @@ mod checker;
 mod closed_form;
 mod cover;
 mod derivation;
-mod derived;
 mod induction;
 mod infinite_run;
 mod lower_bound;
@@ -22,9 +21,8 @@ pub use calculus::{Calculus, Reason, Step};
 pub use certificate::{Answer, Certificate, CertificateError, Claim};
 pub use checker::{Obligation, Rejection};
 pub use closed_form::ClosedForm;
-pub use cover::{Cover, Reduction, Refinement};
-pub use derivation::{Derivation, Restriction};
-pub use derived::{Derived, Export};
+pub use cover::{Cover, CoverRule, Reduction, Refinement};
+pub use derivation::{Derivation, Restriction, original};
 pub use induction::Induction;
 pub use infinite_run::{InfiniteRun, Move, RecurrentSet, Stride};
 pub use lower_bound::{Bound, LowerBound};

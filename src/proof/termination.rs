@@ -19,8 +19,9 @@ pub struct Ranking {
 }
 
 impl Ranking {
-    /// What a rule must guarantee. No rule raises any phase. A removed one lowers the first phase, lowers each later
-    /// one once the phase before is negative, and is taken only while the last is not negative.
+    /// What a rule must guarantee. One that stays raises no phase. A removed one lowers the first phase, lowers each
+    /// later one once the phase before is negative, and is taken only while the last is not negative. It may raise a
+    /// later phase until then.
     pub fn demand(&self, rule: &Rule, is_removed: bool) -> Option<Formula> {
         let phases = self.functions.iter().map(|(_, terms)| terms.len()).max().unwrap_or(0).max(1);
         let at = |location| self.functions.iter().find(|(l, _)| *l == location).map_or(&[][..], |(_, terms)| terms);

@@ -28,7 +28,7 @@ fn origins(certificate: &Certificate, roots: impl Iterator<Item = usize>) -> BTr
     for (index, derivation) in certificate.rules.iter().enumerate().rev() {
         match derivation {
             _ if !needed.contains(&index) => {}
-            Derivation::Original(rule) => drop(found.insert(*rule)),
+            Derivation::Original(rule) => found.extend([*rule]),
             _ => needed.extend(derivation.premises()),
         }
     }

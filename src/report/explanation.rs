@@ -3,6 +3,7 @@
 use super::path::{Leg, Tracer};
 use crate::analysis::{Acceleration, DerivationStep, Goal, Outcome, StopReason};
 use crate::arith::{Formula, Poly, Subst, Var};
+use crate::engines::Obstacle;
 use crate::its::{Location, Program};
 use crate::proof::{Certificate, Claim, Cover, InfiniteRun, LowerBound, Reduction};
 use serde::{Serialize, Serializer};
@@ -103,7 +104,7 @@ fn lines_of<'a>(program: &Program, rules: impl IntoIterator<Item = &'a usize>) -
 impl Explanation<'_> {
     pub fn of(outcome: &Outcome) -> Explanation<'_> {
         let program = &outcome.program;
-        let proof = match &outcome.finding {
+        let proof = match outcome.findings.first() {
             _ if outcome.goal == Goal::Accelerate => {
                 Some(Proof::Acceleration { loops: outcome.accelerations().map(loop_view).collect() })
             }
@@ -117,11 +118,15 @@ impl Explanation<'_> {
             },
             None => None,
         };
-        let is_open = outcome.finding.is_none() && outcome.stop != StopReason::Terminates;
-        let resisted = outcome.resisted.iter().filter(|_| is_open).map(|((location, rules), reason)| Resisted {
+        let is_open = outcome.findings.is_empty() && outcome.stop != StopReason::Terminates;
+        let resisted = outcome.obstacles.iter().filter(|_| is_open).map(|((location, rules), obstacle)| Resisted {
             location: program.location(*location).name.clone(),
             lines: lines_of(program, rules),
-            reason,
+            reason: match obstacle {
+                Obstacle::NoWayIn => "it has a recurrent set, but no way into it was found",
+                Obstacle::NoAcceleration => "it could not be accelerated",
+                Obstacle::NoRanking => "no ranking function was found",
+            },
         });
         let (answer, goal) = (outcome.answer().to_string(), outcome.goal.name());
         Explanation { answer, goal, stopped: outcome.stop, proof, resisted: resisted.collect() }

@@ -1,8 +1,9 @@
 //! Unfolds a derived rule into the program's rules, with how often each loop runs.
 
 use crate::arith::{Poly, Subst, Var};
+use crate::derive::Derived;
 use crate::its::{Location, Program};
-use crate::proof::{Derivation, Derived};
+use crate::proof::Derivation;
 use serde::Serialize;
 use std::collections::BTreeMap;
 

@@ -10,16 +10,24 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-/// The recursive definitions so far: each one's parameters and body, with `#` for its own name.
+/// A recursive function over an index `i` and some parameters.
+#[derive(PartialEq)]
+struct Definition {
+    parameters: String,
+    /// `#` stands for the function's own name.
+    body: String,
+}
+
+/// The recursive definitions so far, each once.
 #[derive(Default)]
-struct Definitions(RefCell<Vec<(String, String)>>);
+struct Definitions(RefCell<Vec<Definition>>);
 
 pub fn script<'a>(answer: Answer, loops: impl Iterator<Item = &'a Acceleration>) -> String {
     let definitions = Definitions::default();
     let functions: String =
         loops.enumerate().map(|(index, result)| define_loop(index + 1, result, &definitions)).collect();
     let mut script = format!("; {answer}\n");
-    for (index, (parameters, body)) in definitions.0.take().iter().enumerate() {
+    for (index, Definition { parameters, body }) in definitions.0.take().iter().enumerate() {
         script += &format!(
             "(define-fun-rec rec.{index} ({parameters}) Int\n  {})\n",
             body.replace('#', &format!("rec.{index}"))
@@ -70,44 +78,56 @@ fn define_loop(number: usize, result: &Acceleration, definitions: &Definitions) 
 }
 
 impl Definitions {
+    /// The text of an application. The function is defined if it is new.
     fn call(&self, outer: &SmtWriter, function: &Arc<Function>) -> String {
-        let (index, rest) = (outer.term(&function.args()[0]), &function.args()[1..]);
+        let (index, terms) = (outer.term(&function.args()[0]), &function.args()[1..]);
         if function.kind() == FunctionKind::Div {
-            return format!("(div {index} {})", outer.term(&rest[0]));
+            return format!("(div {index} {})", outer.term(&terms[0]));
         }
-        // The parameters are the variables that the recurrence reads, or its own terms if those are fewer.
-        let vars: BTreeSet<Var> = rest.iter().flat_map(Poly::vars).collect();
-        let mut actual: Vec<Poly> = rest.iter().filter(|term| term.as_constant().is_none()).cloned().collect();
-        if vars.len() < actual.len() {
-            actual = vars.into_iter().map(Poly::from).collect();
-        }
-        let formal = |term: &Poly| actual.iter().position(|a| a == term).map(|i| format!("p{i}"));
-        let inner = SmtWriter { variable: &|var| formal(&var.into()).unwrap_or_default(), function: outer.function };
-        let terms: Vec<String> = rest.iter().map(|term| formal(term).unwrap_or_else(|| inner.term(term))).collect();
-        let parameters = (0..actual.len()).map(|i| format!("p{i}"));
-        let earlier =
-            |by: usize| format!("(# (- i {by}){})", parameters.clone().map(|p| format!(" {p}")).collect::<String>());
-        let body = match (function.kind(), &terms[..]) {
-            (FunctionKind::Product, [first, step]) => {
-                format!("(ite (<= i 0) 1 (* (+ {first} (* {step} (- i 1))) {}))", earlier(1))
-            }
-            (_, [base]) => format!("(ite (<= i 0) 1 (* {base} {}))", earlier(1)),
-            (_, weights) => {
-                let sum: String = weights
-                    .iter()
-                    .enumerate()
-                    .map(|(j, w)| format!(" (* {w} {})", earlier(weights.len() - j)))
-                    .collect();
-                format!("(ite (< i {0}) 0 (ite (= i {0}) 1 (+{sum})))", weights.len() - 1)
-            }
-        };
-        let arguments: String = actual.iter().map(|term| format!(" {}", outer.term(term))).collect();
-        let (definition, mut known) =
-            ((declarations(["i".into()].into_iter().chain(parameters)), body), self.0.borrow_mut());
-        let number = known.iter().position(|old| *old == definition).unwrap_or_else(|| {
-            known.push(definition);
-            known.len() - 1
-        });
+        let arguments = arguments_for(terms);
+        let parameters: Vec<String> = (0..arguments.len()).map(|position| format!("p{position}")).collect();
+        let parameter_for = |term: &Poly| Some(parameters[arguments.iter().position(|own| own == term)?].clone());
+        let inner =
+            SmtWriter { variable: &|var| parameter_for(&var.into()).unwrap_or_default(), function: outer.function };
+        let terms: Vec<String> = terms.iter().map(|t| parameter_for(t).unwrap_or_else(|| inner.term(t))).collect();
+
+        let body = recurrence(function.kind(), &terms, &parameters);
+        let number =
+            self.number_of(Definition { parameters: declarations(["i".into()].into_iter().chain(parameters)), body });
+        let arguments: String = arguments.iter().map(|term| format!(" {}", outer.term(term))).collect();
         format!("(rec.{number} {index}{arguments})")
+    }
+
+    fn number_of(&self, definition: Definition) -> usize {
+        let mut known = self.0.borrow_mut();
+        if let Some(number) = known.iter().position(|old| *old == definition) {
+            return number;
+        }
+        known.push(definition);
+        known.len() - 1
+    }
+}
+
+/// What a recurrence must be passed: the variables that its terms read, or those terms themselves if they are fewer.
+fn arguments_for(terms: &[Poly]) -> Vec<Poly> {
+    let vars: BTreeSet<Var> = terms.iter().flat_map(Poly::vars).collect();
+    let varying: Vec<Poly> = terms.iter().filter(|term| term.as_constant().is_none()).cloned().collect();
+    if vars.len() < varying.len() { vars.into_iter().map(Poly::from).collect() } else { varying }
+}
+
+/// The value at `i`, from those before it.
+fn recurrence(kind: FunctionKind, terms: &[String], parameters: &[String]) -> String {
+    let passed_on: String = parameters.iter().map(|parameter| format!(" {parameter}")).collect();
+    let earlier = |by: usize| format!("(# (- i {by}){passed_on})");
+    match (kind, terms) {
+        (FunctionKind::Product, [first, step]) => {
+            format!("(ite (<= i 0) 1 (* (+ {first} (* {step} (- i 1))) {}))", earlier(1))
+        }
+        (_, [base]) => format!("(ite (<= i 0) 1 (* {base} {}))", earlier(1)),
+        (_, weights) => {
+            let summand = |(j, weight)| format!(" (* {weight} {})", earlier(weights.len() - j));
+            let sum: String = weights.iter().enumerate().map(summand).collect();
+            format!("(ite (< i {0}) 0 (ite (= i {0}) 1 (+{sum})))", weights.len() - 1)
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Satisfiability and implication. Easy linear questions are answered in place, and Z3 gets the rest.
 
 mod deadline;
-mod farkas;
+mod effort;
 mod lemmas;
 mod linear;
 mod script;
@@ -10,7 +10,7 @@ mod solver;
 mod z3_backend;
 
 pub use deadline::Deadline;
-pub use farkas::Farkas;
+pub use effort::Work;
 pub use linear::{Assertions, Mark};
 pub use script::{SmtWriter, obligation_script};
 pub use solver::{Sat, Solver, Validity};

@@ -2,7 +2,7 @@
 
 use super::lemmas::times_squares;
 use super::z3_backend::{Backend, Domain};
-use super::{Assertions, Deadline};
+use super::{Assertions, Deadline, Work};
 use crate::arith::{Factor, Formula, FunctionKind, Model, Num, Poly, Var};
 use std::collections::BTreeSet;
 
@@ -73,8 +73,8 @@ impl Solver {
     }
 
     /// Accounts for work done elsewhere.
-    pub fn charge(&mut self, units: usize) {
-        self.effort += units as u64;
+    pub fn charge(&mut self, work: Work, amount: usize) {
+        self.effort += work.effort(amount);
     }
 
     pub fn solve(&mut self, formula: &Formula) -> Sat {
@@ -98,7 +98,7 @@ impl Solver {
             return Sat::Unknown;
         }
         let quick = assertions.search();
-        self.effort += assertions.take_work() + 50 + 6 * assertions.term_count() as u64;
+        self.effort += assertions.take_work() + 50 + Work::Column.effort(assertions.term_count());
         match quick {
             Sat::No => return Sat::No,
             Sat::Yes(model) if assertions.is_exact() => return Sat::Yes(model),
@@ -130,7 +130,7 @@ impl Solver {
     /// Turns a guess into a model, by keeping just enough of its values to make the formulas linear.
     fn repair(&mut self, formulas: &[Formula], guess: Model) -> Option<Model> {
         let satisfies = |model: &Model| formulas.iter().all(|f| f.holds_in(model));
-        self.charge(4 * formulas.iter().map(Formula::size).sum::<usize>());
+        self.charge(Work::Compose, formulas.iter().map(Formula::size).sum::<usize>());
         if satisfies(&guess) {
             return Some(guess);
         }
@@ -140,7 +140,7 @@ impl Solver {
         let linear = Formula::all(formulas.iter().map(|f| f.substitute(&value)).collect::<Option<Vec<_>>>()?);
         let mut assertions = Assertions::near(&linear, guess);
         let model = assertions.search().model();
-        self.effort += assertions.take_work() + 20 * linear.size() as u64;
+        self.effort += assertions.take_work() + Work::Substitute.effort(linear.size());
         model.filter(satisfies)
     }
 

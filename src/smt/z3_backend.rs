@@ -1,6 +1,6 @@
 //! The bridge to Z3. Numerals cross it as text, and no term of Z3's is ever inspected.
 
-use super::{Deadline, Sat, lemmas::lemmas};
+use super::{Deadline, Sat, Work, lemmas::lemmas};
 use crate::arith::{Atom, Factor, Formula, Model, Num, Poly, Relation, Shape};
 use rustc_hash::FxHashMap;
 use z3::ast::{Bool, Int, Real};
@@ -166,10 +166,9 @@ impl Backend {
             (self.solvers[domain as usize], spent) = (None, 2 * u64::from(resources));
         }
         let size: usize = formulas.iter().map(Formula::size).sum();
-        (
-            result.unwrap_or(Sat::Unknown),
-            15_000 + 100 * size as u64 + spent * if domain == Domain::Integers { 12 } else { 3 },
-        )
+        let search = if domain == Domain::Integers { Work::Z3Integer } else { Work::Z3Rational };
+        let effort = Work::Z3Question.effort(1) + Work::Translate.effort(size) + search.effort(spent as usize);
+        (result.unwrap_or(Sat::Unknown), effort)
     }
 }
 

@@ -1,0 +1,48 @@
+//! The highest lower bound. Only an unbounded cost is final, so the engines run until they have long had no news.
+
+use super::nonterm::{CHAINING, LEARNING, RANKING, RUNS, SETS};
+use crate::analysis::StopReason;
+use crate::analysis::strategy::{Member, Patience, Strategy, network_size};
+use crate::derive::Relevance;
+use crate::engines::{Aim, Finding, Workspace};
+use crate::infer::Rounds;
+use crate::proof::{Answer, Bound};
+use std::sync::Arc;
+
+pub struct Complexity;
+
+fn height_of_lower_bound(workspace: &Workspace) -> usize {
+    match workspace.findings.lower_bound() {
+        None => 0,
+        Some(Bound::Polynomial(degree)) => degree,
+        Some(Bound::NonPolynomial | Bound::Infinite) => usize::MAX,
+    }
+}
+
+impl Strategy for Complexity {
+    fn aim(&self) -> Aim {
+        Aim { rounds: Rounds::Paid, prices_paths: true, relevance: Relevance { keeps_loop_heads: true } }
+    }
+
+    fn team(&self) -> Vec<Member> {
+        let until_no_higher_bound =
+            Patience { effort: |workspace| 2_000_000 * network_size(workspace, 50), news: height_of_lower_bound };
+        vec![
+            Member { patience: Some(until_no_higher_bound), ..LEARNING },
+            // Termination only saves the search for an infinite run.
+            Member { patience: Patience::in_all(|_| 3_000_000), ..RANKING },
+            Member { patience: Patience::in_all(|workspace| 300_000 * network_size(workspace, 60)), ..RUNS },
+            CHAINING,
+            Member { patience: Patience::in_all(|_| 1_000_000), ..SETS },
+        ]
+    }
+
+    fn merge(&self, kept: &mut Vec<Arc<Finding>>, new: Finding) -> Option<StopReason> {
+        let Answer::LowerBound(bound) = new.certificate.answer() else { return None };
+        if kept.iter().all(|old| old.certificate.answer().lower_bound() < Some(bound)) {
+            kept.retain(|old| old.certificate.answer().lower_bound().is_none());
+            kept.push(Arc::new(new));
+        }
+        (bound == Bound::Infinite).then_some(StopReason::Decided)
+    }
+}

@@ -1,0 +1,121 @@
+//! Runs one analysis in a process that is limited in time and memory, and cannot outlive the sweep.
+
+use super::row::Status;
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::process::{Pid, Resource, Rlimit, getpid, getppid, setrlimit};
+use std::io::{self, Read};
+use std::os::fd::OwnedFd;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+/// The analyzer keeps its own limit. It is killed only if it is this late.
+const GRACE: Duration = Duration::from_millis(1_500);
+const KEPT_BYTES: usize = 2_000;
+
+pub struct Ending {
+    pub status: Status,
+    /// The answer, or else what went wrong.
+    pub text: String,
+    pub seconds: f64,
+}
+
+pub fn run(mut command: Command, timeout: Duration, memory_mib: u64) -> io::Result<Ending> {
+    // In a group of its own it does not see Ctrl-C, which would be recorded as a crash.
+    command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).process_group(0);
+    let parent = getpid();
+    // SAFETY: between fork and exec, `confine` makes only system calls, and allocates nothing.
+    unsafe { command.pre_exec(move || confine(parent, memory_mib)) };
+    let started = Instant::now();
+    let mut child = command.spawn()?;
+    let pipes = [child.stdout.take().map(OwnedFd::from), child.stderr.take().map(OwnedFd::from)];
+    let output = read_until(pipes.map(|pipe| pipe.map(io::PipeReader::from)), started + timeout + GRACE);
+    if output.is_none() {
+        child.kill()?;
+    }
+    let (exit, seconds) = (child.wait()?, (started.elapsed().as_secs_f64() * 1e4).round() / 1e4);
+    let Some([stdout, stderr]) = output else {
+        return Ok(Ending { status: Status::Hung, text: "it overran the time limit, and was killed".into(), seconds });
+    };
+    let lacks_memory =
+        ["memory", "bad_alloc", "failed to map", "start a thread", "allocate"].iter().any(|sign| stderr.contains(sign));
+    let complaint = stderr.trim().trim_start_matches("error: ").to_owned();
+    let (status, text) = match (exit.code(), stdout.lines().next()) {
+        (Some(0), Some(answer)) => (Status::Answered, answer.to_owned()),
+        (Some(2), _) if !stderr.contains("cannot read it: out of memory") => (Status::BadInput, complaint),
+        _ if lacks_memory => {
+            (Status::OutOfMemory, format!("it passed the memory limit of {memory_mib} MiB: {complaint}"))
+        }
+        (Some(code), _) => (Status::Crashed, format!("exit status {code}: {complaint}")),
+        (None, _) => (Status::Crashed, format!("killed by signal {}: {complaint}", exit.signal().unwrap_or(0))),
+    };
+    Ok(Ending { status, text: text.trim_end_matches([':', ' ']).into(), seconds })
+}
+
+/// Limits the memory of the calling process, and ties its life to that of its parent.
+fn confine(parent: Pid, memory_mib: u64) -> io::Result<()> {
+    #[cfg(target_os = "linux")]
+    rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::KILL))?;
+    if getppid() != Some(parent) {
+        return Err(io::ErrorKind::NotFound.into());
+    }
+    for (resource, bytes) in [(Resource::Data, memory_mib << 20), (Resource::Core, 0)] {
+        // This fails only where a lower limit is in force already.
+        let _ = setrlimit(resource, Rlimit { current: Some(bytes), maximum: Some(bytes) });
+    }
+    Ok(())
+}
+
+/// Reads both pipes to their ends, and keeps the start of each. `None` if the deadline comes first.
+fn read_until(mut pipes: [Option<io::PipeReader>; 2], deadline: Instant) -> Option<[String; 2]> {
+    let mut kept = [Vec::new(), Vec::new()];
+    let mut buffer = [0; 1 << 14];
+    while pipes.iter().any(Option::is_some) {
+        let left = deadline.saturating_duration_since(Instant::now());
+        let ready = readable(&pipes, left);
+        if ready.is_empty() && left.is_zero() {
+            return None;
+        }
+        for i in ready {
+            match pipes[i].as_mut()?.read(&mut buffer) {
+                Ok(length @ 1..) => kept[i].extend(&buffer[..length.min(KEPT_BYTES - kept[i].len())]),
+                _ => pipes[i] = None,
+            }
+        }
+    }
+    Some(kept.map(|bytes| String::from_utf8_lossy(&bytes).into_owned()))
+}
+
+/// Waits for some of the open pipes to have data or to end, and returns their positions.
+fn readable(pipes: &[Option<io::PipeReader>], patience: Duration) -> Vec<usize> {
+    let open: Vec<usize> = (0..pipes.len()).filter(|&i| pipes[i].is_some()).collect();
+    let mut polled: Vec<PollFd> = pipes.iter().flatten().map(|pipe| PollFd::new(pipe, PollFlags::IN)).collect();
+    // After an interruption nothing is ready, and the caller asks again.
+    let _ = poll(&mut polled, Timespec::try_from(patience).ok().as_ref());
+    open.into_iter().zip(polled).filter(|(_, pipe)| !pipe.revents().is_empty()).map(|(i, _)| i).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn shell(script: &str) -> Ending {
+        let mut command = Command::new("sh");
+        command.args(["-c", script]);
+        run(command, Duration::ZERO, 100).unwrap()
+    }
+
+    #[test]
+    fn each_way_to_end_gets_its_status() {
+        for (script, status, text) in [
+            ("echo NO; head -c 200000 /dev/zero", Status::Answered, "NO"),
+            ("echo 'error: bad' >&2; exit 2", Status::BadInput, "bad"),
+            ("kill -SEGV $$", Status::Crashed, "killed by signal 11"),
+            ("echo 'memory allocation failed' >&2; kill -ABRT $$", Status::OutOfMemory, "it passed the memory limit"),
+            ("echo NO; kill -STOP $$", Status::Hung, "it overran"),
+        ] {
+            let ending = shell(script);
+            assert!(ending.status == status && ending.text.starts_with(text), "{script}: {}", ending.text);
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! Many files: running them, storing the results, and comparing runs.
+
+mod child;
+mod claims;
+mod comparison;
+mod files;
+mod html;
+mod known;
+mod plots;
+mod progress;
+mod row;
+mod runner;
+mod store;
+mod summary;
+
+pub use runner::run;
+pub use summary::report;

@@ -1,0 +1,109 @@
+//! One line of a results file.
+
+use crate::cli::process::Failure;
+use serde::{Deserialize, Serialize};
+use std::io::BufRead;
+use std::path::Path;
+
+pub const FORMAT_VERSION: u32 = 1;
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Status {
+    Answered,
+    BadInput,
+    Crashed,
+    /// It overran the time limit and was killed.
+    Hung,
+    OutOfMemory,
+}
+
+impl Status {
+    /// What stands in place of an answer.
+    pub fn word(self) -> &'static str {
+        ["ANSWERED", "ERROR", "CRASH", "TIMEOUT", "MEMOUT"][self as usize]
+    }
+}
+
+/// What must be equal for results to belong to one run.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Settings {
+    pub goal: String,
+    pub timeout: f64,
+    pub memory_mib: u64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub label: Option<String>,
+}
+
+impl std::fmt::Display for Settings {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "--goal {} --timeout {} --memory {}", self.goal, self.timeout, self.memory_mib)?;
+        self.label.as_ref().map_or(Ok(()), |label| write!(f, " --label {label:?}"))
+    }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Row {
+    pub format_version: u32,
+    pub file: String,
+    pub answer: String,
+    pub seconds: f64,
+    pub status: Status,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub message: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub certificate: Option<String>,
+    /// Of the file's content. Empty if it could not be read.
+    pub sha256: String,
+    /// The version of the analyzer.
+    pub analyzer: String,
+    #[serde(flatten)]
+    pub settings: Settings,
+}
+
+impl Row {
+    pub fn is_solved(&self) -> bool {
+        self.status == Status::Answered && !["MAYBE", "FAIL"].contains(&self.answer.as_str())
+    }
+}
+
+/// Hands over each complete row with its line, and returns whether a torn last line follows them.
+pub fn read_rows(
+    mut input: impl BufRead,
+    path: &Path,
+    mut visit: impl FnMut(Row, &[u8]) -> Result<(), Failure>,
+) -> Result<bool, Failure> {
+    #[derive(Deserialize)]
+    struct Header {
+        format_version: u32,
+    }
+    let mut line = Vec::new();
+    for number in 1.. {
+        line.clear();
+        if input.read_until(b'\n', &mut line).map_err(|error| Failure::at(path, format!("cannot read it: {error}")))?
+            == 0
+        {
+            break;
+        }
+        let text = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line).trim_ascii();
+        let bad = |why: String| Failure::at(path, format!("line {number}: {why}"));
+        match serde_json::from_slice::<Header>(text) {
+            _ if text.is_empty() => {}
+            Ok(Header { format_version: FORMAT_VERSION }) => {
+                visit(
+                    serde_json::from_slice(text).map_err(|error| bad(format!("not a result of a sweep: {error}")))?,
+                    text,
+                )?;
+            }
+            Ok(Header { format_version }) => {
+                return Err(bad(format!(
+                    "it has format version {format_version}, and this release reads version {FORMAT_VERSION}"
+                )));
+            }
+            // A crash leaves the start of a row, or zeros.
+            Err(error) if !line.ends_with(b"\n") && !error.is_data() && matches!(text[0], b'{' | 0) => return Ok(true),
+            Err(error) => return Err(bad(format!("not a result of a sweep: {error}"))),
+        }
+    }
+    Ok(false)
+}

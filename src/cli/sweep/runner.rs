@@ -1,0 +1,122 @@
+//! `its-analyze sweep`.
+
+use super::files::{self, Key};
+use super::progress::Progress;
+use super::row::{FORMAT_VERSION, Row, Settings, Status};
+use super::store::Store;
+use super::{child, summary::printable};
+use crate::cli::args::SweepArgs;
+use crate::cli::process::{Failure, emit, warn};
+use its_analyze::Goal;
+use rayon::iter::{ParallelBridge, ParallelIterator};
+use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::process::Command;
+use std::sync::{Mutex, PoisonError};
+
+/// For each file of the sweep: its content when the sweep began, and whether it has a result.
+type Plan = FxHashMap<Key, (Key, bool)>;
+
+pub fn run(args: &SweepArgs) -> Result<(), Failure> {
+    if let Some(missing) = args.paths.iter().find(|path| !path.exists()) {
+        return Err(Failure::at(missing, "no such file or folder"));
+    }
+    let is_resumed = args.results.metadata().is_ok_and(|data| data.len() > 0);
+    let entry = |path: &Path| {
+        (
+            files::key(files::name_of(path)),
+            (if is_resumed { files::key(files::content_hash(path)) } else { Key::default() }, false),
+        )
+    };
+    let mut plan: Plan = files::walk(&args.paths, args.shard).map(|path| entry(&path)).collect();
+    if plan.is_empty() && files::walk(&args.paths, None).next().is_none() {
+        return Err(Failure::new("the folders hold no .koat, .smt2 or .ari file"));
+    }
+    if let Some(folder) = &args.certificates {
+        std::fs::create_dir_all(folder)
+            .map_err(|error| Failure::at(folder, format!("cannot make the folder: {error}")))?;
+    }
+    let goal = Goal::from(args.goal).name().into();
+    let settings =
+        Settings { goal, timeout: args.timeout.as_secs_f64(), memory_mib: args.memory, label: args.label.clone() };
+    let mut counts = BTreeMap::new();
+    let store = Store::open(&args.results, &settings, |row| is_still_good(row, args, &mut plan, &mut counts))?;
+
+    let analyzer = std::env::current_exe()
+        .map_err(|error| Failure::new(format!("cannot find the analyzer's own file: {error}")))?;
+    let jobs = args.jobs.or(std::thread::available_parallelism().ok()).map_or(1, usize::from).min(plan.len().max(1));
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(jobs).build().map_err(|error| Failure::new(error.to_string()))?;
+    let shared = Mutex::new((store, Progress::new(counts, plan.len())));
+    let open = files::walk(&args.paths, args.shard)
+        .filter(|path| plan.get(&files::key(files::name_of(path))).is_some_and(|(_, done)| !done));
+    let result = pool.install(|| {
+        open.par_bridge().try_for_each(|path| {
+            let row = analyze(&analyzer, &path, args, &settings)?;
+            let (store, progress) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
+            store.append(&row).map(|()| progress.record(&row))
+        })
+    });
+    let summary = shared.lock().unwrap_or_else(PoisonError::into_inner).1.finish();
+    result.and_then(|()| emit(summary))
+}
+
+/// Whether an earlier row stays. One that does marks its file as done.
+fn is_still_good(row: &Row, args: &SweepArgs, plan: &mut Plan, counts: &mut BTreeMap<String, usize>) -> bool {
+    let Some((content, is_done)) = plan.get_mut(&files::key(&row.file)) else { return true };
+    let lacks_certificate = args.certificates.is_some()
+        && row.is_solved()
+        && !row.certificate.as_ref().is_some_and(|c| Path::new(c).exists());
+    if *is_done {
+        return false;
+    } else if *content != files::key(&row.sha256) || lacks_certificate {
+        let why = if *content == files::key(&row.sha256) { "has no certificate" } else { "has changed" };
+        warn(&format!("note: {} {why}, and is run again", printable(&row.file)));
+        return false;
+    }
+    *is_done = true;
+    *counts.entry(row.answer.clone()).or_default() += 1;
+    true
+}
+
+fn analyze(analyzer: &Path, path: &Path, args: &SweepArgs, settings: &Settings) -> Result<Row, Failure> {
+    let (file, sha256) = (files::name_of(path), files::content_hash(path));
+    let mut command = Command::new(analyzer);
+    command.args(["--goal", &settings.goal, "--timeout", &settings.timeout.to_string(), "--jobs", "1"]);
+    let certificate = args.certificates.as_ref().map(|folder| {
+        let stem: String = file.rsplit('/').next().unwrap_or_default().chars().take(50).collect();
+        folder.join(format!("{stem}.{}.{}.json", files::hex(&files::key(&file)[..6]), settings.goal))
+    });
+    if let Some(certificate) = &certificate {
+        command.arg("--certificate").arg(Path::new(".").join(certificate));
+    }
+    // The prefix keeps a file named `-` or `check` from meaning something else.
+    command.arg(Path::new(".").join(path));
+    let ending = child::run(command, args.timeout, args.memory)
+        .map_err(|error| Failure::at(analyzer, format!("cannot run it: {error}")))?;
+    if ending.status == Status::BadInput && ending.text.contains("cannot write the certificate") {
+        // That is no result for this file: the disk is full, say.
+        return Err(Failure::new(format!("{}. The same command resumes the sweep", ending.text)));
+    }
+    let (answer, message) = if ending.status == Status::Answered {
+        (ending.text, None)
+    } else {
+        (ending.status.word().into(), Some(ending.text))
+    };
+    let certificate =
+        certificate.filter(|_| message.is_none() && answer != "MAYBE").map(|path| path.to_string_lossy().into());
+    let (analyzer, settings) = (env!("CARGO_PKG_VERSION").into(), settings.clone());
+    Ok(Row {
+        format_version: FORMAT_VERSION,
+        file,
+        answer,
+        seconds: ending.seconds,
+        status: ending.status,
+        message,
+        certificate,
+        sha256,
+        analyzer,
+        settings,
+    })
+}

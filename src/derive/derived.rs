@@ -1,0 +1,130 @@
+//! Derived rules as the search holds them: shared, and with their derivation attached but not yet checked.
+
+use crate::arith::Var;
+use crate::its::{Program, Rule};
+use crate::proof::{Certificate, Claim, Derivation, original};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
+use std::ops::Deref;
+use std::sync::Arc;
+
+/// An under-approximation of the program, once the checker has accepted its derivation.
+#[derive(Clone)]
+pub struct Derived(Arc<Node>);
+
+struct Node {
+    rule: Rule,
+    derivation: Derivation<Derived>,
+    loop_depth: usize,
+}
+
+/// A derivation can be as deep as a program is long.
+impl Drop for Node {
+    fn drop(&mut self) {
+        let derivation = std::mem::replace(&mut self.derivation, Derivation::Original(0));
+        stacker::maybe_grow(64 << 10, 1 << 20, || drop(derivation));
+    }
+}
+
+impl Deref for Derived {
+    type Target = Rule;
+    fn deref(&self) -> &Rule {
+        &self.0.rule
+    }
+}
+
+impl Derived {
+    pub fn original(program: &Program, index: usize, dropped: &BTreeSet<Var>) -> Option<Derived> {
+        let rule = original(program, index, dropped)?;
+        Some(Derived(Arc::new(Node { rule, derivation: Derivation::Original(index), loop_depth: 0 })))
+    }
+
+    /// `None` if the premises do not fit, or a term passes the size limits.
+    pub fn new(derivation: Derivation<Derived>) -> Option<Derived> {
+        let premises = derivation.premises();
+        let rule = derivation.conclusion(&premises.iter().map(|p| &p.0.rule).collect::<Vec<_>>())?;
+        let iterates = matches!(derivation, Derivation::Accelerate { .. } | Derivation::Induction { .. });
+        let loop_depth = premises.iter().map(|p| p.loop_depth()).max().unwrap_or(0) + usize::from(iterates);
+        Some(Derived(Arc::new(Node { rule, derivation, loop_depth })))
+    }
+
+    pub fn chain(&self, next: &Derived) -> Option<Derived> {
+        Derived::new(Derivation::Chain(self.clone(), next.clone()))
+    }
+
+    pub fn derivation(&self) -> &Derivation<Derived> {
+        &self.0.derivation
+    }
+
+    /// How deeply accelerations are nested in the derivation.
+    pub fn loop_depth(&self) -> usize {
+        self.0.loop_depth
+    }
+
+    /// Tells this rule from all others that are alive.
+    pub fn identity(&self) -> usize {
+        Arc::as_ptr(&self.0) as usize
+    }
+
+    /// The positions of the program's rules that this one is made of.
+    pub fn origins(&self) -> BTreeSet<usize> {
+        let mut origins = BTreeSet::new();
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![self];
+        while let Some(rule) = pending.pop() {
+            if let Derivation::Original(index) = rule.derivation() {
+                origins.insert(*index);
+            } else if seen.insert(rule.identity()) {
+                pending.extend(rule.derivation().premises());
+            }
+        }
+        origins
+    }
+}
+
+/// Lists derived rules for a certificate, each once and after its premises.
+#[derive(Default)]
+pub struct Export {
+    rules: Vec<Derivation<usize>>,
+    /// Holding each rule keeps its identity from being reused.
+    positions: FxHashMap<usize, (usize, Derived)>,
+}
+
+impl Export {
+    /// Lists a rule with all that it rests on, and returns its position.
+    pub fn add(&mut self, rule: &Derived) -> usize {
+        let mut pending = vec![rule];
+        while let Some(&next) = pending.last() {
+            let is_missing = |rule: &Derived| !self.positions.contains_key(&rule.identity());
+            if let Some(premise) = next.derivation().premises().into_iter().find(|premise| is_missing(premise)) {
+                pending.push(premise);
+                continue;
+            }
+            pending.pop();
+            if is_missing(next) {
+                self.rules.push(next.derivation().map(|premise| self.positions[&premise.identity()].0));
+                self.positions.insert(next.identity(), (self.rules.len() - 1, next.clone()));
+            }
+        }
+        self.positions[&rule.identity()].0
+    }
+
+    pub fn finish(self, dropped: &BTreeSet<Var>, claim: Claim) -> Certificate {
+        Certificate::new(dropped.clone(), self.rules, claim)
+    }
+}
+
+impl Certificate {
+    /// The listed rules, for explaining a certificate that has been checked.
+    pub(crate) fn derived_rules(&self, program: &Program) -> Option<Vec<Derived>> {
+        let mut rules: Vec<Derived> = Vec::new();
+        for derivation in &self.rules {
+            rules.push(match derivation {
+                Derivation::Original(index) => Derived::original(program, *index, &self.dropped)?,
+                _ if derivation.premises().iter().any(|&&index| index >= rules.len()) => return None,
+                _ => Derived::new(derivation.map(|&index| rules[index].clone()))?,
+            });
+        }
+        Some(rules)
+    }
+}

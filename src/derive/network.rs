@@ -1,0 +1,185 @@
+//! The graph that the search for runs works on.
+//!
+//! It is the program without the rules that lead to nothing of interest, with its disjunctions split into cases, and
+//! contracted wherever that adds no rules. All its rules are derived, so a path through it is a real run.
+
+use super::{Contractible, Derived, contract, restrict, tidy};
+use crate::arith::{Subst, Var};
+use crate::its::{Graph, Liveness, Location, Program, Rule};
+use crate::smt::{Assertions, Deadline};
+use rustc_hash::FxHashSet;
+use std::collections::{BTreeMap, BTreeSet};
+
+const MAX_CASES: usize = 8;
+const MAX_CONTRACTED_SIZE: usize = 400;
+
+/// Which parts of the graph a search needs.
+#[derive(Clone, Copy, Debug)]
+pub struct Relevance {
+    /// Whether each loop keeps its own head, so that loops can be accelerated from the inside out.
+    pub keeps_loop_heads: bool,
+}
+
+pub struct Network {
+    pub start: Location,
+    outgoing: BTreeMap<Location, Vec<Derived>>,
+    graph: Graph,
+    liveness: Liveness,
+}
+
+impl Network {
+    pub fn new(program: &Program, dropped: &BTreeSet<Var>, relevance: Relevance, deadline: &Deadline) -> Network {
+        let start = program.start();
+        let originals = (0..program.rule_count()).filter_map(|index| Derived::original(program, index, dropped));
+        let originals = pruned(originals.collect(), start);
+        let liveness = Liveness::new(originals.iter().map(|rule| &**rule));
+        let cases = pruned(split_into_cases(&originals, &liveness, deadline), start);
+
+        let mut kept = BTreeSet::from([start]);
+        if relevance.keeps_loop_heads {
+            kept.extend(loop_heads(&cases, start));
+        }
+        let mut contraction = Contraction { rules: cases, chains: Vec::new(), kept, liveness: &liveness, deadline };
+        contract(&mut contraction);
+
+        let mut outgoing: BTreeMap<Location, Vec<Derived>> = BTreeMap::new();
+        for rule in pruned(contraction.rules, start) {
+            outgoing.entry(rule.source).or_default().push(rule);
+        }
+        let graph = graph_of(outgoing.values().flatten());
+        Network { start, outgoing, graph, liveness }
+    }
+
+    pub fn from(&self, location: Location) -> &[Derived] {
+        self.outgoing.get(&location).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn rules(&self) -> impl Iterator<Item = &Derived> {
+        self.outgoing.values().flatten()
+    }
+
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    pub fn is_live(&self, location: Location, var: Var) -> bool {
+        self.liveness.is_live(location, var)
+    }
+
+    pub fn tidy(&self, rule: &Derived) -> Option<Derived> {
+        tidy_for(&self.liveness, rule)
+    }
+}
+
+fn tidy_for(liveness: &Liveness, rule: &Derived) -> Option<Derived> {
+    tidy(rule, &|var| liveness.is_live(rule.target, var))
+}
+
+fn graph_of<'a>(rules: impl IntoIterator<Item = &'a Derived>) -> Graph {
+    Graph::new(rules.into_iter().map(|rule| rule.edge()))
+}
+
+fn may_be_enabled(rule: &Derived) -> bool {
+    Assertions::of(&rule.guard).may_be_satisfiable()
+}
+
+/// A run can end right after such a rule and still be expensive.
+fn has_varying_cost(rule: &Derived) -> bool {
+    rule.cost.as_constant().is_none()
+}
+
+fn split_into_cases(rules: &[Derived], liveness: &Liveness, deadline: &Deadline) -> Vec<Derived> {
+    let mut cases = Vec::new();
+    for rule in rules.iter().take_while(|_| !deadline.has_passed()) {
+        for guard in rule.guard.cases(MAX_CASES) {
+            if let Some(case) = restrict(rule, &Subst::default(), guard)
+                && let Some(case) = tidy_for(liveness, &case)
+                && may_be_enabled(&case)
+            {
+                cases.push(case);
+            }
+        }
+    }
+    cases
+}
+
+/// The targets of back edges.
+fn loop_heads(rules: &[Derived], start: Location) -> Vec<Location> {
+    let position: BTreeMap<Location, usize> = graph_of(rules).reverse_postorder(start).into_iter().zip(0..).collect();
+    let back_edges = rules.iter().filter(|rule| position.get(&rule.target) <= position.get(&rule.source));
+    back_edges.map(|rule| rule.target).collect()
+}
+
+/// The rules that lie on a way from the start to a cycle or to a varying cost.
+fn pruned(mut rules: Vec<Derived>, start: Location) -> Vec<Derived> {
+    rules.retain(|rule| !rule.guard.is_false());
+    let graph = graph_of(&rules);
+    let reached = graph.reachable_from([start]);
+    let mut ends: Vec<Location> = graph.cyclic_components().into_iter().flatten().collect();
+    ends.extend(rules.iter().filter(|rule| has_varying_cost(rule)).map(|rule| rule.source));
+    let useful = graph.leading_to(ends);
+    rules.retain(|rule| reached.contains(&rule.source) && (useful.contains(&rule.target) || has_varying_cost(rule)));
+    rules
+}
+
+struct Contraction<'a> {
+    rules: Vec<Derived>,
+    /// The new rules of this round.
+    chains: Vec<Derived>,
+    kept: BTreeSet<Location>,
+    liveness: &'a Liveness,
+    deadline: &'a Deadline,
+}
+
+impl Contraction<'_> {
+    /// `None` if a chain is too large, or would hide a rule after which a run may want to stop.
+    fn chain_each(&self, incoming: &[Derived], outgoing: &[Derived]) -> Option<Vec<Derived>> {
+        let mut chains = Vec::new();
+        for first in incoming {
+            for second in outgoing {
+                let chain = tidy_for(self.liveness, &first.chain(second)?)?;
+                if chain.size() > MAX_CONTRACTED_SIZE || has_varying_cost(first) {
+                    return None;
+                }
+                chains.push(chain);
+            }
+        }
+        Some(chains)
+    }
+}
+
+impl Contractible for Contraction<'_> {
+    type Edge = Derived;
+
+    fn edges(&self) -> Vec<Derived> {
+        self.rules.clone()
+    }
+
+    fn rule(edge: &Derived) -> &Rule {
+        edge
+    }
+
+    fn bypass(&mut self, location: Location, incoming: &[Derived], outgoing: &[Derived]) -> bool {
+        let adds_rules = incoming.len() * outgoing.len() > incoming.len() + outgoing.len();
+        if adds_rules || self.kept.contains(&location) {
+            return false;
+        }
+        let chains = self.chain_each(incoming, outgoing).unwrap_or_default();
+        if chains.is_empty() {
+            self.kept.insert(location);
+            return false;
+        }
+        self.chains.extend(chains.into_iter().filter(may_be_enabled));
+        true
+    }
+
+    fn end_round(&mut self, bypassed: &BTreeSet<Location>) -> bool {
+        if !bypassed.is_empty() {
+            self.rules.retain(|rule| !bypassed.contains(&rule.source) && !bypassed.contains(&rule.target));
+            self.rules.append(&mut self.chains);
+            let mut seen = FxHashSet::default();
+            self.rules.retain(|rule| seen.insert(Rule::clone(rule)));
+        }
+        !self.deadline.has_passed()
+    }
+}

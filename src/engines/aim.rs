@@ -1,0 +1,20 @@
+//! What the engines that search for runs are to look for.
+
+use crate::derive::Relevance;
+use crate::infer::Rounds;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Aim {
+    /// What is asked of each round of an infinite run.
+    pub rounds: Rounds,
+    /// Whether finite paths are wanted for their cost.
+    pub prices_paths: bool,
+    pub relevance: Relevance,
+}
+
+impl Aim {
+    /// Whether a part of the program is still of interest once it is known to end.
+    pub fn values_finite_runs(&self) -> bool {
+        self.prices_paths
+    }
+}

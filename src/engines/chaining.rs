@@ -1,0 +1,277 @@
+//! Accelerate and chain, after Frohn, Naaf, Brockschmidt and Giesl, "Inferring Lower Runtime Bounds for Integer Programs".
+//!
+//! It eliminates one location after another, from the innermost loops out to the start. The self-loops of a location
+//! are accelerated in parallel. Each way in is then chained with each way to stay and each way out, so that outer
+//! loops become self-loops in turn. Ways to finish, such as a recurrent set, are handed back towards the start.
+
+use super::{Engine, Progress, Workspace};
+use crate::arith::Model;
+use crate::derive::Derived;
+use crate::infer::RecurrentCycle;
+use crate::its::Location;
+use crate::smt::{Solver, Work};
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+/// These caps keep chaining from blowing up.
+const MAX_PARALLEL_RULES: usize = 9;
+const MAX_ENDINGS: usize = 12;
+const MAX_LOOPS: usize = 8;
+const MAX_NESTING: usize = 2;
+const MAX_RULE_SIZE: usize = 600;
+
+/// `None` is the empty path.
+type Path = Option<Derived>;
+
+/// A way to finish: into a recurrent set, or else just after a rule whose cost varies.
+#[derive(Clone)]
+struct Ending {
+    path: Path,
+    cycle: Option<Arc<RecurrentCycle>>,
+}
+
+pub struct Chaining<'a> {
+    workspace: &'a Workspace<'a>,
+    /// The locations yet to be eliminated, the next last.
+    order: Vec<Location>,
+    outgoing: BTreeMap<Location, Vec<Derived>>,
+    predecessors: BTreeMap<Location, Vec<Location>>,
+    endings: BTreeMap<Location, Vec<Ending>>,
+    current: Option<Elimination>,
+}
+
+/// A location that has been taken out of the graph, and what is yet to be chained through it.
+struct Elimination {
+    entries: Vec<Path>,
+    /// Ways in, each with some time spent at the location.
+    arrivals: Vec<Path>,
+    /// Ways to spend time at the location.
+    stays: Vec<Derived>,
+    exits: Vec<Derived>,
+    endings: Vec<Ending>,
+}
+
+impl Engine for Chaining<'_> {
+    fn step(&mut self, solver: &mut Solver) -> Progress {
+        let Some(mut current) = self.current.take() else {
+            let Some(location) = self.order.pop() else { return Progress::Done };
+            self.current = Some(self.take_out(location, solver));
+            return Progress::Working;
+        };
+        if let Some(arrival) = current.arrivals.pop() {
+            self.leave(&arrival, &current, solver);
+            self.current = Some(current);
+        } else if let Some(entry) = current.entries.pop() {
+            current.arrivals = self.arrivals(entry, &current.stays, solver);
+            self.current = Some(current);
+        }
+        Progress::Working
+    }
+}
+
+impl<'a> Chaining<'a> {
+    pub fn new(workspace: &'a Workspace<'a>) -> Self {
+        let network = workspace.network();
+        let mut chaining = Chaining {
+            workspace,
+            order: network.graph().reverse_postorder(network.start),
+            outgoing: BTreeMap::new(),
+            predecessors: BTreeMap::new(),
+            endings: BTreeMap::new(),
+            current: None,
+        };
+        for rule in network.rules() {
+            chaining.insert(rule.clone());
+        }
+        chaining
+    }
+
+    /// A key that is lower for better rules: a cost of high degree if that is wanted, and otherwise small rules.
+    fn rank(&self) -> impl Fn(&Derived) -> (Reverse<u32>, usize) + Copy + use<> {
+        let prices_paths = self.workspace.aim.prices_paths;
+        move |rule| (Reverse(if prices_paths { rule.cost.degree() } else { 0 }), rule.size())
+    }
+
+    fn insert(&mut self, rule: Derived) {
+        let (rank, target) = (self.rank(), rule.target);
+        let siblings = self.outgoing.entry(rule.source).or_default();
+        if siblings.iter().any(|known| **known == *rule) {
+            return;
+        }
+        self.predecessors.entry(target).or_default().push(rule.source);
+        siblings.push(rule);
+        let mut parallel: Vec<usize> = (0..siblings.len()).filter(|&i| siblings[i].target == target).collect();
+        if parallel.len() > MAX_PARALLEL_RULES {
+            // The smallest stay whatever they cost: an expensive run may have to skip this part.
+            parallel.sort_by_key(|&i| siblings[i].size());
+            if let Some(&worst) = parallel[MAX_PARALLEL_RULES / 3..].iter().max_by_key(|&&i| rank(&siblings[i])) {
+                siblings.remove(worst);
+            }
+        }
+    }
+
+    /// Both paths in a row, if that is feasible and small.
+    fn join(&self, first: Option<&Derived>, second: &Derived, solver: &mut Solver) -> Option<Derived> {
+        let Some(first) = first else { return Some(second.clone()) };
+        solver.charge(Work::Rewrite, first.size() + second.size());
+        let both = first.chain(second)?;
+        if both.guard.is_false() || solver.is_late() {
+            return None;
+        }
+        let both = self.workspace.network().tidy(&both)?;
+        if both.size() > MAX_RULE_SIZE {
+            return None;
+        }
+        solver.solve(&both.guard).model()?;
+        Some(both)
+    }
+
+    fn take_out(&mut self, location: Location, solver: &mut Solver) -> Elimination {
+        let rules = self.outgoing.remove(&location).unwrap_or_default();
+        let (loops, exits): (Vec<_>, Vec<_>) = rules.into_iter().partition(|rule| rule.is_loop());
+        let stays = self.stays(loops, solver);
+
+        let mut endings = self.endings.remove(&location).unwrap_or_default();
+        for cycle in self.workspace.loops.learned_at(location).recurrent.iter().take(MAX_ENDINGS) {
+            endings.push(Ending { path: None, cycle: Some(cycle.clone()) });
+        }
+        if self.workspace.aim.prices_paths {
+            endings.push(Ending { path: None, cycle: None });
+        }
+
+        let mut entries = if location == self.workspace.network().start { vec![None] } else { Vec::new() };
+        for source in self.predecessors.remove(&location).unwrap_or_default() {
+            if let Some(rules) = self.outgoing.get_mut(&source) {
+                entries.extend(rules.extract_if(.., |rule| rule.target == location).map(Some));
+            }
+        }
+        Elimination { entries, arrivals: Vec::new(), stays, exits, endings }
+    }
+
+    /// The accelerations of nests, of single loops and of pairs of loops, and then a few of the loops themselves.
+    fn stays(&self, loops: Vec<Derived>, solver: &mut Solver) -> Vec<Derived> {
+        let others = |a: &Derived| loops.iter().filter(|b| a.identity() != b.identity()).collect::<Vec<_>>();
+        let pairs = loops.iter().flat_map(|a| others(a).into_iter().map(move |b| (a, b)));
+        let mut cycles = loops.clone();
+        for (first, second) in pairs.take(MAX_LOOPS) {
+            cycles.extend(self.join(Some(first), second, solver));
+        }
+        let mut stays = self.accelerate(&cycles, solver);
+        let mut inner = stays.clone();
+        for _ in 0..loops.len().saturating_sub(1).min(MAX_NESTING) {
+            let nests = self.nests(&inner, &loops, solver);
+            inner = self.accelerate(&nests, solver);
+            stays.splice(..0, inner.iter().take(MAX_LOOPS / 2).cloned());
+        }
+        stays.truncate(2 * MAX_LOOPS);
+        stays.extend(loops.into_iter().take(MAX_LOOPS / 2));
+        stays
+    }
+
+    /// Nested loops at one location: an inner one runs many times, before or after a step of an outer one.
+    fn nests(&self, accelerated: &[Derived], loops: &[Derived], solver: &mut Solver) -> Vec<Derived> {
+        let mut pairs = Vec::new();
+        for inner in accelerated {
+            let origins = inner.origins();
+            for outer in loops.iter().filter(|outer| !outer.origins().is_subset(&origins)) {
+                pairs.extend([(inner, outer), (outer, inner)]);
+            }
+        }
+        pairs.truncate(4 * MAX_LOOPS);
+        pairs.into_iter().filter_map(|(first, second)| self.join(Some(first), second, solver)).collect()
+    }
+
+    /// Studies cycles in parallel, and returns their best accelerations.
+    fn accelerate(&self, cycles: &[Derived], solver: &mut Solver) -> Vec<Derived> {
+        let workspace = self.workspace;
+        let found = workspace.in_parallel(cycles, solver, |cycle, solver| {
+            let Some(study) = workspace.study(cycle, solver) else { return Vec::new() };
+            workspace.recurrent(&study, solver);
+            workspace.accelerations(&study, solver).to_vec()
+        });
+        let mut rules = found.concat();
+        rules.sort_by_key(self.rank());
+        rules.dedup_by(|a, b| **a == **b);
+        rules.truncate(MAX_LOOPS);
+        rules
+    }
+
+    /// A way into a location, followed by two, one or no ways to stay there.
+    fn arrivals(&self, entry: Path, stays: &[Derived], solver: &mut Solver) -> Vec<Path> {
+        let mut once = Vec::new();
+        for (index, stay) in stays.iter().enumerate() {
+            if let Some(rule) = self.join(entry.as_ref(), stay, solver) {
+                once.push((index, rule));
+            }
+        }
+        // The first and the last iteration of a loop often take another path than the others.
+        let mut pairs = Vec::new();
+        for (used, first) in &once {
+            for (index, stay) in stays.iter().enumerate() {
+                if index != *used && first.loop_depth() + stay.loop_depth() > 0 {
+                    pairs.push((first, stay));
+                }
+            }
+        }
+        pairs.truncate(8 * MAX_LOOPS);
+        let joined = pairs.into_iter().filter_map(|(first, stay)| self.join(Some(first), stay, solver));
+        let mut rules: Vec<Derived> = joined.take(2 * MAX_LOOPS).collect();
+        rules.sort_by_key(self.rank());
+        rules.truncate(MAX_LOOPS);
+        rules.extend(once.into_iter().map(|(_, rule)| rule));
+        rules.into_iter().map(Some).chain([entry]).collect()
+    }
+
+    /// Chains one way in with the ways to leave and to finish.
+    fn leave(&mut self, arrival: &Path, at: &Elimination, solver: &mut Solver) {
+        for exit in &at.exits {
+            if let Some(rule) = self.join(arrival.as_ref(), exit, solver) {
+                self.insert(rule);
+            }
+        }
+        for Ending { path, cycle } in &at.endings {
+            let path = match path {
+                None => arrival.clone(),
+                Some(rest) => match self.join(arrival.as_ref(), rest, solver) {
+                    Some(joined) => Some(joined),
+                    None => continue,
+                },
+            };
+            self.hand_back(Ending { path, cycle: cycle.clone() }, solver);
+        }
+    }
+
+    /// Keeps a feasible ending at its source, and submits it if that is the start.
+    fn hand_back(&mut self, ending: Ending, solver: &mut Solver) {
+        let Some(model) = ending.model(solver) else { return };
+        let start = self.workspace.network().start;
+        let source = ending.path.as_ref().map_or(start, |path| path.source);
+        if source == start {
+            match (&ending.path, &ending.cycle) {
+                (path, Some(cycle)) => self.workspace.submit_path_into(cycle, path.as_slice(), &model),
+                (Some(path), None) => self.workspace.price(ending.path.as_slice(), path, &model, solver),
+                (None, None) => {}
+            }
+        }
+        // Even at the start it is kept: loops there may yet come before it.
+        let rank = self.rank();
+        let endings = self.endings.entry(source).or_default();
+        endings.push(ending);
+        endings.sort_by_key(|ending| (ending.cycle.is_none(), ending.path.as_ref().map(rank)));
+        endings.truncate(MAX_ENDINGS);
+    }
+}
+
+impl Ending {
+    /// Values under which the ending can be taken. `None` also if it shows nothing.
+    fn model(&self, solver: &mut Solver) -> Option<Model> {
+        let guard = match (&self.path, &self.cycle) {
+            (Some(path), Some(cycle)) => path.then(&cycle.condition)?.guard,
+            (None, Some(cycle)) => cycle.condition.guard.clone(),
+            (Some(path), None) if path.cost.as_constant().is_none() => path.guard.clone(),
+            _ => return None,
+        };
+        solver.solve(&guard).model()
+    }
+}

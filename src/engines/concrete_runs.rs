@@ -1,0 +1,172 @@
+//! Runs the program on random values, and watches for a state that repeats or that lies in a recurrent set.
+//!
+//! This is testing for non-termination, as in Gupta et al., "Proving Non-Termination", with acceleration added: once a
+//! run has taken a cycle twice in a row, the cycle is studied, and the run jumps to its last iteration.
+
+use super::loop_cache::Study;
+use super::simulation::{Simulation, choices_for, guard_in};
+use super::study::Shortcuts;
+use super::{Engine, Progress, Workspace};
+use crate::arith::{Formula, Model, Num, Poly, Var};
+use crate::derive::Derived;
+use crate::infer::Rounds;
+use crate::its::{Location, State};
+use crate::proof::{Derivation, Move, RecurrentSet, Stride};
+use crate::smt::{Solver, Work};
+use fastrand::Rng;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+const MAX_CYCLE: usize = 48;
+const MAX_REPETITION: usize = 400;
+const MAX_TRIED_SETS: usize = 8;
+const MAX_JUMP_BITS: u64 = 256;
+/// A run ends after this many steps without a new location, times a factor that grows with the number of runs.
+const STALE_STEPS: usize = 40;
+/// The most values that the states of one run may hold together.
+const MAX_STORED_VALUES: usize = 4_000_000;
+
+pub struct ConcreteRuns<'a> {
+    workspace: &'a Workspace<'a>,
+    rng: Rng,
+    run: Option<Run<'a>>,
+    finished_runs: usize,
+    shortcuts: Shortcuts,
+}
+
+struct Run<'a> {
+    simulation: Simulation<'a>,
+    /// The hash of the live part of each state, and where it was seen.
+    seen: FxHashMap<u64, usize>,
+    visited: FxHashSet<Location>,
+    steps_left: usize,
+}
+
+impl Engine for ConcreteRuns<'_> {
+    fn step(&mut self, solver: &mut Solver) -> Progress {
+        let allowance = STALE_STEPS << (self.finished_runs + 1).trailing_zeros().min(7);
+        let mut run = self.run.take().unwrap_or_else(|| Run {
+            simulation: Simulation::new(self.workspace, &mut self.rng, solver),
+            seen: FxHashMap::default(),
+            visited: FxHashSet::default(),
+            steps_left: allowance,
+        });
+        if run.visited.insert(run.simulation.state().location) {
+            run.steps_left = allowance;
+        }
+        run.steps_left -= 1;
+        self.watch_for_repetition(&mut run);
+        self.watch_for_cycles(&mut run.simulation, solver);
+
+        let has_room = run.simulation.states.len() * self.workspace.program.dimension() < MAX_STORED_VALUES;
+        if run.steps_left > 0 && has_room && run.simulation.advance(&mut self.rng, solver) {
+            self.run = Some(run);
+        } else {
+            self.finished_runs += 1;
+        }
+        if self.workspace.findings.terminates() { Progress::Done } else { Progress::Working }
+    }
+}
+
+impl<'a> ConcreteRuns<'a> {
+    pub fn new(workspace: &'a Workspace<'a>) -> Self {
+        ConcreteRuns { workspace, rng: Rng::with_seed(2), run: None, finished_runs: 0, shortcuts: Shortcuts::default() }
+    }
+
+    fn live_values<'s>(&self, state: &'s State) -> Vec<(Var, &'s Num)> {
+        let network = self.workspace.network();
+        let values = state.values.iter().enumerate().map(|(index, value)| (Var::state(index), value));
+        values.filter(|(var, _)| network.is_live(state.location, *var)).collect()
+    }
+
+    fn watch_for_repetition(&self, run: &mut Run) {
+        let (state, length) = (run.simulation.state(), run.simulation.stem.strides.len());
+        let live = self.live_values(state);
+        let Some(earlier) = run.seen.insert(FxBuildHasher.hash_one((state.location, &live)), length) else { return };
+        let then = &run.simulation.states[earlier];
+        if earlier < length && then.location == state.location && self.live_values(then) == live {
+            self.submit_repetition(&run.simulation, earlier);
+        }
+    }
+
+    /// Submits the run that repeats for ever what it has done since an earlier position.
+    fn submit_repetition(&self, simulation: &Simulation, earlier: usize) {
+        let strides = &simulation.stem.strides[earlier..];
+        let pays = |stride: &Stride<Derived>| stride.rule.cost.as_constant().is_some_and(|cost| cost.is_positive());
+        if strides.len() > MAX_REPETITION || (self.workspace.aim.rounds == Rounds::Paid && !strides.iter().all(pays)) {
+            return;
+        }
+        // A set for each step keeps the terms small, however long the cycle is.
+        let mut sets = Vec::new();
+        for (stride, state) in strides.iter().zip(&simulation.states[earlier..]) {
+            let values = self.live_values(state).into_iter();
+            let states = Formula::all(values.map(|(var, value)| Formula::equal(&var.into(), &value.clone().into())));
+            let choices = stride.choices.iter().enumerate();
+            let terms = choices.map(|(index, value)| (Var::local(index), Poly::from(value.clone()))).collect();
+            let moves = vec![Move { rule: stride.rule.clone(), terms }];
+            sets.push(RecurrentSet { location: state.location, states, moves });
+        }
+        let mut stem = simulation.stem.clone();
+        stem.strides.truncate(earlier);
+        self.workspace.submit_sets(&stem, &sets, Vec::new());
+    }
+
+    /// Tries the recurrent sets that are known here, and jumps over the cycle that the run is in.
+    fn watch_for_cycles(&mut self, simulation: &mut Simulation, solver: &mut Solver) {
+        let workspace = self.workspace;
+        let study = self.repeated_cycle(simulation, solver);
+        let own = study.as_ref().map_or(&[][..], |study| workspace.recurrent(study, solver));
+        let learned = workspace.loops.learned_at(simulation.state().location);
+        for cycle in own.iter().chain(learned.recurrent.iter().take(MAX_TRIED_SETS)) {
+            if let Some(held) = choices_for(&cycle.condition, simulation.state(), Model::default(), solver) {
+                workspace.submit_lasso(&simulation.stem, cycle, &held);
+            }
+        }
+        if let Some(study) = &study
+            && let Some(rule) = self.rng.choice(workspace.accelerations(study, solver))
+            && let Some(choices) = longest_jump(rule, simulation.state(), solver)
+        {
+            simulation.take(rule, choices);
+        }
+    }
+
+    /// The shortest cycle that the run has just taken twice in a row.
+    fn repeated_cycle(&mut self, simulation: &Simulation, solver: &mut Solver) -> Option<Arc<Study>> {
+        let strides = &simulation.stem.strides;
+        let from_end = |i: usize| strides[strides.len() - 1 - i].rule.identity();
+        let repeats = |&length: &usize| (0..length).all(|i| from_end(i) == from_end(i + length));
+        let length = (1..=MAX_CYCLE.min(strides.len() / 2)).find(repeats)?;
+        let rules: Vec<Derived> = strides[strides.len() - length..].iter().map(|stride| stride.rule.clone()).collect();
+        self.shortcuts.study(&rules, self.workspace, solver)
+    }
+}
+
+/// Choices that run an accelerated rule for as long as it goes. `None` if that has no end in sight.
+fn longest_jump(rule: &Derived, state: &State, solver: &mut Solver) -> Option<Vec<Num>> {
+    let count = match rule.derivation() {
+        Derivation::Accelerate { rule: body, .. } => Var::local(body.locals),
+        _ => Var::local(0),
+    };
+    let guard = guard_in(rule, state)?;
+    let mut model = solver.solve(&guard).model()?;
+    let mut reached = model.get(count);
+    // Gallop up to the first count that fails, and then halve the stride.
+    let mut stride = Num::ONE;
+    let mut is_growing = true;
+    while !stride.is_zero() {
+        solver.charge(Work::Evaluate, guard.size());
+        model.set(count, &reached + &stride);
+        if guard.holds_in(&model) {
+            reached = &reached + &stride;
+        } else {
+            is_growing = false;
+        }
+        if reached.bits() >= MAX_JUMP_BITS {
+            return None;
+        }
+        stride = if is_growing { &stride + &stride } else { (&stride / &2.into()).floor() };
+    }
+    model.set(count, reached);
+    Some((0..rule.locals).map(|i| model.get(Var::local(i))).collect())
+}

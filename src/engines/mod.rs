@@ -1,0 +1,54 @@
+//! The engines, and what they share. An engine advances in small steps, and is told what to aim at but not why.
+
+mod aim;
+mod chaining;
+mod closed_sets;
+mod concrete_runs;
+mod findings;
+mod learning;
+mod loop_cache;
+mod ranking;
+mod simulation;
+mod study;
+mod trace;
+mod witness;
+mod workspace;
+
+pub use aim::Aim;
+pub use chaining::Chaining;
+pub use closed_sets::ClosedSets;
+pub use concrete_runs::ConcreteRuns;
+pub use findings::{Finding, Findings, Obstacle};
+pub use learning::Learning;
+pub use ranking::RankingEngine;
+pub use workspace::Workspace;
+
+use crate::smt::Solver;
+
+/// One way to search for a proof.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum EngineKind {
+    /// Walks the graph symbolically, and learns accelerated rules from the cycles that it meets.
+    Learning,
+    /// Accelerates loops and eliminates locations, from the inside out.
+    Chaining,
+    /// Runs the program on small values, and jumps over long loops.
+    Runs,
+    /// Generalizes long concrete runs to recurrent sets over several paths.
+    Sets,
+    /// Proves termination with invariants, ranking functions and refinement.
+    Ranking,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Progress {
+    Working,
+    Done,
+}
+
+/// A search that hands what it finds to its workspace.
+pub trait Engine {
+    /// Does a little work, and counts its effort on the solver.
+    fn step(&mut self, solver: &mut Solver) -> Progress;
+}

@@ -1,0 +1,132 @@
+//! Studies a cycle: makes it deterministic in a few ways, and looks for their recurrent sets and accelerations.
+
+use super::loop_cache::Study;
+use super::{Obstacle, Workspace};
+use crate::accel::{accelerate_for_search, accelerate_relation, repeating_model, variants};
+use crate::arith::{Subst, Var};
+use crate::derive::{Derived, chain_all, restrict, without_redundancy};
+use crate::infer::{RecurrentCycle, recurrent_cycles};
+use crate::its::Rule;
+use crate::proof::Derivation;
+use crate::smt::{Solver, Work};
+use rustc_hash::FxHashMap;
+use std::sync::{Arc, OnceLock};
+
+const MAX_LOOP_WEIGHT: usize = 2_000;
+const MAX_SHORTCUTS: usize = 5_000;
+const MAX_LOOP_DEPTH: usize = 32;
+
+impl Workspace<'_> {
+    /// `None` if the cycle is too large to be worth it.
+    pub(super) fn study(&self, cycle: &Derived, solver: &mut Solver) -> Option<Arc<Study>> {
+        solver.charge(Work::Rewrite, cycle.size());
+        let rule = self.network().tidy(cycle)?;
+        if weight(&rule) > MAX_LOOP_WEIGHT || rule.loop_depth() >= MAX_LOOP_DEPTH {
+            return None;
+        }
+        if let Some(known) = self.loops.study_of(&rule) {
+            return Some(known);
+        }
+        let variants = deterministic_variants(&rule, solver);
+        let study = Arc::new(Study { rule, variants, recurrent: OnceLock::new(), accelerations: OnceLock::new() });
+        self.loops.remember(&study);
+        Some(study)
+    }
+
+    pub(super) fn recurrent<'s>(&self, study: &'s Study, solver: &mut Solver) -> &'s [Arc<RecurrentCycle>] {
+        study.recurrent.get_or_init(|| self.find_recurrent(study, solver))
+    }
+
+    pub(super) fn accelerations<'s>(&self, study: &'s Study, solver: &mut Solver) -> &'s [Derived] {
+        study.accelerations.get_or_init(|| self.find_accelerations(study, solver))
+    }
+
+    fn find_recurrent(&self, study: &Study, solver: &mut Solver) -> Vec<Arc<RecurrentCycle>> {
+        let head = study.rule.source;
+        if study.variants.is_empty() || self.findings.terminates() || self.focus().settled.contains(&head) {
+            return Vec::new();
+        }
+        let found = recurrent_cycles(&study.rule, &study.variants, self.aim.rounds, solver);
+        let found: Vec<_> = found.into_iter().map(Arc::new).collect();
+        if let Some(first) = found.first() {
+            tracing::debug!(rules = ?study.rule.origins(), set = ?first.condition.guard, "recurrent");
+            self.findings.note_obstacle(head, study.rule.origins(), Obstacle::NoWayIn);
+        }
+        for cycle in &found {
+            self.loops.learn_recurrent(cycle);
+        }
+        found
+    }
+
+    fn find_accelerations(&self, study: &Study, solver: &mut Solver) -> Vec<Derived> {
+        let Study { rule, variants, .. } = study;
+        if variants.is_empty() {
+            return Vec::new();
+        }
+        // With the counts of its inner loops fixed, a nest is a plain cycle. Building on those would never end.
+        let is_nest = rule.loop_depth() > 1 && rule.cost.any_var(&mut Var::is_local);
+        let mut found: Vec<Derived> = Vec::new();
+        for variant in variants.iter().filter(|variant| !is_nest || variant.cost.as_constant().is_none()) {
+            if let Some(new) = accelerate_for_search(variant, self.techniques, solver)
+                && found.iter().all(|old| **old != *new)
+            {
+                found.push(new);
+            }
+        }
+        if found.is_empty() {
+            found.extend(accelerate_relation(rule, self.techniques, solver));
+        }
+        if found.is_empty() && rule.loop_depth() == 0 {
+            self.findings.note_obstacle(rule.source, rule.origins(), Obstacle::NoAcceleration);
+        }
+        for new in &found {
+            tracing::debug!(rules = ?new.origins(), guard = ?new.guard, update = ?new.update, cost = ?new.cost, "accelerated");
+            self.loops.learn_acceleration(new);
+        }
+        found
+    }
+}
+
+/// The size of a rule, doubled for each degree above the first, as chaining multiplies its terms out.
+fn weight(rule: &Rule) -> usize {
+    let mut degree = rule.update.iter().map(|(_, term)| term.degree()).max().unwrap_or(1);
+    rule.guard.for_each_atom(&mut |atom| degree = degree.max(atom.term().degree()));
+    rule.size() << (degree.clamp(1, 7) - 1)
+}
+
+fn deterministic_variants(rule: &Derived, solver: &mut Solver) -> Vec<Derived> {
+    let model = repeating_model(rule, solver);
+    // The rule is chained with itself a few times, and rewritten once more for each of its locals.
+    solver.charge(Work::Direction, weight(rule) * (10 + 3 * rule.locals));
+    let Some(iterations) = model else { return Vec::new() };
+    let mut found = Vec::new();
+    for to in variants(rule, &iterations[1]) {
+        if let Some(variant) = Derived::new(Derivation::Restrict { rule: rule.clone(), to }) {
+            found.extend(restrict(&variant, &Subst::default(), without_redundancy(&variant.guard, solver)));
+        }
+    }
+    found
+}
+
+/// One engine's shortcuts from sequences of rules to their studies, which save chaining them again.
+#[derive(Default)]
+pub struct Shortcuts(FxHashMap<Vec<usize>, Shortcut>);
+
+struct Shortcut {
+    /// The key is made of their identities, which must not be reused.
+    _rules: Vec<Derived>,
+    study: Option<Arc<Study>>,
+}
+
+impl Shortcuts {
+    pub fn study(&mut self, rules: &[Derived], workspace: &Workspace, solver: &mut Solver) -> Option<Arc<Study>> {
+        if self.0.len() > MAX_SHORTCUTS {
+            self.0.clear();
+        }
+        let shortcut = self.0.entry(rules.iter().map(Derived::identity).collect()).or_insert_with(|| Shortcut {
+            _rules: rules.to_vec(),
+            study: chain_all(rules).and_then(|cycle| workspace.study(&cycle, solver)),
+        });
+        shortcut.study.clone()
+    }
+}

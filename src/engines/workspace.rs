@@ -1,0 +1,113 @@
+//! What the engines of one analysis share: the program, its network, and what they have learned about both.
+
+use super::loop_cache::LoopCache;
+use super::{Aim, Findings};
+use crate::accel::Techniques;
+use crate::arith::Var;
+use crate::derive::{Derived, Network, irrelevant_variables};
+use crate::its::{Location, Program};
+use crate::smt::{Deadline, Solver, Work};
+use rayon::prelude::*;
+use std::collections::BTreeSet;
+use std::sync::{Arc, OnceLock, PoisonError, RwLock};
+
+/// Where an infinite run can still be, by what has been proved so far.
+#[derive(Default)]
+pub struct Focus {
+    /// Locations that no run visits infinitely often.
+    pub settled: BTreeSet<Location>,
+    /// The identities of the network's rules that no run takes, or that lead to nothing of interest.
+    useless: BTreeSet<usize>,
+}
+
+pub struct Workspace<'a> {
+    pub program: &'a Program,
+    pub aim: Aim,
+    pub techniques: Techniques,
+    pub deadline: &'a Deadline,
+    pub findings: &'a dyn Findings,
+    pub dropped: BTreeSet<Var>,
+    pub loops: LoopCache,
+    network: OnceLock<Network>,
+    focus: RwLock<Arc<Focus>>,
+}
+
+impl<'a> Workspace<'a> {
+    pub fn new(
+        program: &'a Program,
+        aim: Aim,
+        techniques: Techniques,
+        deadline: &'a Deadline,
+        findings: &'a dyn Findings,
+    ) -> Self {
+        Workspace {
+            program,
+            aim,
+            techniques,
+            deadline,
+            findings,
+            dropped: irrelevant_variables(program),
+            loops: LoopCache::default(),
+            network: OnceLock::new(),
+            focus: RwLock::default(),
+        }
+    }
+
+    /// It is built when the first engine needs it.
+    pub fn network(&self) -> &Network {
+        self.network.get_or_init(|| {
+            let network = Network::new(self.program, &self.dropped, self.aim.relevance, self.deadline);
+            tracing::info!(rules = self.program.rule_count(), contracted = network.rules().count(), "simplified");
+            network
+        })
+    }
+
+    pub fn focus(&self) -> Arc<Focus> {
+        self.focus.read().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// The network's rules from a location that are still worth taking.
+    pub fn useful_rules(&self, location: Location) -> Vec<&Derived> {
+        let focus = self.focus();
+        self.network().from(location).iter().filter(|rule| !focus.useless.contains(&rule.identity())).collect()
+    }
+
+    /// Narrows the search, given the program's rules that some run may take, and those that it may take for ever.
+    pub fn narrow(&self, possible: &BTreeSet<usize>, recurring: &BTreeSet<usize>) {
+        let recurring = recurring.iter().filter_map(|&index| self.program.transition(index));
+        let open: BTreeSet<Location> = recurring.map(|transition| transition.possible.source).collect();
+        let leads_on = self.network().graph().leading_to(open.iter().copied());
+        let mut focus = Focus::default();
+        for rule in self.network().rules() {
+            let is_of_interest = self.aim.values_finite_runs() || leads_on.contains(&rule.target);
+            if !is_of_interest || !rule.origins().is_subset(possible) {
+                focus.useless.insert(rule.identity());
+            }
+        }
+        focus.settled.extend((0..self.program.location_count()).map(Location).filter(|l| !open.contains(l)));
+        if !self.aim.values_finite_runs() {
+            self.findings.forget_obstacles(&focus.settled);
+        }
+        *self.focus.write().unwrap_or_else(PoisonError::into_inner) = Arc::new(focus);
+    }
+
+    /// Does a task for each item, on all idle threads, and charges the effort to `solver`.
+    pub fn in_parallel<T: Sync, R: Send>(
+        &self,
+        items: &[T],
+        solver: &mut Solver,
+        task: impl Fn(&T, &mut Solver) -> R + Sync,
+    ) -> Vec<R> {
+        if items.len() < 2 || rayon::current_num_threads() == 1 {
+            return items.iter().map(|item| task(item, solver)).collect();
+        }
+        let measured = |own: &mut Solver, item: &T| {
+            let before = own.effort();
+            (task(item, own), own.effort() - before)
+        };
+        let (results, efforts): (Vec<R>, Vec<u64>) =
+            items.par_iter().map_init(|| Solver::new(self.deadline), measured).unzip();
+        solver.charge(Work::Unit, efforts.iter().sum::<u64>() as usize);
+        results
+    }
+}
