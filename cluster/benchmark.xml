@@ -12,4 +12,7 @@
     <include>../tests/cases/nonterminating/*</include>
     <include>../tests/cases/complexity/*</include>
   </tasks>
+  <columns>
+    <column title="answer">answer</column>
+  </columns>
 </benchmark>

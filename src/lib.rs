@@ -34,7 +34,7 @@ pub use accel::{TechniqueKind, Techniques, UnknownTechnique};
 pub use analysis::{Acceleration, Analysis, Analyzer, DerivationStep, Goal, Outcome, StopReason};
 pub use api::{Accelerator, Condition, Loop, LoopBuilder, Problem, Proposal, Technique, Term, Variable};
 pub use engines::EngineKind;
-pub use format::{Format, MAX_INPUT_BYTES, ParseError, Unwritable};
+pub use format::{Format, MAX_INPUT_BYTES, ParseError, Reader, Unwritable};
 pub use its::Program;
 pub use proof::{Answer, Bound, Certificate, CertificateError, Exactness, Obligation, Rejection};
 pub use report::{Converted, Converter, Target};

@@ -47,9 +47,9 @@ fn what_a_format_cannot_express_is_named() {
     let power = koat("start(x) -> start(x) :|: x < 0 && 2^x = 1");
     let quotient = "(format LCTRS)(theory Ints)(fun f (-> Int Int))(entrypoint f)(rule (f x) (f x) :guard (and (= x 0) (= (div 1 x) 7)))";
     let refusal = |text: &str, target| Converter::new(&parse(text)).write(target).unwrap_err().to_string();
-    assert!(refusal(&power, Target::Ari).contains("line 5: ARI cannot express a power"));
     assert!(refusal(quotient, Target::Koat).contains("`div` or `mod` by a variable"));
-    // In their own formats the undefined values stay undefined.
+    // Undefined values stay undefined.
+    assert_eq!(answer(Goal::Termination, &convert(&power, Target::Ari)), "MAYBE");
     assert_eq!(answer(Goal::Termination, &convert(&power, Target::Koat)), "MAYBE");
     assert_eq!(answer(Goal::Termination, &convert(quotient, Target::Ari)), "MAYBE");
 }
@@ -58,7 +58,7 @@ fn what_a_format_cannot_express_is_named() {
 fn accelerated_rules_are_added_or_named() {
     let rules = "start(x, y) -> f(x, y)\nf(x, y) -> f(x - 1, y + x) :|: x > 0\ng(x, y) -> g(x - 1, 2*y) :|: x > 0\nh(x, y) -> h(y, x + y)\ni(x, y) -> i(y - 1, x) :|: y > 0";
     let outcome = analyze(Goal::Accelerate, &koat(rules));
-    for (target, added, omitted) in [(Target::Koat, 4, 1), (Target::Ari, 3, 2)] {
+    for (target, added, omitted) in [(Target::Koat, 4, 1), (Target::Ari, 4, 1)] {
         let converted = Converter::accelerated(&outcome).write(target).unwrap();
         assert_eq!(
             (parse(&converted.text).rule_count(), converted.omitted.len()),

@@ -123,7 +123,7 @@ fn ari_rules() {
 
 #[test]
 fn a_universal_guard_is_strengthened_for_no_and_weakened_for_yes() {
-    let all = "(forall ((k Int)) (distinct x (* 2 k)))";
+    let all = "(forall ((k Int)) (distinct x (* k k)))";
     assert_eq!(answer(Goal::Termination, &ari(&format!("(rule (start x) (start x) :guard {all})"))), "MAYBE");
     assert_truth(&ari(&format!("(rule (start x) (start x) :guard (or (> x 0) {all}))")), true);
     assert_truth(&ari(&format!("(rule (start x) (start (- x 1)) :guard (and (> x 0) {all}))")), false);
@@ -190,7 +190,7 @@ fn messages_say_where_and_what() {
     assert_refused("(VAR x)\n(RULES f(s(x)) -> f(x))", "term rewrite system");
     assert_refused("(format TRS)\n(fun f 1)\n(rule (f x) x)", "term rewrite system");
     assert_refused("(VAR x) (RULES f(x) -> f(x))", "the start is missing");
-    assert_refused("(STARTTERM CONSTRUCTOR-BASED) (RULES f(x) -> f(x))", "names no start location");
+    assert_refused("(STARTTERM CONSTRUCTOR-BASED) (RULES)", "names no start location");
     assert_refused(koat("f(x) -> f(x)"), "`start` is in no rule");
     assert_refused(ari("").replace("(entrypoint start)", ""), "the start is missing");
     assert_refused(koat("start(x) -> start(x, x)"), "wrong arity");

@@ -197,3 +197,41 @@ fn known_answers_are_counted_and_their_contradictions_come_first() {
     assert!(summary.starts_with(expected), "{summary}");
     run(folder.path(), "report r.jsonl --known in/a.koat", "").fails_with("line 1: expected a name, a tab");
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_file_whose_analysis_was_ended_from_outside_is_run_again() {
+    for signal in ["-TERM", "-KILL"] {
+        let folder = folder();
+        fs::write(folder.path().join("in/b.koat"), include_str!("../examples/collatz.koat")).unwrap();
+        let arguments = "sweep --results r.jsonl --timeout 2 in/b.koat";
+        let mut command = Command::new(BINARY);
+        let mut sweep =
+            command.args(arguments.split(' ')).current_dir(folder.path()).stderr(Stdio::null()).spawn().unwrap();
+        let parent = format!("PPid:\t{}\n", sweep.id());
+        let is_child = |id: &String| fs::read_to_string(format!("/proc/{id}/status")).is_ok_and(|s| s.contains(&parent));
+        let processes = || fs::read_dir("/proc").unwrap().filter_map(|entry| entry.ok()?.file_name().into_string().ok());
+        let child = eventually(|| processes().find(is_child));
+        assert!(Command::new("sh").args(["-c", &format!("kill {signal} {child}")]).status().unwrap().success());
+        assert!(sweep.wait().unwrap().success());
+        assert_eq!(answers(&folder.path().join("r.jsonl")), ["in/b.koat CRASH"]);
+        assert!(run(folder.path(), arguments, "").stderr.contains("ended from outside, and is run again"));
+        assert_eq!(answers(&folder.path().join("r.jsonl")), ["in/b.koat MAYBE"]);
+    }
+}
+
+#[test]
+fn any_task_of_a_slurm_array_keeps_its_shard() {
+    let folder = folder();
+    let submit = |task: &str, min: &str, max: &str, options: &[&str]| {
+        let mut command = Command::new("sh");
+        command.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/cluster/sweep.sbatch")).args(["out", "in"]).args(options);
+        command.envs([("SLURM_ARRAY_TASK_ID", task), ("SLURM_ARRAY_TASK_MIN", min), ("SLURM_ARRAY_TASK_MAX", max)]);
+        command.envs([("SLURM_MEM_PER_CPU", "4352"), ("ITS_ANALYZE", BINARY)]);
+        command.current_dir(folder.path()).output().unwrap().status.success()
+    };
+    assert!(submit("1", "1", "3", &[]) && submit("2", "2", "2", &[]));
+    assert_eq!(answers(&folder.path().join("out/shard-2-of-3.jsonl")), ["in/b.koat YES"]);
+    assert!(!submit("4", "4", "4", &[]));
+    assert!(!submit("3", "3", "3", &["--memory", "8000"]));
+}

@@ -1,5 +1,7 @@
 """BenchExec's tool-info module for its-analyze."""
 
+from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any
 
 from benchexec import result
@@ -12,8 +14,23 @@ VERDICTS = {
 }
 
 
+def answer_in(output: Iterable[str]) -> str | None:
+    # Standard error is mixed in, so a note or a warning may come first.
+    return next((line for line in output if line.startswith("WORST_CASE") or line.isalpha() and line.isupper()), None)
+
+
+def requested_jobs(options: list[str]) -> int | None:
+    """The value of the last --jobs, in either spelling."""
+    words = [word for option in options for word in option.split("=", 1)]
+    values = [value for name, value in pairwise(words) if name == "--jobs" and value.isdigit()]
+    return int(values[-1]) if values else None
+
+
 class Tool(BaseTool2):  # type: ignore[misc]
-    """Reports YES as true, NO as false(termination) and MAYBE as unknown. Other answers stay as they are."""
+    """Reports YES as true, NO as false(termination) and MAYBE as unknown. Any other answer is done.
+
+    The column `answer` shows the first line itself.
+    """
 
     def name(self) -> str:
         return "its-analyze"
@@ -28,7 +45,7 @@ class Tool(BaseTool2):  # type: ignore[misc]
         self, executable: str, options: list[str], task: BaseTool2.Task, rlimits: BaseTool2.ResourceLimits
     ) -> list[str]:
         given = {option.partition("=")[0] for option in options}
-        defaults: dict[str, Any] = {"--jobs": rlimits.cpu_cores or 1}
+        defaults: dict[str, Any] = {"--jobs": requested_jobs(options) or rlimits.cpu_cores or 1}
         limits = [rlimits.walltime, rlimits.cputime and rlimits.cputime / defaults["--jobs"]]
         if limit := min(filter(None, limits), default=None):
             # The best answer so far must be out before BenchExec ends the run.
@@ -39,7 +56,8 @@ class Tool(BaseTool2):  # type: ignore[misc]
     def determine_result(self, run: BaseTool2.Run) -> str:
         if run.exit_code.value == 2:
             return f"{result.RESULT_ERROR} (bad input)"
-        # Standard error is mixed in, so a note or a warning may come first.
-        answers = (line for line in run.output if line.startswith("WORST_CASE") or line.isalpha() and line.isupper())
-        answer = next(answers, None) if run.exit_code.value == 0 else None
-        return str(VERDICTS.get(answer, answer) if answer else result.RESULT_ERROR)
+        answer = answer_in(run.output) if run.exit_code.value == 0 else None
+        return str(VERDICTS.get(answer, result.RESULT_DONE) if answer else result.RESULT_ERROR)
+
+    def get_value_from_output(self, output: Iterable[str], identifier: str) -> str | None:
+        return answer_in(output) if identifier == "answer" else None

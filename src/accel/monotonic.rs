@@ -1,7 +1,7 @@
 //! Monotonic increase and decrease, of one clause or of several together.
 
 use super::clauses::Clauses;
-use crate::arith::{Formula, Relation};
+use crate::arith::Formula;
 use crate::proof::{Reason, Step};
 use crate::smt::Solver;
 
@@ -26,7 +26,7 @@ pub fn decrease_together(clauses: &mut Clauses, clause: &Formula, solver: &mut S
 /// Half of an equation is first tried with its other half.
 pub fn alone(clauses: &mut Clauses, clause: &Formula, by: Reason, solver: &mut Solver) -> Option<Step> {
     if let Some(atom) = clause.as_atom() {
-        let equation = Formula::from(atom.with(Relation::Eq, atom.bound().clone()));
+        let equation = Formula::from(atom.as_equation());
         if clauses.body.guard.entails(&equation)
             && let Some(step) = clauses.admit(Step { clause: equation, by: by.clone() }, solver)
         {

@@ -4,7 +4,9 @@ use crate::accel::{Failure, Toolbox, accelerate_exactly};
 use crate::arith::{Formula, Poly, Var};
 use crate::derive::without_redundancy;
 use crate::its::{Program, Rule, Transition};
-use crate::proof::{Calculus, ClosedForm, Exactness, LoopClaim, LoopRelation, Method, Reason, Restriction};
+use crate::proof::{
+    Calculus, ClosedForm, Exactness, LoopClaim, LoopRelation, Method, Reason, Restriction, check_restatement,
+};
 use crate::smt::{Deadline, Solver};
 
 /// Each loop gets few questions, so they may be harder than those of a search.
@@ -62,6 +64,11 @@ impl Acceleration {
         })
     }
 
+    /// The name of the number of iterations in the formula: `n`, unless a variable has that name.
+    pub fn count_name(&self) -> String {
+        self.names()(Var::N)
+    }
+
     /// The steps of the calculus, in order.
     pub fn derivation(&self) -> &[DerivationStep] {
         &self.steps
@@ -111,10 +118,10 @@ impl Acceleration {
     }
 
     /// Takes on a claim, with its formula and derivation as text. `None` if a term passes the size limits.
-    fn explain(&mut self, claim: LoopClaim, solver: &mut Solver) -> Option<()> {
+    fn explain(&mut self, claim: LoopClaim, deadline: &Deadline) -> Option<()> {
         let relation = claim.relation(&self.transition)?;
         let body = claim.body(&self.transition)?;
-        self.cases = relation.cases().map(|case| self.show_case(&case, solver)).collect::<Option<_>>()?;
+        self.cases = relation.cases().map(|case| self.show_case(&case, deadline)).collect::<Option<_>>()?;
         let names = self.names();
         let in_one_step = |technique: &str, yields: String| {
             vec![DerivationStep {
@@ -148,7 +155,7 @@ impl Acceleration {
     }
 
     /// One case of the formula: the new values, and then the conditions.
-    fn show_case(&self, case: &Rule, solver: &mut Solver) -> Option<String> {
+    fn show_case(&self, case: &Rule, deadline: &Deadline) -> Option<String> {
         // A local that is just a new value goes by that name.
         let as_new_value = |local: Var| {
             let (var, _) = case.update.iter().find(|(_, term)| local.is_local() && term.as_var() == Some(local))?;
@@ -163,7 +170,7 @@ impl Acceleration {
                 parts.push(format!("{} = {}", names(Var::post(index)), value.show(&names)));
             }
         }
-        for condition in without_redundancy(&case.guard, solver).conjuncts() {
+        for condition in self.shortened(&case.guard, deadline).conjuncts() {
             if condition.as_atom().is_none() {
                 parts.push(format!("({})", condition.show(&names)));
             } else if *condition != Formula::positive(&Var::N.into()) {
@@ -171,6 +178,12 @@ impl Acceleration {
             }
         }
         Some(if parts.is_empty() { "TRUE".into() } else { parts.join(" && ") })
+    }
+
+    /// The guard without its redundant atoms, if the checker agrees that they are.
+    fn shortened(&self, guard: &Formula, deadline: &Deadline) -> Formula {
+        let short = without_redundancy(guard, &mut Solver::new(deadline));
+        if check_restatement(&self.program, guard, &short, deadline).is_ok() { short } else { guard.clone() }
     }
 
     fn remark_on_choices(&mut self, restriction: Option<&Restriction>) {
@@ -214,7 +227,7 @@ pub fn accelerate_loop(
         Ok(claim) => {
             let is_custom = matches!(&claim.method, Method::Calculus { steps, .. } if steps.iter().any(|s| matches!(s.by, Reason::Custom { .. })));
             match if is_custom { Ok(()) } else { claim.check_alone(program, transition, deadline) } {
-                Ok(()) if result.explain(claim, &mut solver).is_some() => result.is_checked = !is_custom,
+                Ok(()) if result.explain(claim, deadline).is_some() => result.is_checked = !is_custom,
                 Ok(()) => result.explain_failure(&Failure::TooLarge),
                 Err(rejection) => {
                     debug_assert!(rejection.is_undecided(), "the search built a bad claim: {rejection}");

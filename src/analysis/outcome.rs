@@ -60,7 +60,9 @@ impl Outcome {
     pub fn certificate(&self) -> Option<Certificate> {
         if self.goal == Goal::Accelerate {
             let claims = self.loops.iter().map(|l| l.claim.clone()).collect();
-            return Some(Certificate::new(BTreeSet::new(), Vec::new(), Claim::Acceleration(claims)));
+            let mut certificate = Certificate::new(BTreeSet::new(), Vec::new(), Claim::Acceleration(claims));
+            certificate.question = self.program.question.clone();
+            return Some(certificate);
         }
         self.findings.first().map(|finding| finding.certificate.clone())
     }

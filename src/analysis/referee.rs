@@ -40,7 +40,8 @@ impl<'a> Referee<'a> {
 }
 
 impl Findings for Referee<'_> {
-    fn submit(&self, finding: Finding) -> bool {
+    fn submit(&self, mut finding: Finding) -> bool {
+        finding.certificate.question = self.program.question.clone();
         match finding.certificate.check_until(self.program, self.deadline) {
             Ok(answer) => {
                 tracing::info!(%answer, "checked");

@@ -110,7 +110,14 @@ impl LoopBuilder {
             "a variable belongs to another loop"
         );
         let location = LocationInfo { name: "loop".into(), arguments: distinct_names(self.variables.clone()).into() };
-        let transition = Transition { possible, gaps: Vec::new(), local_names: self.choices.clone(), line: 1 };
+        let transition = Transition {
+            upper_cost: possible.cost.clone(),
+            possible,
+            gaps: Vec::new(),
+            local_names: self.choices.clone(),
+            line: 1,
+            fork: None,
+        };
         Loop { program: Program::new(vec![location], vec![transition], head) }
     }
 }

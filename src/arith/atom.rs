@@ -99,8 +99,13 @@ impl Atom {
         matches!(self.relation, Relation::Ge | Relation::Le)
     }
 
-    /// The same term against another integer.
-    pub fn with(&self, relation: Relation, bound: Num) -> Atom {
+    /// The equation of the term and the bound.
+    pub fn as_equation(&self) -> Atom {
+        self.with(Relation::Eq, self.bound.clone())
+    }
+
+    /// The same term against another integer. It stays in this module, so that no bound can be a fraction.
+    pub(super) fn with(&self, relation: Relation, bound: Num) -> Atom {
         Atom { term: self.term.clone(), relation, bound }
     }
 

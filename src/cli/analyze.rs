@@ -34,13 +34,16 @@ pub fn run(args: &AnalyzeArgs, started: Instant) -> Result<Status, Failure> {
         .init();
 
     let watchdog = Watchdog::arm(started + args.timeout + READING_GRACE, unread_answer(args), Status::Success);
-    let program = process::read_program(path, args.format)?;
+    let program = process::read_program(path, args.input.reader(), args.input.format)?;
     drop(watchdog);
 
     let mut analyzer = Analyzer::new(args.goal.into()).timeout(args.timeout.saturating_sub(started.elapsed()));
     analyzer = analyzer.techniques(args.techniques.unwrap_or_default());
     if let Some(jobs) = args.jobs {
         analyzer = analyzer.jobs(jobs.get());
+    }
+    if args.engines.is_some() && args.goal == GoalName::Accelerate {
+        process::warn("note: --engines has no effect with --goal accelerate, whose methods --techniques limits");
     }
     if let Some(engines) = &args.engines {
         analyzer = analyzer.engines(engines.iter().map(|&engine| engine.into()));

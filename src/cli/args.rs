@@ -1,7 +1,7 @@
 //! The command line's grammar.
 
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
-use its_analyze::{EngineKind, Format, Goal, Target, Techniques};
+use its_analyze::{EngineKind, Format, Goal, Reader, Target, Techniques};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -55,12 +55,11 @@ pub struct AnalyzeArgs {
     /// Wall time for the whole process; the best checked answer is printed when it runs out
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
     pub timeout: Duration,
-    /// Threads [default: all cores]
+    /// Threads, of which a search uses at most 8 [default: all cores]
     #[arg(long, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
-    /// The input format [default: recognised from the content]
-    #[arg(long, value_enum)]
-    pub format: Option<FormatName>,
+    #[command(flatten)]
+    pub input: InputArgs,
     /// The output format; smt2 is for --goal accelerate
     #[arg(long, value_enum, default_value_t = Output::Text)]
     pub output: Output,
@@ -79,6 +78,26 @@ pub struct AnalyzeArgs {
     /// A KoAT, SMT-LIB or ARI file, or - for standard input
     #[arg(required = true, value_hint = ValueHint::FilePath)]
     pub program: Option<PathBuf>,
+}
+
+#[derive(Args, Default)]
+pub struct InputArgs {
+    /// The input format [default: recognised from the content]
+    #[arg(long, value_enum)]
+    pub format: Option<FormatName>,
+    /// The start location [default: the file's own]
+    #[arg(long, value_name = "NAME")]
+    pub start: Option<String>,
+}
+
+impl InputArgs {
+    pub fn reader(&self) -> Reader {
+        let mut reader = Reader::new();
+        if let Some(start) = &self.start {
+            reader = reader.start(start);
+        }
+        reader
+    }
 }
 
 #[derive(Args)]
@@ -115,9 +134,8 @@ pub struct ConvertArgs {
     /// Wall time for accelerating or checking
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
     pub timeout: Duration,
-    /// The input format [default: recognised from the content]
-    #[arg(long, value_enum)]
-    pub format: Option<FormatName>,
+    #[command(flatten)]
+    pub input: InputArgs,
     /// The program, or - for standard input
     pub program: PathBuf,
 }

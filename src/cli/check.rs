@@ -2,6 +2,7 @@
 
 use super::args::CheckArgs;
 use super::process::{self, Failure, Status, Watchdog};
+use its_analyze::Certificate;
 use std::fs;
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -12,8 +13,8 @@ const GRACE: Duration = Duration::from_millis(400);
 pub fn run(args: &CheckArgs, started: Instant) -> Result<Status, Failure> {
     let watchdog =
         Watchdog::arm(started + args.timeout + GRACE, "UNKNOWN\nThe time limit ran out.\n".into(), Status::Rejected);
-    let program = process::read_program(&args.program, args.format)?;
     let certificate = process::read_certificate(&args.certificate)?;
+    let program = process::read_program(&args.program, certificate.reader(), args.format)?;
     let folder = args.obligations.as_deref();
     let unwritable =
         |error| Failure::at(folder.unwrap_or(Path::new(".")), format!("cannot write the obligations: {error}"));
@@ -29,7 +30,9 @@ pub fn run(args: &CheckArgs, started: Instant) -> Result<Status, Failure> {
     drop(watchdog);
     written.map_err(unwritable)?;
     let (text, status) = match verdict {
-        Ok(answer) => (format!("VALID\nThe certificate proves {answer}.\n"), Status::Success),
+        Ok(answer) => {
+            (format!("VALID\nThe certificate proves {answer}.\n{}", recorded_options(&certificate)), Status::Success)
+        }
         Err(rejection) => (
             format!("{}\n{rejection}\n", if rejection.is_undecided() { "UNKNOWN" } else { "INVALID" }),
             Status::Rejected,
@@ -52,4 +55,9 @@ fn prepare(folder: &Path) -> std::io::Result<()> {
         }
     }
     Ok(())
+}
+
+/// The answer holds only for these, so they are shown with it.
+fn recorded_options(certificate: &Certificate) -> String {
+    certificate.start().map(|start| format!("Start: {}\n", start.escape_debug())).unwrap_or_default()
 }

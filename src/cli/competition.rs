@@ -39,7 +39,7 @@ pub fn run(started: Instant) -> Result<Status, Failure> {
         goal: if entry.category == "Complexity_ITS" { GoalName::Complexity } else { GoalName::Termination },
         timeout: entry.timeout - margin,
         jobs: None,
-        format: None,
+        input: Default::default(),
         output: Output::Text,
         certificate: None,
         techniques: None,

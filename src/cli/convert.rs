@@ -8,7 +8,7 @@ pub fn run(args: &ConvertArgs) -> Result<(), Failure> {
     if args.certificate.is_some() && args.to != TargetName::Dot {
         return Err(Failure::new("--certificate needs --to dot"));
     }
-    let program = process::read_program(&args.program, args.format)?;
+    let program = process::read_program(&args.program, args.input.reader(), args.input.format)?;
     let analyzer =
         Analyzer::new(Goal::Accelerate).timeout(args.timeout).techniques(args.techniques.unwrap_or_default());
     let outcome = args.accelerated.then(|| analyzer.run(&program));
@@ -23,6 +23,8 @@ pub fn run(args: &ConvertArgs) -> Result<(), Failure> {
     let certificate = certificate.transpose()?;
     let converter = certificate.as_ref().map_or(converter, |certificate| converter.highlight(certificate));
     let converted = converter.write(args.to.into()).map_err(|error| Failure::at(&args.program, error))?;
-    converted.omitted.iter().for_each(|note| process::warn(&format!("note: {note}")));
+    for note in converted.omitted.iter().chain(&converted.lost) {
+        process::warn(&format!("note: {note}"));
+    }
     process::emit(converted.text)
 }

@@ -30,7 +30,13 @@ pub fn main() -> ! {
 }
 
 fn command() -> clap::Command {
-    Cli::command().version(format!("{} (Z3 {})", env!("CARGO_PKG_VERSION"), its_analyze::z3_version()))
+    Cli::command().version(format!("{} (Z3 {})", env!("CARGO_PKG_VERSION"), described(&its_analyze::z3_version())))
+}
+
+/// A version of Z3, with a warning if the `z3` crate does not support it.
+fn described(version: &str) -> String {
+    let numbers: Vec<u32> = version.split(['.', ' ']).map_while(|part| part.parse().ok()).collect();
+    if numbers < vec![4, 13, 3] { format!("{version}, older than the supported 4.13.3") } else { version.into() }
 }
 
 fn run(started: Instant) -> Result<Status, Failure> {
@@ -63,4 +69,13 @@ fn manual(page: &mut Vec<u8>) -> std::io::Result<()> {
         page.extend(String::from_utf8_lossy(&section).replace(".SH OPTIONS", &format!(".SH \"{title}\"")).bytes());
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn an_old_z3_is_called_so() {
+        assert_eq!(super::described("4.8.12.0"), "4.8.12.0, older than the supported 4.13.3");
+        assert_eq!(super::described("4.13.3.0"), "4.13.3.0");
+    }
 }

@@ -1,7 +1,7 @@
 //! The process's edges: files, standard streams, the watchdog and the exit.
 
 use super::args::FormatName;
-use its_analyze::{Certificate, MAX_INPUT_BYTES, Program};
+use its_analyze::{Certificate, MAX_INPUT_BYTES, Program, Reader};
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
@@ -76,11 +76,15 @@ fn read(path: &Path) -> Result<Vec<u8>, Failure> {
     Ok(bytes)
 }
 
-pub fn read_program(path: &Path, format: Option<FormatName>) -> Result<Program, Failure> {
-    let bytes = read(path)?;
-    format
-        .map_or_else(|| Program::parse(&bytes), |format| Program::parse_as(&bytes, format.into()))
-        .map_err(|error| Failure::at(path, error))
+pub fn read_program(path: &Path, mut reader: Reader, format: Option<FormatName>) -> Result<Program, Failure> {
+    if let Some(format) = format {
+        reader = reader.format(format.into());
+    }
+    let program = reader.read(read(path)?).map_err(|error| Failure::at(path, error))?;
+    for note in program.notes() {
+        warn(&format!("note: {note}"));
+    }
+    Ok(program)
 }
 
 pub fn read_certificate(path: &Path) -> Result<Certificate, Failure> {

@@ -12,6 +12,7 @@ pub fn irrelevant_variables(program: &Program) -> BTreeSet<Var> {
         let rule = &transition.possible;
         needed.extend(rule.guard.vars());
         needed.extend(rule.cost.vars());
+        needed.extend(transition.upper_cost.vars());
         needed.extend(transition.gaps.iter().flat_map(|gap| gap.known_if.vars()));
         for (var, term) in rule.update.iter() {
             term.collect_vars(flowing_into.entry(var).or_default());

@@ -1,24 +1,39 @@
 //! Reads ARI's logically constrained rewrite systems over the integers.
 
-use super::builder::Builder;
 use super::error::{Fault, Result, quote};
-use super::lower::{Binding, Dialect, Lowering, Scope, Sort};
+use super::lower::{Binding, Dialect, Lowering, Scope, Sort, Symbols};
+use super::reading::Reading;
+use super::rules::{Costs, Rules};
 use super::tree::{Document, Node};
 use crate::arith::{Poly, Var};
-use crate::its::Program;
+use crate::its::{Location, Program};
 use rustc_hash::FxHashMap;
 
 const NOT_AN_ITS: &str = "this is a term rewrite system, not an integer transition system";
 
 struct Reader<'a, 'd> {
     document: &'d Document<'a>,
-    builder: Builder<'a, 'd>,
+    reading: &'d Reading<'d>,
+    rules: Rules<'a, 'd>,
+    symbols: Symbols<'a>,
     signatures: FxHashMap<&'a str, Vec<Sort>>,
 }
 
-pub fn read(text: &str) -> Result<Program> {
+struct Side<'d> {
+    location: Location,
+    arguments: &'d [Node],
+    sorts: Vec<Sort>,
+}
+
+pub fn read(text: &str, reading: &Reading) -> Result<Program> {
     let (document, root) = Document::from_sexps(text)?;
-    let mut reader = Reader { document: &document, builder: Builder::new(&document), signatures: FxHashMap::default() };
+    let mut reader = Reader {
+        document: &document,
+        reading,
+        rules: Rules::new(&document),
+        symbols: Symbols::default(),
+        signatures: FxHashMap::default(),
+    };
     let (mut start, mut rules) = (None, Vec::new());
     for &form in document.children(root) {
         match document.call(form) {
@@ -28,6 +43,7 @@ pub fn read(text: &str) -> Result<Program> {
             Some(("theory", _)) => return Err(document.expected("`(theory Ints)`", form)),
             Some(("meta-info" | "sort", _)) => {}
             Some(("fun", &[name, sort])) => reader.declare(name, sort)?,
+            Some(("define-fun", parts)) => reader.symbols.define(&document, form, parts)?,
             Some(("entrypoint", &[name])) if start.is_none() => start = Some(name),
             Some(("entrypoint", _)) => return Err(form.fault("expected just one `entrypoint`, with one location")),
             Some(("rule", [left, right, options @ ..])) => rules.push((form, *left, *right, options)),
@@ -37,9 +53,15 @@ pub fn read(text: &str) -> Result<Program> {
     for (form, left, right, options) in rules {
         reader.rule(form, left, right, options)?;
     }
+    if let Some(start) = reading.named_start(&reader.rules.builder)? {
+        return Ok(reader.rules.builder.finish(start));
+    }
     let start = start.ok_or_else(|| Fault::new(0, 0, "the start is missing: expected `(entrypoint start)`"))?;
-    let location = document.name(start).and_then(|name| reader.builder.find(name));
-    Ok(reader.builder.finish(location.ok_or_else(|| document.expected("a start location that `fun` declares", start))?))
+    let location = document.name(start).and_then(|name| reader.rules.builder.find(name));
+    Ok(reader
+        .rules
+        .builder
+        .finish(location.ok_or_else(|| document.expected("a start location that `fun` declares", start))?))
 }
 
 impl<'a, 'd> Reader<'a, 'd> {
@@ -57,11 +79,12 @@ impl<'a, 'd> Reader<'a, 'd> {
         if self.signatures.insert(text, parameters.iter().map(sort_of).collect::<Result<_>>()?).is_some() {
             return Err(name.fault(format!("the location {} is declared twice", quote(text))));
         }
-        self.builder.location(name, text, parameters.len()).map(drop)
+        self.symbols.add_location(text);
+        self.rules.location(name, text, parameters.len()).map(drop)
     }
 
-    /// The location of one side of a rule, and its arguments with their sorts.
-    fn side(&mut self, node: Node) -> Result<(crate::its::Location, &'d [Node], Vec<Sort>)> {
+    /// One side of a rule. It is read before its arguments are.
+    fn side(&mut self, node: Node) -> Result<Side<'d>> {
         let declared =
             self.document.call(node).and_then(|(name, arguments)| Some((name, arguments, self.signatures.get(name)?)));
         let (name, arguments, sorts) =
@@ -72,40 +95,44 @@ impl<'a, 'd> Reader<'a, 'd> {
         if let Some(constant) = arguments.iter().find(is_constant) {
             return Err(constant.fault(format!("{NOT_AN_ITS}: a location stands inside an argument")));
         }
-        Ok((self.builder.location(node, name, arguments.len())?, arguments, sorts.clone()))
+        Ok(Side { location: self.rules.location(node, name, arguments.len())?, arguments, sorts: sorts.clone() })
     }
 
     fn rule(&mut self, form: Node, left: Node, right: Node, options: &[Node]) -> Result<()> {
         let document = self.document;
-        let mut lowering = Lowering::new(document, Dialect::ImplicitLocals, Scope::default());
+        let (left, right) = (self.side(left)?, self.side(right)?);
+        let lowering = Lowering::new(document, self.reading, Dialect::ImplicitLocals, Scope::default());
+        let mut lowering = lowering.with_symbols(&self.symbols);
         let (mut guards, mut cost) = (Vec::new(), None);
         for option in options.chunks(2) {
             match (document.name(option[0]), option.get(1)) {
                 (Some(":guard"), Some(&guard)) => guards.push(guard),
                 (Some(":cost"), Some(&term)) if cost.is_none() => cost = Some(term),
-                (Some(":var" | ":vars"), Some(&list)) => lowering.scope.extend(lowering.declarations(list)?),
+                (Some(":var" | ":vars"), Some(&list)) => lowering.scope.extend(declared_variables(document, list)?),
                 _ => return Err(document.expected("`:guard`, `:cost` or `:var` with a value", option[0])),
             }
         }
-        let (source, patterns, sorts) = self.side(left)?;
-        self.builder.name_arguments(source, patterns);
-        for (i, (&pattern, sort)) in patterns.iter().zip(sorts).enumerate() {
-            lowering.match_argument(pattern, Var::state(i), sort)?;
+        self.rules.name_arguments(left.location, left.arguments);
+        for (index, (&pattern, &sort)) in left.arguments.iter().zip(&left.sorts).enumerate() {
+            lowering.match_argument(pattern, Var::state(index), sort)?;
         }
-        let (target, arguments, sorts) = self.side(right)?;
-        for (&argument, &sort) in arguments.iter().zip(&sorts) {
-            let name = document.name(argument).filter(|name| name.starts_with(char::is_alphabetic));
-            if let Some(name) = name.filter(|name| sort == Sort::Bool && !["true", "false"].contains(name)) {
-                lowering.scope.entry(name).or_insert(Binding::Free(sort));
-            }
+        let arguments = || right.arguments.iter().copied().zip(right.sorts.iter().copied());
+        for (argument, _) in arguments().filter(|(_, sort)| *sort == Sort::Bool) {
+            lowering.declare_if_new(argument, Sort::Bool);
         }
-        guards.into_iter().try_for_each(|guard| lowering.require(guard))?;
+        for guard in guards {
+            lowering.require(guard)?;
+        }
         let cost = cost.map_or(Ok(Poly::int(1)), |term| lowering.term(term))?;
-        let terms = arguments
-            .iter()
-            .zip(sorts)
-            .map(|(&argument, sort)| lowering.stored(argument, sort))
-            .collect::<Result<_>>()?;
-        self.builder.add_rule(form, &lowering, [source, target], terms, cost)
+        let terms = arguments().map(|(argument, sort)| lowering.stored(argument, sort)).collect::<Result<_>>()?;
+        self.rules.add(form, &lowering, left.location, vec![(right.location, terms)], Costs::exactly(cost))
+    }
+}
+
+/// Reads `((y Int) (z Int))`, or just `(y Int)`.
+fn declared_variables<'a>(document: &Document<'a>, list: Node) -> Result<Vec<(&'a str, Binding)>> {
+    match document.call(list) {
+        Some((name, &[sort])) => Ok(vec![(name, Binding::Free(Lowering::sort(document, sort)?))]),
+        _ => Lowering::declarations(document, list),
     }
 }

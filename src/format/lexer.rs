@@ -2,6 +2,8 @@
 
 use super::error::{Fault, Result};
 use super::tree::Op;
+use rustc_hash::FxHashSet;
+use std::rc::Rc;
 
 pub const MAX_NESTING: usize = 10_000;
 
@@ -30,6 +32,16 @@ pub enum Token {
     Or,
     Not,
     Comparison(Op),
+    /// It is in no text: the parser is given one first.
+    Entry(Entry),
+}
+
+/// What a KoAT text is expected to be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Entry {
+    File,
+    Rules,
+    Expression,
 }
 
 /// Longer spellings come before their prefixes.
@@ -103,22 +115,45 @@ pub struct Lexer<'a> {
     /// Prefix operators and powers nest without parentheses.
     operator_depth: usize,
     previous: Token,
+    /// The title of the KoAT section that is being read.
+    section: &'a str,
+    /// The names with a `%` that `VAR` has declared. In any other, it is taken for a remainder, and refused.
+    declared: Rc<FxHashSet<&'a str>>,
+}
+
+/// Whether a text starts like a KoAT rule without any header.
+pub fn starts_with_rule(text: &str) -> bool {
+    matches!(Lexer::for_rules(text).next(), Some(Ok((_, Token::Head, _))))
 }
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str, syntax: Syntax) -> Lexer<'a> {
-        Lexer { text, syntax, at: 0, depth: 0, operator_depth: 0, previous: Token::Close }
+        Lexer {
+            text,
+            syntax,
+            at: 0,
+            depth: 0,
+            operator_depth: 0,
+            previous: Token::Close,
+            section: "",
+            declared: Rc::default(),
+        }
     }
 
     /// For KoAT rules without the section around them.
     pub fn for_rules(text: &'a str) -> Lexer<'a> {
-        Lexer { depth: 1, ..Lexer::new(text, Syntax::Koat) }
+        Lexer { depth: 1, section: "RULES", ..Lexer::new(text, Syntax::Koat) }
     }
 
     fn read_token(&mut self) -> Option<Result<(usize, Token)>> {
         let start = skip_blanks(self.text, self.at, if self.syntax == Syntax::Koat { b"#" } else { b";" });
         let rest = self.text.get(start..).filter(|rest| !rest.is_empty())?;
-        let scanned = if self.syntax == Syntax::Koat { koat_token(rest) } else { sexp_token(rest) };
+        let scanned = match self.syntax {
+            Syntax::Koat => {
+                self.name_with_percent(rest).map_or_else(|| koat_token(rest), |name| Ok((Token::Name, name.len())))
+            }
+            Syntax::Sexp => sexp_token(rest),
+        };
         let (token, length) = match scanned {
             Ok(found) => found,
             Err(message) => return Some(Err(Fault::new(start, start, message))),
@@ -141,13 +176,30 @@ impl<'a> Lexer<'a> {
         Some(Ok((start, token)))
     }
 
-    /// Whether an arrow comes next, perhaps after arguments.
-    fn arrow_follows(&self) -> bool {
+    fn name_with_percent(&mut self, rest: &'a str) -> Option<&'a str> {
+        let is_declaration = self.section == "VAR";
+        if (!is_declaration && self.declared.is_empty()) || rest.starts_with(|c: char| c.is_ascii_digit()) {
+            return None;
+        }
+        let name = &rest[..name_length(rest, "_.'!%")];
+        if is_declaration && name.contains('%') {
+            Rc::make_mut(&mut self.declared).insert(name);
+        }
+        self.declared.contains(name).then_some(name)
+    }
+
+    /// Whether an arrow comes next, perhaps after arguments. A minus starts one, as in `-k>`, unless the name before it
+    /// could be part of a term.
+    fn arrow_follows(&self, may_be_operand: bool) -> bool {
         let mut ahead = self.clone();
+        let mut has_arguments = false;
         while let Some(Ok((_, token))) = ahead.read_token() {
             if ahead.depth <= self.depth && (token != Token::Close || ahead.depth < self.depth) {
-                return matches!(token, Token::Arrow | Token::OpenCost);
+                let is_bare_cost =
+                    token == Token::Minus && self.section == "RULES" && (has_arguments || !may_be_operand);
+                return is_bare_cost || matches!(token, Token::Arrow | Token::OpenCost);
             }
+            has_arguments = true;
         }
         false
     }
@@ -168,13 +220,17 @@ impl Iterator for Lexer<'_> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let opens_section = self.previous == Token::Open;
+        let may_be_operand = !matches!(self.previous, Token::Name | Token::Number | Token::Close | Token::CloseBracket);
         Some(self.read_token()?.map(|(start, mut token)| {
             let end = self.at;
             if self.syntax == Syntax::Koat && token == Token::Name && self.depth == 1 {
+                if opens_section {
+                    self.section = &self.text[start..end];
+                }
                 match &self.text[start..end] {
                     "RULES" if opens_section => token = Token::Rules,
                     "COMMENT" if opens_section => self.skip_section(),
-                    _ if self.arrow_follows() => token = Token::Head,
+                    _ if self.arrow_follows(may_be_operand) => token = Token::Head,
                     _ => {}
                 }
             }
@@ -183,17 +239,21 @@ impl Iterator for Lexer<'_> {
     }
 }
 
+/// A name has letters, digits and some marks, and ends before `!=`.
+fn name_length(rest: &str, marks: &str) -> usize {
+    let ends = |&(at, c): &(usize, char)| {
+        !(c.is_alphabetic() || c.is_ascii_digit() || marks.contains(c)) || rest[at..].starts_with("!=")
+    };
+    rest.char_indices().find(ends).map_or(rest.len(), |(at, _)| at)
+}
+
 fn koat_token(rest: &str) -> std::result::Result<(Token, usize), String> {
     let first = rest.chars().next().unwrap_or_default();
     if first.is_ascii_digit() {
         return Ok((Token::Number, rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(rest.len())));
     }
     if first.is_alphabetic() || first == '_' {
-        let ends = |&(at, c): &(usize, char)| {
-            !(c.is_alphabetic() || c.is_ascii_digit() || matches!(c, '_' | '.' | '\'' | '!'))
-                || rest[at..].starts_with("!=")
-        };
-        return Ok((Token::Name, rest.char_indices().find(ends).map_or(rest.len(), |(at, _)| at)));
+        return Ok((Token::Name, name_length(rest, "_.'!")));
     }
     let symbol = KOAT_SYMBOLS.iter().find(|(spelling, _)| rest.starts_with(spelling));
     symbol.map(|(spelling, token)| (*token, spelling.len())).ok_or_else(|| {

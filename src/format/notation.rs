@@ -1,10 +1,13 @@
 //! Reads single terms and formulas in the form in which they are printed. Certificates store them so.
 
 use super::error::{Fault, Result};
-use super::lexer::{Lexer, Syntax, Token};
-use super::lower::{Binding, Dialect, Lowering, Scope, Value};
-use super::tree::{Document, Node, Tree};
+use super::koat::{self, Input};
+use super::lexer::Entry;
+use super::lower::{Dialect, Lowering, Scope};
+use super::reading::Reading;
+use super::tree::Node;
 use crate::arith::{Formula, Num, Poly, Subst, Var};
+use crate::its::Question;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::collections::BTreeMap;
@@ -18,16 +21,11 @@ fn parse_formula(text: &str) -> Result<Formula> {
 }
 
 fn parse<T>(text: &str, lower: impl FnOnce(&mut Lowering, Node) -> Result<T>) -> Result<T> {
-    let (mut tree, mut scope) = (Tree::default(), Scope::default());
-    let tokens = Lexer::new(text, Syntax::Koat).inspect(|token| {
-        if let Ok((start, Token::Name, end)) = *token {
-            let name = &text[start as usize..end as usize];
-            scope.extend(Var::from_plain_name(name).map(|var| (name, Binding::Bound(Value::Int(var.into())))));
-        }
-    });
-    let root = super::koat_grammar::ExpressionParser::new().parse(&mut tree, tokens);
-    let root = root.map_err(|error| Fault::from_parser(error, text))?;
-    lower(&mut Lowering::new(&Document { text, tree, syntax: Syntax::Koat }, Dialect::Notation, scope), root)
+    let (document, Input::Expression(root)) = koat::parse(text, Entry::Expression)? else {
+        return Err(Fault::new(0, 0, "expected an expression"));
+    };
+    let question = Question::default();
+    lower(&mut Lowering::new(&document, &Reading::current(&question), Dialect::Notation, Scope::default()), root)
 }
 
 macro_rules! stored_as_text {

@@ -1,11 +1,12 @@
 //! Reads SMT-LIB transition systems.
 
-use super::builder::Builder;
 use super::error::{Fault, Result};
 use super::lower::{Binding, Dialect, Lowering, Scope, Sort, Value};
+use super::reading::Reading;
+use super::rules::{Costs, Rules};
 use super::tree::{Document, Node, Op};
 use crate::arith::{Poly, Var};
-use crate::its::{Location, Program};
+use crate::its::{Builder, Location, Program};
 use std::sync::Arc;
 
 /// A program counter and the variables that go with it.
@@ -35,7 +36,7 @@ impl<'a> Frame<'a> {
     }
 }
 
-pub fn read(text: &str) -> Result<Program> {
+pub fn read(text: &str, reading: &Reading) -> Result<Program> {
     let (document, root) = Document::from_sexps(text)?;
     let is_location = |sort: Node| document.name(sort) == Some("Loc");
     let (mut names, mut init, mut next) = (Vec::new(), None, None);
@@ -79,26 +80,25 @@ pub fn read(text: &str) -> Result<Program> {
         return Err(next_list.fault("expected different names for all parameters"));
     }
 
-    let mut builder = Builder::new(&document);
+    let mut rules = Rules::new(&document);
     let arguments: Arc<[String]> = before.variables.iter().map(|(name, _)| (*name).to_owned()).collect();
     for node in names {
-        let name = document.name(node).filter(|name| builder.find(name).is_none());
-        builder
+        let name = document.name(node).filter(|name| rules.builder.find(name).is_none());
+        rules
+            .builder
             .add_location(name.ok_or_else(|| document.expected("a new name for a location", node))?, arguments.clone());
     }
     for transition in document.flatten(Op::Or, next_body) {
         match document.call(transition) {
             Some(("cfg_trans2", &[from_counter, from, to_counter, to, relation])) => {
-                let source = location(&document, &builder, &before, from_counter, from)?;
-                let target = location(&document, &builder, &after, to_counter, to)?;
-                let mut lowering = Lowering::new(&document, Dialect::Declared, scope.clone());
+                let source = location(&document, &rules.builder, &before, from_counter, from)?;
+                let target = location(&document, &rules.builder, &after, to_counter, to)?;
+                let mut lowering = Lowering::new(&document, reading, Dialect::Declared, scope.clone());
                 lowering.require(relation)?;
-                let terms = after
-                    .variables
-                    .iter()
-                    .filter_map(|(name, _)| lowering.lookup(name, None).map(|v| lowering.store(v)));
+                let terms =
+                    after.variables.iter().filter_map(|(name, _)| lowering.lookup(name).map(|v| lowering.store(v)));
                 let terms = terms.collect();
-                builder.add_rule(transition, &lowering, [source, target], terms, Poly::int(1))?;
+                rules.add(transition, &lowering, source, vec![(target, terms)], Costs::exactly(Poly::int(1)))?;
             }
             Some(("cfg_trans3", _)) => {
                 return Err(transition.fault("`cfg_trans3` is a procedure call, and calls are not supported"));
@@ -108,18 +108,21 @@ pub fn read(text: &str) -> Result<Program> {
         }
     }
 
+    if let Some(start) = reading.named_start(&rules.builder)? {
+        return Ok(rules.builder.finish(start));
+    }
     let Some(("cfg_init", &[counter, first, condition])) = document.call(init_body) else {
         return Err(document.expected("`(cfg_init pc start condition)`", init_body));
     };
-    let mut start = location(&document, &builder, &initial, counter, first)?;
+    let mut start = location(&document, &rules.builder, &initial, counter, first)?;
     if document.name(condition) != Some("true") {
-        let mut lowering = Lowering::new(&document, Dialect::Declared, initial.as_state());
+        let mut lowering = Lowering::new(&document, reading, Dialect::Declared, initial.as_state());
         lowering.require(condition)?;
-        let fresh = builder.add_location("start", arguments);
-        builder.add_rule(init_body, &lowering, [fresh, start], Vec::new(), Poly::int(1))?;
+        let fresh = rules.builder.add_location("start", arguments);
+        rules.add(init_body, &lowering, fresh, vec![(start, Vec::new())], Costs::exactly(Poly::int(1)))?;
         start = fresh;
     }
-    Ok(builder.finish(start))
+    Ok(rules.builder.finish(start))
 }
 
 fn location(document: &Document, builder: &Builder, frame: &Frame, counter: Node, name: Node) -> Result<Location> {

@@ -1,7 +1,7 @@
 //! From bytes to text, and which format the text is in.
 
 use super::error::{Fault, ParseError, Result, quote};
-use super::lexer::skip_blanks;
+use super::lexer::{skip_blanks, starts_with_rule};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::borrow::Cow;
 
@@ -58,6 +58,7 @@ pub fn recognize(text: &str) -> Result<Format> {
         _ if rest.is_empty() && !head.contains("#include") => {
             "the input is empty: expected a KoAT, SMT-LIB or ARI program".into()
         }
+        _ if starts_with_rule(text) => return Ok(Format::Koat),
         _ if !rest.starts_with('(') => not_a_program(&head, rest),
         "GOAL" | "STARTTERM" | "SINKTERM" | "VAR" | "RULES" | "COMMENT" | "THEORY" | "STRATEGY" => {
             return Ok(Format::Koat);
@@ -67,12 +68,6 @@ pub fn recognize(text: &str) -> Result<Format> {
         _ => not_a_program(&head, rest),
     };
     Err(Fault::new(start, word_at + word.len(), message))
-}
-
-/// The likelier cause of any fault in a text that was copied from a terminal.
-pub fn colour_codes(text: &str) -> Option<Fault> {
-    text.find("\x1b[")
-        .map(|at| Fault::new(at, at + 2, "the input holds a terminal's colour codes: save it as plain text"))
 }
 
 fn not_a_program(head: &str, rest: &str) -> String {

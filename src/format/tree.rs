@@ -28,16 +28,20 @@ pub enum Op {
     Let,
     Exists,
     Forall,
+    /// A term with attributes, which say nothing about its value.
+    Annotation,
 }
 
 impl Op {
-    fn named(name: &str) -> Option<Op> {
+    pub fn named(name: &str) -> Option<Op> {
         Some(match name {
             "and" => Op::And,
             "=" => Op::Eq,
             "+" => Op::Add,
             "-" => Op::Sub,
             "*" => Op::Mul,
+            "**" => Op::Pow,
+            "!" => Op::Annotation,
             "/" => Op::Reciprocal,
             "div" => Op::Div,
             "mod" => Op::Mod,
@@ -161,7 +165,7 @@ impl<'a> Document<'a> {
         let text = self.source(node);
         match node.kind {
             Kind::Name => Some(text),
-            Kind::Quoted => Some(&text[1..text.len() - 1]),
+            Kind::Quoted if text.starts_with('|') => Some(&text[1..text.len() - 1]),
             _ => None,
         }
     }

@@ -1,15 +1,19 @@
 //! Integer transition systems: rules, the control-flow graph and concrete execution.
 
+mod builder;
 mod graph;
 mod interpreter;
 mod liveness;
+mod names;
 mod program;
 mod rule;
+mod transition;
 
+pub use builder::{Branch, Builder, Draft};
 pub use graph::Graph;
 pub use interpreter::{State, Stuck};
 pub use liveness::Liveness;
-pub use program::{
-    Gap, GapKind, Location, LocationInfo, Program, Transition, distinct_names, distinct_names_avoiding, readable,
-};
+pub use names::{distinct_names, distinct_names_avoiding, readable};
+pub use program::{Location, LocationInfo, Program, Question};
 pub use rule::Rule;
+pub use transition::{Gap, GapKind, Transition};

@@ -1,10 +1,8 @@
 //! A whole program, as the readers of all formats produce it.
 
-use super::Rule;
-use crate::arith::{Formula, Var, VarKind};
+use super::Transition;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
-use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -20,35 +18,12 @@ pub struct LocationInfo {
     pub arguments: Arc<[String]>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum GapKind {
-    NegativeExponent,
-    DivisionByZero,
-    Quantifier,
-}
-
-/// A construct whose value is unknown unless a condition holds.
-#[derive(Clone, Debug)]
-pub struct Gap {
-    pub kind: GapKind,
-    pub known_if: Formula,
-}
-
-/// A rule of the file.
-#[derive(Clone, Debug)]
-pub struct Transition {
-    /// Allows any value at a gap, so it has every real step.
-    pub possible: Rule,
-    pub gaps: Vec<Gap>,
-    pub local_names: Vec<String>,
-    pub line: usize,
-}
-
-impl Transition {
-    /// Avoids the gaps, so each of its steps is real.
-    pub fn certain(&self) -> Rule {
-        self.possible.with_guard(self.possible.guard.and(&Formula::all(self.gaps.iter().map(|g| g.known_if.clone()))))
-    }
+/// What the user has said about a program, beside its file. A certificate records it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Question {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub start: Option<String>,
 }
 
 /// An integer transition system: a control-flow graph with guarded updates on its edges. Clones share it.
@@ -57,6 +32,10 @@ pub struct Program {
     graph: Arc<DiGraph<LocationInfo, Transition>>,
     start: Location,
     dimension: usize,
+    pub(crate) question: Question,
+    pub(crate) notes: Vec<String>,
+    /// The program as certificates of version 1 know it, if that differs.
+    pub(crate) first_reading: Option<Arc<Program>>,
 }
 
 impl Program {
@@ -67,10 +46,22 @@ impl Program {
             graph.add_node(location);
         }
         for transition in transitions {
-            let Rule { source, target, .. } = transition.possible;
+            let (source, target) = transition.possible.edge();
             graph.add_edge(NodeIndex::new(source.0), NodeIndex::new(target.0), transition);
         }
-        Program { graph: Arc::new(graph), start, dimension }
+        Program {
+            graph: Arc::new(graph),
+            start,
+            dimension,
+            question: Question::default(),
+            notes: Vec::new(),
+            first_reading: None,
+        }
+    }
+
+    /// What the reader had to assume, and a user should be told.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     /// The number of locations.
@@ -118,64 +109,4 @@ impl Program {
     pub(crate) fn transition(&self, index: usize) -> Option<&Transition> {
         (index < self.rule_count()).then(|| &self.graph[EdgeIndex::new(index)])
     }
-
-    /// Like [`Program::names_at`], with each name made [`readable`].
-    pub(crate) fn readable_names_at(&self, location: Location, locals: &[String]) -> impl Fn(Var) -> String + use<> {
-        let names = self.names_at(location, locals);
-        move |var| readable(&names(var))
-    }
-
-    /// Names variables as the program does at a location. `locals` names the first locals.
-    pub(crate) fn names_at(&self, location: Location, locals: &[String]) -> impl Fn(Var) -> String + use<> {
-        let arguments = self.location(location).arguments.clone();
-        let mut names = distinct_names(arguments.iter().chain(locals).cloned().chain(["n".into(), "m".into()]));
-        let taken: FxHashSet<String> = names.iter().cloned().collect();
-        let own = names.split_off(names.len() - 2);
-        move |var: Var| {
-            let known = match var.kind() {
-                VarKind::State(i) => arguments.get(i),
-                VarKind::Local(i) => names.get(arguments.len() + i),
-                VarKind::Count => own.first(),
-                VarKind::Size => own.last(),
-                VarKind::Post(_) => None,
-            };
-            known.cloned().unwrap_or_else(|| {
-                let mut name = match var.kind() {
-                    VarKind::Post(i) if i < arguments.len() => format!("{}'", arguments[i]),
-                    _ => var.plain_name(),
-                };
-                while taken.contains(&name) {
-                    name.push('_');
-                }
-                name
-            })
-        }
-    }
-}
-
-/// Puts bars around a name such as `x^0`, which would read as a term.
-pub fn readable(name: &str) -> String {
-    if name.chars().all(|c| c.is_alphanumeric() || "_.'!".contains(c)) { name.into() } else { format!("|{name}|") }
-}
-
-/// The same names, with a suffix on each that repeats an earlier one.
-pub fn distinct_names(names: impl IntoIterator<Item = String>) -> Vec<String> {
-    distinct_names_avoiding(names, |_| false)
-}
-
-pub fn distinct_names_avoiding(
-    names: impl IntoIterator<Item = String>,
-    is_reserved: impl Fn(&str) -> bool,
-) -> Vec<String> {
-    let mut taken = FxHashSet::default();
-    let mut suffix = 0;
-    let rename = |name: String| {
-        let mut candidate = name.clone();
-        while is_reserved(&candidate) || !taken.insert(candidate.clone()) {
-            suffix += 1;
-            candidate = format!("{name}_{suffix}");
-        }
-        candidate
-    };
-    names.into_iter().map(rename).collect()
 }

@@ -180,6 +180,7 @@ impl LoopClaim {
         }
         let relation = sized(self.relation(transition))?;
         if let Some(example) = &self.example {
+            require(example.values().all(Num::is_integer), "the values of the example are integers")?;
             let value = |var: Var| example.get(&var).cloned().unwrap_or(Num::ZERO);
             let holds = value(Var::N) > Num::ONE && relation.cases().any(|case| case.guard.eval(&value) == Some(true));
             return require(holds, "the example satisfies the formula with n > 1");
@@ -207,6 +208,20 @@ impl LoopClaim {
             |c: &Formula| !c.any_var(&mut Var::is_local) || !c.any_var(&mut |v| rule.update.get(v).is_some());
         rule.update.iter().all(is_unread) && rule.guard.conjuncts().iter().all(is_steady)
     }
+}
+
+/// Checks that a formula may be printed in place of one that has been checked.
+pub fn check_restatement(
+    program: &Program,
+    checked: &Formula,
+    printed: &Formula,
+    deadline: &Deadline,
+) -> Result<(), Rejection> {
+    Checker::run(program, &Default::default(), deadline, &mut |_| {}, |checker| {
+        checker.enter("the printed formula".into())?;
+        checker.prove("it allows no more than the checked one", printed, checked)?;
+        checker.prove("it allows no less than the checked one", checked, printed)
+    })
 }
 
 pub(super) fn check(claims: &[Option<LoopClaim>], checker: &mut Checker) -> Checked {

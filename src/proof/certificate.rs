@@ -2,11 +2,13 @@
 
 use super::{Bound, Derivation, Exactness, InfiniteRun, LoopClaim, LowerBound, Reduction};
 use crate::arith::Var;
+use crate::format::Reader;
+use crate::its::{Program, Question};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::fmt;
 
-const FORMAT_VERSION: u32 = 1;
+const FORMAT_VERSION: u32 = 2;
 
 /// The answer to a goal. It displays in the words of the Termination Competition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +67,8 @@ pub struct Certificate {
     format_version: u32,
     /// For the reader. The checker insists that the claim gives this answer.
     pub(crate) answer: String,
+    #[serde(default)]
+    pub(crate) question: Question,
     /// The state variables that slicing removed.
     pub(crate) dropped: BTreeSet<Var>,
     /// Each refers to earlier ones by position.
@@ -79,7 +83,14 @@ pub struct CertificateError(String);
 
 impl Certificate {
     pub(crate) fn new(dropped: BTreeSet<Var>, rules: Vec<Derivation<usize>>, claim: Claim) -> Certificate {
-        let certificate = Certificate { format_version: FORMAT_VERSION, answer: String::new(), dropped, rules, claim };
+        let certificate = Certificate {
+            format_version: FORMAT_VERSION,
+            answer: String::new(),
+            question: Question::default(),
+            dropped,
+            rules,
+            claim,
+        };
         Certificate { answer: certificate.answer().to_string(), ..certificate }
     }
 
@@ -97,6 +108,24 @@ impl Certificate {
         }
     }
 
+    /// The start that the user named, if any.
+    pub fn start(&self) -> Option<&str> {
+        self.question.start.as_deref()
+    }
+
+    /// A reader with the options that the program was read with, which checking needs.
+    pub fn reader(&self) -> Reader {
+        Reader::for_question(self.question.clone())
+    }
+
+    /// The program with its rules and locals numbered as this certificate has them.
+    pub(crate) fn reading_of<'a>(&self, program: &'a Program) -> &'a Program {
+        match &program.first_reading {
+            Some(first) if self.format_version == 1 => first,
+            _ => program,
+        }
+    }
+
     /// The stored form: JSON with a format version.
     pub fn to_json(&self) -> String {
         serde_json::to_string_pretty(self).expect("every key is a string or a number") + "\n"
@@ -111,9 +140,9 @@ impl Certificate {
         let text = crate::format::decode(json.as_ref()).map_err(|error| CertificateError(error.message().into()))?;
         let unreadable = |error: serde_json::Error| CertificateError(format!("not a certificate: {error}"));
         match serde_json::from_str::<Header>(&text).map_err(unreadable)?.format_version {
-            FORMAT_VERSION => serde_json::from_str(&text).map_err(unreadable),
+            1..=FORMAT_VERSION => serde_json::from_str(&text).map_err(unreadable),
             other => Err(CertificateError(format!(
-                "the certificate has format version {other}, and this release reads version {FORMAT_VERSION}"
+                "the certificate has format version {other}, and this release reads versions 1 to {FORMAT_VERSION}"
             ))),
         }
     }

@@ -119,7 +119,7 @@ impl Certificate {
         deadline: &Deadline,
         record: &mut dyn FnMut(Obligation),
     ) -> Result<Answer, Rejection> {
-        Checker::run(program, &self.dropped, deadline, record, |checker| checker.certificate(self))
+        Checker::run(self.reading_of(program), &self.dropped, deadline, record, |checker| checker.certificate(self))
             .map(|()| self.answer())
     }
 }
@@ -146,6 +146,7 @@ impl Checker<'_> {
     fn certificate(&mut self, certificate: &Certificate) -> Checked {
         self.enter("the header".into())?;
         require(certificate.answer == certificate.answer().to_string(), "the claim gives the stated answer")?;
+        require(certificate.question == self.program.question, "the program was read with the recorded options")?;
         require(self.dropped.iter().all(|v| v.is_state()), "only arguments are dropped")?;
         let mut room = MAX_TOTAL_SIZE;
         for (index, derivation) in certificate.rules.iter().enumerate() {

@@ -41,6 +41,7 @@ impl InfiniteRun {
     pub(super) fn check(&self, checker: &mut Checker, costly: bool) -> Checked {
         checker.enter("the start state".into())?;
         require(self.start.len() == checker.program.dimension(), "there is one value for each variable")?;
+        require(self.start.iter().all(Num::is_integer), "the start values are integers")?;
         let mut state = State { location: checker.program.start(), values: self.start.clone() };
         for (index, stride) in self.stem.iter().enumerate() {
             checker.enter(format!("step {index} of the stem"))?;

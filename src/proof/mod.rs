@@ -14,9 +14,11 @@ mod induction;
 mod infinite_run;
 mod lower_bound;
 mod termination;
+#[cfg(test)]
+mod tests;
 mod turning_points;
 
-pub use acceleration::{Exactness, LoopClaim, LoopRelation, Method};
+pub use acceleration::{Exactness, LoopClaim, LoopRelation, Method, check_restatement};
 pub use calculus::{Calculus, Reason, Step};
 pub use certificate::{Answer, Certificate, CertificateError, Claim};
 pub use checker::{Obligation, Rejection};

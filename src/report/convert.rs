@@ -25,9 +25,11 @@ pub struct Converted {
     pub text: String,
     /// Names each acceleration that was left out, with the reason.
     pub omitted: Vec<String>,
+    /// Names what the format could not say of the program itself.
+    pub lost: Vec<String>,
 }
 
-/// Writes a program. Reading KoAT or ARI back gives an equivalent one.
+/// Writes a program. Reading it back gives an equivalent one, unless [`Converted::lost`] says otherwise.
 #[derive(Clone, Copy, Debug)]
 pub struct Converter<'a> {
     program: &'a Program,
@@ -72,20 +74,27 @@ impl<'a> Converter<'a> {
         }
         let mut writer = match target {
             Target::Dot => {
-                return Ok(Converted { text: super::dot::render(self.program, self.certificate, &added), omitted });
+                return Ok(Converted {
+                    text: super::dot::render(self.program, self.certificate, &added),
+                    omitted,
+                    lost: Vec::new(),
+                });
             }
             Target::Koat => Writer::new(self.program, Written::Koat)?,
             Target::Ari => Writer::new(self.program, Written::Ari)?,
         };
         for (line, rule) in &added {
             let names: Vec<String> = (1..rule.locals).map(|i| format!("t{i}")).chain(["n".into()]).collect();
-            match writer.rule(rule, &[], &names, *line) {
+            match writer.added_rule(rule, &names, *line) {
                 Ok(()) => writer.comment(&format!("The rule above accelerates the loop in line {line}.")),
                 Err(error) => omitted.push(left_out(*line, &error.reason())),
             }
         }
         omitted.dedup();
-        omitted.iter().for_each(|note| writer.comment(note));
-        Ok(Converted { text: writer.finish(), omitted })
+        let lost = std::mem::take(&mut writer.lost);
+        for note in omitted.iter().chain(&lost) {
+            writer.comment(note);
+        }
+        Ok(Converted { text: writer.finish(), omitted, lost })
     }
 }

@@ -70,6 +70,8 @@ pub struct LoopView<'a> {
     pub location: &'a str,
     pub line: usize,
     pub answer: String,
+    /// The name of the number of iterations.
+    pub count: String,
     pub formula: Option<String>,
     pub cases: &'a [String],
     pub remarks: &'a [String],
@@ -253,6 +255,7 @@ fn loop_view(result: &Acceleration) -> LoopView<'_> {
         location: &result.program.location(result.transition.possible.source).name,
         line: result.transition.line,
         answer: result.exactness().to_string(),
+        count: result.count_name(),
         formula: result.formula(),
         cases: &result.cases,
         remarks: &result.remarks,

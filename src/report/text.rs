@@ -152,7 +152,11 @@ impl Page {
         if view.formula.is_some() {
             self.line(
                 1,
-                if view.cases.is_empty() { "The loop can never run." } else { "Formula, for one or more iterations:" },
+                if view.cases.is_empty() {
+                    "The loop can never run.".into()
+                } else {
+                    format!("Formula, for {} >= 1 iterations:", view.count)
+                },
             );
         }
         for (index, case) in view.cases.iter().enumerate() {

@@ -151,6 +151,7 @@ impl Backend {
         solver.set_params(&params);
         solver.push();
         let result = match domain {
+            _ if has_failed(solver) => None,
             Domain::Integers => run::<Int>(solver, &formulas),
             Domain::Rationals => run::<Real>(solver, &formulas),
         };
@@ -160,6 +161,8 @@ impl Backend {
             None => self.resources_used,
         };
         solver.pop(1);
+        // If either failed, assertions may be left that would make later questions look unsatisfiable.
+        let result = if has_failed(solver) { None } else { result };
         let mut spent = used.saturating_sub(std::mem::replace(&mut self.resources_used, used)).min(resources.into());
         if result.is_none() {
             // Whichever limit struck, what follows is the same.
@@ -172,6 +175,12 @@ impl Backend {
     }
 }
 
+/// Whether the last call to Z3 ended in an error, which the `z3` crate does not report.
+fn has_failed(solver: &z3::Solver) -> bool {
+    // SAFETY: the solver keeps its context alive, and both belong to this thread.
+    unsafe { z3_sys::Z3_get_error_code(solver.get_context().get_z3_context()) != z3_sys::ErrorCode::Ok }
+}
+
 fn run<T: Number>(solver: &z3::Solver, formulas: &[Formula]) -> Option<Sat> {
     let mut translation = Translation::<T> { factors: FxHashMap::default() };
     for formula in formulas {
@@ -181,5 +190,18 @@ fn run<T: Number>(solver: &z3::Solver, formulas: &[Formula]) -> Option<Sat> {
         SatResult::Sat => translation.model(&solver.get_model()?).map(Sat::Yes),
         SatResult::Unsat => Some(Sat::No),
         SatResult::Unknown => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_pop_without_a_push_is_noticed() {
+        let solver = z3::Solver::new();
+        solver.push();
+        solver.pop(1);
+        assert!(!super::has_failed(&solver));
+        solver.pop(1);
+        assert!(super::has_failed(&solver));
     }
 }

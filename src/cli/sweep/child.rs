@@ -2,7 +2,7 @@
 
 use super::row::Status;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::process::{Pid, Resource, Rlimit, getpid, getppid, setrlimit};
+use rustix::process::{Pid, Resource, Rlimit, Signal, WaitId, WaitIdOptions, getpid, getppid, setrlimit, waitid};
 use std::io::{self, Read};
 use std::os::fd::OwnedFd;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
@@ -12,12 +12,30 @@ use std::time::{Duration, Instant};
 /// The analyzer keeps its own limit. It is killed only if it is this late.
 const GRACE: Duration = Duration::from_millis(1_500);
 const KEPT_BYTES: usize = 2_000;
+/// How often the clock is read. A wait that takes a second longer than this means that the sweep was suspended.
+const TICK: Duration = Duration::from_millis(100);
+const SUSPENSION: Duration = Duration::from_secs(1);
+/// Signals that no fault of the analyzer raises.
+const FROM_OUTSIDE: [Signal; 8] =
+    [Signal::KILL, Signal::TERM, Signal::INT, Signal::HUP, Signal::QUIT, Signal::XCPU, Signal::USR1, Signal::USR2];
+/// What Rust, the loader and Z3 say when they get no memory, or no thread for want of it.
+const SIGNS_OF_NO_MEMORY: [&str; 7] = [
+    "memory",
+    "bad_alloc",
+    "failed to map",
+    "start a thread",
+    "allocate",
+    "std::system_error",
+    "Resource temporarily unavailable",
+];
 
 pub struct Ending {
     pub status: Status,
     /// The answer, or else what went wrong.
     pub text: String,
     pub seconds: f64,
+    /// Whether something outside the analyzer took its time away, or ended it.
+    pub is_disturbed: bool,
 }
 
 pub fn run(mut command: Command, timeout: Duration, memory_mib: u64) -> io::Result<Ending> {
@@ -29,16 +47,23 @@ pub fn run(mut command: Command, timeout: Duration, memory_mib: u64) -> io::Resu
     let started = Instant::now();
     let mut child = command.spawn()?;
     let pipes = [child.stdout.take().map(OwnedFd::from), child.stderr.take().map(OwnedFd::from)];
-    let output = read_until(pipes.map(|pipe| pipe.map(io::PipeReader::from)), started + timeout + GRACE);
+    let mut watch = Watch { child: Pid::from_child(&child), deadline: started + timeout + GRACE, was_suspended: false };
+    let output = watch.read(pipes.map(|pipe| pipe.map(io::PipeReader::from)));
     if output.is_none() {
         child.kill()?;
     }
     let (exit, seconds) = (child.wait()?, (started.elapsed().as_secs_f64() * 1e4).round() / 1e4);
+    let is_killed = exit.signal().is_some_and(|number| FROM_OUTSIDE.iter().any(|signal| signal.as_raw() == number));
+    let is_disturbed = is_killed || (watch.was_suspended && started.elapsed() >= timeout);
     let Some([stdout, stderr]) = output else {
-        return Ok(Ending { status: Status::Hung, text: "it overran the time limit, and was killed".into(), seconds });
+        return Ok(Ending {
+            status: Status::Hung,
+            text: "it overran the time limit, and was killed".into(),
+            seconds,
+            is_disturbed,
+        });
     };
-    let lacks_memory =
-        ["memory", "bad_alloc", "failed to map", "start a thread", "allocate"].iter().any(|sign| stderr.contains(sign));
+    let lacks_memory = SIGNS_OF_NO_MEMORY.iter().any(|sign| stderr.contains(sign));
     let complaint = stderr.trim().trim_start_matches("error: ").to_owned();
     let (status, text) = match (exit.code(), stdout.lines().next()) {
         (Some(0), Some(answer)) => (Status::Answered, answer.to_owned()),
@@ -49,13 +74,13 @@ pub fn run(mut command: Command, timeout: Duration, memory_mib: u64) -> io::Resu
         (Some(code), _) => (Status::Crashed, format!("exit status {code}: {complaint}")),
         (None, _) => (Status::Crashed, format!("killed by signal {}: {complaint}", exit.signal().unwrap_or(0))),
     };
-    Ok(Ending { status, text: text.trim_end_matches([':', ' ']).into(), seconds })
+    Ok(Ending { status, text: text.trim_end_matches([':', ' ']).into(), seconds, is_disturbed })
 }
 
 /// Limits the memory of the calling process, and ties its life to that of its parent.
 fn confine(parent: Pid, memory_mib: u64) -> io::Result<()> {
     #[cfg(target_os = "linux")]
-    rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::KILL))?;
+    rustix::process::set_parent_process_death_signal(Some(Signal::KILL))?;
     if getppid() != Some(parent) {
         return Err(io::ErrorKind::NotFound.into());
     }
@@ -66,24 +91,39 @@ fn confine(parent: Pid, memory_mib: u64) -> io::Result<()> {
     Ok(())
 }
 
-/// Reads both pipes to their ends, and keeps the start of each. `None` if the deadline comes first.
-fn read_until(mut pipes: [Option<io::PipeReader>; 2], deadline: Instant) -> Option<[String; 2]> {
-    let mut kept = [Vec::new(), Vec::new()];
-    let mut buffer = [0; 1 << 14];
-    while pipes.iter().any(Option::is_some) {
-        let left = deadline.saturating_duration_since(Instant::now());
-        let ready = readable(&pipes, left);
-        if ready.is_empty() && left.is_zero() {
-            return None;
-        }
-        for i in ready {
-            match pipes[i].as_mut()?.read(&mut buffer) {
-                Ok(length @ 1..) => kept[i].extend(&buffer[..length.min(KEPT_BYTES - kept[i].len())]),
-                _ => pipes[i] = None,
+struct Watch {
+    child: Pid,
+    deadline: Instant,
+    /// Whether the child or the sweep was stopped for a while.
+    was_suspended: bool,
+}
+
+impl Watch {
+    /// Reads both pipes to their ends, and keeps the start of each. `None` if the deadline comes first.
+    fn read(&mut self, mut pipes: [Option<io::PipeReader>; 2]) -> Option<[String; 2]> {
+        let mut kept = [Vec::new(), Vec::new()];
+        let mut buffer = [0; 1 << 14];
+        while pipes.iter().any(Option::is_some) {
+            let before = Instant::now();
+            let ready = readable(&pipes, TICK);
+            self.was_suspended |= before.elapsed() > TICK + SUSPENSION || self.child_was_stopped();
+            if ready.is_empty() && before >= self.deadline {
+                return None;
+            }
+            for i in ready {
+                match pipes[i].as_mut()?.read(&mut buffer) {
+                    Ok(length @ 1..) => kept[i].extend(&buffer[..length.min(KEPT_BYTES - kept[i].len())]),
+                    _ => pipes[i] = None,
+                }
             }
         }
+        Some(kept.map(|bytes| String::from_utf8_lossy(&bytes).into_owned()))
     }
-    Some(kept.map(|bytes| String::from_utf8_lossy(&bytes).into_owned()))
+
+    fn child_was_stopped(&self) -> bool {
+        let options = WaitIdOptions::STOPPED | WaitIdOptions::CONTINUED | WaitIdOptions::NOHANG;
+        matches!(waitid(WaitId::Pid(self.child), options), Ok(Some(_)))
+    }
 }
 
 /// Waits for some of the open pipes to have data or to end, and returns their positions.
@@ -112,10 +152,24 @@ mod tests {
             ("echo 'error: bad' >&2; exit 2", Status::BadInput, "bad"),
             ("kill -SEGV $$", Status::Crashed, "killed by signal 11"),
             ("echo 'memory allocation failed' >&2; kill -ABRT $$", Status::OutOfMemory, "it passed the memory limit"),
+            (
+                "echo \"instance of 'std::system_error'\" >&2; kill -ABRT $$",
+                Status::OutOfMemory,
+                "it passed the memory",
+            ),
             ("echo NO; kill -STOP $$", Status::Hung, "it overran"),
         ] {
             let ending = shell(script);
             assert!(ending.status == status && ending.text.starts_with(text), "{script}: {}", ending.text);
         }
+    }
+
+    #[test]
+    fn signals_from_outside_and_suspensions_are_disturbances() {
+        assert!(shell("kill -TERM $$").is_disturbed);
+        assert!(shell("kill -KILL $$").is_disturbed);
+        assert!(shell("(sleep 0.3; kill -CONT $$) & kill -STOP $$; echo MAYBE").is_disturbed);
+        assert!(!shell("kill -SEGV $$").is_disturbed);
+        assert!(!shell("echo MAYBE").is_disturbed);
     }
 }

@@ -53,6 +53,9 @@ pub struct Row {
     pub message: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub certificate: Option<String>,
+    /// Whether the run was suspended or ended from outside.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub disturbed: bool,
     /// Of the file's content. Empty if it could not be read.
     pub sha256: String,
     /// The version of the analyzer.
@@ -62,6 +65,13 @@ pub struct Row {
 }
 
 impl Row {
+    /// Whether running the file again may well give another row. Older rows show it only in their message.
+    pub fn is_disturbed(&self) -> bool {
+        let is_killed =
+            |message: &String| ["killed by signal 9", "killed by signal 15"].iter().any(|m| message.starts_with(m));
+        self.disturbed || self.status == Status::Hung || self.message.as_ref().is_some_and(is_killed)
+    }
+
     pub fn is_solved(&self) -> bool {
         self.status == Status::Answered && !["MAYBE", "FAIL"].contains(&self.answer.as_str())
     }

@@ -58,8 +58,11 @@ pub fn run(args: &SweepArgs) -> Result<(), Failure> {
             store.append(&row).map(|()| progress.record(&row))
         })
     });
-    let summary = shared.lock().unwrap_or_else(PoisonError::into_inner).1.finish();
-    result.and_then(|()| emit(summary))
+    let (store, progress) = shared.into_inner().unwrap_or_else(PoisonError::into_inner);
+    let summary = progress.finish();
+    result?;
+    store.sync()?;
+    emit(summary)
 }
 
 /// Whether an earlier row stays. One that does marks its file as done.
@@ -70,8 +73,13 @@ fn is_still_good(row: &Row, args: &SweepArgs, plan: &mut Plan, counts: &mut BTre
         && !row.certificate.as_ref().is_some_and(|c| Path::new(c).exists());
     if *is_done {
         return false;
-    } else if *content != files::key(&row.sha256) || lacks_certificate {
-        let why = if *content == files::key(&row.sha256) { "has no certificate" } else { "has changed" };
+    }
+    let faults = [
+        (*content != files::key(&row.sha256), "has changed"),
+        (row.is_disturbed(), "was suspended or ended from outside"),
+        (lacks_certificate, "has no certificate"),
+    ];
+    if let Some((_, why)) = faults.iter().find(|(applies, _)| *applies) {
         warn(&format!("note: {} {why}, and is run again", printable(&row.file)));
         return false;
     }
@@ -115,6 +123,7 @@ fn analyze(analyzer: &Path, path: &Path, args: &SweepArgs, settings: &Settings) 
         status: ending.status,
         message,
         certificate,
+        disturbed: ending.is_disturbed,
         sha256,
         analyzer,
         settings,

@@ -2,6 +2,7 @@
 
 use super::row::{Row, Settings, read_rows};
 use crate::cli::process::{Failure, warn};
+use rustix::io::Errno;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, BufReader, BufWriter, Seek, Write};
 use std::os::unix::fs::{FileExt, MetadataExt};
@@ -22,12 +23,24 @@ fn open_locked(path: &Path) -> Result<File, Failure> {
             Err(TryLockError::WouldBlock) => {
                 return Err(Failure::at(path, "another sweep is writing to this results file"));
             }
+            Err(TryLockError::Error(error)) if lacks_locks(&error) => {
+                warn(&format!(
+                    "warning: the file system of {} has no locks: run one sweep on it at a time",
+                    path.display()
+                ));
+                return Ok(file);
+            }
             Err(TryLockError::Error(error)) => return Err(failure(error)),
             // Another sweep may have replaced the file between the opening and the locking.
             Ok(()) if fs::metadata(path).map_err(failure)?.ino() == opened.ino() => return Ok(file),
             Ok(()) => {}
         }
     }
+}
+
+fn lacks_locks(error: &io::Error) -> bool {
+    let is_listed = |errno| [Errno::NOSYS, Errno::NOLCK, Errno::OPNOTSUPP].contains(&errno);
+    error.kind() == io::ErrorKind::Unsupported || Errno::from_io_error(error).is_some_and(is_listed)
 }
 
 impl Store {
@@ -81,6 +94,18 @@ impl Store {
         Ok(())
     }
 
+    /// Puts the rows on the disk. A network file system may report a failed write only now.
+    pub fn sync(&self) -> Result<(), Failure> {
+        self.file.sync_all().map_err(|error| unwritable(&self.path, error))?;
+        if let Ok(target) = self.path.canonicalize()
+            && let Some(Ok(folder)) = target.parent().map(File::open)
+        {
+            // Not every file system can sync a folder.
+            let _ = folder.sync_all();
+        }
+        Ok(())
+    }
+
     pub fn append(&mut self, row: &Row) -> Result<(), Failure> {
         let line = serde_json::to_string(row).map_err(|error| Failure::new(error.to_string()))? + "\n";
         let length = self.file.metadata().map_err(|error| unwritable(&self.path, error))?.len();
@@ -94,4 +119,15 @@ impl Store {
 
 fn unwritable(path: &Path, error: io::Error) -> Failure {
     Failure::at(path, format!("cannot write the results: {error}. The same command resumes the sweep"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_missing_locks_are_passed_over() {
+        assert!([Errno::NOSYS, Errno::NOLCK, Errno::OPNOTSUPP].into_iter().all(|errno| lacks_locks(&errno.into())));
+        assert!(!lacks_locks(&Errno::IO.into()));
+    }
 }

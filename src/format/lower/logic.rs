@@ -1,14 +1,20 @@
-//! The operators that negate or repeat a formula, and quantifiers.
+//! The operators that negate, join or repeat formulas.
 
-use super::{Binding, Lowering, Polarity, Sort, Value};
+use super::{Lowering, Polarity, Sort, Value};
 use crate::arith::{Formula, Poly};
 use crate::format::error::Result;
 use crate::format::lexer::Syntax;
 use crate::format::tree::{Node, Op};
-use crate::its::{Gap, GapKind};
+use std::ops::Range;
 
 /// Larger formulas get a name before they are repeated, which keeps their size from doubling at each level.
 const MAX_REPEATED_SIZE: usize = 64;
+
+#[derive(Clone, Copy)]
+pub(super) enum Operand {
+    Plain(Node),
+    Negated(Node),
+}
 
 impl Lowering<'_, '_> {
     pub(super) fn negation(&mut self, operand: Node, polarity: Polarity) -> Result<Formula> {
@@ -68,25 +74,58 @@ impl Lowering<'_, '_> {
         Ok(Formula::all(parts))
     }
 
-    /// A quantifier that acts as an existential one becomes locals. Any other leaves a gap.
-    pub(super) fn quantified(&mut self, op: Op, variables: Node, body: Node, polarity: Polarity) -> Result<Formula> {
-        let bindings = self.declarations(variables)?;
-        let (names, gaps): (Vec<_>, _) = (bindings.iter().map(|(name, _)| *name).collect(), self.gaps.len());
-        let (formula, is_vacuous) = self.within(bindings, |inner| {
-            let formula = inner.formula(body, polarity)?;
-            Ok((formula, names.iter().all(|name| matches!(inner.scope.get(name), Some(Binding::Free(_))))))
-        })?;
-        if is_vacuous || polarity == if op == Op::Exists { Polarity::Positive } else { Polarity::Negative } {
-            return Ok(formula);
+    /// The operands of an `and` or an `or`. A gap in one of them does not matter where another settles the result.
+    pub(super) fn junction(&mut self, node: Node, op: Op, operands: &[Operand], polarity: Polarity) -> Result<Formula> {
+        let mut parts = Vec::new();
+        let mut gaps = Vec::new();
+        for operand in operands {
+            let first_gap = self.gaps.len();
+            parts.push(match *operand {
+                Operand::Plain(part) => self.formula(part, polarity)?,
+                Operand::Negated(part) => self.negation(part, polarity)?,
+            });
+            gaps.push(first_gap..self.gaps.len());
         }
-        self.gaps.truncate(gaps);
-        let truth = Formula::positive(&self.fresh("quantifier").into());
-        let known_if = match polarity {
-            Polarity::Positive => truth.negated(),
-            Polarity::Negative => truth.clone(),
-            Polarity::Both => Formula::constant(false),
-        };
-        self.gaps.push(Gap { kind: GapKind::Quantifier, known_if });
-        Ok(truth)
+        self.spend(node, parts.iter().map(|p| p.conjuncts().len() + p.disjuncts().len()).sum())?;
+        for (index, own) in gaps.iter().enumerate().filter(|(_, own)| !own.is_empty()) {
+            // As in evaluation from left to right, no two operands excuse each other.
+            let others = (0..parts.len()).filter(|&other| other < index || (other > index && gaps[other].is_empty()));
+            let settles = |other: usize| if op == Op::Or { parts[other].clone() } else { parts[other].negated() };
+            self.excuse(node, own.clone(), &Formula::any(others.map(settles)))?;
+        }
+        Ok(if op == Op::And { Formula::all(parts) } else { Formula::any(parts) })
+    }
+
+    pub(super) fn if_then_else(
+        &mut self,
+        [condition, yes, no]: [Node; 3],
+        guess: Sort,
+        polarity: Polarity,
+    ) -> Result<Value> {
+        let test = self.formula(condition, Polarity::Both)?;
+        let test = self.repeatable(test);
+        let before_yes = self.gaps.len();
+        let yes = self.value(yes, self.evident_sort(no).unwrap_or(guess), polarity)?;
+        let before_no = self.gaps.len();
+        let no = self.typed(no, yes.sort(), polarity)?;
+        self.excuse(condition, before_yes..before_no, &test.negated())?;
+        self.excuse(condition, before_no..self.gaps.len(), &test)?;
+        if let (Value::Bool(yes), Value::Bool(no)) = (&yes, &no) {
+            return Ok(Value::Bool(test.and(yes).or(&test.negated().and(no))));
+        }
+        let (yes, no) = (self.store(yes), self.store(no));
+        Ok(Value::Int(self.choose(&test, &yes, &no)))
+    }
+
+    /// Some gaps do not matter where a condition holds.
+    fn excuse(&mut self, node: Node, gaps: Range<usize>, condition: &Formula) -> Result<()> {
+        if gaps.is_empty() || !self.reading.improves() {
+            return Ok(());
+        }
+        self.spend(node, gaps.len() * condition.size())?;
+        for gap in &mut self.gaps[gaps] {
+            gap.known_if = gap.known_if.or(condition);
+        }
+        Ok(())
     }
 }

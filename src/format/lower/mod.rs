@@ -1,13 +1,20 @@
 //! From syntax trees to polynomials and formulas. What these lack becomes locals with defining constraints.
 
 mod logic;
+mod names;
+mod quantifiers;
+mod symbols;
 mod terms;
+
+pub use symbols::Symbols;
 
 use super::error::Result;
 use super::lexer::Syntax;
+use super::reading::Reading;
 use super::tree::{Document, Kind, Node, Op};
 use crate::arith::{Formula, Num, Poly, Var};
 use crate::its::Gap;
+use logic::Operand;
 use rustc_hash::FxHashMap;
 use terms::too_large;
 
@@ -15,6 +22,8 @@ use terms::too_large;
 const MAX_DEPTH: usize = 24;
 /// How many terms one rule may expand to, beyond the length of its text.
 const MAX_EXPANSION: usize = 5_000_000;
+/// What one use of a `define-fun` counts for, so that a tower of them is refused in time.
+const SIZE_OF_AN_EXPANSION: usize = 10;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Sort {
@@ -44,6 +53,8 @@ pub enum Binding {
     /// Declared, but not yet used: an equation can still define it.
     Free(Sort),
     Bound(Value),
+    /// A value whose gaps matter only where it is used.
+    WithGaps(Value, Vec<Gap>),
 }
 
 pub type Scope<'a> = FxHashMap<&'a str, Binding>;
@@ -80,6 +91,8 @@ impl Polarity {
 /// Reads the expressions of one rule.
 pub struct Lowering<'a, 'd> {
     document: &'d Document<'a>,
+    reading: &'d Reading<'d>,
+    symbols: Option<&'d Symbols<'a>>,
     dialect: Dialect,
     pub scope: Scope<'a>,
     pub local_names: Vec<String>,
@@ -90,10 +103,12 @@ pub struct Lowering<'a, 'd> {
 }
 
 impl<'a, 'd> Lowering<'a, 'd> {
-    pub fn new(document: &'d Document<'a>, dialect: Dialect, scope: Scope<'a>) -> Self {
+    pub fn new(document: &'d Document<'a>, reading: &'d Reading<'d>, dialect: Dialect, scope: Scope<'a>) -> Self {
         let budget = MAX_EXPANSION + 4 * document.text.len();
         Lowering {
             document,
+            reading,
+            symbols: None,
             dialect,
             scope,
             local_names: Vec::new(),
@@ -116,20 +131,12 @@ impl<'a, 'd> Lowering<'a, 'd> {
         Var::local(self.local_names.len() - 1)
     }
 
-    /// The name, if it has no value yet.
-    fn unused(&self, node: Node, sort: Sort) -> Option<&'a str> {
-        self.document.name(node).filter(|name| match self.scope.get(name) {
-            Some(binding) => matches!(binding, Binding::Free(declared) if *declared == sort),
-            None => {
-                self.dialect == Dialect::ImplicitLocals && self.literal(name).is_none() && is_identifier(node, name)
-            }
-        })
-    }
-
     /// Matches an argument of a left side against a state variable.
     pub fn match_argument(&mut self, node: Node, var: Var, sort: Sort) -> Result<()> {
         let argument = Value::of(var, sort);
-        if let Some(name) = self.unused(node, sort) {
+        // A left side binds its names, even those that could not be free variables.
+        let is_new = |name: &&str| !self.scope.contains_key(name) && self.may_be_variable(node, name);
+        if let Some(name) = self.unused(node, sort).or(self.document.name(node).filter(is_new)) {
             self.scope.insert(name, Binding::Bound(argument));
         } else {
             let pattern = self.typed(node, sort, Polarity::Both)?;
@@ -145,7 +152,7 @@ impl<'a, 'd> Lowering<'a, 'd> {
             match self.document.operation(conjunct) {
                 Some((Op::Eq, &[left, right])) if self.define(left, right)? || self.define(right, left)? => {}
                 Some((Op::Exists, &[variables, body])) => {
-                    let bindings = self.declarations(variables)?;
+                    let bindings = Lowering::declarations(self.document, variables)?;
                     grow(|| self.within(bindings, |inner| inner.require(body)))?;
                 }
                 _ => {
@@ -191,10 +198,19 @@ impl<'a, 'd> Lowering<'a, 'd> {
     }
 
     pub fn store(&mut self, value: Value) -> Poly {
-        match value {
-            Value::Int(term) => term,
-            Value::Bool(formula) => self.choose(&formula, &Poly::int(1), &Poly::int(0)),
+        let formula = match value {
+            Value::Int(term) => return term,
+            Value::Bool(formula) => formula,
+        };
+        // Passing a Boolean on as it is keeps the rule free of cases.
+        if let Some(atom) = formula.as_atom()
+            && atom.term().as_var().is_some()
+            && formula == Formula::positive(atom.term())
+            && self.reading.improves()
+        {
+            return atom.term().clone();
         }
+        self.choose(&formula, &Poly::int(1), &Poly::int(0))
     }
 
     fn formula(&mut self, node: Node, polarity: Polarity) -> Result<Formula> {
@@ -220,42 +236,26 @@ impl<'a, 'd> Lowering<'a, 'd> {
         Ok(value)
     }
 
-    fn literal(&self, name: &str) -> Option<bool> {
-        let is_koat = self.document.syntax == Syntax::Koat;
-        let is = |word: &str| name == word || (is_koat && name.eq_ignore_ascii_case(word));
-        if is("true") { Some(true) } else { is("false").then_some(false) }
-    }
-
-    /// The value of a name in scope, which becomes a local on its first use.
-    pub fn lookup(&mut self, name: &'a str, default: Option<Sort>) -> Option<Value> {
-        let sort = match self.scope.get(name) {
-            Some(Binding::Bound(value)) => return Some(value.clone()),
-            Some(Binding::Free(sort)) => *sort,
-            None => match self.literal(name) {
-                Some(truth) => return Some(Value::Bool(Formula::constant(truth))),
-                None => default?,
-            },
-        };
-        let value = Value::of(self.fresh(name), sort);
-        self.scope.insert(name, Binding::Bound(value.clone()));
-        Some(value)
-    }
-
     /// `guess` is the sort of a name that has none yet.
     fn value(&mut self, node: Node, guess: Sort, polarity: Polarity) -> Result<Value> {
         let document = self.document;
+        if let Some(definition) = self.definition_of(node) {
+            return grow(|| self.expand(node, definition, polarity));
+        }
         if let Some(name) = document.name(node) {
-            let implicit = self.dialect == Dialect::ImplicitLocals && is_identifier(node, name);
-            let sort = if document.syntax == Syntax::Koat { Sort::Int } else { guess };
-            let value = self.lookup(name, implicit.then_some(sort));
-            return value.ok_or_else(|| document.expected("an integer or a declared variable", node));
+            let value = self.value_of_name(node, name, guess)?;
+            self.spend(node, usize::from(self.budget == 0))?;
+            return Ok(value);
         }
         if let Some(number) = (node.kind == Kind::Number).then(|| Num::parse(document.source(node))).flatten() {
             return Ok(Value::Int(number.into()));
         }
         let value = grow(|| match document.operation(node) {
             Some((op, operands)) => self.operation(node, op, operands, guess, polarity),
-            None => self.call(node).map(Value::Int),
+            None => match self.divisibility(node)? {
+                Some(formula) => Ok(Value::Bool(formula)),
+                None => self.call(node).map(Value::Int),
+            },
         })?;
         self.spend(node, if let Value::Int(term) = &value { term.size() } else { 1 })?;
         Ok(value)
@@ -300,41 +300,21 @@ impl<'a, 'd> Lowering<'a, 'd> {
             }
             (Op::Eq | Op::Distinct | Op::Xor, [_, _, ..]) => Value::Bool(self.equalities(node, op, operands)?),
             (Op::And | Op::Or, _) => {
-                let parts = self.document.flatten(op, node).into_iter().map(|part| self.formula(part, polarity));
-                let parts = parts.collect::<Result<Vec<_>>>()?;
-                self.spend(node, parts.iter().map(|p| p.conjuncts().len() + p.disjuncts().len()).sum())?;
-                Value::Bool(if op == Op::And { Formula::all(parts) } else { Formula::any(parts) })
+                let operands: Vec<_> = self.document.flatten(op, node).into_iter().map(Operand::Plain).collect();
+                Value::Bool(self.junction(node, op, &operands, polarity)?)
             }
             (Op::Not, &[operand]) => Value::Bool(self.negation(operand, polarity)?),
             (Op::Implies, [premises @ .., conclusion]) if !premises.is_empty() => {
-                let premises = premises.iter().map(|&p| self.negation(p, polarity)).collect::<Result<Vec<_>>>()?;
-                Value::Bool(Formula::any(premises).or(&self.formula(*conclusion, polarity)?))
+                let negated = premises.iter().copied().map(Operand::Negated);
+                let operands: Vec<_> = negated.chain([Operand::Plain(*conclusion)]).collect();
+                Value::Bool(self.junction(node, Op::Or, &operands, polarity)?)
             }
-            (Op::Ite, &[condition, yes, no]) => {
-                let condition = self.formula(condition, Polarity::Both)?;
-                let condition = self.repeatable(condition);
-                let yes = self.value(yes, self.evident_sort(no).unwrap_or(guess), polarity)?;
-                match (self.typed(no, yes.sort(), polarity)?, yes) {
-                    (Value::Bool(no), Value::Bool(yes)) => {
-                        Value::Bool(condition.and(&yes).or(&condition.negated().and(&no)))
-                    }
-                    (no, yes) => {
-                        let (yes, no) = (self.store(yes), self.store(no));
-                        Value::Int(self.choose(&condition, &yes, &no))
-                    }
-                }
-            }
+            (Op::Ite, &[condition, yes, no]) => self.if_then_else([condition, yes, no], guess, polarity)?,
             (Op::Let, &[list, body]) => {
-                let mut bindings = Vec::new();
-                for (name, definition) in self.document.pairs(list, "(d (+ x 1))")? {
-                    let value = match self.value(definition, Sort::Int, Polarity::Both)? {
-                        Value::Bool(formula) => Value::Bool(self.repeatable(formula)),
-                        term => term,
-                    };
-                    bindings.push((name, Binding::Bound(value)));
-                }
+                let bindings = self.let_bindings(list)?;
                 self.within(bindings, |inner| inner.value(body, guess, polarity))?
             }
+            (Op::Annotation, &[body, ..]) => self.value(body, guess, polarity)?,
             (Op::Exists | Op::Forall, &[variables, body]) => {
                 Value::Bool(self.quantified(op, variables, body, polarity)?)
             }
@@ -344,46 +324,28 @@ impl<'a, 'd> Lowering<'a, 'd> {
 
     /// The sort of an expression, where its top shows it.
     fn evident_sort(&self, node: Node) -> Option<Sort> {
+        if let Some(definition) = self.definition_of(node) {
+            return Some(definition.sort);
+        }
         if let Some(name) = self.document.name(node) {
             return match self.scope.get(name) {
                 Some(Binding::Free(sort)) => Some(*sort),
-                Some(Binding::Bound(value)) => Some(value.sort()),
+                Some(Binding::Bound(value) | Binding::WithGaps(value, _)) => Some(value.sort()),
                 None => self.literal(name).map(|_| Sort::Bool),
             };
         }
         match self.document.operation(node) {
-            Some((Op::Ite | Op::Let, _)) => None,
-            None | Some((Op::Add | Op::Sub | Op::Mul | Op::Reciprocal | Op::Div | Op::Mod | Op::Abs, _)) => {
+            Some((Op::Ite | Op::Let | Op::Annotation, _)) => None,
+            // A list that starts with a list is `divisible`.
+            None if node.kind == Kind::List && self.document.call(node).is_none() => Some(Sort::Bool),
+            None | Some((Op::Add | Op::Sub | Op::Mul | Op::Reciprocal | Op::Div | Op::Mod | Op::Abs | Op::Pow, _)) => {
                 Some(Sort::Int)
             }
             Some(_) => Some(Sort::Bool),
         }
     }
-
-    pub fn declarations(&self, list: Node) -> Result<Vec<(&'a str, Binding)>> {
-        let declare = |(name, sort)| Ok((name, Binding::Free(Self::sort(self.document, sort)?)));
-        self.document.pairs(list, "(x Int)")?.into_iter().map(declare).collect()
-    }
-
-    fn within<T>(&mut self, bindings: Vec<(&'a str, Binding)>, task: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let shadowed: Vec<_> = bindings.into_iter().map(|(name, new)| (name, self.scope.insert(name, new))).collect();
-        let result = task(self);
-        for (name, old) in shadowed.into_iter().rev() {
-            match old {
-                Some(binding) => self.scope.insert(name, binding),
-                None => self.scope.remove(name),
-            };
-        }
-        result
-    }
 }
 
-/// Keeps the likes of `1.5`, `#x1F` and a pasted `−1` from passing for variables.
-fn is_identifier(node: Node, name: &str) -> bool {
-    let starts_well = name.starts_with(|c: char| c.is_alphabetic() || "_.$@!?%&~^'".contains(c));
-    node.kind == Kind::Quoted || starts_well
-}
-
-fn grow<T>(task: impl FnOnce() -> T) -> T {
+pub fn grow<T>(task: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(256 << 10, 4 << 20, task)
 }

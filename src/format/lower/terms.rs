@@ -60,20 +60,45 @@ impl Lowering<'_, '_> {
 
     pub(super) fn power(&mut self, node: Node, base: Node, exponent: Node) -> Result<Poly> {
         let (base, exponent) = (self.term(base)?, self.term(exponent)?);
-        let power = match exponent.as_constant() {
-            // A number that is too long to expand is no reason to refuse a small base.
-            Some(k) if base.as_constant().is_some_and(|b| b.bits() <= 1) && k.bits() > 32 && k.is_positive() => {
-                base.power(&Poly::from(k.modulo(&2.into())).plus(2))
-            }
-            _ => base.power(&exponent),
-        };
-        let (power, known_if) = (power.ok_or_else(|| too_large(node))?, Formula::non_negative(&exponent));
+        if self.document.syntax == Syntax::Sexp {
+            return self.total_power(node, &base, &exponent);
+        }
+        let power = expanded_power(node, &base, &exponent)?;
+        let known_if = Formula::non_negative(&exponent);
         if self.dialect == Dialect::Notation || known_if.is_true() {
             return Ok(power);
         }
         let value = Poly::from(self.fresh("power"));
         self.define_unless_gap(GapKind::NegativeExponent, known_if, Formula::equal(&value, &power));
         Ok(value)
+    }
+
+    /// SMT-LIB's power: a negative exponent gives 0, unless the base is 1 or -1.
+    fn total_power(&mut self, node: Node, base: &Poly, exponent: &Poly) -> Result<Poly> {
+        let (power, is_natural) = (expanded_power(node, base, exponent)?, Formula::non_negative(exponent));
+        if is_natural.is_true() {
+            return Ok(power);
+        }
+        let parity = self.divide(Op::Mod, exponent, &Poly::int(2)).ok_or_else(|| too_large(node))?;
+        let sign = &Poly::int(1) - &parity.scale(&2.into());
+        let unless_one = self.choose(&Formula::equal(base, &Poly::int(-1)), &sign, &Poly::int(0));
+        let reciprocal = self.choose(&Formula::equal(base, &Poly::int(1)), &Poly::int(1), &unless_one);
+        Ok(self.choose(&is_natural, &power, &reciprocal))
+    }
+
+    /// Reads `((_ divisible k) term)`. `None` for any other expression.
+    pub(super) fn divisibility(&mut self, node: Node) -> Result<Option<Formula>> {
+        let document = self.document;
+        let &[head, operand] = document.children(node) else { return Ok(None) };
+        let Some(("_", &[name, divisor])) = document.call(head) else { return Ok(None) };
+        if document.name(name) != Some("divisible") {
+            return Ok(None);
+        }
+        let number = Num::parse(document.source(divisor)).filter(Num::is_positive);
+        let number = number.ok_or_else(|| document.expected("a positive number", divisor))?;
+        let dividend = self.term(operand)?;
+        let remainder = self.divide(Op::Mod, &dividend, &number.into()).ok_or_else(|| too_large(node))?;
+        Ok(Some(Formula::compare(&remainder, Relation::Eq)))
     }
 
     /// Euclidean division, whose remainder is never negative.
@@ -118,4 +143,15 @@ pub(super) fn too_large(node: Node) -> Fault {
     node.fault(format!(
         "this product or power expands past the limit of {MAX_TERMS} terms, degree {MAX_DEGREE} or numbers of {MAX_BITS} bits"
     ))
+}
+
+fn expanded_power(node: Node, base: &Poly, exponent: &Poly) -> Result<Poly> {
+    let power = match exponent.as_constant() {
+        // A number that is too long to expand is no reason to refuse a small base.
+        Some(k) if base.as_constant().is_some_and(|b| b.bits() <= 1) && k.bits() > 32 && k.is_positive() => {
+            base.power(&Poly::from(k.modulo(&2.into())).plus(2))
+        }
+        _ => base.power(exponent),
+    };
+    power.ok_or_else(|| too_large(node))
 }

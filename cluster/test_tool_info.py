@@ -1,0 +1,26 @@
+"""Run with `python3 -m unittest discover cluster`. Needs BenchExec."""
+
+import unittest
+from types import SimpleNamespace
+
+from benchexec.tools.template import BaseTool2
+from tool_info.its_analyze import Tool
+
+
+def ended_with(*lines):
+    return SimpleNamespace(exit_code=SimpleNamespace(value=0), output=list(lines))
+
+
+class ToolInfo(unittest.TestCase):
+    def test_a_bound_is_done_and_has_a_column(self):
+        run = ended_with("note: something", "WORST_CASE(Omega(n^2),?)")
+        self.assertEqual(Tool().determine_result(run), "done")
+        self.assertEqual(Tool().get_value_from_output(run.output, "answer"), "WORST_CASE(Omega(n^2),?)")
+        self.assertEqual(Tool().determine_result(ended_with("EXACT")), "done")
+        self.assertEqual(Tool().determine_result(ended_with("YES")), "true")
+
+    def test_the_time_limit_allows_for_the_jobs_of_the_user(self):
+        task = BaseTool2.Task.with_files(["p.koat"])
+        limits = BaseTool2.ResourceLimits(cputime=60, cpu_cores=1)
+        for options in (["--jobs", "4"], ["--jobs=4"]):
+            self.assertEqual(Tool().cmdline("x", options, task, limits), ["x", *options, "--timeout=14.0", "p.koat"])

@@ -1,0 +1,77 @@
+//! The names that a file declares for all its rules: locations, which are no variables, and `define-fun`s.
+
+use super::{Binding, Dialect, Lowering, Polarity, Scope, Sort, Value};
+use crate::format::error::{Result, quote};
+use crate::format::tree::{Document, Node};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+#[derive(Default)]
+pub struct Symbols<'a> {
+    locations: FxHashSet<&'a str>,
+    definitions: FxHashMap<&'a str, Definition<'a>>,
+}
+
+pub(super) struct Definition<'a> {
+    parameters: Vec<(&'a str, Sort)>,
+    pub(super) sort: Sort,
+    body: Node,
+}
+
+impl<'a> Symbols<'a> {
+    pub fn add_location(&mut self, name: &'a str) {
+        self.locations.insert(name);
+    }
+
+    /// Takes the parts of a `define-fun`.
+    pub fn define(&mut self, document: &Document<'a>, form: Node, parts: &[Node]) -> Result<()> {
+        let malformed = || document.expected("`(define-fun name ((x Int)) Int body)`", form);
+        let &[name, parameters, sort, body] = parts else { return Err(malformed()) };
+        let name = document.name(name).ok_or_else(malformed)?;
+        let typed = |(name, sort)| Ok((name, Lowering::sort(document, sort)?));
+        let parameters = document.pairs(parameters, "(x Int)")?.into_iter().map(typed).collect::<Result<_>>()?;
+        let definition = Definition { parameters, sort: Lowering::sort(document, sort)?, body };
+        if self.locations.contains(name) || self.definitions.insert(name, definition).is_some() {
+            return Err(form.fault(format!("{} is defined twice", quote(name))));
+        }
+        Ok(())
+    }
+}
+
+impl<'a, 'd> Lowering<'a, 'd> {
+    pub fn with_symbols(self, symbols: &'d Symbols<'a>) -> Self {
+        Lowering { symbols: Some(symbols), ..self }
+    }
+
+    pub(super) fn is_location(&self, name: &str) -> bool {
+        self.symbols.is_some_and(|symbols| symbols.locations.contains(name)) && !self.scope.contains_key(name)
+    }
+
+    /// The `define-fun` that an expression applies.
+    pub(super) fn definition_of(&self, node: Node) -> Option<&'d Definition<'a>> {
+        let (name, _) = self.document.call(node)?;
+        self.symbols?.definitions.get(name).filter(|_| !self.scope.contains_key(name))
+    }
+
+    pub(super) fn expand(&mut self, node: Node, definition: &Definition<'a>, polarity: Polarity) -> Result<Value> {
+        if definition.body.end > node.start && self.dialect == Dialect::Declared {
+            return Err(node.fault("a `define-fun` may use only those before it"));
+        }
+        let arguments = self.document.children(node).get(1..).unwrap_or_default();
+        if arguments.len() != definition.parameters.len() {
+            return Err(self.document.expected(&format!("{} argument(s)", definition.parameters.len()), node));
+        }
+        let mut scope = Scope::default();
+        for (&argument, &(name, sort)) in arguments.iter().zip(&definition.parameters) {
+            let binding: Binding = self.binding(|inner| inner.typed(argument, sort, Polarity::Both))?;
+            scope.insert(name, binding);
+        }
+        self.spend(node, super::SIZE_OF_AN_EXPANSION)?;
+        // The body sees its parameters and nothing of the rule.
+        let outer_scope = std::mem::replace(&mut self.scope, scope);
+        let outer_dialect = std::mem::replace(&mut self.dialect, Dialect::Declared);
+        let value = self.typed(definition.body, definition.sort, polarity);
+        self.scope = outer_scope;
+        self.dialect = outer_dialect;
+        value
+    }
+}

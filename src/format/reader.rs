@@ -1,0 +1,85 @@
+//! From bytes to a program, in any format.
+
+use super::error::Result;
+use super::reading::Reading;
+use super::{Format, ParseError, ari, foreign, koat, smtlib, source};
+use crate::its::{Program, Question};
+use std::sync::Arc;
+
+/// The options for reading a program. [`Program::parse`] reads without any.
+///
+/// ```
+/// use its_analyze::{Analyzer, Answer, Goal, Reader};
+///
+/// let program = Reader::new().start("g").read("f(x) -> f(x)  g(x) -> g(x - 1) :|: x > 0")?;
+/// assert_eq!(Analyzer::new(Goal::Termination).run(&program).answer(), Answer::Yes);
+/// # Ok::<(), its_analyze::ParseError>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Reader {
+    format: Option<Format>,
+    question: Question,
+}
+
+impl Reader {
+    /// Recognises the format from the content, and takes the start from the file.
+    pub fn new() -> Reader {
+        Reader::default()
+    }
+
+    pub(crate) fn for_question(question: Question) -> Reader {
+        Reader { question, ..Reader::default() }
+    }
+
+    /// Sets the format.
+    #[must_use]
+    pub fn format(self, format: Format) -> Reader {
+        Reader { format: Some(format), ..self }
+    }
+
+    /// Names the start location.
+    #[must_use]
+    pub fn start(mut self, name: &str) -> Reader {
+        self.question.start = Some(name.into());
+        self
+    }
+
+    /// Reads a program. The bytes may be UTF-8, UTF-16 or Latin-1.
+    pub fn read(&self, input: impl AsRef<[u8]>) -> std::result::Result<Program, ParseError> {
+        let text = source::decode(input.as_ref())?;
+        self.read_text(&text).map_err(|fault| foreign::likelier_cause(&text).unwrap_or(fault).locate(&text))
+    }
+
+    fn read_text(&self, text: &str) -> Result<Program> {
+        let format = self.format.map_or_else(|| source::recognize(text), Ok)?;
+        let reading = Reading::current(&self.question);
+        let mut program = self.read_as(format, text, &reading)?;
+        // What version 1 could not read has no certificates of that version.
+        program.first_reading = reading.first().and_then(|first| self.read_as(format, text, &first).ok()).map(Arc::new);
+        Ok(program)
+    }
+
+    fn read_as(&self, format: Format, text: &str, reading: &Reading) -> Result<Program> {
+        let mut program = match format {
+            Format::Koat => koat::read(text, reading)?,
+            Format::Smt2 => smtlib::read(text, reading)?,
+            Format::Ari => ari::read(text, reading)?,
+        };
+        program.question = self.question.clone();
+        Ok(program)
+    }
+}
+
+impl Program {
+    /// Reads a program in any of the formats, which is recognised from the content.
+    ///
+    /// The bytes may be UTF-8, UTF-16 or Latin-1.
+    pub fn parse(input: impl AsRef<[u8]>) -> std::result::Result<Program, ParseError> {
+        Reader::new().read(input)
+    }
+
+    /// Reads a program in the given format.
+    pub fn parse_as(input: impl AsRef<[u8]>, format: Format) -> std::result::Result<Program, ParseError> {
+        Reader::new().format(format).read(input)
+    }
+}

@@ -1,0 +1,219 @@
+//! Writes programs. This file puts each rule into a form that all formats can spell, and each format has its own.
+
+mod ari;
+mod koat;
+mod names;
+mod quotients;
+
+pub use names::portable;
+
+use super::rules::Call;
+use crate::arith::{Formula, FunctionKind, Names, Poly, Var};
+use crate::its::{GapKind, Location, Program, Rule, Transition, distinct_names, distinct_names_avoiding};
+use crate::smt::SmtWriter;
+use std::collections::BTreeSet;
+
+/// The target format has no way to say something that the program does.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("line {line}: {format} cannot express {construct}")]
+pub struct Unwritable {
+    line: usize,
+    format: &'static str,
+    construct: &'static str,
+}
+
+impl Unwritable {
+    pub(crate) fn reason(&self) -> String {
+        format!("{} cannot express {}", self.format, self.construct)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Written {
+    Koat,
+    Ari,
+}
+
+impl Written {
+    fn name(self) -> &'static str {
+        match self {
+            Written::Koat => "KoAT",
+            Written::Ari => "ARI",
+        }
+    }
+
+    /// The words for a gap that the format has no counterpart of.
+    fn lacks_gap(self, kind: GapKind) -> Option<&'static str> {
+        match (kind, self) {
+            (GapKind::Quantifier, _) => {
+                Some("a universal quantifier (`forall`, or a negated `exists`) that is not linear")
+            }
+            (GapKind::DivisionByZero, Written::Koat) => Some("`div` or `mod` by a variable or by zero"),
+            _ => None,
+        }
+    }
+
+    fn lacks_function(self, kind: FunctionKind) -> Option<&'static str> {
+        match kind {
+            FunctionKind::Product => Some("a product like the factorial"),
+            FunctionKind::Sequence => Some("a sequence like Fibonacci's"),
+            FunctionKind::Div | FunctionKind::Pow => None,
+        }
+    }
+}
+
+/// A rule with all its targets, and a term for each of their arguments.
+#[derive(Clone)]
+struct Clause {
+    left: Call,
+    calls: Vec<Call>,
+    guard: Formula,
+    /// Where this is false, the step rests on an undefined value.
+    known_if: Formula,
+    cost: Poly,
+    upper_cost: Poly,
+    locals: usize,
+}
+
+impl Clause {
+    fn functions(&self) -> Vec<FunctionKind> {
+        let mut terms: Vec<Poly> = self.calls.iter().flat_map(|(_, terms)| terms).cloned().collect();
+        terms.extend([self.cost.clone(), self.upper_cost.clone()]);
+        self.guard.for_each_atom(&mut |atom| terms.push(atom.term().clone()));
+        let mut kinds = Vec::new();
+        while let Some(term) = terms.pop() {
+            for function in term.functions() {
+                terms.extend_from_slice(function.args());
+                kinds.push(function.kind());
+            }
+        }
+        kinds
+    }
+}
+
+/// The names to write in one rule.
+struct Spelling<'a> {
+    locations: &'a [String],
+    variable: Names<'a>,
+}
+
+impl Spelling<'_> {
+    /// A location with its arguments as an s-expression.
+    fn application(&self, (location, terms): &Call, writer: &SmtWriter) -> String {
+        let name = &self.locations[location.0];
+        let arguments: String = terms.iter().map(|term| format!(" {}", writer.term(term))).collect();
+        if terms.is_empty() { name.clone() } else { format!("({name}{arguments})") }
+    }
+}
+
+/// Collects the text of rules over a program's locations.
+pub struct Writer<'p> {
+    program: &'p Program,
+    format: Written,
+    locations: Vec<String>,
+    location_names: BTreeSet<String>,
+    variables: BTreeSet<String>,
+    body: String,
+    /// What the text does not say of the program.
+    pub lost: Vec<String>,
+}
+
+impl<'p> Writer<'p> {
+    /// Starts with the program's own rules.
+    pub fn new(program: &'p Program, format: Written) -> Result<Writer<'p>, Unwritable> {
+        let locations = distinct_names(program.locations().map(|l| portable(&l.name)));
+        let mut writer = Writer {
+            program,
+            format,
+            location_names: locations.iter().cloned().collect(),
+            locations,
+            variables: BTreeSet::new(),
+            body: String::new(),
+            lost: Vec::new(),
+        };
+        let transitions: Vec<&Transition> = program.transitions().collect();
+        for branches in transitions.chunk_by(|a, b| a.fork.is_some() && a.fork == b.fork) {
+            writer.own_rule(branches)?;
+        }
+        let start = program.start();
+        if program.transitions().all(|t| t.possible.source != start && t.possible.target != start) {
+            // KoAT knows only the locations that rules name.
+            writer.added_rule(&Rule::skip(start, start).with_guard(Formula::constant(false)), &[], 0)?;
+        }
+        Ok(writer)
+    }
+
+    pub fn comment(&mut self, text: &str) {
+        let text = text.replace(char::is_control, " ");
+        self.body += &format!("{} {text}\n", if self.format == Written::Koat { "  #" } else { ";" });
+    }
+
+    pub fn added_rule(&mut self, rule: &Rule, local_names: &[String], line: usize) -> Result<(), Unwritable> {
+        self.write(&self.clause(rule), local_names, line)
+    }
+
+    fn own_rule(&mut self, branches: &[&Transition]) -> Result<(), Unwritable> {
+        let Transition { possible, upper_cost, gaps, local_names, line, .. } = branches[0];
+        if let Some(construct) = gaps.iter().find_map(|gap| self.format.lacks_gap(gap.kind)) {
+            return Err(Unwritable { line: *line, format: self.format.name(), construct });
+        }
+        let clause = Clause {
+            calls: branches.iter().map(|branch| self.call(branch.possible.target, &branch.possible)).collect(),
+            known_if: Formula::all(gaps.iter().map(|gap| gap.known_if.clone()).filter(|k| !possible.guard.entails(k))),
+            upper_cost: upper_cost.clone(),
+            ..self.clause(possible)
+        };
+        self.write(&clause, local_names, *line)
+    }
+
+    /// A location with the values that a rule gives to its arguments.
+    fn call(&self, location: Location, rule: &Rule) -> Call {
+        let arity = self.program.location(location).arguments.len();
+        (location, (0..arity).map(|index| rule.update.image(Var::state(index))).collect())
+    }
+
+    fn clause(&self, rule: &Rule) -> Clause {
+        Clause {
+            left: self.call(rule.source, &Rule::skip(rule.source, rule.source)),
+            calls: vec![self.call(rule.target, rule)],
+            guard: rule.guard.clone(),
+            known_if: Formula::constant(true),
+            cost: rule.cost.clone(),
+            upper_cost: rule.cost.clone(),
+            locals: rule.locals,
+        }
+    }
+
+    fn write(&mut self, clause: &Clause, local_names: &[String], line: usize) -> Result<(), Unwritable> {
+        let format = self.format;
+        let refuse = |construct| Unwritable { line, format: format.name(), construct };
+        let clause = quotients::as_locals(clause).ok_or_else(|| refuse("a term of this size"))?;
+        if let Some(construct) = clause.functions().into_iter().find_map(|kind| format.lacks_function(kind)) {
+            return Err(refuse(construct));
+        }
+        let arguments = &self.program.location(clause.left.0).arguments;
+        let locals = (0..clause.locals).map(|i| local_names.get(i).map_or(format!("t{i}"), |name| portable(name)));
+        let own = arguments.iter().map(|name| portable(name)).chain(locals);
+        // In ARI, a variable must not be spelled like a location.
+        let names = distinct_names_avoiding(own, |name| self.location_names.contains(name));
+        let position = |var: Var| var.index() + if var.is_local() { arguments.len() } else { 0 };
+        let variable = |var: Var| names.get(position(var)).cloned().unwrap_or("0".into());
+        let spelling = Spelling { locations: &self.locations, variable: &variable };
+
+        let mut lost = Vec::new();
+        self.body += &match format {
+            Written::Koat => koat::rules(&clause, &spelling, &mut lost),
+            Written::Ari => ari::rules(&clause, &spelling, &mut lost),
+        };
+        self.lost.extend(lost.into_iter().map(|what| format!("line {line}: {what}")));
+        self.variables.extend(names);
+        Ok(())
+    }
+
+    pub fn finish(self) -> String {
+        match self.format {
+            Written::Koat => koat::file(&self.locations[self.program.start().0], &self.variables, &self.body),
+            Written::Ari => ari::file(self.program, &self.locations, &self.body),
+        }
+    }
+}

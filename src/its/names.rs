@@ -1,0 +1,72 @@
+//! The names by which people know the variables.
+
+use super::{Location, Program};
+use crate::arith::{Var, VarKind};
+use rustc_hash::FxHashSet;
+
+impl Program {
+    /// Like [`Program::names_at`], with each name made [`readable`].
+    pub(crate) fn readable_names_at(&self, location: Location, locals: &[String]) -> impl Fn(Var) -> String + use<> {
+        let names = self.names_at(location, locals);
+        move |var| readable(&names(var))
+    }
+
+    /// Names variables as the program does at a location. `locals` names the first locals.
+    pub(crate) fn names_at(&self, location: Location, locals: &[String]) -> impl Fn(Var) -> String + use<> {
+        let arguments = self.location(location).arguments.clone();
+        let mut names = distinct_names(arguments.iter().chain(locals).cloned().chain(["n".into(), "m".into()]));
+        let taken: FxHashSet<String> = names.iter().cloned().collect();
+        let own = names.split_off(names.len() - 2);
+        move |var: Var| {
+            let known = match var.kind() {
+                VarKind::State(i) => arguments.get(i),
+                VarKind::Local(i) => names.get(arguments.len() + i),
+                VarKind::Count => own.first(),
+                VarKind::Size => own.last(),
+                VarKind::Post(_) => None,
+            };
+            known.cloned().unwrap_or_else(|| {
+                let mut name = match var.kind() {
+                    VarKind::Post(i) if i < arguments.len() => format!("{}'", arguments[i]),
+                    _ => var.plain_name(),
+                };
+                while taken.contains(&name) {
+                    name.push('_');
+                }
+                name
+            })
+        }
+    }
+}
+
+/// Puts bars around a name such as `x^0` or `1`, which would read as a term.
+pub fn readable(name: &str) -> String {
+    if is_plain(name) { name.into() } else { format!("|{name}|") }
+}
+
+fn is_plain(name: &str) -> bool {
+    let starts_well = name.starts_with(|c: char| c.is_alphabetic() || c == '_');
+    starts_well && name.chars().all(|c| c.is_alphanumeric() || "_.'!".contains(c))
+}
+
+/// The same names, with a suffix on each that repeats an earlier one.
+pub fn distinct_names(names: impl IntoIterator<Item = String>) -> Vec<String> {
+    distinct_names_avoiding(names, |_| false)
+}
+
+pub fn distinct_names_avoiding(
+    names: impl IntoIterator<Item = String>,
+    is_reserved: impl Fn(&str) -> bool,
+) -> Vec<String> {
+    let mut taken = FxHashSet::default();
+    let mut suffix = 0;
+    let rename = |name: String| {
+        let mut candidate = name.clone();
+        while is_reserved(&candidate) || !taken.insert(candidate.clone()) {
+            suffix += 1;
+            candidate = format!("{name}_{suffix}");
+        }
+        candidate
+    };
+    names.into_iter().map(rename).collect()
+}

@@ -1,0 +1,35 @@
+//! Answers against exhaustive search, on random programs with finitely many states.
+
+mod common;
+#[path = "common/finite.rs"]
+mod finite;
+
+use common::{analyze, answer, koat};
+use fastrand::Rng;
+use finite::{Dialect, System};
+use its_analyze::{Answer, Goal};
+
+#[test]
+fn termination_agrees_with_exhaustive_search() {
+    for dialect in [Dialect::Koat, Dialect::Ari, Dialect::Smt2] {
+        let mut decided = [0, 0];
+        for seed in 0..60 {
+            let system = System::random(&mut Rng::with_seed(seed), dialect);
+            let (text, is_endless) = (system.text(dialect), system.has_infinite_run());
+            match analyze(Goal::Termination, &text).answer() {
+                Answer::Maybe => {}
+                said => {
+                    assert_eq!(said, if is_endless { Answer::No } else { Answer::Yes }, "{text}");
+                    decided[usize::from(is_endless)] += 1;
+                }
+            }
+        }
+        assert!(decided[0] >= 10 && decided[1] >= 10 && decided[0] + decided[1] >= 54, "{decided:?}");
+    }
+}
+
+#[test]
+fn a_gap_in_an_operand_that_is_not_needed_blocks_nothing() {
+    assert_eq!(answer(Goal::Termination, &koat("start(x) -> start(x) :|: x = -1 && (x < 0 || 2^x = 1)")), "NO");
+    assert_eq!(answer(Goal::Termination, &koat("start(x) -> start(x) :|: x = -1 && (2^x = 1 || 3^x = 1)")), "MAYBE");
+}
