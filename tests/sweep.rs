@@ -209,8 +209,10 @@ fn a_file_whose_analysis_was_ended_from_outside_is_run_again() {
         let mut sweep =
             command.args(arguments.split(' ')).current_dir(folder.path()).stderr(Stdio::null()).spawn().unwrap();
         let parent = format!("PPid:\t{}\n", sweep.id());
-        let is_child = |id: &String| fs::read_to_string(format!("/proc/{id}/status")).is_ok_and(|s| s.contains(&parent));
-        let processes = || fs::read_dir("/proc").unwrap().filter_map(|entry| entry.ok()?.file_name().into_string().ok());
+        let is_child =
+            |id: &String| fs::read_to_string(format!("/proc/{id}/status")).is_ok_and(|s| s.contains(&parent));
+        let processes =
+            || fs::read_dir("/proc").unwrap().filter_map(|entry| entry.ok()?.file_name().into_string().ok());
         let child = eventually(|| processes().find(is_child));
         assert!(Command::new("sh").args(["-c", &format!("kill {signal} {child}")]).status().unwrap().success());
         assert!(sweep.wait().unwrap().success());

@@ -2,6 +2,7 @@
 
 mod clauses;
 mod eventual;
+mod interpolation;
 mod metering;
 mod monotonic;
 mod octagon;
@@ -14,6 +15,7 @@ mod toolbox;
 mod turning_points;
 mod variants;
 
+pub use interpolation::interpolated;
 pub use strategy::{Failure, accelerate_exactly, accelerate_for_search, accelerate_relation};
 pub use technique::{TechniqueKind, Techniques, UnknownTechnique};
 pub use toolbox::{Extension, Toolbox};

@@ -2,15 +2,17 @@
 
 use super::clauses::Clauses;
 use super::{TechniqueKind, Techniques, Toolbox, relational, repeating_model, variants};
-use crate::arith::{Formula, FunctionKind, Num, Poly, Var};
+use crate::arith::{Formula, FunctionKind, Num, Poly, Subst, Var};
 use crate::closed_form::{self, MAX_PERIOD, Solved};
-use crate::derive::{Derived, chain_all, restriction};
+use crate::derive::{Derived, chain_all, restrict, restriction};
 use crate::its::{Rule, Transition};
 use crate::proof::{Derivation, Exactness, LoopClaim, LoopRelation, Method, Restriction, Step};
 use crate::smt::{Solver, Work};
 use std::collections::BTreeMap;
 
 const MAX_UNROLLING: usize = 12;
+/// How often a search takes a difference of a difference.
+const MAX_ORDER: usize = 6;
 const MAX_UNROLLED_DEGREE: u32 = 4;
 /// A search has no use for a rule that needs more iterations at a time.
 const MAX_SEARCH_PERIOD: usize = 6;
@@ -55,12 +57,38 @@ fn by_calculus(
 
 /// An under-approximation of many iterations, with a conjunctive guard. The loop's locals keep their values.
 pub fn accelerate_for_search(rule: &Derived, techniques: Techniques, solver: &mut Solver) -> Option<Derived> {
-    let (solved, steps) = by_calculus(rule, 1, Toolbox { techniques, extension: None }, true, solver).ok()?;
+    let mut rule = rule.clone();
+    let mut order = 0;
+    let (solved, steps) = loop {
+        match by_calculus(&rule, 1, Toolbox { techniques, extension: None }, true, solver) {
+            Ok(found) => break found,
+            Err(Failure::Clauses(open))
+                if order < MAX_ORDER && techniques.contains(TechniqueKind::EventualIncrease) =>
+            {
+                rule = while_rising(&rule, &open)?;
+                order += 1;
+            }
+            Err(_) => return None,
+        }
+    };
     let round = chain_all(&vec![rule.clone(); solved.period]).filter(|round| **round == solved.round)?;
     let count = Poly::from(Var::local(round.locals));
     let accelerated = Derived::new(Derivation::Accelerate { rule: round, closed_form: solved.closed_form, steps })?;
     let repeats = accelerated.guard.and(&Formula::gt(&count, &Poly::int(1)));
     solver.solve(&repeats).model().map(|_| accelerated)
+}
+
+/// The loop for as long as the terms of some linear clauses do not fall. That is a new clause of a lower order.
+fn while_rising(rule: &Derived, clauses: &[Formula]) -> Option<Derived> {
+    let mut guard = rule.guard.clone();
+    for clause in clauses {
+        let slack = clause.as_atom().filter(|atom| atom.is_inequality())?.slack();
+        guard = guard.and(&Formula::ge(&rule.update.apply(&slack)?, &slack));
+    }
+    if guard == rule.guard || guard.is_false() || !guard.is_linear() {
+        return None;
+    }
+    restrict(rule, &Subst::default(), guard)
 }
 
 /// All iterations of a small octagonal loop, with the choices made anew in each.

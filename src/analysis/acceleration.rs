@@ -33,8 +33,10 @@ pub struct Acceleration {
     pub(crate) transition: Transition,
     pub(crate) claim: Option<LoopClaim>,
     pub(crate) relation: Option<LoopRelation>,
-    /// The formula, as a disjunction.
-    pub(crate) cases: Vec<String>,
+    /// The formula, as a disjunction of conjunctions.
+    pub(crate) cases: Vec<Vec<String>>,
+    /// The names of the iterations at which the run is cut into stretches.
+    pub(crate) turning_points: Vec<String>,
     /// What the derivation rests on: choices, period and closed form.
     pub(crate) remarks: Vec<String>,
     steps: Vec<DerivationStep>,
@@ -57,7 +59,7 @@ impl Acceleration {
     ///
     /// Any other name in it is existentially quantified.
     pub fn formula(&self) -> Option<String> {
-        self.claim.as_ref().map(|_| match &self.cases[..] {
+        self.claim.as_ref().map(|_| match &self.case_texts()[..] {
             [] => "FALSE".into(),
             [only] => only.clone(),
             cases => format!("({})", cases.join(") || (")),
@@ -79,6 +81,10 @@ impl Acceleration {
         self.failure.as_deref()
     }
 
+    pub(crate) fn case_texts(&self) -> Vec<String> {
+        self.cases.iter().map(|conjuncts| conjuncts.join(" && ")).collect()
+    }
+
     /// The result if the time runs out first.
     pub(super) fn pending(program: &Program, transition: &Transition) -> Acceleration {
         Acceleration {
@@ -87,6 +93,7 @@ impl Acceleration {
             claim: None,
             relation: None,
             cases: Vec::new(),
+            turning_points: Vec::new(),
             remarks: Vec::new(),
             steps: Vec::new(),
             failure: Some("the time ran out".into()),
@@ -137,7 +144,9 @@ impl Acceleration {
             Method::Calculus { period, closed_form, steps } => {
                 self.remark_on_choices(claim.restriction.as_ref());
                 self.remark_on_closed_form(*period, closed_form);
-                let yields = Calculus::run(&body.repeated(*period)?, closed_form, steps)?.yields;
+                let round = body.repeated(*period)?;
+                let Calculus { yields, locals, .. } = Calculus::run(&round, closed_form, steps)?;
+                self.turning_points = (round.locals..locals).map(|index| names(Var::local(index))).collect();
                 for (step, yields) in steps.iter().zip(yields) {
                     self.steps.push(DerivationStep {
                         technique: step.technique().into(),
@@ -155,7 +164,7 @@ impl Acceleration {
     }
 
     /// One case of the formula: the new values, and then the conditions.
-    fn show_case(&self, case: &Rule, deadline: &Deadline) -> Option<String> {
+    fn show_case(&self, case: &Rule, deadline: &Deadline) -> Option<Vec<String>> {
         // A local that is just a new value goes by that name.
         let as_new_value = |local: Var| {
             let (var, _) = case.update.iter().find(|(_, term)| local.is_local() && term.as_var() == Some(local))?;
@@ -177,7 +186,7 @@ impl Acceleration {
                 parts.push(condition.show(&names));
             }
         }
-        Some(if parts.is_empty() { "TRUE".into() } else { parts.join(" && ") })
+        Some(if parts.is_empty() { vec!["TRUE".into()] } else { parts })
     }
 
     /// The guard without its redundant atoms, if the checker agrees that they are.

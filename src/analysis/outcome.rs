@@ -2,7 +2,7 @@
 
 use super::{Acceleration, Goal};
 use crate::engines::{Finding, Obstacle};
-use crate::its::{Location, Program};
+use crate::its::Program;
 use crate::proof::{Answer, Certificate, Claim};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -29,8 +29,10 @@ pub struct Outcome {
     pub(crate) stop: StopReason,
     /// Each has passed the checker. The goal says which are kept.
     pub(crate) findings: Vec<Arc<Finding>>,
-    /// Loops, by head and by the positions of their rules, with what could not be done about them.
-    pub(crate) obstacles: BTreeMap<(Location, BTreeSet<usize>), Obstacle>,
+    /// Cycles, by the positions of their rules, with what could not be done about them.
+    pub(crate) obstacles: BTreeMap<BTreeSet<usize>, Obstacle>,
+    /// The only rules that a run may take for ever, if the search has narrowed them down.
+    pub(crate) recurring: Option<BTreeSet<usize>>,
     pub(crate) loops: Vec<Arc<Acceleration>>,
 }
 
@@ -38,7 +40,15 @@ impl Outcome {
     /// The outcome if the time runs out before anything is found.
     pub(super) fn new(program: &Program, goal: Goal, loops: Vec<Arc<Acceleration>>) -> Outcome {
         let stop = StopReason::TimeLimit;
-        Outcome { program: program.clone(), goal, stop, findings: Vec::new(), obstacles: BTreeMap::new(), loops }
+        Outcome {
+            program: program.clone(),
+            goal,
+            stop,
+            findings: Vec::new(),
+            obstacles: BTreeMap::new(),
+            recurring: None,
+            loops,
+        }
     }
 
     /// The answer to the goal.

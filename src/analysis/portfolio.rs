@@ -11,6 +11,11 @@ use std::time::{Duration, Instant};
 /// What a step costs besides the work that the engine counts, so that every clock moves.
 const EFFORT_OF_A_STEP: u64 = 20;
 
+/// The most of its time that a thread spends on the parallel work of engines on other threads.
+const LENT_SHARE: f32 = 0.75;
+
+const RULES_OF_A_SMALL_PROGRAM: u64 = 200;
+
 struct Slot<'a> {
     member: Member,
     /// It is built at its first turn.
@@ -22,7 +27,9 @@ struct Slot<'a> {
 }
 
 impl<'a> Slot<'a> {
-    fn new(member: Member) -> Self {
+    fn new(mut member: Member, workspace: &Workspace) -> Self {
+        // A head start is of use only if it lets an engine get through the program.
+        member.delay *= (workspace.program.rule_count() as u64 / RULES_OF_A_SMALL_PROGRAM).max(1);
         Slot { member, engine: None, effort: 0, news: 0, effort_at_news: 0, time: Duration::ZERO }
     }
 
@@ -58,17 +65,24 @@ impl<'a> Slot<'a> {
 pub fn run<'a>(team: &[Member], workspace: &'a Workspace<'a>) {
     rayon::broadcast(|thread| {
         let own = team.iter().skip(thread.index()).step_by(thread.num_threads());
-        interleave(own.copied().map(Slot::new).collect(), workspace);
+        interleave(own.map(|member| Slot::new(*member, workspace)).collect(), workspace);
     });
 }
 
 fn interleave<'a>(mut slots: Vec<Slot<'a>>, workspace: &'a Workspace<'a>) {
     let mut solver = Solver::new(workspace.deadline);
+    // Plans and components of other engines wait for idle threads, and this one is never idle. So it lends some time.
+    let (started, mut lent) = (Instant::now(), Duration::ZERO);
     while !solver.is_late()
         && let Some(next) = (0..slots.len()).min_by_key(|&index| slots[index].clock())
     {
         if slots[next].step(workspace, &mut solver) == Progress::Done {
             slots.remove(next);
+        }
+        if rayon::current_num_threads() > 1 && lent < started.elapsed().mul_f32(LENT_SHARE) {
+            let before = Instant::now();
+            rayon::yield_now();
+            lent += before.elapsed();
         }
     }
 }

@@ -4,13 +4,13 @@ use super::StopReason;
 use super::board::Board;
 use super::strategy::Strategy;
 use crate::engines::{Finding, Findings, Obstacle};
-use crate::its::{Location, Program};
+use crate::its::Program;
 use crate::proof::{Answer, Bound};
 use crate::smt::Deadline;
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-const MAX_OBSTACLES: usize = 8;
+const MAX_OBSTACLES: usize = 200;
 
 pub struct Referee<'a> {
     program: &'a Program,
@@ -69,18 +69,14 @@ impl Findings for Referee<'_> {
         self.board.lock().outcome.answer().lower_bound()
     }
 
-    /// The shortest loops are kept.
-    fn note_obstacle(&self, head: Location, rules: BTreeSet<usize>, obstacle: Obstacle) {
+    fn note_obstacle(&self, rules: BTreeSet<usize>, obstacle: Obstacle) {
         let obstacles = &mut self.board.lock().outcome.obstacles;
-        obstacles.entry((head, rules)).or_insert(obstacle);
-        if obstacles.len() > MAX_OBSTACLES
-            && let Some(longest) = obstacles.keys().max_by_key(|(_, rules)| rules.len()).cloned()
-        {
-            obstacles.remove(&longest);
+        if obstacles.len() < MAX_OBSTACLES {
+            obstacles.entry(rules).or_insert(obstacle);
         }
     }
 
-    fn forget_obstacles(&self, at: &BTreeSet<Location>) {
-        self.board.lock().outcome.obstacles.retain(|(head, _), _| !at.contains(head));
+    fn note_recurring(&self, rules: BTreeSet<usize>) {
+        self.board.lock().outcome.recurring = Some(rules);
     }
 }

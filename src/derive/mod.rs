@@ -6,6 +6,7 @@ mod derived;
 mod farkas;
 mod network;
 mod projection;
+mod rule_index;
 mod slice;
 mod tidy;
 

@@ -3,8 +3,9 @@
 //! It is the program without the rules that lead to nothing of interest, with its disjunctions split into cases, and
 //! contracted wherever that adds no rules. All its rules are derived, so a path through it is a real run.
 
+use super::rule_index::RuleIndex;
 use super::{Contractible, Derived, contract, restrict, tidy};
-use crate::arith::{Subst, Var};
+use crate::arith::{Num, Subst, Var};
 use crate::its::{Graph, Liveness, Location, Program, Rule};
 use crate::smt::{Assertions, Deadline};
 use rustc_hash::FxHashSet;
@@ -23,6 +24,8 @@ pub struct Relevance {
 pub struct Network {
     pub start: Location,
     outgoing: BTreeMap<Location, Vec<Derived>>,
+    indices: BTreeMap<Location, RuleIndex>,
+    largest_rule: usize,
     graph: Graph,
     liveness: Liveness,
 }
@@ -47,11 +50,29 @@ impl Network {
             outgoing.entry(rule.source).or_default().push(rule);
         }
         let graph = graph_of(outgoing.values().flatten());
-        Network { start, outgoing, graph, liveness }
+        let indices =
+            outgoing.iter().filter_map(|(location, rules)| Some((*location, RuleIndex::of(rules)?))).collect();
+        let largest_rule = outgoing.values().flatten().map(|rule| rule.size()).max().unwrap_or(0);
+        Network { start, outgoing, indices, largest_rule, graph, liveness }
     }
 
     pub fn from(&self, location: Location) -> &[Derived] {
         self.outgoing.get(&location).map_or(&[], Vec::as_slice)
+    }
+
+    /// The rules from a location, without some that the known values rule out.
+    pub fn candidates(&self, location: Location, value: impl Fn(Var) -> Option<Num>) -> Vec<&Derived> {
+        let rules = self.from(location);
+        match self.indices.get(&location).and_then(|index| index.positions(value)) {
+            Some(positions) => positions.map(|position| &rules[position]).collect(),
+            None => rules.iter().collect(),
+        }
+    }
+
+    /// What a cap on the size of a rule is raised by, so that no linear rule is too large just because the program is.
+    pub fn allowance(&self, rule: &Rule) -> usize {
+        let is_linear = rule.guard.is_linear() && rule.update.iter().all(|(_, term)| term.is_linear());
+        if is_linear && rule.locals == 0 { 2 * self.largest_rule + 4 * self.graph.location_count() } else { 0 }
     }
 
     pub fn rules(&self) -> impl Iterator<Item = &Derived> {

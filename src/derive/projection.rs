@@ -8,6 +8,8 @@ use crate::its::Rule;
 use crate::smt::{Assertions, Solver};
 
 const MAX_COMBINATIONS: usize = 24;
+/// Looking for redundancy takes a linear program for each conjunct, so a wide formula is left as it is.
+const MAX_TESTED_CONJUNCTS: usize = 80;
 
 /// An atom as `var + rest` or `-var + rest`, which is 0 or not negative.
 struct Solved {
@@ -96,6 +98,9 @@ fn shortest_definition(formula: &Formula) -> Option<(Var, Poly)> {
 
 /// An equivalent formula without the inequalities that the other atoms imply. The simplest are kept.
 pub fn without_redundancy(formula: &Formula, solver: &mut Solver) -> Formula {
+    if formula.conjuncts().len() > MAX_TESTED_CONJUNCTS {
+        return formula.clone();
+    }
     let is_inequality = |conjunct: &Formula| conjunct.as_atom().is_some_and(Atom::is_inequality);
     let mut conjuncts = formula.conjuncts().to_vec();
     conjuncts.sort_by_key(|conjunct| (is_inequality(conjunct), conjunct.size()));

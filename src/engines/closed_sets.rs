@@ -16,6 +16,8 @@ use fastrand::Rng;
 use std::collections::BTreeSet;
 
 const RUN_LENGTH: usize = 120;
+const MAX_SHORT_BITS: u64 = 64;
+const PERSISTENCE: u32 = 8;
 const MAX_CELLS: usize = 24;
 const MAX_REPAIRS: usize = 150;
 /// Sums, differences and congruences are candidates only among this many variables.
@@ -50,7 +52,13 @@ impl Engine for ClosedSets<'_> {
     fn step(&mut self, solver: &mut Solver) -> Progress {
         let mut run = Simulation::new(self.workspace, &mut self.rng, solver);
         if (0..RUN_LENGTH).all(|_| run.advance(&mut self.rng, solver)) {
-            self.generalize(run, solver);
+            self.generalize(run, RUN_LENGTH / 2, solver);
+        } else if run.has_exploded {
+            // Only non-linear steps grow that fast, and they need harder questions.
+            let short = run.states.iter().take_while(|state| state.values.iter().all(|v| v.bits() <= MAX_SHORT_BITS));
+            run.rewind(short.count().saturating_sub(1));
+            let samples = run.stem.strides.len().min(2);
+            solver.persisting(PERSISTENCE, |solver| self.generalize(run, samples, solver));
         }
         if self.workspace.findings.terminates() { Progress::Done } else { Progress::Working }
     }
@@ -61,11 +69,12 @@ impl<'a> ClosedSets<'a> {
         ClosedSets { workspace, rng: Rng::with_seed(3) }
     }
 
-    fn generalize(&mut self, mut run: Simulation, solver: &mut Solver) {
+    /// Starts the cells from the last steps of a run.
+    fn generalize(&mut self, mut run: Simulation, samples: usize, solver: &mut Solver) {
         let side = if self.rng.bool() { Side::Lower } else { Side::Upper };
         let mut cells = Cells { workspace: self.workspace, cells: Vec::new(), side };
-        let second_half = run.stem.strides.len() - RUN_LENGTH / 2;
-        for (stride, state) in run.stem.strides.iter().zip(&run.states).skip(second_half) {
+        let first_sample = run.stem.strides.len() - samples;
+        for (stride, state) in run.stem.strides.iter().zip(&run.states).skip(first_sample) {
             if !cells.absorb(state, solver) && !cells.add(state, &stride.rule, &stride.choices) {
                 return;
             }
@@ -122,13 +131,13 @@ impl Cells<'_> {
         if self.workspace.aim.rounds == Rounds::Paid {
             settled.guard = settled.guard.and(&Formula::ge(&settled.cost, &Poly::int(1)));
         }
-        let candidates = self.candidates(state);
+        let candidates = self.candidates(state, settled.update.iter().all(|(_, term)| term.degree() <= 1));
         let states = settled.guard.and(&Formula::all(candidates.clone()));
         Some(Cell { origin: Move { rule: rule.clone(), terms }, rule: settled, candidates, states, is_closed: false })
     }
 
     /// Bounds and congruences that hold in a state.
-    fn candidates(&self, state: &State) -> Vec<Formula> {
+    fn candidates(&self, state: &State, is_linear: bool) -> Vec<Formula> {
         let network = self.workspace.network();
         let live = (0..state.values.len()).map(Var::state).filter(|&var| network.is_live(state.location, var));
         let vars: Vec<Poly> = live.map(Poly::from).collect();
@@ -137,6 +146,10 @@ impl Cells<'_> {
         if are_few {
             for (index, a) in vars.iter().enumerate() {
                 terms.extend(vars[..index].iter().flat_map(|b| [b + a, b - a]));
+                // A product keeps a ratio where it keeps no difference.
+                for b in vars[..index].iter().filter(|_| !is_linear) {
+                    terms.extend([&(b + b) - a, &(b - a) - a]);
+                }
             }
         }
         let mut candidates = Vec::new();

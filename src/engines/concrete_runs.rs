@@ -8,21 +8,23 @@ use super::simulation::{Simulation, choices_for, guard_in};
 use super::study::Shortcuts;
 use super::{Engine, Progress, Workspace};
 use crate::arith::{Formula, Model, Num, Poly, Var};
-use crate::derive::Derived;
+use crate::derive::{Derived, chain_all};
 use crate::infer::Rounds;
-use crate::its::{Location, State};
+use crate::its::State;
 use crate::proof::{Derivation, Move, RecurrentSet, Stride};
 use crate::smt::{Solver, Work};
 use fastrand::Rng;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
-const MAX_CYCLE: usize = 48;
-const MAX_REPETITION: usize = 400;
+/// Cycles up to this length are compared rule by rule. Longer ones are found by a rule that they take just once.
+const MAX_SHORT_CYCLE: usize = 48;
+/// The checker compares each set with all others at its location.
+const MAX_SETS: usize = 200;
 const MAX_TRIED_SETS: usize = 8;
 const MAX_JUMP_BITS: u64 = 256;
-/// A run ends after this many steps without a new location, times a factor that grows with the number of runs.
+/// A run ends after this many steps without a new rule, times a factor that grows with the number of runs.
 const STALE_STEPS: usize = 40;
 /// The most values that the states of one run may hold together.
 const MAX_STORED_VALUES: usize = 4_000_000;
@@ -39,8 +41,49 @@ struct Run<'a> {
     simulation: Simulation<'a>,
     /// The hash of the live part of each state, and where it was seen.
     seen: FxHashMap<u64, usize>,
-    visited: FxHashSet<Location>,
+    /// The position at which each rule was last taken.
+    last_taken: FxHashMap<usize, usize>,
+    /// How many strides have been entered there.
+    recorded: usize,
+    echo: Echo,
     steps_left: usize,
+}
+
+/// The latest strides repeat those that came `period` before them, `length` times in a row.
+#[derive(Default)]
+struct Echo {
+    period: usize,
+    length: usize,
+}
+
+impl Run<'_> {
+    /// Enters the new strides. Returns whether one of them is the first of its rule.
+    fn record(&mut self) -> bool {
+        let strides = &self.simulation.stem.strides;
+        let mut is_new = false;
+        for position in std::mem::replace(&mut self.recorded, strides.len())..strides.len() {
+            let identity = strides[position].rule.identity();
+            let earlier = self.last_taken.insert(identity, position);
+            is_new |= earlier.is_none() && strides[position].rule.loop_depth() == 0;
+            if self.echo.period > 0 && strides[position - self.echo.period].rule.identity() == identity {
+                self.echo.length += 1;
+            } else {
+                self.echo = earlier.map(|earlier| Echo { period: position - earlier, length: 1 }).unwrap_or_default();
+            }
+        }
+        is_new
+    }
+
+    /// The length of the shortest cycle that the run has just taken twice in a row.
+    fn repeated_length(&self) -> Option<usize> {
+        let strides = &self.simulation.stem.strides;
+        let from_end = |i: usize| strides[strides.len() - 1 - i].rule.identity();
+        let repeats = |&length: &usize| (0..length).all(|i| from_end(i) == from_end(i + length));
+        let Echo { period, length } = self.echo;
+        // A long cycle is offered once a round, since chaining it takes long.
+        let long = (period > 0 && length.is_multiple_of(period)).then_some(period);
+        (1..=MAX_SHORT_CYCLE.min(strides.len() / 2)).find(repeats).or(long)
+    }
 }
 
 impl Engine for ConcreteRuns<'_> {
@@ -49,15 +92,19 @@ impl Engine for ConcreteRuns<'_> {
         let mut run = self.run.take().unwrap_or_else(|| Run {
             simulation: Simulation::new(self.workspace, &mut self.rng, solver),
             seen: FxHashMap::default(),
-            visited: FxHashSet::default(),
+            last_taken: FxHashMap::default(),
+            recorded: 0,
+            echo: Echo::default(),
             steps_left: allowance,
         });
-        if run.visited.insert(run.simulation.state().location) {
-            run.steps_left = allowance;
+        if run.record() {
+            // Having come this far, it may take as long to come round twice more.
+            run.steps_left = allowance + 3 * run.last_taken.len();
         }
         run.steps_left -= 1;
         self.watch_for_repetition(&mut run);
-        self.watch_for_cycles(&mut run.simulation, solver);
+        let study = self.repeated_cycle(&run, solver);
+        self.watch_for_cycles(study, &mut run.simulation, solver);
 
         let has_room = run.simulation.states.len() * self.workspace.program.dimension() < MAX_STORED_VALUES;
         if run.steps_left > 0 && has_room && run.simulation.advance(&mut self.rng, solver) {
@@ -94,12 +141,14 @@ impl<'a> ConcreteRuns<'a> {
     fn submit_repetition(&self, simulation: &Simulation, earlier: usize) {
         let strides = &simulation.stem.strides[earlier..];
         let pays = |stride: &Stride<Derived>| stride.rule.cost.as_constant().is_some_and(|cost| cost.is_positive());
-        if strides.len() > MAX_REPETITION || (self.workspace.aim.rounds == Rounds::Paid && !strides.iter().all(pays)) {
+        if self.workspace.aim.rounds == Rounds::Paid && !strides.iter().all(pays) {
             return;
         }
-        // A set for each step keeps the terms small, however long the cycle is.
+        let spacing = strides.len().div_ceil(MAX_SETS);
+        let Some(pieces) = strides.chunks(spacing).map(as_one_stride).collect::<Option<Vec<_>>>() else { return };
+        // A set for each piece keeps the terms small, however long the cycle is.
         let mut sets = Vec::new();
-        for (stride, state) in strides.iter().zip(&simulation.states[earlier..]) {
+        for (stride, state) in pieces.iter().zip(simulation.states[earlier..].iter().step_by(spacing)) {
             let values = self.live_values(state).into_iter();
             let states = Formula::all(values.map(|(var, value)| Formula::equal(&var.into(), &value.clone().into())));
             let choices = stride.choices.iter().enumerate();
@@ -113,9 +162,8 @@ impl<'a> ConcreteRuns<'a> {
     }
 
     /// Tries the recurrent sets that are known here, and jumps over the cycle that the run is in.
-    fn watch_for_cycles(&mut self, simulation: &mut Simulation, solver: &mut Solver) {
+    fn watch_for_cycles(&mut self, study: Option<Arc<Study>>, simulation: &mut Simulation, solver: &mut Solver) {
         let workspace = self.workspace;
-        let study = self.repeated_cycle(simulation, solver);
         let own = study.as_ref().map_or(&[][..], |study| workspace.recurrent(study, solver));
         let learned = workspace.loops.learned_at(simulation.state().location);
         for cycle in own.iter().chain(learned.recurrent.iter().take(MAX_TRIED_SETS)) {
@@ -131,12 +179,8 @@ impl<'a> ConcreteRuns<'a> {
         }
     }
 
-    /// The shortest cycle that the run has just taken twice in a row.
-    fn repeated_cycle(&mut self, simulation: &Simulation, solver: &mut Solver) -> Option<Arc<Study>> {
-        let strides = &simulation.stem.strides;
-        let from_end = |i: usize| strides[strides.len() - 1 - i].rule.identity();
-        let repeats = |&length: &usize| (0..length).all(|i| from_end(i) == from_end(i + length));
-        let length = (1..=MAX_CYCLE.min(strides.len() / 2)).find(repeats)?;
+    fn repeated_cycle(&mut self, run: &Run, solver: &mut Solver) -> Option<Arc<Study>> {
+        let (strides, length) = (&run.simulation.stem.strides, run.repeated_length()?);
         let rules: Vec<Derived> = strides[strides.len() - length..].iter().map(|stride| stride.rule.clone()).collect();
         self.shortcuts.study(&rules, self.workspace, solver)
     }
@@ -169,4 +213,12 @@ fn longest_jump(rule: &Derived, state: &State, solver: &mut Solver) -> Option<Ve
     }
     model.set(count, reached);
     Some((0..rule.locals).map(|i| model.get(Var::local(i))).collect())
+}
+
+fn as_one_stride(strides: &[Stride<Derived>]) -> Option<Stride<Derived>> {
+    let rules: Vec<Derived> = strides.iter().map(|stride| stride.rule.clone()).collect();
+    Some(Stride {
+        rule: chain_all(&rules)?,
+        choices: strides.iter().flat_map(|stride| stride.choices.clone()).collect(),
+    })
 }

@@ -1,7 +1,6 @@
 //! How engines hand in what they find.
 
 use crate::arith::Formula;
-use crate::its::Location;
 use crate::proof::{Bound, Certificate};
 use std::collections::BTreeSet;
 
@@ -24,7 +23,6 @@ impl From<Certificate> for Finding {
 pub enum Obstacle {
     NoWayIn,
     NoAcceleration,
-    NoRanking,
 }
 
 /// The receiver of proofs. It decides what they are worth.
@@ -37,9 +35,9 @@ pub trait Findings: Sync {
 
     fn lower_bound(&self) -> Option<Bound>;
 
-    /// Notes a loop that a `MAYBE` should name, by its head and the positions of its rules.
-    fn note_obstacle(&self, head: Location, rules: BTreeSet<usize>, obstacle: Obstacle);
+    /// Notes what a `MAYBE` should say of the cycle of these rules.
+    fn note_obstacle(&self, rules: BTreeSet<usize>, obstacle: Obstacle);
 
-    /// Forgets the obstacles at locations that no longer matter.
-    fn forget_obstacles(&self, at: &BTreeSet<Location>);
+    /// Notes the positions of the only rules that a run may take for ever.
+    fn note_recurring(&self, rules: BTreeSet<usize>);
 }

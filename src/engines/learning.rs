@@ -11,7 +11,7 @@ use super::{Engine, Progress, Workspace};
 use crate::derive::Derived;
 use crate::infer::RecurrentCycle;
 use crate::its::Location;
-use crate::smt::Solver;
+use crate::smt::{Solver, Work};
 use fastrand::Rng;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::cmp::Reverse;
@@ -126,14 +126,16 @@ impl<'a> Learning<'a> {
         }
         self.price(&walk.trace, solver);
         let prospect = self.close_cycles(walk, solver);
-        let next = self.next_rules(location, walk);
+        let next = self.next_rules(location, walk, solver);
         walk.untried.resize(walk.trace.rules().len(), Vec::new());
         walk.untried.push(if prospect == Prospect::Open { next } else { Vec::new() });
     }
 
     /// The network's rules and a few learned ones, the most promising last.
-    fn next_rules(&mut self, location: Location, walk: &Walk) -> Vec<Derived> {
-        let mut rules: Vec<Derived> = self.workspace.useful_rules(location).into_iter().cloned().collect();
+    fn next_rules(&mut self, location: Location, walk: &Walk, solver: &mut Solver) -> Vec<Derived> {
+        let mut rules: Vec<Derived> =
+            self.workspace.useful_rules(location, |var| walk.trace.value_of(var)).into_iter().cloned().collect();
+        solver.charge(Work::Substitute, rules.len());
         if self.rng.f32() < walk.eagerness {
             let last = walk.trace.rules().last().map(Derived::identity);
             let mut learned = self.workspace.loops.learned_at(location).accelerations.clone();

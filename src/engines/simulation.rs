@@ -19,6 +19,8 @@ pub struct Simulation<'a> {
     pub stem: Stem,
     /// One more than there are strides.
     pub states: Vec<State>,
+    /// Whether a step was left out because its numbers were too long.
+    pub has_exploded: bool,
     /// Random values lie within this distance of 0.
     spread: i64,
     /// Orders the rules at each location the same way throughout, which makes runs regular. Without it, they wander.
@@ -36,7 +38,14 @@ impl<'a> Simulation<'a> {
 
         let Stem { start, strides } = Stem::of_model(&rules, &model, dimension);
         let states = vec![State { location: network.start, values: start.clone() }];
-        let mut simulation = Simulation { workspace, stem: Stem { start, strides: Vec::new() }, states, spread, habit };
+        let mut simulation = Simulation {
+            workspace,
+            stem: Stem { start, strides: Vec::new() },
+            states,
+            has_exploded: false,
+            spread,
+            habit,
+        };
         for stride in strides {
             if !simulation.take(&stride.rule, stride.choices) {
                 break;
@@ -53,6 +62,7 @@ impl<'a> Simulation<'a> {
     pub fn take(&mut self, rule: &Derived, choices: Vec<Num>) -> bool {
         let Ok(next) = self.state().step(rule, &choices) else { return false };
         if next.values.iter().any(|value| value.bits() > MAX_VALUE_BITS) {
+            self.has_exploded = true;
             return false;
         }
         self.states.push(next);
@@ -71,7 +81,7 @@ impl<'a> Simulation<'a> {
         let location = self.state().location;
         let whim = rng.u64(..);
         let mut own = Rng::with_seed(self.habit.map_or(whim, |habit| habit.wrapping_add(location.0 as u64)));
-        let mut rules = self.workspace.useful_rules(location);
+        let mut rules = self.workspace.useful_rules(location, |var| self.state().values.get(var.index()).cloned());
         own.shuffle(&mut rules);
         solver.charge(Work::Unit, 20 + self.stem.start.len());
         for rule in rules {

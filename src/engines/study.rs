@@ -2,7 +2,7 @@
 
 use super::loop_cache::Study;
 use super::{Obstacle, Workspace};
-use crate::accel::{accelerate_for_search, accelerate_relation, repeating_model, variants};
+use crate::accel::{accelerate_for_search, accelerate_relation, interpolated, repeating_model, variants};
 use crate::arith::{Subst, Var};
 use crate::derive::{Derived, chain_all, restrict, without_redundancy};
 use crate::infer::{RecurrentCycle, recurrent_cycles};
@@ -21,7 +21,7 @@ impl Workspace<'_> {
     pub(super) fn study(&self, cycle: &Derived, solver: &mut Solver) -> Option<Arc<Study>> {
         solver.charge(Work::Rewrite, cycle.size());
         let rule = self.network().tidy(cycle)?;
-        if weight(&rule) > MAX_LOOP_WEIGHT || rule.loop_depth() >= MAX_LOOP_DEPTH {
+        if weight(&rule) > MAX_LOOP_WEIGHT + self.network().allowance(&rule) || rule.loop_depth() >= MAX_LOOP_DEPTH {
             return None;
         }
         if let Some(known) = self.loops.study_of(&rule) {
@@ -50,7 +50,7 @@ impl Workspace<'_> {
         let found: Vec<_> = found.into_iter().map(Arc::new).collect();
         if let Some(first) = found.first() {
             tracing::debug!(rules = ?study.rule.origins(), set = ?first.condition.guard, "recurrent");
-            self.findings.note_obstacle(head, study.rule.origins(), Obstacle::NoWayIn);
+            self.findings.note_obstacle(study.rule.origins(), Obstacle::NoWayIn);
         }
         for cycle in &found {
             self.loops.learn_recurrent(cycle);
@@ -77,7 +77,7 @@ impl Workspace<'_> {
             found.extend(accelerate_relation(rule, self.techniques, solver));
         }
         if found.is_empty() && rule.loop_depth() == 0 {
-            self.findings.note_obstacle(rule.source, rule.origins(), Obstacle::NoAcceleration);
+            self.findings.note_obstacle(rule.origins(), Obstacle::NoAcceleration);
         }
         for new in &found {
             tracing::debug!(rules = ?new.origins(), guard = ?new.guard, update = ?new.update, cost = ?new.cost, "accelerated");
@@ -100,7 +100,9 @@ fn deterministic_variants(rule: &Derived, solver: &mut Solver) -> Vec<Derived> {
     solver.charge(Work::Direction, weight(rule) * (10 + 3 * rule.locals));
     let Some(iterations) = model else { return Vec::new() };
     let mut found = Vec::new();
-    for to in variants(rule, &iterations[1]) {
+    let mut restrictions = variants(rule, &iterations[1]);
+    restrictions.extend(interpolated(rule, &iterations[1], solver));
+    for to in restrictions {
         if let Some(variant) = Derived::new(Derivation::Restrict { rule: rule.clone(), to }) {
             found.extend(restrict(&variant, &Subst::default(), without_redundancy(&variant.guard, solver)));
         }

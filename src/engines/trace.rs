@@ -1,6 +1,6 @@
 //! A feasible sequence of rules from the start, on an incremental solver.
 
-use crate::arith::{Formula, Model, Subst, Var};
+use crate::arith::{Formula, Model, Num, Subst, Var};
 use crate::derive::Derived;
 use crate::its::{Location, Rule};
 use crate::smt::{Assertions, Mark, Solver, Work};
@@ -54,6 +54,11 @@ impl Trace {
         self.top().effect.target
     }
 
+    /// The value of a variable at the end of the trace, if it is plainly fixed.
+    pub fn value_of(&self, var: Var) -> Option<Num> {
+        self.top().effect.update.get(var)?.as_constant()
+    }
+
     /// The whole trace as one rule, and a model of its guard.
     pub fn as_rule(&self) -> Option<(Rule, Model)> {
         let settled = self.frames.iter().flat_map(|frame| frame.settled.iter());
@@ -83,7 +88,7 @@ impl Trace {
         solver.charge(Work::Substitute, effect.guard.size());
         solver.charge(Work::Scan, top.model.iter().count() + 15);
         let is_too_hard = effect.guard.any_atom(&mut |atom| atom.term().degree() > MAX_DEGREE);
-        if effect.guard.is_false() || effect.size() > MAX_STATE_SIZE || is_too_hard {
+        if effect.guard.is_false() || effect.size() > MAX_STATE_SIZE + 2 * rule.size() || is_too_hard {
             return None;
         }
         if effect.guard.holds_in(&top.model) {

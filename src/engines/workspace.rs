@@ -3,7 +3,7 @@
 use super::loop_cache::LoopCache;
 use super::{Aim, Findings};
 use crate::accel::Techniques;
-use crate::arith::Var;
+use crate::arith::{Num, Var};
 use crate::derive::{Derived, Network, irrelevant_variables};
 use crate::its::{Location, Program};
 use crate::smt::{Deadline, Solver, Work};
@@ -66,16 +66,18 @@ impl<'a> Workspace<'a> {
         self.focus.read().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    /// The network's rules from a location that are still worth taking.
-    pub fn useful_rules(&self, location: Location) -> Vec<&Derived> {
+    /// The network's rules from a location that are still worth taking, given the values that are known there.
+    pub fn useful_rules(&self, location: Location, value: impl Fn(Var) -> Option<Num>) -> Vec<&Derived> {
         let focus = self.focus();
-        self.network().from(location).iter().filter(|rule| !focus.useless.contains(&rule.identity())).collect()
+        let mut rules = self.network().candidates(location, value);
+        rules.retain(|rule| !focus.useless.contains(&rule.identity()));
+        rules
     }
 
     /// Narrows the search, given the program's rules that some run may take, and those that it may take for ever.
-    pub fn narrow(&self, possible: &BTreeSet<usize>, recurring: &BTreeSet<usize>) {
-        let recurring = recurring.iter().filter_map(|&index| self.program.transition(index));
-        let open: BTreeSet<Location> = recurring.map(|transition| transition.possible.source).collect();
+    pub fn narrow(&self, possible: &BTreeSet<usize>, recurring: BTreeSet<usize>) {
+        let transitions = recurring.iter().filter_map(|&index| self.program.transition(index));
+        let open: BTreeSet<Location> = transitions.map(|transition| transition.possible.source).collect();
         let leads_on = self.network().graph().leading_to(open.iter().copied());
         let mut focus = Focus::default();
         for rule in self.network().rules() {
@@ -85,9 +87,7 @@ impl<'a> Workspace<'a> {
             }
         }
         focus.settled.extend((0..self.program.location_count()).map(Location).filter(|l| !open.contains(l)));
-        if !self.aim.values_finite_runs() {
-            self.findings.forget_obstacles(&focus.settled);
-        }
+        self.findings.note_recurring(recurring);
         *self.focus.write().unwrap_or_else(PoisonError::into_inner) = Arc::new(focus);
     }
 

@@ -11,13 +11,14 @@ use crate::derive::{with_equations_applied, without_redundancy};
 use crate::its::{Graph, Liveness, Location, Rule};
 use crate::proof::Cover;
 use crate::smt::{Assertions, Solver, Work};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 /// After this many rises along a back edge, a bound jumps to a threshold, and after a few more it is given up.
 const FREE_RISES: u8 = 1;
 const MAX_RISES: u8 = 5;
 const MAX_THRESHOLD_RULES: usize = 200;
 const MAX_EFFORT: u64 = 40_000_000;
+const EFFORT_PER_RULE: u64 = 40_000;
 
 #[derive(Clone, PartialEq)]
 struct TermBound {
@@ -27,25 +28,42 @@ struct TermBound {
     rises: u8,
 }
 
-/// Inductive invariants for some locations and all that lead to them. `None` if that takes too long.
+/// Inductive invariants for some locations, and for the nearest of those that lead to them, up to `reach` many.
+/// Of any others, nothing is assumed. `None` if that takes too long.
 pub fn infer(
     cover: &Cover,
     meant_for: &BTreeSet<Location>,
+    reach: usize,
     precision: Precision,
     solver: &mut Solver,
 ) -> Option<Vec<(Location, Formula)>> {
-    let upstream = cover.graph().leading_to(meant_for.iter().copied());
-    let all_rules = cover.rules().map(|(_, r)| &r.rule);
-    let rules: Vec<&Rule> = all_rules.filter(|rule| upstream.contains(&rule.target)).collect();
+    let upstream = nearest_upstream(cover, meant_for, reach);
+    let arriving: BTreeMap<_, _> = upstream.iter().flat_map(|&location| cover.incoming(location)).collect();
+    let rules: Vec<&Rule> = arriving.values().map(|r| &r.rule).collect();
+    let outside: BTreeSet<Location> = rules.iter().map(|rule| rule.source).filter(|l| !upstream.contains(l)).collect();
     let mut interpreter = Interpreter {
         terms: templates::terms(&rules, meant_for, precision),
         liveness: Liveness::new(rules.iter().copied()),
         rules,
         bounds: BTreeMap::new(),
     };
-    interpreter.run(cover.entry(), solver)?;
+    interpreter.run(&outside, solver)?;
     let invariants = upstream.iter().map(|&location| (location, interpreter.invariant(location, solver)));
     Some(invariants.filter(|(_, formula)| !formula.is_true()).collect())
+}
+
+fn nearest_upstream(cover: &Cover, locations: &BTreeSet<Location>, reach: usize) -> BTreeSet<Location> {
+    let limit = locations.len().saturating_add(reach);
+    let mut found = locations.clone();
+    let mut pending: VecDeque<Location> = locations.iter().copied().collect();
+    while let Some(location) = pending.pop_front() {
+        for source in cover.incoming(location).map(|(_, r)| r.rule.source) {
+            if found.len() < limit && source != cover.entry() && found.insert(source) {
+                pending.push_back(source);
+            }
+        }
+    }
+    found
 }
 
 struct Interpreter<'a> {
@@ -66,16 +84,18 @@ struct Step<'a> {
 
 impl Interpreter<'_> {
     /// Follows rules until no bound changes, earlier locations first. `None` if that takes too long.
-    fn run(&mut self, entry: Location, solver: &mut Solver) -> Option<()> {
-        let order = Graph::new(self.rules.iter().map(|rule| rule.edge())).reverse_postorder(entry);
+    fn run(&mut self, outside: &BTreeSet<Location>, solver: &mut Solver) -> Option<()> {
+        let root = Location(usize::MAX);
+        let edges = self.rules.iter().map(|rule| rule.edge()).chain(outside.iter().map(|&location| (root, location)));
+        let order = Graph::new(edges).reverse_postorder(root);
         let position: BTreeMap<Location, usize> = order.iter().copied().zip(0..).collect();
         let mut outgoing: BTreeMap<Location, Vec<&Rule>> = BTreeMap::new();
         for &rule in &self.rules {
             outgoing.entry(rule.source).or_default().push(rule);
         }
-        let limit = solver.effort() + MAX_EFFORT;
-        self.bounds.insert(entry, Vec::new());
-        let mut pending = BTreeSet::from([0]);
+        let limit = solver.effort() + MAX_EFFORT.max(EFFORT_PER_RULE * self.rules.len() as u64);
+        self.bounds.extend(outside.iter().map(|&location| (location, Vec::new())));
+        let mut pending: BTreeSet<usize> = outside.iter().map(|location| position[location]).collect();
         while let Some(source) = pending.pop_first() {
             for rule in outgoing.get(&order[source]).into_iter().flatten() {
                 let target = position[&rule.target];
@@ -216,7 +236,7 @@ mod tests {
 
     fn invariant_of_loop(rules: &str, precision: Precision) -> Formula {
         let cover = Cover::new(&program(rules), &BTreeSet::new());
-        let found = infer(&cover, &[Location(1)].into(), precision, &mut solver()).unwrap();
+        let found = infer(&cover, &[Location(1)].into(), usize::MAX, precision, &mut solver()).unwrap();
         Formula::all(found.into_iter().filter(|(location, _)| *location == Location(1)).map(|(_, formula)| formula))
     }
 

@@ -3,10 +3,12 @@
 mod families;
 mod invariants;
 mod predicates;
-mod ranking;
+mod products;
+pub mod ranking;
 mod recurrent_cycles;
 mod reducer;
 mod refinement;
+pub mod shadows;
 mod templates;
 
 pub use families::best_family;

@@ -1,113 +1,141 @@
-//! A termination proof in progress: the cover, the reductions that led to it, and the ways to go on.
+//! A cover with the reductions that led to it, and the ways to make it simpler or more precise.
 
-use super::predicates::Predicates;
-use super::{Precision, invariants};
-use super::{ranking, refinement};
-use crate::arith::{Formula, Var};
-use crate::closed_form;
-use crate::derive::{Contractible, contract, project, with_equations_applied, without_redundancy};
-use crate::its::{Liveness, Location, Program, Rule};
-use crate::proof::{Cover, CoverRule, Reduction, eventual_guard};
+use super::{Precision, Predicates, invariants, products, refinement};
+use crate::arith::{Atom, Formula, Var};
+use crate::derive::{Contractible, contract, project};
+use crate::its::{Liveness, Location, Rule};
+use crate::proof::{Component, Cover, CoverRule, Reduction};
 use crate::smt::{Solver, Work};
-use rustc_hash::{FxBuildHasher, FxHashSet};
 use std::collections::BTreeSet;
-use std::hash::BuildHasher;
 use std::sync::Arc;
 
 const MAX_CASES: usize = 16;
 const MAX_CHAINED_SIZE: usize = 500;
+/// The most rules that bypassing one location may make, where it is allowed to add some.
+const MAX_CHAINS: usize = 40;
+/// How many locations all components together may look upstream for their invariants, which keeps the time linear.
+const TOTAL_REACH: usize = 6_000;
+const MIN_REACH: usize = 3;
 
 #[derive(Clone)]
 pub struct Reducer {
-    pub cover: Cover,
-    pub reductions: Vec<Reduction>,
+    cover: Cover,
+    reductions: Vec<Arc<Reduction>>,
+    /// Of the program's own locations.
+    liveness: Arc<Liveness>,
+    reach: usize,
     /// Rules from this number on have not been cleaned yet.
     first_new: usize,
-    /// The hashes of ranking problems that have no solution.
-    unranked: FxHashSet<u64>,
-    /// Whether the invariants from guards are still those of the present locations.
-    has_basic_invariants: bool,
+    /// The locations before this one have their invariants from guards.
+    first_without_invariants: usize,
+}
+
+/// When a location is bypassed, by the number of rules before and after.
+#[derive(Clone, Copy)]
+enum Thrift {
+    FewerRules,
+    NoMoreRules,
+    SomeMoreRules,
 }
 
 impl Reducer {
-    pub fn new(program: &Program, dropped: &BTreeSet<Var>, solver: &mut Solver) -> Reducer {
-        let cover = Cover::new(program, dropped);
+    /// Cleans a cover, and contracts it wherever that adds no rules.
+    pub fn new(cover: Cover, solver: &mut Solver) -> Reducer {
         let mut reducer = Reducer {
+            liveness: Arc::new(Liveness::new(cover.rules().map(|(_, r)| &r.rule))),
+            reach: MIN_REACH.max(TOTAL_REACH / cover.open_components().len().max(1)),
             cover,
             reductions: Vec::new(),
             first_new: 0,
-            unranked: FxHashSet::default(),
-            has_basic_invariants: false,
+            first_without_invariants: 0,
         };
         reducer.clean(solver);
-        reducer.bypass(&|_, incoming, outgoing| incoming * outgoing <= incoming + outgoing, solver);
+        reducer.bypass(&reducer.locations_since(0), Thrift::NoMoreRules, solver);
         reducer
     }
 
-    fn apply(&mut self, reduction: Reduction) -> Option<()> {
-        self.cover.apply(&reduction)?;
-        self.reductions.push(reduction);
-        Some(())
+    pub fn cover(&self) -> &Cover {
+        &self.cover
     }
 
-    pub fn open_components(&self, solver: &mut Solver) -> Vec<BTreeSet<Location>> {
-        solver.charge(Work::Edge, self.cover.rules().count());
-        self.cover.open_components()
+    pub fn reductions(&self) -> Vec<Reduction> {
+        self.reductions.iter().map(|reduction| Reduction::clone(reduction)).collect()
+    }
+
+    /// The locations with this number and higher ones.
+    pub fn locations_since(&self, first: usize) -> Component {
+        (first..self.cover.location_count()).map(Location).collect()
+    }
+
+    /// False, and no change, if the reduction does not fit. Its premises are the caller's to see to.
+    pub fn apply(&mut self, reduction: Reduction) -> bool {
+        let fits = self.cover.apply(&reduction).is_some();
+        if fits {
+            self.reductions.push(Arc::new(reduction));
+        }
+        fits
     }
 
     /// Drops the new rules that cannot be taken, splits disjunctions, and forgets what guards say of unused locals.
     fn clean(&mut self, solver: &mut Solver) {
-        let new: Vec<(usize, Rule)> =
-            self.cover.rules().filter(|(id, _)| *id >= self.first_new).map(|(id, r)| (id, r.rule.clone())).collect();
-        let liveness = (new.len() > 8).then(|| Liveness::new(self.cover.rules().map(|(_, r)| &r.rule)));
-        for (id, rule) in new {
-            solver.charge(Work::Rewrite, rule.size());
-            let effects =
-                rule.update.iter().filter(|(var, _)| liveness.as_ref().is_none_or(|l| l.is_live(rule.target, *var)));
-            let needed: BTreeSet<Var> = effects.flat_map(|(_, term)| term.vars()).collect();
-            // A local with a coefficient stands for divisibility, which projection would lose.
-            let is_spare = |var: Var| {
-                let is_plain = |atom: &crate::arith::Atom| {
-                    !atom.term().mentions(var) || atom.term().isolate(var).is_some_and(|(c, _)| c.abs().is_one())
-                };
-                var.is_local() && !needed.contains(&var) && rule.guard.atoms().all(is_plain)
-            };
-            let cases = rule.guard.cases(MAX_CASES).into_iter().filter(|case| !solver.solve(case).is_no());
-            let guards: Vec<Formula> = cases.map(|case| project(&case, &is_spare)).collect();
-            if guards != [rule.guard.clone()] {
-                self.apply(Reduction::Split { rule: id, guards });
+        let new: Vec<_> = self.cover.rules_since(self.first_new).map(|(id, r)| (id, r.clone())).collect();
+        for (id, r) in &new {
+            solver.charge(Work::Rewrite, r.rule.size());
+            let spare = self.spare_locals(r);
+            let mut guards = Vec::new();
+            for case in r.rule.guard.cases(MAX_CASES) {
+                if !solver.solve(&case).is_no() {
+                    guards.push(project(&case, &|var| spare.contains(&var)));
+                }
+            }
+            if guards != [r.rule.guard.clone()] {
+                self.apply(Reduction::Split { rule: *id, guards });
             }
         }
         self.first_new = self.cover.next_rule();
-        let edges = || self.cover.rules().map(|(_, r)| (r.rule.source, r.rule.target));
-        let reached = self.cover.graph().reachable_from([self.cover.entry()]);
-        let unreached: BTreeSet<Location> =
-            edges().map(|(source, _)| source).filter(|source| !reached.contains(source)).collect();
-        if !unreached.is_empty() {
-            self.add_to_guards(
-                unreached.into_iter().map(|location| (location, Formula::constant(false))).collect(),
-                solver,
-            );
+        // A pass over the whole cover must be paid for by the new rules.
+        if 20 * new.len() + 200 >= self.cover.rule_count() {
+            self.drop_unreached(solver);
         }
     }
 
-    /// Bypasses the locations that `pays` accepts, given their numbers of incoming and outgoing rules.
-    fn bypass(&mut self, pays: &dyn Fn(Location, usize, usize) -> bool, solver: &mut Solver) {
-        let rule_count = self.cover.rules().count();
-        contract(&mut Contraction { reducer: self, pays, solver, rule_count });
+    fn spare_locals(&self, r: &CoverRule) -> BTreeSet<Var> {
+        let mut spare: BTreeSet<Var> = r.rule.guard.vars().into_iter().filter(|var| var.is_local()).collect();
+        let home = self.cover.home(r.rule.target);
+        for (_, term) in r.rule.update.iter().filter(|(var, _)| self.liveness.is_live(home, *var)) {
+            spare.retain(|&local| !term.mentions(local));
+        }
+        // A local with a coefficient stands for divisibility, which projection would lose.
+        let is_plain = |atom: &Atom, local: Var| {
+            !atom.term().mentions(local) || atom.term().isolate(local).is_some_and(|(c, _)| c.abs().is_one())
+        };
+        spare.retain(|&local| r.rule.guard.atoms().all(|atom| is_plain(atom, local)));
+        spare
     }
 
-    pub fn bypass_within(&mut self, component: &BTreeSet<Location>, solver: &mut Solver) {
-        self.bypass(&|location, incoming, outgoing| component.contains(&location) && incoming * outgoing <= 40, solver);
+    fn drop_unreached(&mut self, solver: &mut Solver) {
+        solver.charge(Work::Edge, self.cover.rule_count());
+        let reached = self.cover.graph().reachable_from([self.cover.entry()]);
+        let sources: Component = self.cover.rules().map(|(_, r)| r.rule.source).collect();
+        self.add_to_guards(sources.difference(&reached).map(|&l| (l, Formula::constant(false))).collect(), solver);
     }
 
-    fn add_to_guards(&mut self, invariants: Vec<(Location, Formula)>, solver: &mut Solver) {
-        let changed: BTreeSet<Location> = invariants.iter().map(|(location, _)| *location).collect();
-        if changed.is_empty() {
+    fn bypass(&mut self, locations: &Component, thrift: Thrift, solver: &mut Solver) {
+        contract(&mut Contraction { reducer: self, locations, thrift, solver });
+    }
+
+    /// Bypasses locations even where that adds rules.
+    pub fn chain_within(&mut self, component: &Component, solver: &mut Solver) {
+        self.bypass(component, Thrift::SomeMoreRules, solver);
+    }
+
+    /// Adds inductive invariants to the guards, and drops the rules that they rule out.
+    pub fn add_to_guards(&mut self, invariants: Vec<(Location, Formula)>, solver: &mut Solver) {
+        let changed: Vec<Location> = invariants.iter().map(|(location, _)| *location).collect();
+        if changed.is_empty() || !self.apply(Reduction::Invariants(invariants)) {
             return;
         }
-        self.apply(Reduction::Invariants(invariants));
-        let affected = self.cover.rules().filter(|(_, r)| changed.contains(&r.rule.source));
+        let affected = changed.iter().flat_map(|&location| self.cover.outgoing(location));
         let dead: Vec<usize> =
             affected.filter(|(_, r)| solver.solve(&r.rule.guard).is_no()).map(|(id, _)| id).collect();
         for rule in dead {
@@ -115,74 +143,71 @@ impl Reducer {
         }
     }
 
-    pub fn add_invariants(&mut self, component: &BTreeSet<Location>, precision: Precision, solver: &mut Solver) {
-        if precision == Precision::Guards && std::mem::replace(&mut self.has_basic_invariants, true) {
-            return;
+    /// The first invariants from guards are for all open components at once, and later ones for new copies.
+    pub fn add_invariants(&mut self, component: &Component, precision: Precision, solver: &mut Solver) {
+        let mut meant_for = component.clone();
+        let mut reach = self.reach;
+        if precision == Precision::Guards {
+            if self.first_without_invariants == 0 {
+                meant_for.extend(self.cover.open_components().into_iter().flatten());
+                reach = usize::MAX;
+            } else if self.first_without_invariants == self.cover.location_count() {
+                return;
+            } else {
+                meant_for.extend(
+                    self.cover
+                        .open_components_within(&self.locations_since(self.first_without_invariants))
+                        .into_iter()
+                        .flatten(),
+                );
+            }
+            self.first_without_invariants = self.cover.location_count();
         }
-        let all_open = self.cover.open_components().into_iter().flatten().collect();
-        let meant_for = if precision == Precision::Guards { &all_open } else { component };
-        let found = invariants::infer(&self.cover, meant_for, precision, solver).unwrap_or_default();
+        let found = invariants::infer(&self.cover, &meant_for, reach, precision, solver).unwrap_or_default();
         tracing::debug!(?found, "invariants");
         self.add_to_guards(found, solver);
         self.clean(solver);
     }
 
-    /// Removes some rules of the component by a ranking function with this many phases.
-    pub fn rank(&mut self, component: &BTreeSet<Location>, phases: usize, solver: &mut Solver) -> bool {
-        let rules: Vec<(usize, &Rule)> = self.cover.open_rules(component).collect();
-        let problem = FxBuildHasher.hash_one((phases, &rules));
-        if self.unranked.contains(&problem) {
+    /// Returns whether the component has been replaced by copies.
+    pub fn refine(&mut self, component: &Component, predicates: Predicates, solver: &mut Solver) -> bool {
+        let first_copy = self.cover.location_count();
+        let Some(refinement) = refinement::refine(&self.cover, component, predicates, solver) else { return false };
+        if !self.apply(Reduction::Refine(refinement)) {
             return false;
         }
-        let lean: Vec<(usize, Rule)> = rules
-            .iter()
-            .map(|(id, rule)| (*id, rule.with_guard(without_redundancy(&with_equations_applied(&rule.guard), solver))))
-            .collect();
-        let found = ranking::find(&lean, phases, solver);
-        tracing::debug!(phases, rules = lean.len(), functions = ?found.as_ref().map(|r| &r.functions), "ranking");
-        found.and_then(|ranking| self.apply(Reduction::Rank(ranking))).is_some() || !self.unranked.insert(problem)
-    }
-
-    /// Decides a component that is one deterministic loop by its closed form.
-    pub fn outgrow(&mut self, component: &BTreeSet<Location>, solver: &mut Solver) -> Option<()> {
-        let [(id, rule)] = self.cover.open_rules(component).collect::<Vec<_>>()[..] else { return None };
-        let solved = closed_form::solve(rule, 1).ok().filter(|_| !rule.reads().iter().any(|var| var.is_local()))?;
-        let eventual = eventual_guard(&solved.round, &solved.closed_form)?;
-        solver.implies(&solved.round.guard, &eventual.negated()).then_some(())?;
-        self.apply(Reduction::Outgrow { rule: id, period: solved.period, closed_form: solved.closed_form })
-    }
-
-    pub fn refine(
-        &mut self,
-        component: &BTreeSet<Location>,
-        predicates: Predicates,
-        solver: &mut Solver,
-    ) -> Option<()> {
-        let first_copy = self.cover.location_count();
-        self.apply(Reduction::Refine(refinement::refine(&self.cover, component, predicates, solver)?))?;
-        self.has_basic_invariants = false;
         self.clean(solver);
-        self.bypass(
-            &|location, incoming, outgoing| location.0 >= first_copy && incoming * outgoing < incoming + outgoing,
-            solver,
-        );
-        Some(())
+        self.bypass(&self.locations_since(first_copy), Thrift::FewerRules, solver);
+        true
+    }
+
+    /// Splits the rules of a component by the signs of the factors in their products. Returns whether it had any.
+    pub fn split_products(&mut self, component: &Component, solver: &mut Solver) -> bool {
+        let rules: Vec<(usize, Rule)> =
+            self.cover.open_rules(component).into_iter().map(|(id, r)| (id, r.clone())).collect();
+        let mut has_split = false;
+        for (id, rule) in rules {
+            if let Some(guards) = products::cases_by_sign(&rule, solver) {
+                has_split |= self.apply(Reduction::Split { rule: id, guards });
+            }
+        }
+        self.clean(solver);
+        has_split
     }
 }
 
 struct Contraction<'a> {
     reducer: &'a mut Reducer,
-    pays: &'a dyn Fn(Location, usize, usize) -> bool,
+    locations: &'a Component,
+    thrift: Thrift,
     solver: &'a mut Solver,
-    rule_count: usize,
 }
 
 impl Contractible for Contraction<'_> {
     type Edge = Arc<CoverRule>;
 
     fn edges(&self) -> Vec<Self::Edge> {
-        let cover = &self.reducer.cover;
-        cover.rules().filter_map(|(id, _)| cover.get(id).cloned()).collect()
+        self.reducer.cover.touching(self.locations.iter().copied()).into_values().collect()
     }
 
     fn rule(edge: &Self::Edge) -> &Rule {
@@ -190,20 +215,25 @@ impl Contractible for Contraction<'_> {
     }
 
     fn bypass(&mut self, location: Location, incoming: &[Self::Edge], outgoing: &[Self::Edge]) -> bool {
+        let (before, after) = (incoming.len() + outgoing.len(), incoming.len() * outgoing.len());
+        self.solver.charge(Work::Edge, before);
+        let pays = match self.thrift {
+            Thrift::FewerRules => after < before,
+            Thrift::NoMoreRules => after <= before,
+            Thrift::SomeMoreRules => after <= MAX_CHAINS,
+        };
         let largest = |rules: &[Self::Edge]| rules.iter().map(|r| r.rule.size()).max().unwrap_or(0);
         let is_linear = |r: &Self::Edge| r.rule.update.iter().all(|(_, term)| term.degree() <= 1);
         let is_small = largest(incoming) + largest(outgoing) <= MAX_CHAINED_SIZE;
         let keeps_degree = incoming.iter().all(is_linear) || outgoing.iter().all(is_linear);
-        let is_worth_it = is_small && keeps_degree && (self.pays)(location, incoming.len(), outgoing.len());
-        is_worth_it && self.reducer.apply(Reduction::Bypass(location)).is_some()
+        let is_worth_it = self.locations.contains(&location) && pays && is_small && keeps_degree;
+        is_worth_it && self.reducer.apply(Reduction::Bypass(location))
     }
 
     fn end_round(&mut self, bypassed: &BTreeSet<Location>) -> bool {
-        self.solver.charge(Work::Unit, self.rule_count * (20 + bypassed.len()));
         if !bypassed.is_empty() {
             self.reducer.clean(self.solver);
         }
-        self.rule_count = self.reducer.cover.rules().count();
         !self.solver.is_late()
     }
 }

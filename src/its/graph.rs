@@ -5,7 +5,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::{Dfs, DfsPostOrder, Reversed, Walker};
 use rustc_hash::FxBuildHasher;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Built once for a set of rules, and then asked as often as needed.
 pub struct Graph(DiGraphMap<Location, (), FxBuildHasher>);
@@ -15,10 +15,26 @@ impl Graph {
         Graph(DiGraphMap::from_edges(edges))
     }
 
+    pub fn location_count(&self) -> usize {
+        self.0.node_count()
+    }
+
     /// The strongly connected components that have a cycle, in the order of the control flow.
     pub fn cyclic_components(&self) -> Vec<BTreeSet<Location>> {
         let is_cyclic = |c: &Vec<Location>| c.len() > 1 || self.0.contains_edge(c[0], c[0]);
         kosaraju_scc(&self.0).into_iter().rev().filter(is_cyclic).map(BTreeSet::from_iter).collect()
+    }
+
+    /// For each location, the most edges between different components that a path from it can take.
+    pub fn heights(&self) -> BTreeMap<Location, usize> {
+        let mut heights = BTreeMap::new();
+        for component in kosaraju_scc(&self.0) {
+            let below =
+                component.iter().flat_map(|&member| self.0.neighbors(member)).filter_map(|next| heights.get(&next));
+            let height = below.max().map_or(0, |height| height + 1);
+            heights.extend(component.into_iter().map(|member| (member, height)));
+        }
+        heights
     }
 
     /// The roots, and all that edges lead to from them.

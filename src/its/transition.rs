@@ -11,6 +11,16 @@ pub enum GapKind {
     Quantifier,
 }
 
+impl GapKind {
+    pub fn description(self) -> &'static str {
+        match self {
+            GapKind::NegativeExponent => "a power whose exponent may be negative",
+            GapKind::DivisionByZero => "a division by what may be 0",
+            GapKind::Quantifier => "a universal quantifier that is not linear",
+        }
+    }
+}
+
 /// A construct whose value is unknown, and may matter, unless a condition holds.
 #[derive(Clone, Debug)]
 pub struct Gap {

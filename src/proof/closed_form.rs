@@ -25,12 +25,16 @@ impl ClosedForm {
         if !rule.is_loop() {
             return Err(Flaw::Disconnected);
         }
-        require(self.prefix <= MAX_PREFIX, "the prefix is within the limit")?;
-        // The techniques reason about iterations whose guard is not yet known to hold.
-        rule.update.iter().try_for_each(|(_, term)| require_integer(term))?;
         checker.in_scope(self.values.iter().map(|(var, _)| var), 0)?;
         let terms = self.values.iter().map(|(_, term)| term).chain(&self.cost);
         checker.scope(terms.flat_map(Poly::vars), rule.locals, |var| var == Var::N)?;
+        self.check_identities(rule)
+    }
+
+    pub(super) fn check_identities(&self, rule: &Rule) -> Checked {
+        require(self.prefix <= MAX_PREFIX, "the prefix is within the limit")?;
+        // The techniques reason about iterations whose guard is not yet known to hold.
+        rule.update.iter().try_for_each(|(_, term)| require_integer(term))?;
         self.verify(rule)
     }
 

@@ -1,61 +1,27 @@
-//! Over-approximations of a program, and the reductions that lead from one to the next.
+//! Over-approximations of a program. Each operation takes time only for the locations that it touches.
 
-use super::{ClosedForm, Ranking};
+use super::reduction::conjoined;
+use super::{CoverRule, Ranking, Reduction, Refinement};
 use crate::arith::{Formula, Var};
 use crate::its::{Graph, Location, Program, Rule};
-use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 const MAX_RULES: usize = 200_000;
 
-/// Rules are numbered: first the entry, then the program's, then new ones in the order in which they arise.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Reduction {
-    /// Replaces a rule by copies with these guards, one of which holds whenever the old one does. With none, it goes.
-    Split {
-        rule: usize,
-        guards: Vec<Formula>,
-    },
-    /// Chains each rule into a location with each rule out of it.
-    Bypass(Location),
-    /// Adds an invariant of each listed location to the guards of its rules.
-    Invariants(Vec<(Location, Formula)>),
-    Refine(Refinement),
-    Rank(Ranking),
-    /// A loop that is a component of its own ends, as its closed form leaves the guard in the long run.
-    Outgrow {
-        rule: usize,
-        period: usize,
-        closed_form: ClosedForm,
-    },
-}
-
-/// Replaces some locations by copies, each for the states that satisfy its formula.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Refinement {
-    pub copies: Vec<(Location, Formula)>,
-    /// The copy that a rule starts from, if its source has copies; the rule; and the copies that it can lead to.
-    pub routes: Vec<(Option<usize>, usize, Vec<usize>)>,
-}
-
-#[derive(Clone, Debug)]
-pub struct CoverRule {
-    pub rule: Rule,
-    /// No run uses it infinitely often. It still counts for invariants.
-    pub is_finite: bool,
-    /// The program's rules that it is made of.
-    pub origins: BTreeSet<usize>,
-}
+pub type Component = BTreeSet<Location>;
 
 /// If the program has an infinite run, then so does its cover, and that run uses finite rules only finitely often.
 #[derive(Clone)]
 pub struct Cover {
     rules: BTreeMap<usize, Arc<CoverRule>>,
+    by_source: BTreeSet<(Location, usize)>,
+    by_target: BTreeSet<(Location, usize)>,
     next_rule: usize,
     /// For each location, the program's location that it is a copy of.
     homes: Vec<Location>,
+    /// For each location, a set that holds every cycle through it that has no finite rule.
+    regions: Vec<Option<Arc<Component>>>,
     entry: Location,
 }
 
@@ -72,18 +38,21 @@ impl Cover {
     /// The program, behind an entry location that no rule leads to.
     pub fn new(program: &Program, dropped: &BTreeSet<Var>) -> Cover {
         let homes: Vec<Location> = (0..program.location_count()).map(Location).chain([program.start()]).collect();
-        let mut cover = Cover { rules: BTreeMap::new(), next_rule: 0, entry: Location(homes.len() - 1), homes };
-        cover.add(CoverRule {
-            rule: Rule::skip(cover.entry, program.start()),
-            is_finite: false,
-            origins: BTreeSet::new(),
-        });
+        let mut cover = Cover {
+            rules: BTreeMap::new(),
+            by_source: BTreeSet::new(),
+            by_target: BTreeSet::new(),
+            next_rule: 0,
+            regions: vec![None; homes.len()],
+            entry: Location(homes.len() - 1),
+            homes,
+        };
+        cover.add(CoverRule::plain(Rule::skip(cover.entry, program.start())));
         for (index, transition) in program.transitions().enumerate() {
-            cover.add(CoverRule {
-                rule: transition.possible.sliced(dropped),
-                is_finite: false,
-                origins: [index].into(),
-            });
+            cover.add(CoverRule { origins: [index].into(), ..CoverRule::plain(transition.possible.sliced(dropped)) });
+        }
+        for component in program.cyclic_components() {
+            cover.set_region(component);
         }
         cover
     }
@@ -100,12 +69,35 @@ impl Cover {
         self.homes.len()
     }
 
+    pub fn rule_count(&self) -> usize {
+        self.rules.len()
+    }
+
     pub fn get(&self, id: usize) -> Option<&Arc<CoverRule>> {
         self.rules.get(&id)
     }
 
-    pub fn rules(&self) -> impl DoubleEndedIterator<Item = (usize, &CoverRule)> {
-        self.rules.iter().map(|(id, rule)| (*id, rule.as_ref()))
+    pub fn rules(&self) -> impl Iterator<Item = (usize, &Arc<CoverRule>)> {
+        self.rules_since(0)
+    }
+
+    /// The rules with this number and higher ones.
+    pub fn rules_since(&self, first: usize) -> impl Iterator<Item = (usize, &Arc<CoverRule>)> {
+        self.rules.range(first..).map(|(id, rule)| (*id, rule))
+    }
+
+    pub fn outgoing(&self, source: Location) -> impl Iterator<Item = (usize, &Arc<CoverRule>)> {
+        self.by_source.range((source, 0)..=(source, usize::MAX)).map(|(_, id)| (*id, &self.rules[id]))
+    }
+
+    pub fn incoming(&self, target: Location) -> impl Iterator<Item = (usize, &Arc<CoverRule>)> {
+        self.by_target.range((target, 0)..=(target, usize::MAX)).map(|(_, id)| (*id, &self.rules[id]))
+    }
+
+    /// The rules that start or end at one of some locations.
+    pub fn touching(&self, locations: impl IntoIterator<Item = Location>) -> BTreeMap<usize, Arc<CoverRule>> {
+        let rules = locations.into_iter().flat_map(|location| self.incoming(location).chain(self.outgoing(location)));
+        rules.map(|(id, rule)| (id, rule.clone())).collect()
     }
 
     /// The number that the next new rule gets.
@@ -113,51 +105,99 @@ impl Cover {
         self.next_rule
     }
 
-    /// The components in which a run could still stay for ever.
-    pub fn open_components(&self) -> Vec<BTreeSet<Location>> {
-        Graph::new(self.rules().filter(|(_, r)| !r.is_finite).map(|(_, r)| r.rule.edge())).cyclic_components()
-    }
-
     pub fn graph(&self) -> Graph {
         Graph::new(self.rules().map(|(_, r)| r.rule.edge()))
     }
 
-    pub fn open_rules<'a>(&'a self, component: &'a BTreeSet<Location>) -> impl Iterator<Item = (usize, &'a Rule)> {
-        let is_inside =
-            |r: &CoverRule| !r.is_finite && component.contains(&r.rule.source) && component.contains(&r.rule.target);
-        self.rules().filter(move |(_, r)| is_inside(r)).map(|(id, r)| (id, &r.rule))
+    /// The components in which a run could still stay for ever, in the order of the control flow.
+    pub fn open_components(&self) -> Vec<Component> {
+        Graph::new(self.rules().filter(|(_, r)| !r.is_finite).map(|(_, r)| r.rule.edge())).cyclic_components()
+    }
+
+    /// The same, of the rules between some locations.
+    pub fn open_components_within(&self, locations: &Component) -> Vec<Component> {
+        Graph::new(self.open_rules(locations).iter().map(|(_, rule)| rule.edge())).cyclic_components()
+    }
+
+    /// The open component that a location is in. Its region is narrowed on the way.
+    pub fn open_component_of(&mut self, location: Location) -> Option<Arc<Component>> {
+        let region = self.regions.get(location.0)?.clone()?;
+        for member in region.iter() {
+            self.regions[member.0] = None;
+        }
+        for component in self.open_components_within(&region) {
+            self.set_region(component);
+        }
+        self.regions[location.0].clone()
+    }
+
+    /// The rules between some locations that are not finite, by their numbers.
+    pub fn open_rules(&self, locations: &Component) -> Vec<(usize, &Rule)> {
+        let leaving = locations.iter().flat_map(|&location| self.outgoing(location));
+        let inside = leaving.filter(|(_, r)| !r.is_finite && locations.contains(&r.rule.target));
+        let mut rules: Vec<(usize, &Rule)> = inside.map(|(id, r)| (id, &r.rule)).collect();
+        rules.sort_by_key(|(id, _)| *id);
+        rules
+    }
+
+    fn set_region(&mut self, region: Component) {
+        let region = Arc::new(region);
+        for member in region.iter() {
+            self.regions[member.0] = Some(region.clone());
+        }
     }
 
     fn add(&mut self, rule: CoverRule) {
         // A rule uses up its number even if its guard is plainly false, so numbers do not depend on simplification.
-        if !rule.rule.guard.is_false() {
-            self.rules.insert(self.next_rule, Arc::new(rule));
-        }
+        self.put(self.next_rule, rule);
         self.next_rule += 1;
+    }
+
+    fn put(&mut self, id: usize, rule: CoverRule) {
+        if !rule.rule.guard.is_false() {
+            self.by_source.insert((rule.rule.source, id));
+            self.by_target.insert((rule.rule.target, id));
+            self.rules.insert(id, Arc::new(rule));
+        }
+    }
+
+    fn remove(&mut self, id: usize) -> Option<Arc<CoverRule>> {
+        let old = self.rules.remove(&id)?;
+        self.by_source.remove(&(old.rule.source, id));
+        self.by_target.remove(&(old.rule.target, id));
+        Some(old)
     }
 
     /// Carries out a reduction, whether its premises hold or not. `None` if it is malformed or too large.
     pub fn apply(&mut self, reduction: &Reduction) -> Option<()> {
         match reduction {
-            Reduction::Split { rule, guards } => {
-                let old = self.rules.remove(rule)?;
-                guards.iter().for_each(|guard| {
-                    self.add(CoverRule { rule: old.rule.with_guard(guard.clone()), ..(*old).clone() })
-                });
+            Reduction::Split { rule, guards } => self.split(*rule, guards),
+            Reduction::Bypass(location) => self.bypass(*location),
+            Reduction::Invariants(invariants) => self.strengthen(&conjoined(invariants)),
+            Reduction::Refine(refinement) => self.refine(refinement),
+            Reduction::Rank(Ranking { removed, .. }) | Reduction::Shadow { removed, .. } => {
+                removed.iter().try_for_each(|id| self.mark_finite(*id))
             }
-            Reduction::Bypass(location) => self.bypass(*location)?,
-            Reduction::Invariants(invariants) => {
-                let invariants = conjoined(invariants);
-                for old in self.rules.values_mut() {
-                    if let Some(invariant) = invariants.get(&old.rule.source) {
-                        Arc::make_mut(old).rule.guard = old.rule.guard.and(invariant);
-                    }
-                }
-                self.rules.retain(|_, r| !r.rule.guard.is_false());
-            }
-            Reduction::Refine(refinement) => self.refine(refinement)?,
-            Reduction::Rank(Ranking { removed, .. }) => removed.iter().try_for_each(|id| self.mark_finite(*id))?,
-            Reduction::Outgrow { rule, .. } => self.mark_finite(*rule)?,
+            Reduction::Outgrow { rule, .. } => self.mark_finite(*rule),
+        }
+    }
+
+    fn split(&mut self, id: usize, guards: &[Formula]) -> Option<()> {
+        let old = self.remove(id)?;
+        for guard in guards {
+            self.add(old.with_guard(guard.clone()));
+        }
+        Some(())
+    }
+
+    fn strengthen(&mut self, invariants: &BTreeMap<Location, Formula>) -> Option<()> {
+        let mut stronger = Vec::new();
+        for (id, old) in invariants.keys().flat_map(|&location| self.outgoing(location)) {
+            stronger.push((id, old.with_guard(old.guard_under(invariants)?)));
+        }
+        for (id, rule) in stronger {
+            self.remove(id);
+            self.put(id, rule);
         }
         Some(())
     }
@@ -167,46 +207,50 @@ impl Cover {
         Some(())
     }
 
+    /// Whether the location must stay as it is.
+    pub fn is_pinned(&self, location: Location) -> bool {
+        location == self.entry || location.0 >= self.homes.len()
+    }
+
     fn bypass(&mut self, location: Location) -> Option<()> {
-        let incoming: Vec<_> = self.rules.values().filter(|r| r.rule.target == location).collect();
-        let outgoing: Vec<_> = self.rules.values().filter(|r| r.rule.source == location).collect();
-        if location == self.entry
-            || incoming.iter().any(|r| r.rule.is_loop())
-            || self.rules.len() + incoming.len() * outgoing.len() > MAX_RULES
-        {
+        let incoming: Vec<_> = self.incoming(location).map(|(_, rule)| rule).collect();
+        let outgoing: Vec<_> = self.outgoing(location).map(|(_, rule)| rule).collect();
+        let fits = self.rules.len() + incoming.len() * outgoing.len() <= MAX_RULES;
+        if self.is_pinned(location) || incoming.iter().any(|r| r.rule.is_loop()) || !fits {
             return None;
         }
-        let chain = |(first, second): (&Arc<CoverRule>, &Arc<CoverRule>)| {
-            let rule = first.rule.then(&second.rule)?.solve_equations().0;
-            Some(CoverRule {
-                rule,
-                is_finite: first.is_finite || second.is_finite,
-                origins: &first.origins | &second.origins,
-            })
-        };
-        let pairs = incoming.iter().flat_map(|&first| outgoing.iter().map(move |&second| (first, second)));
-        let chains = pairs.map(chain).collect::<Option<Vec<_>>>()?;
-        self.rules.retain(|_, r| r.rule.source != location && r.rule.target != location);
-        chains.into_iter().for_each(|rule| self.add(rule));
+        let mut chains = Vec::new();
+        for first in &incoming {
+            for second in &outgoing {
+                chains.push(first.then(second)?);
+            }
+        }
+        for id in self.touching([location]).into_keys() {
+            self.remove(id);
+        }
+        for chain in chains {
+            self.add(chain);
+        }
         Some(())
     }
 
     /// Every rule that touches a refined location, from every copy of its source.
     pub(super) fn routes(&self, refinement: &Refinement) -> Option<Vec<Route>> {
         let mut copies: BTreeMap<Location, Vec<usize>> = BTreeMap::new();
-        refinement.copies.iter().enumerate().for_each(|(i, (old, _))| copies.entry(*old).or_default().push(i));
-        if copies.keys().any(|old| *old == self.entry || old.0 >= self.homes.len()) {
+        for (index, (old, _)) in refinement.copies.iter().enumerate() {
+            copies.entry(*old).or_default().push(index);
+        }
+        if copies.keys().any(|old| self.is_pinned(*old)) {
             return None;
         }
         let listed: BTreeMap<_, _> = refinement.routes.iter().map(|(from, rule, to)| ((*from, *rule), to)).collect();
         let new = |copy: usize| Location(self.homes.len() + copy);
         let mut routes = Vec::new();
-        for (&id, old) in &self.rules {
+        for (id, old) in self.touching(copies.keys().copied()) {
             let (rule, has_copies) = (&old.rule, copies.contains_key(&old.rule.target));
             let sources = match copies.get(&rule.source) {
                 Some(sources) => sources.iter().copied().map(Some).collect(),
-                None if has_copies => vec![None],
-                None => continue,
+                None => vec![None],
             };
             for from in sources {
                 let arrival = |&to: &usize| {
@@ -227,25 +271,30 @@ impl Cover {
 
     fn refine(&mut self, refinement: &Refinement) -> Option<()> {
         let routes = self.routes(refinement)?;
-        let refined: BTreeSet<Location> = refinement.copies.iter().map(|(old, _)| *old).collect();
-        self.rules.retain(|_, r| !refined.contains(&r.rule.source) && !refined.contains(&r.rule.target));
-        refinement.copies.iter().for_each(|(old, _)| self.homes.push(self.home(*old)));
+        for id in self.touching(refinement.copies.iter().map(|(old, _)| *old)).into_keys() {
+            self.remove(id);
+        }
+        // A copy joins the region of its original. Each region is known by its first location.
+        let mut grown: BTreeMap<Location, Component> = BTreeMap::new();
+        for (old, _) in &refinement.copies {
+            if let Some(region) = &self.regions[old.0] {
+                grown
+                    .entry(*region.first()?)
+                    .or_insert_with(|| Component::clone(region))
+                    .insert(Location(self.homes.len()));
+            }
+            self.homes.push(self.home(*old));
+            self.regions.push(None);
+        }
+        for region in grown.into_values() {
+            self.set_region(region);
+        }
         for Route { old, source, guard, targets } in routes {
             for (target, arrival) in targets.unwrap_or_else(|| vec![(old.rule.target, Formula::constant(true))]) {
-                self.add(CoverRule {
-                    rule: Rule { source, target, ..old.rule.with_guard(guard.and(&arrival)) },
-                    ..(*old).clone()
-                });
+                let rule = Rule { source, target, ..old.rule.with_guard(guard.and(&arrival)) };
+                self.add(CoverRule { rule, ..CoverRule::clone(&old) });
             }
         }
         Some(())
     }
-}
-
-pub(super) fn conjoined(invariants: &[(Location, Formula)]) -> BTreeMap<Location, Formula> {
-    let mut all = BTreeMap::new();
-    for (location, formula) in invariants {
-        all.entry(*location).and_modify(|known: &mut Formula| *known = known.and(formula)).or_insert(formula.clone());
-    }
-    all
 }

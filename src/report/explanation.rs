@@ -1,13 +1,13 @@
 //! An outcome in the program's own names. Text and JSON are two views of this.
 
+use super::loops::{LoopName, Resisted, left_and_settled};
 use super::path::{Leg, Tracer};
+use super::termination::TerminationView;
 use crate::analysis::{Acceleration, DerivationStep, Goal, Outcome, StopReason};
 use crate::arith::{Formula, Poly, Subst, Var};
-use crate::engines::Obstacle;
 use crate::its::{Location, Program};
-use crate::proof::{Certificate, Claim, Cover, InfiniteRun, LowerBound, Reduction};
+use crate::proof::{Certificate, Claim, InfiniteRun, LowerBound};
 use serde::{Serialize, Serializer};
-use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Serialize)]
 pub struct Explanation<'a> {
@@ -17,15 +17,31 @@ pub struct Explanation<'a> {
     pub stopped: StopReason,
     pub proof: Option<Proof<'a>>,
     pub resisted: Vec<Resisted>,
+    /// For a `MAYBE`, the loops that no run stays in.
+    #[serde(skip)]
+    pub settled: Vec<LoopName>,
 }
 
 #[derive(Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Proof<'a> {
-    InfiniteRun { start: Point, path: Vec<Leg>, reached: Point, recurrent_sets: Vec<SetView> },
-    LowerBound { start: Point, path: Vec<Leg>, cost: String },
-    Termination { unreachable: Vec<String>, loops: Vec<RankedLoop> },
-    Acceleration { loops: Vec<LoopView<'a>> },
+    InfiniteRun {
+        start: Point,
+        path: Vec<Leg>,
+        reached: Point,
+        recurrent_sets: Vec<SetView>,
+        #[serde(skip)]
+        is_paid: bool,
+    },
+    LowerBound {
+        start: Point,
+        path: Vec<Leg>,
+        cost: String,
+    },
+    Termination(TerminationView),
+    Acceleration {
+        loops: Vec<LoopView<'a>>,
+    },
 }
 
 /// A location, and the values of its arguments in their order.
@@ -44,25 +60,14 @@ pub struct SetView {
     pub clauses: Vec<ClauseView>,
 }
 
+impl SetView {
+    pub const CLOSED_AS_A_WHOLE: &str = "closed under the moves";
+}
+
 #[derive(Serialize)]
 pub struct ClauseView {
     pub clause: String,
     pub technique: &'static str,
-}
-
-#[derive(Serialize)]
-pub struct RankedLoop {
-    /// For each rule that is removed, the lines that it is made of.
-    pub lines: Vec<BTreeSet<usize>>,
-    pub locations: Vec<RankedLocation>,
-}
-
-#[derive(Serialize)]
-pub struct RankedLocation {
-    pub location: String,
-    pub invariant: String,
-    /// A term for each phase. There is none if the closed form decides the loop.
-    pub ranking: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -73,17 +78,14 @@ pub struct LoopView<'a> {
     /// The name of the number of iterations.
     pub count: String,
     pub formula: Option<String>,
-    pub cases: &'a [String],
+    pub cases: Vec<String>,
+    #[serde(skip)]
+    pub conjuncts: &'a [Vec<String>],
+    #[serde(skip)]
+    pub turning_points: &'a [String],
     pub remarks: &'a [String],
     pub derivation: &'a [DerivationStep],
     pub failure: Option<&'a str>,
-}
-
-#[derive(Serialize)]
-pub struct Resisted {
-    pub location: String,
-    pub lines: BTreeSet<usize>,
-    pub reason: &'static str,
 }
 
 fn as_map<S: Serializer>(pairs: &[(String, String)], serializer: S) -> Result<S::Ok, S::Error> {
@@ -99,10 +101,6 @@ fn stop_word<S: Serializer>(stop: &StopReason, serializer: S) -> Result<S::Ok, S
     })
 }
 
-fn lines_of<'a>(program: &Program, rules: impl IntoIterator<Item = &'a usize>) -> BTreeSet<usize> {
-    rules.into_iter().filter_map(|&index| Some(program.transition(index)?.line)).collect()
-}
-
 impl Explanation<'_> {
     pub fn of(outcome: &Outcome) -> Explanation<'_> {
         let program = &outcome.program;
@@ -115,23 +113,18 @@ impl Explanation<'_> {
                     infinite_run(program, &finding.certificate, run, &finding.reasons)
                 }
                 Claim::LowerBound(bound) => lower_bound(program, &finding.certificate, bound),
-                Claim::Termination(reductions) => termination(program, &finding.certificate, reductions),
+                Claim::Termination(reductions) => {
+                    TerminationView::of(program, &finding.certificate, reductions).map(Proof::Termination)
+                }
                 Claim::Acceleration(_) => None,
             },
             None => None,
         };
         let is_open = outcome.findings.is_empty() && outcome.stop != StopReason::Terminates;
-        let resisted = outcome.obstacles.iter().filter(|_| is_open).map(|((location, rules), obstacle)| Resisted {
-            location: program.location(*location).name.clone(),
-            lines: lines_of(program, rules),
-            reason: match obstacle {
-                Obstacle::NoWayIn => "it has a recurrent set, but no way into it was found",
-                Obstacle::NoAcceleration => "it could not be accelerated",
-                Obstacle::NoRanking => "no ranking function was found",
-            },
-        });
+        let is_open = is_open && outcome.goal != Goal::Accelerate;
+        let (resisted, settled) = if is_open { left_and_settled(outcome) } else { Default::default() };
         let (answer, goal) = (outcome.answer().to_string(), outcome.goal.name());
-        Explanation { answer, goal, stopped: outcome.stop, proof, resisted: resisted.collect() }
+        Explanation { answer, goal, stopped: outcome.stop, proof, resisted, settled }
     }
 }
 
@@ -162,7 +155,7 @@ fn infinite_run(
             tracer.follow(rule, &(0..rule.locals).map(|i| step.terms.image(Var::local(i))).collect::<Vec<_>>())?;
             Some(tracer.legs)
         });
-        let together = [(set.states.clone(), "closed under the moves")];
+        let together = [(set.states.clone(), SetView::CLOSED_AS_A_WHOLE)];
         let clauses =
             if reasons.is_empty() { &together } else { reasons }.iter().filter(|(clause, _)| !clause.is_true());
         Some(SetView {
@@ -175,6 +168,7 @@ fn infinite_run(
     Some(Proof::InfiniteRun {
         start: point(program, program.start(), &start, |_| true),
         reached: point(program, end, &tracer.state, |var| !certificate.dropped.contains(&var)),
+        is_paid: matches!(certificate.claim, Claim::InfiniteCost(_)),
         path: tracer.legs,
         recurrent_sets: recurrent_sets.collect::<Option<_>>()?,
     })
@@ -194,62 +188,6 @@ fn lower_bound(program: &Program, certificate: &Certificate, bound: &LowerBound)
     Some(Proof::LowerBound { start: point(program, program.start(), &start, |_| true), path: tracer.legs, cost })
 }
 
-fn termination(program: &Program, certificate: &Certificate, reductions: &[Reduction]) -> Option<Proof<'static>> {
-    let (mut cover, mut loops) = (Cover::new(program, &certificate.dropped), Vec::new());
-    let mut invariants: BTreeMap<Location, Formula> = BTreeMap::new();
-    for reduction in reductions {
-        let known = |location: &Location| invariants.get(location).cloned().unwrap_or(Formula::constant(true));
-        let describe = |location: Location, terms: &[Poly]| {
-            let home = cover.home(location);
-            let (name, names) = (&program.location(home).name, program.readable_names_at(home, &[]));
-            RankedLocation {
-                location: if home == location {
-                    name.clone()
-                } else {
-                    format!("{name} (case {})", location.0 - program.location_count())
-                },
-                invariant: known(&location).show(&names),
-                ranking: terms.iter().map(|term| term.show(&names)).collect(),
-            }
-        };
-        let lines = |ids: &[usize]| {
-            ids.iter()
-                .filter_map(|&id| Some(lines_of(program, &cover.get(id)?.origins)))
-                .collect::<BTreeSet<_>>()
-                .into_iter()
-                .collect()
-        };
-        let mut learned = Vec::new();
-        match reduction {
-            Reduction::Invariants(new) => {
-                learned.extend(new.iter().map(|(location, formula)| (*location, known(location).and(formula))))
-            }
-            Reduction::Refine(refinement) => {
-                let copies = refinement.copies.iter().zip(cover.location_count()..);
-                learned.extend(copies.map(|((old, formula), new)| (Location(new), known(old).and(formula))));
-            }
-            Reduction::Rank(ranking) => {
-                let locations = ranking.functions.iter().map(|(location, terms)| describe(*location, terms)).collect();
-                loops.push(RankedLoop { lines: lines(&ranking.removed), locations });
-            }
-            Reduction::Outgrow { rule, .. } => {
-                loops.push(RankedLoop {
-                    lines: lines(&[*rule]),
-                    locations: vec![describe(cover.get(*rule)?.rule.source, &[])],
-                });
-            }
-            Reduction::Split { .. } | Reduction::Bypass(_) => {}
-        }
-        invariants.extend(learned);
-        cover.apply(reduction)?;
-    }
-    let is_unreachable =
-        |(location, invariant): &(&Location, &Formula)| invariant.is_false() && location.0 < program.location_count();
-    let unreachable =
-        invariants.iter().filter(is_unreachable).map(|(location, _)| program.location(*location).name.clone());
-    Some(Proof::Termination { unreachable: unreachable.collect(), loops })
-}
-
 fn loop_view(result: &Acceleration) -> LoopView<'_> {
     LoopView {
         location: &result.program.location(result.transition.possible.source).name,
@@ -257,7 +195,9 @@ fn loop_view(result: &Acceleration) -> LoopView<'_> {
         answer: result.exactness().to_string(),
         count: result.count_name(),
         formula: result.formula(),
-        cases: &result.cases,
+        cases: result.case_texts(),
+        conjuncts: &result.cases,
+        turning_points: &result.turning_points,
         remarks: &result.remarks,
         derivation: result.derivation(),
         failure: result.failure(),

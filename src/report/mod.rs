@@ -3,8 +3,11 @@
 mod convert;
 mod dot;
 mod explanation;
+mod loops;
+mod page;
 mod path;
 mod smtlib;
+mod termination;
 mod text;
 
 pub use convert::{Converted, Converter, Target};
@@ -15,7 +18,7 @@ use explanation::Explanation;
 impl Outcome {
     /// The answer on the first line, and then the proof in the program's own names.
     pub fn to_text(&self) -> String {
-        text::render(&Explanation::of(self))
+        text::render(&self.program, &Explanation::of(self))
     }
 
     /// One JSON object with the same content as [`Outcome::to_text`].

@@ -1,53 +1,22 @@
 //! The proof as a person reads it.
 
-use super::explanation::{Explanation, LoopView, Point, Proof, RankedLoop, SetView};
+use super::explanation::{Explanation, LoopView, Point, Proof, SetView};
+use super::page::Page;
 use super::path::Leg;
 use crate::analysis::StopReason;
-use std::collections::{BTreeMap, BTreeSet};
+use crate::its::{Program, readable};
+use std::collections::BTreeMap;
 
-#[derive(Default)]
-struct Page(String);
-
-pub fn render(explanation: &Explanation) -> String {
-    let mut page = Page::default();
+pub fn render(program: &Program, explanation: &Explanation) -> String {
+    let reserved: &[&str] = match explanation.proof {
+        Some(Proof::LowerBound { .. }) => &["m"],
+        Some(Proof::Acceleration { .. }) => &["n"],
+        _ => &[],
+    };
+    let mut page = Page::new(program, reserved);
     page.line(0, &explanation.answer);
-    match &explanation.proof {
-        Some(Proof::InfiniteRun { start, path, reached, recurrent_sets }) => {
-            page.paragraph(format!("Start at {}.", point(start)));
-            if !path.is_empty() {
-                page.paragraph("Path:");
-                page.legs(1, path);
-                page.line(0, format!("It reaches {}.", point(reached)));
-            }
-            recurrent_sets.iter().for_each(|set| page.recurrent_set(set));
-            let cost = if explanation.goal == "complexity" { ", and each round costs at least 1" } else { "" };
-            page.paragraph(format!("From a recurrent set the run always gets back into one, so it never ends{cost}."));
-        }
-        Some(Proof::LowerBound { start, path, cost }) => {
-            page.paragraph(format!(
-                "Worst-case inputs, for all large values of the parameter: start at {}.",
-                point(start)
-            ));
-            page.paragraph("Path:");
-            page.legs(1, path);
-            page.paragraph(format!("Cost: {cost}"));
-        }
-        Some(Proof::Termination { unreachable, loops }) => {
-            if !unreachable.is_empty() {
-                page.paragraph(format!("No run reaches: {}", unreachable.join(", ")));
-            }
-            loops.iter().enumerate().for_each(|(index, ranked)| page.ranked_loop(index + 1, ranked));
-            page.paragraph(if loops.is_empty() {
-                "No run can go round a cycle for ever."
-            } else {
-                "No cycle is left without these paths, so every run ends."
-            });
-        }
-        Some(Proof::Acceleration { loops }) if loops.is_empty() => page.paragraph("The program has no self-loop."),
-        Some(Proof::Acceleration { loops }) => {
-            loops.iter().enumerate().for_each(|(index, view)| page.acceleration(index + 1, view))
-        }
-        None => {}
+    if let Some(proof) = &explanation.proof {
+        write_proof(proof, &mut page);
     }
     match (explanation.stopped, &explanation.proof) {
         (StopReason::Terminates, _) => {
@@ -60,17 +29,49 @@ pub fn render(explanation: &Explanation) -> String {
         _ => {}
     }
     if !explanation.resisted.is_empty() {
-        page.paragraph("Loops that resisted:");
+        page.paragraph("Loops that are left:");
     }
     for resisted in &explanation.resisted {
-        page.line(1, format!("at {} ({}): {}", resisted.location, lines(&resisted.lines), resisted.reason));
+        page.line(1, format!("{}: {}", resisted.name, resisted.reason));
     }
-    page.0
+    if !explanation.settled.is_empty() {
+        let names: Vec<String> = explanation.settled.iter().map(ToString::to_string).collect();
+        page.paragraph(format!("The search showed that no run stays in the other loops: {}.", names.join("; ")));
+    }
+    page.finish()
+}
+
+fn write_proof(proof: &Proof, page: &mut Page) {
+    match proof {
+        Proof::InfiniteRun { start, path, reached, recurrent_sets, is_paid } => {
+            write_stem(start, path, reached, page);
+            for set in recurrent_sets {
+                write_recurrent_set(set, page);
+            }
+            let cost = if *is_paid { ", and each round costs at least 1" } else { "" };
+            page.paragraph(format!("From a recurrent set the run always gets back into one, so it never ends{cost}."));
+        }
+        Proof::LowerBound { start, path, cost } => {
+            page.paragraph(format!(
+                "Worst-case inputs, for all large values of the parameter: start at {}.",
+                point(start)
+            ));
+            page.paragraph("Path:");
+            write_legs(1, path, page);
+            page.paragraph(format!("Cost: {cost}"));
+        }
+        Proof::Termination(view) => view.write(page),
+        Proof::Acceleration { loops } if loops.is_empty() => page.paragraph("The program has no self-loop."),
+        Proof::Acceleration { loops } => {
+            for (index, view) in loops.iter().enumerate() {
+                write_acceleration(index + 1, view, page);
+            }
+        }
+    }
 }
 
 fn point(point: &Point) -> String {
-    let values: Vec<_> =
-        point.values.iter().map(|(name, value)| format!("{} = {value}", crate::its::readable(name))).collect();
+    let values: Vec<_> = point.values.iter().map(|(name, value)| format!("{} = {value}", readable(name))).collect();
     if values.is_empty() { point.location.clone() } else { format!("{} with {}", point.location, values.join(", ")) }
 }
 
@@ -80,99 +81,79 @@ fn equations(lead: &str, values: &BTreeMap<String, String>) -> String {
     if list.is_empty() { String::new() } else { format!("{lead} {}", list.join(", ")) }
 }
 
-fn lines(numbers: &BTreeSet<usize>) -> String {
-    let list: Vec<_> = numbers.iter().map(usize::to_string).collect();
-    format!("line{} {}", if list.len() == 1 { "" } else { "s" }, list.join(", "))
+fn write_stem(start: &Point, path: &[Leg], reached: &Point, page: &mut Page) {
+    page.paragraph(format!("Start at {}.", point(start)));
+    if !path.is_empty() {
+        page.paragraph("Path:");
+        write_legs(1, path, page);
+        page.line(0, format!("It reaches {}.", point(reached)));
+    }
 }
 
-impl Page {
-    fn line(&mut self, depth: usize, text: impl AsRef<str>) {
-        self.0.extend(std::iter::repeat_n("  ", depth));
-        // A quoted name may hold anything, and must not steer the terminal.
-        self.0.extend(text.as_ref().chars().map(|c| if c.is_control() { ' ' } else { c }));
-        self.0.push('\n');
-    }
-
-    fn paragraph(&mut self, text: impl AsRef<str>) {
-        self.0.push('\n');
-        self.line(0, text);
-    }
-
-    fn legs(&mut self, depth: usize, legs: &[Leg]) {
-        for leg in legs {
-            match leg {
-                Leg::Rule { from, to, line, choices } => {
-                    self.line(depth, format!("{from} -> {to} (line {line}){}", equations(", choosing", choices)));
-                }
-                Leg::Loop { times, fixed, body } => {
-                    let count = if times == "1" { "once".into() } else { format!("{times} times") };
-                    self.line(depth, format!("{count}{}:", equations(", with", fixed)));
-                    self.legs(depth + 1, body);
-                }
+fn write_legs(depth: usize, legs: &[Leg], page: &mut Page) {
+    for leg in legs {
+        match leg {
+            Leg::Rule { from, to, line, choices } => {
+                page.line(depth, format!("{from} -> {to} (line {line}){}", equations(", choosing", choices)));
+            }
+            Leg::Loop { times, fixed, body } => {
+                let count = if times == "1" { "once".into() } else { format!("{times} times") };
+                page.line(depth, format!("{count}{}:", equations(", with", fixed)));
+                write_legs(depth + 1, body, page);
             }
         }
     }
+}
 
-    fn recurrent_set(&mut self, set: &SetView) {
-        self.paragraph(format!("Recurrent set at {}: {}", set.location, set.states));
-        for legs in &set.moves {
-            self.line(1, "Go on with:");
-            self.legs(2, legs);
-        }
-        if !set.clauses.is_empty() {
-            self.line(1, "Why each clause holds again:");
-        }
-        set.clauses.iter().for_each(|clause| self.line(2, format!("{}: {}", clause.clause, clause.technique)));
+fn write_recurrent_set(set: &SetView, page: &mut Page) {
+    page.paragraph(format!("Recurrent set at {}: {}", set.location, set.states));
+    for legs in &set.moves {
+        page.line(1, "Go on with:");
+        write_legs(2, legs, page);
     }
-
-    fn ranked_loop(&mut self, number: usize, ranked: &RankedLoop) {
-        let paths: Vec<_> = ranked.lines.iter().map(lines).collect();
-        self.paragraph(format!("{number}. Taken only finitely often: {}", paths.join("; ")));
-        for at in &ranked.locations {
-            self.line(1, format!("at {}", at.location));
-            self.line(2, format!("invariant: {}", at.invariant));
-            self.line(
-                2,
-                match &at.ranking[..] {
-                    [] => "by its closed form, the guard fails in the long run".into(),
-                    [only] => format!("ranking function: {only}"),
-                    phases => format!("ranking function in {} phases: {}", phases.len(), phases.join(", then ")),
-                },
-            );
-        }
+    // A set that is closed only as a whole has just been stated.
+    if set.clauses.iter().all(|clause| clause.technique == SetView::CLOSED_AS_A_WHOLE) {
+        return;
     }
+    page.line(1, "Why each clause holds again:");
+    for clause in &set.clauses {
+        page.line(2, format!("{}: {}", clause.clause, clause.technique));
+    }
+}
 
-    fn acceleration(&mut self, number: usize, view: &LoopView) {
-        self.paragraph(format!("Loop {number}, at {} (line {}): {}", view.location, view.line, view.answer));
-        view.remarks.iter().map(String::as_str).chain(view.failure).for_each(|remark| self.line(1, remark));
-        for step in view.derivation {
-            self.line(1, format!("~>{} {} on {}", if step.is_exact { "e" } else { " " }, step.technique, step.clause));
-            self.line(3, format!("yields {}", step.yields));
-        }
-        if view.formula.is_some() {
-            self.line(
-                1,
-                if view.cases.is_empty() {
-                    "The loop can never run.".into()
-                } else {
-                    format!("Formula, for {} >= 1 iterations:", view.count)
-                },
-            );
-        }
-        for (index, case) in view.cases.iter().enumerate() {
-            self.line(
-                2,
-                format!(
-                    "{}{case}",
-                    if view.cases.len() == 1 {
-                        ""
-                    } else if index == 0 {
-                        "   "
-                    } else {
-                        "|| "
-                    }
-                ),
-            );
+fn write_acceleration(number: usize, view: &LoopView, page: &mut Page) {
+    page.paragraph(format!("Loop {number}, at {} (line {}): {}", view.location, view.line, view.answer));
+    for remark in view.remarks.iter().map(String::as_str).chain(view.failure) {
+        page.line(1, remark);
+    }
+    for step in view.derivation {
+        page.line(1, format!("~>{} {} on {}", if step.is_exact { "e" } else { " " }, step.technique, step.clause));
+        let has_stretches = step.technique == "turning-points" && !view.turning_points.is_empty();
+        page.line(
+            3,
+            format!("yields {}", if has_stretches { "a condition for each stretch, below" } else { &step.yields }),
+        );
+    }
+    if !view.turning_points.is_empty() {
+        let points = view.turning_points.join(", ");
+        page.line(1, format!(
+            "Turning points: {points}. Each is an iteration at which a term of the guard, or one of its differences, turns \
+             from rising to falling or back. Between two of them each is monotone, so a stretch is empty or is tested at \
+             both of its ends."
+        ));
+    }
+    if view.formula.is_some() && view.cases.is_empty() {
+        page.line(1, "The loop can never run.");
+    } else if view.formula.is_some() {
+        page.line(1, format!("Formula, for {} >= 1 iterations:", view.count));
+    }
+    for (index, conjuncts) in view.conjuncts.iter().enumerate() {
+        // Each disjunction, such as a stretch, starts a line.
+        let (choices, atoms): (Vec<&str>, Vec<&str>) =
+            conjuncts.iter().map(String::as_str).partition(|c| c.contains(" || "));
+        page.line(2, format!("{}{}", if index == 0 { "" } else { "|| " }, atoms.join(" && ")));
+        for choice in choices {
+            page.line(3, format!("&& {choice}"));
         }
     }
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 const MAX_POWERS: usize = 12;
+const MAX_SMALL_CASES: i64 = 64;
 const MAX_SQUARES: usize = 4;
 const MAX_MULTIPLIED: usize = 16;
 
@@ -24,10 +25,39 @@ pub fn facts(function: &Arc<Function>) -> Formula {
                 Formula::gt(&Poly::int(2), base).or(&Formula::gt(&value, exponent)),
                 Formula::positive(exponent).or(&Formula::equal(&value, &one)),
                 Formula::equal(exponent, &one).negated().or(&Formula::equal(&value, base)),
+                if *base == Poly::int(-1) { sign_by_parity(&value, exponent) } else { Formula::constant(true) },
             ])
         }
         _ => Formula::constant(true),
     }
+}
+
+fn sign_by_parity(value: &Poly, exponent: &Poly) -> Formula {
+    let Some(parity) = exponent.modulo(&2.into()) else { return Formula::constant(true) };
+    let definitions = Formula::all(parity.functions().map(facts));
+    let sign = &Poly::int(1) - &parity.scale(&2.into());
+    definitions.and(&Formula::positive(&-exponent).or(&Formula::equal(value, &sign)))
+}
+
+/// Where a power of a number stands among its first values, up to the first one beyond `largest`.
+fn small_cases(power: &Arc<Function>, largest: &Num) -> Formula {
+    let (exponent, value) = (&power.args()[0], Poly::from(Factor::Function(power.clone())));
+    let mut cases = Vec::new();
+    if let Some(base) = power.args()[1].as_constant()
+        && base > Num::ONE
+        && exponent.is_integer_valued()
+    {
+        let mut known = Num::ONE;
+        for index in (1..=MAX_SMALL_CASES).map(Poly::int) {
+            known = &known * &base;
+            cases.push(Formula::gt(&index, exponent).or(&Formula::ge(&value, &known.clone().into())));
+            cases.push(Formula::gt(exponent, &index).or(&Formula::ge(&known.clone().into(), &value)));
+            if known > *largest {
+                break;
+            }
+        }
+    }
+    Formula::all(cases)
 }
 
 /// How two powers of the same number compare.
@@ -70,8 +100,14 @@ pub fn lemmas(formulas: &[Formula]) -> Vec<Formula> {
         }
     }
     let mut found = BTreeSet::new();
-    formulas.iter().for_each(|f| f.for_each_atom(&mut |atom| collect(atom.term(), &mut found)));
+    let mut largest = Num::ZERO;
+    for formula in formulas {
+        formula.for_each_atom(&mut |atom| {
+            collect(atom.term(), &mut found);
+            largest = atom.bound().abs().max(largest.clone());
+        });
+    }
     let powers: Vec<_> = found.iter().filter(|f| f.kind() == FunctionKind::Pow).take(MAX_POWERS).collect();
     let pairs = powers.iter().flat_map(|a| powers.iter().filter(move |b| a != *b).filter_map(|b| facts_of_pair(a, b)));
-    found.iter().map(facts).chain(pairs).collect()
+    found.iter().map(facts).chain(pairs).chain(powers.iter().map(|power| small_cases(power, &largest))).collect()
 }

@@ -77,6 +77,11 @@ impl Assertions {
         std::mem::take(&mut self.simplex.work)
     }
 
+    /// Where a search gives up. A wide problem gets a few passes for each of its columns.
+    fn work_limit(&self) -> u64 {
+        self.simplex.work + MAX_WORK + self.terms.len().pow(2) as u64 / 2
+    }
+
     fn assume(&mut self, formula: &Formula) {
         match formula.shape() {
             Shape::And(parts) => parts.iter().for_each(|part| self.assume(part)),
@@ -136,7 +141,7 @@ impl Assertions {
     /// Looks for integer values that satisfy the linear view, and gives up soon.
     pub(super) fn search(&mut self) -> Sat {
         let mut splits = MAX_SPLITS + 2 * self.choices.len().min(100) as u32;
-        self.split(&mut splits, self.simplex.work + MAX_WORK)
+        self.split(&mut splits, self.work_limit())
     }
 
     fn split(&mut self, splits: &mut u32, limit: u64) -> Sat {
@@ -208,17 +213,26 @@ impl Assertions {
 
     /// False only if not even the rationals satisfy the atoms.
     pub fn may_be_satisfiable(&mut self) -> bool {
-        !self.contradictory && self.simplex.is_feasible(self.simplex.work + MAX_WORK) != Some(false)
+        !self.contradictory && self.simplex.is_feasible(self.work_limit()) != Some(false)
+    }
+
+    /// Like [`Assertions::rational_model`], and tells having none from giving up.
+    pub(super) fn rational_search(&mut self) -> Sat {
+        match if self.contradictory { Some(false) } else { self.simplex.is_feasible(self.work_limit()) } {
+            Some(true) => Sat::Yes(self.model()),
+            Some(false) => Sat::No,
+            None => Sat::Unknown,
+        }
     }
 
     /// Rational values that satisfy the atoms.
     pub fn rational_model(&mut self) -> Option<Model> {
-        (!self.contradictory && self.simplex.is_feasible(self.simplex.work + MAX_WORK)?).then(|| self.model())
+        self.rational_search().model()
     }
 
     /// An integer that an integer-valued term never exceeds, by the atoms alone.
     pub(super) fn upper_bound(&mut self, term: &Poly) -> Option<Num> {
-        let (mark, limit) = (self.mark(), self.simplex.work + MAX_WORK);
+        let (mark, limit) = (self.mark(), self.work_limit());
         let combination = self.combination(term);
         let objective = self.simplex.define(&combination);
         let feasible = self.simplex.is_feasible(limit) == Some(true);

@@ -2,6 +2,9 @@
 
 use crate::arith::Num;
 
+/// With more variables than this, pivots are avoided where that is easy.
+const MAX_NARROW: usize = 160;
+
 /// Sorted by variable, without zeros.
 type Row = Vec<(usize, Num)>;
 
@@ -143,6 +146,9 @@ impl Simplex {
 
     /// Whether the bounds have a rational solution. `None` once the work passes `limit`.
     pub fn is_feasible(&mut self, limit: u64) -> Option<bool> {
+        if self.variables.len() > MAX_NARROW {
+            self.repair_in_place();
+        }
         for round in 0.. {
             self.work += self.variables.len() as u64 / 4 + 1;
             let violated = self.variables.iter().enumerate().find_map(|(i, v)| Some((i, v, v.violated_bound()?)));
@@ -161,6 +167,26 @@ impl Simplex {
             self.pivot(index, entering);
         }
         Some(true)
+    }
+
+    /// Mends violated rows in their order by moving variables that no mended row has. That needs no pivot, so a long
+    /// chain of constraints keeps its sparse rows.
+    fn repair_in_place(&mut self) {
+        let mut is_fixed = vec![false; self.variables.len()];
+        for index in 0..self.variables.len() {
+            let variable = &self.variables[index];
+            let (Some(row), Some(bound)) = (&variable.row, variable.violated_bound()) else { continue };
+            let distance = bound - &variable.value;
+            let can_mend = |(column, coefficient): &&(usize, Num)| {
+                let is_unbounded = self.variables[*column].limit(coefficient.sign() == distance.sign()).is_none();
+                !is_fixed[*column] && is_unbounded && (&distance / coefficient).is_integer()
+            };
+            let Some((column, coefficient)) = row.iter().rfind(can_mend).cloned() else { continue };
+            for (member, _) in row {
+                is_fixed[*member] = true;
+            }
+            self.shift(column, &(&distance / &coefficient));
+        }
     }
 
     /// From a feasible point, the greatest value of an unbounded basic variable. `None` if there is none in reach.

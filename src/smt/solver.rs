@@ -33,6 +33,7 @@ pub enum Validity {
 
 /// Z3's resource limit for a question of the search. Unlike a timeout, it gives the same answer in every run.
 const SEARCH_RESOURCES: u32 = 25_000;
+const SAMPLES: [i64; 3] = [2, -2, 5];
 const THOROUGH_RESOURCES: u32 = 30_000_000;
 
 /// Belongs to one thread. It starts Z3 only when a question needs it.
@@ -121,10 +122,30 @@ impl Solver {
         if matches!(outcome, Sat::Unknown) && self.resources > SEARCH_RESOURCES {
             outcome = self.ask_z3(assertions.formulas(), Domain::Integers, self.resources);
         }
-        match outcome {
-            Sat::Yes(model) => self.repair(assertions.formulas(), model).map_or(Sat::Unknown, Sat::Yes),
-            other => other,
+        let model = match outcome {
+            Sat::No => return Sat::No,
+            Sat::Yes(guess) => self.repair(assertions.formulas(), guess),
+            Sat::Unknown => None,
+        };
+        model.or_else(|| self.sample(assertions)).map_or(Sat::Unknown, Sat::Yes)
+    }
+
+    /// Looks for a model near a few round values, which finds those of high degrees and of powers.
+    fn sample(&mut self, assertions: &Assertions) -> Option<Model> {
+        if assertions.is_exact() {
+            return None;
         }
+        let whole = Formula::all(assertions.formulas().iter().cloned());
+        let linear = Formula::all(whole.conjuncts().iter().filter(|conjunct| conjunct.is_linear()).cloned());
+        for value in SAMPLES {
+            let preferred = whole.vars().into_iter().map(|var| (var, Num::from(value))).collect();
+            let guess = Assertions::near(&linear, preferred).search().model()?;
+            self.charge(Work::Assert, linear.size());
+            if let Some(model) = self.repair(assertions.formulas(), guess) {
+                return Some(model);
+            }
+        }
+        None
     }
 
     /// Turns a guess into a model, by keeping just enough of its values to make the formulas linear.
@@ -154,6 +175,13 @@ impl Solver {
     /// A solution in the rationals of constraints that stay true when a solution is scaled up.
     pub fn solve_rational(&mut self, constraints: &[Formula]) -> Option<Model> {
         if self.is_late() { None } else { self.ask_z3(constraints, Domain::Rationals, self.resources).model() }
+    }
+
+    /// Whether the atoms have a solution in the rationals, by the simplex alone.
+    pub fn check_rational(&mut self, assertions: &mut Assertions) -> Sat {
+        let result = assertions.rational_search();
+        self.effort += assertions.take_work() + Work::Column.effort(assertions.term_count());
+        result
     }
 
     pub fn validity(&mut self, premise: &Formula, conclusion: &Formula) -> Validity {

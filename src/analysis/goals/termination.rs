@@ -14,7 +14,7 @@ impl Strategy for Termination {
     }
 
     fn team(&self) -> Vec<Member> {
-        vec![LEARNING, Member { delay: 200_000, rate: 1, ..RANKING }, RUNS, CHAINING, SETS]
+        vec![LEARNING, Member { delay: 30_000, rate: 1, ..RANKING }, RUNS, CHAINING, SETS]
     }
 
     fn merge(&self, kept: &mut Vec<Arc<Finding>>, new: Finding) -> Option<StopReason> {

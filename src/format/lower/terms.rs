@@ -9,7 +9,10 @@ use crate::its::{Gap, GapKind};
 
 impl Lowering<'_, '_> {
     pub(super) fn call(&mut self, node: Node) -> Result<Poly> {
-        let (name, arguments) = self.document.call(node).ok_or_else(|| self.document.expected("a term", node))?;
+        let (name, arguments) = self
+            .document
+            .call(node)
+            .ok_or_else(|| self.document.expected("an integer or a declared variable", node))?;
         let kind = match (self.dialect, name) {
             (Dialect::Notation, "div") => FunctionKind::Div,
             (Dialect::Notation, "product") => FunctionKind::Product,

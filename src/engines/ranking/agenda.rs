@@ -1,0 +1,168 @@
+//! The components that one line of attack has yet to rank, and how many of its tactics each has had.
+
+use super::tactics::Tactic;
+use crate::derive::{with_equations_applied, without_redundancy};
+use crate::engines::Workspace;
+use crate::infer::{Reducer, ranking, shadows};
+use crate::its::Rule;
+use crate::proof::{Component, Ranking, Reduction};
+use crate::smt::{Solver, Work};
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use std::hash::BuildHasher;
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// Synthesis for more rules than this is paid for a step ahead, which gives the other engines their turn first.
+const MAX_UNANNOUNCED_RULES: usize = 150;
+
+struct Task {
+    component: Component,
+    /// How many tactics have been tried on it, or on the component that it was a part of.
+    stage: usize,
+    is_announced: bool,
+}
+
+enum Verdict {
+    Ranked(Ranking),
+    Unranked,
+    Announced,
+    /// The rules have changed, and the component is none any more.
+    FellApart,
+}
+
+/// The hashes of the ranking problems that have no solution, shared by all agendas of an engine.
+pub type Unranked = Arc<Mutex<FxHashSet<u64>>>;
+
+pub struct Agenda {
+    pub reducer: Reducer,
+    tactics: &'static [Tactic],
+    /// The next is last.
+    tasks: Vec<Task>,
+    /// The components that are left after all tactics.
+    pub stuck: Vec<Component>,
+    unranked: Unranked,
+}
+
+impl Agenda {
+    pub fn new(reducer: Reducer, locations: &Component, tactics: &'static [Tactic], unranked: Unranked) -> Agenda {
+        let mut agenda = Agenda { reducer, tactics, tasks: Vec::new(), stuck: Vec::new(), unranked };
+        agenda.add_tasks(locations, 0);
+        agenda
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.tasks.is_empty()
+    }
+
+    fn add_tasks(&mut self, locations: &Component, stage: usize) {
+        for component in self.reducer.cover().open_components_within(locations).into_iter().rev() {
+            self.tasks.push(Task { component, stage, is_announced: false });
+        }
+    }
+
+    /// Ranks up to `width` components in parallel, and tries the next tactic on those that resist.
+    pub fn advance(&mut self, width: usize, workspace: &Workspace, solver: &mut Solver) {
+        let batch = self.tasks.split_off(self.tasks.len().saturating_sub(width));
+        let verdicts = workspace.in_parallel(&batch, solver, |task, solver| self.rank(task, solver));
+        let mut resisting = Vec::new();
+        for (task, verdict) in batch.into_iter().zip(verdicts) {
+            match verdict {
+                Verdict::Ranked(ranking) => {
+                    self.reducer.apply(Reduction::Rank(ranking));
+                    self.add_tasks(&task.component, task.stage);
+                }
+                Verdict::FellApart => self.add_tasks(&task.component, task.stage),
+                Verdict::Announced => self.tasks.push(Task { is_announced: true, ..task }),
+                Verdict::Unranked => resisting.push(task),
+            }
+        }
+        // A tactic can change the rules of other components, so all rankings have been applied first.
+        for task in resisting {
+            self.try_next_tactic(task, solver);
+        }
+    }
+
+    fn rank(&self, task: &Task, solver: &mut Solver) -> Verdict {
+        let cover = self.reducer.cover();
+        let rules = cover.open_rules(&task.component);
+        solver.charge(Work::Edge, 4 * rules.len());
+        if cover.open_components_within(&task.component) != [task.component.clone()] {
+            return Verdict::FellApart;
+        }
+        let rules: Vec<(usize, Rule)> = rules.into_iter().map(|(id, rule)| (id, rule.clone())).collect();
+        if let Some(ranking) = self.unless_known_to_fail(0, &rules, || ranking::guess(&rules, solver)) {
+            return Verdict::Ranked(ranking);
+        }
+        if rules.len() > MAX_UNANNOUNCED_RULES && !task.is_announced {
+            solver.charge(Work::Z3Question, rules.len());
+            return Verdict::Announced;
+        }
+        let allowed = self.tactics[..task.stage]
+            .iter()
+            .filter_map(|t| if let Tactic::Multiphase(n) = t { Some(*n) } else { None });
+        for phases in [1].into_iter().chain(allowed.max()) {
+            if let Some(ranking) = self.unless_known_to_fail(phases, &rules, || synthesize(&rules, phases, solver)) {
+                tracing::debug!(phases, rules = rules.len(), functions = ?ranking.functions, "ranking");
+                return Verdict::Ranked(ranking);
+            }
+        }
+        Verdict::Unranked
+    }
+
+    fn unless_known_to_fail(
+        &self,
+        phases: usize,
+        rules: &[(usize, Rule)],
+        find: impl FnOnce() -> Option<Ranking>,
+    ) -> Option<Ranking> {
+        let problem = FxBuildHasher.hash_one((phases, rules));
+        let unranked = || self.unranked.lock().unwrap_or_else(PoisonError::into_inner);
+        if unranked().contains(&problem) {
+            return None;
+        }
+        let found = find();
+        if found.is_none() {
+            unranked().insert(problem);
+        }
+        found
+    }
+
+    fn try_next_tactic(&mut self, Task { mut component, stage, .. }: Task, solver: &mut Solver) {
+        let Some(&tactic) = self.tactics.get(stage) else {
+            self.stuck.push(component);
+            return;
+        };
+        tracing::debug!(?tactic, locations = component.len(), "no ranking yet");
+        let first_copy = self.reducer.cover().location_count();
+        match tactic {
+            Tactic::Invariants(precision) => self.reducer.add_invariants(&component, precision, solver),
+            Tactic::Multiphase(_) => {}
+            Tactic::ClosedForm(factor) => solver.persisting(factor, |solver| self.outgrow(&component, solver)),
+            Tactic::Chain => self.reducer.chain_within(&component, solver),
+            Tactic::Refine(predicates) => {
+                self.reducer.refine(&component, predicates, solver);
+            }
+            Tactic::Signs if self.reducer.split_products(&component, solver) => {}
+            Tactic::Signs => return self.stuck.push(component),
+        }
+        component.extend(self.reducer.locations_since(first_copy));
+        self.add_tasks(&component, stage + 1);
+    }
+
+    /// Removes the rules of a component if they all follow a deterministic loop that ends.
+    fn outgrow(&mut self, component: &Component, solver: &mut Solver) {
+        let (removed, rules): (Vec<usize>, Vec<&Rule>) = self.reducer.cover().open_rules(component).into_iter().unzip();
+        if let Some(first) = rules.first()
+            && let Some(shadow) = shadows::ending_shadow(&shadows::common_guard(&rules), first, solver)
+        {
+            self.reducer.apply(Reduction::Shadow { shadow, removed });
+        }
+    }
+}
+
+fn synthesize(rules: &[(usize, Rule)], phases: usize, solver: &mut Solver) -> Option<Ranking> {
+    let mut lean = Vec::new();
+    for (id, rule) in rules {
+        lean.push((*id, rule.with_guard(without_redundancy(&with_equations_applied(&rule.guard), solver))));
+    }
+    ranking::synthesize(&lean, phases, solver)
+}

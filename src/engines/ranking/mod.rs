@@ -1,0 +1,145 @@
+//! Proves that every run ends, by ranking one component of a cover after another.
+//!
+//! Rules are removed from a copy of the program while the whole of it serves for invariants, as in Brockschmidt, Cook
+//! and Fuhs, "Better Termination Proving through Cooperation". A component that resists first gets the tactics that
+//! lose nothing. If it still does, plans that refine it are tried on copies of the proof, side by side where there are
+//! threads, and the first that succeeds is kept.
+
+mod agenda;
+mod tactics;
+
+use super::{Engine, Progress, Workspace};
+use crate::infer::Reducer;
+use crate::proof::{Certificate, Claim, Component, Cover};
+use crate::smt::Solver;
+use agenda::{Agenda, Unranked};
+use std::collections::BTreeSet;
+use std::sync::{Mutex, PoisonError};
+use tactics::{PLANS, SAFE};
+
+/// How many components are ranked at once for each further thread.
+const BATCH: usize = 8;
+/// How long plans that run side by side go on before they are compared.
+const EFFORT_OF_A_TURN: u64 = 600_000;
+
+pub struct RankingEngine<'a> {
+    workspace: &'a Workspace<'a>,
+    /// The proof so far, which works with the safe tactics.
+    proof: Option<Agenda>,
+    siege: Option<Siege>,
+    has_abandoned: bool,
+    unranked: Unranked,
+    /// The number of stuck components when the other engines were last told about them.
+    last_told: Option<usize>,
+}
+
+/// The plans at work on one component.
+struct Siege {
+    component: Component,
+    running: Vec<Mutex<Agenda>>,
+    next_plan: usize,
+}
+
+impl Engine for RankingEngine<'_> {
+    fn step(&mut self, solver: &mut Solver) -> Progress {
+        let mut proof = self.proof.take().unwrap_or_else(|| self.begin(solver));
+        let progress = self.work_on(&mut proof, solver);
+        self.proof = Some(proof);
+        progress
+    }
+}
+
+impl<'a> RankingEngine<'a> {
+    pub fn new(workspace: &'a Workspace<'a>) -> Self {
+        RankingEngine {
+            workspace,
+            proof: None,
+            siege: None,
+            has_abandoned: false,
+            unranked: Unranked::default(),
+            last_told: None,
+        }
+    }
+
+    fn begin(&self, solver: &mut Solver) -> Agenda {
+        let reducer = Reducer::new(Cover::new(self.workspace.program, &self.workspace.dropped), solver);
+        let everywhere = reducer.locations_since(0);
+        Agenda::new(reducer, &everywhere, SAFE, self.unranked.clone())
+    }
+
+    fn work_on(&mut self, proof: &mut Agenda, solver: &mut Solver) -> Progress {
+        if !proof.is_finished() {
+            let stuck_before = proof.stuck.len();
+            proof.advance(1 + BATCH * (rayon::current_num_threads() - 1), self.workspace, solver);
+            if proof.stuck.len() > stuck_before || (proof.is_finished() && !proof.stuck.is_empty()) {
+                self.tell_open_rules(proof);
+            }
+        } else if let Some(siege) = self.siege.take() {
+            self.siege = self.press(siege, proof, solver);
+        } else if let Some(smallest) = (0..proof.stuck.len()).min_by_key(|&index| proof.stuck[index].len()) {
+            self.tell_open_rules(proof);
+            self.siege = Some(Siege { component: proof.stuck.remove(smallest), running: Vec::new(), next_plan: 0 });
+        } else if self.has_abandoned {
+            self.tell_open_rules(proof);
+            return Progress::Done;
+        } else {
+            let claim = Claim::Termination(proof.reducer.reductions());
+            self.workspace.findings.submit(Certificate::new(self.workspace.dropped.clone(), Vec::new(), claim).into());
+            return Progress::Done;
+        }
+        Progress::Working
+    }
+
+    /// Gives each running plan a turn. `None` once one has succeeded, or all have failed.
+    fn press(&mut self, mut siege: Siege, proof: &mut Agenda, solver: &mut Solver) -> Option<Siege> {
+        let threads = rayon::current_num_threads();
+        while siege.running.len() < threads
+            && let Some(plan) = PLANS.get(siege.next_plan)
+        {
+            let agenda = Agenda::new(proof.reducer.clone(), &siege.component, plan, self.unranked.clone());
+            siege.running.push(Mutex::new(agenda));
+            siege.next_plan += 1;
+        }
+        if siege.running.is_empty() {
+            self.has_abandoned = true;
+            return None;
+        }
+        let turn = if siege.running.len() > 1 { EFFORT_OF_A_TURN } else { 0 };
+        self.workspace.in_parallel(&siege.running, solver, |agenda, solver| {
+            let mut agenda = agenda.lock().unwrap_or_else(PoisonError::into_inner);
+            let limit = solver.effort() + turn;
+            while !agenda.is_finished() && agenda.stuck.is_empty() && solver.effort() <= limit && !solver.is_late() {
+                agenda.advance(1, self.workspace, solver);
+            }
+        });
+        for agenda in std::mem::take(&mut siege.running) {
+            let agenda = agenda.into_inner().unwrap_or_else(PoisonError::into_inner);
+            if agenda.stuck.is_empty() && agenda.is_finished() {
+                proof.reducer = agenda.reducer;
+                return None;
+            }
+            if agenda.stuck.is_empty() {
+                siege.running.push(Mutex::new(agenda));
+            }
+        }
+        Some(siege)
+    }
+
+    /// Tells the other engines which of the program's rules some run may take, and which it may take for ever.
+    fn tell_open_rules(&mut self, proof: &Agenda) {
+        // This takes a pass over the cover, so with many stuck components it waits for their number to halve or double.
+        let stuck = proof.stuck.len();
+        if stuck > BATCH && self.last_told.is_some_and(|told| stuck < 2 * told && told < 2 * stuck) {
+            return;
+        }
+        self.last_told = Some(stuck);
+        let cover = proof.reducer.cover();
+        let possible = cover.rules().flat_map(|(_, r)| r.origins.iter().copied()).collect();
+        let mut recurring = BTreeSet::new();
+        for component in cover.open_components() {
+            let open = cover.open_rules(&component).into_iter().filter_map(|(id, _)| cover.get(id));
+            recurring.extend(open.flat_map(|r| &r.origins));
+        }
+        self.workspace.narrow(&possible, recurring);
+    }
+}

@@ -1,0 +1,126 @@
+//! Linear and multiphase ranking functions by Farkas' lemma (Ben-Amram and Genaim, "On Multiphase-Linear Ranking
+//! Functions").
+//!
+//! Each location gets a template for each phase, and each rule is either removed or kept. For a small component the
+//! simplex tries one removed rule after another. Z3 gets the large ones, and searches the choices itself.
+
+use super::complete;
+use crate::arith::{Formula, Model, Num, Poly, Var};
+use crate::derive::Farkas;
+use crate::its::{Liveness, Location, Rule};
+use crate::proof::Ranking;
+use crate::smt::{Assertions, Sat, Solver, Work};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Farkas' constraints are large but linear, so they get more of Z3's resources than other questions.
+const PERSISTENCE: u32 = 100;
+/// Up to this size of the constraints, the simplex is done before Z3 has started.
+const MAX_SMALL_SIZE: usize = 3_000;
+
+/// What one rule demands of the unknowns.
+struct Demands {
+    always: Formula,
+    if_removed: Formula,
+    if_kept: Formula,
+}
+
+pub fn synthesize(rules: &[(usize, Rule)], phases: usize, solver: &mut Solver) -> Option<Ranking> {
+    let mut farkas = Farkas::default();
+    let liveness = Liveness::new(rules.iter().map(|(_, rule)| rule));
+    let relevant = relevant_variables(&rules.iter().map(|(_, rule)| rule).collect::<Vec<_>>());
+    let mut templates: BTreeMap<Location, Vec<Poly>> = BTreeMap::new();
+    for location in rules.iter().map(|(_, rule)| rule.source).collect::<BTreeSet<_>>() {
+        let vars = || liveness.at(location).filter(|var| relevant.contains(var));
+        templates.insert(location, (0..phases).map(|_| farkas.template(vars())).collect());
+    }
+    let mut demands = Vec::new();
+    for (_, rule) in rules {
+        solver.charge(Work::Farkas, phases * rule.size());
+        let rule = rule.with_guard(relevant_guard(rule, &relevant));
+        demands.push(demands_of(&rule, &templates[&rule.source], templates.get(&rule.target)?, &mut farkas)?);
+    }
+
+    let solution = match by_simplex(&demands, solver) {
+        Sat::Yes(solution) => solution,
+        Sat::No => return None,
+        Sat::Unknown => by_z3(&demands, solver)?,
+    };
+    let mut functions = Vec::new();
+    for (location, terms) in templates {
+        functions
+            .push((location, terms.iter().map(|term| Farkas::instance(term, &solution)).collect::<Option<Vec<_>>>()?));
+    }
+    let scale = functions.iter().flat_map(|(_, terms)| terms).fold(Num::ONE, |lcm, term| lcm.lcm(&term.denominator()));
+    for term in functions.iter_mut().flat_map(|(_, terms)| terms) {
+        *term = term.scale(&scale);
+    }
+    complete(functions, rules, solver)
+}
+
+fn demands_of(rule: &Rule, before: &[Poly], after: &[Poly], farkas: &mut Farkas) -> Option<Demands> {
+    let falls = before.iter().zip(after).map(|(f, g)| Some(f - &rule.update.apply(g)?)).collect::<Option<Vec<_>>>()?;
+    // The first phase never rises. It falls by `margin`, which is 1 or more for a removed rule.
+    let margin = farkas.unknown();
+    let always = Formula::non_negative(&margin).and(&farkas.non_negative(&rule.guard, &(&falls[0] - &margin)));
+    let mut if_removed = vec![Formula::positive(&margin), farkas.non_negative(&rule.guard, before.last()?)];
+    let mut if_kept = Vec::new();
+    for phase in 1..before.len() {
+        if_removed.push(farkas.non_negative(&rule.guard, &(&(&falls[phase] + &before[phase - 1]) - &margin)));
+        if_kept.push(farkas.non_negative(&rule.guard, &falls[phase]));
+    }
+    Some(Demands { always, if_removed: Formula::all(if_removed), if_kept: Formula::all(if_kept) })
+}
+
+fn by_simplex(demands: &[Demands], solver: &mut Solver) -> Sat {
+    let size: usize = demands.iter().map(|demand| demand.always.size() + demand.if_removed.size()).sum();
+    // Only with several phases and several rules can a function need to remove more than one rule.
+    let may_need_several = demands.len() > 1 && demands.iter().any(|demand| !demand.if_kept.is_true());
+    if size > MAX_SMALL_SIZE || (may_need_several && demands.len() > 3) {
+        return Sat::Unknown;
+    }
+    let mut assertions = Assertions::of(&Formula::all(demands.iter().map(|demand| demand.always.clone())));
+    let single_rules = (0..demands.len()).map(|index| vec![index]);
+    let subsets = (1..1usize << demands.len().min(3))
+        .map(|bits| (0..demands.len().min(3)).filter(|i| bits >> i & 1 == 1).collect());
+    let choices: Vec<Vec<usize>> = if may_need_several { subsets.collect() } else { single_rules.collect() };
+    for removed in choices {
+        let mark = assertions.mark();
+        for (index, demand) in demands.iter().enumerate() {
+            assertions.add(if removed.contains(&index) { &demand.if_removed } else { &demand.if_kept });
+        }
+        match solver.check_rational(&mut assertions) {
+            Sat::No => assertions.undo(mark),
+            settled => return settled,
+        }
+    }
+    Sat::No
+}
+
+fn by_z3(demands: &[Demands], solver: &mut Solver) -> Option<Model> {
+    let mut constraints = vec![Formula::any(demands.iter().map(|demand| demand.if_removed.clone()))];
+    for demand in demands {
+        constraints.extend([demand.always.clone(), demand.if_removed.or(&demand.if_kept)]);
+    }
+    solver.persisting(PERSISTENCE, |solver| solver.solve_rational(&constraints))
+}
+
+pub fn relevant_guard(rule: &Rule, relevant: &BTreeSet<Var>) -> Formula {
+    let is_relevant = |conjunct: &&Formula| conjunct.any_var(&mut |var| var.is_local() || relevant.contains(&var));
+    Formula::all(rule.guard.conjuncts().iter().filter(is_relevant).cloned())
+}
+
+/// The variables that change, and those that guards and updates tie to them.
+pub fn relevant_variables(rules: &[&Rule]) -> BTreeSet<Var> {
+    let mut relevant = BTreeSet::new();
+    for (var, term) in rules.iter().flat_map(|rule| rule.update.iter()) {
+        relevant.extend(term.vars().into_iter().chain([var]));
+    }
+    loop {
+        let tied: Vec<Var> = rules.iter().flat_map(|rule| relevant_guard(rule, &relevant).vars()).collect();
+        let count = relevant.len();
+        relevant.extend(tied);
+        if relevant.len() == count {
+            return relevant;
+        }
+    }
+}

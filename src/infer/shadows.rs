@@ -1,0 +1,97 @@
+//! Finds a deterministic loop that some rules follow, and whose closed form shows that it ends.
+//!
+//! The method for the loop itself is that of Hark, Frohn and Giesl, "Termination of Triangular Polynomial Loops". Its
+//! guard is what the rules have in common. Its variables are those that the guard depends on. Where these have no
+//! closed form, they are a basis of the space that the guard's terms span as they are updated, in which what is not
+//! linear may cancel.
+
+use crate::arith::{Atom, Formula, Poly, Relation, Span, Subst, Var};
+use crate::closed_form;
+use crate::its::Rule;
+use crate::proof::{Shadow, eventual_guard};
+use crate::smt::{Solver, Work};
+
+const MAX_BASIS: usize = 12;
+
+/// The conjuncts of the first rule's guard that all rules share, over variables that all update alike.
+pub fn common_guard(rules: &[&Rule]) -> Formula {
+    let first = rules[0];
+    let is_alike = |var: Var| var.is_state() && rules.iter().all(|rule| rule.update.get(var) == first.update.get(var));
+    let is_common = |conjunct: &&Formula| {
+        rules.iter().all(|rule| rule.guard.entails(conjunct))
+            && first.flowing_into(conjunct.vars()).into_iter().all(is_alike)
+    };
+    Formula::all(first.guard.conjuncts().iter().filter(is_common).cloned())
+}
+
+/// A shadow of a rule with this guard, which reads no locals, if it is found to end.
+pub fn ending_shadow(guard: &Formula, rule: &Rule, solver: &mut Solver) -> Option<Shadow> {
+    solver.charge(Work::Eliminate, rule.size());
+    let shadow = over_variables(guard, rule).or_else(|| over_basis(guard, rule))?;
+    let round = shadow.round()?;
+    let eventual = eventual_guard(&round, &shadow.closed_form)?;
+    solver.implies(&round.guard, &eventual.negated()).then_some(shadow)
+}
+
+fn solved(terms: Vec<Poly>, guard: Formula, update: Subst) -> Option<Shadow> {
+    let solved = closed_form::solve(&Shadow::body(guard.clone(), update.clone()), 1).ok()?;
+    let is_exponential_polynomial = |term: &Poly| crate::arith::ExpPoly::new(term, Var::N).is_some();
+    if !solved.closed_form.values.iter().any(|(_, term)| is_exponential_polynomial(term))
+        && !update.is_empty()
+        && solved.period == 1
+    {
+        return None;
+    }
+    Some(Shadow { terms, guard, update, period: solved.period, closed_form: solved.closed_form })
+}
+
+fn over_variables(guard: &Formula, rule: &Rule) -> Option<Shadow> {
+    let vars = rule.flowing_into(guard.vars());
+    let renaming: Subst = vars.iter().enumerate().map(|(index, &var)| (var, Var::state(index).into())).collect();
+    let next = |(index, &var): (usize, &Var)| Some((Var::state(index), renaming.apply(&rule.update.image(var))?));
+    let update = vars.iter().enumerate().map(next).collect::<Option<Subst>>()?;
+    solved(vars.into_iter().map(Poly::from).collect(), guard.after(&renaming)?, update)
+}
+
+/// Terms of the program that are linearly independent. Each is one variable of the shadow.
+struct Basis {
+    terms: Vec<Poly>,
+    span: Span,
+}
+
+impl Basis {
+    /// The term over the shadow's variables. It becomes a new one unless it is in the span.
+    fn express(&mut self, term: &Poly) -> Poly {
+        let (varying, new) =
+            (Poly::from_terms(term.variable_terms().to_vec()), Poly::from(Var::state(self.terms.len())));
+        let constant = Poly::from(term.constant_part());
+        match self.span.insert(varying.clone(), new.clone()) {
+            Some(zero) => &(&new - &zero) + &constant,
+            None => {
+                self.terms.push(varying);
+                &new + &constant
+            }
+        }
+    }
+}
+
+fn over_basis(guard: &Formula, rule: &Rule) -> Option<Shadow> {
+    let mut basis = Basis { terms: Vec::new(), span: Span::default() };
+    let mut atoms = Vec::new();
+    let mut sorted: Vec<&Atom> = guard.atoms().collect();
+    sorted.sort_by_key(|atom| atom.term().size());
+    for atom in sorted {
+        let relation = if atom.is_inequality() { Relation::Ge } else { atom.relation() };
+        atoms.push(Formula::compare(&basis.express(&atom.slack()), relation));
+    }
+    let mut update = Vec::new();
+    while let Some(term) = basis.terms.get(update.len()) {
+        let next = rule.update.apply(term).filter(|next| next.degree() <= 4)?;
+        let next = basis.express(&next);
+        if basis.terms.len() > MAX_BASIS || !next.has_integer_coefficients() {
+            return None;
+        }
+        update.push((Var::state(update.len()), next));
+    }
+    solved(basis.terms, Formula::all(atoms), update.into_iter().collect())
+}

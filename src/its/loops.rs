@@ -1,0 +1,80 @@
+//! The loops of a program as a person sees them: its components, and inside each those that avoid its head.
+
+use super::{Graph, Location, Program};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Loops that lie deeper count as a part of the one around them.
+const MAX_DEPTH: usize = 200;
+
+pub struct ProgramLoop {
+    pub head: Location,
+    pub parent: Option<usize>,
+    depth: usize,
+    /// The positions of its rules, without those of the loops inside it.
+    pub rules: BTreeSet<usize>,
+}
+
+pub struct LoopForest {
+    /// In the order of the control flow, each before those inside it.
+    pub loops: Vec<ProgramLoop>,
+    innermost: BTreeMap<usize, usize>,
+}
+
+impl LoopForest {
+    pub fn of(program: &Program) -> LoopForest {
+        let edges: Vec<_> = program.transitions().map(|transition| transition.possible.edge()).collect();
+        let order = Graph::new(edges.iter().copied()).reverse_postorder(program.start());
+        let position: BTreeMap<Location, usize> = order.into_iter().zip(0..).collect();
+        let mut forest = LoopForest { loops: Vec::new(), innermost: BTreeMap::new() };
+        let mut pending = cycles_among((0..edges.len()).collect(), &edges, None);
+        while let Some((rules, parent)) = pending.pop() {
+            let sources = rules.iter().map(|&rule| edges[rule].0);
+            let Some(head) = sources.min_by_key(|source| position.get(source).copied().unwrap_or(usize::MAX)) else {
+                continue;
+            };
+            let (index, depth) = (forest.loops.len(), parent.map_or(0, |parent| forest.loops[parent].depth + 1));
+            forest.innermost.extend(rules.iter().map(|&rule| (rule, index)));
+            forest.loops.push(ProgramLoop { head, parent, depth, rules: BTreeSet::new() });
+            if depth < MAX_DEPTH {
+                let forward = rules.into_iter().filter(|&rule| edges[rule].1 != head).collect();
+                pending.extend(cycles_among(forward, &edges, Some(index)));
+            }
+        }
+        for (&rule, &index) in &forest.innermost {
+            forest.loops[index].rules.insert(rule);
+        }
+        forest
+    }
+
+    /// The outermost of the loops that some rules belong to.
+    pub fn loop_of<'a>(&self, rules: impl IntoIterator<Item = &'a usize>) -> Option<usize> {
+        rules
+            .into_iter()
+            .filter_map(|rule| self.innermost.get(rule).copied())
+            .min_by_key(|&index| self.loops[index].depth)
+    }
+}
+
+/// The rules of each cyclic component, the first component last.
+fn cycles_among(
+    rules: Vec<usize>,
+    edges: &[(Location, Location)],
+    parent: Option<usize>,
+) -> Vec<(Vec<usize>, Option<usize>)> {
+    let components = Graph::new(rules.iter().map(|&rule| edges[rule])).cyclic_components();
+    let mut component_of = BTreeMap::new();
+    for (index, component) in components.iter().enumerate() {
+        component_of.extend(component.iter().map(|&location| (location, index)));
+    }
+    let mut found = vec![(Vec::new(), parent); components.len()];
+    for rule in rules {
+        let (source, target) = edges[rule];
+        if let Some(index) = component_of.get(&source)
+            && component_of.get(&target) == Some(index)
+        {
+            found[*index].0.push(rule);
+        }
+    }
+    found.reverse();
+    found
+}

@@ -1,0 +1,39 @@
+//! A rule of a cover.
+
+use crate::arith::{Formula, Var};
+use crate::its::{Location, Rule};
+use std::collections::{BTreeMap, BTreeSet};
+
+#[derive(Clone, Debug)]
+pub struct CoverRule {
+    pub rule: Rule,
+    /// No run uses it infinitely often. It still counts for invariants.
+    pub is_finite: bool,
+    /// The program's rules that it is made of.
+    pub origins: BTreeSet<usize>,
+}
+
+impl CoverRule {
+    pub fn plain(rule: Rule) -> CoverRule {
+        CoverRule { rule, is_finite: false, origins: BTreeSet::new() }
+    }
+
+    pub fn reads(&self) -> BTreeSet<Var> {
+        self.rule.reads()
+    }
+
+    pub fn with_guard(&self, guard: Formula) -> CoverRule {
+        CoverRule { rule: self.rule.with_guard(guard), ..self.clone() }
+    }
+
+    /// The guard, with what some invariants add to it.
+    pub fn guard_under(&self, invariants: &BTreeMap<Location, Formula>) -> Option<Formula> {
+        Some(invariants.get(&self.rule.source).map_or(self.rule.guard.clone(), |known| self.rule.guard.and(known)))
+    }
+
+    /// `None` if a term passes the size limits.
+    pub fn then(&self, next: &CoverRule) -> Option<CoverRule> {
+        let (rule, _) = self.rule.then(&next.rule)?.solve_equations();
+        Some(CoverRule { rule, is_finite: self.is_finite || next.is_finite, origins: &self.origins | &next.origins })
+    }
+}

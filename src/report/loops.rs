@@ -1,0 +1,80 @@
+//! The user's loops by name and lines, and why those that are left resisted.
+
+use crate::analysis::{Goal, Outcome, StopReason};
+use crate::engines::Obstacle;
+use crate::its::{LoopForest, Program};
+use serde::Serialize;
+use std::collections::{BTreeMap, BTreeSet};
+
+#[derive(Clone, Serialize)]
+pub struct LoopName {
+    pub location: String,
+    pub lines: BTreeSet<usize>,
+}
+
+impl LoopName {
+    pub fn of(program: &Program, forest: &LoopForest, index: usize) -> LoopName {
+        let own = &forest.loops[index];
+        LoopName { location: program.location(own.head).name.clone(), lines: lines_of(program, &own.rules) }
+    }
+}
+
+impl std::fmt::Display for LoopName {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "at {} ({})", self.location, super::page::lines(&self.lines))
+    }
+}
+
+#[derive(Serialize)]
+pub struct Resisted {
+    #[serde(flatten)]
+    pub name: LoopName,
+    pub reason: String,
+}
+
+pub fn lines_of<'a>(program: &Program, rules: impl IntoIterator<Item = &'a usize>) -> BTreeSet<usize> {
+    rules.into_iter().filter_map(|&index| Some(program.transition(index)?.line)).collect()
+}
+
+/// For a `MAYBE`: the loops that are left, and those that no run stays in.
+pub fn left_and_settled(outcome: &Outcome) -> (Vec<Resisted>, Vec<LoopName>) {
+    let (program, forest) = (&outcome.program, LoopForest::of(&outcome.program));
+    let mut obstacles: BTreeMap<usize, Vec<Obstacle>> = BTreeMap::new();
+    for (rules, obstacle) in &outcome.obstacles {
+        if let Some(index) = forest.loop_of(rules) {
+            obstacles.entry(index).or_default().push(*obstacle);
+        }
+    }
+    let is_about_ending = matches!(outcome.goal, Goal::Nonterm | Goal::Termination);
+    let mut left = Vec::new();
+    let mut settled = Vec::new();
+    for (index, own) in forest.loops.iter().enumerate() {
+        let name = LoopName::of(program, &forest, index);
+        if is_about_ending && outcome.recurring.as_ref().is_some_and(|recurring| own.rules.is_disjoint(recurring)) {
+            settled.push(name);
+        } else {
+            let reason = reason(outcome, &own.rules, obstacles.get(&index).map_or(&[], Vec::as_slice));
+            left.push(Resisted { name, reason });
+        }
+    }
+    (left, settled)
+}
+
+fn reason(outcome: &Outcome, rules: &BTreeSet<usize>, obstacles: &[Obstacle]) -> String {
+    for transition in rules.iter().filter_map(|&index| outcome.program.transition(index)) {
+        if let Some(gap) = transition.gaps.first() {
+            return format!(
+                "line {} has {}, and no answer may depend on that",
+                transition.line,
+                gap.kind.description()
+            );
+        }
+    }
+    let missing = match outcome.goal {
+        _ if obstacles.contains(&Obstacle::NoWayIn) => "it has a recurrent set, but no way into it was found",
+        Goal::Nonterm | Goal::Termination => "neither a ranking function nor an infinite run was found",
+        _ if obstacles.contains(&Obstacle::NoAcceleration) => "no formula for many of its iterations was found",
+        _ => "no inputs that make it run long were found",
+    };
+    format!("{missing}{}", if outcome.stop == StopReason::TimeLimit { " in time" } else { "" })
+}
