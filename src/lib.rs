@@ -36,6 +36,6 @@ pub use api::{Accelerator, Condition, Loop, LoopBuilder, Problem, Proposal, Tech
 pub use engines::EngineKind;
 pub use format::{Format, MAX_INPUT_BYTES, ParseError, Reader, Unwritable};
 pub use its::Program;
-pub use proof::{Answer, Bound, Certificate, CertificateError, Exactness, Obligation, Rejection};
+pub use proof::{Answer, Bound, Certificate, CertificateError, Exactness, Obligation, Rejection, UpperBound};
 pub use report::{Converted, Converter, Target};
 pub use smt::z3_version;

@@ -27,7 +27,7 @@ pub struct Outcome {
     pub(crate) program: Program,
     pub(crate) goal: Goal,
     pub(crate) stop: StopReason,
-    /// Each has passed the checker. The goal says which are kept.
+    /// Each has passed the checker. There are two only for a lower bound and then an upper one.
     pub(crate) findings: Vec<Arc<Finding>>,
     /// Cycles, by the positions of their rules, with what could not be done about them.
     pub(crate) obstacles: BTreeMap<BTreeSet<usize>, Obstacle>,
@@ -57,7 +57,13 @@ impl Outcome {
             Goal::Accelerate => {
                 self.loops.iter().map(|l| l.exactness()).min().map_or(Answer::NoLoops, Answer::Accelerated)
             }
-            _ => self.findings.first().map_or(Answer::Maybe, |finding| finding.certificate.answer()),
+            _ => match self.findings.iter().map(|finding| finding.certificate.answer()).collect::<Vec<_>>()[..] {
+                [Answer::LowerBound(lower), Answer::Bounds { upper, .. }] => {
+                    Answer::Bounds { lower: Some(lower), upper }
+                }
+                [answer, ..] => answer,
+                [] => Answer::Maybe,
+            },
         }
     }
 
@@ -74,7 +80,8 @@ impl Outcome {
             certificate.question = self.program.question.clone();
             return Some(certificate);
         }
-        self.findings.first().map(|finding| finding.certificate.clone())
+        let (first, others) = self.findings.split_first()?;
+        Some(others.iter().fold(first.certificate.clone(), |joined, other| joined.with_upper_side(&other.certificate)))
     }
 
     /// For [`Goal::Accelerate`], the result for each self-loop in the order of the file.

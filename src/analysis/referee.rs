@@ -5,7 +5,7 @@ use super::board::Board;
 use super::strategy::Strategy;
 use crate::engines::{Finding, Findings, Obstacle};
 use crate::its::Program;
-use crate::proof::{Answer, Bound};
+use crate::proof::{Answer, Bound, UpperBound};
 use crate::smt::Deadline;
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -69,10 +69,15 @@ impl Findings for Referee<'_> {
         self.board.lock().outcome.answer().lower_bound()
     }
 
+    fn upper_bound(&self) -> Option<UpperBound> {
+        self.board.lock().outcome.answer().upper_bound()
+    }
+
     fn note_obstacle(&self, rules: BTreeSet<usize>, obstacle: Obstacle) {
         let obstacles = &mut self.board.lock().outcome.obstacles;
         if obstacles.len() < MAX_OBSTACLES {
-            obstacles.entry(rules).or_insert(obstacle);
+            let known = obstacles.entry(rules).or_insert(obstacle);
+            *known = obstacle.min(*known);
         }
     }
 

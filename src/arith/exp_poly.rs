@@ -131,6 +131,11 @@ impl ExpPoly {
         self.0.keys().next_back().cloned().unwrap_or((Num::ONE, 0))
     }
 
+    /// Each term as its base, its degree and its coefficient, from the slowest up.
+    pub fn terms(&self) -> impl Iterator<Item = (&Num, usize, &Poly)> {
+        self.0.iter().map(|((base, degree), coefficient)| (base, *degree, coefficient))
+    }
+
     /// The coefficients, from that of the fastest term down.
     pub fn coefficients(&self) -> impl DoubleEndedIterator<Item = &Poly> {
         self.0.values().rev()

@@ -78,10 +78,11 @@ fn unread_answer(args: &AnalyzeArgs) -> String {
         Output::Smt2 => format!("; {answer}\n"),
         Output::Json => {
             let goal = Goal::from(args.goal).name();
-            format!(
-                "{:#}\n",
-                serde_json::json!({ "answer": answer, "goal": goal, "stopped": "time-limit", "proof": null, "resisted": [] })
-            )
+            let mut json = serde_json::json!({ "answer": answer, "goal": goal, "stopped": "time-limit", "proof": null, "resisted": [] });
+            if args.goal == GoalName::Bounds {
+                json["cost_at_most"] = serde_json::Value::Null;
+            }
+            format!("{json:#}\n")
         }
     }
 }

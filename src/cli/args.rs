@@ -235,8 +235,8 @@ macro_rules! choices {
 }
 
 choices! {
-    GoalName for Goal { Nonterm, Termination, Complexity, Accelerate }
+    GoalName for Goal { Nonterm, Termination, Complexity, Bounds, Accelerate }
     FormatName for Format { Koat, Smt2, Ari }
     TargetName for Target { Koat, Ari, Dot }
-    EngineName for EngineKind { Learning, Chaining, Runs, Sets, Ranking }
+    EngineName for EngineKind { Learning, Chaining, Runs, Sets, Ranking, Counting, Calls }
 }

@@ -17,7 +17,7 @@ const MAX_CONTRACTED_SIZE: usize = 400;
 /// Which parts of the graph a search needs.
 #[derive(Clone, Copy, Debug)]
 pub struct Relevance {
-    /// Whether each loop keeps its own head, so that loops can be accelerated from the inside out.
+    /// Whether loops keep their heads and calls their ends, so that their costs can be added up from the inside out.
     pub keeps_loop_heads: bool,
 }
 
@@ -41,6 +41,8 @@ impl Network {
         let mut kept = BTreeSet::from([start]);
         if relevance.keeps_loop_heads {
             kept.extend(loop_heads(&cases, start));
+            let forks = program.transitions().filter(|transition| transition.fork.is_some());
+            kept.extend(forks.flat_map(|fork| [fork.possible.source, fork.possible.target]));
         }
         let mut contraction = Contraction { rules: cases, chains: Vec::new(), kept, liveness: &liveness, deadline };
         contract(&mut contraction);

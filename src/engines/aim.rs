@@ -1,4 +1,4 @@
-//! What the engines that search for runs are to look for.
+//! What the engines are to look for.
 
 use crate::derive::Relevance;
 use crate::infer::Rounds;
@@ -9,6 +9,8 @@ pub struct Aim {
     pub rounds: Rounds,
     /// Whether finite paths are wanted for their cost.
     pub prices_paths: bool,
+    /// Whether a proof of termination is wanted as a finite bound on the cost.
+    pub limits_choices: bool,
     pub relevance: Relevance,
 }
 

@@ -1,7 +1,7 @@
 //! How engines hand in what they find.
 
 use crate::arith::Formula;
-use crate::proof::{Bound, Certificate};
+use crate::proof::{Bound, Certificate, UpperBound};
 use std::collections::BTreeSet;
 
 /// A certificate, with remarks for the reader that the checker does not need.
@@ -18,9 +18,10 @@ impl From<Certificate> for Finding {
     }
 }
 
-/// What could not be done about a loop.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// What could not be done about a loop, the most telling first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Obstacle {
+    NoCount,
     NoWayIn,
     NoAcceleration,
 }
@@ -34,6 +35,8 @@ pub trait Findings: Sync {
     fn terminates(&self) -> bool;
 
     fn lower_bound(&self) -> Option<Bound>;
+
+    fn upper_bound(&self) -> Option<UpperBound>;
 
     /// Notes what a `MAYBE` should say of the cycle of these rules.
     fn note_obstacle(&self, rules: BTreeSet<usize>, obstacle: Obstacle);

@@ -1,9 +1,11 @@
 //! The engines, and what they share. An engine advances in small steps, and is told what to aim at but not why.
 
 mod aim;
+mod calls;
 mod chaining;
 mod closed_sets;
 mod concrete_runs;
+mod counting;
 mod findings;
 mod learning;
 mod loop_cache;
@@ -15,9 +17,11 @@ mod witness;
 mod workspace;
 
 pub use aim::Aim;
+pub use calls::Calls;
 pub use chaining::Chaining;
 pub use closed_sets::ClosedSets;
 pub use concrete_runs::ConcreteRuns;
+pub use counting::Counting;
 pub use findings::{Finding, Findings, Obstacle};
 pub use learning::Learning;
 pub use ranking::RankingEngine;
@@ -39,6 +43,10 @@ pub enum EngineKind {
     Sets,
     /// Proves termination with invariants, ranking functions and refinement.
     Ranking,
+    /// Bounds the runtime from above, by counts and sizes.
+    Counting,
+    /// Adds up the costs of the targets of a rule, for lower bounds.
+    Calls,
 }
 
 #[derive(Clone, Copy, PartialEq)]

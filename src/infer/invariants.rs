@@ -232,10 +232,11 @@ impl Interpreter<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::proof::Keeps;
     use crate::testing::{implies, program, solver};
 
     fn invariant_of_loop(rules: &str, precision: Precision) -> Formula {
-        let cover = Cover::new(&program(rules), &BTreeSet::new());
+        let cover = Cover::new(&program(rules), &BTreeSet::new(), Keeps::InfiniteRuns);
         let found = infer(&cover, &[Location(1)].into(), usize::MAX, precision, &mut solver()).unwrap();
         Formula::all(found.into_iter().filter(|(location, _)| *location == Location(1)).map(|(_, formula)| formula))
     }

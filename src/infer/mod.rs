@@ -10,6 +10,7 @@ mod reducer;
 mod refinement;
 pub mod shadows;
 mod templates;
+pub mod upper;
 
 pub use families::best_family;
 pub use predicates::Predicates;

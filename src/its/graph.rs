@@ -19,6 +19,11 @@ impl Graph {
         self.0.node_count()
     }
 
+    /// All strongly connected components, in the order of the control flow.
+    pub fn components(&self) -> Vec<BTreeSet<Location>> {
+        kosaraju_scc(&self.0).into_iter().rev().map(BTreeSet::from_iter).collect()
+    }
+
     /// The strongly connected components that have a cycle, in the order of the control flow.
     pub fn cyclic_components(&self) -> Vec<BTreeSet<Location>> {
         let is_cyclic = |c: &Vec<Location>| c.len() > 1 || self.0.contains_edge(c[0], c[0]);

@@ -1,5 +1,6 @@
 //! Certificates, and their stored form.
 
+use super::upper::{UpperBound, UpperClaim};
 use super::{Bound, Derivation, Exactness, InfiniteRun, LoopClaim, LowerBound, Reduction};
 use crate::arith::Var;
 use crate::format::Reader;
@@ -22,6 +23,13 @@ pub enum Answer {
     Maybe,
     /// A lower bound on the worst-case runtime.
     LowerBound(Bound),
+    /// An upper bound on the worst-case runtime, and a lower one if one was found.
+    Bounds {
+        /// The lower bound.
+        lower: Option<Bound>,
+        /// The upper bound.
+        upper: UpperBound,
+    },
     /// The worst result over the self-loops.
     Accelerated(Exactness),
     /// There is no self-loop to accelerate.
@@ -31,7 +39,16 @@ pub enum Answer {
 impl Answer {
     /// The lower bound on the worst-case runtime, if the answer has one.
     pub fn lower_bound(self) -> Option<Bound> {
-        if let Answer::LowerBound(bound) = self { Some(bound) } else { None }
+        match self {
+            Answer::LowerBound(bound) => Some(bound),
+            Answer::Bounds { lower, .. } => lower,
+            _ => None,
+        }
+    }
+
+    /// The upper bound on the worst-case runtime, if the answer has one.
+    pub fn upper_bound(self) -> Option<UpperBound> {
+        if let Answer::Bounds { upper, .. } = self { Some(upper) } else { None }
     }
 }
 
@@ -42,6 +59,8 @@ impl fmt::Display for Answer {
             Answer::No => f.write_str("NO"),
             Answer::Maybe => f.write_str("MAYBE"),
             Answer::LowerBound(bound) => write!(f, "WORST_CASE({bound},?)"),
+            Answer::Bounds { lower: Some(lower), upper } => write!(f, "WORST_CASE({lower},{upper})"),
+            Answer::Bounds { lower: None, upper } => write!(f, "WORST_CASE(?,{upper})"),
             Answer::Accelerated(exactness) => exactness.fmt(f),
             Answer::NoLoops => f.write_str("NONE"),
         }
@@ -55,9 +74,32 @@ pub enum Claim {
     /// An infinite run whose cost grows without bound.
     InfiniteCost(InfiniteRun),
     LowerBound(LowerBound),
+    Bounds {
+        lower: Option<Box<Claim>>,
+        upper: UpperClaim,
+    },
     Termination(Vec<Reduction>),
     /// One entry for each self-loop, in the order of the file.
     Acceleration(Vec<Option<LoopClaim>>),
+}
+
+impl Claim {
+    pub fn answer(&self) -> Answer {
+        match self {
+            Claim::InfiniteRun(_) => Answer::No,
+            Claim::InfiniteCost(_) => Answer::LowerBound(Bound::Infinite),
+            Claim::LowerBound(claim) => Answer::LowerBound(claim.bound),
+            Claim::Bounds { lower, upper } => Answer::Bounds {
+                lower: lower.as_ref().and_then(|claim| claim.answer().lower_bound()),
+                upper: upper.bound(),
+            },
+            Claim::Termination(_) => Answer::Yes,
+            Claim::Acceleration(loops) => {
+                let results = loops.iter().map(|claim| claim.as_ref().map_or(Exactness::Failed, LoopClaim::exactness));
+                results.min().map_or(Answer::NoLoops, Answer::Accelerated)
+            }
+        }
+    }
 }
 
 /// A proof of an answer, which [`Certificate::check`] validates against a program.
@@ -96,16 +138,14 @@ impl Certificate {
 
     /// The answer that the certificate claims.
     pub fn answer(&self) -> Answer {
-        match &self.claim {
-            Claim::InfiniteRun(_) => Answer::No,
-            Claim::InfiniteCost(_) => Answer::LowerBound(Bound::Infinite),
-            Claim::LowerBound(claim) => Answer::LowerBound(claim.bound),
-            Claim::Termination(_) => Answer::Yes,
-            Claim::Acceleration(loops) => {
-                let results = loops.iter().map(|claim| claim.as_ref().map_or(Exactness::Failed, LoopClaim::exactness));
-                results.min().map_or(Answer::NoLoops, Answer::Accelerated)
-            }
-        }
+        self.claim.answer()
+    }
+
+    /// One certificate for a lower bound and for an upper one, which needs no derived rules.
+    pub(crate) fn with_upper_side(&self, other: &Certificate) -> Certificate {
+        let Claim::Bounds { upper, .. } = &other.claim else { return self.clone() };
+        let claim = Claim::Bounds { lower: Some(Box::new(self.claim.clone())), upper: upper.clone() };
+        Certificate { answer: claim.answer().to_string(), claim, ..self.clone() }
     }
 
     /// The start that the user named, if any.

@@ -1,10 +1,10 @@
 //! The entry to the checker, and the tools that all proof rules share.
 
-use super::{Answer, Certificate, Claim};
+use super::{Answer, Certificate, Claim, Derivation};
 use crate::arith::{Formula, Poly, Subst, Var, VarKind};
 use crate::its::{Program, Rule, Stuck};
 use crate::smt::{Deadline, Solver, Validity, obligation_script};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 /// The number of terms that all derived rules together may have.
@@ -87,6 +87,8 @@ pub struct Checker<'a> {
     pub dropped: &'a BTreeSet<Var>,
     /// The derived rules that have been checked.
     pub rules: Vec<Rule>,
+    /// For those that are rules of the program, the position there.
+    pub originals: BTreeMap<usize, usize>,
     /// Names the part of the certificate that is being checked.
     pub step: String,
     solver: Solver,
@@ -136,6 +138,7 @@ impl Checker<'_> {
             program,
             dropped,
             rules: Vec::new(),
+            originals: BTreeMap::new(),
             step: String::new(),
             solver: Solver::thorough(deadline),
             record,
@@ -154,11 +157,25 @@ impl Checker<'_> {
             let rule = derivation.check(self)?;
             room = sized(room.checked_sub(rule.size()))?;
             self.rules.push(rule);
+            if let Derivation::Original(position) = derivation {
+                self.originals.insert(index, *position);
+            }
         }
-        match &certificate.claim {
+        self.claim(&certificate.claim)
+    }
+
+    fn claim(&mut self, claim: &Claim) -> Checked {
+        match claim {
             Claim::InfiniteRun(run) => run.check(self, false),
             Claim::InfiniteCost(run) => run.check(self, true),
             Claim::LowerBound(bound) => bound.check(self),
+            Claim::Bounds { lower, upper } => {
+                if let Some(lower) = lower {
+                    require(lower.answer().lower_bound().is_some(), "the lower side is a lower bound")?;
+                    self.claim(lower)?;
+                }
+                upper.check(self)
+            }
             Claim::Termination(reductions) => super::termination::check(reductions, self),
             Claim::Acceleration(loops) => super::acceleration::check(loops, self),
         }

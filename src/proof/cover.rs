@@ -2,7 +2,7 @@
 
 use super::reduction::conjoined;
 use super::{CoverRule, Ranking, Reduction, Refinement};
-use crate::arith::{Formula, Var};
+use crate::arith::{Formula, Num, Poly, Var};
 use crate::its::{Graph, Location, Program, Rule};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -11,9 +11,21 @@ const MAX_RULES: usize = 200_000;
 
 pub type Component = BTreeSet<Location>;
 
-/// If the program has an infinite run, then so does its cover, and that run uses finite rules only finitely often.
+/// What a cover promises of the program's runs.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Keeps {
+    /// If the program has an infinite run, so has the cover, and it uses finite rules only finitely often.
+    InfiniteRuns,
+    /// Each finite run, with all its calls, has a counterpart that costs as much but for the cover's tail.
+    Costs,
+}
+
 #[derive(Clone)]
 pub struct Cover {
+    keeps: Keeps,
+    pinned: Arc<BTreeSet<Location>>,
+    /// For each location, the most that a branch can go on to cost after its counterpart has stopped there.
+    tails: Vec<Num>,
     rules: BTreeMap<usize, Arc<CoverRule>>,
     by_source: BTreeSet<(Location, usize)>,
     by_target: BTreeSet<(Location, usize)>,
@@ -36,9 +48,16 @@ pub(super) struct Route {
 
 impl Cover {
     /// The program, behind an entry location that no rule leads to.
-    pub fn new(program: &Program, dropped: &BTreeSet<Var>) -> Cover {
+    pub fn new(program: &Program, dropped: &BTreeSet<Var>, keeps: Keeps) -> Cover {
         let homes: Vec<Location> = (0..program.location_count()).map(Location).chain([program.start()]).collect();
+        let mut pinned = BTreeSet::new();
+        for transition in program.transitions().filter(|t| keeps == Keeps::Costs && t.fork.is_some()) {
+            pinned.extend([transition.possible.source, transition.possible.target]);
+        }
         let mut cover = Cover {
+            keeps,
+            pinned: Arc::new(pinned),
+            tails: vec![Num::ZERO; homes.len()],
             rules: BTreeMap::new(),
             by_source: BTreeSet::new(),
             by_target: BTreeSet::new(),
@@ -49,7 +68,14 @@ impl Cover {
         };
         cover.add(CoverRule::plain(Rule::skip(cover.entry, program.start())));
         for (index, transition) in program.transitions().enumerate() {
-            cover.add(CoverRule { origins: [index].into(), ..CoverRule::plain(transition.possible.sliced(dropped)) });
+            let mut rule =
+                CoverRule { origins: [index].into(), ..CoverRule::plain(transition.possible.sliced(dropped)) };
+            if keeps == Keeps::Costs {
+                rule.fork = transition.fork.as_ref().map(|fork| fork.start);
+                let pays = rule.fork.is_none_or(|first| first == index);
+                rule.rule.cost = if pays { transition.upper_cost.clone() } else { Poly::int(0) };
+            }
+            cover.add(rule);
         }
         for component in program.cyclic_components() {
             cover.set_region(component);
@@ -209,7 +235,23 @@ impl Cover {
 
     /// Whether the location must stay as it is.
     pub fn is_pinned(&self, location: Location) -> bool {
-        location == self.entry || location.0 >= self.homes.len()
+        location == self.entry || location.0 >= self.homes.len() || self.pinned.contains(&location)
+    }
+
+    pub fn longest_tail(&self) -> Num {
+        self.tails.iter().max().cloned().unwrap_or(Num::ZERO)
+    }
+
+    /// The other targets of a rule with several: for each, the rules that it has been split into.
+    pub fn siblings(&self, r: &CoverRule) -> Vec<Vec<(usize, &Rule)>> {
+        let mut by_target: BTreeMap<&BTreeSet<usize>, Vec<(usize, &Rule)>> = BTreeMap::new();
+        if r.fork.is_some() {
+            for (id, other) in self.outgoing(r.rule.source).filter(|(_, o)| o.fork == r.fork && o.origins != r.origins)
+            {
+                by_target.entry(&other.origins).or_default().push((id, &other.rule));
+            }
+        }
+        by_target.into_values().collect()
     }
 
     fn bypass(&mut self, location: Location) -> Option<()> {
@@ -224,6 +266,14 @@ impl Cover {
             for second in &outgoing {
                 chains.push(first.then(second)?);
             }
+        }
+        // A run that stops at the location loses its last rule, whose cost must therefore be a number.
+        let mut tails = Vec::new();
+        for r in incoming.iter().filter(|_| self.keeps == Keeps::Costs) {
+            tails.push((r.rule.source, &r.rule.cost.as_constant()? + &self.tails[location.0]));
+        }
+        for (source, tail) in tails {
+            self.tails[source.0] = tail.max(self.tails[source.0].clone());
         }
         for id in self.touching([location]).into_keys() {
             self.remove(id);
@@ -285,6 +335,7 @@ impl Cover {
             }
             self.homes.push(self.home(*old));
             self.regions.push(None);
+            self.tails.push(self.tails[old.0].clone());
         }
         for region in grown.into_values() {
             self.set_region(region);

@@ -11,11 +11,13 @@ pub struct CoverRule {
     pub is_finite: bool,
     /// The program's rules that it is made of.
     pub origins: BTreeSet<usize>,
+    /// Where costs are kept: the same for all targets of one rule, which share their locals.
+    pub fork: Option<usize>,
 }
 
 impl CoverRule {
     pub fn plain(rule: Rule) -> CoverRule {
-        CoverRule { rule, is_finite: false, origins: BTreeSet::new() }
+        CoverRule { rule, is_finite: false, origins: BTreeSet::new(), fork: None }
     }
 
     pub fn reads(&self) -> BTreeSet<Var> {
@@ -34,6 +36,11 @@ impl CoverRule {
     /// `None` if a term passes the size limits.
     pub fn then(&self, next: &CoverRule) -> Option<CoverRule> {
         let (rule, _) = self.rule.then(&next.rule)?.solve_equations();
-        Some(CoverRule { rule, is_finite: self.is_finite || next.is_finite, origins: &self.origins | &next.origins })
+        Some(CoverRule {
+            rule,
+            is_finite: self.is_finite || next.is_finite,
+            origins: &self.origins | &next.origins,
+            fork: None,
+        })
     }
 }

@@ -1,7 +1,7 @@
 //! The ways to derive a rule whose every step is one or more real steps.
 
 use super::checker::{Checked, Checker, Flaw, require, sized};
-use super::{Calculus, ClosedForm, Induction, Step};
+use super::{Beside, Branching, Calculus, ClosedForm, Induction, Step};
 use crate::arith::{Formula, Subst, Var};
 use crate::its::{Program, Rule};
 use serde::{Deserialize, Serialize};
@@ -32,6 +32,8 @@ pub enum Derivation<R> {
         rule: R,
         proof: Induction,
     },
+    Beside(Beside<R>),
+    Branching(Branching<R>),
 }
 
 /// Terms for some locals, and a guard that implies the old one under them.
@@ -67,6 +69,8 @@ impl<R> Derivation<R> {
             Derivation::Restrict { rule, .. }
             | Derivation::Accelerate { rule, .. }
             | Derivation::Induction { rule, .. } => vec![rule],
+            Derivation::Beside(Beside { call, other_call, run }) => vec![call, other_call, run],
+            Derivation::Branching(tree) => tree.calls.iter().chain(tree.returns.iter().flatten()).collect(),
         }
     }
 
@@ -79,6 +83,17 @@ impl<R> Derivation<R> {
                 Derivation::Accelerate { rule: refer(rule), closed_form: closed_form.clone(), steps: steps.clone() }
             }
             Derivation::Induction { rule, proof } => Derivation::Induction { rule: refer(rule), proof: proof.clone() },
+            Derivation::Beside(Beside { call, other_call, run }) => {
+                Derivation::Beside(Beside { call: refer(call), other_call: refer(other_call), run: refer(run) })
+            }
+            Derivation::Branching(tree) => Derivation::Branching(Branching {
+                calls: tree.calls.each_ref().map(&refer),
+                returns: tree.returns.each_ref().map(|back| back.as_ref().map(&refer)),
+                terms: tree.terms.clone(),
+                states: tree.states.clone(),
+                measure: tree.measure.clone(),
+                step: tree.step.clone(),
+            }),
         }
     }
 
@@ -93,6 +108,8 @@ impl<R> Derivation<R> {
             (Derivation::Induction { proof, .. }, [rule]) if rule.cost.as_constant().is_some() => {
                 Some(proof.relation(rule)?)
             }
+            (Derivation::Beside(_), [call, other_call, run]) => Beside::<R>::conclusion(call, other_call, run),
+            (Derivation::Branching(tree), [call, ..]) => tree.conclusion(call.source),
             _ => None,
         }?;
         let rule = match self {
@@ -128,6 +145,9 @@ impl Derivation<usize> {
             }
             Derivation::Chain(..) if premises[0].target != premises[1].source => return Err(Flaw::Disconnected),
             Derivation::Chain(..) => {}
+            Derivation::Beside(_) if premises[1].target != premises[2].source => return Err(Flaw::Disconnected),
+            Derivation::Beside(beside) => checker.require_targets_of_one_rule([beside.call, beside.other_call])?,
+            Derivation::Branching(tree) => tree.check(checker)?,
             Derivation::Restrict { to, .. } => return to.check(&premises[0], checker),
             Derivation::Accelerate { closed_form, steps, .. } => {
                 require(closed_form.cost.is_some(), "the closed form includes the cost")?;

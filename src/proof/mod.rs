@@ -5,6 +5,7 @@
 
 mod acceleration;
 mod calculus;
+mod calls;
 mod certificate;
 mod checker;
 mod closed_form;
@@ -20,13 +21,15 @@ mod termination;
 #[cfg(test)]
 mod tests;
 mod turning_points;
+pub mod upper;
 
 pub use acceleration::{Exactness, LoopClaim, LoopRelation, Method, check_restatement};
 pub use calculus::{Calculus, Reason, Step};
+pub use calls::{Beside, Branching};
 pub use certificate::{Answer, Certificate, CertificateError, Claim};
 pub use checker::{Obligation, Rejection};
 pub use closed_form::ClosedForm;
-pub use cover::{Component, Cover};
+pub use cover::{Component, Cover, Keeps};
 pub use cover_rule::CoverRule;
 pub use derivation::{Derivation, Restriction, original};
 pub use induction::Induction;
@@ -35,3 +38,4 @@ pub use lower_bound::{Bound, LowerBound};
 pub use reduction::{Reduction, Refinement};
 pub use shadow::Shadow;
 pub use termination::{Phases, Ranking, eventual_guard};
+pub use upper::UpperBound;

@@ -1,5 +1,6 @@
 //! The claim that every run ends: reductions of the program's cover, after which no cycle is left.
 
+use super::Keeps;
 use super::checker::{Checked, Checker, Flaw, require, sized};
 use super::reduction::reduce;
 use super::{ClosedForm, Cover, Reduction, Shadow};
@@ -73,7 +74,7 @@ pub fn eventual_guard(rule: &Rule, closed_form: &ClosedForm) -> Option<Formula> 
 }
 
 pub(super) fn check(reductions: &[Reduction], checker: &mut Checker) -> Checked {
-    let cover = reduce(Cover::new(checker.program, checker.dropped), reductions, checker)?;
+    let cover = reduce(Cover::new(checker.program, checker.dropped, Keeps::InfiniteRuns), reductions, checker)?;
     checker.enter("the last reduction".into())?;
     require(cover.open_components().is_empty(), "no cycle is left")
 }

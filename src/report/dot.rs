@@ -37,7 +37,7 @@ fn origins(certificate: &Certificate, roots: impl Iterator<Item = usize>) -> BTr
 
 /// A witness's way from the start is blue, and what it repeats for ever is red. Added rules are dashed.
 pub fn render(program: &Program, certificate: Option<&Certificate>, added: &[(usize, Rule)]) -> String {
-    let (stem, cycle) = match certificate.map(|c| (c, &c.claim)) {
+    let (stem, cycle) = match certificate.map(|c| (c, with_run(&c.claim))) {
         Some((c, Claim::InfiniteRun(run) | Claim::InfiniteCost(run))) => (
             origins(c, run.stem.iter().map(|s| s.rule)),
             origins(c, run.sets.iter().flat_map(|set| &set.moves).map(|m| m.rule)),
@@ -65,4 +65,9 @@ pub fn render(program: &Program, certificate: Option<&Certificate>, added: &[(us
             .map(|(line, rule)| edge(program, rule, &[], format!("line {line}, accelerated"), ", style=dashed")),
     );
     dot + "}\n"
+}
+
+/// The side of a claim that shows a run.
+fn with_run(claim: &Claim) -> &Claim {
+    if let Claim::Bounds { lower: Some(lower), .. } = claim { lower } else { claim }
 }

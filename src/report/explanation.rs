@@ -3,9 +3,13 @@
 use super::loops::{LoopName, Resisted, left_and_settled};
 use super::path::{Leg, Tracer};
 use super::termination::TerminationView;
+use super::upper::UpperView;
 use crate::analysis::{Acceleration, DerivationStep, Goal, Outcome, StopReason};
 use crate::arith::{Formula, Poly, Subst, Var};
+use crate::engines::Finding;
 use crate::its::{Location, Program};
+use crate::proof::Answer;
+use crate::proof::Bound;
 use crate::proof::{Certificate, Claim, InfiniteRun, LowerBound};
 use serde::{Serialize, Serializer};
 
@@ -15,6 +19,9 @@ pub struct Explanation<'a> {
     pub goal: &'static str,
     #[serde(serialize_with = "stop_word")]
     pub stopped: StopReason,
+    /// Only the goal of both bounds has this key.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cost_at_most: Option<Option<String>>,
     pub proof: Option<Proof<'a>>,
     pub resisted: Vec<Resisted>,
     /// For a `MAYBE`, the loops that no run stays in.
@@ -37,6 +44,12 @@ pub enum Proof<'a> {
         start: Point,
         path: Vec<Leg>,
         cost: String,
+    },
+    Bounds {
+        lower: Option<Box<Proof<'a>>>,
+        upper: UpperView,
+        #[serde(skip)]
+        lower_bound: Option<Bound>,
     },
     Termination(TerminationView),
     Acceleration {
@@ -103,28 +116,48 @@ fn stop_word<S: Serializer>(stop: &StopReason, serializer: S) -> Result<S::Ok, S
 
 impl Explanation<'_> {
     pub fn of(outcome: &Outcome) -> Explanation<'_> {
-        let program = &outcome.program;
-        let proof = match outcome.findings.first() {
-            _ if outcome.goal == Goal::Accelerate => {
-                Some(Proof::Acceleration { loops: outcome.accelerations().map(loop_view).collect() })
-            }
-            Some(finding) => match &finding.certificate.claim {
-                Claim::InfiniteRun(run) | Claim::InfiniteCost(run) => {
-                    infinite_run(program, &finding.certificate, run, &finding.reasons)
-                }
-                Claim::LowerBound(bound) => lower_bound(program, &finding.certificate, bound),
-                Claim::Termination(reductions) => {
-                    TerminationView::of(program, &finding.certificate, reductions).map(Proof::Termination)
-                }
-                Claim::Acceleration(_) => None,
-            },
-            None => None,
-        };
-        let is_open = outcome.findings.is_empty() && outcome.stop != StopReason::Terminates;
-        let is_open = is_open && outcome.goal != Goal::Accelerate;
+        let answer = outcome.answer();
+        let mut proof = None;
+        if outcome.goal == Goal::Accelerate {
+            proof = Some(Proof::Acceleration { loops: outcome.accelerations().map(loop_view).collect() });
+        }
+        for finding in &outcome.findings {
+            proof = proof_of(&outcome.program, finding, proof, answer.lower_bound());
+        }
+        let explicit = if let Some(Proof::Bounds { upper, .. }) = &proof { upper.cost_at_most.clone() } else { None };
+        let lacks_upper_side =
+            outcome.goal == Goal::Bounds && answer.upper_bound().is_none() && outcome.stop != StopReason::Decided;
+        let is_open = (answer == Answer::Maybe && outcome.stop != StopReason::Terminates) || lacks_upper_side;
         let (resisted, settled) = if is_open { left_and_settled(outcome) } else { Default::default() };
-        let (answer, goal) = (outcome.answer().to_string(), outcome.goal.name());
-        Explanation { answer, goal, stopped: outcome.stop, proof, resisted, settled }
+        Explanation {
+            answer: answer.to_string(),
+            goal: outcome.goal.name(),
+            stopped: outcome.stop,
+            cost_at_most: (outcome.goal == Goal::Bounds).then_some(explicit),
+            proof,
+            resisted,
+            settled,
+        }
+    }
+}
+
+/// An upper bound takes in the proof before it, which is that of the lower bound.
+fn proof_of<'a>(
+    program: &Program,
+    finding: &Finding,
+    earlier: Option<Proof<'a>>,
+    bound: Option<Bound>,
+) -> Option<Proof<'a>> {
+    let certificate = &finding.certificate;
+    match &certificate.claim {
+        Claim::InfiniteRun(run) | Claim::InfiniteCost(run) => infinite_run(program, certificate, run, &finding.reasons),
+        Claim::LowerBound(claim) => lower_bound(program, certificate, claim),
+        Claim::Bounds { upper, .. } => {
+            let upper = UpperView::of(program, certificate, upper)?;
+            Some(Proof::Bounds { lower: earlier.map(Box::new), upper, lower_bound: bound })
+        }
+        Claim::Termination(reductions) => TerminationView::of(program, certificate, reductions).map(Proof::Termination),
+        Claim::Acceleration(_) => None,
     }
 }
 

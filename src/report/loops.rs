@@ -46,14 +46,19 @@ pub fn left_and_settled(outcome: &Outcome) -> (Vec<Resisted>, Vec<LoopName>) {
         }
     }
     let is_about_ending = matches!(outcome.goal, Goal::Nonterm | Goal::Termination);
+    let has_uncounted = outcome.obstacles.values().any(|obstacle| *obstacle == Obstacle::NoCount);
     let mut left = Vec::new();
     let mut settled = Vec::new();
     for (index, own) in forest.loops.iter().enumerate() {
         let name = LoopName::of(program, &forest, index);
+        let own_obstacles = obstacles.get(&index).map_or(&[][..], Vec::as_slice);
+        if has_uncounted && !own_obstacles.contains(&Obstacle::NoCount) {
+            continue;
+        }
         if is_about_ending && outcome.recurring.as_ref().is_some_and(|recurring| own.rules.is_disjoint(recurring)) {
             settled.push(name);
         } else {
-            let reason = reason(outcome, &own.rules, obstacles.get(&index).map_or(&[], Vec::as_slice));
+            let reason = reason(outcome, &own.rules, own_obstacles);
             left.push(Resisted { name, reason });
         }
     }
@@ -71,6 +76,7 @@ fn reason(outcome: &Outcome, rules: &BTreeSet<usize>, obstacles: &[Obstacle]) ->
         }
     }
     let missing = match outcome.goal {
+        Goal::Bounds => "no bound on how often it runs, or on what that costs, was found",
         _ if obstacles.contains(&Obstacle::NoWayIn) => "it has a recurrent set, but no way into it was found",
         Goal::Nonterm | Goal::Termination => "neither a ranking function nor an infinite run was found",
         _ if obstacles.contains(&Obstacle::NoAcceleration) => "no formula for many of its iterations was found",

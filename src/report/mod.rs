@@ -9,6 +9,7 @@ mod path;
 mod smtlib;
 mod termination;
 mod text;
+mod upper;
 
 pub use convert::{Converted, Converter, Target};
 

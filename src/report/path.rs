@@ -3,7 +3,7 @@
 use crate::arith::{Poly, Subst, Var};
 use crate::derive::Derived;
 use crate::its::{Location, Program};
-use crate::proof::Derivation;
+use crate::proof::{Beside, Derivation};
 use serde::Serialize;
 use std::collections::BTreeMap;
 
@@ -21,6 +21,15 @@ pub enum Leg {
         times: String,
         fixed: BTreeMap<String, String>,
         body: Vec<Leg>,
+    },
+    /// A run from another target of the next rule.
+    Aside {
+        beside: Vec<Leg>,
+    },
+    /// A tree of calls.
+    Tree {
+        line: usize,
+        depth: String,
     },
 }
 
@@ -66,6 +75,19 @@ impl<'a> Tracer<'a> {
             Derivation::Restrict { rule, to } => {
                 let old = (0..rule.locals).map(|i| self.evaluate(&to.terms.image(Var::local(i)), locals));
                 return self.follow(rule, &old.collect::<Option<Vec<_>>>()?);
+            }
+            Derivation::Beside(Beside { call, other_call, run }) => {
+                let (own, rest) = locals.split_at_checked(call.locals)?;
+                let mut aside =
+                    Tracer { named: self.named, ..Tracer::new(self.program, self.origin, self.state.clone()) };
+                aside.follow(other_call, own)?;
+                aside.follow(run, rest)?;
+                self.legs.push(Leg::Aside { beside: aside.legs });
+                return self.follow(call, own);
+            }
+            Derivation::Branching(tree) => {
+                let line = self.program.transition(*tree.calls[0].origins().first()?)?.line;
+                Leg::Tree { line, depth: self.show(locals.first()?) }
             }
             Derivation::Original(index) => {
                 let transition = self.program.transition(*index)?;

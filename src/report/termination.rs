@@ -4,6 +4,7 @@ use super::loops::{LoopName, lines_of};
 use super::page::Page;
 use crate::arith::{Formula, Poly};
 use crate::its::{Location, LoopForest, Program};
+use crate::proof::Keeps;
 use crate::proof::{Certificate, Cover, Phases, Reduction};
 use crate::smt::Assertions;
 use serde::Serialize;
@@ -61,7 +62,7 @@ impl TerminationView {
         let mut replay = Replay {
             program,
             forest: LoopForest::of(program),
-            cover: Cover::new(program, &certificate.dropped),
+            cover: Cover::new(program, &certificate.dropped, Keeps::InfiniteRuns),
             invariants: BTreeMap::new(),
             own_guards: BTreeMap::new(),
             tests_left: MAX_TESTS,

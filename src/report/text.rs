@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 pub fn render(program: &Program, explanation: &Explanation) -> String {
     let reserved: &[&str] = match explanation.proof {
-        Some(Proof::LowerBound { .. }) => &["m"],
+        Some(Proof::LowerBound { .. } | Proof::Bounds { .. }) => &["m"],
         Some(Proof::Acceleration { .. }) => &["n"],
         _ => &[],
     };
@@ -22,7 +22,7 @@ pub fn render(program: &Program, explanation: &Explanation) -> String {
         (StopReason::Terminates, _) => {
             page.paragraph("The program terminates: that was proved and checked. `--goal termination` shows the proof.")
         }
-        (StopReason::TimeLimit, None | Some(Proof::LowerBound { .. })) => {
+        (StopReason::TimeLimit, None | Some(Proof::LowerBound { .. } | Proof::Bounds { .. })) => {
             page.paragraph("The search stopped at the time limit.")
         }
         (StopReason::Exhausted, None) => page.paragraph("The search stopped with nothing left to try."),
@@ -60,6 +60,12 @@ fn write_proof(proof: &Proof, page: &mut Page) {
             write_legs(1, path, page);
             page.paragraph(format!("Cost: {cost}"));
         }
+        Proof::Bounds { lower, upper, lower_bound } => {
+            upper.write(*lower_bound, page);
+            if let Some(lower) = lower {
+                write_proof(lower, page);
+            }
+        }
         Proof::Termination(view) => view.write(page),
         Proof::Acceleration { loops } if loops.is_empty() => page.paragraph("The program has no self-loop."),
         Proof::Acceleration { loops } => {
@@ -95,6 +101,16 @@ fn write_legs(depth: usize, legs: &[Leg], page: &mut Page) {
         match leg {
             Leg::Rule { from, to, line, choices } => {
                 page.line(depth, format!("{from} -> {to} (line {line}){}", equations(", choosing", choices)));
+            }
+            Leg::Aside { beside } => {
+                page.line(depth, "beside the next step, as another of its targets:");
+                write_legs(depth + 1, beside, page);
+            }
+            Leg::Tree { line, depth: levels } => {
+                page.line(
+                    depth,
+                    format!("two targets of line {line} both come back to it, down to a depth of {levels}"),
+                );
             }
             Leg::Loop { times, fixed, body } => {
                 let count = if times == "1" { "once".into() } else { format!("{times} times") };

@@ -4,12 +4,20 @@ use super::nonterm::{CHAINING, LEARNING, RANKING, RUNS, SETS};
 use crate::analysis::StopReason;
 use crate::analysis::strategy::{Member, Patience, Strategy, network_size};
 use crate::derive::Relevance;
-use crate::engines::{Aim, Finding, Workspace};
+use crate::engines::{Aim, Calls, EngineKind, Finding, Workspace};
 use crate::infer::Rounds;
 use crate::proof::{Answer, Bound};
 use std::sync::Arc;
 
 pub struct Complexity;
+
+const CALLS: Member = Member {
+    kind: EngineKind::Calls,
+    build: |workspace| Box::new(Calls::new(workspace)),
+    delay: 0,
+    rate: 2,
+    patience: None,
+};
 
 fn height_of_lower_bound(workspace: &Workspace) -> usize {
     match workspace.findings.lower_bound() {
@@ -21,7 +29,12 @@ fn height_of_lower_bound(workspace: &Workspace) -> usize {
 
 impl Strategy for Complexity {
     fn aim(&self) -> Aim {
-        Aim { rounds: Rounds::Paid, prices_paths: true, relevance: Relevance { keeps_loop_heads: true } }
+        Aim {
+            rounds: Rounds::Paid,
+            prices_paths: true,
+            limits_choices: false,
+            relevance: Relevance { keeps_loop_heads: true },
+        }
     }
 
     fn team(&self) -> Vec<Member> {
@@ -33,6 +46,7 @@ impl Strategy for Complexity {
             Member { patience: Patience::in_all(|_| 3_000_000), ..RANKING },
             Member { patience: Patience::in_all(|workspace| 300_000 * network_size(workspace, 60)), ..RUNS },
             CHAINING,
+            CALLS,
             Member { patience: Patience::in_all(|_| 1_000_000), ..SETS },
         ]
     }

@@ -1,6 +1,7 @@
 //! The goals. Each has a file that says which engines run, what they aim at, and what becomes of their findings.
 
 pub mod accelerate;
+mod bounds;
 mod complexity;
 mod nonterm;
 mod termination;
@@ -19,6 +20,8 @@ pub enum Goal {
     Complexity,
     /// A formula for `n` iterations of each self-loop.
     Accelerate,
+    /// The highest lower bound and the lowest upper bound on the worst-case runtime.
+    Bounds,
 }
 
 impl Goal {
@@ -28,6 +31,7 @@ impl Goal {
             Goal::Nonterm => "nonterm",
             Goal::Termination => "termination",
             Goal::Complexity => "complexity",
+            Goal::Bounds => "bounds",
             Goal::Accelerate => "accelerate",
         }
     }
@@ -38,6 +42,7 @@ impl Goal {
             Goal::Nonterm => Some(&nonterm::Nonterm),
             Goal::Termination => Some(&termination::Termination),
             Goal::Complexity => Some(&complexity::Complexity),
+            Goal::Bounds => Some(&bounds::Bounds),
             Goal::Accelerate => None,
         }
     }

@@ -56,7 +56,12 @@ pub const SETS: Member = Member {
 
 impl Strategy for Nonterm {
     fn aim(&self) -> Aim {
-        Aim { rounds: Rounds::Any, prices_paths: false, relevance: Relevance { keeps_loop_heads: false } }
+        Aim {
+            rounds: Rounds::Any,
+            prices_paths: false,
+            limits_choices: false,
+            relevance: Relevance { keeps_loop_heads: false },
+        }
     }
 
     fn team(&self) -> Vec<Member> {

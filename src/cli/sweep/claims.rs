@@ -57,6 +57,10 @@ impl Claims {
             || other.lower > self.upper
     }
 
+    pub fn is_tight(self) -> bool {
+        self.lower == self.upper
+    }
+
     /// The part that a goal is scored on. `None` if that is nothing.
     pub fn asked_by(self, goal: &str) -> Option<Claims> {
         let asked = match goal {

@@ -1,5 +1,6 @@
 //! `its-analyze report`: the summary for the terminal, and the CSV.
 
+use super::claims::Claims;
 use super::comparison::{self, Agreement, Line, Run};
 use super::known::Known;
 use crate::cli::args::ReportArgs;
@@ -52,6 +53,10 @@ fn text(runs: &[Run], lines: &[Line]) -> String {
             .get(times.len() / 2)
             .map(|median| format!(", median of the solved {median:.3} s"))
             .unwrap_or_default();
+        if run.rows.values().any(|row| row.settings.goal == "bounds") {
+            let tight = run.rows.values().filter(|row| Claims::of(&row.answer).is_tight()).count();
+            text += &format!("  {tight} tight: the lower bound meets the upper one\n");
+        }
         text += &format!("  total {:.1} s{median}\n", run.total_seconds());
     }
     let kinds = [

@@ -10,6 +10,9 @@ mod tactics;
 
 use super::{Engine, Progress, Workspace};
 use crate::infer::Reducer;
+use crate::infer::upper::limits_of_choices;
+use crate::proof::Keeps;
+use crate::proof::upper::{Finite, UpperClaim};
 use crate::proof::{Certificate, Claim, Component, Cover};
 use crate::smt::Solver;
 use agenda::{Agenda, Unranked};
@@ -62,7 +65,8 @@ impl<'a> RankingEngine<'a> {
     }
 
     fn begin(&self, solver: &mut Solver) -> Agenda {
-        let reducer = Reducer::new(Cover::new(self.workspace.program, &self.workspace.dropped), solver);
+        let reducer =
+            Reducer::new(Cover::new(self.workspace.program, &self.workspace.dropped, Keeps::InfiniteRuns), solver);
         let everywhere = reducer.locations_since(0);
         Agenda::new(reducer, &everywhere, SAFE, self.unranked.clone())
     }
@@ -83,11 +87,25 @@ impl<'a> RankingEngine<'a> {
             self.tell_open_rules(proof);
             return Progress::Done;
         } else {
-            let claim = Claim::Termination(proof.reducer.reductions());
-            self.workspace.findings.submit(Certificate::new(self.workspace.dropped.clone(), Vec::new(), claim).into());
+            self.submit(proof);
             return Progress::Done;
         }
         Progress::Working
+    }
+
+    fn submit(&self, proof: &Agenda) {
+        let Workspace { program, dropped, findings, aim, .. } = self.workspace;
+        let submit = |claim| findings.submit(Certificate::new(dropped.clone(), Vec::new(), claim).into());
+        if submit(Claim::Termination(proof.reducer.reductions()))
+            && aim.limits_choices
+            && findings.upper_bound().is_none()
+            && let Some(limits) = limits_of_choices(program)
+        {
+            submit(Claim::Bounds {
+                lower: None,
+                upper: UpperClaim::Finite(Finite { reductions: proof.reducer.reductions(), limits }),
+            });
+        }
     }
 
     /// Gives each running plan a turn. `None` once one has succeeded, or all have failed.

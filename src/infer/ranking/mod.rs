@@ -8,7 +8,7 @@ mod guesses;
 mod synthesis;
 
 pub use guesses::{Levels, candidates, guess};
-pub use synthesis::{relevant_guard, relevant_variables, synthesize};
+pub use synthesis::{Leeway, functions, relevant_variables, synthesize};
 
 use crate::arith::{Num, Poly};
 use crate::its::{Location, Rule};

@@ -24,21 +24,54 @@ struct Demands {
     if_kept: Formula,
 }
 
+/// What a search for a count allows and forbids beyond a ranking function.
+#[derive(Default)]
+pub struct Leeway {
+    /// Rules that may raise the function by a constant.
+    pub may_rise: BTreeSet<usize>,
+    /// Rules that it is of no use to remove.
+    pub uninteresting: BTreeSet<usize>,
+    /// Variables or their negations, which the function must not grow with at a location.
+    pub forbidden: Vec<(Location, Poly)>,
+}
+
 pub fn synthesize(rules: &[(usize, Rule)], phases: usize, solver: &mut Solver) -> Option<Ranking> {
+    complete(functions(rules, phases, &Leeway::default(), solver)?, rules, solver)
+}
+
+/// Terms for each location and phase, with integer coefficients, under which some rule can be removed.
+pub fn functions(
+    rules: &[(usize, Rule)],
+    phases: usize,
+    leeway: &Leeway,
+    solver: &mut Solver,
+) -> Option<Vec<(Location, Vec<Poly>)>> {
     let mut farkas = Farkas::default();
     let liveness = Liveness::new(rules.iter().map(|(_, rule)| rule));
     let relevant = relevant_variables(&rules.iter().map(|(_, rule)| rule).collect::<Vec<_>>());
     let mut templates: BTreeMap<Location, Vec<Poly>> = BTreeMap::new();
-    for location in rules.iter().map(|(_, rule)| rule.source).collect::<BTreeSet<_>>() {
+    for location in rules.iter().flat_map(|(_, rule)| [rule.source, rule.target]).collect::<BTreeSet<_>>() {
         let vars = || liveness.at(location).filter(|var| relevant.contains(var));
         templates.insert(location, (0..phases).map(|_| farkas.template(vars())).collect());
     }
     let mut demands = Vec::new();
-    for (_, rule) in rules {
+    for (id, rule) in rules {
         solver.charge(Work::Farkas, phases * rule.size());
         let rule = rule.with_guard(relevant_guard(rule, &relevant));
-        demands.push(demands_of(&rule, &templates[&rule.source], templates.get(&rule.target)?, &mut farkas)?);
+        let mut before = templates[&rule.source].clone();
+        if leeway.may_rise.contains(id) {
+            before[0] = &before[0] + &farkas.unknown();
+        }
+        let mut demand = demands_of(&rule, &before, &templates[&rule.target], &mut farkas)?;
+        if leeway.uninteresting.contains(id) {
+            demand.if_removed = Formula::constant(false);
+        }
+        demands.push(demand);
     }
+    let signs =
+        Formula::all(leeway.forbidden.iter().map(|(location, term)| not_growing(templates.get(location), term)));
+    let first = demands.first_mut()?;
+    first.always = first.always.and(&signs);
 
     let solution = match by_simplex(&demands, solver) {
         Sat::Yes(solution) => solution,
@@ -54,7 +87,16 @@ pub fn synthesize(rules: &[(usize, Rule)], phases: usize, solver: &mut Solver) -
     for term in functions.iter_mut().flat_map(|(_, terms)| terms) {
         *term = term.scale(&scale);
     }
-    complete(functions, rules, solver)
+    Some(functions)
+}
+
+/// That no phase grows with a variable or its negation.
+fn not_growing(phases: Option<&Vec<Poly>>, signed: &Poly) -> Formula {
+    let slope = |template: &Poly| {
+        let (monomial, sign) = signed.terms().first()?;
+        Some(template.by_powers_of(monomial.as_var()?)?.get(1)?.scale(sign))
+    };
+    Formula::all(phases.into_iter().flatten().filter_map(slope).map(|slope| Formula::non_negative(&-&slope)))
 }
 
 fn demands_of(rule: &Rule, before: &[Poly], after: &[Poly], farkas: &mut Farkas) -> Option<Demands> {
@@ -104,7 +146,7 @@ fn by_z3(demands: &[Demands], solver: &mut Solver) -> Option<Model> {
     solver.persisting(PERSISTENCE, |solver| solver.solve_rational(&constraints))
 }
 
-pub fn relevant_guard(rule: &Rule, relevant: &BTreeSet<Var>) -> Formula {
+fn relevant_guard(rule: &Rule, relevant: &BTreeSet<Var>) -> Formula {
     let is_relevant = |conjunct: &&Formula| conjunct.any_var(&mut |var| var.is_local() || relevant.contains(&var));
     Formula::all(rule.guard.conjuncts().iter().filter(is_relevant).cloned())
 }

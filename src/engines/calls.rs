@@ -1,0 +1,164 @@
+//! Lower bounds for rules with several targets, whose costs add up.
+//!
+//! The other engines follow one target. This one teaches them two more kinds of rule: one that goes on at a target and
+//! pays for a long run from another, and one for the tree that grows when two targets both come back while a measure
+//! lasts (Frohn, Naaf, Brockschmidt and Giesl, "Inferring Lower Runtime Bounds for Integer Programs").
+
+use super::{Engine, Progress, Workspace};
+use crate::arith::{Formula, Num, Poly, Var};
+use crate::derive::{Derived, Side, settle_locals};
+use crate::its::Location;
+use crate::proof::{Beside, Branching, Derivation};
+use crate::smt::{Assertions, Solver, Work};
+
+const MAX_PATHS: usize = 24;
+const MAX_PATH_LENGTH: usize = 3;
+const MAX_SIDE_RUNS: usize = 2;
+/// A model in which the measure is this large is past the base cases.
+const LARGE: i64 = 20;
+
+pub struct Calls<'a> {
+    workspace: &'a Workspace<'a>,
+    /// The positions of two targets of one rule.
+    pairs: Vec<[usize; 2]>,
+}
+
+impl Engine for Calls<'_> {
+    fn step(&mut self, solver: &mut Solver) -> Progress {
+        let Some(pair) = self.pairs.pop() else { return Progress::Done };
+        let Workspace { program, dropped, .. } = self.workspace;
+        if let [Some(call), Some(other_call)] = pair.map(|index| Derived::original(program, index, dropped))
+            && !call.guard.is_false()
+            && !other_call.guard.is_false()
+        {
+            self.add_side_runs(&call, &other_call, solver);
+            if pair[0] < pair[1] {
+                self.add_tree([call, other_call], solver);
+            }
+        }
+        Progress::Working
+    }
+}
+
+impl<'a> Calls<'a> {
+    pub fn new(workspace: &'a Workspace<'a>) -> Self {
+        let mut pairs = Vec::new();
+        for (index, transition) in workspace.program.transitions().enumerate() {
+            let others = transition.fork.clone().unwrap_or_default().filter(|&other| other != index);
+            pairs.extend(others.take(MAX_PATH_LENGTH).map(|other| [index, other]));
+        }
+        Calls { workspace, pairs }
+    }
+
+    /// Short paths from a location, on which loops may be accelerated.
+    fn paths_from(&self, location: Location, solver: &mut Solver) -> Vec<Derived> {
+        let mut paths = self.moves_from(location, solver);
+        let mut extended = 0;
+        for _ in 1..MAX_PATH_LENGTH {
+            for index in std::mem::replace(&mut extended, paths.len())..extended {
+                for next in self.moves_from(paths[index].target, solver) {
+                    solver.charge(Work::Rewrite, next.size());
+                    if paths.len() < MAX_PATHS
+                        && let Some(path) = paths[index].chain(&next)
+                        && solver.solve(&path.guard).model().is_some()
+                    {
+                        paths.push(path);
+                    }
+                }
+            }
+        }
+        paths
+    }
+
+    fn moves_from(&self, location: Location, solver: &mut Solver) -> Vec<Derived> {
+        let rules = self.workspace.network().from(location);
+        for rule in rules.iter().filter(|rule| rule.is_loop()) {
+            self.accelerate(rule, solver);
+        }
+        let learned = self.workspace.loops.learned_at(location);
+        learned.accelerations.iter().chain(rules).take(MAX_PATHS).cloned().collect()
+    }
+
+    fn accelerate(&self, rule: &Derived, solver: &mut Solver) {
+        if let Some(study) = self.workspace.study(rule, solver) {
+            self.workspace.accelerations(&study, solver);
+        }
+    }
+
+    fn add_side_runs(&self, call: &Derived, other_call: &Derived, solver: &mut Solver) {
+        let mut runs = self.paths_from(other_call.target, solver);
+        runs.retain(|run| run.cost.as_constant().is_none());
+        runs.sort_by_key(|run| (std::cmp::Reverse(run.cost.degree()), run.size()));
+        for run in runs.into_iter().take(MAX_SIDE_RUNS) {
+            let beside = Beside { call: call.clone(), other_call: other_call.clone(), run };
+            let Some(rule) = Derived::new(Derivation::Beside(beside)) else { continue };
+            self.workspace.loops.learn_acceleration(&rule);
+            if rule.is_loop() {
+                self.accelerate(&rule, solver);
+            }
+        }
+    }
+
+    fn add_tree(&self, calls: [Derived; 2], solver: &mut Solver) {
+        let [first, second] = calls.each_ref().map(|call| self.ways_back(call, solver));
+        for first_back in &first {
+            for second_back in &second {
+                if let Some(tree) = tree(&calls, [first_back.clone(), second_back.clone()], solver) {
+                    return self.workspace.loops.learn_acceleration(&tree);
+                }
+            }
+        }
+    }
+
+    fn ways_back(&self, call: &Derived, solver: &mut Solver) -> Vec<Option<Derived>> {
+        if call.is_loop() {
+            return vec![None];
+        }
+        let paths = self.paths_from(call.target, solver).into_iter();
+        paths
+            .filter(|path| path.target == call.source && path.loop_depth() == 0)
+            .take(MAX_PATH_LENGTH)
+            .map(Some)
+            .collect()
+    }
+}
+
+/// Tries each atom of the guards as the measure. The set is what stays true of the others, or of their distance to it.
+fn tree(calls: &[Derived; 2], returns: [Option<Derived>; 2], solver: &mut Solver) -> Option<Derived> {
+    let rounds =
+        Branching::<Derived>::rounds(calls.each_ref().map(|call| &**call), returns.each_ref().map(Option::as_deref))?;
+    let guard = rounds[0].guard.and(&rounds[1].guard);
+    let roomy = Formula::all(guard.inequalities().map(|atom| Formula::ge(&atom.slack(), &Poly::int(LARGE))));
+    let model = solver.solve(&guard.and(&roomy)).model().or_else(|| solver.solve(&guard).model())?;
+    let terms = settle_locals(&guard, (0..rounds[1].locals).rev(), Side::Upper, model.clone())?;
+    let guard = guard.implicant(&model)?.after(&terms)?;
+    let settled = [rounds[0].instantiate(&terms)?, rounds[1].instantiate(&terms)?];
+
+    for measure in
+        guard.inequalities().map(|atom| atom.slack().plus(1)).filter(|term| !term.any_var(&mut Var::is_local))
+    {
+        let mut candidates = guard.clauses();
+        candidates.extend(guard.inequalities().map(|atom| Formula::ge(&atom.slack().plus(1), &measure)));
+        let premise = loop {
+            let premise = Formula::all(candidates.clone()).and(&Formula::positive(&measure));
+            let count = candidates.len();
+            candidates.retain(|c| {
+                settled.iter().all(|round| c.after(&round.update).is_some_and(|next| solver.implies(&premise, &next)))
+            });
+            if candidates.len() == count {
+                break premise;
+            }
+        };
+        let mut fall = |round: &crate::its::Rule| {
+            solver.upper_bound(&mut Assertions::of(&premise), &(&measure - &round.update.apply(&measure)?))
+        };
+        let (Some(first), Some(second)) = (fall(&settled[0]), fall(&settled[1])) else { continue };
+        let (states, step) = (Formula::all(candidates), first.max(second).max(Num::ONE));
+        let tree =
+            Branching { calls: calls.clone(), returns: returns.clone(), terms: terms.clone(), states, measure, step };
+        if !premise.is_false() && solver.implies(&premise, &tree.demand(&rounds)?) {
+            return Derived::new(Derivation::Branching(tree));
+        }
+    }
+    None
+}

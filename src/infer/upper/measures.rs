@@ -1,0 +1,306 @@
+//! Looks for a measure that counts some rules of a cycle.
+//!
+//! A potential on the cycle alone is a ranking function that is lifted by the sizes at its entries, as in KoAT. On the
+//! whole component around the cycle it is amortised, as in Sinn, Zuleger and Veith, "Complexity and Resource Bound
+//! Analysis of Imperative Programs Using Difference Constraints". Where no potential helps, multiphase functions and
+//! closed forms are tried.
+
+use super::books::Books;
+use crate::arith::{Formula, Num, Poly, Var};
+use crate::derive::{project, with_equations_applied, without_redundancy};
+use crate::infer::ranking::{self, Leeway, Levels};
+use crate::infer::shadows;
+use crate::its::{Location, Rule};
+use crate::proof::upper::{Count, Growth, Measure, Order, Place};
+use crate::proof::{Component, CoverRule, Shadow};
+use crate::smt::{Assertions, Solver, Work};
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+const MAX_GUESSES: usize = 10;
+const MAX_PHASES: usize = 5;
+const MAX_SHADOWS: usize = 3;
+const MAX_AMORTISED_RULES: usize = 120;
+const PERSISTENCE: u32 = 8;
+
+/// The search for the best count of some of a cycle's rules.
+pub struct Search<'a> {
+    pub books: &'a mut Books,
+    pub solver: &'a mut Solver,
+    /// The component that the cycle lies in.
+    pub component: &'a Component,
+    pub cycle: &'a Component,
+    /// The rules of the cycle that need a count, or a better one.
+    pub open: &'a BTreeSet<usize>,
+    /// A count of this order ends the search.
+    pub good_enough: Order,
+    pub best: Option<(Growth, Count)>,
+}
+
+impl Search<'_> {
+    pub fn run(&mut self) {
+        let methods: [fn(&mut Self); 5] =
+            [Self::guess, Self::synthesize, Self::amortise, Self::by_phases, Self::by_closed_form];
+        for method in methods {
+            if !self.is_done() {
+                method(self);
+            }
+        }
+    }
+
+    fn is_done(&self) -> bool {
+        self.solver.is_late() || self.best.as_ref().is_some_and(|(bound, _)| bound.order() <= self.good_enough)
+    }
+
+    fn open_rules(&self) -> Vec<(usize, Rule)> {
+        self.open.iter().map(|&id| (id, self.books.rule(id))).collect()
+    }
+
+    fn lean(&mut self, rules: Vec<(usize, Rule)>) -> Vec<(usize, Rule)> {
+        let mut lean =
+            |rule: &Rule| rule.with_guard(without_redundancy(&with_equations_applied(&rule.guard), self.solver));
+        rules.iter().map(|(id, rule)| (*id, lean(rule))).collect()
+    }
+
+    /// Each atom of a guard as a potential, on the cycle and on the whole component.
+    fn guess(&mut self) {
+        let rules: Vec<Rule> = self.open_rules().into_iter().map(|(_, rule)| rule).collect();
+        let projected: Vec<Rule> =
+            rules.iter().map(|rule| rule.with_guard(project(&rule.guard, &Var::is_local))).collect();
+        for term in ranking::candidates(&projected.iter().collect::<Vec<_>>()).iter().take(MAX_GUESSES) {
+            let Some(levels) = Levels::of(term, &rules.iter().collect::<Vec<_>>(), self.solver) else { continue };
+            let mut terms = levels.functions(term);
+            self.try_potential(terms.clone());
+            if self.component.len() > self.cycle.len()
+                && !self.is_done()
+                && let Some(any) = terms.values().max_by_key(|t| t.constant_part()).cloned()
+            {
+                for &location in self.component {
+                    terms.entry(location).or_insert(any.clone());
+                }
+                self.try_potential(terms);
+            }
+            if self.is_done() {
+                return;
+            }
+        }
+    }
+
+    fn synthesize(&mut self) {
+        let rules = self.lean(self.open_rules());
+        self.synthesize_for(&rules, 1, Leeway::default());
+    }
+
+    /// A potential for the whole component. The more often a rule is taken, the less it may do to it.
+    fn amortise(&mut self) {
+        let all: Vec<(usize, Rule)> =
+            self.books.cover().open_rules(self.component).into_iter().map(|(id, r)| (id, r.clone())).collect();
+        if all.len() == self.open.len() || all.len() > MAX_AMORTISED_RULES {
+            return;
+        }
+        let all = self.lean(all);
+        let degree_of = |books: &Books, id: usize| books.ledger.tally(id).map(|tally| tally.bound.order().rounded_up());
+        let others: BTreeSet<usize> = all.iter().map(|(id, _)| *id).filter(|id| !self.open.contains(id)).collect();
+        let highest = others.iter().filter_map(|&id| degree_of(self.books, id)).max().unwrap_or(0);
+        for degree in 1..=highest + 1 {
+            if self.is_done() || self.best.as_ref().is_some_and(|(bound, _)| bound.order().rounded_up() <= degree) {
+                return;
+            }
+            let is_free =
+                |id: &usize| others.contains(id) && degree_of(self.books, *id).is_some_and(|own| own < degree);
+            let rules: Vec<_> = all.iter().filter(|(id, _)| !is_free(id)).cloned().collect();
+            let may_rise = others.iter().copied().filter(|&id| degree_of(self.books, id) == Some(degree)).collect();
+            if rules.len() > self.open.len() {
+                self.synthesize_for(
+                    &rules,
+                    1,
+                    Leeway { may_rise, uninteresting: others.clone(), forbidden: Vec::new() },
+                );
+            }
+        }
+    }
+
+    fn by_phases(&mut self) {
+        let rules = self.lean(self.open_rules());
+        let most = if rules.len() <= 2 { MAX_PHASES } else { 3 };
+        for phases in 2..=most {
+            if self.is_done() || self.synthesize_for(&rules, phases, Leeway::default()) {
+                return;
+            }
+        }
+    }
+
+    /// Tries any function, and then functions that avoid what is large on entry. Returns whether there is one at all.
+    fn synthesize_for(&mut self, rules: &[(usize, Rule)], phases: usize, mut leeway: Leeway) -> bool {
+        let mut exists = false;
+        for allowed in [None, Some(usize::MAX), Some(1), Some(0)] {
+            if let Some(allowed) = allowed {
+                let forbidden = self.large_on_entry(rules, allowed);
+                if forbidden.len() == leeway.forbidden.len() {
+                    continue;
+                }
+                leeway.forbidden = forbidden;
+            }
+            let Some(functions) = ranking::functions(rules, phases, &leeway, self.solver) else { break };
+            exists = true;
+            if phases == 1 {
+                self.try_potential(
+                    functions.into_iter().map(|(location, terms)| (location, terms[0].clone())).collect(),
+                );
+            } else {
+                self.offer(Measure::Phases(functions));
+            }
+            if self.is_done() {
+                break;
+            }
+        }
+        exists
+    }
+
+    /// The variables and negations whose size has a higher degree than allowed, or none, where the rules are entered.
+    fn large_on_entry(&mut self, rules: &[(usize, Rule)], allowed: usize) -> Vec<(Location, Poly)> {
+        let vars = ranking::relevant_variables(&rules.iter().map(|(_, rule)| rule).collect::<Vec<_>>());
+        let region: Component = rules.iter().map(|(_, rule)| rule.source).collect();
+        let mut large = BTreeSet::new();
+        for (id, r) in self.arriving(&region).into_iter().filter(|(id, _)| rules.iter().all(|(own, _)| own != id)) {
+            for signed in vars.iter().filter(|var| var.is_state()).flat_map(|&var| [var.into(), -&Poly::from(var)]) {
+                let size = r
+                    .rule
+                    .update
+                    .apply(&signed)
+                    .and_then(|after| self.books.size(Place::During(id), &after, self.solver));
+                if size.is_none_or(|size| size.order().rounded_up() > allowed) {
+                    large.insert((r.rule.target, signed));
+                }
+            }
+        }
+        Vec::from_iter(large)
+    }
+
+    fn by_closed_form(&mut self) {
+        for (_, rule) in self.open_rules().iter().filter(|(_, rule)| !rule.update.is_empty()).take(MAX_SHADOWS) {
+            let Some(shadow) = self.solver.persisting(PERSISTENCE, |solver| smallest_shadow(rule, solver)) else {
+                continue;
+            };
+            self.offer(Measure::Shadow { region: self.cycle.clone(), shadow });
+        }
+    }
+
+    /// The terms are first shifted, so that they are just positive wherever the guard of an open rule bounds them.
+    fn try_potential(&mut self, mut terms: BTreeMap<Location, Poly>) {
+        let mut shift = None;
+        for (_, rule) in self.open_rules() {
+            if let Some(term) = terms.get(&rule.source) {
+                shift = shift.max(self.solver.upper_bound(&mut Assertions::of(&rule.guard), &-term));
+            }
+        }
+        let Some(shift) = shift else { return };
+        for term in terms.values_mut() {
+            *term = &*term + &Poly::from(&shift + &Num::ONE);
+        }
+        self.offer(Measure::Potential(terms));
+    }
+
+    fn arriving(&self, region: &Component) -> Vec<(usize, Arc<CoverRule>)> {
+        region
+            .iter()
+            .flat_map(|&location| self.books.cover().incoming(location))
+            .map(|(id, r)| (id, r.clone()))
+            .collect()
+    }
+
+    fn meets(&mut self, count: &Count, id: usize, r: &CoverRule, is_counted: bool) -> bool {
+        self.solver.charge(Work::Substitute, r.rule.size());
+        count
+            .demand(self.books.cover(), id, r, is_counted)
+            .is_some_and(|demand| self.solver.implies(&r.rule.guard, &demand))
+    }
+
+    /// Works out what each rule does to a measure, and keeps the result if it is the best count so far.
+    fn offer(&mut self, measure: Measure) {
+        let region = measure.region();
+        let mut count = Count { measure, counted: Vec::new(), resets: BTreeSet::new(), increments: BTreeMap::new() };
+        let (inside, entering): (Vec<_>, Vec<_>) =
+            self.arriving(&region).into_iter().partition(|(_, r)| region.contains(&r.rule.source));
+        count.resets.extend(entering.iter().map(|(id, _)| *id));
+        let mut uncounted = Vec::new();
+        for (id, r) in inside {
+            let siblings = self.books.cover().siblings(&r).concat();
+            if !matches!(count.measure, Measure::Potential(_))
+                && siblings.iter().any(|(_, other)| region.contains(&other.target))
+            {
+                return;
+            }
+            let is_first_target = siblings.iter().all(|(other, _)| !count.counted.contains(other));
+            let is_wanted = self.open.contains(&id) || matches!(count.measure, Measure::Shadow { .. });
+            if is_wanted && is_first_target && self.meets(&count, id, &r, true) {
+                count.counted.push(id);
+            } else {
+                uncounted.push((id, r));
+            }
+        }
+        if !count.counted.iter().any(|id| self.open.contains(id)) {
+            return;
+        }
+        for (id, r) in uncounted {
+            if !self.meets(&count, id, &r, false) && !self.pay_for(&mut count, id, &r) {
+                return;
+            }
+        }
+        for id in count.resets.clone() {
+            if self.supply(&count.measure, id).is_none() {
+                return;
+            }
+        }
+        if let Some(bound) = count.bound(&self.books.ledger) {
+            let key = |bound: &Growth, count: &Count| {
+                (bound.order(), std::cmp::Reverse(count.counted.len()), bound.quality())
+            };
+            if self.best.as_ref().is_none_or(|(old, other)| key(&bound, &count) < key(old, other)) {
+                self.best = Some((bound, count));
+            }
+        }
+    }
+
+    fn supply(&mut self, measure: &Measure, id: usize) -> Option<Growth> {
+        measure.supply(id, &self.books.rule(id), &mut |place, term| self.books.size(place, term, self.solver))
+    }
+
+    /// Makes a rule that raises the measure an increment or a reset, whichever is smaller. False if it can be neither.
+    fn pay_for(&mut self, count: &mut Count, id: usize, r: &CoverRule) -> bool {
+        let mut increment = None;
+        if let Measure::Potential(terms) = &count.measure
+            && r.fork.is_none()
+            && self.books.ledger.tally(id).is_some()
+            && let Some(after) = r.rule.update.apply(&terms[&r.rule.target])
+        {
+            let change = &after - &terms[&r.rule.source];
+            increment = self.books.size(Place::During(id), &change, self.solver).map(|size| (size.order(), change));
+        }
+        let is_cheap = increment.as_ref().is_some_and(|(order, _)| *order == Order::CONSTANT);
+        let supply = if is_cheap { None } else { self.supply(&count.measure, id) };
+        match (increment, supply) {
+            (Some((order, change)), supply) if supply.as_ref().is_none_or(|supply| order < supply.order()) => {
+                count.increments.insert(id, change);
+                true
+            }
+            (_, supply) => supply.is_some() && count.resets.insert(id),
+        }
+    }
+}
+
+/// A shadow of the rule that ends, with as few conjuncts as that needs, since each may raise the count.
+fn smallest_shadow(rule: &Rule, solver: &mut Solver) -> Option<Shadow> {
+    let mut guard = shadows::common_guard(&[rule]);
+    let mut shadow = shadows::ending_shadow(&guard, rule, solver)?;
+    let mut conjuncts = guard.conjuncts().to_vec();
+    conjuncts.sort_by_key(|conjunct| std::cmp::Reverse(conjunct.size()));
+    for conjunct in conjuncts.iter().take(MAX_GUESSES) {
+        let weaker = Formula::all(guard.conjuncts().iter().filter(|other| *other != conjunct).cloned());
+        if let Some(smaller) = shadows::ending_shadow(&weaker, rule, solver) {
+            guard = weaker;
+            shadow = smaller;
+        }
+    }
+    Some(shadow)
+}
