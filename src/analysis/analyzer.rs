@@ -112,7 +112,7 @@ impl Analyzer {
     fn search(&self, program: &Program, deadline: &Deadline, board: &Board) {
         if let Some(strategy) = self.goal.strategy() {
             let referee = Referee::new(program, strategy, deadline, board);
-            let mut team = strategy.team();
+            let mut team = strategy.team(program);
             if let Some(allowed) = &self.engines {
                 team.retain(|member| allowed.contains(&member.kind));
             }

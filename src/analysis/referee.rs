@@ -49,8 +49,8 @@ impl Findings for Referee<'_> {
                 self.post(finding);
                 true
             }
-            Err(rejection) if rejection.is_undecided() => {
-                tracing::info!("the checker gave up on a certificate: {rejection}");
+            Err(rejection) if rejection.is_undecided() || finding.is_guess => {
+                tracing::info!("the checker did not confirm a certificate: {rejection}");
                 false
             }
             Err(rejection) => {

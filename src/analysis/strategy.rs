@@ -2,6 +2,7 @@
 
 use super::StopReason;
 use crate::engines::{Aim, Engine, EngineKind, Finding, Workspace};
+use crate::its::Program;
 use std::sync::Arc;
 
 pub trait Strategy: Sync {
@@ -9,7 +10,7 @@ pub trait Strategy: Sync {
     fn aim(&self) -> Aim;
 
     /// The engines, in the order in which they are dealt out to the threads.
-    fn team(&self) -> Vec<Member>;
+    fn team(&self, program: &Program) -> Vec<Member>;
 
     /// Adds a checked finding to those that are kept, if it improves on them. Returns a reason if that ends the search.
     fn merge(&self, kept: &mut Vec<Arc<Finding>>, new: Finding) -> Option<StopReason>;

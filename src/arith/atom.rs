@@ -1,6 +1,6 @@
 //! Comparisons in a normal form, tightened over the integers.
 
-use super::{FunctionKind, Num, Poly};
+use super::{FunctionKind, Num, Poly, Var};
 use std::cmp::Ordering;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -97,6 +97,15 @@ impl Atom {
 
     pub fn is_inequality(&self) -> bool {
         matches!(self.relation, Relation::Ge | Relation::Le)
+    }
+
+    /// For `v > 0` and `v <= 0`, as a Boolean is tested: the variable, and whether it is to be positive.
+    pub fn as_sign_test(&self) -> Option<(Var, bool)> {
+        match self.relation {
+            Relation::Ge if self.bound.is_one() => Some((self.term.as_var()?, true)),
+            Relation::Le if self.bound.is_zero() => Some((self.term.as_var()?, false)),
+            _ => None,
+        }
     }
 
     /// The equation of the term and the bound.

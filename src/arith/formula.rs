@@ -5,6 +5,9 @@ use super::{Atom, Model, Num, Poly, Relation, Subst, Var};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+/// A formula with more disjunctions than this is wide.
+const MAX_NARROW_CHOICES: usize = 20;
+
 /// The parts of a junction are sorted, atoms first, and none is a junction of the same kind.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Shape {
@@ -201,6 +204,28 @@ impl Formula {
         let mut size = 0;
         self.for_each_atom(&mut |atom| size += atom.term.size());
         size
+    }
+
+    /// Whether it has too many cases to list, and is better left whole and to a SAT solver.
+    pub fn is_wide(&self) -> bool {
+        self.choices() > MAX_NARROW_CHOICES
+    }
+
+    fn choices(&self) -> usize {
+        match self.shape() {
+            Shape::Atom(_) => 0,
+            Shape::And(parts) => parts.iter().map(Formula::choices).sum(),
+            Shape::Or(parts) => 1 + parts.iter().map(Formula::choices).sum::<usize>(),
+        }
+    }
+
+    /// Adds the variables of which more than the sign is read.
+    pub fn collect_numbers(&self, numbers: &mut BTreeSet<Var>) {
+        self.for_each_atom(&mut |atom| {
+            if atom.as_sign_test().is_none() {
+                atom.term.collect_vars(numbers);
+            }
+        });
     }
 
     pub fn depth(&self) -> usize {

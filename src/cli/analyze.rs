@@ -1,6 +1,6 @@
 //! The main command: analyze one program.
 
-use super::args::{AnalyzeArgs, GoalName, Output};
+use super::args::{AnalyzeArgs, Output};
 use super::process::{self, Failure, Status, Watchdog};
 use indicatif::ProgressBar;
 use its_analyze::{Analysis, Analyzer, Goal, Outcome};
@@ -13,8 +13,8 @@ const READING_GRACE: Duration = Duration::from_millis(300);
 
 pub fn run(args: &AnalyzeArgs, started: Instant) -> Result<Status, Failure> {
     let path = args.program.as_deref().ok_or_else(|| Failure::new("expected a program"))?;
-    if args.output == Output::Smt2 && args.goal != GoalName::Accelerate {
-        return Err(Failure::new("--output smt2 needs --goal accelerate"));
+    if let Some(goal) = args.goal {
+        check_output(goal.into(), args.output)?;
     }
     if let Some(target) = args
         .certificate
@@ -37,12 +37,18 @@ pub fn run(args: &AnalyzeArgs, started: Instant) -> Result<Status, Failure> {
     let program = process::read_program(path, args.input.reader(), args.input.format)?;
     drop(watchdog);
 
-    let mut analyzer = Analyzer::new(args.goal.into()).timeout(args.timeout.saturating_sub(started.elapsed()));
+    let goal = args.goal.map_or(Goal::usual_for(&program), Goal::from);
+    check_output(goal, args.output)?;
+    if goal == Goal::Safety && program.error_locations().next().is_none() {
+        return Err(Failure::at(path, "this format has no error locations: name them with --error LOCATION"));
+    }
+
+    let mut analyzer = Analyzer::new(goal).timeout(args.timeout.saturating_sub(started.elapsed()));
     analyzer = analyzer.techniques(args.techniques.unwrap_or_default());
     if let Some(jobs) = args.jobs {
         analyzer = analyzer.jobs(jobs.get());
     }
-    if args.engines.is_some() && args.goal == GoalName::Accelerate {
+    if args.engines.is_some() && goal == Goal::Accelerate {
         process::warn("note: --engines has no effect with --goal accelerate, whose methods --techniques limits");
     }
     if let Some(engines) = &args.engines {
@@ -70,16 +76,24 @@ pub fn run(args: &AnalyzeArgs, started: Instant) -> Result<Status, Failure> {
     Ok(Status::Success)
 }
 
+fn check_output(goal: Goal, output: Output) -> Result<(), Failure> {
+    if output == Output::Smt2 && !matches!(goal, Goal::Accelerate | Goal::Safety) {
+        return Err(Failure::new("--output smt2 needs --goal accelerate or --goal safety"));
+    }
+    Ok(())
+}
+
 /// What to print if the time runs out before the program has been read.
 fn unread_answer(args: &AnalyzeArgs) -> String {
-    let answer = if args.goal == GoalName::Accelerate { "FAIL" } else { "MAYBE" };
+    let goal = args.goal.map_or(Goal::Termination, Goal::from);
+    let answer = if goal == Goal::Accelerate { "FAIL" } else { "MAYBE" };
     match args.output {
         Output::Text => format!("{answer}\n\nThe time limit ran out while the program was being read.\n"),
-        Output::Smt2 => format!("; {answer}\n"),
+        Output::Smt2 if goal == Goal::Accelerate => format!("; {answer}\n"),
+        Output::Smt2 => "unknown\n".into(),
         Output::Json => {
-            let goal = Goal::from(args.goal).name();
-            let mut json = serde_json::json!({ "answer": answer, "goal": goal, "stopped": "time-limit", "proof": null, "resisted": [] });
-            if args.goal == GoalName::Bounds {
+            let mut json = serde_json::json!({ "answer": answer, "goal": goal.name(), "stopped": "time-limit", "proof": null, "resisted": [] });
+            if goal == Goal::Bounds {
                 json["cost_at_most"] = serde_json::Value::Null;
             }
             format!("{json:#}\n")

@@ -32,7 +32,7 @@ pub struct Cli {
 pub enum Command {
     /// Validate a certificate against a program
     Check(CheckArgs),
-    /// Write a program as KoAT, ARI or DOT
+    /// Write a program as KoAT, ARI, Horn clauses or DOT
     Convert(ConvertArgs),
     /// Analyze many files, each in a process of its own
     Sweep(SweepArgs),
@@ -49,9 +49,9 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct AnalyzeArgs {
-    /// What to find out
-    #[arg(long, value_enum, default_value_t = GoalName::Termination)]
-    pub goal: GoalName,
+    /// What to find out [default: safety for Horn clauses, and otherwise termination]
+    #[arg(long, value_enum)]
+    pub goal: Option<GoalName>,
     /// Wall time for the whole process; the best checked answer is printed when it runs out
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
     pub timeout: Duration,
@@ -60,7 +60,7 @@ pub struct AnalyzeArgs {
     pub jobs: Option<NonZeroUsize>,
     #[command(flatten)]
     pub input: InputArgs,
-    /// The output format; smt2 is for --goal accelerate
+    /// The output format; smt2 is for --goal accelerate and --goal safety
     #[arg(long, value_enum, default_value_t = Output::Text)]
     pub output: Output,
     /// Store the certificate here, unless the answer is MAYBE
@@ -88,6 +88,9 @@ pub struct InputArgs {
     /// The start location [default: the file's own]
     #[arg(long, value_name = "NAME")]
     pub start: Option<String>,
+    /// An error location, in a format that has none of its own; may be repeated
+    #[arg(long, value_name = "LOCATION", action = ArgAction::Append)]
+    pub error: Vec<String>,
 }
 
 impl InputArgs {
@@ -95,6 +98,9 @@ impl InputArgs {
         let mut reader = Reader::new();
         if let Some(start) = &self.start {
             reader = reader.start(start);
+        }
+        for error in &self.error {
+            reader = reader.error(error);
         }
         reader
     }
@@ -235,8 +241,8 @@ macro_rules! choices {
 }
 
 choices! {
-    GoalName for Goal { Nonterm, Termination, Complexity, Bounds, Accelerate }
-    FormatName for Format { Koat, Smt2, Ari }
-    TargetName for Target { Koat, Ari, Dot }
-    EngineName for EngineKind { Learning, Chaining, Runs, Sets, Ranking, Counting, Calls }
+    GoalName for Goal { Nonterm, Termination, Complexity, Bounds, Safety, Accelerate }
+    FormatName for Format { Koat, Smt2, Ari, Horn }
+    TargetName for Target { Koat, Ari, Horn, Dot }
+    EngineName for EngineKind { Learning, Chaining, Runs, Sets, Ranking, Counting, Calls, Invariants, Bmc, Pdr }
 }

@@ -59,5 +59,7 @@ fn prepare(folder: &Path) -> std::io::Result<()> {
 
 /// The answer holds only for these, so they are shown with it.
 fn recorded_options(certificate: &Certificate) -> String {
-    certificate.start().map(|start| format!("Start: {}\n", start.escape_debug())).unwrap_or_default()
+    let start = certificate.start().map(|start| format!("Start: {}\n", start.escape_debug()));
+    let errors = certificate.errors().iter().map(|error| format!("Error: {}\n", error.escape_debug()));
+    start.into_iter().chain(errors).collect()
 }

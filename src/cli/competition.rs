@@ -36,7 +36,7 @@ pub fn run(started: Instant) -> Result<Status, Failure> {
     // The competition's clock includes starting the container, and an answer after the limit is lost.
     let margin = (entry.timeout / 10).clamp(Duration::from_millis(500), Duration::from_secs(3)).min(entry.timeout / 2);
     let args = AnalyzeArgs {
-        goal: if entry.category == "Complexity_ITS" { GoalName::Bounds } else { GoalName::Termination },
+        goal: Some(if entry.category.contains("Complexity") { GoalName::Bounds } else { GoalName::Termination }),
         timeout: entry.timeout - margin,
         jobs: None,
         input: Default::default(),

@@ -15,6 +15,6 @@ pub use contraction::{Contractible, contract};
 pub use derived::{Derived, Export};
 pub use farkas::Farkas;
 pub use network::{Network, Relevance};
-pub use projection::{postcondition, project, with_equations_applied, without_redundancy};
+pub use projection::{postcondition, project, solve_for_variables, with_equations_applied, without_redundancy};
 pub use slice::irrelevant_variables;
 pub use tidy::{chain_all, restrict, restriction, tidy};

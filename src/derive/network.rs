@@ -19,6 +19,8 @@ const MAX_CONTRACTED_SIZE: usize = 400;
 pub struct Relevance {
     /// Whether loops keep their heads and calls their ends, so that their costs can be added up from the inside out.
     pub keeps_loop_heads: bool,
+    /// Whether the ways to the error locations matter, and not those to cycles and costs.
+    pub ends_at_errors: bool,
 }
 
 pub struct Network {
@@ -34,11 +36,13 @@ impl Network {
     pub fn new(program: &Program, dropped: &BTreeSet<Var>, relevance: Relevance, deadline: &Deadline) -> Network {
         let start = program.start();
         let originals = (0..program.rule_count()).filter_map(|index| Derived::original(program, index, dropped));
-        let originals = pruned(originals.collect(), start);
+        let errors = relevance.ends_at_errors.then_some(&program.errors);
+        let originals = pruned(originals.collect(), start, errors);
         let liveness = Liveness::new(originals.iter().map(|rule| &**rule));
-        let cases = pruned(split_into_cases(&originals, &liveness, deadline), start);
+        let cases = pruned(split_into_cases(&originals, &liveness, deadline), start, errors);
 
         let mut kept = BTreeSet::from([start]);
+        kept.extend(errors.into_iter().flatten());
         if relevance.keeps_loop_heads {
             kept.extend(loop_heads(&cases, start));
             let forks = program.transitions().filter(|transition| transition.fork.is_some());
@@ -48,7 +52,7 @@ impl Network {
         contract(&mut contraction);
 
         let mut outgoing: BTreeMap<Location, Vec<Derived>> = BTreeMap::new();
-        for rule in pruned(contraction.rules, start) {
+        for rule in pruned(contraction.rules, start, errors) {
             outgoing.entry(rule.source).or_default().push(rule);
         }
         let graph = graph_of(outgoing.values().flatten());
@@ -114,6 +118,10 @@ fn has_varying_cost(rule: &Derived) -> bool {
 fn split_into_cases(rules: &[Derived], liveness: &Liveness, deadline: &Deadline) -> Vec<Derived> {
     let mut cases = Vec::new();
     for rule in rules.iter().take_while(|_| !deadline.has_passed()) {
+        if rule.guard.is_wide() {
+            cases.push(rule.clone());
+            continue;
+        }
         for guard in rule.guard.cases(MAX_CASES) {
             if let Some(case) = restrict(rule, &Subst::default(), guard)
                 && let Some(case) = tidy_for(liveness, &case)
@@ -133,15 +141,19 @@ fn loop_heads(rules: &[Derived], start: Location) -> Vec<Location> {
     back_edges.map(|rule| rule.target).collect()
 }
 
-/// The rules that lie on a way from the start to a cycle or to a varying cost.
-fn pruned(mut rules: Vec<Derived>, start: Location) -> Vec<Derived> {
+/// The rules that lie on a way from the start to one of the errors, or without those to a cycle or a varying cost.
+fn pruned(mut rules: Vec<Derived>, start: Location, errors: Option<&BTreeSet<Location>>) -> Vec<Derived> {
     rules.retain(|rule| !rule.guard.is_false());
     let graph = graph_of(&rules);
     let reached = graph.reachable_from([start]);
-    let mut ends: Vec<Location> = graph.cyclic_components().into_iter().flatten().collect();
-    ends.extend(rules.iter().filter(|rule| has_varying_cost(rule)).map(|rule| rule.source));
+    let is_dear = |rule: &Derived| errors.is_none() && has_varying_cost(rule);
+    let mut ends: Vec<Location> = match errors {
+        Some(errors) => errors.iter().copied().collect(),
+        None => graph.cyclic_components().into_iter().flatten().collect(),
+    };
+    ends.extend(rules.iter().filter(|rule| is_dear(rule)).map(|rule| rule.source));
     let useful = graph.leading_to(ends);
-    rules.retain(|rule| reached.contains(&rule.source) && (useful.contains(&rule.target) || has_varying_cost(rule)));
+    rules.retain(|rule| reached.contains(&rule.source) && (useful.contains(&rule.target) || is_dear(rule)));
     rules
 }
 
@@ -160,6 +172,9 @@ impl Contraction<'_> {
         let mut chains = Vec::new();
         for first in incoming {
             for second in outgoing {
+                if first.guard.is_wide() || second.guard.is_wide() {
+                    return None;
+                }
                 let chain = tidy_for(self.liveness, &first.chain(second)?)?;
                 if chain.size() > MAX_CONTRACTED_SIZE || has_varying_cost(first) {
                     return None;

@@ -72,7 +72,14 @@ pub fn with_equations_applied(formula: &Formula) -> Formula {
     // A congruence stays as it is: the simplex could not derive it again from a value.
     let has_function = |conjunct: &Formula| conjunct.any_atom(&mut |atom| atom.term().functions().next().is_some());
     let (kept, rest): (Vec<_>, Vec<_>) = formula.conjuncts().iter().cloned().partition(has_function);
-    let mut rest = Formula::all(rest);
+    let (rest, definitions) = solve_for_variables(&Formula::all(rest));
+    let equations = definitions.iter().map(|(var, term)| Formula::equal(&var.into(), term));
+    rest.and(&Formula::all(equations.chain(kept)))
+}
+
+/// What is left of a formula once its linear equations are solved, and the terms that they give to variables.
+pub fn solve_for_variables(formula: &Formula) -> (Formula, Subst) {
+    let mut rest = formula.clone();
     let mut definitions = Subst::default();
     while let Some((var, term)) = shortest_definition(&rest)
         && let Some(simpler) = rest.replace(var, &term)
@@ -81,8 +88,7 @@ pub fn with_equations_applied(formula: &Formula) -> Formula {
         rest = simpler;
         definitions = more;
     }
-    let equations = definitions.iter().map(|(var, term)| Formula::equal(&var.into(), term));
-    rest.and(&Formula::all(equations.chain(kept)))
+    (rest, definitions)
 }
 
 /// A variable, and the term that a linear equation gives it.

@@ -15,6 +15,11 @@ pub struct Aim {
 }
 
 impl Aim {
+    /// Whether runs into the error locations are wanted, and no infinite ones.
+    pub fn seeks_errors(&self) -> bool {
+        self.relevance.ends_at_errors
+    }
+
     /// Whether a part of the program is still of interest once it is known to end.
     pub fn values_finite_runs(&self) -> bool {
         self.prices_paths

@@ -4,6 +4,7 @@
 //! are accelerated in parallel. Each way in is then chained with each way to stay and each way out, so that outer
 //! loops become self-loops in turn. Ways to finish, such as a recurrent set, are handed back towards the start.
 
+use super::witness::Stem;
 use super::{Engine, Progress, Workspace};
 use crate::arith::Model;
 use crate::derive::Derived;
@@ -24,7 +25,7 @@ const MAX_RULE_SIZE: usize = 600;
 /// `None` is the empty path.
 type Path = Option<Derived>;
 
-/// A way to finish: into a recurrent set, or else just after a rule whose cost varies.
+/// A way to finish: into a recurrent set, or else into an error or just after a rule whose cost varies.
 #[derive(Clone)]
 struct Ending {
     path: Path,
@@ -136,7 +137,7 @@ impl<'a> Chaining<'a> {
         for cycle in self.workspace.loops.learned_at(location).recurrent.iter().take(MAX_ENDINGS) {
             endings.push(Ending { path: None, cycle: Some(cycle.clone()) });
         }
-        if self.workspace.aim.prices_paths {
+        if self.workspace.aim.prices_paths || self.workspace.is_sought_error(location) {
             endings.push(Ending { path: None, cycle: None });
         }
 
@@ -244,12 +245,16 @@ impl<'a> Chaining<'a> {
 
     /// Keeps a feasible ending at its source, and submits it if that is the start.
     fn hand_back(&mut self, ending: Ending, solver: &mut Solver) {
-        let Some(model) = ending.model(solver) else { return };
+        let Some(model) = ending.model(self.workspace, solver) else { return };
         let start = self.workspace.network().start;
         let source = ending.path.as_ref().map_or(start, |path| path.source);
         if source == start {
             match (&ending.path, &ending.cycle) {
                 (path, Some(cycle)) => self.workspace.submit_path_into(cycle, path.as_slice(), &model),
+                (Some(path), None) if self.workspace.is_sought_error(path.target) => {
+                    let dimension = self.workspace.program.dimension();
+                    self.workspace.submit_error_run(&Stem::of_model(ending.path.as_slice(), &model, dimension));
+                }
                 (Some(path), None) => self.workspace.price(ending.path.as_slice(), path, &model, solver),
                 (None, None) => {}
             }
@@ -265,11 +270,13 @@ impl<'a> Chaining<'a> {
 
 impl Ending {
     /// Values under which the ending can be taken. `None` also if it shows nothing.
-    fn model(&self, solver: &mut Solver) -> Option<Model> {
+    fn model(&self, workspace: &Workspace, solver: &mut Solver) -> Option<Model> {
         let guard = match (&self.path, &self.cycle) {
             (Some(path), Some(cycle)) => path.then(&cycle.condition)?.guard,
             (None, Some(cycle)) => cycle.condition.guard.clone(),
-            (Some(path), None) if path.cost.as_constant().is_none() => path.guard.clone(),
+            (Some(path), None) if path.cost.as_constant().is_none() || workspace.is_sought_error(path.target) => {
+                path.guard.clone()
+            }
             _ => return None,
         };
         solver.solve(&guard).model()

@@ -102,7 +102,11 @@ impl Engine for ConcreteRuns<'_> {
             run.steps_left = allowance + 3 * run.last_taken.len();
         }
         run.steps_left -= 1;
-        self.watch_for_repetition(&mut run);
+        if self.workspace.is_sought_error(run.simulation.state().location) {
+            self.workspace.submit_error_run(&run.simulation.stem);
+        } else if !self.workspace.aim.seeks_errors() {
+            self.watch_for_repetition(&mut run);
+        }
         let study = self.repeated_cycle(&run, solver);
         self.watch_for_cycles(study, &mut run.simulation, solver);
 

@@ -10,11 +10,13 @@ pub struct Finding {
     pub certificate: Certificate,
     /// For a recurrent set: why each clause stays true.
     pub reasons: Vec<(Formula, &'static str)>,
+    /// It may rest on what Z3 said, so a rejection is no bug of the search.
+    pub is_guess: bool,
 }
 
 impl From<Certificate> for Finding {
     fn from(certificate: Certificate) -> Finding {
-        Finding { certificate, reasons: Vec::new() }
+        Finding { certificate, reasons: Vec::new(), is_guess: false }
     }
 }
 

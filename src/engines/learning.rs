@@ -7,6 +7,7 @@
 use super::loop_cache::Study;
 use super::study::Shortcuts;
 use super::trace::Trace;
+use super::witness::Stem;
 use super::{Engine, Progress, Workspace};
 use crate::derive::Derived;
 use crate::infer::RecurrentCycle;
@@ -119,6 +120,12 @@ impl<'a> Learning<'a> {
     /// Deals with the cycles that the last rule closes, and lines up the rules to go on with.
     fn arrive(&mut self, walk: &mut Walk, solver: &mut Solver) {
         let location = walk.trace.location();
+        if self.workspace.is_sought_error(location)
+            && let Some((_, model)) = walk.trace.as_rule()
+        {
+            let stem = Stem::of_model(walk.trace.rules(), &model, self.workspace.program.dimension());
+            self.workspace.submit_error_run(&stem);
+        }
         let learned = self.workspace.loops.learned_at(location);
         let (first, others) = learned.recurrent.split_at(TRIED_LESSONS.min(learned.recurrent.len()));
         for cycle in first.iter().chain(self.rng.choice(others)) {
@@ -152,6 +159,9 @@ impl<'a> Learning<'a> {
 
     /// Low for a rule that is rarely taken, and that leads to where there may still be something to find.
     fn staleness(&self, rule: &Derived, trace: &Trace) -> f32 {
+        if self.workspace.is_sought_error(rule.target) {
+            return 0.0;
+        }
         let uses = self.uses.get(&rule.identity()).map_or(0.0, |&uses| uses as f32);
         let recent = trace.rules().iter().rev().take(MAX_CYCLE_LENGTH);
         let recent_uses = recent.filter(|other| other.identity() == rule.identity()).count();

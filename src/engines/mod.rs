@@ -1,14 +1,17 @@
 //! The engines, and what they share. An engine advances in small steps, and is told what to aim at but not why.
 
 mod aim;
+mod bounded;
 mod calls;
 mod chaining;
 mod closed_sets;
 mod concrete_runs;
 mod counting;
+mod excluding;
 mod findings;
 mod learning;
 mod loop_cache;
+mod pdr;
 mod ranking;
 mod simulation;
 mod study;
@@ -17,13 +20,16 @@ mod witness;
 mod workspace;
 
 pub use aim::Aim;
+pub use bounded::Bounded;
 pub use calls::Calls;
 pub use chaining::Chaining;
 pub use closed_sets::ClosedSets;
 pub use concrete_runs::ConcreteRuns;
 pub use counting::Counting;
+pub use excluding::Excluding;
 pub use findings::{Finding, Findings, Obstacle};
 pub use learning::Learning;
+pub use pdr::Pdr;
 pub use ranking::RankingEngine;
 pub use workspace::Workspace;
 
@@ -47,6 +53,12 @@ pub enum EngineKind {
     Counting,
     /// Adds up the costs of the targets of a rule, for lower bounds.
     Calls,
+    /// Shows an error unreachable with polyhedra, congruences and polynomials, on copies of locations for phases.
+    Invariants,
+    /// Bounded model checking, with the accelerations that the other engines learn.
+    Bmc,
+    /// Property directed reachability, by Z3's Spacer.
+    Pdr,
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -43,7 +43,8 @@ impl Workspace<'_> {
 
     fn find_recurrent(&self, study: &Study, solver: &mut Solver) -> Vec<Arc<RecurrentCycle>> {
         let head = study.rule.source;
-        if study.variants.is_empty() || self.findings.terminates() || self.focus().settled.contains(&head) {
+        let is_settled = self.findings.terminates() || self.focus().settled.contains(&head);
+        if study.variants.is_empty() || is_settled || self.aim.seeks_errors() {
             return Vec::new();
         }
         let found = recurrent_cycles(&study.rule, &study.variants, self.aim.rounds, solver);

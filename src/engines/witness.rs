@@ -1,11 +1,11 @@
-//! Assembles and submits the certificates that show a run: an infinite one, or a family of dear ones.
+//! Assembles and submits the certificates that show a run: an infinite one, one into an error, or a family of dear ones.
 
 use super::{Finding, Workspace};
 use crate::arith::{Formula, Model, Num, Subst, Var};
 use crate::derive::{Derived, Export, chain_all};
 use crate::infer::{RecurrentCycle, Rounds, best_family};
 use crate::its::Rule;
-use crate::proof::{Claim, InfiniteRun, LowerBound, Move, RecurrentSet, Stride};
+use crate::proof::{Claim, ErrorRun, InfiniteRun, LowerBound, Move, RecurrentSet, Stride};
 use crate::smt::Solver;
 
 /// A concrete run from the start.
@@ -72,7 +72,13 @@ impl Workspace<'_> {
             Rounds::Any => Claim::InfiniteRun(run),
             Rounds::Paid => Claim::InfiniteCost(run),
         };
-        self.findings.submit(Finding { certificate: export.finish(&self.dropped, claim), reasons });
+        self.findings.submit(Finding { reasons, ..export.finish(&self.dropped, claim).into() });
+    }
+
+    pub(super) fn submit_error_run(&self, stem: &Stem) {
+        let mut export = Export::default();
+        let run = ErrorRun { start: stem.start.clone(), stem: stem.export(&mut export) };
+        self.findings.submit(Finding { is_guess: true, ..export.finish(&self.dropped, Claim::Unsafe(run)).into() });
     }
 
     /// Submits a lower bound for a path from the start if it beats the best so far. `whole` is the path as one rule.

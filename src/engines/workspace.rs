@@ -5,7 +5,9 @@ use super::{Aim, Findings};
 use crate::accel::Techniques;
 use crate::arith::{Num, Var};
 use crate::derive::{Derived, Network, irrelevant_variables};
+use crate::infer::Reducer;
 use crate::its::{Location, Program};
+use crate::proof::{Cover, Keeps};
 use crate::smt::{Deadline, Solver, Work};
 use rayon::prelude::*;
 use std::collections::BTreeSet;
@@ -30,6 +32,7 @@ pub struct Workspace<'a> {
     pub loops: LoopCache,
     network: OnceLock<Network>,
     focus: RwLock<Arc<Focus>>,
+    error_cover: RwLock<Option<Reducer>>,
 }
 
 impl<'a> Workspace<'a> {
@@ -50,6 +53,7 @@ impl<'a> Workspace<'a> {
             loops: LoopCache::default(),
             network: OnceLock::new(),
             focus: RwLock::default(),
+            error_cover: RwLock::default(),
         }
     }
 
@@ -60,6 +64,22 @@ impl<'a> Workspace<'a> {
             tracing::info!(rules = self.program.rule_count(), contracted = network.rules().count(), "simplified");
             network
         })
+    }
+
+    pub fn is_sought_error(&self, location: Location) -> bool {
+        self.aim.seeks_errors() && self.program.errors.contains(&location)
+    }
+
+    /// A cover that keeps the ways to the errors, with the invariants that have been shared so far.
+    pub fn error_cover(&self, solver: &mut Solver) -> Reducer {
+        let mut shared = self.error_cover.write().unwrap_or_else(PoisonError::into_inner);
+        shared
+            .get_or_insert_with(|| Reducer::new(Cover::new(self.program, &self.dropped, Keeps::Errors), solver))
+            .clone()
+    }
+
+    pub fn strengthen_error_cover(&self, stronger: Reducer) {
+        *self.error_cover.write().unwrap_or_else(PoisonError::into_inner) = Some(stronger);
     }
 
     pub fn focus(&self) -> Arc<Focus> {

@@ -1,8 +1,9 @@
-//! Reading and writing KoAT, SMT-LIB transition systems and ARI.
+//! Reading and writing KoAT, SMT-LIB transition systems, ARI and Horn clauses, and reading C.
 
 mod ari;
 mod error;
 mod foreign;
+mod horn;
 mod koat;
 mod lexer;
 mod lower;
@@ -27,9 +28,10 @@ lalrpop_util::lalrpop_mod!(
 );
 
 pub use error::ParseError;
+pub use notation::parse_smtlib_formula;
 pub use reader::Reader;
 pub use source::{Format, MAX_INPUT_BYTES, decode};
-pub use write::{Unwritable, Writer, Written, portable};
+pub use write::{Unwritable, Writer, Written, location_names, portable};
 
 use crate::its::Program;
 

@@ -1,11 +1,11 @@
-//! Reads single terms and formulas in the form in which they are printed. Certificates store them so.
+//! Reads single terms and formulas in the form in which they are printed. Certificates store them so, and Z3 answers so.
 
 use super::error::{Fault, Result};
 use super::koat::{self, Input};
 use super::lexer::Entry;
-use super::lower::{Dialect, Lowering, Scope};
+use super::lower::{Binding, Dialect, Lowering, Scope, Sort, Value};
 use super::reading::Reading;
-use super::tree::Node;
+use super::tree::{Document, Node};
 use crate::arith::{Formula, Num, Poly, Subst, Var};
 use crate::its::Question;
 use serde::de::Error;
@@ -26,6 +26,21 @@ fn parse<T>(text: &str, lower: impl FnOnce(&mut Lowering, Node) -> Result<T>) ->
     };
     let question = Question::default();
     lower(&mut Lowering::new(&document, &Reading::current(&question), Dialect::Notation, Scope::default()), root)
+}
+
+/// Reads an SMT-LIB formula over variables by their plain names, each with whether it is a Boolean.
+pub fn parse_smtlib_formula(text: &str, variables: &[(Var, bool)]) -> Option<Formula> {
+    let (document, root) = Document::from_sexps(text).ok()?;
+    let names: Vec<String> = variables.iter().map(|(var, _)| var.plain_name()).collect();
+    let mut scope = Scope::default();
+    for (name, &(var, is_boolean)) in names.iter().zip(variables) {
+        scope.insert(name, Binding::Bound(Value::of(var, if is_boolean { Sort::Bool } else { Sort::Int })));
+    }
+    let question = Question::default();
+    let reading = Reading::current(&question);
+    let mut lowering = Lowering::new(&document, &reading, Dialect::Solver, scope);
+    let formula = lowering.condition(*document.children(root).first()?).ok()?;
+    lowering.local_names.is_empty().then_some(formula)
 }
 
 macro_rules! stored_as_text {

@@ -1,9 +1,9 @@
 //! From bytes to a program, in any format.
 
-use super::error::Result;
+use super::error::{Fault, Result, quote};
 use super::reading::Reading;
-use super::{Format, ParseError, ari, foreign, koat, smtlib, source};
-use crate::its::{Program, Question};
+use super::{Format, ParseError, ari, foreign, horn, koat, smtlib, source};
+use crate::its::{Location, Program, Question};
 use std::sync::Arc;
 
 /// The options for reading a program. [`Program::parse`] reads without any.
@@ -44,6 +44,15 @@ impl Reader {
         self
     }
 
+    /// Names an error location, in a format that has none of its own.
+    #[must_use]
+    pub fn error(mut self, name: &str) -> Reader {
+        self.question.errors.push(name.into());
+        self.question.errors.sort();
+        self.question.errors.dedup();
+        self
+    }
+
     /// Reads a program. The bytes may be UTF-8, UTF-16 or Latin-1.
     pub fn read(&self, input: impl AsRef<[u8]>) -> std::result::Result<Program, ParseError> {
         let text = source::decode(input.as_ref())?;
@@ -55,7 +64,11 @@ impl Reader {
         let reading = Reading::current(&self.question);
         let mut program = self.read_as(format, text, &reading)?;
         // What version 1 could not read has no certificates of that version.
-        program.first_reading = reading.first().and_then(|first| self.read_as(format, text, &first).ok()).map(Arc::new);
+        if matches!(format, Format::Koat | Format::Smt2 | Format::Ari)
+            && let Some(first) = reading.first()
+        {
+            program.first_reading = self.read_as(format, text, &first).ok().map(Arc::new);
+        }
         Ok(program)
     }
 
@@ -64,9 +77,23 @@ impl Reader {
             Format::Koat => koat::read(text, reading)?,
             Format::Smt2 => smtlib::read(text, reading)?,
             Format::Ari => ari::read(text, reading)?,
+            Format::Horn => horn::read(text, reading)?,
         };
+        self.mark_errors(&mut program)?;
         program.question = self.question.clone();
         Ok(program)
+    }
+
+    fn mark_errors(&self, program: &mut Program) -> Result<()> {
+        if !program.errors.is_empty() && !self.question.errors.is_empty() {
+            return Err(Fault::new(0, 0, "this format has its own error location, so no other can be named"));
+        }
+        for name in &self.question.errors {
+            let position = program.locations().position(|location| location.name == *name);
+            let missing = || Fault::new(0, 0, format!("the error {} is no location of this program", quote(name)));
+            program.errors.insert(Location(position.ok_or_else(missing)?));
+        }
+        Ok(())
     }
 }
 

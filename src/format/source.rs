@@ -18,6 +18,8 @@ pub enum Format {
     Smt2,
     /// ARI, the competition's format since 2025.
     Ari,
+    /// Linear Horn clauses over `Int` and `Bool`, as in CHC-COMP or in Z3's rule syntax.
+    Horn,
 }
 
 pub fn decode(bytes: &[u8]) -> std::result::Result<Cow<'_, str>, ParseError> {
@@ -64,10 +66,27 @@ pub fn recognize(text: &str) -> Result<Format> {
             return Ok(Format::Koat);
         }
         "format" | "theory" | "fun" | "rule" | "entrypoint" | "meta-info" | "sort" => return Ok(Format::Ari),
-        _ if ["declare-", "define-", "set-", "assert"].iter().any(|p| word.starts_with(p)) => return Ok(Format::Smt2),
+        _ if ["declare-", "define-", "set-", "assert"].iter().any(|p| word.starts_with(p)) => {
+            return Ok(if has_horn_clauses(text) { Format::Horn } else { Format::Smt2 });
+        }
         _ => not_a_program(&head, rest),
     };
     Err(Fault::new(start, word_at + word.len(), message))
+}
+
+/// Both formats are SMT-LIB. The first command that only one of them has tells which this is.
+fn has_horn_clauses(text: &str) -> bool {
+    let code = text.split(['\n', '\r']).map(|line| line.split(';').next().unwrap_or_default());
+    let mut previous = "";
+    for word in code.flat_map(|line| line.split(|c: char| c.is_whitespace() || "()".contains(c))) {
+        match (previous, word) {
+            (_, "") => continue,
+            ("set-logic", "HORN") | (_, "declare-rel" | "declare-var") | ("assert", "forall") => return true,
+            ("declare-sort", "Loc") | ("define-fun", "cfg_init" | "init_main" | "next_main") => return false,
+            _ => previous = word,
+        }
+    }
+    false
 }
 
 fn not_a_program(head: &str, rest: &str) -> String {

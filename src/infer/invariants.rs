@@ -6,6 +6,7 @@
 //! rising along a back edge jumps to a threshold that the guards suggest, and is given up after a few such jumps.
 
 use super::templates::{self, Precision};
+use super::{convex, polynomials};
 use crate::arith::{Formula, Num, Poly, Var};
 use crate::derive::{with_equations_applied, without_redundancy};
 use crate::its::{Graph, Liveness, Location, Rule};
@@ -40,6 +41,14 @@ pub fn infer(
     let upstream = nearest_upstream(cover, meant_for, reach);
     let arriving: BTreeMap<_, _> = upstream.iter().flat_map(|&location| cover.incoming(location)).collect();
     let rules: Vec<&Rule> = arriving.values().map(|r| &r.rule).collect();
+    if matches!(precision, Precision::Polyhedra | Precision::Congruences) {
+        let leaving = meant_for.iter().flat_map(|&location| cover.outgoing(location)).map(|(_, r)| &r.rule);
+        let readers: Vec<&Rule> = leaving.filter(|rule| !upstream.contains(&rule.target)).collect();
+        return convex::infer(&rules, &readers, &upstream, precision == Precision::Congruences, solver);
+    }
+    if precision == Precision::Polynomials {
+        return Some(polynomials::infer(cover, meant_for, solver));
+    }
     let outside: BTreeSet<Location> = rules.iter().map(|rule| rule.source).filter(|l| !upstream.contains(l)).collect();
     let mut interpreter = Interpreter {
         terms: templates::terms(&rules, meant_for, precision),
@@ -246,6 +255,27 @@ mod tests {
         let invariant = invariant_of_loop("f(i) -> g(0)  g(i) -> g(i + 1) :|: i < 100", Precision::Guards);
         assert!(implies(&invariant, "x0 >= 0 && x0 <= 100"));
         assert!(!implies(&invariant, "x0 < 100"));
+    }
+
+    #[test]
+    fn polyhedra_find_a_slope_that_no_rule_mentions() {
+        let rules = "f(x, y) -> g(0, 0)  g(x, y) -> g(x + 1, y + 3) :|: y < 50  g(x, y) -> g(x + 2, y + 1) :|: x < 50";
+        let invariant = invariant_of_loop(rules, Precision::Polyhedra);
+        assert!(implies(&invariant, "x1 <= 3*x0 && x0 <= 2*x1"));
+        assert!(!implies(&invariant, "x1 <= 2*x0"));
+    }
+
+    #[test]
+    fn a_congruence_tightens_a_bound() {
+        let invariant = invariant_of_loop("f(x) -> g(1)  g(x) -> g(x + 1000) :|: x < 4500", Precision::Congruences);
+        assert!(implies(&invariant, "x0 <= 5001 && x0 != 2"));
+        assert!(!implies(&invariant, "x0 < 5001"));
+    }
+
+    #[test]
+    fn a_closed_form_gives_a_polynomial() {
+        let rules = "f(i, s) -> g(0, 0)  g(i, s) -> g(i + 1, s + i) :|: s >= 0";
+        assert!(implies(&invariant_of_loop(rules, Precision::Polynomials), "2*x1 = x0^2 - x0"));
     }
 
     #[test]

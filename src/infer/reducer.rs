@@ -1,10 +1,10 @@
 //! A cover with the reductions that led to it, and the ways to make it simpler or more precise.
 
-use super::{Precision, Predicates, invariants, products, refinement};
+use super::{History, Precision, Predicates, control, history, invariants, products, refinement};
 use crate::arith::{Atom, Formula, Var};
 use crate::derive::{Contractible, contract, project};
 use crate::its::{Liveness, Location, Rule};
-use crate::proof::{Component, Cover, CoverRule, Reduction};
+use crate::proof::{Component, Cover, CoverRule, Reduction, Refinement};
 use crate::smt::{Solver, Work};
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -79,7 +79,7 @@ impl Reducer {
     /// Drops the new rules that cannot be taken, splits disjunctions, and forgets what guards say of unused locals.
     fn clean(&mut self, solver: &mut Solver) {
         let new: Vec<_> = self.cover.rules_since(self.first_new).map(|(id, r)| (id, r.clone())).collect();
-        for (id, r) in &new {
+        for (id, r) in new.iter().filter(|(_, r)| !r.rule.guard.is_wide()) {
             solver.charge(Work::Rewrite, r.rule.size());
             let spare = self.spare_locals(r);
             let mut guards = Vec::new();
@@ -136,8 +136,10 @@ impl Reducer {
             return;
         }
         let affected = changed.iter().flat_map(|&location| self.cover.outgoing(location));
-        let dead: Vec<usize> =
-            affected.filter(|(_, r)| solver.solve(&r.rule.guard).is_no()).map(|(id, _)| id).collect();
+        let dead: Vec<usize> = affected
+            .filter(|(_, r)| !r.rule.guard.is_wide() && solver.solve(&r.rule.guard).is_no())
+            .map(|(id, _)| id)
+            .collect();
         for rule in dead {
             self.apply(Reduction::Split { rule, guards: Vec::new() });
         }
@@ -171,8 +173,43 @@ impl Reducer {
 
     /// Returns whether the component has been replaced by copies.
     pub fn refine(&mut self, component: &Component, predicates: Predicates, solver: &mut Solver) -> bool {
+        refinement::refine(&self.cover, component, predicates, solver).is_some_and(|found| self.copy(found, solver))
+    }
+
+    /// Returns whether the locations have been replaced by copies for the ways to them.
+    pub fn recall(&mut self, locations: &Component, history: History, solver: &mut Solver) -> bool {
+        history::refine(&self.cover, locations, history, solver).is_some_and(|found| self.copy(found, solver))
+    }
+
+    /// Turns flags that stand for a program counter into locations, and drops them from the guards.
+    pub fn decode_flags(&mut self, solver: &mut Solver) {
+        let flags = control::encoded_locations(&self.cover);
         let first_copy = self.cover.location_count();
-        let Some(refinement) = refinement::refine(&self.cover, component, predicates, solver) else { return false };
+        let Some(refinement) = control::decode(&self.cover, &flags, solver).filter(|_| !flags.is_empty()) else {
+            return;
+        };
+        if !self.apply(Reduction::Refine(refinement)) {
+            return;
+        }
+        let flags_at = |location| flags.get(&self.cover.home(location)).into_iter().flatten();
+        let mut splits = Vec::new();
+        for (id, r) in self.cover.rules_since(self.first_new) {
+            let mut decided: BTreeSet<Var> = flags_at(r.rule.source).copied().collect();
+            decided.extend(flags_at(r.rule.target).filter_map(|&flag| r.rule.update.image(flag).as_var()));
+            let is_decided =
+                |c: &&Formula| c.as_atom().and_then(Atom::as_sign_test).is_some_and(|(v, _)| decided.contains(&v));
+            let guard = Formula::all(r.rule.guard.conjuncts().iter().filter(|c| !is_decided(c)).cloned());
+            splits.push(Reduction::Split { rule: id, guards: vec![guard] });
+        }
+        for split in splits {
+            self.apply(split);
+        }
+        self.clean(solver);
+        self.bypass(&self.locations_since(first_copy), Thrift::NoMoreRules, solver);
+    }
+
+    fn copy(&mut self, refinement: Refinement, solver: &mut Solver) -> bool {
+        let first_copy = self.cover.location_count();
         if !self.apply(Reduction::Refine(refinement)) {
             return false;
         }
@@ -224,7 +261,8 @@ impl Contractible for Contraction<'_> {
         };
         let largest = |rules: &[Self::Edge]| rules.iter().map(|r| r.rule.size()).max().unwrap_or(0);
         let is_linear = |r: &Self::Edge| r.rule.update.iter().all(|(_, term)| term.degree() <= 1);
-        let is_small = largest(incoming) + largest(outgoing) <= MAX_CHAINED_SIZE;
+        let is_wide = incoming.iter().chain(outgoing).any(|r| r.rule.guard.is_wide());
+        let is_small = largest(incoming) + largest(outgoing) <= MAX_CHAINED_SIZE && !is_wide;
         let keeps_degree = incoming.iter().all(is_linear) || outgoing.iter().all(is_linear);
         let is_worth_it = self.locations.contains(&location) && pays && is_small && keeps_degree;
         is_worth_it && self.reducer.apply(Reduction::Bypass(location))

@@ -24,6 +24,12 @@ pub enum Precision {
     Guards,
     /// Also sums and differences of variables, and the equalities and congruences that counters suggest.
     Octagons,
+    /// Any linear inequalities, without templates.
+    Polyhedra,
+    /// Those, and any linear congruences.
+    Congruences,
+    /// Just the polynomial equations that closed forms suggest.
+    Polynomials,
 }
 
 /// The terms to bound, each with its negation. `rules` lead to the locations that the invariants are meant for.

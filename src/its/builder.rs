@@ -37,12 +37,20 @@ pub struct Builder {
     by_name: FxHashMap<String, Location>,
     transitions: Vec<Transition>,
     room: usize,
+    /// Solving the equations of a wide guard takes quadratic time, but the older formats number their locals by it.
+    pub solves_wide_guards: bool,
 }
 
 impl Builder {
     pub fn for_text_of_length(length: usize) -> Builder {
         let room = MAX_EXPANSION + length;
-        Builder { locations: Vec::new(), by_name: FxHashMap::default(), transitions: Vec::new(), room }
+        Builder {
+            locations: Vec::new(),
+            by_name: FxHashMap::default(),
+            transitions: Vec::new(),
+            room,
+            solves_wide_guards: true,
+        }
     }
 
     pub fn find(&self, name: &str) -> Option<Location> {
@@ -68,7 +76,8 @@ impl Builder {
     pub fn add_rule(&mut self, draft: Draft) -> Result<(), TooLarge> {
         let size: usize = draft.branches.iter().map(|branch| draft.rule(branch).size() + draft.local_names.len()).sum();
         self.room = self.room.checked_sub(size).ok_or(TooLarge)?;
-        let draft = draft.without_defined_locals().unwrap_or(draft);
+        let is_left_whole = !self.solves_wide_guards && draft.guard.is_wide();
+        let draft = if is_left_whole { draft } else { draft.without_defined_locals().unwrap_or(draft) };
         let positions = self.transitions.len()..self.transitions.len() + draft.branches.len();
         for branch in &draft.branches {
             self.transitions.push(Transition {

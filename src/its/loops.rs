@@ -8,7 +8,6 @@ const MAX_DEPTH: usize = 200;
 
 pub struct ProgramLoop {
     pub head: Location,
-    pub parent: Option<usize>,
     depth: usize,
     /// The positions of its rules, without those of the loops inside it.
     pub rules: BTreeSet<usize>,
@@ -34,7 +33,7 @@ impl LoopForest {
             };
             let (index, depth) = (forest.loops.len(), parent.map_or(0, |parent| forest.loops[parent].depth + 1));
             forest.innermost.extend(rules.iter().map(|&rule| (rule, index)));
-            forest.loops.push(ProgramLoop { head, parent, depth, rules: BTreeSet::new() });
+            forest.loops.push(ProgramLoop { head, depth, rules: BTreeSet::new() });
             if depth < MAX_DEPTH {
                 let forward = rules.into_iter().filter(|&rule| edges[rule].1 != head).collect();
                 pending.extend(cycles_among(forward, &edges, Some(index)));

@@ -1,6 +1,7 @@
 //! Integer transition systems: rules, the control-flow graph and concrete execution.
 
 mod builder;
+mod flags;
 mod graph;
 mod interpreter;
 mod liveness;
@@ -11,11 +12,12 @@ mod rule;
 mod transition;
 
 pub use builder::{Branch, Builder, Draft};
+pub use flags::Flags;
 pub use graph::Graph;
 pub use interpreter::{State, Stuck};
 pub use liveness::Liveness;
 pub use loops::LoopForest;
 pub use names::{distinct_names, distinct_names_avoiding, readable};
-pub use program::{Location, LocationInfo, Program, Question};
+pub use program::{Language, Location, LocationInfo, Program, Question};
 pub use rule::Rule;
 pub use transition::{Gap, GapKind, Transition};

@@ -4,7 +4,7 @@ use super::Transition;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 /// A location, numbered in the order in which the file first names it.
@@ -24,6 +24,19 @@ pub struct LocationInfo {
 pub struct Question {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub start: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub errors: Vec<String>,
+}
+
+/// What the file was written in, as far as answers are put in its terms.
+#[derive(Clone, Debug)]
+pub enum Language {
+    Rules,
+    Horn {
+        /// For each predicate, which of its arguments are Booleans.
+        predicates: Arc<BTreeMap<Location, Vec<bool>>>,
+        has_query: bool,
+    },
 }
 
 /// An integer transition system: a control-flow graph with guarded updates on its edges. Clones share it.
@@ -32,6 +45,8 @@ pub struct Program {
     graph: Arc<DiGraph<LocationInfo, Transition>>,
     start: Location,
     dimension: usize,
+    pub(crate) errors: BTreeSet<Location>,
+    pub(crate) language: Language,
     pub(crate) question: Question,
     pub(crate) notes: Vec<String>,
     /// The program as certificates of version 1 know it, if that differs.
@@ -53,6 +68,8 @@ impl Program {
             graph: Arc::new(graph),
             start,
             dimension,
+            errors: BTreeSet::new(),
+            language: Language::Rules,
             question: Question::default(),
             notes: Vec::new(),
             first_reading: None,
@@ -72,6 +89,15 @@ impl Program {
     /// The number of rules. One with several targets counts once for each.
     pub fn rule_count(&self) -> usize {
         self.graph.edge_count()
+    }
+
+    /// The names of the locations that a safe program never reaches.
+    pub fn error_locations(&self) -> impl Iterator<Item = &str> {
+        self.errors.iter().map(|&location| self.location(location).name.as_str())
+    }
+
+    pub(crate) fn has_wide_rule(&self) -> bool {
+        self.transitions().any(|transition| transition.possible.guard.is_wide())
     }
 
     pub(crate) fn start(&self) -> Location {

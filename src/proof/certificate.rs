@@ -1,7 +1,7 @@
 //! Certificates, and their stored form.
 
 use super::upper::{UpperBound, UpperClaim};
-use super::{Bound, Derivation, Exactness, InfiniteRun, LoopClaim, LowerBound, Reduction};
+use super::{Bound, Derivation, ErrorRun, Exactness, InfiniteRun, LoopClaim, LowerBound, Reduction};
 use crate::arith::Var;
 use crate::format::Reader;
 use crate::its::{Program, Question};
@@ -34,6 +34,10 @@ pub enum Answer {
     Accelerated(Exactness),
     /// There is no self-loop to accelerate.
     NoLoops,
+    /// No run reaches an error location.
+    Safe,
+    /// Some run reaches an error location.
+    Unsafe,
 }
 
 impl Answer {
@@ -63,6 +67,8 @@ impl fmt::Display for Answer {
             Answer::Bounds { lower: None, upper } => write!(f, "WORST_CASE(?,{upper})"),
             Answer::Accelerated(exactness) => exactness.fmt(f),
             Answer::NoLoops => f.write_str("NONE"),
+            Answer::Safe => f.write_str("SAFE"),
+            Answer::Unsafe => f.write_str("UNSAFE"),
         }
     }
 }
@@ -79,6 +85,8 @@ pub enum Claim {
         upper: UpperClaim,
     },
     Termination(Vec<Reduction>),
+    Safe(Vec<Reduction>),
+    Unsafe(ErrorRun),
     /// One entry for each self-loop, in the order of the file.
     Acceleration(Vec<Option<LoopClaim>>),
 }
@@ -94,6 +102,8 @@ impl Claim {
                 upper: upper.bound(),
             },
             Claim::Termination(_) => Answer::Yes,
+            Claim::Safe(_) => Answer::Safe,
+            Claim::Unsafe(_) => Answer::Unsafe,
             Claim::Acceleration(loops) => {
                 let results = loops.iter().map(|claim| claim.as_ref().map_or(Exactness::Failed, LoopClaim::exactness));
                 results.min().map_or(Answer::NoLoops, Answer::Accelerated)
@@ -151,6 +161,11 @@ impl Certificate {
     /// The start that the user named, if any.
     pub fn start(&self) -> Option<&str> {
         self.question.start.as_deref()
+    }
+
+    /// The error locations that the user named.
+    pub fn errors(&self) -> &[String] {
+        &self.question.errors
     }
 
     /// A reader with the options that the program was read with, which checking needs.

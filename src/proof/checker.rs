@@ -177,6 +177,8 @@ impl Checker<'_> {
                 upper.check(self)
             }
             Claim::Termination(reductions) => super::termination::check(reductions, self),
+            Claim::Safe(reductions) => super::safety::check_safe(reductions, self),
+            Claim::Unsafe(run) => run.check(self),
             Claim::Acceleration(loops) => super::acceleration::check(loops, self),
         }
     }

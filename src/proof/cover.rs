@@ -18,6 +18,8 @@ pub enum Keeps {
     InfiniteRuns,
     /// Each finite run, with all its calls, has a counterpart that costs as much but for the cover's tail.
     Costs,
+    /// If a run of the program reaches an error location, so does one of the cover.
+    Errors,
 }
 
 #[derive(Clone)]
@@ -50,7 +52,7 @@ impl Cover {
     /// The program, behind an entry location that no rule leads to.
     pub fn new(program: &Program, dropped: &BTreeSet<Var>, keeps: Keeps) -> Cover {
         let homes: Vec<Location> = (0..program.location_count()).map(Location).chain([program.start()]).collect();
-        let mut pinned = BTreeSet::new();
+        let mut pinned = if keeps == Keeps::Errors { program.errors.clone() } else { BTreeSet::new() };
         for transition in program.transitions().filter(|t| keeps == Keeps::Costs && t.fork.is_some()) {
             pinned.extend([transition.possible.source, transition.possible.target]);
         }
@@ -74,6 +76,9 @@ impl Cover {
                 rule.fork = transition.fork.as_ref().map(|fork| fork.start);
                 let pays = rule.fork.is_none_or(|first| first == index);
                 rule.rule.cost = if pays { transition.upper_cost.clone() } else { Poly::int(0) };
+            }
+            if keeps == Keeps::Errors {
+                rule.rule.cost = Poly::int(0);
             }
             cover.add(rule);
         }
@@ -211,7 +216,9 @@ impl Cover {
     fn split(&mut self, id: usize, guards: &[Formula]) -> Option<()> {
         let old = self.remove(id)?;
         for guard in guards {
-            self.add(old.with_guard(guard.clone()));
+            let case = old.with_guard(guard.clone());
+            // The other covers keep their locals, which stored certificates and the targets of one rule share.
+            self.add(if self.keeps == Keeps::Errors && !guard.is_wide() { case.with_equations_solved() } else { case });
         }
         Some(())
     }

@@ -28,6 +28,10 @@ impl CoverRule {
         CoverRule { rule: self.rule.with_guard(guard), ..self.clone() }
     }
 
+    pub fn with_equations_solved(&self) -> CoverRule {
+        CoverRule { rule: self.rule.solve_equations().0, ..self.clone() }
+    }
+
     /// The guard, with what some invariants add to it.
     pub fn guard_under(&self, invariants: &BTreeMap<Location, Formula>) -> Option<Formula> {
         Some(invariants.get(&self.rule.source).map_or(self.rule.guard.clone(), |known| self.rule.guard.and(known)))

@@ -1,8 +1,9 @@
 //! The claim that some run never ends: a concrete stem into sets of states that can always go on.
 
 use super::checker::{Checked, Checker, Flaw, require, sized};
+use super::safety::follow_stem;
 use crate::arith::{Formula, Num, Poly, Subst};
-use crate::its::{Graph, Location, State};
+use crate::its::{Graph, Location};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -39,14 +40,7 @@ pub struct Move<R> {
 impl InfiniteRun {
     /// With `costly`, also checks that the cost of the run has no bound.
     pub(super) fn check(&self, checker: &mut Checker, costly: bool) -> Checked {
-        checker.enter("the start state".into())?;
-        require(self.start.len() == checker.program.dimension(), "there is one value for each variable")?;
-        require(self.start.iter().all(Num::is_integer), "the start values are integers")?;
-        let mut state = State { location: checker.program.start(), values: self.start.clone() };
-        for (index, stride) in self.stem.iter().enumerate() {
-            checker.enter(format!("step {index} of the stem"))?;
-            state = state.step(checker.rules.get(stride.rule).ok_or(Flaw::Dangling)?, &stride.choices)?;
-        }
+        let state = follow_stem(&self.start, &self.stem, checker)?;
 
         let mut unions: BTreeMap<Location, Vec<Formula>> = BTreeMap::new();
         self.sets.iter().for_each(|set| unions.entry(set.location).or_default().push(set.states.clone()));

@@ -1,7 +1,7 @@
 //! The proof kernel: what a certificate can say, and the checker that validates it without any search.
 //!
-//! Rules with a [`Derivation`] have only real steps and serve infinite runs and lower bounds. A [`Cover`] has every real step
-//! and serves termination. Neither converts into the other.
+//! Rules with a [`Derivation`] have only real steps, and serve the claims that some run exists. A [`Cover`] has every
+//! real step, and serves the claims about all runs. Neither converts into the other.
 
 mod acceleration;
 mod calculus;
@@ -16,6 +16,7 @@ mod induction;
 mod infinite_run;
 mod lower_bound;
 mod reduction;
+mod safety;
 mod shadow;
 mod termination;
 #[cfg(test)]
@@ -35,7 +36,8 @@ pub use derivation::{Derivation, Restriction, original};
 pub use induction::Induction;
 pub use infinite_run::{InfiniteRun, Move, RecurrentSet, Stride};
 pub use lower_bound::{Bound, LowerBound};
-pub use reduction::{Reduction, Refinement};
+pub use reduction::{Reduction, Refinement, conjoined};
+pub use safety::ErrorRun;
 pub use shadow::Shadow;
 pub use termination::{Phases, Ranking, eventual_guard};
 pub use upper::UpperBound;

@@ -15,6 +15,8 @@ pub enum Target {
     Ari,
     /// A graph for Graphviz.
     Dot,
+    /// Horn clauses, which are satisfiable just if no run reaches an error location.
+    Horn,
 }
 
 /// A program as text.
@@ -82,6 +84,7 @@ impl<'a> Converter<'a> {
             }
             Target::Koat => Writer::new(self.program, Written::Koat)?,
             Target::Ari => Writer::new(self.program, Written::Ari)?,
+            Target::Horn => Writer::new(self.program, Written::Horn)?,
         };
         for (line, rule) in &added {
             let names: Vec<String> = (1..rule.locals).map(|i| format!("t{i}")).chain(["n".into()]).collect();

@@ -1,7 +1,7 @@
 //! The control-flow graph for Graphviz.
 
 use crate::arith::Var;
-use crate::its::{Program, Rule};
+use crate::its::{Location, Program, Rule};
 use crate::proof::{Certificate, Claim, Derivation};
 use std::collections::BTreeSet;
 
@@ -35,7 +35,7 @@ fn origins(certificate: &Certificate, roots: impl Iterator<Item = usize>) -> BTr
     found
 }
 
-/// A witness's way from the start is blue, and what it repeats for ever is red. Added rules are dashed.
+/// A witness's way from the start is blue, and what it repeats for ever is red, as are the errors. Added rules are dashed.
 pub fn render(program: &Program, certificate: Option<&Certificate>, added: &[(usize, Rule)]) -> String {
     let (stem, cycle) = match certificate.map(|c| (c, with_run(&c.claim))) {
         Some((c, Claim::InfiniteRun(run) | Claim::InfiniteCost(run))) => (
@@ -43,12 +43,14 @@ pub fn render(program: &Program, certificate: Option<&Certificate>, added: &[(us
             origins(c, run.sets.iter().flat_map(|set| &set.moves).map(|m| m.rule)),
         ),
         Some((c, Claim::LowerBound(bound))) => (origins(c, [bound.rule].into_iter()), BTreeSet::new()),
+        Some((c, Claim::Unsafe(run))) => (origins(c, run.stem.iter().map(|s| s.rule)), BTreeSet::new()),
         _ => Default::default(),
     };
     let mut dot = String::from("digraph program {\n  node [shape=box, style=rounded];\n");
     for (index, location) in program.locations().enumerate() {
         let border = if index == program.start().0 { ", peripheries=2" } else { "" };
-        dot += &format!("  n{index} [{}{border}];\n", label(std::slice::from_ref(&location.name)));
+        let color = if program.errors.contains(&Location(index)) { ", color=red" } else { "" };
+        dot += &format!("  n{index} [{}{border}{color}];\n", label(std::slice::from_ref(&location.name)));
     }
     for (index, transition) in program.transitions().enumerate() {
         let style = match (cycle.contains(&index), stem.contains(&index)) {

@@ -2,15 +2,17 @@
 
 use super::loops::{LoopName, Resisted, left_and_settled};
 use super::path::{Leg, Tracer};
+use super::safety::SafetyView;
 use super::termination::TerminationView;
 use super::upper::UpperView;
 use crate::analysis::{Acceleration, DerivationStep, Goal, Outcome, StopReason};
-use crate::arith::{Formula, Poly, Subst, Var};
+use crate::arith::{Formula, Num, Poly, Subst, Var};
+use crate::derive::Derived;
 use crate::engines::Finding;
 use crate::its::{Location, Program};
 use crate::proof::Answer;
 use crate::proof::Bound;
-use crate::proof::{Certificate, Claim, InfiniteRun, LowerBound};
+use crate::proof::{Certificate, Claim, InfiniteRun, LowerBound, Stride};
 use serde::{Serialize, Serializer};
 
 #[derive(Serialize)]
@@ -52,6 +54,12 @@ pub enum Proof<'a> {
         lower_bound: Option<Bound>,
     },
     Termination(TerminationView),
+    Invariants(SafetyView),
+    ErrorRun {
+        start: Point,
+        path: Vec<Leg>,
+        reached: Point,
+    },
     Acceleration {
         loops: Vec<LoopView<'a>>,
     },
@@ -157,6 +165,12 @@ fn proof_of<'a>(
             Some(Proof::Bounds { lower: earlier.map(Box::new), upper, lower_bound: bound })
         }
         Claim::Termination(reductions) => TerminationView::of(program, certificate, reductions).map(Proof::Termination),
+        Claim::Safe(reductions) => SafetyView::of(program, certificate, reductions).map(Proof::Invariants),
+        Claim::Unsafe(run) => {
+            let Stem { start, path, reached } =
+                stem(program, certificate, &certificate.derived_rules(program)?, &run.start, &run.stem)?;
+            Some(Proof::ErrorRun { start, path, reached })
+        }
         Claim::Acceleration(_) => None,
     }
 }
@@ -168,6 +182,33 @@ fn point(program: &Program, location: Location, state: &Subst, shown: impl Fn(Va
     Point { location: info.name.clone(), values }
 }
 
+struct Stem {
+    start: Point,
+    path: Vec<Leg>,
+    reached: Point,
+}
+
+fn stem(
+    program: &Program,
+    certificate: &Certificate,
+    rules: &[Derived],
+    start: &[Num],
+    strides: &[Stride<usize>],
+) -> Option<Stem> {
+    let start: Subst = start.iter().enumerate().map(|(i, value)| (Var::state(i), value.clone().into())).collect();
+    let mut tracer = Tracer::new(program, program.start(), start.clone());
+    let mut end = program.start();
+    for stride in strides {
+        tracer.follow(&rules[stride.rule], &stride.choices.iter().cloned().map(Poly::from).collect::<Vec<_>>())?;
+        end = rules[stride.rule].target;
+    }
+    Some(Stem {
+        start: point(program, program.start(), &start, |_| true),
+        reached: point(program, end, &tracer.state, |var| !certificate.dropped.contains(&var)),
+        path: tracer.legs,
+    })
+}
+
 fn infinite_run(
     program: &Program,
     certificate: &Certificate,
@@ -175,12 +216,7 @@ fn infinite_run(
     reasons: &[(Formula, &'static str)],
 ) -> Option<Proof<'static>> {
     let rules = certificate.derived_rules(program)?;
-    let start: Subst = run.start.iter().enumerate().map(|(i, value)| (Var::state(i), value.clone().into())).collect();
-    let (mut tracer, mut end) = (Tracer::new(program, program.start(), start.clone()), program.start());
-    for stride in &run.stem {
-        tracer.follow(&rules[stride.rule], &stride.choices.iter().cloned().map(Poly::from).collect::<Vec<_>>())?;
-        end = rules[stride.rule].target;
-    }
+    let Stem { start, path, reached } = stem(program, certificate, &rules, &run.start, &run.stem)?;
     let recurrent_sets = run.sets.iter().map(|set| {
         let names = program.readable_names_at(set.location, &[]);
         let moves = set.moves.iter().map(|step| {
@@ -199,10 +235,10 @@ fn infinite_run(
         })
     });
     Some(Proof::InfiniteRun {
-        start: point(program, program.start(), &start, |_| true),
-        reached: point(program, end, &tracer.state, |var| !certificate.dropped.contains(&var)),
+        start,
+        path,
+        reached,
         is_paid: matches!(certificate.claim, Claim::InfiniteCost(_)),
-        path: tracer.legs,
         recurrent_sets: recurrent_sets.collect::<Option<_>>()?,
     })
 }

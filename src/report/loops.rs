@@ -77,6 +77,7 @@ fn reason(outcome: &Outcome, rules: &BTreeSet<usize>, obstacles: &[Obstacle]) ->
     }
     let missing = match outcome.goal {
         Goal::Bounds => "no bound on how often it runs, or on what that costs, was found",
+        Goal::Safety => "neither a strong enough invariant nor a way through it to an error was found",
         _ if obstacles.contains(&Obstacle::NoWayIn) => "it has a recurrent set, but no way into it was found",
         Goal::Nonterm | Goal::Termination => "neither a ranking function nor an infinite run was found",
         _ if obstacles.contains(&Obstacle::NoAcceleration) => "no formula for many of its iterations was found",

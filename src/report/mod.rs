@@ -4,8 +4,11 @@ mod convert;
 mod dot;
 mod explanation;
 mod loops;
+mod model;
 mod page;
 mod path;
+mod reachable;
+mod safety;
 mod smtlib;
 mod termination;
 mod text;
@@ -13,7 +16,7 @@ mod upper;
 
 pub use convert::{Converted, Converter, Target};
 
-use crate::analysis::Outcome;
+use crate::analysis::{Goal, Outcome};
 use explanation::Explanation;
 
 impl Outcome {
@@ -27,8 +30,12 @@ impl Outcome {
         serde_json::to_string_pretty(&Explanation::of(self)).expect("every key is a string") + "\n"
     }
 
-    /// The answer as a comment, and a function `loop_1`, `loop_2` and so on for each accelerated loop.
+    /// For [`Goal::Safety`], what a Horn solver would print: `sat` and a model, `unsat` or `unknown`. Otherwise the
+    /// answer as a comment, and a function `loop_1`, `loop_2` and so on for each accelerated loop.
     pub fn to_smtlib(&self) -> String {
+        if self.goal == Goal::Safety {
+            return model::render(self);
+        }
         smtlib::script(self.answer(), self.accelerations())
     }
 }

@@ -4,7 +4,7 @@ use super::explanation::{Explanation, LoopView, Point, Proof, SetView};
 use super::page::Page;
 use super::path::Leg;
 use crate::analysis::StopReason;
-use crate::its::{Program, readable};
+use crate::its::{Language, Program, readable};
 use std::collections::BTreeMap;
 
 pub fn render(program: &Program, explanation: &Explanation) -> String {
@@ -38,6 +38,12 @@ pub fn render(program: &Program, explanation: &Explanation) -> String {
         let names: Vec<String> = explanation.settled.iter().map(ToString::to_string).collect();
         page.paragraph(format!("The search showed that no run stays in the other loops: {}.", names.join("; ")));
     }
+    if let Language::Horn { predicates, .. } = &program.language
+        && explanation.proof.is_some()
+        && predicates.values().flatten().any(|is_boolean| *is_boolean)
+    {
+        page.paragraph("A Boolean is shown as a number, which is positive for true.");
+    }
     page.finish()
 }
 
@@ -67,6 +73,11 @@ fn write_proof(proof: &Proof, page: &mut Page) {
             }
         }
         Proof::Termination(view) => view.write(page),
+        Proof::Invariants(view) => view.write(page),
+        Proof::ErrorRun { start, path, reached } => {
+            write_stem(start, path, reached, page);
+            page.paragraph("That is an error location.");
+        }
         Proof::Acceleration { loops } if loops.is_empty() => page.paragraph("The program has no self-loop."),
         Proof::Acceleration { loops } => {
             for (index, view) in loops.iter().enumerate() {

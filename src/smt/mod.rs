@@ -7,11 +7,17 @@ mod linear;
 mod script;
 mod simplex;
 mod solver;
+mod spacer;
+mod system;
+mod unrolling;
 mod z3_backend;
+mod z3_terms;
 
 pub use deadline::Deadline;
 pub use effort::Work;
 pub use linear::{Assertions, Mark};
 pub use script::{SmtWriter, obligation_script};
 pub use solver::{Sat, Solver, Validity};
+pub use spacer::{Conjecture, Guidance, Interpretation, ask_spacer};
+pub use unrolling::{Reach, Unrolling};
 pub use z3_backend::z3_version;

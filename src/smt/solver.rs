@@ -1,7 +1,7 @@
 //! The solver that the rest of the crate talks to.
 
 use super::lemmas::times_squares;
-use super::z3_backend::{Backend, Domain};
+use super::z3_backend::{Backend, Domain, limits, resources_used};
 use super::{Assertions, Deadline, Work};
 use crate::arith::{Factor, Formula, FunctionKind, Model, Num, Poly, Var};
 use std::collections::BTreeSet;
@@ -172,6 +172,29 @@ impl Solver {
         result
     }
 
+    /// Runs a solver of Z3's that is kept elsewhere, under a limit, and counts its work.
+    pub(super) fn run(
+        &mut self,
+        z3: &z3::Solver,
+        resources: u32,
+        options: &[(&str, bool)],
+        assumptions: &[z3::ast::Bool],
+    ) -> z3::SatResult {
+        let mut params = limits(resources, &self.deadline);
+        for &(name, value) in options {
+            params.set_bool(name, value);
+        }
+        z3.set_params(&params);
+        let before = self.z3.as_ref().map_or(0, Backend::resources_seen);
+        let result = z3.check_assumptions(assumptions);
+        let used = resources_used(z3).unwrap_or(before).saturating_sub(before);
+        self.z3.get_or_insert_with(Backend::new).skip_resources(used);
+        // Whichever limit struck, what follows is the same.
+        let spent = if result == z3::SatResult::Unknown { resources.into() } else { used.min(resources.into()) };
+        self.effort += Work::Z3Question.effort(1) + Work::Z3Integer.effort(spent as usize);
+        result
+    }
+
     /// A solution in the rationals of constraints that stay true when a solution is scaled up.
     pub fn solve_rational(&mut self, constraints: &[Formula]) -> Option<Model> {
         if self.is_late() { None } else { self.ask_z3(constraints, Domain::Rationals, self.resources).model() }
@@ -188,6 +211,14 @@ impl Solver {
         let mut open = conclusion.conjuncts().iter().filter(|c| !premise.entails(c)).peekable();
         if premise.is_false() || open.peek().is_none() {
             return Validity::Valid;
+        }
+        if premise.is_wide() || conclusion.is_wide() {
+            // One question, so that the premise is translated once and Z3 keeps what it learns.
+            let formulas = [premise.clone(), Formula::all(open.clone().cloned()).negated()];
+            let is_linear = formulas.iter().all(|formula| !formula.any_atom(&mut |atom| atom.term().degree() > 1));
+            if is_linear && self.ask_z3(&formulas, Domain::Integers, self.resources).is_no() {
+                return Validity::Valid;
+            }
         }
         let mut assertions = Assertions::of(premise);
         for conjunct in open {

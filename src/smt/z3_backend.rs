@@ -1,9 +1,10 @@
-//! The bridge to Z3. Numerals cross it as text, and no term of Z3's is ever inspected.
+//! Single questions to Z3, each under a resource limit.
 
+use super::z3_terms::{Number, Translation};
 use super::{Deadline, Sat, Work, lemmas::lemmas};
-use crate::arith::{Atom, Factor, Formula, Model, Num, Poly, Relation, Shape};
-use rustc_hash::FxHashMap;
-use z3::ast::{Bool, Int, Real};
+use crate::arith::{Atom, Formula};
+use std::collections::BTreeSet;
+use z3::ast::{Int, Real};
 use z3::{Params, SatResult, StatisticsValue};
 
 /// Z3 does not count all its work on non-linear terms, so a timeout backs up the resource limit.
@@ -27,99 +28,6 @@ pub enum Domain {
     Rationals,
 }
 
-/// What the translation needs of Z3's two kinds of number.
-trait Number: Sized + Clone + z3::ast::Ast + std::fmt::Display {
-    fn constant(value: &Num) -> Option<Self>;
-    fn variable(index: u32) -> Self;
-    fn sum(parts: &[Self]) -> Self;
-    fn product(parts: &[Self]) -> Self;
-    fn at_least(&self, other: &Self) -> Bool;
-    fn equals(&self, other: &Self) -> Bool;
-}
-
-macro_rules! number {
-    ($sort:ident, $constant:expr) => {
-        impl Number for $sort {
-            fn constant(value: &Num) -> Option<Self> {
-                $constant(value.to_string().as_str())
-            }
-            fn variable(index: u32) -> Self {
-                $sort::new_const(index)
-            }
-            fn sum(parts: &[Self]) -> Self {
-                if let [only] = parts { only.clone() } else { $sort::add(parts) }
-            }
-            fn product(parts: &[Self]) -> Self {
-                if let [only] = parts { only.clone() } else { $sort::mul(parts) }
-            }
-            fn at_least(&self, other: &Self) -> Bool {
-                self.ge(other)
-            }
-            fn equals(&self, other: &Self) -> Bool {
-                self.eq(other)
-            }
-        }
-    };
-}
-
-number!(Int, |text: &str| text.parse().ok());
-number!(Real, |text: &str| Real::from_rational_str(text, "1"));
-
-struct Translation<T> {
-    factors: FxHashMap<Factor, T>,
-}
-
-impl<T: Number> Translation<T> {
-    fn term(&mut self, term: &Poly) -> Option<T> {
-        let mut summands = Vec::new();
-        for (monomial, coefficient) in term.terms() {
-            let mut parts = if coefficient.is_one() { vec![] } else { vec![T::constant(coefficient)?] };
-            for (factor, exponent) in monomial.factors() {
-                let index = self.factors.len() as u32;
-                let variable = self.factors.entry(factor.clone()).or_insert_with(|| T::variable(index));
-                parts.extend(std::iter::repeat_n(variable.clone(), *exponent as usize));
-            }
-            summands.push(T::product(&parts));
-        }
-        Some(T::sum(&summands))
-    }
-
-    fn formula(&mut self, formula: &Formula) -> Option<Bool> {
-        let mut all = |parts: &[Formula]| parts.iter().map(|part| self.formula(part)).collect::<Option<Vec<_>>>();
-        Some(match formula.shape() {
-            Shape::And(parts) => Bool::and(&all(parts)?),
-            Shape::Or(parts) => Bool::or(&all(parts)?),
-            Shape::Atom(atom) => {
-                let (term, bound) = (self.term(atom.term())?, T::constant(atom.bound())?);
-                match atom.relation() {
-                    Relation::Ge => term.at_least(&bound),
-                    Relation::Le => bound.at_least(&term),
-                    Relation::Eq => term.equals(&bound),
-                    Relation::Ne => term.equals(&bound).not(),
-                }
-            }
-        })
-    }
-
-    fn model(&self, model: &z3::Model) -> Option<Model> {
-        let variables =
-            self.factors.iter().filter_map(|(f, ast)| if let Factor::Var(v) = f { Some((*v, ast)) } else { None });
-        variables.map(|(v, ast)| Some((v, numeral(&model.eval(ast, true)?.to_string())?))).collect()
-    }
-}
-
-/// Reads the likes of `7`, `(- 7)` and `(- (/ 7.0 2.0))`.
-fn numeral(text: &str) -> Option<Num> {
-    let words = text.split(|c: char| c.is_whitespace() || "()-/".contains(c)).filter(|word| !word.is_empty());
-    let parts = words.map(|word| Num::parse(word.strip_suffix(".0").unwrap_or(word))).collect::<Option<Vec<_>>>()?;
-    let size = match &parts[..] {
-        [whole] => whole.clone(),
-        [numerator, denominator] if !denominator.is_zero() => numerator / denominator,
-        _ => return None,
-    };
-    Some(if text.contains('-') { -&size } else { size })
-}
-
 /// One incremental solver for each domain, since push and pop cost far less than a fresh solver.
 pub struct Backend {
     solvers: [Option<z3::Solver>; 2],
@@ -129,6 +37,15 @@ pub struct Backend {
 impl Backend {
     pub fn new() -> Backend {
         Backend { solvers: [None, None], resources_used: 0 }
+    }
+
+    pub fn resources_seen(&self) -> u64 {
+        self.resources_used
+    }
+
+    /// Z3 counts resources for the whole thread, so what another of its solvers has used must be left out.
+    pub fn skip_resources(&mut self, used: u64) {
+        self.resources_used += used;
     }
 
     /// The answer, and the effort that it took. A model treats functions as free variables.
@@ -142,12 +59,8 @@ impl Backend {
         }
         let formulas = [formulas, &lemmas(formulas)].concat();
         let solver = self.solvers[domain as usize].get_or_insert_with(z3::Solver::new);
-        let mut params = Params::new();
-        params.set_u32("rlimit", resources);
-        params.set_bool("ctrl_c", false);
+        let mut params = limits(resources, deadline);
         params.set_bool("arith.nl.nra", resources >= RESOURCES_FOR_NLSAT);
-        let milliseconds = deadline.remaining().and_then(|left| u32::try_from(left.as_millis() + 1).ok());
-        params.set_u32("timeout", milliseconds.unwrap_or(u32::MAX).min(resources / RESOURCES_PER_MILLISECOND));
         solver.set_params(&params);
         solver.push();
         let result = match domain {
@@ -155,15 +68,12 @@ impl Backend {
             Domain::Integers => run::<Int>(solver, &formulas),
             Domain::Rationals => run::<Real>(solver, &formulas),
         };
-        let used = match solver.get_statistics().value("rlimit count") {
-            Some(StatisticsValue::UInt(count)) => count.into(),
-            Some(StatisticsValue::Double(count)) => count as u64,
-            None => self.resources_used,
-        };
+        let used = resources_used(solver).unwrap_or(self.resources_used);
+        let mut spent = used.saturating_sub(self.resources_used).min(resources.into());
+        self.resources_used = used;
         solver.pop(1);
         // If either failed, assertions may be left that would make later questions look unsatisfiable.
         let result = if has_failed(solver) { None } else { result };
-        let mut spent = used.saturating_sub(std::mem::replace(&mut self.resources_used, used)).min(resources.into());
         if result.is_none() {
             // Whichever limit struck, what follows is the same.
             (self.solvers[domain as usize], spent) = (None, 2 * u64::from(resources));
@@ -175,6 +85,23 @@ impl Backend {
     }
 }
 
+pub fn limits(resources: u32, deadline: &Deadline) -> Params {
+    let mut params = Params::new();
+    params.set_u32("rlimit", resources);
+    params.set_bool("ctrl_c", false);
+    let milliseconds = deadline.remaining().and_then(|left| u32::try_from(left.as_millis() + 1).ok());
+    params.set_u32("timeout", milliseconds.unwrap_or(u32::MAX).min(resources / RESOURCES_PER_MILLISECOND));
+    params
+}
+
+/// By all solvers of this thread.
+pub fn resources_used(solver: &z3::Solver) -> Option<u64> {
+    Some(match solver.get_statistics().value("rlimit count")? {
+        StatisticsValue::UInt(count) => count.into(),
+        StatisticsValue::Double(count) => count as u64,
+    })
+}
+
 /// Whether the last call to Z3 ended in an error, which the `z3` crate does not report.
 fn has_failed(solver: &z3::Solver) -> bool {
     // SAFETY: the solver keeps its context alive, and both belong to this thread.
@@ -182,7 +109,16 @@ fn has_failed(solver: &z3::Solver) -> bool {
 }
 
 fn run<T: Number>(solver: &z3::Solver, formulas: &[Formula]) -> Option<Sat> {
-    let mut translation = Translation::<T> { factors: FxHashMap::default() };
+    let mut flags = BTreeSet::new();
+    if formulas.iter().any(Formula::is_wide) {
+        let mut numbers = BTreeSet::new();
+        for formula in formulas {
+            flags.extend(formula.vars());
+            formula.collect_numbers(&mut numbers);
+        }
+        flags.retain(|var| !numbers.contains(var));
+    }
+    let mut translation = Translation::<T>::new(flags);
     for formula in formulas {
         solver.assert(translation.formula(formula)?);
     }

@@ -4,6 +4,7 @@ use super::complexity::Complexity;
 use crate::analysis::StopReason;
 use crate::analysis::strategy::{Member, Patience, Strategy};
 use crate::engines::{Aim, Counting, EngineKind, Finding};
+use crate::its::Program;
 use crate::proof::UpperBound;
 use std::sync::Arc;
 
@@ -22,8 +23,8 @@ impl Strategy for Bounds {
         Aim { limits_choices: true, ..Complexity.aim() }
     }
 
-    fn team(&self) -> Vec<Member> {
-        let mut team = Complexity.team();
+    fn team(&self, program: &Program) -> Vec<Member> {
+        let mut team = Complexity.team(program);
         for member in team.iter_mut().filter(|member| member.kind == EngineKind::Ranking) {
             // Termination is the way to a finite bound, which is of no use beside a polynomial one.
             member.patience =

@@ -6,6 +6,7 @@ use crate::analysis::strategy::{Member, Patience, Strategy, network_size};
 use crate::derive::Relevance;
 use crate::engines::{Aim, Calls, EngineKind, Finding, Workspace};
 use crate::infer::Rounds;
+use crate::its::Program;
 use crate::proof::{Answer, Bound};
 use std::sync::Arc;
 
@@ -33,11 +34,11 @@ impl Strategy for Complexity {
             rounds: Rounds::Paid,
             prices_paths: true,
             limits_choices: false,
-            relevance: Relevance { keeps_loop_heads: true },
+            relevance: Relevance { keeps_loop_heads: true, ends_at_errors: false },
         }
     }
 
-    fn team(&self) -> Vec<Member> {
+    fn team(&self, _: &Program) -> Vec<Member> {
         let until_no_higher_bound =
             Patience { effort: |workspace| 2_000_000 * network_size(workspace, 50), news: height_of_lower_bound };
         vec![

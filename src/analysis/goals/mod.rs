@@ -4,9 +4,11 @@ pub mod accelerate;
 mod bounds;
 mod complexity;
 mod nonterm;
+mod safety;
 mod termination;
 
 use super::strategy::Strategy;
+use crate::its::{Language, Program};
 
 /// What to find out about a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,9 +24,16 @@ pub enum Goal {
     Accelerate,
     /// The highest lower bound and the lowest upper bound on the worst-case runtime.
     Bounds,
+    /// A run into an error location, or a proof that there is none.
+    Safety,
 }
 
 impl Goal {
+    /// What is usually asked of a program: safety of Horn clauses, and termination of any other.
+    pub fn usual_for(program: &Program) -> Goal {
+        if matches!(program.language, Language::Horn { .. }) { Goal::Safety } else { Goal::Termination }
+    }
+
     /// The goal's name on the command line and in JSON.
     pub fn name(self) -> &'static str {
         match self {
@@ -32,6 +41,7 @@ impl Goal {
             Goal::Termination => "termination",
             Goal::Complexity => "complexity",
             Goal::Bounds => "bounds",
+            Goal::Safety => "safety",
             Goal::Accelerate => "accelerate",
         }
     }
@@ -43,6 +53,7 @@ impl Goal {
             Goal::Termination => Some(&termination::Termination),
             Goal::Complexity => Some(&complexity::Complexity),
             Goal::Bounds => Some(&bounds::Bounds),
+            Goal::Safety => Some(&safety::Safety),
             Goal::Accelerate => None,
         }
     }

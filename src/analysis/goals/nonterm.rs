@@ -5,6 +5,7 @@ use crate::analysis::strategy::{Member, Patience, Strategy, network_size};
 use crate::derive::Relevance;
 use crate::engines::{Aim, Chaining, ClosedSets, ConcreteRuns, EngineKind, Finding, Learning, RankingEngine};
 use crate::infer::Rounds;
+use crate::its::Program;
 use crate::proof::Answer;
 use std::sync::Arc;
 
@@ -60,11 +61,11 @@ impl Strategy for Nonterm {
             rounds: Rounds::Any,
             prices_paths: false,
             limits_choices: false,
-            relevance: Relevance { keeps_loop_heads: false },
+            relevance: Relevance { keeps_loop_heads: false, ends_at_errors: false },
         }
     }
 
-    fn team(&self) -> Vec<Member> {
+    fn team(&self, _: &Program) -> Vec<Member> {
         vec![LEARNING, RANKING, RUNS, CHAINING, SETS]
     }
 

@@ -4,6 +4,7 @@ use super::nonterm::{CHAINING, LEARNING, Nonterm, RANKING, RUNS, SETS};
 use crate::analysis::StopReason;
 use crate::analysis::strategy::{Member, Strategy};
 use crate::engines::{Aim, Finding};
+use crate::its::Program;
 use std::sync::Arc;
 
 pub struct Termination;
@@ -13,7 +14,7 @@ impl Strategy for Termination {
         Nonterm.aim()
     }
 
-    fn team(&self) -> Vec<Member> {
+    fn team(&self, _: &Program) -> Vec<Member> {
         vec![LEARNING, Member { delay: 30_000, rate: 1, ..RANKING }, RUNS, CHAINING, SETS]
     }
 

@@ -1,6 +1,6 @@
 //! The operators that negate, join or repeat formulas.
 
-use super::{Lowering, Polarity, Sort, Value};
+use super::{Dialect, Lowering, Polarity, Sort, Value};
 use crate::arith::{Formula, Poly};
 use crate::format::error::Result;
 use crate::format::lexer::Syntax;
@@ -24,7 +24,18 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn named(&mut self, formula: &Formula) -> Formula {
-        Formula::positive(&self.choose(formula, &Poly::int(1), &Poly::int(0)))
+        if self.dialect == Dialect::Solver { formula.clone() } else { Formula::positive(&self.indicator(formula)) }
+    }
+
+    /// A term that is positive just where the formula holds.
+    pub(super) fn indicator(&mut self, formula: &Formula) -> Poly {
+        if !self.stores_signs || formula.is_true() || formula.is_false() {
+            return self.choose(formula, &Poly::int(1), &Poly::int(0));
+        }
+        let flag = Poly::from(self.fresh("flag"));
+        let is_set = Formula::positive(&flag);
+        self.constraints.extend([is_set.negated().or(formula), is_set.or(&formula.negated())]);
+        flag
     }
 
     pub(super) fn repeatable(&mut self, formula: Formula) -> Formula {

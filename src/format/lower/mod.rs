@@ -68,6 +68,8 @@ pub enum Dialect {
     Declared,
     /// An error; and `/`, `^` and the functions mean just what they do in printed terms.
     Notation,
+    /// An error; and the formula is an answer of Z3's, for which no locals are made up.
+    Solver,
 }
 
 /// Whether a formula stands under an even or an odd number of negations.
@@ -99,6 +101,8 @@ pub struct Lowering<'a, 'd> {
     /// The guard so far, with the definitions of auxiliary locals.
     pub constraints: Vec<Formula>,
     pub gaps: Vec<Gap>,
+    /// Whether a stored Boolean is any number of the right sign, and not just 1 or 0. That keeps it a flag.
+    pub stores_signs: bool,
     budget: usize,
 }
 
@@ -114,6 +118,7 @@ impl<'a, 'd> Lowering<'a, 'd> {
             local_names: Vec::new(),
             constraints: Vec::new(),
             gaps: Vec::new(),
+            stores_signs: false,
             budget,
         }
     }
@@ -210,7 +215,14 @@ impl<'a, 'd> Lowering<'a, 'd> {
         {
             return atom.term().clone();
         }
-        self.choose(&formula, &Poly::int(1), &Poly::int(0))
+        self.indicator(&formula)
+    }
+
+    /// Adds the negation of a formula to the guard.
+    pub fn forbid(&mut self, node: Node) -> Result<()> {
+        let formula = self.negation(node, Polarity::Positive)?;
+        self.constraints.push(formula);
+        Ok(())
     }
 
     fn formula(&mut self, node: Node, polarity: Polarity) -> Result<Formula> {

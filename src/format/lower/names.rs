@@ -118,9 +118,13 @@ impl<'a> Lowering<'a, '_> {
     pub fn let_bindings(&mut self, list: Node) -> Result<Vec<(&'a str, Binding)>> {
         let mut bindings = Vec::new();
         for (name, definition) in self.document.pairs(list, "(d (+ x 1))")? {
-            bindings.push((name, self.binding(|inner| inner.value(definition, Sort::Int, super::Polarity::Both))?));
+            bindings.push((name, self.let_binding(definition)?));
         }
         Ok(bindings)
+    }
+
+    pub fn let_binding(&mut self, definition: Node) -> Result<Binding> {
+        self.binding(|inner| inner.value(definition, Sort::Int, super::Polarity::Both))
     }
 
     pub fn within<T>(

@@ -106,6 +106,10 @@ impl Lowering<'_, '_> {
 
     /// Euclidean division, whose remainder is never negative.
     pub(super) fn divide(&mut self, op: Op, dividend: &Poly, divisor: &Poly) -> Option<Poly> {
+        if self.dialect == Dialect::Solver {
+            let number = divisor.as_constant().filter(Num::is_positive)?;
+            return if op == Op::Div { dividend.div_floor(&number) } else { dividend.modulo(&number) };
+        }
         let quotient = match (dividend.as_constant(), divisor.as_constant().filter(|d| !d.is_zero())) {
             (Some(a), Some(d)) => (&(&a - &a.modulo(&d.abs())) / &d).into(),
             _ => Poly::from(self.fresh("quotient")),

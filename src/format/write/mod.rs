@@ -1,15 +1,16 @@
 //! Writes programs. This file puts each rule into a form that all formats can spell, and each format has its own.
 
 mod ari;
+mod horn;
 mod koat;
 mod names;
 mod quotients;
 
-pub use names::portable;
+pub use names::{location_names, portable};
 
 use super::rules::Call;
 use crate::arith::{Formula, FunctionKind, Names, Poly, Var};
-use crate::its::{GapKind, Location, Program, Rule, Transition, distinct_names, distinct_names_avoiding};
+use crate::its::{GapKind, Location, Program, Rule, Transition, distinct_names_avoiding};
 use crate::smt::SmtWriter;
 use std::collections::BTreeSet;
 
@@ -32,6 +33,7 @@ impl Unwritable {
 pub enum Written {
     Koat,
     Ari,
+    Horn,
 }
 
 impl Written {
@@ -39,13 +41,14 @@ impl Written {
         match self {
             Written::Koat => "KoAT",
             Written::Ari => "ARI",
+            Written::Horn => "a Horn clause",
         }
     }
 
     /// The words for a gap that the format has no counterpart of.
     fn lacks_gap(self, kind: GapKind) -> Option<&'static str> {
         match (kind, self) {
-            (GapKind::Quantifier, _) => {
+            (GapKind::Quantifier, Written::Koat | Written::Ari) => {
                 Some("a universal quantifier (`forall`, or a negated `exists`) that is not linear")
             }
             (GapKind::DivisionByZero, Written::Koat) => Some("`div` or `mod` by a variable or by zero"),
@@ -57,6 +60,7 @@ impl Written {
         match kind {
             FunctionKind::Product => Some("a product like the factorial"),
             FunctionKind::Sequence => Some("a sequence like Fibonacci's"),
+            FunctionKind::Pow if self == Written::Horn => Some("a power with a variable exponent"),
             FunctionKind::Div | FunctionKind::Pow => None,
         }
     }
@@ -121,7 +125,7 @@ pub struct Writer<'p> {
 impl<'p> Writer<'p> {
     /// Starts with the program's own rules.
     pub fn new(program: &'p Program, format: Written) -> Result<Writer<'p>, Unwritable> {
-        let locations = distinct_names(program.locations().map(|l| portable(&l.name)));
+        let locations = location_names(program);
         let mut writer = Writer {
             program,
             format,
@@ -139,6 +143,12 @@ impl<'p> Writer<'p> {
         if program.transitions().all(|t| t.possible.source != start && t.possible.target != start) {
             // KoAT knows only the locations that rules name.
             writer.added_rule(&Rule::skip(start, start).with_guard(Formula::constant(false)), &[], 0)?;
+        }
+        if format != Written::Horn {
+            for error in &program.errors {
+                let name = &writer.locations[error.0];
+                writer.lost.push(format!("{} has no error locations: name it with `--error {name}`", format.name()));
+            }
         }
         Ok(writer)
     }
@@ -194,7 +204,7 @@ impl<'p> Writer<'p> {
         let arguments = &self.program.location(clause.left.0).arguments;
         let locals = (0..clause.locals).map(|i| local_names.get(i).map_or(format!("t{i}"), |name| portable(name)));
         let own = arguments.iter().map(|name| portable(name)).chain(locals);
-        // In ARI, a variable must not be spelled like a location.
+        // In s-expressions, a variable must not be spelled like a location.
         let names = distinct_names_avoiding(own, |name| self.location_names.contains(name));
         let position = |var: Var| var.index() + if var.is_local() { arguments.len() } else { 0 };
         let variable = |var: Var| names.get(position(var)).cloned().unwrap_or("0".into());
@@ -204,6 +214,7 @@ impl<'p> Writer<'p> {
         self.body += &match format {
             Written::Koat => koat::rules(&clause, &spelling, &mut lost),
             Written::Ari => ari::rules(&clause, &spelling, &mut lost),
+            Written::Horn => horn::rules(&clause, &spelling, &mut lost),
         };
         self.lost.extend(lost.into_iter().map(|what| format!("line {line}: {what}")));
         self.variables.extend(names);
@@ -214,6 +225,7 @@ impl<'p> Writer<'p> {
         match self.format {
             Written::Koat => koat::file(&self.locations[self.program.start().0], &self.variables, &self.body),
             Written::Ari => ari::file(self.program, &self.locations, &self.body),
+            Written::Horn => horn::file(self.program, &self.locations, &self.body),
         }
     }
 }

@@ -1,0 +1,82 @@
+//! Property directed reachability, by Z3's Spacer, on a cover that has the invariants found so far.
+//!
+//! Spacer cannot be paused, so it is started anew with a larger limit each time. Its invariants are read back from
+//! text and handed to the checker like any others. If it says that the error is reachable, the run is left to the
+//! engines that build certificates for runs.
+
+use super::{Engine, Finding, Progress, Workspace};
+use crate::format::parse_smtlib_formula;
+use crate::infer::Reducer;
+use crate::its::Rule;
+use crate::proof::{Certificate, Claim, Reduction};
+use crate::smt::{Conjecture, Guidance, Interpretation, Solver, Work, ask_spacer};
+
+/// Z3's resources for the first attempts, of which it uses about two million a second. The last two are then repeated,
+/// with twice as much each time.
+const ATTEMPTS: [(Guidance, u32); 4] = [
+    (Guidance::Local, 700_000),
+    (Guidance::Global, 1_500_000),
+    (Guidance::Local, 9_000_000),
+    (Guidance::Global, 9_000_000),
+];
+const MAX_DOUBLINGS: usize = 6;
+/// An attempt is paid for in part a step ahead, which gives the other engines their turn first.
+const ANNOUNCED_SHARE: u32 = 8;
+
+pub struct Pdr<'a> {
+    workspace: &'a Workspace<'a>,
+    attempts: usize,
+    is_announced: bool,
+}
+
+impl Engine for Pdr<'_> {
+    fn step(&mut self, solver: &mut Solver) -> Progress {
+        let doublings = self.attempts.saturating_sub(2) / 2;
+        if doublings > MAX_DOUBLINGS {
+            return Progress::Done;
+        }
+        let (guidance, resources) = ATTEMPTS[self.attempts - 2 * doublings];
+        let resources = resources << doublings;
+        if !std::mem::replace(&mut self.is_announced, true) {
+            solver.charge(Work::Z3Integer, (resources / ANNOUNCED_SHARE) as usize);
+            return Progress::Working;
+        }
+        self.is_announced = false;
+        self.attempts += 1;
+        self.attempt(guidance, resources, solver)
+    }
+}
+
+impl<'a> Pdr<'a> {
+    pub fn new(workspace: &'a Workspace<'a>) -> Self {
+        Pdr { workspace, attempts: 0, is_announced: true }
+    }
+
+    fn attempt(&self, guidance: Guidance, resources: u32, solver: &mut Solver) -> Progress {
+        let reducer = self.workspace.error_cover(solver);
+        let (cover, errors) = (reducer.cover(), &self.workspace.program.errors);
+        let on_the_way = cover.graph().leading_to(errors.iter().copied());
+        let rules: Vec<&Rule> =
+            cover.rules().map(|(_, r)| &r.rule).filter(|r| on_the_way.contains(&r.target)).collect();
+        match ask_spacer(&rules, cover.entry(), errors, guidance, resources, solver) {
+            Conjecture::Unreachable(model) => self.submit(&reducer, &model),
+            Conjecture::Reachable => return Progress::Done,
+            Conjecture::Unknown => {}
+        }
+        Progress::Working
+    }
+
+    fn submit(&self, reducer: &Reducer, model: &[Interpretation]) {
+        let mut invariants = Vec::new();
+        for Interpretation { location, variables, text } in model {
+            match parse_smtlib_formula(text, variables) {
+                Some(formula) => invariants.push((*location, formula)),
+                None => tracing::info!(text, "an invariant of Z3's cannot be read"),
+            }
+        }
+        let mut reductions = reducer.reductions();
+        reductions.push(Reduction::Invariants(invariants));
+        let certificate = Certificate::new(self.workspace.dropped.clone(), Vec::new(), Claim::Safe(reductions));
+        self.workspace.findings.submit(Finding { is_guess: true, ..certificate.into() });
+    }
+}

@@ -1,0 +1,207 @@
+//! Takes a formula apart into the body, the constraints and the head of a clause.
+//!
+//! A part is either assumed, as in a body, or concluded, as a head is. A negation moves it to the other side. Where
+//! a head is a conjunction of predicates, or a body a disjunction, the formula stands for several clauses, and is read
+//! once for each.
+
+use super::predicates::{Predicate, Predicates};
+use crate::arith::Var;
+use crate::format::error::{Result, quote};
+use crate::format::lower::{Binding, Lowering, grow};
+use crate::format::rules::Call;
+use crate::format::tree::{Document, Node, Op};
+use crate::its::Location;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Side {
+    Body,
+    Head,
+}
+
+impl Side {
+    fn other(self) -> Side {
+        if self == Side::Body { Side::Head } else { Side::Body }
+    }
+}
+
+/// Counts through the clauses of a formula, like an odometer.
+#[derive(Default)]
+pub struct Choices {
+    /// For each branching on the way, the branch that is taken and how many there are.
+    taken: Vec<(usize, usize)>,
+    met: usize,
+}
+
+impl Choices {
+    fn choose(&mut self, count: usize) -> usize {
+        if self.met == self.taken.len() {
+            self.taken.push((0, count));
+        }
+        self.met += 1;
+        self.taken[self.met - 1].0
+    }
+
+    /// False after the last clause.
+    pub fn advance(&mut self) -> bool {
+        self.met = 0;
+        while let Some((branch, count)) = self.taken.pop() {
+            if branch + 1 < count {
+                self.taken.push((branch + 1, count));
+                return true;
+            }
+        }
+        false
+    }
+}
+
+pub struct Clause<'a, 'd, 'c> {
+    document: &'d Document<'a>,
+    predicates: &'c Predicates<'a>,
+    choices: &'c mut Choices,
+    /// The formulas with predicates that enclosing `let`s have named.
+    aliases: Vec<(&'a str, Node)>,
+    pub body: Option<(Location, &'d [Node])>,
+    pub head: Option<Call>,
+}
+
+impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
+    pub fn new(document: &'d Document<'a>, predicates: &'c Predicates<'a>, choices: &'c mut Choices) -> Self {
+        Clause { document, predicates, choices, aliases: Vec::new(), body: None, head: None }
+    }
+
+    pub fn read(&mut self, node: Node, side: Side, lowering: &mut Lowering<'a, '_>) -> Result<()> {
+        grow(|| self.take_apart(node, side, lowering))
+    }
+
+    fn take_apart(&mut self, node: Node, side: Side, lowering: &mut Lowering<'a, '_>) -> Result<()> {
+        let document = self.document;
+        if let Some((name, arguments)) = document.call(node)
+            && !lowering.scope.contains_key(name)
+        {
+            if let Some(position) = self.aliases.iter().rposition(|(alias, _)| *alias == name) {
+                let later = self.aliases.split_off(position);
+                self.read(later[0].1, side, lowering)?;
+                self.aliases.extend(later);
+                return Ok(());
+            }
+            if let Some(predicate) = self.predicates.get(name) {
+                return self.application(node, predicate, arguments, side, lowering);
+            }
+        }
+        let on = |side: Side, parts: &[Node]| parts.iter().map(|&part| (part, side)).collect::<Vec<_>>();
+        match (document.operation(node), side) {
+            (Some((Op::Not, &[operand])), _) => self.read(operand, side.other(), lowering),
+            (Some((Op::Annotation, &[inner, ..])), _) => self.read(inner, side, lowering),
+            (Some((Op::Forall, &[list, inner])), Side::Head) | (Some((Op::Exists, &[list, inner])), Side::Body) => {
+                self.within(list, Lowering::declarations(document, list)?, inner, side, lowering)
+            }
+            (Some((Op::Let, &[list, inner])), _) => self.let_form(list, inner, side, lowering),
+            (Some((Op::And, parts)), Side::Body) | (Some((Op::Or, parts)), Side::Head) => {
+                self.each(on(side, parts), lowering)
+            }
+            (Some((Op::Implies, [premises @ .., conclusion])), Side::Head) if !premises.is_empty() => {
+                self.each([on(Side::Body, premises), vec![(*conclusion, Side::Head)]].concat(), lowering)
+            }
+            (Some((Op::And | Op::Or, parts)), _) if self.predicates.occur_in(node) && !parts.is_empty() => {
+                let branch = self.choices.choose(parts.len());
+                self.read(parts[branch], side, lowering)
+            }
+            _ => self.constraint(node, side, lowering),
+        }
+    }
+
+    /// The body's predicate comes first and the head last, so that variables get their values before they are read.
+    fn each(&mut self, mut parts: Vec<(Node, Side)>, lowering: &mut Lowering<'a, '_>) -> Result<()> {
+        parts.sort_by_key(|&(part, side)| {
+            let is_negated = matches!(self.document.operation(part), Some((Op::Not, _)));
+            match (self.predicates.occur_in(part), (side == Side::Body) != is_negated) {
+                (true, true) => 0,
+                (false, _) => 1,
+                (true, false) => 2,
+            }
+        });
+        parts.into_iter().try_for_each(|(part, side)| self.read(part, side, lowering))
+    }
+
+    fn let_form(&mut self, list: Node, inner: Node, side: Side, lowering: &mut Lowering<'a, '_>) -> Result<()> {
+        let outer_aliases = self.aliases.len();
+        let mut bindings = Vec::new();
+        for (name, definition) in self.document.pairs(list, "(d (+ x 1))")? {
+            if self.predicates.occur_in(definition) && !lowering.shadows_a_location() {
+                self.refuse_shadowing(list, name, lowering)?;
+                self.aliases.push((name, definition));
+            } else {
+                bindings.push((name, lowering.let_binding(definition)?));
+            }
+        }
+        self.within(list, bindings, inner, side, lowering)?;
+        self.aliases.truncate(outer_aliases);
+        Ok(())
+    }
+
+    fn within(
+        &mut self,
+        list: Node,
+        bindings: Vec<(&'a str, Binding)>,
+        inner: Node,
+        side: Side,
+        lowering: &mut Lowering<'a, '_>,
+    ) -> Result<()> {
+        for (name, _) in bindings.iter().filter(|_| !self.aliases.is_empty()) {
+            self.refuse_shadowing(list, name, lowering)?;
+        }
+        lowering.within(bindings, |lowering| self.read(inner, side, lowering))
+    }
+
+    /// An alias is read where it is used, so every name must still mean there what it meant.
+    fn refuse_shadowing(&self, list: Node, name: &str, lowering: &Lowering) -> Result<()> {
+        let is_alias = self.aliases.iter().any(|(alias, _)| *alias == name);
+        if is_alias || lowering.is_taken(name) {
+            return Err(
+                list.fault(format!("{} is bound again under a `let` that names a predicate: rename it", quote(name)))
+            );
+        }
+        Ok(())
+    }
+
+    fn application(
+        &mut self,
+        node: Node,
+        predicate: &Predicate,
+        arguments: &'d [Node],
+        side: Side,
+        lowering: &mut Lowering<'a, '_>,
+    ) -> Result<()> {
+        if arguments.len() != predicate.sorts.len() {
+            return Err(self.document.expected(&format!("{} argument(s)", predicate.sorts.len()), node));
+        }
+        let typed = arguments.iter().copied().zip(predicate.sorts.iter().copied());
+        match side {
+            Side::Body if self.body.is_some() => Err(node.fault(
+                "this clause has two predicates in its body, so it is non-linear: only linear Horn clauses are supported",
+            )),
+            Side::Head if self.head.is_some() => {
+                Err(node.fault("this clause has two predicates in its head, so it is no Horn clause"))
+            }
+            Side::Body => {
+                self.body = Some((predicate.location, arguments));
+                typed.enumerate().try_for_each(|(i, (term, sort))| lowering.match_argument(term, Var::state(i), sort))
+            }
+            Side::Head => {
+                let terms = typed.map(|(term, sort)| lowering.stored(term, sort)).collect::<Result<_>>()?;
+                self.head = Some((predicate.location, terms));
+                Ok(())
+            }
+        }
+    }
+
+    fn constraint(&self, node: Node, side: Side, lowering: &mut Lowering<'a, '_>) -> Result<()> {
+        let result = if side == Side::Body { lowering.require(node) } else { lowering.forbid(node) };
+        if result.is_err() && self.predicates.occur_in(node) {
+            return Err(node.fault(
+                "a predicate stands inside a constraint, so this is no Horn clause: expected it in the body or as the head",
+            ));
+        }
+        result
+    }
+}

@@ -1,0 +1,171 @@
+//! Reads linear Horn clauses. A predicate is a location, a fact is a rule from the start, and a query is a rule into
+//! the error.
+
+mod clause;
+mod predicates;
+
+use super::error::{Fault, Result};
+use super::lower::{Binding, Dialect, Lowering, Scope, Symbols};
+use super::reading::Reading;
+use super::rules::{Costs, Rules};
+use super::tree::{Document, Node};
+use crate::arith::Poly;
+use crate::its::{Language, Location, Program};
+use clause::{Choices, Clause, Side};
+use predicates::Predicates;
+use std::sync::Arc;
+
+/// How many terms of the file may be read again for the further clauses that one assertion stands for.
+const MAX_REREAD_BYTES: usize = 4_000_000;
+
+struct Reader<'a, 'd> {
+    document: &'d Document<'a>,
+    reading: &'d Reading<'d>,
+    rules: Rules<'a, 'd>,
+    symbols: Symbols<'a>,
+    predicates: Predicates<'a>,
+    /// Those of `declare-var`.
+    variables: Scope<'a>,
+    reread: usize,
+}
+
+/// An `assert`, a `rule` or a `query`.
+struct Statement<'a> {
+    form: Node,
+    command: &'a str,
+    formula: Node,
+}
+
+pub fn read(text: &str, reading: &Reading) -> Result<Program> {
+    let (document, root) = Document::from_sexps(text)?;
+    let mut reader = Reader {
+        document: &document,
+        reading,
+        rules: Rules::new(&document),
+        symbols: Symbols::default(),
+        predicates: Predicates::default(),
+        variables: Scope::default(),
+        reread: 0,
+    };
+    reader.rules.builder.solves_wide_guards = false;
+    reader.file(root).map_err(|fault| naming_the_theory(fault, text))
+}
+
+impl<'a> Reader<'a, '_> {
+    fn file(mut self, root: Node) -> Result<Program> {
+        let mut statements = Vec::new();
+        for &form in self.document.children(root) {
+            statements.extend(self.command(form)?);
+        }
+        let has_query = check_commands(&statements)?;
+        let start = self.rules.builder.add_location("start", Arc::default());
+        let error = self.rules.builder.add_location("error", Arc::default());
+        for statement in &statements {
+            self.predicates.find_uses(self.document, statement.formula);
+            self.statement(statement, start, error)?;
+        }
+        let start = self.reading.named_start(&self.rules.builder)?.unwrap_or(start);
+        let mut program = self.rules.builder.finish(start);
+        program.errors.insert(error);
+        program.language = Language::Horn { predicates: Arc::new(self.predicates.booleans()), has_query };
+        Ok(program)
+    }
+
+    /// Carries out a declaration, and hands back a statement for later.
+    fn command(&mut self, form: Node) -> Result<Option<Statement<'a>>> {
+        let document = self.document;
+        let is_bool = |sort: Node| document.name(sort) == Some("Bool");
+        match document.call(form) {
+            Some((command @ ("assert" | "rule" | "query"), &[formula, ..])) => {
+                return Ok(Some(Statement { form, command, formula }));
+            }
+            Some(("declare-fun", &[name, sorts, result])) if is_bool(result) => {
+                self.declare(name, document.children(sorts))?;
+            }
+            Some(("declare-rel", &[name, sorts, ..])) => self.declare(name, document.children(sorts))?,
+            Some(("declare-const", &[name, sort])) if is_bool(sort) => self.declare(name, &[])?,
+            Some(("declare-fun" | "declare-const", &[.., result])) => {
+                return Err(document.expected("the sort `Bool`, since Horn clauses declare only predicates", result));
+            }
+            Some(("declare-var", &[name, sort])) => {
+                let name = document.name(name).ok_or_else(|| document.expected("the name of a variable", name))?;
+                self.variables.insert(name, Binding::Free(Lowering::sort(document, sort)?));
+            }
+            Some(("define-fun", parts)) => self.symbols.define(document, form, parts)?,
+            Some(("declare-datatypes" | "declare-datatype", _)) => {
+                return Err(form.fault("datatypes are not supported: Horn clauses may use `Int` and `Bool`"));
+            }
+            Some(("set-logic" | "set-info" | "set-option" | "check-sat" | "exit" | "echo", _)) => {}
+            Some((command, _)) if command.starts_with("get-") => {}
+            _ => return Err(document.expected("a declaration, `assert`, `rule` or `query`", form)),
+        }
+        Ok(None)
+    }
+
+    fn declare(&mut self, name: Node, sorts: &[Node]) -> Result<()> {
+        let document = self.document;
+        let text = document.name(name).ok_or_else(|| document.expected("the name of a predicate", name))?;
+        let sorts: Vec<_> = sorts.iter().map(|&sort| Lowering::sort(document, sort)).collect::<Result<_>>()?;
+        let location = self.rules.location(name, text, sorts.len())?;
+        self.symbols.add_location(text);
+        self.predicates.declare(name, text, location, sorts)
+    }
+
+    /// Adds a rule for each of the clauses that a statement stands for.
+    fn statement(&mut self, statement: &Statement, start: Location, error: Location) -> Result<()> {
+        let side = if statement.command == "query" { Side::Body } else { Side::Head };
+        let mut choices = Choices::default();
+        loop {
+            let mut lowering = Lowering::new(self.document, self.reading, Dialect::Declared, self.variables.clone())
+                .with_symbols(&self.symbols);
+            lowering.stores_signs = true;
+            let mut clause = Clause::new(self.document, &self.predicates, &mut choices);
+            match self.predicates.named_by(self.document, statement.formula) {
+                // Z3's `query` takes the bare name of a predicate of any arity.
+                Some(location) if side == Side::Body => clause.body = Some((location, &[])),
+                _ => clause.read(statement.formula, side, &mut lowering)?,
+            }
+            let Clause { body, head, .. } = clause;
+            if let Some((location, patterns @ [_, ..])) = body {
+                self.rules.name_arguments(location, patterns);
+            }
+            let source = body.map_or(start, |(location, _)| location);
+            let call = head.unwrap_or((error, Vec::new()));
+            self.rules.add(statement.form, &lowering, source, vec![call], Costs::exactly(Poly::int(1)))?;
+            if !choices.advance() {
+                return Ok(());
+            }
+            self.reread += self.document.source(statement.form).len();
+            if self.reread > MAX_REREAD_BYTES {
+                return Err(statement.form.fault("the clauses multiply out to more than the limit of 4,000,000 bytes"));
+            }
+        }
+    }
+}
+
+/// Returns whether there is a query.
+fn check_commands(statements: &[Statement]) -> Result<bool> {
+    let mut queries = statements.iter().filter(|statement| statement.command == "query");
+    let has_query = queries.next().is_some();
+    if let Some(second) = queries.next() {
+        return Err(second.form.fault("expected one `query`: let rules lead from the others to one predicate"));
+    }
+    if has_query && let Some(assertion) = statements.iter().find(|statement| statement.command == "assert") {
+        return Err(assertion.form.fault("beside `query`, an `assert` is a background axiom: write a `rule` instead"));
+    }
+    Ok(has_query)
+}
+
+/// Says by name what is not supported, where a fault is about a sort or a value of another theory.
+fn naming_the_theory(fault: Fault, text: &str) -> Fault {
+    let found = text.get(fault.start as usize..fault.end as usize).unwrap_or_default();
+    let mut words =
+        found.split(|c: char| c.is_whitespace() || "()".contains(c)).filter(|word| !matches!(*word, "" | "_"));
+    let theory = match words.next().unwrap_or_default() {
+        "Real" | "to_real" | "to_int" => "reals",
+        "Array" | "select" | "store" => "arrays",
+        word if word == "BitVec" || word.starts_with("bv") || word.starts_with("#x") => "bit vectors",
+        _ => return fault,
+    };
+    Fault { message: format!("{theory} are not supported: Horn clauses may use `Int` and `Bool`"), ..fault }
+}

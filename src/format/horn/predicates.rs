@@ -1,0 +1,77 @@
+//! The declared predicates, and the expressions in which they occur.
+
+use crate::format::error::{Result, quote};
+use crate::format::lower::{Sort, grow};
+use crate::format::tree::{Document, Node, Op};
+use crate::its::Location;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
+
+pub struct Predicate {
+    pub location: Location,
+    pub sorts: Vec<Sort>,
+}
+
+#[derive(Default)]
+pub struct Predicates<'a> {
+    declared: FxHashMap<&'a str, Predicate>,
+    /// The names that a `let` of the current statement gives to a formula with a predicate.
+    aliases: FxHashSet<&'a str>,
+    /// Where the expressions start that hold a predicate or an alias.
+    uses: FxHashSet<u32>,
+}
+
+impl<'a> Predicates<'a> {
+    pub fn declare(&mut self, node: Node, name: &'a str, location: Location, sorts: Vec<Sort>) -> Result<()> {
+        match self.declared.insert(name, Predicate { location, sorts }) {
+            Some(_) => Err(node.fault(format!("the predicate {} is declared twice", quote(name)))),
+            None => Ok(()),
+        }
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Predicate> {
+        self.declared.get(name)
+    }
+
+    pub fn named_by(&self, document: &Document, node: Node) -> Option<Location> {
+        Some(self.get(document.name(node)?)?.location)
+    }
+
+    /// For each predicate, which of its arguments are Booleans.
+    pub fn booleans(&self) -> BTreeMap<Location, Vec<bool>> {
+        let booleans = |predicate: &Predicate| predicate.sorts.iter().map(|sort| *sort == Sort::Bool).collect();
+        self.declared.values().map(|predicate| (predicate.location, booleans(predicate))).collect()
+    }
+
+    /// Whether a part of the current statement may hold a predicate. A variable of the same name counts too.
+    pub fn occur_in(&self, node: Node) -> bool {
+        self.uses.contains(&node.start)
+    }
+
+    pub fn find_uses(&mut self, document: &Document<'a>, statement: Node) {
+        self.aliases.clear();
+        self.uses.clear();
+        self.mark(document, statement);
+    }
+
+    fn mark(&mut self, document: &Document<'a>, node: Node) -> bool {
+        let is_known = |name| self.declared.contains_key(name) || self.aliases.contains(name);
+        let mut is_use = document.name(node).is_some_and(is_known);
+        if let Some((Op::Let, &[list, body])) = document.operation(node) {
+            for (name, definition) in document.pairs(list, "").unwrap_or_default() {
+                if grow(|| self.mark(document, definition)) {
+                    self.aliases.insert(name);
+                }
+            }
+            is_use = grow(|| self.mark(document, body));
+        } else {
+            for &child in document.children(node) {
+                is_use |= grow(|| self.mark(document, child));
+            }
+        }
+        if is_use {
+            self.uses.insert(node.start);
+        }
+        is_use
+    }
+}

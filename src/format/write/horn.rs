@@ -1,0 +1,53 @@
+//! Horn clauses in the form of CHC-COMP, which is satisfiable just if the program is safe.
+
+use super::{Clause, Spelling};
+use crate::arith::{Function, Poly, Var};
+use crate::its::{Location, Program};
+use crate::smt::SmtWriter;
+use std::sync::Arc;
+
+pub fn rules(clause: &Clause, spelling: &Spelling, lost: &mut Vec<&'static str>) -> String {
+    if !clause.known_if.is_true() {
+        lost.push("Horn clauses have no unknown values, so any value is allowed: `sat` holds for the program, but `unsat` may not");
+    }
+    // Quotients are locals by now, and a clause with another function has been refused.
+    let no_function = |_: &SmtWriter, _: &Arc<Function>| String::new();
+    let writer = SmtWriter { variable: spelling.variable, function: &no_function };
+    let variables = (0..clause.left.1.len()).map(Var::state).chain((0..clause.locals).map(Var::local));
+    let variables: Vec<String> = variables.map(spelling.variable).collect();
+    let body = format!("(and {} {})", spelling.application(&clause.left, &writer), writer.formula(&clause.guard));
+    clause.calls.iter().map(|call| assertion(&variables, &body, &spelling.application(call, &writer))).collect()
+}
+
+fn assertion(variables: &[String], body: &str, head: &str) -> String {
+    if variables.is_empty() {
+        return format!("(assert (=> {body} {head}))\n");
+    }
+    let declared: Vec<String> = variables.iter().map(|name| format!("({name} Int)")).collect();
+    format!("(assert (forall ({}) (=> {body} {head})))\n", declared.join(" "))
+}
+
+pub fn file(program: &Program, locations: &[String], body: &str) -> String {
+    let mut text = String::from("(set-logic HORN)\n");
+    for (location, name) in program.locations().zip(locations) {
+        text += &format!("(declare-fun {name} ({}) Bool)\n", vec!["Int"; location.arguments.len()].join(" "));
+    }
+    let (variables, start) = any_state(program, locations, program.start());
+    text += &assertion(&variables, "true", &start);
+    text += body;
+    for &error in &program.errors {
+        let (variables, reached) = any_state(program, locations, error);
+        text += &assertion(&variables, &reached, "false");
+    }
+    text + "(check-sat)\n"
+}
+
+/// A location applied to variables, whose names no location can have.
+fn any_state(program: &Program, locations: &[String], location: Location) -> (Vec<String>, String) {
+    let variable = |var: Var| format!("?x{}", var.index());
+    let state: Vec<Var> = (0..program.location(location).arguments.len()).map(Var::state).collect();
+    let writer = SmtWriter { variable: &variable, function: &|_, _| String::new() };
+    let call = (location, state.iter().copied().map(Poly::from).collect());
+    let text = Spelling { locations, variable: &variable }.application(&call, &writer);
+    (state.into_iter().map(variable).collect(), text)
+}

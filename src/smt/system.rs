@@ -1,0 +1,119 @@
+//! Rules as relations for Z3, over the live variables, with flags as real Booleans.
+
+use super::lemmas::lemmas;
+use super::z3_terms::Translation;
+use super::{Solver, Work};
+use crate::arith::{Factor, Formula, Var};
+use crate::its::{Flags, Location, Rule};
+use z3::ast::{Bool, Dynamic, Int};
+
+pub struct System {
+    flags: Flags,
+    /// One for each rule, in their order.
+    pub relations: Vec<Relation>,
+}
+
+pub struct Relation {
+    pub source: Location,
+    pub target: Location,
+    /// A constant for each live variable of the source, and another for each of the target.
+    pub before: Vec<Dynamic>,
+    pub after: Vec<Dynamic>,
+    /// All other constants of the formula.
+    pub auxiliary: Vec<Dynamic>,
+    /// The constant of each local that matters.
+    pub locals: Vec<Option<Dynamic>>,
+    pub formula: Bool,
+    pub size: usize,
+}
+
+impl System {
+    /// The rules must cost nothing. A function other than division is a free value, but for a few facts.
+    pub fn new(rules: &[&Rule], solver: &mut Solver) -> Option<System> {
+        let mut system = System { flags: Flags::new(rules), relations: Vec::new() };
+        for rule in rules {
+            solver.charge(Work::Translate, rule.size());
+            if solver.is_late() {
+                return None;
+            }
+            system.relations.push(system.relation(rule)?);
+        }
+        Some(system)
+    }
+
+    /// The live variables of a location, each with whether it is a flag.
+    pub fn variables(&self, location: Location) -> Vec<(Var, bool)> {
+        self.flags.liveness.at(location).map(|var| (var, self.flags.is_flag(location, var))).collect()
+    }
+
+    /// New constants for the live variables of a location.
+    pub fn fresh_state(&self, location: Location) -> Vec<Dynamic> {
+        self.variables(location).into_iter().map(|(_, is_flag)| fresh(is_flag)).collect()
+    }
+
+    fn relation(&self, rule: &Rule) -> Option<Relation> {
+        let numbers = self.flags.numbers_of(rule);
+        let all = self.flags.liveness.at(rule.source).chain((0..rule.locals).map(Var::local));
+        let mut translation = Translation::<Int>::new(all.filter(|var| !numbers.contains(var)).collect());
+        let mut before = Vec::new();
+        for (var, _) in self.variables(rule.source) {
+            before.push(constant_of(var, &mut translation)?);
+        }
+        let mut parts = vec![translation.formula(&rule.guard)?];
+        let mut with_functions = vec![rule.guard.clone()];
+        let mut after = Vec::new();
+        for (var, is_flag) in self.variables(rule.target) {
+            let term = rule.update.image(var);
+            // A local can be the new value itself, which saves an equation.
+            if let Some(local) = term.as_var().filter(|var| var.is_local())
+                && let constant = constant_of(local, &mut translation)?
+                && translation.flags.contains_key(&local) == is_flag
+                && !after.contains(&constant)
+            {
+                after.push(constant);
+                continue;
+            }
+            let new = fresh(is_flag);
+            parts.push(if is_flag {
+                new.as_bool()?.eq(translation.formula(&Formula::positive(&term))?)
+            } else {
+                let denominator = term.denominator();
+                let scaled = Int::mul(&[translation.term(&denominator.clone().into())?, new.as_int()?]);
+                scaled.eq(translation.term(&term.scale(&denominator))?)
+            });
+            with_functions.push(Formula::non_negative(&(&term + &Var::N.into())));
+            after.push(new);
+        }
+        for fact in lemmas(&with_functions) {
+            parts.push(translation.formula(&fact)?);
+        }
+        let locals = (0..rule.locals).map(|index| known_constant(Var::local(index), &translation)).collect();
+        let numbers = translation.factors.values().map(|number| Dynamic::from_ast(number));
+        let constants = numbers.chain(translation.flags.values().map(|flag| Dynamic::from_ast(flag)));
+        let auxiliary = constants.filter(|constant| !before.contains(constant) && !after.contains(constant)).collect();
+        let (source, target) = rule.edge();
+        Some(Relation {
+            source,
+            target,
+            before,
+            after,
+            auxiliary,
+            locals,
+            formula: Bool::and(&parts),
+            size: rule.size(),
+        })
+    }
+}
+
+pub fn fresh(is_flag: bool) -> Dynamic {
+    if is_flag { Dynamic::from_ast(&Bool::fresh_const("b")) } else { Dynamic::from_ast(&Int::fresh_const("i")) }
+}
+
+fn known_constant(var: Var, translation: &Translation<Int>) -> Option<Dynamic> {
+    let flag = translation.flags.get(&var).map(|flag| Dynamic::from_ast(flag));
+    flag.or_else(|| Some(Dynamic::from_ast(translation.factors.get(&Factor::Var(var))?)))
+}
+
+fn constant_of(var: Var, translation: &mut Translation<Int>) -> Option<Dynamic> {
+    known_constant(var, translation).or_else(|| Some(Dynamic::from_ast(&translation.term(&var.into())?)))
+}
