@@ -117,6 +117,7 @@ impl LoopBuilder {
             local_names: self.choices.clone(),
             line: 1,
             fork: None,
+            returns: None,
         };
         Loop { program: Program::new(vec![location], vec![transition], head) }
     }

@@ -17,7 +17,7 @@ struct Entry {
     #[arg(long, default_value = "60", value_parser = seconds)]
     timeout: Duration,
     /// The category
-    #[arg(long, default_value = "Integer_Transition_Systems", value_parser = ["Integer_Transition_Systems", "Complexity_ITS"])]
+    #[arg(long, default_value = "Integer_Transition_Systems", value_parser = ["Integer_Transition_Systems", "Complexity_ITS", "C", "C_Complexity", "Complexity_C_Integer"])]
     category: String,
     /// The program
     #[arg(required_unless_present = "name")]

@@ -1,17 +1,16 @@
 //! Derived rules as the search holds them, and the ways to make programs and rules smaller.
 
 mod choices;
-mod contraction;
 mod derived;
 mod farkas;
 mod network;
 mod projection;
+mod returns;
 mod rule_index;
 mod slice;
 mod tidy;
 
 pub use choices::{Side, bounds_on, settle_locals, term_for};
-pub use contraction::{Contractible, contract};
 pub use derived::{Derived, Export};
 pub use farkas::Farkas;
 pub use network::{Network, Relevance};

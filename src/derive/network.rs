@@ -3,10 +3,11 @@
 //! It is the program without the rules that lead to nothing of interest, with its disjunctions split into cases, and
 //! contracted wherever that adds no rules. All its rules are derived, so a path through it is a real run.
 
+use super::returns::real_returns;
 use super::rule_index::RuleIndex;
-use super::{Contractible, Derived, contract, restrict, tidy};
+use super::{Derived, restrict, tidy};
 use crate::arith::{Num, Subst, Var};
-use crate::its::{Graph, Liveness, Location, Program, Rule};
+use crate::its::{Contractible, Graph, Liveness, Location, Program, Rule, contract};
 use crate::smt::{Assertions, Deadline};
 use rustc_hash::FxHashSet;
 use std::collections::{BTreeMap, BTreeSet};
@@ -37,7 +38,9 @@ impl Network {
         let start = program.start();
         let originals = (0..program.rule_count()).filter_map(|index| Derived::original(program, index, dropped));
         let errors = relevance.ends_at_errors.then_some(&program.errors);
-        let originals = pruned(originals.collect(), start, errors);
+        let mut originals: Vec<Derived> = originals.collect();
+        originals.extend(real_returns(program, &originals));
+        let originals = pruned(originals, start, errors);
         let liveness = Liveness::new(originals.iter().map(|rule| &**rule));
         let cases = pruned(split_into_cases(&originals, &liveness, deadline), start, errors);
 

@@ -14,6 +14,10 @@ pub fn irrelevant_variables(program: &Program) -> BTreeSet<Var> {
         needed.extend(rule.cost.vars());
         needed.extend(transition.upper_cost.vars());
         needed.extend(transition.gaps.iter().flat_map(|gap| gap.known_if.vars()));
+        for (var, term) in transition.returns.iter().flat_map(|back| &back.values) {
+            needed.push(*var);
+            needed.extend(term.vars());
+        }
         for (var, term) in rule.update.iter() {
             term.collect_vars(flowing_into.entry(var).or_default());
         }

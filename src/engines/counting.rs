@@ -4,12 +4,13 @@
 //! then makes the dearest component more precise, as for termination (Giesl, Lommen, Hark and Meyer, "Improving
 //! Automatic Complexity Analysis of Integer Programs"). A plan is kept if the costs of the components fall.
 
+use super::groundwork::{Groundwork, Readiness};
 use super::{Engine, Obstacle, Progress, Workspace};
 use crate::infer::upper::Accounting;
 use crate::infer::{Precision, Predicates, Reducer};
 use crate::its::Location;
 use crate::proof::upper::{Order, UpperClaim};
-use crate::proof::{Certificate, Claim, Component, Cover, Keeps};
+use crate::proof::{Certificate, Claim, Component, Keeps};
 use crate::smt::Solver;
 use std::collections::BTreeMap;
 
@@ -21,13 +22,14 @@ enum Step {
     Signs,
 }
 
-use Precision::{Guards, Octagons};
+use Precision::{Guards, Octagons, Polyhedra};
 use Predicates::{Cases, Constants, Implied, NextRule, Order as Ordering, Residues, Trends};
 use Step::{Chain, Invariants, Refine, Signs};
 
-const PLANS: [&[Step]; 13] = [
+const PLANS: [&[Step]; 14] = [
     &[Invariants(Octagons)],
     &[Refine(Implied), Invariants(Guards)],
+    &[Invariants(Polyhedra)],
     &[Refine(Cases), Invariants(Octagons)],
     &[Chain, Invariants(Octagons)],
     &[Refine(Constants), Invariants(Guards)],
@@ -59,6 +61,7 @@ struct Base {
 
 pub struct Counting<'a> {
     workspace: &'a Workspace<'a>,
+    groundwork: Groundwork,
     trial: Option<Trial>,
     base: Option<Base>,
     /// Counts through the plans twice: for the dearest component, and then with all loops before it.
@@ -85,17 +88,26 @@ impl Engine for Counting<'_> {
 
 impl<'a> Counting<'a> {
     pub fn new(workspace: &'a Workspace<'a>) -> Self {
-        Counting { workspace, trial: None, base: None, next_plan: 0, best: None }
+        Counting {
+            workspace,
+            groundwork: Groundwork::new(Keeps::Costs),
+            trial: None,
+            base: None,
+            next_plan: 0,
+            best: None,
+        }
     }
 
     fn start_trial(&mut self, solver: &mut Solver) -> Progress {
         let reducer = match &self.base {
-            None => {
-                let mut reducer =
-                    Reducer::new(Cover::new(self.workspace.program, &self.workspace.dropped, Keeps::Costs), solver);
-                reducer.add_invariants(&Component::new(), Guards, solver);
-                Some(reducer)
-            }
+            None => match self.groundwork.advance(self.workspace, solver) {
+                Readiness::Ready(mut reducer) => {
+                    reducer.add_invariants(&Component::new(), Guards, solver);
+                    Some(reducer)
+                }
+                Readiness::Working => return Progress::Working,
+                Readiness::Failed => return Progress::Done,
+            },
             Some(base) if self.next_plan < PLANS.len() => {
                 carry_out(PLANS[self.next_plan], &base.reducer, base.dearest.clone(), solver)
             }

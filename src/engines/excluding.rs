@@ -25,7 +25,10 @@ impl Engine for Excluding<'_> {
         };
         match exclusion.advance(solver) {
             Standing::Open => {}
-            Standing::Strengthened => self.workspace.strengthen_error_cover(exclusion.reducer().clone()),
+            Standing::Strengthened => {
+                self.workspace.note_undefined(exclusion.reducer().cover());
+                self.workspace.strengthen_error_cover(exclusion.reducer().clone());
+            }
             Standing::Exhausted => return Progress::Done,
             Standing::Excluded => {
                 let claim = Claim::Safe(exclusion.reducer().reductions());

@@ -23,6 +23,8 @@ impl From<Certificate> for Finding {
 /// What could not be done about a loop, the most telling first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Obstacle {
+    /// The rules may lead to undefined behaviour.
+    Undefined,
     NoCount,
     NoWayIn,
     NoAcceleration,

@@ -9,6 +9,7 @@ mod concrete_runs;
 mod counting;
 mod excluding;
 mod findings;
+mod groundwork;
 mod learning;
 mod loop_cache;
 mod pdr;

@@ -51,13 +51,14 @@ impl Fault {
     }
 
     pub fn locate(self, text: &str) -> ParseError {
-        let (before, after) = text.split_at(self.start as usize);
+        let (start, end) = (text.floor_char_boundary(self.start as usize), text.floor_char_boundary(self.end as usize));
+let (before, after) = text.split_at(start);
         let lead = before.rsplit(['\n', '\r']).next().unwrap_or_default();
         let column = lead.chars().count() + 1;
         let shown = |c: char| if c.is_control() { ' ' } else { c };
         let lead: String = lead.chars().skip(column.saturating_sub(50)).map(shown).collect();
         let rest: String = after.chars().take(50).take_while(|c| !matches!(c, '\n' | '\r')).map(shown).collect();
-        let width = text[self.start as usize..self.end as usize].chars().take(rest.chars().count()).count().max(1);
+        let width = text[start..end].chars().take(rest.chars().count()).count().max(1);
         let marks = " ".repeat(lead.chars().count()) + &"^".repeat(width);
         let excerpt =
             if lead.is_empty() && rest.is_empty() { String::new() } else { format!("\n  {lead}{rest}\n  {marks}") };

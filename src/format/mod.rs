@@ -1,6 +1,7 @@
 //! Reading and writing KoAT, SMT-LIB transition systems, ARI and Horn clauses, and reading C.
 
 mod ari;
+mod c;
 mod error;
 mod foreign;
 mod horn;

@@ -2,8 +2,9 @@
 
 use super::error::{Fault, Result, quote};
 use super::reading::Reading;
-use super::{Format, ParseError, ari, foreign, horn, koat, smtlib, source};
+use super::{Format, ParseError, ari, c, foreign, horn, koat, smtlib, source};
 use crate::its::{Location, Program, Question};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 /// The options for reading a program. [`Program::parse`] reads without any.
@@ -19,6 +20,7 @@ use std::sync::Arc;
 pub struct Reader {
     format: Option<Format>,
     question: Question,
+    folder: Option<PathBuf>,
 }
 
 impl Reader {
@@ -37,11 +39,17 @@ impl Reader {
         Reader { format: Some(format), ..self }
     }
 
-    /// Names the start location.
+    /// Names the start location, or the entry function of a C program.
     #[must_use]
     pub fn start(mut self, name: &str) -> Reader {
         self.question.start = Some(name.into());
         self
+    }
+
+    /// Sets the folder in which `#include "file"` looks.
+    #[must_use]
+    pub fn include_from(self, folder: impl Into<PathBuf>) -> Reader {
+        Reader { folder: Some(folder.into()), ..self }
     }
 
     /// Names an error location, in a format that has none of its own.
@@ -78,6 +86,7 @@ impl Reader {
             Format::Smt2 => smtlib::read(text, reading)?,
             Format::Ari => ari::read(text, reading)?,
             Format::Horn => horn::read(text, reading)?,
+            Format::C => c::read(text, self.question.start.as_deref(), self.folder.as_deref())?,
         };
         self.mark_errors(&mut program)?;
         program.question = self.question.clone();

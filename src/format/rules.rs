@@ -54,8 +54,10 @@ impl<'a, 'd> Rules<'a, 'd> {
     pub fn name_arguments(&mut self, location: Location, patterns: &[Node]) {
         if self.named.insert(location) {
             let arguments = &mut self.builder.info(location).arguments;
-            let names =
-                patterns.iter().zip(arguments.iter()).map(|(&p, old)| self.document.name(p).unwrap_or(old).to_owned());
+            let names = patterns
+                .iter()
+                .zip(arguments.iter())
+                .map(|(&p, old)| self.document.name(p).filter(|name| !name.is_empty()).unwrap_or(old).to_owned());
             *arguments = distinct_names(names).into();
         }
     }
@@ -73,6 +75,7 @@ impl<'a, 'd> Rules<'a, 'd> {
             target,
             update: arguments.into_iter().enumerate().map(|(i, term)| (Var::state(i), term)).collect(),
             gaps: lowering.gaps.clone(),
+            returns: None,
         };
         let draft = Draft {
             source,

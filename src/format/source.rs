@@ -20,6 +20,8 @@ pub enum Format {
     Ari,
     /// Linear Horn clauses over `Int` and `Bool`, as in CHC-COMP or in Z3's rule syntax.
     Horn,
+    /// C11 with GNU extensions, over unbounded integers.
+    C,
 }
 
 pub fn decode(bytes: &[u8]) -> std::result::Result<Cow<'_, str>, ParseError> {
@@ -57,10 +59,11 @@ pub fn recognize(text: &str) -> Result<Format> {
     let word = text[word_at..].split(|c: char| !c.is_alphanumeric() && c != '-').next().unwrap_or_default();
     let head: String = text.chars().take(1 << 16).collect();
     let message = match word {
-        _ if rest.is_empty() && !head.contains("#include") => {
-            "the input is empty: expected a KoAT, SMT-LIB or ARI program".into()
+        _ if rest.is_empty() && !looks_like_c(&head, rest) => {
+            "the input is empty: expected a KoAT, SMT-LIB, ARI or C program".into()
         }
         _ if starts_with_rule(text) => return Ok(Format::Koat),
+        _ if looks_like_c(&head, rest) => return Ok(Format::C),
         _ if !rest.starts_with('(') => not_a_program(&head, rest),
         "GOAL" | "STARTTERM" | "SINKTERM" | "VAR" | "RULES" | "COMMENT" | "THEORY" | "STRATEGY" => {
             return Ok(Format::Koat);
@@ -89,14 +92,24 @@ fn has_horn_clauses(text: &str) -> bool {
     false
 }
 
+/// `rest` follows the blanks and the lines with `#` at the start.
+fn looks_like_c(head: &str, rest: &str) -> bool {
+    let has_directive = head
+        .split(['\n', '\r'])
+        .filter_map(|line| line.trim_start().strip_prefix('#'))
+        .any(|line| ["include", "define"].iter().any(|word| line.trim_start().starts_with(word)));
+    let is_code = head.contains('{') || head.contains(';');
+    let starts_like_code = rest.starts_with(|c: char| c.is_alphabetic() || c == '_');
+    rest.starts_with("/*")
+        || rest.starts_with("//")
+        || (starts_like_code && is_code)
+        || (has_directive && !rest.starts_with('('))
+}
+
 fn not_a_program(head: &str, rest: &str) -> String {
-    let advice = "expected a KoAT, SMT-LIB or ARI program, which starts like `(GOAL`, `(declare-sort` or `(format`";
+    let advice = "expected C, or a KoAT, SMT-LIB or ARI program, which starts like `(GOAL`, `(set-logic` or `(format`";
     if rest.starts_with('<') && head.contains("<trs") {
         format!("this is a term rewrite system in XML: {advice}")
-    } else if ["#include", "int main", "void main"].iter().any(|sign| head.contains(sign))
-        || (head.contains(");") && head.contains('{'))
-    {
-        format!("this looks like C source code, which must be translated to a transition system first: {advice}")
     } else {
         format!("{advice}, found {}", quote(rest.split(['\n', '\r']).next().unwrap_or_default()))
     }

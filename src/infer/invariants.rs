@@ -5,8 +5,9 @@
 //! of its source over by one linear program a term, and the target keeps the weaker of old and new. A bound that keeps
 //! rising along a back edge jumps to a threshold that the guards suggest, and is given up after a few such jumps.
 
+use super::convex::{self, Problem};
+use super::polynomials;
 use super::templates::{self, Precision};
-use super::{convex, polynomials};
 use crate::arith::{Formula, Num, Poly, Var};
 use crate::derive::{with_equations_applied, without_redundancy};
 use crate::its::{Graph, Liveness, Location, Rule};
@@ -44,7 +45,11 @@ pub fn infer(
     if matches!(precision, Precision::Polyhedra | Precision::Congruences) {
         let leaving = meant_for.iter().flat_map(|&location| cover.outgoing(location)).map(|(_, r)| &r.rule);
         let readers: Vec<&Rule> = leaving.filter(|rule| !upstream.contains(&rule.target)).collect();
-        return convex::infer(&rules, &readers, &upstream, precision == Precision::Congruences, solver);
+        let with_congruences = precision == Precision::Congruences;
+        return convex::infer(
+            Problem { rules, locations: upstream, readers, returns: BTreeMap::new(), with_congruences },
+            solver,
+        );
     }
     if precision == Precision::Polynomials {
         return Some(polynomials::infer(cover, meant_for, solver));

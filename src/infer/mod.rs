@@ -14,6 +14,7 @@ mod recurrent_cycles;
 mod reducer;
 mod refinement;
 pub mod shadows;
+mod summaries;
 mod templates;
 pub mod upper;
 

@@ -1,9 +1,9 @@
 //! A cover with the reductions that led to it, and the ways to make it simpler or more precise.
 
-use super::{History, Precision, Predicates, control, history, invariants, products, refinement};
+use super::{History, Precision, Predicates, control, history, invariants, products, refinement, summaries};
 use crate::arith::{Atom, Formula, Var};
-use crate::derive::{Contractible, contract, project};
-use crate::its::{Liveness, Location, Rule};
+use crate::derive::project;
+use crate::its::{Contractible, Liveness, Location, Rule, contract};
 use crate::proof::{Component, Cover, CoverRule, Reduction, Refinement};
 use crate::smt::{Solver, Work};
 use std::collections::BTreeSet;
@@ -39,13 +39,21 @@ enum Thrift {
 }
 
 impl Reducer {
-    /// Cleans a cover, and contracts it wherever that adds no rules.
-    pub fn new(cover: Cover, solver: &mut Solver) -> Reducer {
+    /// Summarizes the procedures of a new cover, cleans it, and contracts it wherever that adds no rules.
+    pub fn new(mut cover: Cover, solver: &mut Solver) -> Reducer {
+        let mut reductions = Vec::new();
+        if let Some(summaries) = summaries::infer(&cover, solver)
+            && let mut summarized = cover.clone()
+            && summarized.apply(&summaries).is_some()
+        {
+            cover = summarized;
+            reductions.push(Arc::new(summaries));
+        }
         let mut reducer = Reducer {
             liveness: Arc::new(Liveness::new(cover.rules().map(|(_, r)| &r.rule))),
             reach: MIN_REACH.max(TOTAL_REACH / cover.open_components().len().max(1)),
             cover,
-            reductions: Vec::new(),
+            reductions,
             first_new: 0,
             first_without_invariants: 0,
         };

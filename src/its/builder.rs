@@ -1,6 +1,6 @@
 //! Collects the locations and rules that a reader finds. It knows no syntax.
 
-use super::{Gap, Location, LocationInfo, Program, Rule, Transition};
+use super::{Gap, Location, LocationInfo, Program, Return, Rule, Transition};
 use crate::arith::{Formula, Poly, Subst, Var};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
@@ -30,6 +30,7 @@ pub struct Branch {
     pub target: Location,
     pub update: Subst,
     pub gaps: Vec<Gap>,
+    pub returns: Option<Return>,
 }
 
 pub struct Builder {
@@ -87,6 +88,7 @@ impl Builder {
                 local_names: draft.local_names.clone(),
                 line: draft.line,
                 fork: (positions.len() > 1).then(|| positions.clone()),
+                returns: branch.returns.clone(),
             });
         }
         Ok(())
@@ -111,7 +113,7 @@ impl Draft {
 
     /// Solves the equations, and numbers the remaining locals without holes. `None` if there is nothing to gain.
     fn without_defined_locals(&self) -> Option<Draft> {
-        if self.local_names.is_empty() {
+        if self.local_names.is_empty() || self.branches.iter().any(|branch| branch.returns.is_some()) {
             return None;
         }
         let (rule, terms) = self.rule(self.branches.first()?).solve_equations();

@@ -25,7 +25,10 @@ impl LoopForest {
         let order = Graph::new(edges.iter().copied()).reverse_postorder(program.start());
         let position: BTreeMap<Location, usize> = order.into_iter().zip(0..).collect();
         let mut forest = LoopForest { loops: Vec::new(), innermost: BTreeMap::new() };
-        let mut pending = cycles_among((0..edges.len()).collect(), &edges, None);
+        // The cycle of undefined behaviour is no loop of the user's.
+        let undefined = program.undefined();
+        let own = (0..edges.len()).filter(|&rule| !undefined.contains(&edges[rule].0));
+        let mut pending = cycles_among(own.collect(), &edges, None);
         while let Some((rules, parent)) = pending.pop() {
             let sources = rules.iter().map(|&rule| edges[rule].0);
             let Some(head) = sources.min_by_key(|source| position.get(source).copied().unwrap_or(usize::MAX)) else {

@@ -1,6 +1,7 @@
 //! Integer transition systems: rules, the control-flow graph and concrete execution.
 
 mod builder;
+mod contraction;
 mod flags;
 mod graph;
 mod interpreter;
@@ -11,7 +12,8 @@ mod program;
 mod rule;
 mod transition;
 
-pub use builder::{Branch, Builder, Draft};
+pub use builder::{Branch, Builder, Draft, TooLarge};
+pub use contraction::{Contractible, contract};
 pub use flags::Flags;
 pub use graph::Graph;
 pub use interpreter::{State, Stuck};
@@ -20,4 +22,4 @@ pub use loops::LoopForest;
 pub use names::{distinct_names, distinct_names_avoiding, readable};
 pub use program::{Language, Location, LocationInfo, Program, Question};
 pub use rule::Rule;
-pub use transition::{Gap, GapKind, Transition};
+pub use transition::{Gap, GapKind, Return, Transition};

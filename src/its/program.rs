@@ -1,6 +1,7 @@
 //! A whole program, as the readers of all formats produce it.
 
 use super::Transition;
+use crate::arith::Var;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use serde::{Deserialize, Serialize};
@@ -16,6 +17,13 @@ pub struct LocationInfo {
     pub name: String,
     /// The names of the arguments. They are the first state variables; a rule from here reads no others.
     pub arguments: Arc<[String]>,
+}
+
+impl LocationInfo {
+    /// The arguments that hold something. In C, a position without a live variable has an empty name.
+    pub fn variables(&self) -> impl Iterator<Item = Var> {
+        self.arguments.iter().enumerate().filter(|(_, name)| !name.is_empty()).map(|(index, _)| Var::state(index))
+    }
 }
 
 /// What the user has said about a program, beside its file. A certificate records it.
@@ -36,6 +44,10 @@ pub enum Language {
         /// For each predicate, which of its arguments are Booleans.
         predicates: Arc<BTreeMap<Location, Vec<bool>>>,
         has_query: bool,
+    },
+    C {
+        /// The errors that stand for undefined behaviour, and that form a cycle.
+        undefined: BTreeSet<Location>,
     },
 }
 
@@ -94,6 +106,16 @@ impl Program {
     /// The names of the locations that a safe program never reaches.
     pub fn error_locations(&self) -> impl Iterator<Item = &str> {
         self.errors.iter().map(|&location| self.location(location).name.as_str())
+    }
+
+    /// The locations of undefined behaviour.
+    pub(crate) fn undefined(&self) -> BTreeSet<Location> {
+        if let Language::C { undefined } = &self.language { undefined.clone() } else { BTreeSet::new() }
+    }
+
+    /// Whether the rule is the way into a call that can return.
+    pub(crate) fn enters_call(&self, index: usize) -> bool {
+        self.transition(index + 1).is_some_and(|next| next.returns.is_some())
     }
 
     pub(crate) fn has_wide_rule(&self) -> bool {

@@ -1,7 +1,7 @@
 //! A rule as the file states it.
 
-use super::Rule;
-use crate::arith::{Formula, Poly};
+use super::{Location, Rule};
+use crate::arith::{Formula, Poly, Var};
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -9,6 +9,18 @@ pub enum GapKind {
     NegativeExponent,
     DivisionByZero,
     Quantifier,
+    Wraparound,
+    Float,
+    BitOperation,
+    Memory,
+    Pointer,
+    FunctionPointer,
+    Library,
+    NoResult,
+    Construct,
+    InvalidAccess,
+    /// The way past a call that is not inlined.
+    Return,
 }
 
 impl GapKind {
@@ -17,6 +29,17 @@ impl GapKind {
             GapKind::NegativeExponent => "a power whose exponent may be negative",
             GapKind::DivisionByZero => "a division by what may be 0",
             GapKind::Quantifier => "a universal quantifier that is not linear",
+            GapKind::Wraparound => "an unsigned value that may go below 0",
+            GapKind::Float => "a floating-point value",
+            GapKind::BitOperation => "a bit operation",
+            GapKind::Memory => "a value in memory that is not tracked",
+            GapKind::Pointer => "a pointer whose object is not known",
+            GapKind::FunctionPointer => "a function pointer",
+            GapKind::Library => "a part of the library that is not modelled",
+            GapKind::NoResult => "a function that ends without a result",
+            GapKind::Construct => "a construct that is not modelled",
+            GapKind::InvalidAccess => "an access that may lie outside any live object, or in a linked structure",
+            GapKind::Return => "a call that is known only by a summary",
         }
     }
 }
@@ -26,6 +49,25 @@ impl GapKind {
 pub struct Gap {
     pub kind: GapKind,
     pub known_if: Formula,
+    /// Where the rule stands for several lines.
+    pub line: Option<usize>,
+}
+
+/// Says of the way past a call that it is taken only after the call has reached an exit.
+#[derive(Clone, Debug)]
+pub struct Return {
+    pub exit: Location,
+    /// Variables of the exit, each with its value there as a term of the rule.
+    pub values: Vec<(Var, Poly)>,
+}
+
+impl Return {
+    /// What a formula that holds at the exit says of the rule. `None` if a term passes the size limits.
+    pub fn summary(&self, at_exit: &Formula) -> Option<Formula> {
+        let value = |var: Var| self.values.iter().find(|(own, _)| *own == var).map(|(_, term)| term.clone());
+        let usable = at_exit.conjuncts().iter().filter(|conjunct| !conjunct.any_var(&mut |var| value(var).is_none()));
+        Formula::all(usable.cloned()).substitute(&value)
+    }
 }
 
 /// One target of a rule of the file.
@@ -40,6 +82,8 @@ pub struct Transition {
     /// If the rule has several targets: the positions of their transitions. These are all taken at once, and have the
     /// same source, guard, locals and costs. The cost is paid once.
     pub fork: Option<Range<usize>>,
+    /// For the second target of a call. The first is the way into it.
+    pub returns: Option<Return>,
 }
 
 impl Transition {

@@ -89,6 +89,8 @@ pub struct Checker<'a> {
     pub rules: Vec<Rule>,
     /// For those that are rules of the program, the position there.
     pub originals: BTreeMap<usize, usize>,
+    /// The derived rules that may end inside a call.
+    pub leave_frame: BTreeSet<usize>,
     /// Names the part of the certificate that is being checked.
     pub step: String,
     solver: Solver,
@@ -139,6 +141,7 @@ impl Checker<'_> {
             dropped,
             rules: Vec::new(),
             originals: BTreeMap::new(),
+            leave_frame: BTreeSet::new(),
             step: String::new(),
             solver: Solver::thorough(deadline),
             record,
@@ -157,6 +160,9 @@ impl Checker<'_> {
             let rule = derivation.check(self)?;
             room = sized(room.checked_sub(rule.size()))?;
             self.rules.push(rule);
+            if derivation.leaves_frame(self) {
+                self.leave_frame.insert(index);
+            }
             if let Derivation::Original(position) = derivation {
                 self.originals.insert(index, *position);
             }

@@ -1,9 +1,10 @@
 //! Over-approximations of a program. Each operation takes time only for the locations that it touches.
 
 use super::reduction::conjoined;
+use super::returns::returns_of;
 use super::{CoverRule, Ranking, Reduction, Refinement};
 use crate::arith::{Formula, Num, Poly, Var};
-use crate::its::{Graph, Location, Program, Rule};
+use crate::its::{Graph, Location, Program, Return, Rule};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
@@ -32,6 +33,8 @@ pub struct Cover {
     by_source: BTreeSet<(Location, usize)>,
     by_target: BTreeSet<(Location, usize)>,
     next_rule: usize,
+    /// The ways past calls, by the numbers that they have at first.
+    returns: Arc<BTreeMap<usize, Return>>,
     /// For each location, the program's location that it is a copy of.
     homes: Vec<Location>,
     /// For each location, a set that holds every cycle through it that has no finite rule.
@@ -64,6 +67,7 @@ impl Cover {
             by_source: BTreeSet::new(),
             by_target: BTreeSet::new(),
             next_rule: 0,
+            returns: Arc::new(returns_of(program)),
             regions: vec![None; homes.len()],
             entry: Location(homes.len() - 1),
             homes,
@@ -205,6 +209,7 @@ impl Cover {
             Reduction::Split { rule, guards } => self.split(*rule, guards),
             Reduction::Bypass(location) => self.bypass(*location),
             Reduction::Invariants(invariants) => self.strengthen(&conjoined(invariants)),
+            Reduction::Summaries(invariants) => self.summarize(&conjoined(invariants)),
             Reduction::Refine(refinement) => self.refine(refinement),
             Reduction::Rank(Ranking { removed, .. }) | Reduction::Shadow { removed, .. } => {
                 removed.iter().try_for_each(|id| self.mark_finite(*id))
@@ -233,6 +238,25 @@ impl Cover {
             self.put(id, rule);
         }
         Some(())
+    }
+
+    pub fn returns(&self) -> &BTreeMap<usize, Return> {
+        &self.returns
+    }
+
+    /// What a rule of a new cover may assume if it is the way past a call. `None` if that is too large.
+    pub(super) fn summary(&self, id: usize, invariants: &BTreeMap<Location, Formula>) -> Option<Formula> {
+        let summary = |back: &Return| Some(back.summary(invariants.get(&back.exit)?));
+        self.returns.get(&id).and_then(summary).unwrap_or(Some(Formula::constant(true)))
+    }
+
+    fn summarize(&mut self, invariants: &BTreeMap<Location, Formula>) -> Option<()> {
+        for &id in self.returns.clone().keys() {
+            let summary = self.summary(id, invariants)?;
+            let old = self.remove(id)?;
+            self.put(id, old.with_guard(old.rule.guard.and(&summary)));
+        }
+        self.strengthen(invariants)
     }
 
     fn mark_finite(&mut self, id: usize) -> Option<()> {

@@ -1,7 +1,7 @@
 //! The ways to derive a rule whose every step is one or more real steps.
 
 use super::checker::{Checked, Checker, Flaw, require, sized};
-use super::{Beside, Branching, Calculus, ClosedForm, Induction, Step};
+use super::{Beside, Branching, Calculus, ClosedForm, Induction, Returning, Step};
 use crate::arith::{Formula, Subst, Var};
 use crate::its::{Program, Rule};
 use serde::{Deserialize, Serialize};
@@ -34,6 +34,7 @@ pub enum Derivation<R> {
     },
     Beside(Beside<R>),
     Branching(Branching<R>),
+    Return(Returning<R>),
 }
 
 /// Terms for some locals, and a guard that implies the old one under them.
@@ -70,6 +71,7 @@ impl<R> Derivation<R> {
             | Derivation::Accelerate { rule, .. }
             | Derivation::Induction { rule, .. } => vec![rule],
             Derivation::Beside(Beside { call, other_call, run }) => vec![call, other_call, run],
+            Derivation::Return(Returning { call, run, .. }) => vec![call, run],
             Derivation::Branching(tree) => tree.calls.iter().chain(tree.returns.iter().flatten()).collect(),
         }
     }
@@ -86,6 +88,12 @@ impl<R> Derivation<R> {
             Derivation::Beside(Beside { call, other_call, run }) => {
                 Derivation::Beside(Beside { call: refer(call), other_call: refer(other_call), run: refer(run) })
             }
+            Derivation::Return(Returning { call, run, target, results }) => Derivation::Return(Returning {
+                call: refer(call),
+                run: refer(run),
+                target: *target,
+                results: results.clone(),
+            }),
             Derivation::Branching(tree) => Derivation::Branching(Branching {
                 calls: tree.calls.each_ref().map(&refer),
                 returns: tree.returns.each_ref().map(|back| back.as_ref().map(&refer)),
@@ -109,6 +117,7 @@ impl<R> Derivation<R> {
                 Some(proof.relation(rule)?)
             }
             (Derivation::Beside(_), [call, other_call, run]) => Beside::<R>::conclusion(call, other_call, run),
+            (Derivation::Return(back), [call, run]) => back.conclusion(call, run),
             (Derivation::Branching(tree), [call, ..]) => tree.conclusion(call.source),
             _ => None,
         }?;
@@ -148,6 +157,7 @@ impl Derivation<usize> {
             Derivation::Beside(_) if premises[1].target != premises[2].source => return Err(Flaw::Disconnected),
             Derivation::Beside(beside) => checker.require_targets_of_one_rule([beside.call, beside.other_call])?,
             Derivation::Branching(tree) => tree.check(checker)?,
+            Derivation::Return(back) => back.check(checker)?,
             Derivation::Restrict { to, .. } => return to.check(&premises[0], checker),
             Derivation::Accelerate { closed_form, steps, .. } => {
                 require(closed_form.cost.is_some(), "the closed form includes the cost")?;

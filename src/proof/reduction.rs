@@ -1,6 +1,7 @@
 //! The steps from one cover to the next, and their premises.
 
 use super::checker::{Checked, Checker, Flaw, require, sized};
+use super::returns::check_summaries;
 use super::{ClosedForm, Cover, Ranking, Shadow, termination};
 use crate::arith::Formula;
 use crate::its::Location;
@@ -20,6 +21,8 @@ pub enum Reduction {
     Bypass(Location),
     /// Adds an invariant of each listed location to the guards of its rules.
     Invariants(Vec<(Location, Formula)>),
+    /// As the first reduction: invariants, of which those at exits are added to the ways past calls as well.
+    Summaries(Vec<(Location, Formula)>),
     Refine(Refinement),
     Rank(Ranking),
     /// A loop that is a component of its own ends, as its closed form leaves the guard in the long run.
@@ -64,6 +67,10 @@ pub(super) fn reduce(mut cover: Cover, reductions: &[Reduction], checker: &mut C
             Reduction::Bypass(_) => {}
             Reduction::Split { rule, guards } => check_split(&cover, *rule, guards, checker)?,
             Reduction::Invariants(invariants) => check_invariants(&cover, &conjoined(invariants), checker)?,
+            Reduction::Summaries(invariants) => {
+                require(index == 0, "summaries are the first reduction")?;
+                check_summaries(&cover, &conjoined(invariants), checker)?;
+            }
             Reduction::Refine(refinement) => check_refinement(&cover, refinement, checker)?,
             Reduction::Rank(ranking) => termination::check_ranking(&mut cover, ranking, checker)?,
             Reduction::Outgrow { rule, period, closed_form } => {

@@ -1,6 +1,6 @@
 //! An outcome in the program's own names. Text and JSON are two views of this.
 
-use super::loops::{LoopName, Resisted, left_and_settled};
+use super::loops::{GapView, LoopName, Resisted, gaps_in_the_way, left_and_settled};
 use super::path::{Leg, Tracer};
 use super::safety::SafetyView;
 use super::termination::TerminationView;
@@ -9,7 +9,7 @@ use crate::analysis::{Acceleration, DerivationStep, Goal, Outcome, StopReason};
 use crate::arith::{Formula, Num, Poly, Subst, Var};
 use crate::derive::Derived;
 use crate::engines::Finding;
-use crate::its::{Location, Program};
+use crate::its::{Language, Location, Program};
 use crate::proof::Answer;
 use crate::proof::Bound;
 use crate::proof::{Certificate, Claim, InfiniteRun, LowerBound, Stride};
@@ -26,6 +26,11 @@ pub struct Explanation<'a> {
     pub cost_at_most: Option<Option<String>>,
     pub proof: Option<Proof<'a>>,
     pub resisted: Vec<Resisted>,
+    /// For C: what is not modelled and may be why there is no answer.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub gaps: Vec<GapView>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub assumes: Option<&'static str>,
     /// For a `MAYBE`, the loops that no run stays in.
     #[serde(skip)]
     pub settled: Vec<LoopName>,
@@ -144,6 +149,9 @@ impl Explanation<'_> {
             cost_at_most: (outcome.goal == Goal::Bounds).then_some(explicit),
             proof,
             resisted,
+            gaps: if is_open { gaps_in_the_way(outcome) } else { Vec::new() },
+            assumes: matches!(outcome.program.language, Language::C { .. })
+                .then_some("Integers are unbounded: nothing overflows."),
             settled,
         }
     }
@@ -177,7 +185,7 @@ fn proof_of<'a>(
 
 fn point(program: &Program, location: Location, state: &Subst, shown: impl Fn(Var) -> bool) -> Point {
     let (info, names) = (program.location(location), program.readable_names_at(location, &[]));
-    let arguments = info.arguments.iter().enumerate().filter(|(i, _)| shown(Var::state(*i)));
+    let arguments = info.arguments.iter().enumerate().filter(|(i, name)| !name.is_empty() && shown(Var::state(*i)));
     let values = arguments.map(|(i, name)| (name.clone(), state.image(Var::state(i)).show(&names))).collect();
     Point { location: info.name.clone(), values }
 }

@@ -6,6 +6,8 @@ use crate::its::{LoopForest, Program};
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
 
+const MAX_GAPS: usize = 8;
+
 #[derive(Clone, Serialize)]
 pub struct LoopName {
     pub location: String,
@@ -34,6 +36,32 @@ pub struct Resisted {
 
 pub fn lines_of<'a>(program: &Program, rules: impl IntoIterator<Item = &'a usize>) -> BTreeSet<usize> {
     rules.into_iter().filter_map(|&index| Some(program.transition(index)?.line)).collect()
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub struct GapView {
+    pub line: usize,
+    pub construct: &'static str,
+}
+
+/// The first gaps of a C program: the undefined behaviour that was not ruled out, or else the values that are unknown.
+pub fn gaps_in_the_way(outcome: &Outcome) -> Vec<GapView> {
+    let (program, undefined) = (&outcome.program, outcome.program.undefined());
+    let suspects = outcome.obstacles.iter().filter(|(_, obstacle)| **obstacle == Obstacle::Undefined);
+    let suspects: BTreeSet<usize> = suspects.flat_map(|(rules, _)| rules).copied().collect();
+    let (mut of_behaviour, mut of_values) = (BTreeSet::new(), BTreeSet::new());
+    for (index, transition) in program.transitions().enumerate() {
+        let mut views = transition
+            .gaps
+            .iter()
+            .filter_map(|gap| Some(GapView { line: gap.line?, construct: gap.kind.description() }));
+        if !undefined.contains(&transition.possible.target) {
+            of_values.extend(views);
+        } else if suspects.contains(&index) {
+            of_behaviour.extend(views.next_back());
+        }
+    }
+    if of_behaviour.is_empty() { of_values } else { of_behaviour }.into_iter().take(MAX_GAPS).collect()
 }
 
 /// For a `MAYBE`: the loops that are left, and those that no run stays in.
@@ -70,7 +98,7 @@ fn reason(outcome: &Outcome, rules: &BTreeSet<usize>, obstacles: &[Obstacle]) ->
         if let Some(gap) = transition.gaps.first() {
             return format!(
                 "line {} has {}, and no answer may depend on that",
-                transition.line,
+                gap.line.unwrap_or(transition.line),
                 gap.kind.description()
             );
         }

@@ -5,7 +5,7 @@ use crate::analysis::Outcome;
 use crate::arith::{Formula, Function, FunctionKind, Poly, Shape, Var};
 use crate::format::location_names;
 use crate::its::{Language, Location, Program};
-use crate::proof::{Answer, Claim, CoverRule};
+use crate::proof::{Answer, Claim, CoverRule, Reduction};
 use crate::smt::SmtWriter;
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
@@ -22,6 +22,8 @@ pub fn render(outcome: &Outcome) -> String {
     let mut text = format!("{word}\n");
     if let Some(finding) = outcome.findings.first().filter(|_| !has_query)
         && let Claim::Safe(reductions) = &finding.certificate.claim
+        // The clauses of a program have no summaries, so invariants that rest on those are no model of them.
+        && !matches!(reductions.first(), Some(Reduction::Summaries(_)))
         && let Some(reachable) = Reachable::of(program, &finding.certificate, reductions)
     {
         text += "(\n";
@@ -36,8 +38,8 @@ pub fn render(outcome: &Outcome) -> String {
 struct Predicate {
     location: Location,
     name: String,
-    /// Which of its arguments are Booleans.
-    booleans: Vec<bool>,
+    /// Each with whether it is a Boolean.
+    parameters: BTreeMap<Var, bool>,
 }
 
 /// Those of the file, or those that `convert --to horn` would write.
@@ -46,13 +48,17 @@ fn predicates(program: &Program) -> Vec<Predicate> {
         let declared = |(&location, booleans): (&Location, &Vec<bool>)| Predicate {
             location,
             name: format!("|{}|", program.location(location).name),
-            booleans: booleans.clone(),
+            parameters: (0..).map(Var::state).zip(booleans.iter().copied()).collect(),
         };
         return predicates.iter().map(declared).collect();
     }
     let mut all = Vec::new();
     for (index, (info, name)) in program.locations().zip(location_names(program)).enumerate() {
-        all.push(Predicate { location: Location(index), name, booleans: vec![false; info.arguments.len()] });
+        all.push(Predicate {
+            location: Location(index),
+            name,
+            parameters: info.variables().map(|var| (var, false)).collect(),
+        });
     }
     all
 }
@@ -77,9 +83,10 @@ impl Definition<'_> {
         if !bound.is_empty() {
             body = format!("(exists ({}) {body})", bound.join(" "));
         }
-        let parameter =
-            |(index, is_boolean): (usize, &bool)| format!("(x{index} {})", if *is_boolean { "Bool" } else { "Int" });
-        let parameters: Vec<String> = predicate.booleans.iter().enumerate().map(parameter).collect();
+        let parameter = |(var, is_boolean): (&Var, &bool)| {
+            format!("({} {})", var.plain_name(), if *is_boolean { "Bool" } else { "Int" })
+        };
+        let parameters: Vec<String> = predicate.parameters.iter().map(parameter).collect();
         format!("  (define-fun {} ({}) Bool\n    {body})\n", predicate.name, parameters.join(" "))
     }
 
@@ -108,13 +115,13 @@ impl Definition<'_> {
     }
 
     fn is_boolean(&self, var: Var, versions: &Versions) -> bool {
-        !versions.contains_key(&var) && self.predicate.booleans.get(var.index()) == Some(&true)
+        !versions.contains_key(&var) && self.predicate.parameters.get(&var) == Some(&true)
     }
 
     fn variable(&self, var: Var, versions: &Versions) -> String {
         let name = match versions.get(&var) {
             None if self.is_boolean(var, versions) => return format!("(ite {} 1 0)", var.plain_name()),
-            None if var.index() < self.predicate.booleans.len() => return var.plain_name(),
+            None if self.predicate.parameters.contains_key(&var) => return var.plain_name(),
             version => format!("{}_{}", var.plain_name(), version.unwrap_or(&0)),
         };
         self.existential.borrow_mut().insert(name.clone());

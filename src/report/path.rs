@@ -26,6 +26,10 @@ pub enum Leg {
     Aside {
         beside: Vec<Leg>,
     },
+    /// The way back from a call.
+    Return {
+        returns_to: String,
+    },
     /// A tree of calls.
     Tree {
         line: usize,
@@ -84,6 +88,14 @@ impl<'a> Tracer<'a> {
                 aside.follow(run, rest)?;
                 self.legs.push(Leg::Aside { beside: aside.legs });
                 return self.follow(call, own);
+            }
+            Derivation::Return(back) => {
+                let (own, rest) = locals.split_at_checked(back.call.locals)?;
+                let before = self.state.clone();
+                self.follow(&back.call, own)?;
+                self.follow(&back.run, rest)?;
+                self.state = before;
+                Leg::Return { returns_to: self.program.location(back.target).name.clone() }
             }
             Derivation::Branching(tree) => {
                 let line = self.program.transition(*tree.calls[0].origins().first()?)?.line;

@@ -125,7 +125,9 @@ impl Reachable {
 impl Undo {
     fn of(reduction: &Reduction, cover: &Cover) -> Option<Undo> {
         match reduction {
-            Reduction::Invariants(invariants) => Some(Undo::Invariants(conjoined(invariants))),
+            Reduction::Invariants(invariants) | Reduction::Summaries(invariants) => {
+                Some(Undo::Invariants(conjoined(invariants)))
+            }
             &Reduction::Bypass(location) => Some(Undo::Bypass {
                 location,
                 incoming: cover.incoming(location).map(|(_, r)| r.clone()).collect(),

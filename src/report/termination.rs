@@ -121,7 +121,7 @@ impl Replay<'_> {
     fn note(&mut self, reduction: &Reduction) -> Option<()> {
         match reduction {
             Reduction::Split { .. } | Reduction::Bypass(_) => {}
-            Reduction::Invariants(new) => {
+            Reduction::Summaries(new) | Reduction::Invariants(new) => {
                 for (location, formula) in new {
                     for (id, r) in self.cover.outgoing(*location).filter(|_| !self.invariants.contains_key(location)) {
                         self.own_guards.entry(id).or_insert(r.rule.guard.clone());

@@ -38,6 +38,15 @@ pub fn render(program: &Program, explanation: &Explanation) -> String {
         let names: Vec<String> = explanation.settled.iter().map(ToString::to_string).collect();
         page.paragraph(format!("The search showed that no run stays in the other loops: {}.", names.join("; ")));
     }
+    if !explanation.gaps.is_empty() {
+        page.paragraph("No answer may depend on these:");
+    }
+    for gap in &explanation.gaps {
+        page.line(1, format!("line {}: {}", gap.line, gap.construct));
+    }
+    if let Some(assumption) = explanation.assumes {
+        page.paragraph(assumption);
+    }
     if let Language::Horn { predicates, .. } = &program.language
         && explanation.proof.is_some()
         && predicates.values().flatten().any(|is_boolean| *is_boolean)
@@ -113,6 +122,7 @@ fn write_legs(depth: usize, legs: &[Leg], page: &mut Page) {
             Leg::Rule { from, to, line, choices } => {
                 page.line(depth, format!("{from} -> {to} (line {line}){}", equations(", choosing", choices)));
             }
+            Leg::Return { returns_to } => page.line(depth, format!("the call returns to {returns_to}")),
             Leg::Aside { beside } => {
                 page.line(depth, "beside the next step, as another of its targets:");
                 write_legs(depth + 1, beside, page);

@@ -141,6 +141,9 @@ impl Agenda {
             Tactic::Refine(predicates) => {
                 self.reducer.refine(&component, predicates, solver);
             }
+            Tactic::Recall(history) => {
+                self.reducer.recall(&component, history, solver);
+            }
             Tactic::Signs if self.reducer.split_products(&component, solver) => {}
             Tactic::Signs => return self.stuck.push(component),
         }

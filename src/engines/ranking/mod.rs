@@ -8,12 +8,12 @@
 mod agenda;
 mod tactics;
 
+use super::groundwork::{Groundwork, Readiness};
 use super::{Engine, Progress, Workspace};
-use crate::infer::Reducer;
 use crate::infer::upper::limits_of_choices;
 use crate::proof::Keeps;
 use crate::proof::upper::{Finite, UpperClaim};
-use crate::proof::{Certificate, Claim, Component, Cover};
+use crate::proof::{Certificate, Claim, Component};
 use crate::smt::Solver;
 use agenda::{Agenda, Unranked};
 use std::collections::BTreeSet;
@@ -27,6 +27,7 @@ const EFFORT_OF_A_TURN: u64 = 600_000;
 
 pub struct RankingEngine<'a> {
     workspace: &'a Workspace<'a>,
+    groundwork: Groundwork,
     /// The proof so far, which works with the safe tactics.
     proof: Option<Agenda>,
     siege: Option<Siege>,
@@ -45,7 +46,7 @@ struct Siege {
 
 impl Engine for RankingEngine<'_> {
     fn step(&mut self, solver: &mut Solver) -> Progress {
-        let mut proof = self.proof.take().unwrap_or_else(|| self.begin(solver));
+        let Some(mut proof) = self.proof.take() else { return self.begin(solver) };
         let progress = self.work_on(&mut proof, solver);
         self.proof = Some(proof);
         progress
@@ -56,6 +57,7 @@ impl<'a> RankingEngine<'a> {
     pub fn new(workspace: &'a Workspace<'a>) -> Self {
         RankingEngine {
             workspace,
+            groundwork: Groundwork::new(Keeps::InfiniteRuns),
             proof: None,
             siege: None,
             has_abandoned: false,
@@ -64,11 +66,16 @@ impl<'a> RankingEngine<'a> {
         }
     }
 
-    fn begin(&self, solver: &mut Solver) -> Agenda {
-        let reducer =
-            Reducer::new(Cover::new(self.workspace.program, &self.workspace.dropped, Keeps::InfiniteRuns), solver);
-        let everywhere = reducer.locations_since(0);
-        Agenda::new(reducer, &everywhere, SAFE, self.unranked.clone())
+    fn begin(&mut self, solver: &mut Solver) -> Progress {
+        match self.groundwork.advance(self.workspace, solver) {
+            Readiness::Ready(reducer) => {
+                let everywhere = reducer.locations_since(0);
+                self.proof = Some(Agenda::new(reducer, &everywhere, SAFE, self.unranked.clone()));
+            }
+            Readiness::Working => {}
+            Readiness::Failed => return Progress::Done,
+        }
+        Progress::Working
     }
 
     fn work_on(&mut self, proof: &mut Agenda, solver: &mut Solver) -> Progress {

@@ -36,7 +36,7 @@ impl Lowering<'_, '_> {
             Polarity::Negative => truth.clone(),
             Polarity::Both => Formula::constant(false),
         };
-        self.gaps.push(Gap { kind: GapKind::Quantifier, known_if });
+        self.gaps.push(Gap { kind: GapKind::Quantifier, known_if, line: None });
         Ok(truth)
     }
 }

@@ -141,7 +141,7 @@ impl Lowering<'_, '_> {
     fn define_unless_gap(&mut self, kind: GapKind, known_if: Formula, definition: Formula) {
         self.constraints.push(known_if.negated().or(&definition));
         if !known_if.is_true() {
-            self.gaps.push(Gap { kind, known_if });
+            self.gaps.push(Gap { kind, known_if, line: None });
         }
     }
 }

@@ -42,7 +42,7 @@ pub fn rules(clause: &Clause, spelling: &Spelling, lost: &mut Vec<&'static str>)
 pub fn file(program: &Program, locations: &[String], body: &str) -> String {
     let mut text = String::from("(format LCTRS)\n(theory Ints)\n");
     for (location, name) in program.locations().zip(locations) {
-        text += &match location.arguments.len() {
+        text += &match location.variables().count() {
             0 => format!("(fun {name} Int)\n"),
             arity => format!("(fun {name} (-> {}Int))\n", "Int ".repeat(arity)),
         };

@@ -13,7 +13,7 @@ pub fn rules(clause: &Clause, spelling: &Spelling, lost: &mut Vec<&'static str>)
     // Quotients are locals by now, and a clause with another function has been refused.
     let no_function = |_: &SmtWriter, _: &Arc<Function>| String::new();
     let writer = SmtWriter { variable: spelling.variable, function: &no_function };
-    let variables = (0..clause.left.1.len()).map(Var::state).chain((0..clause.locals).map(Var::local));
+    let variables = clause.left.1.iter().filter_map(Poly::as_var).chain((0..clause.locals).map(Var::local));
     let variables: Vec<String> = variables.map(spelling.variable).collect();
     let body = format!("(and {} {})", spelling.application(&clause.left, &writer), writer.formula(&clause.guard));
     clause.calls.iter().map(|call| assertion(&variables, &body, &spelling.application(call, &writer))).collect()
@@ -30,7 +30,7 @@ fn assertion(variables: &[String], body: &str, head: &str) -> String {
 pub fn file(program: &Program, locations: &[String], body: &str) -> String {
     let mut text = String::from("(set-logic HORN)\n");
     for (location, name) in program.locations().zip(locations) {
-        text += &format!("(declare-fun {name} ({}) Bool)\n", vec!["Int"; location.arguments.len()].join(" "));
+        text += &format!("(declare-fun {name} ({}) Bool)\n", vec!["Int"; location.variables().count()].join(" "));
     }
     let (variables, start) = any_state(program, locations, program.start());
     text += &assertion(&variables, "true", &start);
@@ -45,7 +45,7 @@ pub fn file(program: &Program, locations: &[String], body: &str) -> String {
 /// A location applied to variables, whose names no location can have.
 fn any_state(program: &Program, locations: &[String], location: Location) -> (Vec<String>, String) {
     let variable = |var: Var| format!("?x{}", var.index());
-    let state: Vec<Var> = (0..program.location(location).arguments.len()).map(Var::state).collect();
+    let state: Vec<Var> = program.location(location).variables().collect();
     let writer = SmtWriter { variable: &variable, function: &|_, _| String::new() };
     let call = (location, state.iter().copied().map(Poly::from).collect());
     let text = Spelling { locations, variable: &variable }.application(&call, &writer);

@@ -10,7 +10,7 @@ pub use names::{location_names, portable};
 
 use super::rules::Call;
 use crate::arith::{Formula, FunctionKind, Names, Poly, Var};
-use crate::its::{GapKind, Location, Program, Rule, Transition, distinct_names_avoiding};
+use crate::its::{Gap, GapKind, Location, Program, Rule, Transition, distinct_names_avoiding};
 use crate::smt::SmtWriter;
 use std::collections::BTreeSet;
 
@@ -164,8 +164,23 @@ impl<'p> Writer<'p> {
 
     fn own_rule(&mut self, branches: &[&Transition]) -> Result<(), Unwritable> {
         let Transition { possible, upper_cost, gaps, local_names, line, .. } = branches[0];
-        if let Some(construct) = gaps.iter().find_map(|gap| self.format.lacks_gap(gap.kind)) {
+        if let Some(construct) =
+            gaps.iter().filter(|gap| gap.line.is_none()).find_map(|gap| self.format.lacks_gap(gap.kind))
+        {
             return Err(Unwritable { line: *line, format: self.format.name(), construct });
+        }
+        // No format has C's gaps, so they are written as the free choices that they are for termination.
+        let (of_c, gaps): (Vec<&Gap>, Vec<&Gap>) =
+            branches.iter().flat_map(|branch| &branch.gaps).partition(|gap| gap.line.is_some());
+        for gap in of_c {
+            let note = format!(
+                "line {}: {} is written as a free choice, so only YES, SAFE and upper bounds carry over",
+                gap.line.unwrap_or(*line),
+                gap.kind.description()
+            );
+            if !self.lost.contains(&note) {
+                self.lost.push(note);
+            }
         }
         let clause = Clause {
             calls: branches.iter().map(|branch| self.call(branch.possible.target, &branch.possible)).collect(),
@@ -178,8 +193,7 @@ impl<'p> Writer<'p> {
 
     /// A location with the values that a rule gives to its arguments.
     fn call(&self, location: Location, rule: &Rule) -> Call {
-        let arity = self.program.location(location).arguments.len();
-        (location, (0..arity).map(|index| rule.update.image(Var::state(index))).collect())
+        (location, self.program.location(location).variables().map(|var| rule.update.image(var)).collect())
     }
 
     fn clause(&self, rule: &Rule) -> Clause {

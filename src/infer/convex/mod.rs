@@ -11,7 +11,7 @@ mod region;
 
 use crate::arith::{Formula, Var};
 use crate::derive::{postcondition, without_redundancy};
-use crate::its::{Graph, Liveness, Location, Rule};
+use crate::its::{Graph, Liveness, Location, Return, Rule};
 use crate::smt::{Solver, Work};
 use cone::Vector;
 use region::{Image, Region, Space};
@@ -40,37 +40,46 @@ struct Place<'a> {
 
 struct Interpreter<'a> {
     places: BTreeMap<Location, Place<'a>>,
+    returns: BTreeMap<(Location, Location), &'a Return>,
     with_congruences: bool,
     limit: u64,
 }
 
-/// Inductive invariants for the targets of some rules. Of other sources, nothing is assumed. `readers` are further
-/// rules whose guards matter. `None` if that takes too long.
-pub fn infer(
-    rules: &[&Rule],
-    readers: &[&Rule],
-    inside: &BTreeSet<Location>,
-    with_congruences: bool,
-    solver: &mut Solver,
-) -> Option<Vec<(Location, Formula)>> {
+/// The rules to find invariants for.
+pub struct Problem<'a> {
+    /// All rules into the locations. Of their other sources, nothing is assumed.
+    pub rules: Vec<&'a Rule>,
+    pub locations: BTreeSet<Location>,
+    /// Further rules, whose guards and costs tell which variables matter.
+    pub readers: Vec<&'a Rule>,
+    /// The ways past calls, by their edges. They assume what holds at their exits.
+    pub returns: BTreeMap<(Location, Location), &'a Return>,
+    pub with_congruences: bool,
+}
+
+/// Inductive invariants. `None` if that takes too long.
+pub fn infer(problem: Problem, solver: &mut Solver) -> Option<Vec<(Location, Formula)>> {
+    let Problem { rules, locations: inside, readers, returns, with_congruences } = problem;
     let root = Location(usize::MAX);
     let outside = rules.iter().map(|rule| rule.source).filter(|source| !inside.contains(source));
-    let graph = Graph::new(rules.iter().map(|rule| rule.edge()).chain(outside.map(|source| (root, source))));
+    let from_exits = returns.iter().map(|(&(_, target), back)| (back.exit, target));
+    let graph =
+        Graph::new(rules.iter().map(|rule| rule.edge()).chain(from_exits).chain(outside.map(|source| (root, source))));
     let positions: BTreeMap<Location, usize> = graph.reverse_postorder(root).into_iter().zip(0..).collect();
-    let liveness = Liveness::new(rules.iter().chain(readers).copied());
+    let liveness = Liveness::new(rules.iter().chain(&readers).copied());
     let mut places = BTreeMap::new();
-    for &location in inside {
+    for &location in &inside {
         let space = Space::of_variables(liveness.at(location).take(MAX_VARIABLES));
         places.insert(location, Place::new(space, positions.get(&location).copied().unwrap_or(usize::MAX)));
     }
-    for &rule in rules {
+    for &rule in &rules {
         places.entry(rule.target).and_modify(|place| place.incoming.push(rule));
     }
-    for &rule in rules.iter().chain(readers) {
+    for &rule in rules.iter().chain(&readers) {
         places.entry(rule.source).and_modify(|place| place.outgoing.push(rule));
     }
     let limit = solver.effort() + MAX_EFFORT.max(EFFORT_PER_RULE * rules.len() as u64);
-    let mut interpreter = Interpreter { places, with_congruences, limit };
+    let mut interpreter = Interpreter { places, returns, with_congruences, limit };
     for component in graph.components() {
         let mut members: Vec<Location> = component.into_iter().filter(|member| inside.contains(member)).collect();
         members.sort_by_key(|member| interpreter.places[member].position);
@@ -118,8 +127,13 @@ impl Place<'_> {
 
 impl Interpreter<'_> {
     fn image(&self, rule: &Rule, solver: &mut Solver) -> Option<Image> {
-        let premise =
+        let mut premise =
             self.places.get(&rule.source).map_or(rule.guard.clone(), |source| rule.guard.and(&source.invariant));
+        if let Some(back) = self.returns.get(&rule.edge())
+            && let Some(summary) = self.places.get(&back.exit).and_then(|exit| back.summary(&exit.invariant))
+        {
+            premise = premise.and(&summary);
+        }
         let space = &self.places.get(&rule.target)?.space;
         let image = Image::of(&premise, &rule.update, space, solver)?;
         if self.with_congruences { image.with_implied_equations(space, solver) } else { Some(image) }
@@ -133,6 +147,9 @@ impl Interpreter<'_> {
         let mut from: BTreeMap<Option<usize>, Vec<&Rule>> = BTreeMap::new();
         for rule in rules {
             from.entry(index_of.get(&rule.source).copied()).or_default().push(rule);
+            if let Some(back) = self.returns.get(&rule.edge()) {
+                from.entry(index_of.get(&back.exit).copied()).or_default().push(rule);
+            }
         }
         let mut pending = BTreeSet::from([None]);
         let mut has_cycled = false;

@@ -3,7 +3,7 @@
 //! It works in rounds, and no two neighbours go in the same round. That halves a long path each time, so its rules
 //! are chained as a balanced tree and stay small for as long as possible.
 
-use crate::its::{Location, Rule};
+use super::{Location, Rule};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A set of rules in which locations can be bypassed.

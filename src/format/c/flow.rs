@@ -1,0 +1,259 @@
+//! A C program as small steps between points, over as many variables as it takes.
+
+use crate::arith::{Formula, Num, Poly, Var};
+use crate::its::{Gap, GapKind, Location, Return, Rule};
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+pub const START: Location = Location(0);
+pub const END: Location = Location(1);
+pub const ERROR: Location = Location(2);
+/// Undefined behaviour is a cycle of two points, so that it is none of the program's own simple loops.
+pub const UNDEFINED: [Location; 2] = [Location(3), Location(4)];
+pub const FIXED_POINTS: [&str; 5] = ["start", "end", "error", "undefined", "still_undefined"];
+
+#[derive(Default)]
+pub struct Flow {
+    pub points: Vec<Point>,
+    pub steps: Vec<Step>,
+    pub variables: Vec<Variable>,
+    /// The parameters of the entry function.
+    pub inputs: Vec<Var>,
+    pub sites: Vec<Site>,
+    pub procedures: Vec<Procedure>,
+    pub calls: Vec<Call>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Plain,
+    /// Inside an innermost loop.
+    Inner,
+    LoopHead,
+}
+
+#[derive(Clone)]
+pub struct Point {
+    pub function: Rc<str>,
+    pub line: usize,
+    pub role: Role,
+}
+
+impl Point {
+    /// Another point of the same statement.
+    pub fn inside(self) -> Point {
+        Point { role: if self.role == Role::Inner { Role::Inner } else { Role::Plain }, ..self }
+    }
+}
+
+#[derive(Clone)]
+pub struct Variable {
+    pub name: String,
+    /// Whether a call can change it.
+    pub is_global: bool,
+    /// Whether it is the part of a pointer that tells the object.
+    pub is_object: bool,
+}
+
+/// A pointer. The object is 0 for the null pointer, and the offset is in bytes.
+#[derive(Clone)]
+pub struct Address {
+    pub object: Poly,
+    pub offset: Poly,
+}
+
+impl Address {
+    pub fn moved(&self, bytes: &Poly) -> Address {
+        Address { object: self.object.clone(), offset: &self.offset + bytes }
+    }
+
+    pub fn is_null(&self) -> Formula {
+        Formula::equal(&self.object, &Poly::int(0)).and(&Formula::equal(&self.offset, &Poly::int(0)))
+    }
+}
+
+/// What a scalar takes in memory.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Shape {
+    pub bytes: i64,
+    pub is_pointer: bool,
+}
+
+/// A declaration, a literal or a call of `malloc`, which makes an object each time that it is passed.
+pub struct Site {
+    pub name: String,
+    pub contents: Contents,
+    pub is_on_heap: bool,
+    /// Names for the scalars, by their offsets.
+    pub paths: BTreeMap<Num, String>,
+}
+
+pub enum Contents {
+    Any,
+    Zero,
+    /// Those of a string literal, which may not be written.
+    Text(Vec<i64>),
+}
+
+/// What a step does to memory. Its results are the variables that its rule assigns, in their order.
+#[derive(Clone)]
+pub enum Access {
+    /// Results in the object.
+    Allocate {
+        site: usize,
+        size: Poly,
+    },
+    Release {
+        site: usize,
+    },
+    Free(Address),
+    Load(Address, Shape),
+    Store(Address, Shape, Vec<Poly>),
+    /// Reads some bytes, or writes unknown values to them.
+    Touch {
+        address: Address,
+        bytes: Poly,
+        writes: bool,
+    },
+    /// Writes unknown values to whatever can be reached from the address.
+    Clobber(Address),
+    /// Reads a string, and results in its length.
+    Measure(Address),
+}
+
+impl Access {
+    pub fn address(&self) -> Option<&Address> {
+        match self {
+            Access::Allocate { .. } | Access::Release { .. } => None,
+            Access::Free(address)
+            | Access::Load(address, _)
+            | Access::Store(address, ..)
+            | Access::Touch { address, .. }
+            | Access::Clobber(address)
+            | Access::Measure(address) => Some(address),
+        }
+    }
+}
+
+/// A function that is lowered once.
+#[derive(Clone)]
+pub struct Procedure {
+    pub entry: Location,
+    pub exit: Location,
+    pub parameters: Vec<Var>,
+    pub results: Vec<Var>,
+}
+
+/// A call of a procedure. No other step leaves `from` or enters `to`.
+pub struct Call {
+    pub from: Location,
+    pub to: Location,
+    pub procedure: usize,
+    pub arguments: Vec<Poly>,
+    pub results: Vec<Var>,
+    pub line: usize,
+    pub cost: Poly,
+}
+
+#[derive(Clone)]
+pub enum Kind {
+    /// Its guard decides where the run goes.
+    Branch,
+    /// Its guard only describes the new values, and some satisfy it. So it can go if nothing reads them.
+    Assignment,
+    Memory(Box<Access>),
+    /// Into a procedure.
+    Enter,
+    /// Past a call.
+    Skip(Return),
+}
+
+#[derive(Clone)]
+pub struct Step {
+    pub rule: Rule,
+    pub kind: Kind,
+    pub line: usize,
+    pub local_names: Vec<String>,
+    pub gaps: Vec<Gap>,
+}
+
+impl Step {
+    pub fn branch(source: Location, target: Location, guard: Formula, line: usize) -> Step {
+        let rule = Rule::skip(source, target).with_guard(guard);
+        Step { rule, kind: Kind::Branch, line, local_names: Vec::new(), gaps: Vec::new() }
+    }
+
+    pub fn assignment(
+        source: Location,
+        target: Location,
+        values: impl IntoIterator<Item = (Var, Poly)>,
+        line: usize,
+    ) -> Step {
+        let mut step = Step { kind: Kind::Assignment, ..Step::branch(source, target, Formula::constant(true), line) };
+        step.rule.update = values.into_iter().collect();
+        step
+    }
+
+    /// Gives any values to some variables. `name` is that of the choices.
+    pub fn choice(source: Location, target: Location, vars: &[Var], name: &str, line: usize) -> Step {
+        let values = vars.iter().enumerate().map(|(index, &var)| (var, Var::local(index).into()));
+        let mut step = Step::assignment(source, target, values, line);
+        step.rule.locals = vars.len();
+        step.local_names = vec![name.into(); vars.len()];
+        step
+    }
+
+    /// A step into undefined behaviour, or into what is not modelled at all.
+    pub fn lost(source: Location, guard: Formula, kind: GapKind, line: usize) -> Step {
+        Step::branch(source, UNDEFINED[0], guard, line).known_if(Formula::constant(false), kind)
+    }
+
+    pub fn such_that(mut self, definition: &Formula) -> Step {
+        self.rule.guard = self.rule.guard.and(definition);
+        self
+    }
+
+    pub fn known_if(mut self, known_if: Formula, kind: GapKind) -> Step {
+        if !known_if.is_true() {
+            self.gaps.push(Gap { kind, known_if, line: Some(self.line) });
+        }
+        self
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.rule == Rule::skip(self.rule.source, self.rule.target)
+    }
+
+    /// The variables that it tests, or that a gap of it depends on.
+    pub fn tested(&self) -> BTreeSet<Var> {
+        let mut vars = self.rule.guard.vars();
+        vars.extend(self.gaps.iter().flat_map(|gap| gap.known_if.vars()));
+        vars
+    }
+}
+
+impl Flow {
+    pub fn add_point(&mut self, point: Point) -> Location {
+        self.points.push(point);
+        Location(self.points.len() - 1)
+    }
+
+    pub fn add_variable(&mut self, variable: Variable) -> Var {
+        self.variables.push(variable);
+        Var::state(self.variables.len() - 1)
+    }
+
+    /// For each point, the positions of the steps that `end` gives it for.
+    pub fn steps_by(&self, end: impl Fn(&Rule) -> Location) -> Vec<Vec<usize>> {
+        let mut lists = vec![Vec::new(); self.points.len()];
+        for (index, step) in self.steps.iter().enumerate() {
+            lists[end(&step.rule).0].push(index);
+        }
+        lists
+    }
+}
+
+/// The number that stands for the first object of a site.
+pub fn first_object(site: usize) -> Poly {
+    Poly::int(site as i64 + 1)
+}

@@ -1,0 +1,172 @@
+//! Chooses what is tracked of the objects of each site, and gives it variables.
+//!
+//! Only the latest object of a site is known. Of it, these are tracked: its size, which is negative once it is dead;
+//! the scalars at fixed offsets, which are all of them in a small object; the scalar that was accessed last; and the
+//! position of a zero, which is where a string ends.
+
+use super::constants::constants;
+use super::liveness::live_variables;
+use super::pointers::Targets;
+use crate::arith::{Num, Poly, Var};
+use crate::format::c::flow::{Access, Contents, Flow, Kind, Shape, Step, Variable, first_object};
+use crate::its::{Graph, TooLarge};
+use std::collections::BTreeSet;
+
+/// An object with at most this many scalars has them all tracked.
+const SCALARS_OF_A_SMALL_OBJECT: i64 = 8;
+const MAX_FIXED_CELLS: usize = 40;
+const BYTE: Shape = Shape { bytes: 1, is_pointer: false };
+
+#[derive(Clone)]
+pub struct Cell {
+    /// A number, or a variable that is negative while the cell stands for nothing.
+    pub position: Poly,
+    pub shape: Shape,
+    pub vars: Vec<Var>,
+}
+
+impl Cell {
+    pub fn bytes(&self) -> Poly {
+        Poly::int(self.shape.bytes)
+    }
+}
+
+pub struct Layout {
+    /// The number that stands for the latest object. It is a variable if the site can be passed more than once.
+    pub object: Poly,
+    pub size: Var,
+    pub fixed: Vec<Cell>,
+    pub recent: Option<Cell>,
+    /// It has no variables, as its value is 0.
+    pub zero: Option<Cell>,
+    pub may_hold_pointers: bool,
+}
+
+/// How a site is accessed.
+#[derive(Clone, Default)]
+struct Uses {
+    sizes: BTreeSet<Option<Num>>,
+    at_fixed_offsets: BTreeSet<(Num, Shape)>,
+    /// With whether it is a load.
+    at_varying_offsets: Vec<(Shape, bool)>,
+    zero: Option<Shape>,
+    is_measured: bool,
+    may_hold_pointers: bool,
+    is_repeated: bool,
+}
+
+pub fn layouts(flow: &mut Flow, targets: &Targets) -> Result<Vec<Layout>, TooLarge> {
+    let uses = uses(flow, targets)?;
+    Ok(uses.iter().enumerate().map(|(site, uses)| layout(flow, site, uses)).collect())
+}
+
+fn uses(flow: &mut Flow, targets: &Targets) -> Result<Vec<Uses>, TooLarge> {
+    // For the time of this guess, a call is a step into the procedure and a step past it.
+    let own_steps = flow.steps.len();
+    for call in &flow.calls {
+        let procedure = &flow.procedures[call.procedure];
+        let arguments = procedure.parameters.iter().copied().zip(call.arguments.iter().cloned());
+        flow.steps.push(Step::assignment(call.from, procedure.entry, arguments, call.line));
+        flow.steps.push(Step::choice(call.from, call.to, &call.results, "", call.line));
+    }
+    let known = constants(flow, &live_variables(flow)?);
+    let graph = Graph::new(flow.steps.iter().map(|step| step.rule.edge()));
+    flow.steps.truncate(own_steps);
+    let mut repeated = graph.reachable_from(flow.procedures.iter().map(|procedure| procedure.entry));
+    repeated.extend(graph.cyclic_components().into_iter().flatten());
+
+    let mut uses = vec![Uses::default(); flow.sites.len()];
+    for step in &flow.steps {
+        // The constants ignore what calls do to globals, so a step that they do not reach still counts.
+        let Kind::Memory(access) = &step.kind else { continue };
+        let value =
+            |term: &Poly| term.as_constant().or_else(|| known[step.rule.source.0].as_ref()?.apply(term)?.as_constant());
+        if let Access::Allocate { site, size } = &**access {
+            uses[*site].sizes.insert(value(size));
+            uses[*site].is_repeated |= repeated.contains(&step.rule.source);
+        }
+        if let Some(address) = access.address() {
+            for site in targets.sites(&address.object) {
+                uses[site].note(access, value(&address.offset));
+            }
+        }
+    }
+    Ok(uses)
+}
+
+impl Uses {
+    fn note(&mut self, access: &Access, offset: Option<Num>) {
+        self.may_hold_pointers |=
+            matches!(access, Access::Store(_, Shape { is_pointer: true, .. }, _) | Access::Touch { writes: true, .. });
+        let (Access::Load(_, shape) | Access::Store(_, shape, _)) = access else {
+            self.is_measured |= matches!(access, Access::Measure(_));
+            return;
+        };
+        match offset {
+            Some(offset) => self.at_fixed_offsets.extend([(offset, *shape)]),
+            None => self.at_varying_offsets.push((*shape, matches!(access, Access::Load(..)))),
+        }
+        if matches!(access, Access::Store(_, _, values) if values[..] == [Poly::int(0)]) {
+            self.zero = Some(*shape);
+        }
+    }
+
+    /// All offsets at which a scalar of this shape can stand, if they are few.
+    fn all_offsets(&self, shape: Shape) -> Option<Vec<Num>> {
+        let size = self.sizes.first()?.as_ref().filter(|_| self.sizes.len() == 1)?.to_i64()?;
+        let count = size / shape.bytes;
+        (count <= SCALARS_OF_A_SMALL_OBJECT).then(|| (0..count).map(|index| (index * shape.bytes).into()).collect())
+    }
+}
+
+fn layout(flow: &mut Flow, site: usize, uses: &Uses) -> Layout {
+    let (mut positions, mut untracked) = (uses.at_fixed_offsets.clone(), Vec::new());
+    for &(shape, is_load) in &uses.at_varying_offsets {
+        match uses.all_offsets(shape) {
+            Some(offsets) => positions.extend(offsets.into_iter().map(|offset| (offset, shape))),
+            None => untracked.push((shape, is_load)),
+        }
+    }
+    let mut namer = Namer { name: flow.sites[site].name.clone(), flow, site };
+    let fixed =
+        positions.into_iter().take(MAX_FIXED_CELLS).map(|(offset, shape)| namer.fixed_cell(offset, shape)).collect();
+    let scanned = untracked.iter().find(|(_, is_load)| *is_load).map(|(shape, _)| *shape);
+    let recent = scanned.filter(|_| untracked.len() > 1).map(|shape| Cell {
+        position: namer.variable(".last_offset").into(),
+        shape,
+        vars: namer.variables(".last", shape),
+    });
+    let starts_with_zero = !matches!(namer.flow.sites[site].contents, Contents::Any);
+    let zero_shape = if uses.is_measured {
+        Some(BYTE)
+    } else {
+        scanned.filter(|shape| starts_with_zero || uses.zero == Some(*shape))
+    };
+    let zero = zero_shape.filter(|shape| !shape.is_pointer);
+    let zero = zero.map(|shape| Cell { position: namer.variable(".zero_offset").into(), shape, vars: Vec::new() });
+    let object = if uses.is_repeated { namer.variable(".latest").into() } else { first_object(site) };
+    Layout { object, size: namer.variable(".size"), fixed, recent, zero, may_hold_pointers: uses.may_hold_pointers }
+}
+
+struct Namer<'a> {
+    flow: &'a mut Flow,
+    site: usize,
+    name: String,
+}
+
+impl Namer<'_> {
+    fn variable(&mut self, suffix: &str) -> Var {
+        self.flow.add_variable(Variable { name: format!("{}{suffix}", self.name), is_global: true, is_object: false })
+    }
+
+    fn variables(&mut self, path: &str, shape: Shape) -> Vec<Var> {
+        let parts: &[&str] = if shape.is_pointer { &[".object", ".offset"] } else { &[""] };
+        parts.iter().map(|part| self.variable(&format!("{path}{part}"))).collect()
+    }
+
+    fn fixed_cell(&mut self, offset: Num, shape: Shape) -> Cell {
+        let by_index = || format!(".{}", (&offset / &shape.bytes.into()).floor().abs());
+        let path = self.flow.sites[self.site].paths.get(&offset).cloned().unwrap_or_else(by_index);
+        Cell { position: offset.into(), shape, vars: self.variables(&path, shape) }
+    }
+}

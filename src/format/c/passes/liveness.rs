@@ -1,0 +1,73 @@
+//! The variables whose values can still decide where a run goes, and the assignments that can therefore go.
+//!
+//! With an assignment go its gaps, so a float or a bit operation matters only if a condition depends on it.
+
+use crate::arith::{Poly, Var};
+use crate::format::c::flow::{Access, Flow, Kind, Step};
+use crate::its::{Location, Rule, TooLarge};
+use std::collections::BTreeSet;
+
+/// The most pairs of a point and a variable that is live there.
+const MAX_LIVE: usize = 12_000_000;
+
+/// For each point.
+pub type Live = Vec<BTreeSet<Var>>;
+
+pub fn live_variables(flow: &Flow) -> Result<Live, TooLarge> {
+    let incoming = flow.steps_by(|rule| rule.target);
+    let mut live = vec![BTreeSet::new(); flow.points.len()];
+    let mut pending: Vec<(Location, Var)> = flow.steps.iter().flat_map(always_read).collect();
+    let mut room = MAX_LIVE;
+    while let Some((point, var)) = pending.pop() {
+        if !var.is_state() || !live[point.0].insert(var) {
+            continue;
+        }
+        room = room.checked_sub(1).ok_or(TooLarge)?;
+        for step in incoming[point.0].iter().map(|&index| &flow.steps[index]) {
+            match step.rule.update.get(var) {
+                Some(term) => {
+                    pending.extend(term.vars().into_iter().chain(step.tested()).map(|read| (step.rule.source, read)))
+                }
+                None => pending.push((step.rule.source, var)),
+            }
+        }
+    }
+    Ok(live)
+}
+
+fn always_read(step: &Step) -> Vec<(Location, Var)> {
+    let mut terms: Vec<&Poly> = Vec::new();
+    let mut read = Vec::new();
+    match &step.kind {
+        Kind::Assignment | Kind::Enter => {}
+        Kind::Branch => read.extend(step.tested().into_iter().map(|var| (step.rule.source, var))),
+        Kind::Memory(access) => {
+            terms.extend(access.address().map(|address| &address.offset));
+            if let Access::Allocate { size, .. } = &**access {
+                terms.push(size);
+            }
+        }
+        Kind::Skip(back) => {
+            terms.extend(back.values.iter().map(|(_, term)| term));
+            read.extend(back.values.iter().map(|(var, _)| (back.exit, *var)));
+        }
+    }
+    read.extend(terms.into_iter().flat_map(Poly::vars).map(|var| (step.rule.source, var)));
+    read
+}
+
+pub fn drop_dead_assignments(flow: &mut Flow) -> Result<Live, TooLarge> {
+    let live = live_variables(flow)?;
+    for step in &mut flow.steps {
+        keep_live_updates(&mut step.rule, &live);
+        if matches!(step.kind, Kind::Assignment) && step.rule.update.is_empty() {
+            *step = Step::assignment(step.rule.source, step.rule.target, [], step.line);
+        }
+    }
+    Ok(live)
+}
+
+pub fn keep_live_updates(rule: &mut Rule, live: &Live) {
+    let kept = rule.update.iter().filter(|(var, _)| live[rule.target.0].contains(var));
+    rule.update = kept.map(|(var, term)| (var, term.clone())).collect();
+}

@@ -1,0 +1,351 @@
+//! Replaces each access to memory by steps over the variables that [`super::cells`] has chosen.
+//!
+//! An access has a branch for each site that its pointer may point to, guarded by the object being that site's latest
+//! and the bytes lying inside it. Where no such guard holds, the behaviour is undefined. A scalar that is not tracked
+//! is a gap, and so is a tracked one after a write that overlaps it in part.
+
+use super::cells::{Cell, Layout, layouts};
+use super::pointers::Targets;
+use crate::arith::{Formula, Poly, Var};
+use crate::format::c::flow::{Access, Address, Contents, Flow, Kind, START, Shape, Step, first_object};
+use crate::its::{GapKind, Location, TooLarge};
+
+const MAX_STEPS: usize = 800_000;
+
+/// The position of a cell that stands for nothing, and the size of a dead object.
+fn nothing() -> Poly {
+    Poly::int(-1)
+}
+
+struct Expansion<'a> {
+    flow: &'a mut Flow,
+    layouts: &'a [Layout],
+    /// Where the next step starts, and where the access ends.
+    at: Location,
+    end: Location,
+    line: usize,
+}
+
+pub fn expand(flow: &mut Flow) -> Result<(), TooLarge> {
+    if !flow.steps.iter().any(|step| matches!(step.kind, Kind::Memory(_))) {
+        return Ok(());
+    }
+    let targets = Targets::of(flow);
+    let layouts = layouts(flow, &targets)?;
+    for step in std::mem::take(&mut flow.steps) {
+        let mut expansion =
+            Expansion { flow, layouts: &layouts, at: step.rule.source, end: step.rule.target, line: step.line };
+        match &step.kind {
+            Kind::Memory(access) => {
+                let results: Vec<Var> = step.rule.update.iter().map(|(var, _)| var).collect();
+                expansion.access(access, &results, &targets);
+            }
+            // The one step from the start does nothing yet.
+            _ if step.rule.source == START => expansion.start(),
+            _ => flow.steps.push(step),
+        }
+        if flow.steps.len() > MAX_STEPS {
+            return Err(TooLarge);
+        }
+    }
+    Ok(())
+}
+
+impl Expansion<'_> {
+    fn add(&mut self, make: impl FnOnce(Location, Location, usize) -> Step) {
+        let like = self.flow.points[self.end.0].clone();
+        let next = self.flow.add_point(like.inside());
+        self.flow.steps.push(make(self.at, next, self.line));
+        self.at = next;
+    }
+
+    fn assign(&mut self, values: impl IntoIterator<Item = (Var, Poly)>) {
+        self.add(|from, to, line| Step::assignment(from, to, values, line));
+    }
+
+    fn forget(&mut self, vars: &[Var]) {
+        for &var in vars {
+            self.add(|from, to, line| {
+                Step::choice(from, to, &[var], "unknown", line).known_if(Formula::constant(false), GapKind::Memory)
+            });
+        }
+    }
+
+    /// Lowers a branch from the current point to the end of the access, and stays at the current point.
+    fn case(&mut self, guard: Formula, lower: impl FnOnce(&mut Self)) {
+        if !guard.is_false() {
+            let fork = self.at;
+            self.add(|from, to, line| Step::branch(from, to, guard, line));
+            lower(self);
+            self.at = fork;
+        }
+    }
+
+    fn finish(&mut self) {
+        self.flow.steps.push(Step::branch(self.at, self.end, Formula::constant(true), self.line));
+    }
+
+    /// No object is alive yet.
+    fn start(&mut self) {
+        for (site, layout) in self.layouts.iter().enumerate() {
+            let counter = layout.object.as_var().map(|var| (var, first_object(site)));
+            self.assign([(layout.size, nothing())].into_iter().chain(counter));
+            self.forget_all(layout);
+        }
+        self.finish();
+    }
+
+    fn access(&mut self, access: &Access, results: &[Var], targets: &Targets) {
+        match access {
+            Access::Allocate { site, size } => self.allocate(*site, size, results),
+            Access::Release { site } => {
+                self.assign([(self.layouts[*site].size, nothing())]);
+                self.finish();
+            }
+            _ => {
+                let Some(address) = access.address() else { return };
+                let mut handled = Vec::new();
+                for site in targets.sites(&address.object) {
+                    let layout = &self.layouts[site];
+                    let guard = Formula::equal(&address.object, &layout.object).and(&self.is_valid(
+                        access,
+                        site,
+                        &address.offset,
+                    ));
+                    handled.push(guard.clone());
+                    self.case(guard, |expansion| expansion.access_site(access, layout, &address.offset, results));
+                }
+                self.access_elsewhere(access, address, Formula::any(handled).negated());
+            }
+        }
+    }
+
+    fn is_valid(&self, access: &Access, site: usize, offset: &Poly) -> Formula {
+        let (layout, site) = (&self.layouts[site], &self.flow.sites[site]);
+        let fits =
+            |bytes: &Poly| Formula::non_negative(offset).and(&Formula::ge(&layout.size.into(), &(offset + bytes)));
+        let is_writable = Formula::constant(!matches!(site.contents, Contents::Text(_)));
+        match access {
+            Access::Load(_, shape) => fits(&Poly::int(shape.bytes)),
+            Access::Store(_, shape, _) => fits(&Poly::int(shape.bytes)).and(&is_writable),
+            Access::Touch { bytes, writes: false, .. } => fits(bytes).and(&Formula::non_negative(bytes)),
+            Access::Touch { bytes, .. } => Formula::all([fits(bytes), Formula::non_negative(bytes), is_writable]),
+            Access::Free(_) => Formula::all([
+                Formula::constant(site.is_on_heap),
+                Formula::equal(offset, &Poly::int(0)),
+                fits(&Poly::int(0)),
+            ]),
+            Access::Measure(_) => {
+                let ends = |zero: &Cell| {
+                    Formula::ge(&zero.position, offset).and(&Formula::gt(&layout.size.into(), &zero.position))
+                };
+                layout.zero.as_ref().map_or(Formula::constant(false), ends).and(&Formula::non_negative(offset))
+            }
+            // An object with pointers leads to others, which `access_elsewhere` covers.
+            _ => Formula::constant(!layout.may_hold_pointers),
+        }
+    }
+
+    fn access_elsewhere(&mut self, access: &Access, address: &Address, mut guard: Formula) {
+        if matches!(access, Access::Free(_) | Access::Clobber(_)) {
+            self.case(address.is_null(), Self::finish);
+            guard = guard.and(&address.is_null().negated());
+        }
+        if matches!(access, Access::Clobber(_)) {
+            self.case(guard, |expansion| {
+                for layout in expansion.layouts {
+                    expansion.forget_all(layout);
+                }
+                expansion.finish();
+            });
+        } else {
+            self.flow.steps.push(Step::lost(self.at, guard, GapKind::InvalidAccess, self.line));
+        }
+    }
+
+    fn access_site(&mut self, access: &Access, layout: &Layout, offset: &Poly, results: &[Var]) {
+        match access {
+            Access::Load(_, shape) => return self.load(layout, offset, *shape, results),
+            Access::Store(_, shape, values) => return self.store(layout, offset, *shape, values),
+            Access::Touch { writes: false, .. } => {}
+            Access::Touch { bytes, .. } => return self.overwrite(layout, offset, bytes),
+            Access::Free(_) => self.assign([(layout.size, nothing())]),
+            Access::Measure(_) => {
+                let length = Poly::from(Var::local(0));
+                let most = layout.zero.as_ref().map_or(Poly::int(0), |zero| &zero.position - offset);
+                let bounds = Formula::non_negative(&length).and(&Formula::ge(&most, &length));
+                if !results.is_empty() {
+                    self.add(|from, to, line| {
+                        Step::choice(from, to, results, "length", line)
+                            .such_that(&bounds)
+                            .known_if(Formula::constant(false), GapKind::Memory)
+                    });
+                }
+            }
+            _ => self.forget_all(layout),
+        }
+        self.finish();
+    }
+
+    fn allocate(&mut self, site: usize, size: &Poly, results: &[Var]) {
+        let layout = &self.layouts[site];
+        // Each object of a site gets a number that no other object has had.
+        if let Some(counter) = layout.object.as_var() {
+            self.assign([(counter, layout.object.plus(self.layouts.len() as i64))]);
+        }
+        self.assign(results.iter().map(|&result| (result, layout.object.clone())).chain([(layout.size, size.clone())]));
+        self.drop_floating_cells(layout);
+        for cell in &layout.fixed {
+            self.initialize(site, cell);
+        }
+        if let Some(zero) = &layout.zero
+            && let Some(position) = zero.position.as_var()
+        {
+            match &self.flow.sites[site].contents {
+                Contents::Zero => self.assign([(position, size.plus(-zero.shape.bytes))]),
+                Contents::Text(text) if zero.shape.bytes == 1 => {
+                    self.assign([(position, Poly::int(text.len() as i64))])
+                }
+                _ => {}
+            }
+        }
+        self.finish();
+    }
+
+    fn initialize(&mut self, site: usize, cell: &Cell) {
+        let overlapping =
+            self.layouts[site].fixed.iter().filter(|other| overlaps(other, &cell.position, &cell.bytes()).is_true());
+        let is_plain = !cell.shape.is_pointer && overlapping.count() == 1;
+        match &self.flow.sites[site].contents {
+            Contents::Zero => self.assign(cell.vars.iter().map(|&var| (var, Poly::int(0)))),
+            Contents::Text(text) if cell.shape.bytes == 1 => {
+                let index = cell.position.as_constant().and_then(|position| usize::try_from(position.to_i64()?).ok());
+                self.assign([(cell.vars[0], Poly::int(index.and_then(|index| text.get(index).copied()).unwrap_or(0)))]);
+            }
+            Contents::Any if is_plain => {
+                let name = self.flow.variables[cell.vars[0].index()].name.clone();
+                self.add(|from, to, line| Step::choice(from, to, &cell.vars, &name, line));
+            }
+            _ => self.forget(&cell.vars),
+        }
+    }
+
+    fn drop_floating_cells(&mut self, layout: &Layout) {
+        let positions = layout.recent.iter().chain(&layout.zero).filter_map(|cell| cell.position.as_var());
+        let values = layout.recent.iter().flat_map(|cell| &cell.vars).map(|&var| (var, Poly::int(0)));
+        self.assign(positions.map(|var| (var, nothing())).chain(values));
+    }
+
+    fn forget_all(&mut self, layout: &Layout) {
+        self.drop_floating_cells(layout);
+        for cell in &layout.fixed {
+            self.forget(&cell.vars);
+        }
+    }
+
+    fn load(&mut self, layout: &Layout, offset: &Poly, shape: Shape, results: &[Var]) {
+        let mut misses = Vec::new();
+        for cell in layout.fixed.iter().filter(|cell| cell.shape == shape) {
+            let hits = Formula::equal(offset, &cell.position);
+            misses.push(hits.negated());
+            self.case(hits, |expansion| {
+                expansion.assign(results.iter().copied().zip(cell.vars.iter().copied().map(Poly::from)));
+                expansion.finish();
+            });
+        }
+        self.case(Formula::all(misses), |expansion| expansion.load_untracked(layout, offset, shape, results));
+    }
+
+    /// The value is known at the two floating cells. Afterwards the recent one stands here.
+    fn load_untracked(&mut self, layout: &Layout, offset: &Poly, shape: Shape, results: &[Var]) {
+        let recent = layout.recent.as_ref().filter(|cell| cell.shape == shape);
+        let values = || (0..results.len()).map(|index| Poly::from(Var::local(index)));
+        let (mut definition, mut known_if) = (Formula::constant(true), Formula::constant(false));
+        for cell in recent.into_iter().chain(layout.zero.as_ref().filter(|cell| cell.shape == shape)) {
+            let held = cell.vars.iter().copied().map(Poly::from).chain([Poly::int(0)]);
+            let is_here = Formula::equal(offset, &cell.position);
+            let agrees = Formula::all(values().zip(held).map(|(value, held)| Formula::equal(&value, &held)));
+            definition = definition.and(&is_here.and(&agrees).or(&is_here.negated()));
+            known_if = known_if.or(&is_here);
+        }
+        self.add(|from, to, line| {
+            Step::choice(from, to, results, "cell", line).such_that(&definition).known_if(known_if, GapKind::Memory)
+        });
+        self.remember(recent, offset, results.iter().copied().map(Poly::from));
+        self.finish();
+    }
+
+    fn remember(&mut self, recent: Option<&Cell>, offset: &Poly, values: impl Iterator<Item = Poly>) {
+        if let Some(cell) = recent {
+            let position = cell.position.as_var().map(|var| (var, offset.clone()));
+            self.assign(cell.vars.iter().copied().zip(values).chain(position));
+        }
+    }
+
+    fn store(&mut self, layout: &Layout, offset: &Poly, shape: Shape, values: &[Poly]) {
+        let bytes = Poly::int(shape.bytes);
+        match layout.zero.as_ref() {
+            Some(zero) if zero.shape == shape && values == [Poly::int(0)] => {
+                self.assign(zero.position.as_var().map(|var| (var, offset.clone())))
+            }
+            zero => self.drop_if_overlapped(zero, offset, &bytes),
+        }
+        let mut misses = Vec::new();
+        for cell in layout.fixed.iter().filter(|cell| cell.shape == shape) {
+            let hits = Formula::equal(offset, &cell.position);
+            misses.push(hits.negated());
+            self.case(hits, |expansion| {
+                for other in layout.fixed.iter().filter(|other| overlaps(other, &cell.position, &bytes).is_true()) {
+                    expansion.forget(&other.vars);
+                }
+                expansion.assign(cell.vars.iter().copied().zip(values.iter().cloned()));
+                expansion.drop_if_overlapped(layout.recent.as_ref(), offset, &bytes);
+                expansion.finish();
+            });
+        }
+        self.case(Formula::all(misses), |expansion| {
+            match layout.recent.as_ref() {
+                Some(recent) if recent.shape == shape => {
+                    expansion.remember(Some(recent), offset, values.iter().cloned())
+                }
+                recent => expansion.drop_if_overlapped(recent, offset, &bytes),
+            }
+            expansion.forget_fixed_cells_if_overlapped(layout, offset, &bytes);
+        });
+    }
+
+    fn overwrite(&mut self, layout: &Layout, offset: &Poly, bytes: &Poly) {
+        self.drop_if_overlapped(layout.zero.as_ref(), offset, bytes);
+        self.drop_if_overlapped(layout.recent.as_ref(), offset, bytes);
+        self.forget_fixed_cells_if_overlapped(layout, offset, bytes);
+    }
+
+    fn drop_if_overlapped(&mut self, floating: Option<&Cell>, offset: &Poly, bytes: &Poly) {
+        let Some((cell, position)) = floating.and_then(|cell| Some((cell, cell.position.as_var()?))) else { return };
+        let (is_hit, new) = (overlaps(cell, offset, bytes), Poly::from(Var::local(0)));
+        let cases = is_hit
+            .and(&Formula::equal(&new, &nothing()))
+            .or(&is_hit.negated().and(&Formula::equal(&new, &cell.position)));
+        self.add(|from, to, line| Step::choice(from, to, &[position], "position", line).such_that(&cases));
+    }
+
+    /// Ends the access. It forgets all fixed cells at once, if the bytes lie between the first and the last.
+    fn forget_fixed_cells_if_overlapped(&mut self, layout: &Layout, offset: &Poly, bytes: &Poly) {
+        let first = layout.fixed.iter().filter_map(|cell| cell.position.as_constant()).min();
+        let last = layout.fixed.iter().filter_map(|cell| (&cell.position + &cell.bytes()).as_constant()).max();
+        let Some((first, last)) = first.zip(last) else { return self.finish() };
+        let is_hit = Formula::gt(&(offset + bytes), &first.into()).and(&Formula::gt(&last.into(), offset));
+        self.case(is_hit.negated(), Self::finish);
+        self.case(is_hit, |expansion| {
+            for cell in &layout.fixed {
+                let spared = overlaps(cell, offset, bytes).negated();
+                expansion.forget(if spared.is_true() { &[] } else { &cell.vars });
+            }
+            expansion.finish();
+        });
+    }
+}
+
+fn overlaps(cell: &Cell, offset: &Poly, bytes: &Poly) -> Formula {
+    Formula::gt(&(offset + bytes), &cell.position).and(&Formula::gt(&(&cell.position + &cell.bytes()), offset))
+}

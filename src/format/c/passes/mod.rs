@@ -1,0 +1,24 @@
+//! From a flow to a program.
+
+mod cells;
+mod constants;
+mod joining;
+mod linking;
+mod liveness;
+mod memory;
+mod numbering;
+mod pointers;
+
+use super::flow::Flow;
+use crate::its::{Program, TooLarge};
+
+pub fn finish(mut flow: Flow) -> Result<Program, TooLarge> {
+    memory::expand(&mut flow)?;
+    linking::link(&mut flow)?;
+    let live = liveness::drop_dead_assignments(&mut flow)?;
+    constants::propagate(&mut flow, &live);
+    let live = liveness::drop_dead_assignments(&mut flow)?;
+    joining::join(&mut flow, &live);
+    let live = liveness::drop_dead_assignments(&mut flow)?;
+    numbering::program(&flow, &live)
+}

@@ -1,0 +1,139 @@
+//! Numbers the variables and names the points, which makes the flow a program.
+//!
+//! A variable has the same position wherever it is live, and variables that are never live together share one. A
+//! position that holds nothing at a location has an empty name there.
+
+use super::liveness::Live;
+use crate::arith::{Poly, Subst, Var};
+use crate::format::c::flow::{ERROR, FIXED_POINTS, Flow, Kind, START, Step, UNDEFINED};
+use crate::its::{Branch, Builder, Draft, Gap, Language, Location, Program, Return, TooLarge, distinct_names};
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// What a step may add to the size of the program, beyond the fixed room.
+const ROOM_FOR_A_STEP: usize = 20;
+
+struct Numbering {
+    positions: BTreeMap<Var, Var>,
+    locations: BTreeMap<Location, Location>,
+}
+
+pub fn program(flow: &Flow, live: &Live) -> Result<Program, TooLarge> {
+    let mut points: BTreeSet<Location> =
+        flow.steps.iter().flat_map(|step| [step.rule.source, step.rule.target]).collect();
+    points.extend([START, ERROR]);
+    for step in &flow.steps {
+        if let Kind::Skip(back) = &step.kind {
+            points.insert(back.exit);
+        }
+    }
+    let mut held: BTreeMap<Location, BTreeSet<Var>> =
+        points.into_iter().map(|point| (point, live[point.0].clone())).collect();
+    held.entry(START).or_default().extend(&flow.inputs);
+    let positions = positions(&held, &flow.inputs);
+
+    let mut builder = Builder::for_text_of_length(ROOM_FOR_A_STEP * flow.points.len());
+    let mut locations = BTreeMap::new();
+    let mut uses_of_name: FxHashMap<String, usize> = FxHashMap::default();
+    for (&point, vars) in &held {
+        let mut arguments = vec![String::new(); vars.iter().map(|var| positions[var].index() + 1).max().unwrap_or(0)];
+        for (var, name) in
+            vars.iter().zip(distinct_names(vars.iter().map(|var| flow.variables[var.index()].name.clone())))
+        {
+            arguments[positions[var].index()] = name;
+        }
+        locations.insert(point, builder.add_location(&name(flow, point, &mut uses_of_name), arguments.into()));
+    }
+    let numbering = Numbering { positions, locations };
+    let mut steps: Vec<&Step> = flow.steps.iter().collect();
+    steps.sort_by_key(|step| (step.rule.source, matches!(step.kind, Kind::Skip(_)), step.rule.target));
+    for rule in
+        steps.chunk_by(|first, second| matches!(first.kind, Kind::Enter) && first.rule.source == second.rule.source)
+    {
+        builder.add_rule(numbering.draft(rule).ok_or(TooLarge)?)?;
+    }
+    let mut program = builder.finish(numbering.locations[&START]);
+    let undefined: BTreeSet<Location> =
+        UNDEFINED.iter().filter_map(|point| numbering.locations.get(point).copied()).collect();
+    program.errors = undefined.iter().copied().chain([numbering.locations[&ERROR]]).collect();
+    program.language = Language::C { undefined };
+    Ok(program)
+}
+
+/// Gives each variable the first position that is free wherever it is live, the inputs first.
+fn positions(held: &BTreeMap<Location, BTreeSet<Var>>, inputs: &[Var]) -> BTreeMap<Var, Var> {
+    let mut places: BTreeMap<Var, Vec<usize>> = BTreeMap::new();
+    for (index, vars) in held.values().enumerate() {
+        for &var in vars {
+            places.entry(var).or_default().push(index);
+        }
+    }
+    let mut taken = vec![FixedBitSet::new(); held.len()];
+    let mut positions = BTreeMap::new();
+    for &var in inputs.iter().chain(places.keys()) {
+        if positions.contains_key(&var) {
+            continue;
+        }
+        let mut blocked = FixedBitSet::new();
+        for &place in &places[&var] {
+            blocked.union_with(&taken[place]);
+        }
+        let position = blocked.zeroes().next().unwrap_or(blocked.len());
+        for &place in &places[&var] {
+            taken[place].grow_and_insert(position);
+        }
+        positions.insert(var, Var::state(position));
+    }
+    positions
+}
+
+/// Such as `main:12`, and `main:12.2` for a second point in that line.
+fn name(flow: &Flow, point: Location, uses_of_name: &mut FxHashMap<String, usize>) -> String {
+    let Some(fixed) = FIXED_POINTS.get(point.0) else {
+        let name = format!("{}:{}", flow.points[point.0].function, flow.points[point.0].line);
+        let uses = uses_of_name.entry(name.clone()).or_default();
+        *uses += 1;
+        return if *uses == 1 { name } else { format!("{name}.{uses}") };
+    };
+    (*fixed).into()
+}
+
+impl Numbering {
+    fn renamed(&self, var: Var) -> Option<Poly> {
+        self.positions.get(&var).map(|position| Poly::from(*position))
+    }
+
+    /// One step, or the two of a call.
+    fn draft(&self, steps: &[&Step]) -> Option<Draft> {
+        let (first, last) = (steps.first()?, steps.last()?);
+        Some(Draft {
+            source: self.locations[&first.rule.source],
+            guard: first.rule.guard.substitute(&|var| self.renamed(var))?,
+            cost: first.rule.cost.clone(),
+            upper_cost: first.rule.cost.clone(),
+            local_names: last.local_names.clone(),
+            line: first.line,
+            branches: steps.iter().map(|step| self.branch(step)).collect::<Option<_>>()?,
+        })
+    }
+
+    fn branch(&self, step: &Step) -> Option<Branch> {
+        let renamed = |var: Var| self.renamed(var);
+        let assignment = |(var, term): (Var, &Poly)| Some((*self.positions.get(&var)?, term.substitute(&renamed)?));
+        let gap = |gap: &Gap| Some(Gap { known_if: gap.known_if.substitute(&renamed)?, ..gap.clone() });
+        let returns = match &step.kind {
+            Kind::Skip(back) => Some(Return {
+                exit: self.locations[&back.exit],
+                values: back.values.iter().map(|(var, term)| assignment((*var, term))).collect::<Option<_>>()?,
+            }),
+            _ => None,
+        };
+        Some(Branch {
+            target: self.locations[&step.rule.target],
+            update: step.rule.update.iter().map(assignment).collect::<Option<Subst>>()?,
+            gaps: step.gaps.iter().map(gap).collect::<Option<_>>()?,
+            returns,
+        })
+    }
+}
