@@ -14,8 +14,7 @@ const MAX_DEGREE: u32 = 2;
 /// Far enough from 0 for small cases not to matter, and a multiple of the usual denominators.
 const DISTANCE: i64 = 12;
 
-/// `model` satisfies the guard.
-pub fn interpolated(rule: &Rule, model: &Model, solver: &mut Solver) -> Option<Restriction> {
+pub fn interpolated(rule: &Rule, solver: &mut Solver) -> Option<Restriction> {
     let non_linear = Formula::all(rule.guard.conjuncts().iter().filter(|c| !c.is_linear()).cloned());
     let (locals, state): (Vec<Var>, Vec<Var>) = non_linear.vars().into_iter().partition(|var| var.is_local());
     let [local] = locals[..] else { return None };
@@ -25,6 +24,7 @@ pub fn interpolated(rule: &Rule, model: &Model, solver: &mut Solver) -> Option<R
         return None;
     }
 
+    let model = solver.solve(&rule.guard).model()?;
     let outwards = |var: Var| Num::from(if model.get(var).is_negative() { -DISTANCE } else { DISTANCE });
     let mut base = model.clone();
     for &var in &state {

@@ -5,8 +5,8 @@ use super::{Atom, Model, Num, Poly, Relation, Subst, Var};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-/// A formula with more disjunctions than this is wide.
-const MAX_NARROW_CHOICES: usize = 20;
+/// A formula whose disjunctions have more alternatives than this together is wide.
+const MAX_NARROW_CHOICES: usize = 40;
 
 /// The parts of a junction are sorted, atoms first, and none is a junction of the same kind.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -200,6 +200,11 @@ impl Formula {
         !self.any_atom(&mut |atom| !atom.term.is_linear())
     }
 
+    /// Whether variables or functions are multiplied with each other.
+    pub fn has_products(&self) -> bool {
+        self.any_atom(&mut |atom| atom.term.degree() > 1)
+    }
+
     pub fn size(&self) -> usize {
         let mut size = 0;
         self.for_each_atom(&mut |atom| size += atom.term.size());
@@ -215,7 +220,7 @@ impl Formula {
         match self.shape() {
             Shape::Atom(_) => 0,
             Shape::And(parts) => parts.iter().map(Formula::choices).sum(),
-            Shape::Or(parts) => 1 + parts.iter().map(Formula::choices).sum::<usize>(),
+            Shape::Or(parts) => parts.len() + parts.iter().map(Formula::choices).sum::<usize>(),
         }
     }
 

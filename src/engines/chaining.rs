@@ -14,6 +14,7 @@ use crate::smt::{Solver, Work};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 /// These caps keep chaining from blowing up.
 const MAX_PARALLEL_RULES: usize = 9;
@@ -21,6 +22,8 @@ const MAX_ENDINGS: usize = 12;
 const MAX_LOOPS: usize = 8;
 const MAX_NESTING: usize = 2;
 const MAX_RULE_SIZE: usize = 600;
+/// The other engines wait while a batch of cycles is studied.
+const MAX_EFFORT_OF_A_BATCH: u64 = 12_000_000;
 
 /// `None` is the empty path.
 type Path = Option<Derived>;
@@ -186,10 +189,17 @@ impl<'a> Chaining<'a> {
     /// Studies cycles in parallel, and returns their best accelerations.
     fn accelerate(&self, cycles: &[Derived], solver: &mut Solver) -> Vec<Derived> {
         let workspace = self.workspace;
+        let spent = AtomicU64::new(0);
         let found = workspace.in_parallel(cycles, solver, |cycle, solver| {
+            if spent.load(Ordering::Relaxed) > MAX_EFFORT_OF_A_BATCH {
+                return Vec::new();
+            }
+            let before = solver.effort();
             let Some(study) = workspace.study(cycle, solver) else { return Vec::new() };
             workspace.recurrent(&study, solver);
-            workspace.accelerations(&study, solver).to_vec()
+            let accelerations = workspace.accelerations(&study, solver).to_vec();
+            spent.fetch_add(solver.effort() - before, Ordering::Relaxed);
+            accelerations
         });
         let mut rules = found.concat();
         rules.sort_by_key(self.rank());

@@ -16,7 +16,7 @@ use fastrand::Rng;
 use std::collections::BTreeSet;
 
 const RUN_LENGTH: usize = 120;
-const MAX_SHORT_BITS: u64 = 64;
+const MAX_SHORT_BITS: u64 = 22;
 const PERSISTENCE: u32 = 8;
 const MAX_CELLS: usize = 24;
 const MAX_REPAIRS: usize = 150;
@@ -164,7 +164,7 @@ impl Cells<'_> {
             for bound in (-2..=2).map(Poly::int).chain([value.clone()]) {
                 candidates.extend([Formula::ge(term, &bound), Formula::ge(&bound, term)]);
             }
-            if are_few && term.as_var().is_some() {
+            if are_few && is_linear && term.as_var().is_some() {
                 let remainders = MODULI.iter().filter_map(|&modulus| (term - &value).modulo(&modulus.into()));
                 candidates.extend(remainders.map(|remainder| Formula::equal(&remainder, &Poly::int(0))));
             }

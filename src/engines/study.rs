@@ -3,11 +3,11 @@
 use super::loop_cache::Study;
 use super::{Obstacle, Workspace};
 use crate::accel::{accelerate_for_search, accelerate_relation, interpolated, repeating_model, variants};
-use crate::arith::{Subst, Var};
-use crate::derive::{Derived, chain_all, restrict, without_redundancy};
+use crate::arith::{Formula, Subst, Var};
+use crate::derive::{Derived, chain_all, project, restrict, without_redundancy};
 use crate::infer::{RecurrentCycle, recurrent_cycles};
 use crate::its::Rule;
-use crate::proof::Derivation;
+use crate::proof::{Derivation, Restriction};
 use crate::smt::{Solver, Work};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, OnceLock};
@@ -99,16 +99,33 @@ fn deterministic_variants(rule: &Derived, solver: &mut Solver) -> Vec<Derived> {
     let model = repeating_model(rule, solver);
     // The rule is chained with itself a few times, and rewritten once more for each of its locals.
     solver.charge(Work::Direction, weight(rule) * (10 + 3 * rule.locals));
-    let Some(iterations) = model else { return Vec::new() };
+    let mut restrictions = Vec::new();
+    restrictions.extend(interpolated(rule, solver).map(|to| (rule.clone(), to)));
+    if let Some(iterations) = model {
+        for rule in [rule.clone()].into_iter().chain(with_next_guard(rule)) {
+            restrictions.extend(variants(&rule, &iterations[1]).into_iter().map(|to| (rule.clone(), to)));
+        }
+    }
     let mut found = Vec::new();
-    let mut restrictions = variants(rule, &iterations[1]);
-    restrictions.extend(interpolated(rule, &iterations[1], solver));
-    for to in restrictions {
-        if let Some(variant) = Derived::new(Derivation::Restrict { rule: rule.clone(), to }) {
+    for (rule, to) in restrictions {
+        if let Some(variant) = Derived::new(Derivation::Restrict { rule, to }) {
             found.extend(restrict(&variant, &Subst::default(), without_redundancy(&variant.guard, solver)));
         }
     }
     found
+}
+
+/// Adds what the next round asks of a choice that the guard leaves free, so that the choice has bounds to take.
+fn with_next_guard(rule: &Derived) -> Option<Derived> {
+    let next = project(&rule.guard, &Var::is_local).after(&rule.update)?;
+    let is_free = |var: Var| var.is_local() && !rule.guard.mentions(var);
+    let relates = |c: &&Formula| c.any_var(&mut { is_free }) && c.any_var(&mut Var::is_state);
+    let demands = Formula::all(next.conjuncts().iter().filter(relates).cloned());
+    if demands.is_true() {
+        return None;
+    }
+    let to = Restriction { terms: Subst::default(), guard: rule.guard.and(&demands), locals: rule.locals };
+    Derived::new(Derivation::Restrict { rule: rule.clone(), to })
 }
 
 /// One engine's shortcuts from sequences of rules to their studies, which save chaining them again.

@@ -52,7 +52,7 @@ impl Fault {
 
     pub fn locate(self, text: &str) -> ParseError {
         let (start, end) = (text.floor_char_boundary(self.start as usize), text.floor_char_boundary(self.end as usize));
-let (before, after) = text.split_at(start);
+        let (before, after) = text.split_at(start);
         let lead = before.rsplit(['\n', '\r']).next().unwrap_or_default();
         let column = lead.chars().count() + 1;
         let shown = |c: char| if c.is_control() { ' ' } else { c };

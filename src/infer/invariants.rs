@@ -131,7 +131,7 @@ impl Interpreter<'_> {
         solver.charge(Work::Assert, premise.size());
         solver.charge(Work::Compose, self.terms.len());
         let mut step = Step { rule, known, premise: Assertions::of(&premise), is_back_edge };
-        let is_hard = premise.any_atom(&mut |atom| atom.term().degree() > 1);
+        let is_hard = premise.has_products();
         let is_enabled =
             if is_hard { step.premise.may_be_satisfiable() } else { !solver.check(&mut step.premise).is_no() };
         if !is_enabled {

@@ -8,6 +8,7 @@ const MAX_POWERS: usize = 12;
 const MAX_SMALL_CASES: i64 = 64;
 const MAX_SQUARES: usize = 4;
 const MAX_MULTIPLIED: usize = 16;
+const MAX_PAIRED: usize = 12;
 
 /// Facts about one application. They define a quotient fully.
 pub fn facts(function: &Arc<Function>) -> Formula {
@@ -78,16 +79,36 @@ fn facts_of_pair(a: &Arc<Function>, b: &Arc<Function>) -> Option<Formula> {
     Some(Formula::all(cases.iter().map(|(condition, fact)| condition.negated().or(fact))))
 }
 
-/// Each inequality, multiplied by the square of each variable that occurs squared. These follow from the formulas.
+/// Each inequality, multiplied by the square of each variable that occurs squared, and that a square is at least its
+/// root. These follow from the formulas.
 pub fn times_squares(formulas: &[Formula]) -> Vec<Formula> {
     let slacks: Vec<Poly> = formulas.iter().flat_map(Formula::inequalities).map(|atom| atom.slack()).collect();
     let factors = slacks.iter().flat_map(Poly::terms).flat_map(|(monomial, _)| monomial.factors());
     let squared: BTreeSet<&Factor> = factors.filter(|(_, exponent)| *exponent > 1).map(|(factor, _)| factor).collect();
+    let mut roots = Vec::new();
+    for &factor in &squared {
+        let (root, square) = (Poly::from(factor.clone()), Poly::term(Monomial::power(factor.clone(), 2), Num::ONE));
+        if root.as_var().is_some() {
+            roots.extend([&square - &root, &square + &root]);
+        }
+    }
     let squares = squared.into_iter().map(|factor| Poly::term(Monomial::power(factor.clone(), 2), Num::ONE));
     let products = squares.take(MAX_SQUARES).flat_map(|square| {
         slacks.iter().rev().take(MAX_MULTIPLIED).filter_map(move |slack| slack.checked_mul(&square))
     });
-    products.map(|product| Formula::non_negative(&product)).collect()
+    products.chain(roots).map(|product| Formula::non_negative(&product)).collect()
+}
+
+/// The products of each two linear inequalities, if these are few and the formulas are quadratic (Handelman).
+pub fn pairwise_products(formulas: &[Formula]) -> Vec<Formula> {
+    let slacks: Vec<Poly> = formulas.iter().flat_map(Formula::inequalities).map(|atom| atom.slack()).collect();
+    let is_quadratic = slacks.iter().map(Poly::degree).max() == Some(2);
+    let factors: Vec<&Poly> = slacks.iter().filter(|slack| slack.is_linear()).collect();
+    if !is_quadratic || factors.len() > MAX_PAIRED {
+        return Vec::new();
+    }
+    let pairs = factors.iter().enumerate().flat_map(|(i, a)| factors[..=i].iter().map(move |b| (a, b)));
+    pairs.filter_map(|(a, b)| Some(Formula::non_negative(&a.checked_mul(b)?))).collect()
 }
 
 /// The facts about all functions in some formulas.

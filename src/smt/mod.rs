@@ -11,6 +11,7 @@ mod spacer;
 mod system;
 mod unrolling;
 mod z3_backend;
+mod z3_solver;
 mod z3_terms;
 
 pub use deadline::Deadline;

@@ -75,7 +75,7 @@ pub fn obligation_script(purpose: &str, premise: &Formula, conclusion: &Formula)
     let mut assertions: String =
         facts.iter().map(|fact| format!("(assert {}) ; lemma\n", writer.formula(fact))).collect();
     assertions += &format!("(assert {})\n(assert (not {}))\n", writer.formula(premise), writer.formula(conclusion));
-    let is_linear = facts.iter().chain([premise, conclusion]).all(|f| !f.any_atom(&mut |a| a.term().degree() > 1));
+    let is_linear = facts.iter().chain([premise, conclusion]).all(|f| !f.has_products());
     let logic = if is_linear { "QF_LIA" } else { "QF_NIA" };
     let mut script = format!("; {purpose}\n(set-logic {logic})\n(set-info :status unsat)\n");
     script.extend(variables.take().iter().map(|v| format!("(declare-const {} Int)\n", v.plain_name())));

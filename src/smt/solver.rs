@@ -1,7 +1,8 @@
 //! The solver that the rest of the crate talks to.
 
-use super::lemmas::times_squares;
-use super::z3_backend::{Backend, Domain, limits, resources_used};
+use super::lemmas::{pairwise_products, times_squares};
+use super::z3_backend::{Backend, Domain};
+use super::z3_solver::Z3Solver;
 use super::{Assertions, Deadline, Work};
 use crate::arith::{Factor, Formula, FunctionKind, Model, Num, Poly, Var};
 use std::collections::BTreeSet;
@@ -40,14 +41,14 @@ const THOROUGH_RESOURCES: u32 = 30_000_000;
 pub struct Solver {
     deadline: Deadline,
     resources: u32,
-    z3: Option<Backend>,
+    z3: Backend,
     effort: u64,
 }
 
 impl Solver {
     /// Gives up soon on hard questions, as a search should.
     pub fn new(deadline: &Deadline) -> Solver {
-        Solver { deadline: deadline.clone(), resources: SEARCH_RESOURCES, z3: None, effort: 0 }
+        Solver { deadline: deadline.clone(), resources: SEARCH_RESOURCES, z3: Backend::default(), effort: 0 }
     }
 
     /// Tries hard, as the checker should.
@@ -110,12 +111,14 @@ impl Solver {
             }
             Sat::Unknown => {}
         }
-        let products =
-            if self.resources > SEARCH_RESOURCES { times_squares(assertions.formulas()) } else { Vec::new() };
-        if !products.is_empty()
-            && !Assertions::of(&Formula::all([assertions.formulas(), &products].concat())).may_be_satisfiable()
-        {
-            return Sat::No;
+        if self.resources > SEARCH_RESOURCES {
+            for lemma in [times_squares, pairwise_products] {
+                let products = lemma(assertions.formulas());
+                let all = || Formula::all([assertions.formulas(), &products].concat());
+                if !products.is_empty() && Assertions::of(&all()).search().is_no() {
+                    return Sat::No;
+                }
+            }
         }
         // Z3 goes about a long attempt differently, and can miss what a short one finds at once.
         let mut outcome = self.ask_z3(assertions.formulas(), Domain::Integers, SEARCH_RESOURCES);
@@ -166,31 +169,15 @@ impl Solver {
     }
 
     fn ask_z3(&mut self, formulas: &[Formula], domain: Domain, resources: u32) -> Sat {
-        let (result, effort) =
-            self.z3.get_or_insert_with(Backend::new).check(formulas, domain, resources, &self.deadline);
+        let (result, effort) = self.z3.check(formulas, domain, resources, &self.deadline);
         self.effort += effort;
         result
     }
 
     /// Runs a solver of Z3's that is kept elsewhere, under a limit, and counts its work.
-    pub(super) fn run(
-        &mut self,
-        z3: &z3::Solver,
-        resources: u32,
-        options: &[(&str, bool)],
-        assumptions: &[z3::ast::Bool],
-    ) -> z3::SatResult {
-        let mut params = limits(resources, &self.deadline);
-        for &(name, value) in options {
-            params.set_bool(name, value);
-        }
-        z3.set_params(&params);
-        let before = self.z3.as_ref().map_or(0, Backend::resources_seen);
-        let result = z3.check_assumptions(assumptions);
-        let used = resources_used(z3).unwrap_or(before).saturating_sub(before);
-        self.z3.get_or_insert_with(Backend::new).skip_resources(used);
-        // Whichever limit struck, what follows is the same.
-        let spent = if result == z3::SatResult::Unknown { resources.into() } else { used.min(resources.into()) };
+    pub(super) fn run(&mut self, z3: &mut Z3Solver, resources: u32, assumptions: &[z3::ast::Bool]) -> z3::SatResult {
+        let (result, spent) = z3.check(assumptions, resources, &self.deadline);
+        self.z3.resources_seen = z3.resources_of_thread();
         self.effort += Work::Z3Question.effort(1) + Work::Z3Integer.effort(spent as usize);
         result
     }
@@ -215,9 +202,13 @@ impl Solver {
         if premise.is_wide() || conclusion.is_wide() {
             // One question, so that the premise is translated once and Z3 keeps what it learns.
             let formulas = [premise.clone(), Formula::all(open.clone().cloned()).negated()];
-            let is_linear = formulas.iter().all(|formula| !formula.any_atom(&mut |atom| atom.term().degree() > 1));
-            if is_linear && self.ask_z3(&formulas, Domain::Integers, self.resources).is_no() {
-                return Validity::Valid;
+            let is_linear = formulas.iter().all(|formula| !formula.has_products());
+            match if is_linear { self.ask_z3(&formulas, Domain::Wide, self.resources) } else { Sat::Unknown } {
+                Sat::No => return Validity::Valid,
+                Sat::Yes(model) if formulas.iter().all(|formula| formula.holds_in(&model)) => {
+                    return Validity::Refuted(model);
+                }
+                _ => {}
             }
         }
         let mut assertions = Assertions::of(premise);

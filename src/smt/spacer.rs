@@ -2,6 +2,7 @@
 
 use super::Solver;
 use super::system::System;
+use super::z3_solver::Z3Solver;
 use crate::arith::Var;
 use crate::its::{Location, Rule};
 use std::collections::{BTreeMap, BTreeSet};
@@ -38,9 +39,15 @@ pub fn ask_spacer(
     resources: u32,
     solver: &mut Solver,
 ) -> Conjecture {
-    let (Some(system), Some(z3)) = (System::new(rules, solver), z3::Solver::new_for_logic("HORN")) else {
-        return Conjecture::Unknown;
-    };
+    let Some(system) = System::new(rules, solver) else { return Conjecture::Unknown };
+    // A predicate that Z3 inlines comes back with quantifiers.
+    let options = vec![
+        ("xform.inline_eager", false),
+        ("xform.inline_linear", false),
+        ("xform.subsumption_checker", false),
+        ("spacer.global", guidance == Guidance::Global),
+    ];
+    let mut z3 = Z3Solver::for_logic("HORN", options);
     let mut predicates = BTreeMap::new();
     for location in rules.iter().flat_map(|rule| [rule.source, rule.target]) {
         if location != entry && !targets.contains(&location) {
@@ -53,18 +60,15 @@ pub fn ask_spacer(
         let body = Bool::and(&[body.unwrap_or(Bool::from_bool(true)), relation.formula.clone()]);
         let clause = body.implies(head.unwrap_or(Bool::from_bool(false)));
         let constants = relation.before.iter().chain(&relation.after).chain(&relation.auxiliary);
-        z3.assert(forall_const(&constants.map(|constant| constant as &dyn Ast).collect::<Vec<_>>(), &[], &clause));
+        z3.inner.assert(forall_const(
+            &constants.map(|constant| constant as &dyn Ast).collect::<Vec<_>>(),
+            &[],
+            &clause,
+        ));
     }
-    // A predicate that Z3 inlines comes back with quantifiers.
-    let options = [
-        ("xform.inline_eager", false),
-        ("xform.inline_linear", false),
-        ("xform.subsumption_checker", false),
-        ("spacer.global", guidance == Guidance::Global),
-    ];
-    match solver.run(&z3, resources, &options, &[]) {
+    match solver.run(&mut z3, resources, &[]) {
         SatResult::Sat => {
-            interpretations(&z3, &predicates, &system).map_or(Conjecture::Unknown, Conjecture::Unreachable)
+            interpretations(&z3.inner, &predicates, &system).map_or(Conjecture::Unknown, Conjecture::Unreachable)
         }
         SatResult::Unsat => Conjecture::Reachable,
         SatResult::Unknown => Conjecture::Unknown,

@@ -4,6 +4,7 @@
 //! it. That Boolean implies that one of the rules into the state was taken, which implies the state before.
 
 use super::system::{Relation, System, fresh};
+use super::z3_solver::Z3Solver;
 use super::z3_terms::value_of;
 use super::{Solver, Work};
 use crate::arith::{Model, Num};
@@ -18,7 +19,7 @@ const SIZE_OF_A_STEP: usize = 30;
 
 pub struct Unrolling {
     system: System,
-    z3: z3::Solver,
+    z3: Z3Solver,
     start: Location,
     /// For each depth, the states that a run can be in.
     layers: Vec<BTreeMap<Location, Stage>>,
@@ -56,9 +57,18 @@ pub enum Reach {
 impl Unrolling {
     pub fn new(rules: &[&Rule], start: Location, solver: &mut Solver) -> Option<Unrolling> {
         let system = System::new(rules, solver)?;
+        let is_linear = rules
+            .iter()
+            .all(|rule| !rule.guard.has_products() && rule.update.iter().all(|(_, term)| term.degree() <= 1));
         let first =
             Stage { is_reached: Bool::from_bool(true), values: system.fresh_state(start), arrivals: Vec::new() };
-        Some(Unrolling { system, z3: z3::Solver::new(), start, layers: vec![[(start, first)].into()], size: 0 })
+        Some(Unrolling {
+            system,
+            z3: if is_linear { Z3Solver::linear() } else { Z3Solver::general() },
+            start,
+            layers: vec![[(start, first)].into()],
+            size: 0,
+        })
     }
 
     pub fn depth(&self) -> usize {
@@ -79,28 +89,30 @@ impl Unrolling {
             });
             let (formula, locals) = instance(relation, &from.values, &to.values);
             let is_taken = Bool::fresh_const("by");
-            self.z3.assert(is_taken.implies(Bool::and(&[from.is_reached.clone(), formula])));
+            self.z3.inner.assert(is_taken.implies(Bool::and(&[from.is_reached.clone(), formula])));
             to.arrivals.push(Arrival { rule, is_taken, locals });
             sources.insert(relation.source);
             self.size += relation.size + SIZE_OF_A_STEP;
             solver.charge(Work::Translate, relation.size + SIZE_OF_A_STEP);
         }
         // Every longer run goes through these, and with just one Z3 can simplify by that.
-        self.z3.assert(Bool::or(&sources.iter().map(|source| current[source].is_reached.clone()).collect::<Vec<_>>()));
+        self.z3
+            .inner
+            .assert(Bool::or(&sources.iter().map(|source| current[source].is_reached.clone()).collect::<Vec<_>>()));
         for stage in next.values() {
             let ways: Vec<Bool> = stage.arrivals.iter().map(|arrival| arrival.is_taken.clone()).collect();
-            self.z3.assert(stage.is_reached.implies(Bool::or(&ways)));
+            self.z3.inner.assert(stage.is_reached.implies(Bool::or(&ways)));
         }
         self.layers.push(next);
         !sources.is_empty() && self.size <= MAX_SIZE
     }
 
     /// Whether a run of just the current depth ends in one of the targets. Asking again goes on where Z3 stopped.
-    pub fn reach(&self, targets: &BTreeSet<Location>, resources: u32, solver: &mut Solver) -> Reach {
+    pub fn reach(&mut self, targets: &BTreeSet<Location>, resources: u32, solver: &mut Solver) -> Reach {
         for (&target, stage) in self.layers[self.depth()].iter().filter(|(location, _)| targets.contains(location)) {
-            match solver.run(&self.z3, resources, &[], std::slice::from_ref(&stage.is_reached)) {
+            match solver.run(&mut self.z3, resources, std::slice::from_ref(&stage.is_reached)) {
                 SatResult::Sat => return self.run_into(target).unwrap_or(Reach::NotAtThisDepth),
-                SatResult::Unsat => self.z3.assert(stage.is_reached.not()),
+                SatResult::Unsat => self.z3.inner.assert(stage.is_reached.not()),
                 SatResult::Unknown => return Reach::Unknown,
             }
         }
@@ -109,7 +121,7 @@ impl Unrolling {
 
     /// Reads the run off the model, backwards.
     fn run_into(&self, mut location: Location) -> Option<Reach> {
-        let model = self.z3.get_model()?;
+        let model = self.z3.inner.get_model()?;
         let mut steps = Vec::new();
         for layer in self.layers[1..].iter().rev() {
             let is_taken = |arrival: &&Arrival| value_of(&arrival.is_taken, &model) == Some(Num::ONE);

@@ -1,19 +1,18 @@
 //! Single questions to Z3, each under a resource limit.
 
+use super::z3_solver::{RESOURCES_FOR_NLSAT, Z3Solver};
 use super::z3_terms::{Number, Translation};
 use super::{Deadline, Sat, Work, lemmas::lemmas};
-use crate::arith::{Atom, Formula};
+use crate::arith::{Atom, Formula, Var};
 use std::collections::BTreeSet;
+use z3::SatResult;
 use z3::ast::{Int, Real};
-use z3::{Params, SatResult, StatisticsValue};
 
-/// Z3 does not count all its work on non-linear terms, so a timeout backs up the resource limit.
-/// It allows some twenty times what a question that is answered takes.
-const RESOURCES_PER_MILLISECOND: u32 = 100;
+/// A question that is given up counts as this many times its limit. Z3 does not count all its non-linear work.
+const COST_OF_GIVING_UP: u64 = 2;
+const COST_OF_A_STALL: u64 = 8;
 
-/// The complete procedure for non-linear reals can ignore both limits for minutes, so quick questions do without it.
-const RESOURCES_FOR_NLSAT: u32 = 100_000;
-/// Nor are they asked about products beyond these sizes, on which Z3 stalls far more often than it answers.
+/// Quick questions are not asked about products beyond these sizes, on which Z3 stalls far more often than it answers.
 const MAX_QUICK_DEGREE: u32 = 4;
 const MAX_QUICK_BITS: u64 = 24;
 
@@ -26,99 +25,60 @@ pub fn z3_version() -> String {
 pub enum Domain {
     Integers,
     Rationals,
+    /// Integers, in linear formulas that are mostly Boolean structure.
+    Wide,
 }
 
 /// One incremental solver for each domain, since push and pop cost far less than a fresh solver.
+#[derive(Default)]
 pub struct Backend {
-    solvers: [Option<z3::Solver>; 2],
-    resources_used: u64,
+    solvers: [Option<Z3Solver>; 3],
+    /// Z3 counts resources for the whole thread. This much is accounted for.
+    pub resources_seen: u64,
 }
 
 impl Backend {
-    pub fn new() -> Backend {
-        Backend { solvers: [None, None], resources_used: 0 }
-    }
-
-    pub fn resources_seen(&self) -> u64 {
-        self.resources_used
-    }
-
-    /// Z3 counts resources for the whole thread, so what another of its solvers has used must be left out.
-    pub fn skip_resources(&mut self, used: u64) {
-        self.resources_used += used;
-    }
-
     /// The answer, and the effort that it took. A model treats functions as free variables.
     pub fn check(&mut self, formulas: &[Formula], domain: Domain, resources: u32, deadline: &Deadline) -> (Sat, u64) {
-        let is_hopeless = |atom: &Atom| {
-            atom.term().degree() > MAX_QUICK_DEGREE
-                || (atom.term().degree() > 1 && atom.term().terms().iter().any(|(_, c)| c.bits() > MAX_QUICK_BITS))
-        };
-        if resources < RESOURCES_FOR_NLSAT && formulas.iter().any(|formula| formula.any_atom(&mut { is_hopeless })) {
+        if resources < RESOURCES_FOR_NLSAT && formulas.iter().any(|formula| formula.any_atom(&mut is_hopeless)) {
             return (Sat::Unknown, 1_000);
         }
         let formulas = [formulas, &lemmas(formulas)].concat();
-        let solver = self.solvers[domain as usize].get_or_insert_with(z3::Solver::new);
-        let mut params = limits(resources, deadline);
-        params.set_bool("arith.nl.nra", resources >= RESOURCES_FOR_NLSAT);
-        solver.set_params(&params);
-        solver.push();
+        let new = if domain == Domain::Wide { Z3Solver::linear } else { Z3Solver::general };
+        let solver = self.solvers[domain as usize].get_or_insert_with(new);
+        solver.limit(resources, deadline);
+        solver.inner.push();
         let result = match domain {
-            _ if has_failed(solver) => None,
-            Domain::Integers => run::<Int>(solver, &formulas),
-            Domain::Rationals => run::<Real>(solver, &formulas),
+            _ if solver.has_failed() => None,
+            Domain::Integers | Domain::Wide => run::<Int>(&solver.inner, &formulas),
+            Domain::Rationals => run::<Real>(&solver.inner, &formulas),
         };
-        let used = resources_used(solver).unwrap_or(self.resources_used);
-        let mut spent = used.saturating_sub(self.resources_used).min(resources.into());
-        self.resources_used = used;
-        solver.pop(1);
+        let used = solver.resources_of_thread();
+        let mut spent = used.saturating_sub(self.resources_seen).min(resources.into());
+        self.resources_seen = used;
+        solver.inner.pop(1);
         // If either failed, assertions may be left that would make later questions look unsatisfiable.
-        let result = if has_failed(solver) { None } else { result };
+        let result = if solver.has_failed() { None } else { result };
         if result.is_none() {
             // Whichever limit struck, what follows is the same.
-            (self.solvers[domain as usize], spent) = (None, 2 * u64::from(resources));
+            let is_linear = formulas.iter().all(|formula| !formula.has_products());
+            self.solvers[domain as usize] = None;
+            spent = u64::from(resources) * if is_linear { COST_OF_GIVING_UP } else { COST_OF_A_STALL };
         }
         let size: usize = formulas.iter().map(Formula::size).sum();
-        let search = if domain == Domain::Integers { Work::Z3Integer } else { Work::Z3Rational };
+        let search = if domain == Domain::Rationals { Work::Z3Rational } else { Work::Z3Integer };
         let effort = Work::Z3Question.effort(1) + Work::Translate.effort(size) + search.effort(spent as usize);
         (result.unwrap_or(Sat::Unknown), effort)
     }
 }
 
-pub fn limits(resources: u32, deadline: &Deadline) -> Params {
-    let mut params = Params::new();
-    params.set_u32("rlimit", resources);
-    params.set_bool("ctrl_c", false);
-    let milliseconds = deadline.remaining().and_then(|left| u32::try_from(left.as_millis() + 1).ok());
-    params.set_u32("timeout", milliseconds.unwrap_or(u32::MAX).min(resources / RESOURCES_PER_MILLISECOND));
-    params
-}
-
-/// By all solvers of this thread.
-pub fn resources_used(solver: &z3::Solver) -> Option<u64> {
-    Some(match solver.get_statistics().value("rlimit count")? {
-        StatisticsValue::UInt(count) => count.into(),
-        StatisticsValue::Double(count) => count as u64,
-    })
-}
-
-/// Whether the last call to Z3 ended in an error, which the `z3` crate does not report.
-fn has_failed(solver: &z3::Solver) -> bool {
-    // SAFETY: the solver keeps its context alive, and both belong to this thread.
-    unsafe { z3_sys::Z3_get_error_code(solver.get_context().get_z3_context()) != z3_sys::ErrorCode::Ok }
+fn is_hopeless(atom: &Atom) -> bool {
+    let has_long_number = atom.term().terms().iter().any(|(_, coefficient)| coefficient.bits() > MAX_QUICK_BITS);
+    atom.term().degree() > MAX_QUICK_DEGREE || (atom.term().degree() > 1 && has_long_number)
 }
 
 fn run<T: Number>(solver: &z3::Solver, formulas: &[Formula]) -> Option<Sat> {
-    let mut flags = BTreeSet::new();
-    if formulas.iter().any(Formula::is_wide) {
-        let mut numbers = BTreeSet::new();
-        for formula in formulas {
-            flags.extend(formula.vars());
-            formula.collect_numbers(&mut numbers);
-        }
-        flags.retain(|var| !numbers.contains(var));
-    }
-    let mut translation = Translation::<T>::new(flags);
+    let mut translation = Translation::<T>::new(flags_of(formulas));
     for formula in formulas {
         solver.assert(translation.formula(formula)?);
     }
@@ -129,15 +89,15 @@ fn run<T: Number>(solver: &z3::Solver, formulas: &[Formula]) -> Option<Sat> {
     }
 }
 
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn a_pop_without_a_push_is_noticed() {
-        let solver = z3::Solver::new();
-        solver.push();
-        solver.pop(1);
-        assert!(!super::has_failed(&solver));
-        solver.pop(1);
-        assert!(super::has_failed(&solver));
+/// In wide formulas, the variables of which only the sign is read.
+fn flags_of(formulas: &[Formula]) -> BTreeSet<Var> {
+    let mut all = BTreeSet::new();
+    let mut numbers = BTreeSet::new();
+    if formulas.iter().any(Formula::is_wide) {
+        for formula in formulas {
+            all.extend(formula.vars());
+            formula.collect_numbers(&mut numbers);
+        }
     }
+    &all - &numbers
 }

@@ -1,9 +1,9 @@
-//! Terms and formulas for Z3, and its values. Numerals cross as text, and no term of Z3's is ever inspected.
+//! Terms and formulas for Z3, and its values. Numerals cross as text unless they are small, and no term is inspected.
 
 use crate::arith::{Atom, Factor, Formula, Model, Num, Poly, Relation, Shape, Var};
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
-use z3::ast::{Ast, Bool, Int, Real};
+use z3::ast::{Ast, Bool, Dynamic, Int, Real};
 
 /// What the translation needs of Z3's two kinds of number.
 pub trait Number: Sized + Clone + Ast + std::fmt::Display {
@@ -120,12 +120,11 @@ impl<T: Number> Translation<T> {
 }
 
 /// The value of a constant, with 1 for true.
-pub fn value_of<T: Ast + std::fmt::Display>(constant: &T, model: &z3::Model) -> Option<Num> {
-    match model.eval(constant, true)?.to_string().as_str() {
-        "true" => Some(Num::ONE),
-        "false" => Some(Num::ZERO),
-        text => numeral(text),
-    }
+pub fn value_of<T: Ast>(constant: &T, model: &z3::Model) -> Option<Num> {
+    let value = Dynamic::from_ast(&model.eval(constant, true)?);
+    // Printing a term is slow, so it is the way only for fractions and long numbers.
+    let small = value.as_bool().and_then(|flag| flag.as_bool()).map(i64::from).or_else(|| value.as_int()?.as_i64());
+    small.map(Num::from).or_else(|| numeral(&value.to_string()))
 }
 
 /// Reads the likes of `7`, `(- 7)` and `(- (/ 7.0 2.0))`.

@@ -4,7 +4,7 @@ use super::nonterm::{CHAINING, LEARNING, Nonterm, RUNS};
 use crate::analysis::StopReason;
 use crate::analysis::strategy::{Member, Patience, Strategy};
 use crate::derive::Relevance;
-use crate::engines::{Aim, Bounded, EngineKind, Excluding, Finding, Pdr};
+use crate::engines::{Aim, Bounded, EngineKind, Excluding, Finding, Pdr, PlainInduction};
 use crate::its::Program;
 use std::sync::Arc;
 
@@ -44,7 +44,8 @@ impl Strategy for Safety {
         // The engines that go through the cases of a rule one by one have no chance on a wide one.
         if program.has_wide_rule() {
             return vec![
-                Member { delay: 0, rate: 4, ..BMC },
+                Member { build: |workspace| Box::new(PlainInduction(workspace)), delay: 0, ..INVARIANTS },
+                Member { delay: 0, rate: 3, ..BMC },
                 Member { delay: 4_000_000, ..PDR },
                 Member { delay: 4_100_000, ..INVARIANTS },
             ];

@@ -62,11 +62,28 @@ pub struct Clause<'a, 'd, 'c> {
     aliases: Vec<(&'a str, Node)>,
     pub body: Option<(Location, &'d [Node])>,
     pub head: Option<Call>,
+    /// The further predicates of the body.
+    others: Vec<(Location, Node)>,
 }
 
 impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
     pub fn new(document: &'d Document<'a>, predicates: &'c Predicates<'a>, choices: &'c mut Choices) -> Self {
-        Clause { document, predicates, choices, aliases: Vec::new(), body: None, head: None }
+        Clause { document, predicates, choices, aliases: Vec::new(), body: None, head: None, others: Vec::new() }
+    }
+
+    /// Whether there is a rule to add. A non-linear clause is refused, unless it says nothing: a predicate without
+    /// arguments implies itself.
+    pub fn is_a_rule(&self) -> Result<bool> {
+        let Some((_, second)) = self.others.first() else { return Ok(true) };
+        let mut assumed =
+            self.body.iter().map(|(location, _)| location).chain(self.others.iter().map(|(location, _)| location));
+        if self.head.as_ref().is_some_and(|(head, terms)| terms.is_empty() && assumed.any(|location| location == head))
+        {
+            return Ok(false);
+        }
+        Err(second.fault(
+            "this clause has two predicates in its body, so it is non-linear: only linear Horn clauses are supported",
+        ))
     }
 
     pub fn read(&mut self, node: Node, side: Side, lowering: &mut Lowering<'a, '_>) -> Result<()> {
@@ -177,9 +194,10 @@ impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
         }
         let typed = arguments.iter().copied().zip(predicate.sorts.iter().copied());
         match side {
-            Side::Body if self.body.is_some() => Err(node.fault(
-                "this clause has two predicates in its body, so it is non-linear: only linear Horn clauses are supported",
-            )),
+            Side::Body if self.body.is_some() => {
+                self.others.push((predicate.location, node));
+                Ok(())
+            }
             Side::Head if self.head.is_some() => {
                 Err(node.fault("this clause has two predicates in its head, so it is no Horn clause"))
             }

@@ -15,7 +15,7 @@ use clause::{Choices, Clause, Side};
 use predicates::Predicates;
 use std::sync::Arc;
 
-/// How many terms of the file may be read again for the further clauses that one assertion stands for.
+/// How much of the file may be read again for the further clauses that one assertion stands for.
 const MAX_REREAD_BYTES: usize = 4_000_000;
 
 struct Reader<'a, 'd> {
@@ -125,13 +125,14 @@ impl<'a> Reader<'a, '_> {
                 Some(location) if side == Side::Body => clause.body = Some((location, &[])),
                 _ => clause.read(statement.formula, side, &mut lowering)?,
             }
-            let Clause { body, head, .. } = clause;
-            if let Some((location, patterns @ [_, ..])) = body {
-                self.rules.name_arguments(location, patterns);
+            if clause.is_a_rule()? {
+                if let Some((location, patterns @ [_, ..])) = clause.body {
+                    self.rules.name_arguments(location, patterns);
+                }
+                let source = clause.body.map_or(start, |(location, _)| location);
+                let call = clause.head.unwrap_or((error, Vec::new()));
+                self.rules.add(statement.form, &lowering, source, vec![call], Costs::exactly(Poly::int(1)))?;
             }
-            let source = body.map_or(start, |(location, _)| location);
-            let call = head.unwrap_or((error, Vec::new()));
-            self.rules.add(statement.form, &lowering, source, vec![call], Costs::exactly(Poly::int(1)))?;
             if !choices.advance() {
                 return Ok(());
             }

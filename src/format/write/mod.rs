@@ -145,7 +145,8 @@ impl<'p> Writer<'p> {
             writer.added_rule(&Rule::skip(start, start).with_guard(Formula::constant(false)), &[], 0)?;
         }
         if format != Written::Horn {
-            for error in &program.errors {
+            for error in program.errors.iter().filter(|&&error| transitions.iter().any(|t| t.possible.target == error))
+            {
                 let name = &writer.locations[error.0];
                 writer.lost.push(format!("{} has no error locations: name it with `--error {name}`", format.name()));
             }

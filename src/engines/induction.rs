@@ -1,0 +1,28 @@
+//! The simplest guess at an invariant: that no rule into an error is enabled. The checker's questions decide it, so
+//! for a wide program it is the quickest way to an answer.
+
+use super::{Engine, Finding, Progress, Workspace};
+use crate::arith::Var;
+use crate::proof::{Certificate, Claim, Reduction};
+use crate::smt::Solver;
+
+pub struct PlainInduction<'a>(pub &'a Workspace<'a>);
+
+impl Engine for PlainInduction<'_> {
+    fn step(&mut self, solver: &mut Solver) -> Progress {
+        let Workspace { program, dropped, findings, .. } = self.0;
+        let reducer = self.0.error_cover(solver);
+        let mut invariants = Vec::new();
+        for (_, r) in program.errors.iter().flat_map(|&error| reducer.cover().incoming(error)) {
+            if r.rule.guard.any_var(&mut Var::is_local) {
+                return Progress::Done;
+            }
+            invariants.push((r.rule.source, r.rule.guard.negated()));
+        }
+        let mut reductions = reducer.reductions();
+        reductions.push(Reduction::Invariants(invariants));
+        let certificate = Certificate::new(dropped.clone(), Vec::new(), Claim::Safe(reductions));
+        findings.submit(Finding { is_guess: true, ..certificate.into() });
+        Progress::Done
+    }
+}
