@@ -48,6 +48,44 @@ fn checking(bencher: Bencher, name: &str) {
     bencher.bench(|| certificate.check(&program, Duration::MAX).unwrap());
 }
 
+/// Each should take about ten times as long at ten times the size.
+const FAMILIES: [(&str, usize); 8] = [
+    ("chain", 200),
+    ("chain", 2_000),
+    ("diamonds", 100),
+    ("diamonds", 1_000),
+    ("switch", 100),
+    ("switch", 1_000),
+    ("asserts", 100),
+    ("asserts", 1_000),
+];
+
+fn family(name: &str, size: usize) -> (Goal, String) {
+    let each = |part: fn(usize) -> String| (0..size).map(part).collect::<String>();
+    match name {
+        "chain" => (Goal::Nonterm, koat(&generate::chain(size, "end(x + 1, y) :|: x > 0"))),
+        "diamonds" => {
+            let body = each(|i| format!("if (any()) n -= {}; else n--;\n", 1 + i % 3));
+            (Goal::Termination, format!("void f(int n) {{ while (n > 0) {{ {body} }} }}"))
+        }
+        "switch" => {
+            let cases = each(|i| format!("case {i}: s = {}; break;\n", i + 1));
+            (Goal::Termination, format!("void f(int s) {{ for (;;) switch (s) {{ {cases} default: s = 0; }} }}"))
+        }
+        _ => {
+            let loops = each(|i| format!("for (i = 0; i < n; i++); assert(i >= n - {i});\n"));
+            (Goal::Safety, format!("void f(int n, int i) {{ {loops} }}"))
+        }
+    }
+}
+
+#[divan::bench(args = FAMILIES, sample_count = 3)]
+fn scaling(bencher: Bencher, &(name, size): &(&str, usize)) {
+    let (goal, text) = family(name, size);
+    bencher
+        .bench(|| assert_ne!(Analyzer::new(goal).jobs(1).run(&Program::parse(&text).unwrap()).answer(), Answer::Maybe));
+}
+
 fn main() {
     divan::main();
 }

@@ -19,6 +19,10 @@ class ToolInfo(unittest.TestCase):
         self.assertEqual(Tool().determine_result(ended_with("EXACT")), "done")
         self.assertEqual(Tool().determine_result(ended_with("YES")), "true")
 
+    def test_safety_has_the_verdicts_of_chc_comp(self):
+        self.assertEqual(Tool().determine_result(ended_with("SAFE")), "true")
+        self.assertEqual(Tool().determine_result(ended_with("UNSAFE")), "false")
+
     def test_the_time_limit_allows_for_the_jobs_of_the_user(self):
         task = BaseTool2.Task.with_files(["p.koat"])
         limits = BaseTool2.ResourceLimits(cputime=60, cpu_cores=1)

@@ -4,10 +4,11 @@ mod common;
 #[path = "common/finite.rs"]
 mod finite;
 
-use common::{analyze, answer, koat};
+use common::{analyze, analyze_with, answer, koat, parse};
 use fastrand::Rng;
 use finite::{Dialect, System};
-use its_analyze::{Answer, Goal};
+use its_analyze::{Analyzer, Answer, Goal};
+use std::time::Duration;
 
 #[test]
 fn termination_agrees_with_exhaustive_search() {
@@ -32,4 +33,20 @@ fn termination_agrees_with_exhaustive_search() {
 fn a_gap_in_an_operand_that_is_not_needed_blocks_nothing() {
     assert_eq!(answer(Goal::Termination, &koat("start(x) -> start(x) :|: x = -1 && (x < 0 || 2^x = 1)")), "NO");
     assert_eq!(answer(Goal::Termination, &koat("start(x) -> start(x) :|: x = -1 && (2^x = 1 || 3^x = 1)")), "MAYBE");
+}
+
+#[test]
+fn safety_agrees_with_exhaustive_search() {
+    let mut decided = [0, 0];
+    for seed in 100..180 {
+        let system = System::random(&mut Rng::with_seed(seed), Dialect::Horn);
+        let (text, is_unsafe) = (system.text(Dialect::Horn), system.reaches_target());
+        let expected = if is_unsafe { Answer::Unsafe } else { Answer::Safe };
+        let outcome = analyze_with(Analyzer::new(Goal::Safety).timeout(Duration::from_secs(5)), &parse(&text));
+        if outcome.answer() != Answer::Maybe {
+            assert_eq!(outcome.answer(), expected, "{text}");
+            decided[usize::from(is_unsafe)] += 1;
+        }
+    }
+    assert!(decided[0] >= 15 && decided[1] >= 15 && decided[0] + decided[1] >= 72, "{decided:?}");
 }

@@ -14,6 +14,11 @@ fn check_cases(name: &str, goal: Goal) {
     for row in rows {
         let expected = match (goal, row[2]) {
             (Goal::Nonterm, "YES") | (Goal::Complexity, "0") => "MAYBE".into(),
+            (_, "NONE") if goal != Goal::Accelerate => "MAYBE".into(),
+            (Goal::Bounds, "0") => "WORST_CASE(?,O(1))".into(),
+            (Goal::Bounds, "EXP") => "WORST_CASE(NON_POLY,FINITE)".into(),
+            (Goal::Bounds, "INF") => "WORST_CASE(INF,?)".into(),
+            (Goal::Bounds, degree) => format!("WORST_CASE(Omega(n^{degree}),O(n^{degree}))"),
             (Goal::Complexity, "EXP") => "WORST_CASE(NON_POLY,?)".into(),
             (Goal::Complexity, "INF") => "WORST_CASE(INF,?)".into(),
             (Goal::Complexity, degree) => format!("WORST_CASE(Omega(n^{degree}),?)"),
@@ -44,6 +49,41 @@ fn termination() {
 #[test]
 fn complexity() {
     check_cases("complexity", Goal::Complexity);
+}
+
+#[test]
+fn bounds() {
+    check_cases("bounds", Goal::Bounds);
+}
+
+#[test]
+fn safety() {
+    check_cases("safety", Goal::Safety);
+}
+
+#[test]
+fn each_engine_decides_safety_alone() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases/safety");
+    for (engine, file, expected) in [
+        (EngineKind::Learning, "deep-bug.smt2", Answer::Unsafe),
+        (EngineKind::Chaining, "nested-bug.smt2", Answer::Unsafe),
+        (EngineKind::Runs, "deep-bug.smt2", Answer::Unsafe),
+        (EngineKind::Bmc, "rules.smt2", Answer::Unsafe),
+        (EngineKind::Invariants, "phases.smt2", Answer::Safe),
+        (EngineKind::Pdr, "other-forms.smt2", Answer::Safe),
+    ] {
+        let program = parse(&std::fs::read_to_string(folder.join(file)).unwrap());
+        assert_eq!(
+            analyze_with(Analyzer::new(Goal::Safety).engines([engine]), &program).answer(),
+            expected,
+            "{engine:?}"
+        );
+    }
+}
+
+#[test]
+fn a_free_choice_follows_what_the_next_round_asks() {
+    assert_eq!(answer(Goal::Nonterm, &koat("start(x, old) -> start(t, x) :|: x > 1 && x >= 2*old")), "NO");
 }
 
 #[test]

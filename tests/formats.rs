@@ -28,3 +28,28 @@ fn certificates_of_version_1() {
         assert_eq!(certificate.check(&program, Duration::from_secs(60)).unwrap().to_string(), answer, "{name}");
     }
 }
+
+#[test]
+fn certificates_of_version_2() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats/v2");
+    for (name, answer) in [
+        ("amortised.koat", "WORST_CASE(Omega(n^1),O(n^1))"),
+        ("tree.koat", "WORST_CASE(NON_POLY,FINITE)"),
+        ("helper.koat", "WORST_CASE(Omega(n^2),O(n^2))"),
+        ("shadow.koat", "YES"),
+        ("named-error.koat", "SAFE"),
+        ("kept-boolean.ari", "EXACT"),
+        ("phases.smt2", "SAFE"),
+        ("booleans.smt2", "UNSAFE"),
+        ("summary.c", "YES"),
+        ("after-call.c", "NO"),
+        ("string-length.c", "YES"),
+        ("maybe-alias.c", "NO"),
+        ("assertion-fails.c", "UNSAFE"),
+    ] {
+        let file = folder.join(name);
+        let certificate = Certificate::from_json(std::fs::read(file.with_extension("json")).unwrap()).unwrap();
+        let program = certificate.reader().read(std::fs::read(&file).unwrap()).unwrap();
+        assert_eq!(certificate.check(&program, Duration::from_secs(60)).unwrap().to_string(), answer, "{name}");
+    }
+}

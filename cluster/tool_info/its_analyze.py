@@ -10,6 +10,8 @@ from benchexec.tools.template import BaseTool2
 VERDICTS = {
     "YES": result.RESULT_TRUE_PROP,
     "NO": result.RESULT_FALSE_TERMINATION,
+    "SAFE": result.RESULT_TRUE_PROP,
+    "UNSAFE": result.RESULT_FALSE_PROP,
     "MAYBE": result.RESULT_UNKNOWN,
 }
 
@@ -27,9 +29,9 @@ def requested_jobs(options: list[str]) -> int | None:
 
 
 class Tool(BaseTool2):  # type: ignore[misc]
-    """Reports YES as true, NO as false(termination) and MAYBE as unknown. Any other answer is done.
+    """Reports YES and SAFE as true, NO as false(termination), UNSAFE as false and MAYBE as unknown.
 
-    The column `answer` shows the first line itself.
+    Any other answer is done. The column `answer` shows the first line itself.
     """
 
     def name(self) -> str:

@@ -8,17 +8,18 @@ use std::time::Duration;
 
 const EXAMPLES: &str = "\
 Examples:
-  its-analyze prog.koat                                       YES, NO or MAYBE, with the proof
+  its-analyze prog.c                                          YES, NO or MAYBE, with the proof
   its-analyze --goal nonterm --certificate c.json prog.smt2   store the proof of an infinite run
   its-analyze check prog.smt2 c.json                          validate it without any search
-  its-analyze --goal complexity prog.ari                      a lower bound and its worst-case inputs
+  its-analyze --goal bounds prog.koat                         both runtime bounds, and the cost of each loop
+  its-analyze --goal safety --output smt2 clauses.smt2        sat with a model, unsat or unknown
   its-analyze --goal accelerate --output smt2 loop.koat       n iterations as a formula
   its-analyze sweep --results run.jsonl --timeout 10 tpdb/    a whole folder; repeat it to resume
   its-analyze report old.jsonl run.jsonl --html report.html   compare two runs
 
 Exit status: 0 for any answer, 1 for a bug, 2 for bad input or usage, 3 if `check` does not print VALID.";
 
-/// Proves termination, non-termination and lower runtime bounds of integer programs, with checked certificates
+/// Proves termination, runtime bounds and safety of integer programs, with checked certificates
 #[derive(Parser)]
 #[command(name = "its-analyze", after_help = EXAMPLES, args_conflicts_with_subcommands = true, subcommand_negates_reqs = true, arg_required_else_help = true, args_override_self = true)]
 pub struct Cli {
@@ -75,7 +76,7 @@ pub struct AnalyzeArgs {
     /// Trace the search on standard error; twice for each loop and ranking function
     #[arg(short, long, action = ArgAction::Count)]
     pub verbose: u8,
-    /// A KoAT, SMT-LIB or ARI file, or - for standard input
+    /// A C, KoAT, SMT-LIB, ARI or Horn file, or - for standard input
     #[arg(required = true, value_hint = ValueHint::FilePath)]
     pub program: Option<PathBuf>,
 }
@@ -85,7 +86,7 @@ pub struct InputArgs {
     /// The input format [default: recognised from the content]
     #[arg(long, value_enum)]
     pub format: Option<FormatName>,
-    /// The start location [default: the file's own]
+    /// The start location, or the entry function of a C program [default: the file's own]
     #[arg(long, value_name = "NAME")]
     pub start: Option<String>,
     /// An error location, in a format that has none of its own; may be repeated
@@ -172,7 +173,7 @@ pub struct SweepArgs {
     /// A name for this run in reports [default: that of the results file]
     #[arg(long, value_name = "NAME")]
     pub label: Option<String>,
-    /// Files, and folders to search for .koat, .smt2 and .ari files
+    /// Files, and folders to search for .koat, .smt2, .ari and .c files
     #[arg(required = true, value_name = "PATH")]
     pub paths: Vec<PathBuf>,
 }

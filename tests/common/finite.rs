@@ -13,6 +13,8 @@ pub enum Dialect {
     Koat,
     Ari,
     Smt2,
+    /// With a query for the target.
+    Horn,
 }
 
 /// A term, or a condition with the values 0 and 1.
@@ -167,12 +169,29 @@ impl System {
         !states.is_empty()
     }
 
+    /// Whether a run gets to the second location with `x + y = 1`.
+    pub fn reaches_target(&self) -> bool {
+        let mut pending: Vec<State> = RANGE.flat_map(|x| RANGE.map(move |y| (0, x, y))).collect();
+        let mut seen = BTreeSet::new();
+        while let Some(state) = pending.pop() {
+            if seen.insert(state) {
+                pending.extend(self.successors(state));
+            }
+        }
+        seen.iter().any(|&(location, x, y)| location == 1 && x + y == 1)
+    }
+
     pub fn text(&self, dialect: Dialect) -> String {
         let rules: String = self.0.iter().map(|rule| rule.text(dialect) + "\n").collect();
         match dialect {
             Dialect::Koat => format!("(STARTTERM (FUNCTIONSYMBOLS l0)) (RULES\n{rules})"),
             Dialect::Ari => format!(
                 "(format LCTRS) (theory Ints) (fun l0 (-> Int Int Int)) (fun l1 (-> Int Int Int)) (entrypoint l0)\n{rules}"
+            ),
+            Dialect::Horn => format!(
+                "(set-logic HORN) (declare-fun l0 (Int Int) Bool) (declare-fun l1 (Int Int) Bool)
+                 (assert (forall ((x Int) (y Int)) (l0 x y)))\n{rules}
+                 (assert (forall ((x Int) (y Int)) (=> (l1 x y) (distinct (+ x y) 1))))"
             ),
             Dialect::Smt2 => format!(
                 "(declare-sort Loc 0) (declare-const l0 Loc) (declare-const l1 Loc)
@@ -195,6 +214,11 @@ impl Rule {
                 self.update[1].infix(),
                 self.guard.infix()
             ),
+            Dialect::Horn => {
+                format!(
+                    "(assert (forall ((x Int) (y Int) (c Int)) (=> (and (l{source} x y) {guard}) (l{target} {x} {y}))))"
+                )
+            }
             Dialect::Ari => format!("(rule (l{source} x y) (l{target} {x} {y}) :guard {guard})"),
             Dialect::Smt2 => {
                 format!(

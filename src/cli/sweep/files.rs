@@ -23,7 +23,7 @@ pub fn hex(bytes: &[u8]) -> String {
 /// Each file once, however many of the paths lead to it. What cannot be listed counts as a file, and so gets a row.
 pub fn walk(paths: &[PathBuf], shard: Option<Shard>) -> impl Iterator<Item = PathBuf> + Send {
     let is_program = |path: &Path| {
-        path.extension().is_some_and(|e| ["koat", "smt2", "ari"].iter().any(|known| e.eq_ignore_ascii_case(known)))
+        path.extension().is_some_and(|e| ["koat", "smt2", "ari", "c"].iter().any(|known| e.eq_ignore_ascii_case(known)))
     };
     let entries = paths.iter().flat_map(|path| WalkDir::new(path).follow_links(true).sort_by_file_name());
     let files = entries.filter_map(move |entry| match entry {

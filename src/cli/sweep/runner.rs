@@ -31,7 +31,7 @@ pub fn run(args: &SweepArgs) -> Result<(), Failure> {
     };
     let mut plan: Plan = files::walk(&args.paths, args.shard).map(|path| entry(&path)).collect();
     if plan.is_empty() && files::walk(&args.paths, None).next().is_none() {
-        return Err(Failure::new("the folders hold no .koat, .smt2 or .ari file"));
+        return Err(Failure::new("the folders hold no .koat, .smt2, .ari or .c file"));
     }
     if let Some(folder) = &args.certificates {
         std::fs::create_dir_all(folder)

@@ -6,7 +6,7 @@ use super::{Lowering, Value, in_range};
 use crate::arith::{Poly, Var};
 use crate::format::c::flow::{Access, Call, END, ERROR, Procedure};
 use crate::format::c::survey::{Function, declared_name, identifier};
-use crate::format::c::types::{INT, Parameter, Type};
+use crate::format::c::types::{INT, Parameter, Range, Type};
 use crate::format::error::Result;
 use crate::its::GapKind;
 use lang_c::ast::{CallExpression, DeclaratorKind, DerivedDeclarator, Expression, FunctionDefinition};
@@ -91,7 +91,8 @@ impl<'a> Lowering<'a> {
             let vars = self.variables(name.as_deref().unwrap_or("input"), ty, false);
             if let Type::Integer(_, range) = ty {
                 self.flow.inputs.extend(&vars);
-                self.unless(&in_range(&vars[0].into(), *range), END);
+                let is_argc = arguments.is_empty() && self.survey.functions[self.survey.entry].name == "main";
+                self.unless(&in_range(&vars[0].into(), if is_argc { Range::Unsigned } else { *range }), END);
             } else {
                 self.choose(&vars, ty, "input");
             }

@@ -34,6 +34,9 @@ impl<'a> Lowering<'a> {
             _ => None,
         };
         let short = name.strip_prefix("__builtin_").unwrap_or(name);
+        if !matches!(short, "assert" | "expect") {
+            self.pay();
+        }
         if let Some(value) = self
             .control(short, &values)
             .or_else(|| self.memory(short, &values))

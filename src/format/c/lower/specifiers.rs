@@ -93,9 +93,11 @@ impl<'a> Lowering<'a> {
             self.scopes.declare_tag(tag, index);
         }
         let Some(declarations) = &record.declarations else { return Ok(Type::Record(index)) };
-        let (mut members, mut is_approximate) = (Vec::new(), self.survey.has_packing);
+        let (mut members, mut is_approximate) = (Vec::new(), self.survey.has_packing || self.source.has_packing);
         for declaration in declarations {
             let StructDeclaration::Field(field) = &declaration.node else { continue };
+            let text = self.source.text.get(field.span.start..field.span.end).unwrap_or_default();
+            is_approximate |= !text.contains('{') && (text.contains("aligned") || text.contains("_Alignas"));
             let base = self.qualified_base(&field.node.specifiers)?;
             if field.node.declarators.is_empty() {
                 members.push((None, base.clone()));

@@ -3,7 +3,7 @@
 use super::scopes::Spot;
 use super::{Lowering, Value, grow};
 use crate::arith::{Formula, Poly};
-use crate::format::c::flow::Role;
+use crate::format::c::flow::{Role, UNDEFINED};
 use crate::format::error::{Result, quote};
 use crate::its::{GapKind, Location};
 use lang_c::ast::{BlockItem, Expression, ForInitializer, Identifier, IfStatement, Label, Statement, SwitchStatement};
@@ -25,6 +25,7 @@ pub(super) struct Jumps<'a> {
 
 struct Switch {
     value: Poly,
+    is_unsigned: bool,
     cases: Vec<(Formula, Spot)>,
     default: Option<Spot>,
 }
@@ -191,7 +192,12 @@ impl<'a> Lowering<'a> {
         let ty = value.ty.promoted();
         let value = self.number(value, &ty);
         let (dispatch, line, exit) = (self.at, self.line, self.spot());
-        self.frame.jumps.switches.push(Switch { value, cases: Vec::new(), default: None });
+        self.frame.jumps.switches.push(Switch {
+            value,
+            is_unsigned: ty.is_natural(),
+            cases: Vec::new(),
+            default: None,
+        });
         self.frame.jumps.breaks.push(exit);
         self.at = self.point();
         self.block(|lowering| lowering.statement(&switch.statement))?;
@@ -205,7 +211,8 @@ impl<'a> Lowering<'a> {
             self.at = dispatch;
             self.branch(guard, taken);
             self.at = taken;
-            self.jump(target);
+            // So stands a label whose value is not known.
+            if target.point == UNDEFINED[0] { self.give_up(GapKind::Construct) } else { self.jump(target) }
         }
         self.at = exit.point;
         Ok(())
@@ -228,13 +235,18 @@ impl<'a> Lowering<'a> {
             Label::CaseRange(range) => Some((self.constant(&range.node.low)?, self.constant(&range.node.high)?)),
             Label::Default => None,
         };
-        let misplaced = self.fault(label.span, "this is not C: expected a label with a constant, inside a `switch`");
-        match (self.frame.jumps.switches.last_mut(), range) {
-            (Some(switch), None) => switch.default = Some(spot),
-            (Some(Switch { value, cases, .. }), Some((Some(low), Some(high)))) => {
-                cases.push((Formula::ge(value, &low.into()).and(&Formula::ge(&high.into(), value)), spot));
+        let misplaced = self.fault(label.span, "this is not C: the label stands outside of any `switch`");
+        let undefined = Spot { point: UNDEFINED[0], ..spot };
+        let switch = self.frame.jumps.switches.last_mut().ok_or(misplaced)?;
+        match range {
+            None => switch.default = Some(spot),
+            Some((Some(low), Some(high))) if !(switch.is_unsigned && low.is_negative()) => {
+                switch.cases.push((
+                    Formula::ge(&switch.value, &low.into()).and(&Formula::ge(&high.into(), &switch.value)),
+                    spot,
+                ));
             }
-            _ => return Err(misplaced),
+            Some(_) => switch.cases.push((Formula::constant(true), undefined)),
         }
         Ok(())
     }

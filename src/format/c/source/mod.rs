@@ -21,6 +21,8 @@ pub struct Source {
     pub text: String,
     /// Whether a header is included, which may declare names that we do not know.
     pub has_headers: bool,
+    /// Whether a pragma changes the layout of structs.
+    pub has_packing: bool,
     /// No construct is nested more deeply.
     pub depth: usize,
     /// For each line of the text: where it starts, and the user's line.
@@ -42,7 +44,14 @@ enum Directive<'a> {
 impl Source {
     pub fn of(file: &str, folder: Option<&Path>) -> Result<Source> {
         let user_lines = line_spans(file);
-        let mut source = Source { text: String::new(), has_headers: false, depth: 0, lines: Vec::new(), user_lines };
+        let mut source = Source {
+            text: String::new(),
+            has_headers: false,
+            has_packing: false,
+            depth: 0,
+            lines: Vec::new(),
+            user_lines,
+        };
         if file.len() > 4 * MAX_BYTES {
             return Err(Fault::new(0, 0, TOO_LONG));
         }
@@ -53,7 +62,10 @@ impl Source {
             match directive(line) {
                 None => {}
                 Some(Directive::Other) => needs_system = true,
-                Some(Directive::Ignored) => line.clear(),
+                Some(Directive::Ignored) => {
+                    source.has_packing |= line.contains("pragma") && line.contains("pack");
+                    line.clear();
+                }
                 Some(Directive::Header(name)) => {
                     included.push(name.to_owned());
                     *line = headers::is_standard(name).then(|| format!("#include <{name}>")).unwrap_or_default();

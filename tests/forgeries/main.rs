@@ -1,12 +1,18 @@
 //! For each proof rule, a certificate that is accepted, and beside it forgeries that are not.
 
-use its_analyze::{Certificate, Program};
+mod bounds;
+mod safety;
+
+use its_analyze::Certificate;
 use serde_json::{Value, json};
 use std::time::Duration;
 
+/// The program is C if it has a block, and otherwise KoAT rules that start at `f`.
 fn verdict(rules: &str, certificate: &Value) -> Result<(), String> {
-    let program = Program::parse(format!("(STARTTERM (FUNCTIONSYMBOLS f)) (RULES {rules})")).unwrap();
+    let text =
+        if rules.contains(") {") { rules.into() } else { format!("(STARTTERM (FUNCTIONSYMBOLS f)) (RULES {rules})") };
     let certificate = Certificate::from_json(certificate.to_string()).unwrap();
+    let program = certificate.reader().read(text).unwrap();
     certificate.check(&program, Duration::from_secs(60)).map(drop).map_err(|rejection| rejection.to_string())
 }
 
@@ -22,7 +28,7 @@ fn rejects(rules: &str, certificate: &Value, because: &str) {
 }
 
 fn certificate(answer: &str, rules: Value, claim: Value) -> Value {
-    json!({"format_version": 1, "answer": answer, "dropped": [], "rules": rules, "claim": claim})
+    json!({"format_version": 2, "answer": answer, "dropped": [], "rules": rules, "claim": claim})
 }
 
 /// The certificate with one value replaced.

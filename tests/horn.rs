@@ -1,0 +1,136 @@
+//! Horn clauses: their forms, what is refused, and the words of a Horn solver.
+
+mod common;
+
+use common::{analyze, analyze_with, answer, koat, parse};
+use its_analyze::{Analyzer, Answer, Certificate, Converter, EngineKind, Goal, Program, Reader, Target};
+use std::time::Duration;
+
+/// `p` holds for 0, 2, 4 and so on.
+fn evens(rest: &str) -> String {
+    format!(
+        "(set-logic HORN) (declare-fun p (Int) Bool) (declare-fun q (Int) Bool) (declare-fun r () Bool)
+         (assert (p 0)) (assert (forall ((x Int)) (=> (p x) (p (+ x 2))))) {rest}"
+    )
+}
+
+#[test]
+fn each_form_of_a_query_means_the_same() {
+    for query in [
+        "(assert (not (p N)))",
+        "(assert (=> (p N) false))",
+        "(assert (forall ((x Int)) (=> (p x) (distinct x N))))",
+        "(assert (forall ((x Int)) (or (distinct x N) (not (p x)))))",
+        "(assert (! (not (exists ((x Int)) (and (= x N) (p x)))) :named goal))",
+        "(assert (forall ((x Int)) (=> (= x N) (p x) false)))",
+        "(define-fun bad ((y Int)) Bool (= y N)) (assert (forall ((x Int)) (=> (and (p x) (bad x)) false)))",
+        "(assert (forall ((x Int)) (let ((body (and (p x) (= x N)))) (=> body false))))",
+        "(assert (forall ((x Int)) (=> (p x) (and (q x) (>= x 0))))) (assert (not (q N)))",
+        "(assert (forall ((x Int)) (=> (and (or (q x) (p x)) (= x N)) r))) (assert (not r))",
+        "(assert (forall ((p Int)) (=> (q p) (> p 0)))) (assert (=> (and r (p 1)) r)) (assert (not (p N)))",
+    ] {
+        for (value, expected) in [("6", "UNSAFE"), ("7", "SAFE")] {
+            assert_eq!(answer(Goal::Safety, &evens(&query.replace('N', value))), expected, "{query}");
+        }
+    }
+}
+
+#[test]
+fn what_is_not_supported_is_named() {
+    for (rest, kind) in [
+        ("(assert (forall ((x Int)) (=> (and (p x) (q x)) r)))", "two predicates in its body"),
+        ("(assert (or (p 1) (q 1)))", "two predicates in its head"),
+        ("(assert (forall ((x Int)) (= (p x) (q x))))", "inside a constraint"),
+        ("(assert (exists ((x Int)) (q x)))", "inside a constraint"),
+        ("(declare-fun s (Real) Bool)", "reals"),
+        ("(declare-fun s ((Array Int Int)) Bool)", "arrays"),
+        ("(assert (forall ((x (_ BitVec 8))) r))", "bit vectors"),
+        ("(declare-datatypes ((L 0)) (((nil))))", "datatypes"),
+        ("(declare-fun f (Int) Int)", "only predicates"),
+        ("(assert (p 1 2))", "1 argument(s)"),
+        ("(query r)", "background axiom"),
+        ("(assert (forall ((x Int)) (let ((b (p x))) (forall ((x Int)) (=> b (q x))))))", "bound again"),
+    ] {
+        let message = Program::parse(evens(rest)).expect_err(rest).to_string();
+        assert!(message.contains(kind), "{message}");
+    }
+}
+
+#[test]
+fn clauses_that_multiply_out_are_refused() {
+    let choices = "(or (> x 0) (and (< x 0) (or (> x 1) (< p 0))))".repeat(40);
+    let text = evens(&format!("(assert (forall ((x Int) (p Int)) (=> (and {choices}) r)))"));
+    assert!(Program::parse(text).unwrap_err().message().contains("limit"));
+}
+
+#[test]
+fn the_words_of_a_horn_solver_swap_for_a_query() {
+    let said = |text: &str| analyze(Goal::Safety, text).to_smtlib();
+    assert_eq!(said(&evens("(assert (not (p 6)))")), "unsat\n");
+    let model = said(&evens("(assert (not (p (- 2))))"));
+    assert!(model.starts_with("sat\n(\n  (define-fun |p| ((x0 Int)) Bool") && model.ends_with("\n)\n"), "{model}");
+    assert_eq!(model.matches("define-fun").count(), 3);
+
+    let rules = "(declare-rel p (Int)) (declare-rel q (Int)) (declare-var x Int) (rule (p 1)) (rule (=> (and (p x) (> x N)) (q x))) (query q)";
+    assert_eq!(said(&rules.replace('N', "0")), "sat\n");
+    assert_eq!(said(&rules.replace('N', "1")), "unsat\n");
+}
+
+/// A counter whose program counter is three Booleans, in one wide clause. It steps `x` and `y` in turns.
+fn encoded(error: &str) -> String {
+    let cube = |state: usize, names: [&str; 3]| {
+        let literal =
+            |bit: usize| if state >> bit & 1 == 1 { names[bit].to_owned() } else { format!("(not {})", names[bit]) };
+        format!("(and {} {} {})", literal(0), literal(1), literal(2))
+    };
+    let step = |state: usize| {
+        let change = if state.is_multiple_of(2) { "(= u (+ x 1)) (= v y)" } else { "(= u x) (= v (+ y 1))" };
+        format!("(=> {} (and {} {change}))", cube(state, ["a", "b", "c"]), cube((state + 1) % 8, ["d", "e", "f"]))
+    };
+    let (steps, all) = ((0..8).map(step).collect::<String>(), "(a Bool) (b Bool) (c Bool) (x Int) (y Int)");
+    let idle = "(or a b c d) (or (not a) (not d)) (or a d) (or (> u (- x 1)) e f) (or (> v (- y 1)) e f)";
+    format!(
+        "(set-logic HORN) (declare-fun s (Bool Bool Bool Int Int) Bool) (assert (s false false false 0 0))
+         (assert (forall ({all} (d Bool) (e Bool) (f Bool) (u Int) (v Int)) (=> (and (s a b c x y) {steps} {idle}) (s d e f u v))))
+         (assert (forall ({all}) (=> (and (s a b c x y) {error}) false)))"
+    )
+}
+
+#[test]
+fn a_wide_system_is_decided_by_each_engine_for_it() {
+    for (engine, error, expected) in [
+        (EngineKind::Invariants, "(> y x)", Answer::Safe),
+        (EngineKind::Invariants, "(< x 0)", Answer::Safe),
+        (EngineKind::Pdr, "(< y 0)", Answer::Safe),
+        (EngineKind::Bmc, "(and c (= y 7))", Answer::Unsafe),
+    ] {
+        let outcome = analyze_with(Analyzer::new(Goal::Safety).engines([engine]), &parse(&encoded(error)));
+        assert_eq!(outcome.answer(), expected, "{engine:?} on {error}");
+    }
+}
+
+#[test]
+fn a_certificate_holds_only_for_its_error_locations() {
+    let text = koat("start(x) -> f(0)\nf(x) -> g(x) :|: x > 0\nf(x) -> h(x)");
+    let outcome = Analyzer::new(Goal::Safety).run(&Reader::new().error("g").read(&text).unwrap());
+    let stored = Certificate::from_json(outcome.certificate().unwrap().to_json()).unwrap();
+    assert_eq!((stored.answer(), stored.errors()), (Answer::Safe, &["g".to_owned()][..]));
+    assert!(stored.check(&stored.reader().read(&text).unwrap(), Duration::MAX).is_ok());
+    assert!(stored.check(&Reader::new().error("h").read(&text).unwrap(), Duration::MAX).is_err());
+    assert!(Reader::new().error("i").read(&text).unwrap_err().message().contains("no location"));
+    assert!(Reader::new().error("p").read(evens("")).unwrap_err().message().contains("its own error"));
+}
+
+#[test]
+fn written_clauses_keep_the_answer_with_and_without_accelerations() {
+    for (limit, expected) in [(3_000_000, "UNSAFE"), (3_000_001, "SAFE")] {
+        let rules = format!(
+            "start(x) -> div(0)\ndiv(x) -> div(x + 3) :|: x < 3000000\ndiv(x) -> Com_2(end, bad(x)) :|: x >= {limit}"
+        );
+        let program = Reader::new().error("bad").read(koat(&rules)).unwrap();
+        let accelerated = Analyzer::new(Goal::Accelerate).run(&program);
+        for converter in [Converter::new(&program), Converter::accelerated(&accelerated)] {
+            assert_eq!(answer(Goal::Safety, &converter.write(Target::Horn).unwrap().text), expected);
+        }
+    }
+}
