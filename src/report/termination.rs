@@ -74,7 +74,11 @@ impl TerminationView {
         }
         for (location, invariant) in &replay.invariants {
             if invariant.is_false() && location.0 < program.location_count() {
-                replay.view.unreachable.push(program.location(*location).name.clone());
+                let is_undefined = program.undefined().contains(location);
+                let name = if is_undefined { "undefined behaviour" } else { &program.location(*location).name };
+                if replay.view.unreachable.last().is_none_or(|last| last != name) {
+                    replay.view.unreachable.push(name.into());
+                }
             }
         }
         for index in 0..replay.forest.loops.len() {

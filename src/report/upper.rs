@@ -80,7 +80,7 @@ impl UpperView {
             page.paragraph(format!("Loop {}:", counted.name));
             match &counted.times {
                 Some(times) => {
-                    page.line(1, format!("It runs at most {times} time(s), which costs at most {}.", counted.cost))
+                    page.line(1, format!("It runs at most {times} times, which costs at most {}.", counted.cost))
                 }
                 None => page.line(1, "It costs nothing."),
             }

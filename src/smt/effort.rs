@@ -2,7 +2,7 @@
 //!
 //! A unit is one arithmetic operation of the simplex. The weights below make other work count about as much for each
 //! second that it takes. To see how well they do, run with `-v`: an engine that ends logs its effort and its time.
-//! `docs/architecture.md` has the measured rates.
+//! `docs/results.md` has the measured rates.
 
 /// A kind of work. Unless its comment names another unit, it is counted for each term of the rule or formula.
 #[derive(Clone, Copy, Debug)]

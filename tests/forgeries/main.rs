@@ -435,3 +435,10 @@ fn closed_forms_that_outgrow_the_guard() {
     rejects("f(x, y) -> f(3*x, 2*y) :|: x < y && x > 0 f(x, y) -> f(1, 2)", &valid, "a component of its own");
     rejects("f(x, y) -> f(x + 1, y) :|: x < t", &outgrow(json!({"x0": "x0 + n"})), "deterministic");
 }
+
+#[test]
+fn the_example_in_the_manual_is_accepted() {
+    let page = include_str!("../../docs/certificates.md");
+    let (json, _) = page.split_once("```json").and_then(|(_, rest)| rest.split_once("```")).unwrap();
+    accepts("f(x) -> g(1) g(x) -> g(x + 1) :|: x > 0", &serde_json::from_str(json).unwrap());
+}

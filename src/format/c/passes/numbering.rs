@@ -34,13 +34,19 @@ pub fn program(flow: &Flow, live: &Live) -> Result<Program, TooLarge> {
     let positions = positions(&held, &flow.inputs);
 
     let mut builder = Builder::for_text_of_length(ROOM_FOR_A_STEP * flow.points.len());
+    let entries: BTreeSet<Location> = flow.procedures.iter().map(|procedure| procedure.entry).collect();
+    let parameters: BTreeSet<Var> = flow.procedures.iter().flat_map(|procedure| procedure.parameters.clone()).collect();
     let mut locations = BTreeMap::new();
     let mut uses_of_name: FxHashMap<String, usize> = FxHashMap::default();
     for (&point, vars) in &held {
         let mut arguments = vec![String::new(); vars.iter().map(|var| positions[var].index() + 1).max().unwrap_or(0)];
-        for (var, name) in
-            vars.iter().zip(distinct_names(vars.iter().map(|var| flow.variables[var.index()].name.clone())))
-        {
+        // Where a procedure starts, the copies of its parameters are just the parameters.
+        let is_entry = entries.contains(&point);
+        let name_of = |var: &Var| {
+            let name = &flow.variables[var.index()].name;
+            if is_entry && parameters.contains(var) { name.replacen(".entry", "", 1) } else { name.clone() }
+        };
+        for (var, name) in vars.iter().zip(distinct_names(vars.iter().map(name_of))) {
             arguments[positions[var].index()] = name;
         }
         locations.insert(point, builder.add_location(&name(flow, point, &mut uses_of_name), arguments.into()));
