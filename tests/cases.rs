@@ -18,6 +18,7 @@ fn check_cases(name: &str, goal: Goal) {
             (Goal::Bounds, "0") => "WORST_CASE(?,O(1))".into(),
             (Goal::Bounds, "EXP") => "WORST_CASE(NON_POLY,FINITE)".into(),
             (Goal::Bounds, "INF") => "WORST_CASE(INF,?)".into(),
+            (Goal::Bounds, upper) if upper.starts_with("<=") => format!("WORST_CASE(?,O(n^{}))", &upper[2..]),
             (Goal::Bounds, degree) => format!("WORST_CASE(Omega(n^{degree}),O(n^{degree}))"),
             (Goal::Complexity, "EXP") => "WORST_CASE(NON_POLY,?)".into(),
             (Goal::Complexity, "INF") => "WORST_CASE(INF,?)".into(),

@@ -1,13 +1,13 @@
 //! Lower bounds for rules with several targets, whose costs add up.
 //!
-//! The other engines follow one target. This one teaches them two more kinds of rule: one that goes on at a target and
+//! The engines follow one target. This teaches them two more kinds of rule: one that goes on at a target and
 //! pays for a long run from another, and one for the tree that grows when two targets both come back while a measure
 //! lasts (Frohn, Naaf, Brockschmidt and Giesl, "Inferring Lower Runtime Bounds for Integer Programs").
 
-use super::{Engine, Progress, Workspace};
+use super::Workspace;
 use crate::arith::{Formula, Num, Poly, Var};
 use crate::derive::{Derived, Side, settle_locals};
-use crate::its::Location;
+use crate::its::{Location, Rule};
 use crate::proof::{Beside, Branching, Derivation};
 use crate::smt::{Assertions, Solver, Work};
 
@@ -17,39 +17,35 @@ const MAX_SIDE_RUNS: usize = 2;
 /// A model in which the measure is this large is past the base cases.
 const LARGE: i64 = 20;
 
-pub struct Calls<'a> {
-    workspace: &'a Workspace<'a>,
-    /// The positions of two targets of one rule.
-    pairs: Vec<[usize; 2]>,
+const MAX_EFFORT: u64 = 20_000_000;
+
+struct Calls<'a, 'w> {
+    workspace: &'w Workspace<'a>,
 }
 
-impl Engine for Calls<'_> {
-    fn step(&mut self, solver: &mut Solver) -> Progress {
-        let Some(pair) = self.pairs.pop() else { return Progress::Done };
-        let Workspace { program, dropped, .. } = self.workspace;
-        if let [Some(call), Some(other_call)] = pair.map(|index| Derived::original(program, index, dropped))
-            && !call.guard.is_false()
-            && !other_call.guard.is_false()
-        {
-            self.add_side_runs(&call, &other_call, solver);
-            if pair[0] < pair[1] {
-                self.add_tree([call, other_call], solver);
+/// The rules that add up the costs of several targets.
+pub(super) fn rules(workspace: &Workspace, solver: &mut Solver) -> Vec<Derived> {
+    let Workspace { program, dropped, .. } = workspace;
+    let (calls, limit) = (Calls { workspace }, solver.effort() + MAX_EFFORT);
+    let certain = |index: usize| Derived::original(program, index, dropped).filter(|call| !call.guard.is_false());
+    let mut found = Vec::new();
+    for (index, transition) in program.transitions().enumerate() {
+        let others = transition.fork.clone().unwrap_or_default().filter(|&other| other != index);
+        for other in others.take(MAX_PATH_LENGTH) {
+            let (Some(call), Some(other_call)) = (certain(index), certain(other)) else { continue };
+            if solver.is_late() || solver.effort() > limit {
+                return found;
+            }
+            found.extend(calls.with_side_runs(&call, &other_call, solver));
+            if index < other {
+                found.extend(calls.find_tree([call, other_call], solver));
             }
         }
-        Progress::Working
     }
+    found
 }
 
-impl<'a> Calls<'a> {
-    pub fn new(workspace: &'a Workspace<'a>) -> Self {
-        let mut pairs = Vec::new();
-        for (index, transition) in workspace.program.transitions().enumerate() {
-            let others = transition.fork.clone().unwrap_or_default().filter(|&other| other != index);
-            pairs.extend(others.take(MAX_PATH_LENGTH).map(|other| [index, other]));
-        }
-        Calls { workspace, pairs }
-    }
-
+impl Calls<'_, '_> {
     /// Short paths from a location, on which loops may be accelerated.
     fn paths_from(&self, location: Location, solver: &mut Solver) -> Vec<Derived> {
         let mut paths = self.moves_from(location, solver);
@@ -85,29 +81,32 @@ impl<'a> Calls<'a> {
         }
     }
 
-    fn add_side_runs(&self, call: &Derived, other_call: &Derived, solver: &mut Solver) {
+    fn with_side_runs(&self, call: &Derived, other_call: &Derived, solver: &mut Solver) -> Vec<Derived> {
         let mut runs = self.paths_from(other_call.target, solver);
         runs.retain(|run| run.cost.as_constant().is_none());
         runs.sort_by_key(|run| (std::cmp::Reverse(run.cost.degree()), run.size()));
+        let mut found = Vec::new();
         for run in runs.into_iter().take(MAX_SIDE_RUNS) {
             let beside = Beside { call: call.clone(), other_call: other_call.clone(), run };
             let Some(rule) = Derived::new(Derivation::Beside(beside)) else { continue };
-            self.workspace.loops.learn_acceleration(&rule);
             if rule.is_loop() {
                 self.accelerate(&rule, solver);
             }
+            found.push(rule);
         }
+        found
     }
 
-    fn add_tree(&self, calls: [Derived; 2], solver: &mut Solver) {
+    fn find_tree(&self, calls: [Derived; 2], solver: &mut Solver) -> Option<Derived> {
         let [first, second] = calls.each_ref().map(|call| self.ways_back(call, solver));
         for first_back in &first {
             for second_back in &second {
                 if let Some(tree) = tree(&calls, [first_back.clone(), second_back.clone()], solver) {
-                    return self.workspace.loops.learn_acceleration(&tree);
+                    return Some(tree);
                 }
             }
         }
+        None
     }
 
     fn ways_back(&self, call: &Derived, solver: &mut Solver) -> Vec<Option<Derived>> {
@@ -149,7 +148,7 @@ fn tree(calls: &[Derived; 2], returns: [Option<Derived>; 2], solver: &mut Solver
                 break premise;
             }
         };
-        let mut fall = |round: &crate::its::Rule| {
+        let mut fall = |round: &Rule| {
             solver.upper_bound(&mut Assertions::of(&premise), &(&measure - &round.update.apply(&measure)?))
         };
         let (Some(first), Some(second)) = (fall(&settled[0]), fall(&settled[1])) else { continue };

@@ -43,6 +43,7 @@ pub struct Chaining<'a> {
     predecessors: BTreeMap<Location, Vec<Location>>,
     endings: BTreeMap<Location, Vec<Ending>>,
     current: Option<Elimination>,
+    has_rules: bool,
 }
 
 /// A location that has been taken out of the graph, and what is yet to be chained through it.
@@ -58,6 +59,12 @@ struct Elimination {
 
 impl Engine for Chaining<'_> {
     fn step(&mut self, solver: &mut Solver) -> Progress {
+        if !std::mem::replace(&mut self.has_rules, true) {
+            let workspace = self.workspace;
+            for rule in workspace.call_rules(solver).iter().chain(workspace.network().rules()) {
+                self.insert(rule.clone());
+            }
+        }
         let Some(mut current) = self.current.take() else {
             let Some(location) = self.order.pop() else { return Progress::Done };
             self.current = Some(self.take_out(location, solver));
@@ -77,18 +84,15 @@ impl Engine for Chaining<'_> {
 impl<'a> Chaining<'a> {
     pub fn new(workspace: &'a Workspace<'a>) -> Self {
         let network = workspace.network();
-        let mut chaining = Chaining {
+        Chaining {
             workspace,
             order: network.graph().reverse_postorder(network.start),
             outgoing: BTreeMap::new(),
             predecessors: BTreeMap::new(),
             endings: BTreeMap::new(),
             current: None,
-        };
-        for rule in network.rules() {
-            chaining.insert(rule.clone());
+            has_rules: false,
         }
-        chaining
     }
 
     /// A key that is lower for better rules: a cost of high degree if that is wanted, and otherwise small rules.

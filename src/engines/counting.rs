@@ -103,7 +103,7 @@ impl<'a> Counting<'a> {
             None => match self.groundwork.advance(self.workspace, solver) {
                 Readiness::Ready(mut reducer) => {
                     reducer.add_invariants(&Component::new(), Guards, solver);
-                    Some(reducer)
+                    Some(*reducer)
                 }
                 Readiness::Working => return Progress::Working,
                 Readiness::Failed => return Progress::Done,

@@ -11,7 +11,7 @@ pub struct Groundwork {
 }
 
 pub enum Readiness {
-    Ready(Reducer),
+    Ready(Box<Reducer>),
     Working,
     Failed,
 }
@@ -25,13 +25,13 @@ impl Groundwork {
         let Some(exclusion) = &mut self.exclusion else {
             let reducer = Reducer::new(Cover::new(workspace.program, &workspace.dropped, self.keeps), solver);
             if workspace.program.undefined().is_empty() {
-                return Readiness::Ready(reducer);
+                return Readiness::Ready(Box::new(reducer));
             }
             self.exclusion = Some(Exclusion::new(reducer, workspace.program.undefined()));
             return Readiness::Working;
         };
         match exclusion.advance(solver) {
-            Standing::Excluded => return Readiness::Ready(exclusion.reducer().clone()),
+            Standing::Excluded => return Readiness::Ready(Box::new(exclusion.reducer().clone())),
             Standing::Exhausted => return Readiness::Failed,
             Standing::Strengthened => workspace.note_undefined(exclusion.reducer().cover()),
             Standing::Open => {}

@@ -142,6 +142,7 @@ impl<'a> Learning<'a> {
     fn next_rules(&mut self, location: Location, walk: &Walk, solver: &mut Solver) -> Vec<Derived> {
         let mut rules: Vec<Derived> =
             self.workspace.useful_rules(location, |var| walk.trace.value_of(var)).into_iter().cloned().collect();
+        rules.extend(self.workspace.call_rules(solver).iter().filter(|rule| rule.source == location).cloned());
         solver.charge(Work::Substitute, rules.len());
         if self.rng.f32() < walk.eagerness {
             let last = walk.trace.rules().last().map(Derived::identity);

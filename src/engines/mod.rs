@@ -23,7 +23,6 @@ mod workspace;
 
 pub use aim::Aim;
 pub use bounded::Bounded;
-pub use calls::Calls;
 pub use chaining::Chaining;
 pub use closed_sets::ClosedSets;
 pub use concrete_runs::ConcreteRuns;
@@ -54,8 +53,6 @@ pub enum EngineKind {
     Ranking,
     /// Bounds the runtime from above, by counts and sizes.
     Counting,
-    /// Adds up the costs of the targets of a rule, for lower bounds.
-    Calls,
     /// Shows an error unreachable with polyhedra, congruences and polynomials, on copies of locations for phases.
     Invariants,
     /// Bounded model checking, with the accelerations that the other engines learn.

@@ -1,7 +1,7 @@
 //! What the engines of one analysis share: the program, its network, and what they have learned about both.
 
 use super::loop_cache::LoopCache;
-use super::{Aim, Findings};
+use super::{Aim, Findings, calls};
 use crate::accel::Techniques;
 use crate::arith::{Num, Var};
 use crate::derive::{Derived, Network, irrelevant_variables};
@@ -31,6 +31,7 @@ pub struct Workspace<'a> {
     pub dropped: BTreeSet<Var>,
     pub loops: LoopCache,
     network: OnceLock<Network>,
+    call_rules: OnceLock<Vec<Derived>>,
     focus: RwLock<Arc<Focus>>,
     error_cover: RwLock<Option<Reducer>>,
 }
@@ -52,6 +53,7 @@ impl<'a> Workspace<'a> {
             dropped: irrelevant_variables(program),
             loops: LoopCache::default(),
             network: OnceLock::new(),
+            call_rules: OnceLock::new(),
             focus: RwLock::default(),
             error_cover: RwLock::default(),
         }
@@ -64,6 +66,11 @@ impl<'a> Workspace<'a> {
             tracing::info!(rules = self.program.rule_count(), contracted = network.rules().count(), "simplified");
             network
         })
+    }
+
+    /// Further rules beside the network's, which pay for several targets at once.
+    pub fn call_rules(&self, solver: &mut Solver) -> &[Derived] {
+        if self.aim.prices_paths { self.call_rules.get_or_init(|| calls::rules(self, solver)) } else { &[] }
     }
 
     pub fn is_sought_error(&self, location: Location) -> bool {

@@ -33,9 +33,9 @@ pub struct Reducer {
 /// When a location is bypassed, by the number of rules before and after.
 #[derive(Clone, Copy)]
 enum Thrift {
-    FewerRules,
-    NoMoreRules,
-    SomeMoreRules,
+    Fewer,
+    NoMore,
+    SomeMore,
 }
 
 impl Reducer {
@@ -58,7 +58,7 @@ impl Reducer {
             first_without_invariants: 0,
         };
         reducer.clean(solver);
-        reducer.bypass(&reducer.locations_since(0), Thrift::NoMoreRules, solver);
+        reducer.bypass(&reducer.locations_since(0), Thrift::NoMore, solver);
         reducer
     }
 
@@ -134,7 +134,7 @@ impl Reducer {
 
     /// Bypasses locations even where that adds rules.
     pub fn chain_within(&mut self, component: &Component, solver: &mut Solver) {
-        self.bypass(component, Thrift::SomeMoreRules, solver);
+        self.bypass(component, Thrift::SomeMore, solver);
     }
 
     /// Adds inductive invariants to the guards, and drops the rules that they rule out.
@@ -213,7 +213,7 @@ impl Reducer {
             self.apply(split);
         }
         self.clean(solver);
-        self.bypass(&self.locations_since(first_copy), Thrift::NoMoreRules, solver);
+        self.bypass(&self.locations_since(first_copy), Thrift::NoMore, solver);
     }
 
     fn copy(&mut self, refinement: Refinement, solver: &mut Solver) -> bool {
@@ -222,7 +222,7 @@ impl Reducer {
             return false;
         }
         self.clean(solver);
-        self.bypass(&self.locations_since(first_copy), Thrift::FewerRules, solver);
+        self.bypass(&self.locations_since(first_copy), Thrift::Fewer, solver);
         true
     }
 
@@ -263,9 +263,9 @@ impl Contractible for Contraction<'_> {
         let (before, after) = (incoming.len() + outgoing.len(), incoming.len() * outgoing.len());
         self.solver.charge(Work::Edge, before);
         let pays = match self.thrift {
-            Thrift::FewerRules => after < before,
-            Thrift::NoMoreRules => after <= before,
-            Thrift::SomeMoreRules => after <= MAX_CHAINS,
+            Thrift::Fewer => after < before,
+            Thrift::NoMore => after <= before,
+            Thrift::SomeMore => after <= MAX_CHAINS,
         };
         let largest = |rules: &[Self::Edge]| rules.iter().map(|r| r.rule.size()).max().unwrap_or(0);
         let is_linear = |r: &Self::Edge| r.rule.update.iter().all(|(_, term)| term.degree() <= 1);

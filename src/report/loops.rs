@@ -103,7 +103,9 @@ fn reason(outcome: &Outcome, rules: &BTreeSet<usize>, obstacles: &[Obstacle]) ->
             );
         }
     }
+    let is_undefined = outcome.obstacles.values().any(|obstacle| *obstacle == Obstacle::Undefined);
     let missing = match outcome.goal {
+        _ if is_undefined => "a proof about all runs needs undefined behaviour ruled out, and none such was found",
         Goal::Bounds => "no bound on how often it runs, or on what that costs, was found",
         Goal::Safety => "neither a strong enough invariant nor a way through it to an error was found",
         _ if obstacles.contains(&Obstacle::NoWayIn) => "it has a recurrent set, but no way into it was found",

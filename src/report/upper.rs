@@ -19,6 +19,8 @@ pub struct UpperView {
     #[serde(skip)]
     pub cost_at_most: Option<String>,
     loops: Vec<CountedLoop>,
+    #[serde(skip)]
+    has_variable_n: bool,
 }
 
 #[derive(Serialize)]
@@ -35,8 +37,15 @@ struct CountedLoop {
 
 impl UpperView {
     pub fn of(program: &Program, certificate: &Certificate, claim: &UpperClaim) -> Option<UpperView> {
-        let mut view =
-            UpperView { bound: claim.bound(), cost: None, order: None, cost_at_most: None, loops: Vec::new() };
+        let has_variable_n = program.locations().any(|location| location.arguments.iter().any(|name| name == "n"));
+        let mut view = UpperView {
+            bound: claim.bound(),
+            cost: None,
+            order: None,
+            cost_at_most: None,
+            loops: Vec::new(),
+            has_variable_n,
+        };
         let UpperClaim::Polynomial { reductions, facts, .. } = claim else { return Some(view) };
         let mut cover = Cover::new(program, &certificate.dropped, Keeps::Costs);
         for reduction in reductions {
@@ -76,6 +85,9 @@ impl UpperView {
         ));
         let logarithm = if cost.contains("log") { ", and log(n) its number of binary digits" } else { "" };
         page.line(0, format!("Here n is the size of the input, the sum of its absolute values{logarithm}."));
+        if self.has_variable_n && !self.loops.is_empty() {
+            page.line(0, "Only in the indented reasons and in the inputs is n the program's own variable.");
+        }
         for counted in &self.loops {
             page.paragraph(format!("Loop {}:", counted.name));
             match &counted.times {
@@ -145,7 +157,7 @@ fn reason(count: &Count, location: Location, program: &Program, cover: &Cover) -
             let raised = if lines.is_empty() {
                 String::new()
             } else {
-                format!(" Only {} add to it.", super::page::lines(&lines))
+                format!(" It rises only in {}.", super::page::lines(&lines))
             };
             format!("Each time, {} is positive and falls.{raised}", terms[&location].show(&names))
         }

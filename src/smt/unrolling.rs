@@ -14,8 +14,8 @@ use z3::SatResult;
 use z3::ast::{Ast, Bool, Dynamic};
 
 /// The most terms that the unrolled rules may have together, which bounds Z3's memory.
-const MAX_SIZE: usize = 400_000;
-const SIZE_OF_A_STEP: usize = 30;
+const MAX_SIZE: usize = 1_200_000;
+const SIZE_OF_A_STEP: usize = 100;
 
 pub struct Unrolling {
     system: System,

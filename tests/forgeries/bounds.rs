@@ -1,6 +1,6 @@
 //! Upper bounds, and lower bounds through several targets. Rule 0 of a cover is its entry.
 
-use super::{accepts, certificate, rejects, with};
+use super::{accepts, certificate, rejects, verdict, with};
 use its_analyze::{Analyzer, Goal, Program};
 use serde_json::{Value, json};
 
@@ -182,13 +182,22 @@ fn only_the_targets_of_one_rule_add_up() {
     let tree = "f(x) -> Com_2(f(x - 1), f(x - 2)) :|: x > 1";
     let valid = found(Goal::Complexity, tree);
     accepts(tree, &valid);
-    rejects("f(x) -> f(x - 1) :|: x > 1 f(x) -> f(x - 2) :|: x > 1", &valid, "targets of one rule");
-    rejects("f(x) -> Com_2(f(x - 1), f(0)) :|: x > 1", &valid, "it is false");
-    rejects("f(x) -{0}> Com_2(f(x - 1), f(x - 2)) :|: x > 1", &valid, "it is false");
+    // The tree alone, so that no other derived rule is rejected before it.
+    let branching = valid["rules"].as_array().unwrap().iter().find(|rule| rule.get("branching").is_some()).unwrap();
+    let rules = json!([{"original": 0}, {"original": 1}, with(branching, "/branching/calls", json!([0, 1]))]);
+    let alone = with(&with(&valid, "/rules", rules), "/claim/lower_bound/rule", json!(2));
+    assert!(!verdict(tree, &alone).is_err_and(|why| why.contains("derived rule")));
+    rejects("f(x) -> f(x - 1) :|: x > 1 f(x) -> f(x - 2) :|: x > 1", &alone, "targets of one rule");
+    rejects(tree, &with(&alone, "/rules/2/branching/calls", json!([0, 0])), "targets of one rule");
+    rejects("f(x) -> Com_2(f(x - 1), f(0)) :|: x > 1", &alone, "derived rule 2: it is false");
+    rejects("f(x) -{0}> Com_2(f(x - 1), f(x - 2)) :|: x > 1", &alone, "derived rule 2: it is false");
 
     let helper = "g(x) -> g(x - 1) :|: x > 0";
-    let valid = found(Goal::Complexity, &format!("f(x) -> Com_2(f(x - 1), g(x)) :|: x > 0 {helper}"));
-    rejects(&format!("f(x) -> f(x - 1) :|: x > 0 f(x) -> g(x) :|: x > 0 {helper}"), &valid, "targets of one rule");
+    let (fork, alternatives) =
+        ("f(x) -> Com_2(f(x - 1), g(x)) :|: x > 0", "f(x) -> f(x - 1) :|: x > 0 f(x) -> g(x) :|: x > 0");
+    let valid = found(Goal::Complexity, &format!("{fork} {helper}"));
+    accepts(&format!("{fork} {helper}"), &valid);
+    rejects(&format!("{alternatives} {helper}"), &valid, "targets of one rule");
 }
 
 #[test]

@@ -216,7 +216,9 @@ fn lower_bounds() {
     rejects(rules, &family("m^2", "m"), "as fast as the input");
     rejects(rules, &family("m + x0", "m"), "m alone");
     rejects(rules, &claiming(&family("m^2", "m^2"), json!({"polynomial": 2}), "Omega(n^2)"), "as the bound says");
-    rejects(rules, &claiming(&family("2^m", "2^m"), json!("non_polynomial"), "NON_POLY"), "inputs are polynomials");
+    rejects(rules, &claiming(&family("2^m", "2^m"), json!("non_polynomial"), "NON_POLY"), "as the bound says");
+    rejects(rules, &claiming(&family("2^m", "2^m"), json!({"polynomial": 2}), "Omega(n^2)"), "as the bound says");
+    rejects(rules, &family("2^(2^m)", "m"), "inputs are polynomials");
     rejects(rules, &claiming(&valid, json!("non_polynomial"), "NON_POLY"), "as the bound says");
     rejects(rules, &claiming(&valid, json!("infinite"), "INF"), "as the bound says");
     rejects(

@@ -4,21 +4,13 @@ use super::nonterm::{CHAINING, LEARNING, RANKING, RUNS, SETS};
 use crate::analysis::StopReason;
 use crate::analysis::strategy::{Member, Patience, Strategy, network_size};
 use crate::derive::Relevance;
-use crate::engines::{Aim, Calls, EngineKind, Finding, Workspace};
+use crate::engines::{Aim, Finding, Workspace};
 use crate::infer::Rounds;
 use crate::its::Program;
 use crate::proof::{Answer, Bound};
 use std::sync::Arc;
 
 pub struct Complexity;
-
-const CALLS: Member = Member {
-    kind: EngineKind::Calls,
-    build: |workspace| Box::new(Calls::new(workspace)),
-    delay: 0,
-    rate: 2,
-    patience: None,
-};
 
 fn height_of_lower_bound(workspace: &Workspace) -> usize {
     match workspace.findings.lower_bound() {
@@ -47,7 +39,6 @@ impl Strategy for Complexity {
             Member { patience: Patience::in_all(|_| 3_000_000), ..RANKING },
             Member { patience: Patience::in_all(|workspace| 300_000 * network_size(workspace, 60)), ..RUNS },
             CHAINING,
-            CALLS,
             Member { patience: Patience::in_all(|_| 1_000_000), ..SETS },
         ]
     }

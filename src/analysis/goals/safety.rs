@@ -45,9 +45,9 @@ impl Strategy for Safety {
         if program.has_wide_rule() {
             return vec![
                 Member { build: |workspace| Box::new(PlainInduction(workspace)), delay: 0, ..INVARIANTS },
-                Member { delay: 0, rate: 3, ..BMC },
-                Member { delay: 4_000_000, ..PDR },
-                Member { delay: 4_100_000, ..INVARIANTS },
+                Member { delay: 0, rate: 1, ..BMC },
+                Member { delay: 1_800_000, ..PDR },
+                Member { delay: 1_900_000, ..INVARIANTS },
             ];
         }
         let runs = Member { rate: 30, patience: Patience::in_all(|_| 5_000_000), ..RUNS };

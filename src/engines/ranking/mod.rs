@@ -70,7 +70,7 @@ impl<'a> RankingEngine<'a> {
         match self.groundwork.advance(self.workspace, solver) {
             Readiness::Ready(reducer) => {
                 let everywhere = reducer.locations_since(0);
-                self.proof = Some(Agenda::new(reducer, &everywhere, SAFE, self.unranked.clone()));
+                self.proof = Some(Agenda::new(*reducer, &everywhere, SAFE, self.unranked.clone()));
             }
             Readiness::Working => {}
             Readiness::Failed => return Progress::Done,

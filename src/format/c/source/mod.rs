@@ -13,7 +13,6 @@ pub use headers::constant;
 use crate::format::error::{Fault, Result};
 use std::path::Path;
 
-/// The parser's tree takes about a hundred times the memory of the text.
 const MAX_BYTES: usize = 6 << 20;
 const TOO_LONG: &str = "the C program is longer than the limit of 6 MiB, after preprocessing";
 
@@ -68,7 +67,7 @@ impl Source {
                 }
                 Some(Directive::Header(name)) => {
                     included.push(name.to_owned());
-                    *line = headers::is_standard(name).then(|| format!("#include <{name}>")).unwrap_or_default();
+                    *line = if headers::is_standard(name) { format!("#include <{name}>") } else { String::new() };
                 }
             }
         }

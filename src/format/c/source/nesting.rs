@@ -1,6 +1,8 @@
-//! Bounds how deeply the parser will recurse, before it runs.
+//! Bounds how much memory the parser will take and how deeply it will recurse, before it runs.
 
 const MAX_DEPTH: usize = 10_000;
+/// The parser's tree takes up to two hundred bytes for each.
+const MAX_TOKENS: usize = 3_000_000;
 /// The parser copies what stands inside brackets at each level, so its time is quadratic in their depth.
 const MAX_BRACKETS: usize = 256;
 
@@ -53,6 +55,9 @@ impl Level {
 pub fn depth(text: &str) -> Result<usize, (usize, String)> {
     let (mut level, mut outer) = (Level::default(), Vec::new());
     let mut deepest = 0;
+    if let Some((at, _)) = tokens(text).nth(MAX_TOKENS) {
+        return Err((at, "the C program has more than the limit of 3,000,000 words and signs".into()));
+    }
     let mut tokens = tokens(text).peekable();
     while let Some((at, token)) = tokens.next() {
         match token {

@@ -1,14 +1,14 @@
 //! Runs the system's preprocessor, `cpp`, under limits on its time, its memory and its output.
 
-use super::{Line, MAX_BYTES, TOO_LONG, headers};
+use super::{Line, headers};
 use std::fs::{self, File};
 use std::io;
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
-/// The shell sets the limits: one second of work, 400 MB of memory, and files of 16 MiB or more.
-const SCRIPT: &str = "ulimit -t 1; ulimit -v 400000; ulimit -f 32768; ulimit -c 0; exec cpp \"$@\"";
+/// The shell sets the limits: one second of work, 400 MB of memory, and files of 6 MiB, in blocks of 512 bytes.
+const SCRIPT: &str = "ulimit -t 1; ulimit -v 400000; ulimit -f 12288; ulimit -c 0; exec cpp \"$@\"";
 const OPTIONS: [&str; 7] = [
     "-nostdinc",
     "-std=c11",
@@ -43,11 +43,7 @@ pub fn preprocess(lines: &[Line], folder: Option<&Path>, included: &mut Vec<Stri
     if !status.success() {
         return Err(complaint(&read("errors").map_err(broken)?, first_directive));
     }
-    let output = read("output").map_err(broken)?;
-    if output.len() > 2 * MAX_BYTES {
-        return Err((first_directive, TOO_LONG.into()));
-    }
-    Ok(with_user_lines(&output, included))
+    Ok(with_user_lines(&read("output").map_err(broken)?, included))
 }
 
 fn start(lines: &[Line], folder: Option<&Path>, scratch: &Path) -> io::Result<Child> {
