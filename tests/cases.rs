@@ -126,6 +126,9 @@ fn termination_that_needs_more_than_one_linear_ranking() {
         "start(x) -> f(0)\nf(x) -> f(x + 2) :|: x < 99999\nf(x) -> f(x) :|: x = 2*k + 1",
         // The closed form.
         "start(x, y) -> f(x, y) :|: x > 0\nf(x, y) -> f(3*x, 2*y) :|: x < y",
+        // A closed form for two rules at once.
+        "start(x, y, z) -> f(x, y, z)\nf(x, y, z) -> f(2*x, 3*y, 4*z) :|: z > 0 && (z < x || z < y)",
+        "start(x, y, z) -> f(x, y, z)\nf(x, y, z) -> f(x, -2*y, 3*z + x^2) :|: y^2 < z + x^3 && y != 0",
         // A product, which counts as a variable of its own.
         "start(x, y) -> f(x, y)\nf(x, y) -> f(x - y^2 - 1, y) :|: x > 0",
         // Euclid's algorithm, whose closed forms must not stall the other engines.

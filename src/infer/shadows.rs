@@ -10,18 +10,27 @@ use crate::closed_form;
 use crate::its::Rule;
 use crate::proof::{Shadow, eventual_guard};
 use crate::smt::{Solver, Work};
+use std::collections::BTreeMap;
 
 const MAX_BASIS: usize = 12;
+const MAX_ALTERNATIVES: usize = 8;
 
-/// The conjuncts of the first rule's guard that all rules share, over variables that all update alike.
+/// What the guard of each rule implies, over the variables that all of them update alike.
 pub fn common_guard(rules: &[&Rule]) -> Formula {
     let first = rules[0];
     let is_alike = |var: Var| var.is_state() && rules.iter().all(|rule| rule.update.get(var) == first.update.get(var));
-    let is_common = |conjunct: &&Formula| {
-        rules.iter().all(|rule| rule.guard.entails(conjunct))
-            && first.flowing_into(conjunct.vars()).into_iter().all(is_alike)
+    let is_usable = |conjunct: &&Formula| first.flowing_into(conjunct.vars()).into_iter().all(is_alike);
+    let is_shared = |conjunct: &&Formula| rules.iter().all(|rule| rule.guard.entails(conjunct));
+    let shared = Formula::all(first.guard.conjuncts().iter().filter(is_usable).filter(is_shared).cloned());
+    if rules.len() > MAX_ALTERNATIVES {
+        return shared;
+    }
+    let own = |rule: &&Rule| {
+        Formula::all(
+            rule.guard.conjuncts().iter().filter(is_usable).filter(|conjunct| !shared.entails(conjunct)).cloned(),
+        )
     };
-    Formula::all(first.guard.conjuncts().iter().filter(is_common).cloned())
+    shared.and(&Formula::any(rules.iter().map(own)))
 }
 
 /// A shadow of a rule with this guard, which reads no locals, if it is found to end.
@@ -77,13 +86,15 @@ impl Basis {
 
 fn over_basis(guard: &Formula, rule: &Rule) -> Option<Shadow> {
     let mut basis = Basis { terms: Vec::new(), span: Span::default() };
-    let mut atoms = Vec::new();
-    let mut sorted: Vec<&Atom> = guard.atoms().collect();
-    sorted.sort_by_key(|atom| atom.term().size());
-    for atom in sorted {
+    let mut atoms: Vec<Atom> = Vec::new();
+    guard.for_each_atom(&mut |atom| atoms.push(atom.clone()));
+    atoms.sort_by_key(|atom| atom.term().size());
+    let mut expressed = BTreeMap::new();
+    for atom in atoms {
         let relation = if atom.is_inequality() { Relation::Ge } else { atom.relation() };
-        atoms.push(Formula::compare(&basis.express(&atom.slack()), relation));
+        expressed.insert(atom.clone(), Formula::compare(&basis.express(&atom.slack()), relation));
     }
+    let guard = guard.map_atoms(&|atom| expressed.get(atom).cloned())?;
     let mut update = Vec::new();
     while let Some(term) = basis.terms.get(update.len()) {
         let next = rule.update.apply(term).filter(|next| next.degree() <= 4)?;
@@ -93,5 +104,5 @@ fn over_basis(guard: &Formula, rule: &Rule) -> Option<Shadow> {
         }
         update.push((Var::state(update.len()), next));
     }
-    solved(basis.terms, Formula::all(atoms), update.into_iter().collect())
+    solved(basis.terms, guard, update.into_iter().collect())
 }

@@ -4,7 +4,8 @@
 //! are chained as a balanced tree and stay small for as long as possible.
 
 use super::{Location, Rule};
-use std::collections::{BTreeMap, BTreeSet};
+use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 
 /// A set of rules in which locations can be bypassed.
 pub trait Contractible {
@@ -34,11 +35,13 @@ impl<E> Default for Around<E> {
 
 pub fn contract<G: Contractible>(graph: &mut G) {
     loop {
-        let mut around: BTreeMap<Location, Around<G::Edge>> = BTreeMap::new();
+        let mut around: FxHashMap<Location, Around<G::Edge>> = FxHashMap::default();
         for edge in graph.edges() {
             around.entry(G::rule(&edge).target).or_default().incoming.push(edge.clone());
             around.entry(G::rule(&edge).source).or_default().outgoing.push(edge);
         }
+        let mut around = Vec::from_iter(around);
+        around.sort_unstable_by_key(|(location, _)| *location);
         let mut bypassed = BTreeSet::new();
         for (location, Around { incoming, outgoing }) in around {
             let is_busy =

@@ -221,7 +221,7 @@ impl Step {
     }
 
     pub fn is_idle(&self) -> bool {
-        self.rule == Rule::skip(self.rule.source, self.rule.target)
+        self.rule.locals == 0 && self.rule.guard.is_true() && self.rule.update.is_empty() && self.rule.cost.is_zero()
     }
 
     /// The variables that it tests, or that a gap of it depends on.

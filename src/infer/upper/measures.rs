@@ -178,8 +178,20 @@ impl Search<'_> {
     }
 
     fn by_closed_form(&mut self) {
-        for (_, rule) in self.open_rules().iter().filter(|(_, rule)| !rule.update.is_empty()).take(MAX_SHADOWS) {
-            let Some(shadow) = self.solver.persisting(PERSISTENCE, |solver| smallest_shadow(rule, solver)) else {
+        let rules: Vec<Rule> =
+            self.open_rules().into_iter().map(|(_, rule)| rule).filter(|rule| !rule.update.is_empty()).collect();
+        // Rules that differ only in their guards are cases of one loop.
+        let mut groups: Vec<Vec<&Rule>> = Vec::new();
+        for rule in rules.iter().take(MAX_SHADOWS) {
+            let alike: Vec<&Rule> = rules.iter().filter(|other| other.update == rule.update).collect();
+            for group in [alike, vec![rule]] {
+                if !groups.contains(&group) {
+                    groups.push(group);
+                }
+            }
+        }
+        for group in groups {
+            let Some(shadow) = self.solver.persisting(PERSISTENCE, |solver| smallest_shadow(&group, solver)) else {
                 continue;
             };
             self.offer(Measure::Shadow { region: self.cycle.clone(), shadow });
@@ -289,9 +301,10 @@ impl Search<'_> {
     }
 }
 
-/// A shadow of the rule that ends, with as few conjuncts as that needs, since each may raise the count.
-fn smallest_shadow(rule: &Rule, solver: &mut Solver) -> Option<Shadow> {
-    let mut guard = shadows::common_guard(&[rule]);
+/// A shadow of some rules with one update that ends, with as few conjuncts as that needs, since each may raise the count.
+fn smallest_shadow(rules: &[&Rule], solver: &mut Solver) -> Option<Shadow> {
+    let rule = rules.first()?;
+    let mut guard = shadows::common_guard(rules);
     let mut shadow = shadows::ending_shadow(&guard, rule, solver)?;
     let mut conjuncts = guard.conjuncts().to_vec();
     conjuncts.sort_by_key(|conjunct| std::cmp::Reverse(conjunct.size()));

@@ -46,7 +46,10 @@ impl Contractible for Joining<'_> {
     type Edge = Rc<Step>;
 
     fn edges(&self) -> Vec<Rc<Step>> {
-        self.steps.clone()
+        // A step between two points that stay has no part in any further round.
+        let is_final =
+            |step: &&Rc<Step>| self.kept.contains(&step.rule.source) && self.kept.contains(&step.rule.target);
+        self.steps.iter().filter(|step| !is_final(step)).cloned().collect()
     }
 
     fn rule(edge: &Rc<Step>) -> &Rule {
@@ -80,7 +83,11 @@ impl Contractible for Joining<'_> {
 impl Joining<'_> {
     /// `None` if the result would be too large.
     fn then(&self, first: &Step, second: &Step) -> Option<Step> {
-        let mut rule = first.rule.then(&second.rule)?;
+        let mut rule = match (first.is_idle(), second.is_idle()) {
+            (true, _) => Rule { source: first.rule.source, ..second.rule.clone() },
+            (_, true) => Rule { target: second.rule.target, ..first.rule.clone() },
+            _ => first.rule.then(&second.rule)?,
+        };
         keep_live_updates(&mut rule, self.live);
         let has_grown = !first.rule.guard.is_true() && !second.rule.guard.is_true();
         let is_large = rule.size() > MAX_RULE_SIZE.max(first.rule.size()).max(second.rule.size());
