@@ -129,6 +129,9 @@ fn termination_that_needs_more_than_one_linear_ranking() {
         // A closed form for two rules at once.
         "start(x, y, z) -> f(x, y, z)\nf(x, y, z) -> f(2*x, 3*y, 4*z) :|: z > 0 && (z < x || z < y)",
         "start(x, y, z) -> f(x, y, z)\nf(x, y, z) -> f(x, -2*y, 3*z + x^2) :|: y^2 < z + x^3 && y != 0",
+        // Squares that cancel in the guard, beside variables whose powers it reads.
+        "start(a, b, p, q) -> f(a, b, p, q)\nf(a, b, p, q) -> f(a, -2*b, p + p^2, 2*p^2 - 4*p + 3*q + a) :|: \
+         b^2 + a^5 < 2*p - q && b != 0",
         // A product, which counts as a variable of its own.
         "start(x, y) -> f(x, y)\nf(x, y) -> f(x - y^2 - 1, y) :|: x > 0",
         // Euclid's algorithm, whose closed forms must not stall the other engines.

@@ -2,8 +2,8 @@
 //!
 //! The method for the loop itself is that of Hark, Frohn and Giesl, "Termination of Triangular Polynomial Loops". Its
 //! guard is what the rules have in common. Its variables are those that the guard depends on. Where these have no
-//! closed form, they are a basis of the space that the guard's terms span as they are updated, in which what is not
-//! linear may cancel.
+//! closed form, they are those with linear updates, and a basis of the space that the rest of the guard's terms span as
+//! they are updated, in which what is not linear may cancel.
 
 use crate::arith::{Atom, Formula, Poly, Relation, Span, Subst, Var};
 use crate::closed_form;
@@ -13,6 +13,7 @@ use crate::smt::{Solver, Work};
 use std::collections::BTreeMap;
 
 const MAX_BASIS: usize = 12;
+const MAX_DEGREE: u32 = 4;
 const MAX_ALTERNATIVES: usize = 8;
 
 /// What the guard of each rule implies, over the variables that all of them update alike.
@@ -36,7 +37,9 @@ pub fn common_guard(rules: &[&Rule]) -> Formula {
 /// A shadow of a rule with this guard, which reads no locals, if it is found to end.
 pub fn ending_shadow(guard: &Formula, rule: &Rule, solver: &mut Solver) -> Option<Shadow> {
     solver.charge(Work::Eliminate, rule.size());
-    let shadow = over_variables(guard, rule).or_else(|| over_basis(guard, rule))?;
+    let shadow = over_variables(guard, rule)
+        .or_else(|| over_basis(guard, rule, linear_variables(guard, rule)))
+        .or_else(|| over_basis(guard, rule, Vec::new()))?;
     let round = shadow.round()?;
     let eventual = eventual_guard(&round, &shadow.closed_form)?;
     solver.implies(&round.guard, &eventual.negated()).then_some(shadow)
@@ -62,43 +65,62 @@ fn over_variables(guard: &Formula, rule: &Rule) -> Option<Shadow> {
     solved(vars.into_iter().map(Poly::from).collect(), guard.after(&renaming)?, update)
 }
 
+/// The variables that the guard depends on, and into which only linear updates flow.
+fn linear_variables(guard: &Formula, rule: &Rule) -> Vec<Var> {
+    let is_updated_linearly = |var: Var| rule.update.image(var).degree() <= 1;
+    let is_linear = |&var: &Var| rule.flowing_into([var].into()).into_iter().all(is_updated_linearly);
+    rule.flowing_into(guard.vars()).into_iter().filter(is_linear).collect()
+}
+
 /// Terms of the program that are linearly independent. Each is one variable of the shadow.
 struct Basis {
     terms: Vec<Poly>,
     span: Span,
+    /// The first terms are single variables, whose products stay products in the shadow.
+    kept: Vec<Var>,
 }
 
 impl Basis {
-    /// The term over the shadow's variables. It becomes a new one unless it is in the span.
-    fn express(&mut self, term: &Poly) -> Poly {
-        let (varying, new) =
-            (Poly::from_terms(term.variable_terms().to_vec()), Poly::from(Var::state(self.terms.len())));
-        let constant = Poly::from(term.constant_part());
-        match self.span.insert(varying.clone(), new.clone()) {
-            Some(zero) => &(&new - &zero) + &constant,
+    fn keeping(kept: Vec<Var>) -> Self {
+        Basis { terms: kept.iter().map(|&var| var.into()).collect(), span: Span::default(), kept }
+    }
+
+    /// The term over the shadow's variables. Its part beyond the kept ones becomes a new one unless it is in the span.
+    fn express(&mut self, term: &Poly) -> Option<Poly> {
+        let others: Subst =
+            term.vars().into_iter().filter(|var| !self.kept.contains(var)).map(|var| (var, Poly::default())).collect();
+        let over_kept = others.apply(term)?;
+        let rest = term - &over_kept;
+        let renaming: Subst =
+            self.kept.iter().enumerate().map(|(index, &var)| (var, Var::state(index).into())).collect();
+        let renamed = renaming.apply(&over_kept)?;
+
+        let new = Poly::from(Var::state(self.terms.len()));
+        match self.span.insert(rest.clone(), new.clone()) {
+            Some(zero) => Some(&(&new - &zero) + &renamed),
             None => {
-                self.terms.push(varying);
-                &new + &constant
+                self.terms.push(rest);
+                Some(&new + &renamed)
             }
         }
     }
 }
 
-fn over_basis(guard: &Formula, rule: &Rule) -> Option<Shadow> {
-    let mut basis = Basis { terms: Vec::new(), span: Span::default() };
+fn over_basis(guard: &Formula, rule: &Rule, kept: Vec<Var>) -> Option<Shadow> {
+    let mut basis = Basis::keeping(kept);
     let mut atoms: Vec<Atom> = Vec::new();
     guard.for_each_atom(&mut |atom| atoms.push(atom.clone()));
     atoms.sort_by_key(|atom| atom.term().size());
     let mut expressed = BTreeMap::new();
     for atom in atoms {
         let relation = if atom.is_inequality() { Relation::Ge } else { atom.relation() };
-        expressed.insert(atom.clone(), Formula::compare(&basis.express(&atom.slack()), relation));
+        expressed.insert(atom.clone(), Formula::compare(&basis.express(&atom.slack())?, relation));
     }
     let guard = guard.map_atoms(&|atom| expressed.get(atom).cloned())?;
     let mut update = Vec::new();
     while let Some(term) = basis.terms.get(update.len()) {
-        let next = rule.update.apply(term).filter(|next| next.degree() <= 4)?;
-        let next = basis.express(&next);
+        let next = rule.update.apply(term).filter(|next| next.degree() <= MAX_DEGREE)?;
+        let next = basis.express(&next)?;
         if basis.terms.len() > MAX_BASIS || !next.has_integer_coefficients() {
             return None;
         }
