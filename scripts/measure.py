@@ -3,6 +3,7 @@
 python3 scripts/measure.py chain | jobs | limits
 python3 scripts/measure.py techniques | sweep LOOPS_FOLDER
 python3 scripts/measure.py resources GOAL TIMEOUT FILE...
+scripts/with-z3 python3 scripts/measure.py horn TIMEOUT FILE...
 """
 
 import os
@@ -132,8 +133,34 @@ def resources(_: Path, goal: str, timeout: str, *files: str) -> None:
         print(f"{result.seconds:.2f} s, {result.megabytes:.0f} MB: {file}")
 
 
+def seconds_to_decide(command: list[str], timeout: float) -> float | None:
+    started = time.perf_counter()
+    try:
+        done = subprocess.run(command, capture_output=True, text=True, timeout=timeout)
+    except subprocess.TimeoutExpired:
+        return None
+    is_decided = done.stdout.partition("\n")[0] in ("sat", "unsat")
+    return time.perf_counter() - started if is_decided else None
+
+
+def horn(_: Path, timeout: str, *files: str) -> None:
+    """The analyzer and the `z3` on the path, one after the other on each file of Horn clauses."""
+    analyzer = [ANALYZER, "--goal", "safety", "--output", "smt2", "--jobs", "1", "--timeout", timeout]
+
+    def race(file: str) -> tuple[float | None, float | None]:
+        return seconds_to_decide([*analyzer, file], float(timeout)), seconds_to_decide(["z3", file], float(timeout))
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        times = list(pool.map(race, files))
+    shared = [(ours, theirs) for ours, theirs in times if ours is not None and theirs is not None]
+    for column, name in enumerate(("its-analyze", "z3")):
+        solved = sum(pair[column] is not None for pair in times)
+        median = 1000 * statistics.median(pair[column] for pair in shared)
+        print(f"{name}: {solved} of {len(files)}; median {median:.0f} ms on the {len(shared)} that both solve")
+
+
 def main() -> None:
-    measurements: list[Callable[..., None]] = [chain, jobs, limits, techniques, sweep, resources]
+    measurements: list[Callable[..., None]] = [chain, jobs, limits, techniques, sweep, resources, horn]
     chosen = [m for m in measurements if [m.__name__] == sys.argv[1:2]]
     if not chosen:
         sys.exit(__doc__)
