@@ -4,8 +4,9 @@
 mod common;
 mod compiled;
 
-use common::{analyze, answer, koat, parse};
-use its_analyze::{Converter, Goal, Program, Reader, Target};
+use common::{analyze, analyze_with, answer, koat, parse};
+use its_analyze::{Analyzer, Converter, Goal, Program, Reader, Target};
+use std::time::Duration;
 
 fn c(body: &str) -> String {
     format!("#include <stdlib.h>\n#include <assert.h>\nint any(void);\n{body}\n")
@@ -76,7 +77,9 @@ fn undefined_behaviour_gets_no_answer_and_its_line_is_named() {
             (Goal::Safety, ""),
             (Goal::Safety, "assert(0);"),
         ] {
-            let outcome = analyze(goal, &in_main(&format!("{statements} {ending}")));
+            // The search for an infinite run may go on for as long as it is let.
+            let analyzer = Analyzer::new(goal).timeout(Duration::from_secs(5));
+            let outcome = analyze_with(analyzer, &parse(&in_main(&format!("{statements} {ending}"))));
             assert_eq!(outcome.answer().to_string(), "MAYBE", "{statements} {ending}");
             assert!(outcome.to_text().contains("line 4: "), "{}", outcome.to_text());
         }
