@@ -32,7 +32,7 @@ impl Strategy for Complexity {
 
     fn team(&self, _: &Program) -> Vec<Member> {
         let until_no_higher_bound =
-            Patience { effort: |workspace| 2_000_000 * network_size(workspace, 50), news: height_of_lower_bound };
+            Patience { effort: |workspace| 2_000_000 * network_size(workspace, 60), news: height_of_lower_bound };
         vec![
             Member { patience: Some(until_no_higher_bound), ..LEARNING },
             // Termination only saves the search for an infinite run.
