@@ -211,3 +211,14 @@ fn what_is_not_c_or_is_past_a_limit_is_refused() {
     let doubling: String = (1..40).map(|i| format!("#define M{i} M{0} M{0}\n", i - 1)).collect();
     assert!(refusal(format!("#define M0 x++;\n{doubling}void f(int x) {{ M39 }}")).contains("limit"));
 }
+
+#[test]
+fn memory_that_is_too_large_to_track_becomes_a_gap() {
+    // 4,000 cells, each live for thousands of steps.
+    let cells: Vec<String> = (0..4000).map(|cell| format!("a{}[{}]", cell / 40, cell % 40)).collect();
+    let arrays: String = (0..100).map(|array| format!("static int a{array}[40]; ")).collect();
+    let writes: String = cells.iter().map(|cell| format!("{cell} = any(); ")).collect();
+    let reads: String = cells.iter().map(|cell| format!("if ({cell}) return 1; ")).collect();
+    let program = parse(&in_main(&format!("{arrays} {writes} {reads}")));
+    assert_eq!(analyze_with(Analyzer::new(Goal::Termination), &program).answer().to_string(), "YES");
+}

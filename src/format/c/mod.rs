@@ -17,6 +17,7 @@ mod types;
 use super::error::{Fault, Result, quote};
 use crate::its::Program;
 use lang_c::driver::{Config, SyntaxError, parse_preprocessed};
+use passes::Detail;
 use source::Source;
 use std::path::Path;
 
@@ -34,7 +35,13 @@ fn translate(source: &Source, start: Option<&str>) -> Result<Program> {
     let parsed = parse_preprocessed(&Config::with_gcc(), source.text.clone()).map_err(|error| not_c(&error, source))?;
     let survey = survey::Survey::of(&parsed.unit, start)?;
     let flow = lower::lower(&parsed.unit, &survey, source)?;
-    passes::finish(flow).map_err(|error| Fault::new(0, 0, error.to_string()))
+    let has_memory = !flow.sites.is_empty();
+    let mut program = passes::finish(flow, Detail::Fine);
+    if program.is_err() && has_memory {
+        // The cells of many objects, each live at many points, can outgrow the limits that the text itself keeps.
+        program = passes::finish(lower::lower(&parsed.unit, &survey, source)?, Detail::Coarse);
+    }
+    program.map_err(|error| Fault::new(0, 0, error.to_string()))
 }
 
 fn not_c(error: &SyntaxError, source: &Source) -> Fault {

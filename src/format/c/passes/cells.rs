@@ -17,6 +17,13 @@ const SCALARS_OF_A_SMALL_OBJECT: i64 = 8;
 const MAX_FIXED_CELLS: usize = 40;
 const BYTE: Shape = Shape { bytes: 1, is_pointer: false };
 
+/// Whether the scalars at fixed offsets are tracked. Where they are not, reading one is a gap.
+#[derive(Clone, Copy)]
+pub enum Detail {
+    Fine,
+    Coarse,
+}
+
 #[derive(Clone)]
 pub struct Cell {
     /// A number, or a variable that is negative while the cell stands for nothing.
@@ -55,9 +62,9 @@ struct Uses {
     is_repeated: bool,
 }
 
-pub fn layouts(flow: &mut Flow, targets: &Targets) -> Result<Vec<Layout>, TooLarge> {
+pub fn layouts(flow: &mut Flow, targets: &Targets, detail: Detail) -> Result<Vec<Layout>, TooLarge> {
     let uses = uses(flow, targets)?;
-    Ok(uses.iter().enumerate().map(|(site, uses)| layout(flow, site, uses)).collect())
+    Ok(uses.iter().enumerate().map(|(site, uses)| layout(flow, site, uses, detail)).collect())
 }
 
 fn uses(flow: &mut Flow, targets: &Targets) -> Result<Vec<Uses>, TooLarge> {
@@ -119,7 +126,7 @@ impl Uses {
     }
 }
 
-fn layout(flow: &mut Flow, site: usize, uses: &Uses) -> Layout {
+fn layout(flow: &mut Flow, site: usize, uses: &Uses, detail: Detail) -> Layout {
     let (mut positions, mut untracked) = (uses.at_fixed_offsets.clone(), Vec::new());
     for &(shape, is_load) in &uses.at_varying_offsets {
         match uses.all_offsets(shape) {
@@ -128,8 +135,11 @@ fn layout(flow: &mut Flow, site: usize, uses: &Uses) -> Layout {
         }
     }
     let mut namer = Namer { name: flow.sites[site].name.clone(), flow, site };
-    let fixed =
-        positions.into_iter().take(MAX_FIXED_CELLS).map(|(offset, shape)| namer.fixed_cell(offset, shape)).collect();
+    let most = match detail {
+        Detail::Fine => MAX_FIXED_CELLS,
+        Detail::Coarse => 0,
+    };
+    let fixed = positions.into_iter().take(most).map(|(offset, shape)| namer.fixed_cell(offset, shape)).collect();
     let scanned = untracked.iter().find(|(_, is_load)| *is_load).map(|(shape, _)| *shape);
     let recent = scanned.filter(|_| untracked.len() > 1).map(|shape| Cell {
         position: namer.variable(".last_offset").into(),

@@ -4,7 +4,7 @@
 //! and the bytes lying inside it. Where no such guard holds, the behaviour is undefined. A scalar that is not tracked
 //! is a gap, and so is a tracked one after a write that overlaps it in part.
 
-use super::cells::{Cell, Layout, layouts};
+use super::cells::{Cell, Detail, Layout, layouts};
 use super::pointers::Targets;
 use crate::arith::{Formula, Poly, Var};
 use crate::format::c::flow::{Access, Address, Contents, Flow, Kind, START, Shape, Step, first_object};
@@ -26,12 +26,12 @@ struct Expansion<'a> {
     line: usize,
 }
 
-pub fn expand(flow: &mut Flow) -> Result<(), TooLarge> {
+pub fn expand(flow: &mut Flow, detail: Detail) -> Result<(), TooLarge> {
     if !flow.steps.iter().any(|step| matches!(step.kind, Kind::Memory(_))) {
         return Ok(());
     }
     let targets = Targets::of(flow);
-    let layouts = layouts(flow, &targets)?;
+    let layouts = layouts(flow, &targets, detail)?;
     for step in std::mem::take(&mut flow.steps) {
         let mut expansion =
             Expansion { flow, layouts: &layouts, at: step.rule.source, end: step.rule.target, line: step.line };

@@ -9,11 +9,13 @@ mod memory;
 mod numbering;
 mod pointers;
 
+pub use cells::Detail;
+
 use super::flow::Flow;
 use crate::its::{Program, TooLarge};
 
-pub fn finish(mut flow: Flow) -> Result<Program, TooLarge> {
-    memory::expand(&mut flow)?;
+pub fn finish(mut flow: Flow, detail: Detail) -> Result<Program, TooLarge> {
+    memory::expand(&mut flow, detail)?;
     linking::link(&mut flow)?;
     let live = liveness::drop_dead_assignments(&mut flow)?;
     constants::propagate(&mut flow, &live);
