@@ -64,9 +64,25 @@ impl<'a> Slot<'a> {
 /// Returns when all engines are done, or the deadline has passed.
 pub fn run<'a>(team: &[Member], workspace: &'a Workspace<'a>) {
     rayon::broadcast(|thread| {
-        let own = team.iter().skip(thread.index()).step_by(thread.num_threads());
-        interleave(own.map(|member| Slot::new(*member, workspace)).collect(), workspace);
+        let threads = deal(team, thread.num_threads());
+        let own = team.iter().zip(threads).filter(|(_, dealt)| *dealt == thread.index());
+        interleave(own.map(|(member, _)| Slot::new(*member, workspace)).collect(), workspace);
     });
+}
+
+/// The thread of each member. Those with the largest shares of time go first, each to the least loaded thread.
+fn deal(team: &[Member], thread_count: usize) -> Vec<usize> {
+    const WHOLE: u64 = 1_000_000;
+    let mut order: Vec<usize> = (0..team.len()).collect();
+    order.sort_by_key(|&index| team[index].rate);
+    let mut loads = vec![0; thread_count];
+    let mut threads = vec![0; team.len()];
+    for index in order {
+        let lightest = (0..thread_count).min_by_key(|&thread| loads[thread]).unwrap_or(0);
+        loads[lightest] += WHOLE / team[index].rate.max(1);
+        threads[index] = lightest;
+    }
+    threads
 }
 
 fn interleave<'a>(mut slots: Vec<Slot<'a>>, workspace: &'a Workspace<'a>) {
