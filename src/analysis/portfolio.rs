@@ -63,9 +63,9 @@ impl<'a> Slot<'a> {
 
 /// Returns when all engines are done, or the deadline has passed.
 pub fn run<'a>(team: &[Member], workspace: &'a Workspace<'a>) {
+    let threads = deal(team, rayon::current_num_threads());
     rayon::broadcast(|thread| {
-        let threads = deal(team, thread.num_threads());
-        let own = team.iter().zip(threads).filter(|(_, dealt)| *dealt == thread.index());
+        let own = team.iter().zip(&threads).filter(|(_, dealt)| **dealt == thread.index());
         interleave(own.map(|(member, _)| Slot::new(*member, workspace)).collect(), workspace);
     });
 }
