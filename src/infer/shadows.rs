@@ -37,9 +37,7 @@ pub fn common_guard(rules: &[&Rule]) -> Formula {
 /// A shadow of a rule with this guard, which reads no locals, if it is found to end.
 pub fn ending_shadow(guard: &Formula, rule: &Rule, solver: &mut Solver) -> Option<Shadow> {
     solver.charge(Work::Eliminate, rule.size());
-    let shadow = over_variables(guard, rule)
-        .or_else(|| over_basis(guard, rule, linear_variables(guard, rule)))
-        .or_else(|| over_basis(guard, rule, Vec::new()))?;
+    let shadow = over_variables(guard, rule).or_else(|| over_some_basis(guard, rule))?;
     let round = shadow.round()?;
     let eventual = eventual_guard(&round, &shadow.closed_form)?;
     solver.implies(&round.guard, &eventual.negated()).then_some(shadow)
@@ -57,9 +55,14 @@ fn solved(terms: Vec<Poly>, guard: Formula, update: Subst) -> Option<Shadow> {
     Some(Shadow { terms, guard, update, period: solved.period, closed_form: solved.closed_form })
 }
 
+/// Renames some of the program's variables to the first ones of the shadow.
+fn numbered_in_order(vars: &[Var]) -> Subst {
+    vars.iter().enumerate().map(|(index, &var)| (var, Var::state(index).into())).collect()
+}
+
 fn over_variables(guard: &Formula, rule: &Rule) -> Option<Shadow> {
-    let vars = rule.flowing_into(guard.vars());
-    let renaming: Subst = vars.iter().enumerate().map(|(index, &var)| (var, Var::state(index).into())).collect();
+    let vars: Vec<Var> = rule.flowing_into(guard.vars()).into_iter().collect();
+    let renaming = numbered_in_order(&vars);
     let next = |(index, &var): (usize, &Var)| Some((Var::state(index), renaming.apply(&rule.update.image(var))?));
     let update = vars.iter().enumerate().map(next).collect::<Option<Subst>>()?;
     solved(vars.into_iter().map(Poly::from).collect(), guard.after(&renaming)?, update)
@@ -78,11 +81,13 @@ struct Basis {
     span: Span,
     /// The first terms are single variables, whose products stay products in the shadow.
     kept: Vec<Var>,
+    renaming: Subst,
 }
 
 impl Basis {
     fn keeping(kept: Vec<Var>) -> Self {
-        Basis { terms: kept.iter().map(|&var| var.into()).collect(), span: Span::default(), kept }
+        let terms = kept.iter().map(|&var| var.into()).collect();
+        Basis { terms, span: Span::default(), renaming: numbered_in_order(&kept), kept }
     }
 
     /// The term over the shadow's variables. Its part beyond the kept ones becomes a new one unless it is in the span.
@@ -91,9 +96,7 @@ impl Basis {
             term.vars().into_iter().filter(|var| !self.kept.contains(var)).map(|var| (var, Poly::default())).collect();
         let over_kept = others.apply(term)?;
         let rest = term - &over_kept;
-        let renaming: Subst =
-            self.kept.iter().enumerate().map(|(index, &var)| (var, Var::state(index).into())).collect();
-        let renamed = renaming.apply(&over_kept)?;
+        let renamed = self.renaming.apply(&over_kept)?;
 
         let new = Poly::from(Var::state(self.terms.len()));
         match self.span.insert(rest.clone(), new.clone()) {
@@ -104,6 +107,17 @@ impl Basis {
             }
         }
     }
+}
+
+/// Keeps the variables with linear updates as they are, if that works, and otherwise none.
+fn over_some_basis(guard: &Formula, rule: &Rule) -> Option<Shadow> {
+    let linear = linear_variables(guard, rule);
+    if !linear.is_empty()
+        && let Some(shadow) = over_basis(guard, rule, linear)
+    {
+        return Some(shadow);
+    }
+    over_basis(guard, rule, Vec::new())
 }
 
 fn over_basis(guard: &Formula, rule: &Rule, kept: Vec<Var>) -> Option<Shadow> {
