@@ -9,6 +9,7 @@ mod simplex;
 mod solver;
 mod spacer;
 mod system;
+mod univariate;
 mod unrolling;
 mod z3_backend;
 mod z3_solver;

@@ -1,6 +1,7 @@
 //! The solver that the rest of the crate talks to.
 
 use super::lemmas::{pairwise_products, times_squares};
+use super::univariate::nearest_solution;
 use super::z3_backend::{Backend, Domain};
 use super::z3_solver::Z3Solver;
 use super::{Assertions, Deadline, Work};
@@ -35,6 +36,7 @@ pub enum Validity {
 /// Z3's resource limit for a question of the search. Unlike a timeout, it gives the same answer in every run.
 const SEARCH_RESOURCES: u32 = 25_000;
 const SAMPLES: [i64; 3] = [2, -2, 5];
+const MAX_MOVED_VARIABLES: usize = 3;
 const THOROUGH_RESOURCES: u32 = 30_000_000;
 
 /// Belongs to one thread. It starts Z3 only when a question needs it.
@@ -104,8 +106,9 @@ impl Solver {
         match quick {
             Sat::No => return Sat::No,
             Sat::Yes(model) if assertions.is_exact() => return Sat::Yes(model),
-            Sat::Yes(model) => {
-                if let Some(model) = self.repair(assertions.formulas(), model) {
+            Sat::Yes(guess) => {
+                let repaired = self.repair(assertions.formulas(), guess.clone());
+                if let Some(model) = repaired.or_else(|| self.move_one_variable(assertions.formulas(), guess)) {
                     return Sat::Yes(model);
                 }
             }
@@ -166,6 +169,23 @@ impl Solver {
         let model = assertions.search().model();
         self.effort += assertions.take_work() + Work::Substitute.effort(linear.size());
         model.filter(satisfies)
+    }
+
+    /// Turns a guess into a model by changing one variable that has a power, which `repair` must keep.
+    fn move_one_variable(&mut self, formulas: &[Formula], mut guess: Model) -> Option<Model> {
+        let whole = Formula::all(formulas.iter().cloned());
+        let violated: Vec<&Formula> = whole.conjuncts().iter().filter(|part| !part.holds_in(&guess)).collect();
+        let is_in_all = |&var: &Var| violated.iter().all(|part| part.mentions(var));
+        for var in raised_variables(&whole).into_iter().filter(is_in_all).take(MAX_MOVED_VARIABLES) {
+            let over_one = whole.substitute(&|other| (other != var).then(|| guess.get(other).into()))?;
+            self.charge(Work::Substitute, whole.size());
+            self.charge(Work::Eliminate, over_one.size());
+            if let Some(value) = nearest_solution(&over_one, var, &guess.get(var)) {
+                guess.set(var, value);
+                return whole.holds_in(&guess).then_some(guess);
+            }
+        }
+        None
     }
 
     fn ask_z3(&mut self, formulas: &[Formula], domain: Domain, resources: u32) -> Sat {
@@ -234,6 +254,19 @@ impl Solver {
     }
 }
 
+/// The variables that occur with an exponent above 1.
+fn raised_variables(formula: &Formula) -> BTreeSet<Var> {
+    let mut raised = BTreeSet::new();
+    formula.for_each_atom(&mut |atom| {
+        for factor in atom.term().terms().iter().flat_map(|(monomial, _)| monomial.factors()) {
+            if let (Factor::Var(var), 2..) = factor {
+                raised.insert(*var);
+            }
+        }
+    });
+    raised
+}
+
 /// Adds variables whose values make a term linear.
 fn linearizing_variables(term: &Poly, fixed: &mut BTreeSet<Var>) {
     for (monomial, _) in term.terms() {
@@ -300,6 +333,18 @@ mod tests {
         let [x, y] = [0, 1].map(|i| Poly::from(Var::state(i)));
         let either = Formula::equal(&(&x * &x), &Poly::int(2)).or(&Formula::equal(&(&y * &y), &Poly::int(3)));
         assert!(Solver::thorough(&Deadline::default()).solve(&either).is_no());
+    }
+
+    #[test]
+    fn a_narrow_window_between_two_parabolas_is_found_whatever_was_asked_before() {
+        let (var, mut solver) = (Var::state(0), Solver::new(&Deadline::default()));
+        let x = Poly::from(var);
+        for root in 20..80 {
+            let has_passed = Formula::non_negative(&(&x * &x.plus(1 - root)).plus(2 - root));
+            let only_just = Formula::positive(&(&x * &(-&x).plus(root + 1)).plus(-3));
+            let model = solver.solve(&Formula::all([Formula::positive(&x), has_passed, only_just])).model();
+            assert_eq!(model.map(|model| model.get(var)), Some(root.into()));
+        }
     }
 
     #[test]
