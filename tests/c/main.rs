@@ -213,6 +213,17 @@ fn what_is_not_c_or_is_past_a_limit_is_refused() {
 }
 
 #[test]
+fn a_limit_that_a_pass_meets_is_named_with_its_line() {
+    // Each call may write each global.
+    let globals: String = (0..1500).map(|global| format!("int g{global}; ")).collect();
+    let writes: String = (0..1500).map(|global| format!("g{global} = 0; ")).collect();
+    let calls = "f(); ".repeat(1500);
+    let text = format!("{globals}\nvoid f(void) {{ {writes} f(); }}\nint main(void) {{\n{calls} }}");
+    let message = refusal(text);
+    assert!(message.starts_with("line 4,") && message.contains("the globals that calls may write"), "{message}");
+}
+
+#[test]
 fn memory_that_is_too_large_to_track_becomes_a_gap() {
     // 4,000 cells, each live for thousands of steps.
     let cells: Vec<String> = (0..4000).map(|cell| format!("a{}[{}]", cell / 40, cell % 40)).collect();

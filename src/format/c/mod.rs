@@ -41,7 +41,7 @@ fn translate(source: &Source, start: Option<&str>) -> Result<Program> {
         // The cells of many objects, each live at many points, can outgrow the limits that the text itself keeps.
         program = passes::finish(lower::lower(&parsed.unit, &survey, source)?, Detail::Coarse);
     }
-    program.map_err(|error| Fault::new(0, 0, error.to_string()))
+    program.map_err(|excess| source.fault_in_line(excess.line, 0, excess.limit.to_string()))
 }
 
 fn not_c(error: &SyntaxError, source: &Source) -> Fault {

@@ -5,11 +5,12 @@
 //! position of a zero, which is where a string ends.
 
 use super::constants::constants;
+use super::limits::Excess;
 use super::liveness::live_variables;
 use super::pointers::Targets;
 use crate::arith::{Num, Poly, Var};
 use crate::format::c::flow::{Access, Contents, Flow, Kind, Shape, Step, Variable, first_object};
-use crate::its::{Graph, TooLarge};
+use crate::its::Graph;
 use std::collections::BTreeSet;
 
 /// An object with at most this many scalars has them all tracked.
@@ -62,12 +63,12 @@ struct Uses {
     is_repeated: bool,
 }
 
-pub fn layouts(flow: &mut Flow, targets: &Targets, detail: Detail) -> Result<Vec<Layout>, TooLarge> {
+pub fn layouts(flow: &mut Flow, targets: &Targets, detail: Detail) -> Result<Vec<Layout>, Excess> {
     let uses = uses(flow, targets)?;
     Ok(uses.iter().enumerate().map(|(site, uses)| layout(flow, site, uses, detail)).collect())
 }
 
-fn uses(flow: &mut Flow, targets: &Targets) -> Result<Vec<Uses>, TooLarge> {
+fn uses(flow: &mut Flow, targets: &Targets) -> Result<Vec<Uses>, Excess> {
     // For the time of this guess, a call is a step into the procedure and a step past it.
     let own_steps = flow.steps.len();
     for call in &flow.calls {

@@ -3,15 +3,14 @@
 //! The step past it forgets the result and all globals that the procedure may write. It records how these, the
 //! arguments and the old values of the globals are called at the procedure's exit, so that a summary can be applied.
 
+use super::limits::{Excess, Limit, MAX_FORGOTTEN};
 use crate::arith::{Formula, Poly, Var};
 use crate::format::c::flow::{Call, Flow, Kind, Step, Variable};
-use crate::its::{GapKind, Graph, Location, Return, TooLarge};
+use crate::its::{GapKind, Graph, Location, Return};
 use std::collections::BTreeSet;
 
 /// A summary speaks of the old values of at most this many globals.
 const MAX_REMEMBERED: usize = 8;
-/// The most pairs of a call and a global that it may write.
-const MAX_FORGOTTEN: usize = 2_000_000;
 
 #[derive(Clone, Default, PartialEq)]
 struct Footprint {
@@ -25,7 +24,7 @@ struct Effects {
     copies: Vec<(Var, Var)>,
 }
 
-pub fn link(flow: &mut Flow) -> Result<(), TooLarge> {
+pub fn link(flow: &mut Flow) -> Result<(), Excess> {
     let mut effects = Vec::new();
     for footprint in footprints(flow) {
         let changed = footprint.written.intersection(&footprint.read).take(MAX_REMEMBERED);
@@ -35,8 +34,12 @@ pub fn link(flow: &mut Flow) -> Result<(), TooLarge> {
         };
         effects.push(Effects { copies: changed.map(&mut copy).collect(), footprint });
     }
-    if flow.calls.iter().map(|call| effects[call.procedure].footprint.written.len()).sum::<usize>() > MAX_FORGOTTEN {
-        return Err(TooLarge);
+    let mut forgotten = 0;
+    for call in &flow.calls {
+        forgotten += effects[call.procedure].footprint.written.len();
+        if forgotten > MAX_FORGOTTEN {
+            return Err(Excess { limit: Limit::WrittenGlobals, line: call.line });
+        }
     }
     for call in std::mem::take(&mut flow.calls) {
         let steps = steps_of(&call, &effects[call.procedure], flow);

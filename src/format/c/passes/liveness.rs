@@ -2,18 +2,16 @@
 //!
 //! With an assignment go its gaps, so a float or a bit operation matters only if a condition depends on it.
 
+use super::limits::{Excess, Limit, MAX_LIVE};
 use crate::arith::{Poly, Var};
 use crate::format::c::flow::{Access, Flow, Kind, Step};
-use crate::its::{Location, Rule, TooLarge};
+use crate::its::{Location, Rule};
 use std::collections::BTreeSet;
-
-/// The most pairs of a point and a variable that is live there.
-const MAX_LIVE: usize = 12_000_000;
 
 /// For each point.
 pub type Live = Vec<BTreeSet<Var>>;
 
-pub fn live_variables(flow: &Flow) -> Result<Live, TooLarge> {
+pub fn live_variables(flow: &Flow) -> Result<Live, Excess> {
     let incoming = flow.steps_by(|rule| rule.target);
     let mut live = vec![BTreeSet::new(); flow.points.len()];
     let mut pending: Vec<(Location, Var)> = flow.steps.iter().flat_map(always_read).collect();
@@ -22,7 +20,7 @@ pub fn live_variables(flow: &Flow) -> Result<Live, TooLarge> {
         if !var.is_state() || !live[point.0].insert(var) {
             continue;
         }
-        room = room.checked_sub(1).ok_or(TooLarge)?;
+        room = room.checked_sub(1).ok_or(Excess { limit: Limit::LiveVariables, line: flow.points[point.0].line })?;
         for step in incoming[point.0].iter().map(|&index| &flow.steps[index]) {
             match step.rule.update.get(var) {
                 Some(term) => {
@@ -56,7 +54,7 @@ fn always_read(step: &Step) -> Vec<(Location, Var)> {
     read
 }
 
-pub fn drop_dead_assignments(flow: &mut Flow) -> Result<Live, TooLarge> {
+pub fn drop_dead_assignments(flow: &mut Flow) -> Result<Live, Excess> {
     let live = live_variables(flow)?;
     for step in &mut flow.steps {
         keep_live_updates(&mut step.rule, &live);

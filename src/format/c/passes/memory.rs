@@ -5,12 +5,11 @@
 //! is a gap, and so is a tracked one after a write that overlaps it in part.
 
 use super::cells::{Cell, Detail, Layout, layouts};
+use super::limits::{Excess, Limit, MAX_STEPS};
 use super::pointers::Targets;
 use crate::arith::{Formula, Poly, Var};
 use crate::format::c::flow::{Access, Address, Contents, Flow, Kind, START, Shape, Step, first_object};
-use crate::its::{GapKind, Location, TooLarge};
-
-const MAX_STEPS: usize = 800_000;
+use crate::its::{GapKind, Location};
 
 /// The position of a cell that stands for nothing, and the size of a dead object.
 fn nothing() -> Poly {
@@ -26,15 +25,15 @@ struct Expansion<'a> {
     line: usize,
 }
 
-pub fn expand(flow: &mut Flow, detail: Detail) -> Result<(), TooLarge> {
+pub fn expand(flow: &mut Flow, detail: Detail) -> Result<(), Excess> {
     if !flow.steps.iter().any(|step| matches!(step.kind, Kind::Memory(_))) {
         return Ok(());
     }
     let targets = Targets::of(flow);
     let layouts = layouts(flow, &targets, detail)?;
     for step in std::mem::take(&mut flow.steps) {
-        let mut expansion =
-            Expansion { flow, layouts: &layouts, at: step.rule.source, end: step.rule.target, line: step.line };
+        let line = step.line;
+        let mut expansion = Expansion { flow, layouts: &layouts, at: step.rule.source, end: step.rule.target, line };
         match &step.kind {
             Kind::Memory(access) => {
                 let results: Vec<Var> = step.rule.update.iter().map(|(var, _)| var).collect();
@@ -45,7 +44,7 @@ pub fn expand(flow: &mut Flow, detail: Detail) -> Result<(), TooLarge> {
             _ => flow.steps.push(step),
         }
         if flow.steps.len() > MAX_STEPS {
-            return Err(TooLarge);
+            return Err(Excess { limit: Limit::Steps, line });
         }
     }
     Ok(())

@@ -3,6 +3,7 @@
 mod cells;
 mod constants;
 mod joining;
+mod limits;
 mod linking;
 mod liveness;
 mod memory;
@@ -12,9 +13,10 @@ mod pointers;
 pub use cells::Detail;
 
 use super::flow::Flow;
-use crate::its::{Program, TooLarge};
+use crate::its::Program;
+use limits::Excess;
 
-pub fn finish(mut flow: Flow, detail: Detail) -> Result<Program, TooLarge> {
+pub fn finish(mut flow: Flow, detail: Detail) -> Result<Program, Excess> {
     memory::expand(&mut flow, detail)?;
     linking::link(&mut flow)?;
     let live = liveness::drop_dead_assignments(&mut flow)?;

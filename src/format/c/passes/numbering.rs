@@ -3,6 +3,7 @@
 //! A variable has the same position wherever it is live, and variables that are never live together share one. A
 //! position that holds nothing at a location has an empty name there.
 
+use super::limits::Excess;
 use super::liveness::Live;
 use crate::arith::{Poly, Subst, Var};
 use crate::format::c::flow::{ERROR, FIXED_POINTS, Flow, Kind, START, Step, UNDEFINED};
@@ -19,7 +20,7 @@ struct Numbering {
     locations: BTreeMap<Location, Location>,
 }
 
-pub fn program(flow: &Flow, live: &Live) -> Result<Program, TooLarge> {
+pub fn program(flow: &Flow, live: &Live) -> Result<Program, Excess> {
     let mut points: BTreeSet<Location> =
         flow.steps.iter().flat_map(|step| [step.rule.source, step.rule.target]).collect();
     points.extend([START, ERROR]);
@@ -57,7 +58,8 @@ pub fn program(flow: &Flow, live: &Live) -> Result<Program, TooLarge> {
     for rule in
         steps.chunk_by(|first, second| matches!(first.kind, Kind::Enter) && first.rule.source == second.rule.source)
     {
-        builder.add_rule(numbering.draft(rule).ok_or(TooLarge)?)?;
+        let added = numbering.draft(rule).ok_or(TooLarge).and_then(|draft| builder.add_rule(draft));
+        added.map_err(|too_large| Excess { limit: too_large.into(), line: rule[0].line })?;
     }
     let mut program = builder.finish(numbering.locations[&START]);
     let undefined: BTreeSet<Location> =

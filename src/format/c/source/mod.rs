@@ -109,7 +109,7 @@ impl Source {
         self.fault_in_line(line, offset - start, message.into())
     }
 
-    fn fault_in_line(&self, line: usize, column: usize, message: String) -> Fault {
+    pub fn fault_in_line(&self, line: usize, column: usize, message: String) -> Fault {
         let (start, end) = self.user_lines.get(line.saturating_sub(1)).copied().unwrap_or_default();
         let at = end.min(start + column);
         Fault::new(at, at, message)
