@@ -110,6 +110,21 @@ fn a_wide_system_is_decided_by_each_engine_for_it() {
 }
 
 #[test]
+fn an_error_that_needs_the_same_choice_in_each_of_many_steps_is_found_by_runs() {
+    // Only `up` without `reset` moves the counter on. The lamps make the clause wide.
+    let lamps: String = (0..24).map(|lamp| format!("(lamp{lamp} Bool)")).collect();
+    let shown: String = (0..24).map(|lamp| format!("(= lamp{lamp} (> y {lamp}))")).collect();
+    let program = parse(&format!(
+        "(set-logic HORN) (declare-fun s (Int) Bool) (assert (s 0))
+         (assert (forall ((x Int) (y Int) (up Bool) (reset Bool) {lamps})
+           (=> (and (s x) (= y (ite reset 0 (ite up (+ x 1) (- x 1)))) {shown}) (s y))))
+         (assert (not (s 60)))"
+    ));
+    let runs = Analyzer::new(Goal::Safety).engines([EngineKind::Runs]);
+    assert_eq!(analyze_with(runs, &program).answer(), Answer::Unsafe);
+}
+
+#[test]
 fn a_certificate_holds_only_for_its_error_locations() {
     let text = koat("start(x) -> f(0)\nf(x) -> g(x) :|: x > 0\nf(x) -> h(x)");
     let outcome = Analyzer::new(Goal::Safety).run(&Reader::new().error("g").read(&text).unwrap());

@@ -64,7 +64,7 @@ impl<'a> Bounded<'a> {
             let linear = learned.accelerations.iter().filter(|rule| is_linear(rule));
             self.rules.extend(linear.take(ACCELERATIONS_AT_A_LOCATION).cloned());
         }
-        let free: Vec<Rule> = self.rules.iter().map(|rule| Rule { cost: Poly::int(0), ..Rule::clone(rule) }).collect();
+        let free: Vec<Rule> = self.rules.iter().map(|rule| rule.without_cost()).collect();
         self.unrolling = Unrolling::new(&free.iter().collect::<Vec<_>>(), network.start, solver);
     }
 

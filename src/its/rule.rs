@@ -74,6 +74,10 @@ impl Rule {
         (0..times).try_fold(Rule::skip(self.source, self.source), |rule, _| rule.then(self))
     }
 
+    pub fn without_cost(&self) -> Rule {
+        Rule { cost: Poly::int(0), ..self.clone() }
+    }
+
     pub fn with_guard(&self, guard: Formula) -> Rule {
         Rule { guard, update: self.update.clone(), cost: self.cost.clone(), ..*self }
     }

@@ -4,7 +4,7 @@ use super::nonterm::{CHAINING, LEARNING, Nonterm, RUNS};
 use crate::analysis::StopReason;
 use crate::analysis::strategy::{Member, Patience, Strategy};
 use crate::derive::Relevance;
-use crate::engines::{Aim, Bounded, EngineKind, Excluding, Finding, Pdr, PlainInduction};
+use crate::engines::{Aim, Bounded, EngineKind, Excluding, Finding, Habits, Pdr, PlainInduction};
 use crate::its::Program;
 use std::sync::Arc;
 
@@ -35,6 +35,14 @@ const PDR: Member = Member {
     patience: None,
 };
 
+const HABITS: Member = Member {
+    kind: EngineKind::Runs,
+    build: |workspace| Box::new(Habits::new(workspace)),
+    delay: 6_000_000,
+    rate: 3,
+    patience: None,
+};
+
 impl Strategy for Safety {
     fn aim(&self) -> Aim {
         Aim { relevance: Relevance { keeps_loop_heads: false, ends_at_errors: true }, ..Nonterm.aim() }
@@ -43,11 +51,13 @@ impl Strategy for Safety {
     fn team(&self, program: &Program) -> Vec<Member> {
         // The engines that go through the cases of a rule one by one have no chance on a wide one.
         if program.has_wide_rule() {
+            // The invariants are soon through, and their high rates leave threads to the engines that go on.
             return vec![
-                Member { build: |workspace| Box::new(PlainInduction(workspace)), delay: 0, ..INVARIANTS },
-                Member { delay: 0, rate: 1, ..BMC },
-                Member { delay: 1_800_000, ..PDR },
-                Member { delay: 1_900_000, ..INVARIANTS },
+                Member { build: |workspace| Box::new(PlainInduction(workspace)), delay: 0, rate: 100, ..INVARIANTS },
+                Member { delay: 0, rate: 3, ..BMC },
+                Member { delay: 5_000_000, ..PDR },
+                Member { delay: 5_100_000, rate: 4, ..INVARIANTS },
+                HABITS,
             ];
         }
         let runs = Member { rate: 30, patience: Patience::in_all(|_| 5_000_000), ..RUNS };

@@ -1,0 +1,126 @@
+//! Concrete runs of wide programs, in search of an error that is too deep for bounded model checking.
+//!
+//! Such an error mostly needs a counter to get far, and choices that are drawn anew in each step cancel out. So each run
+//! draws a few wishes for each rule's locals once, and keeps to them in every step where the guard allows it. This is
+//! swarm testing, after Groce, Zhang, Eide, Chen and Regehr.
+
+use super::witness::Stem;
+use super::{Engine, Progress, Workspace};
+use crate::arith::Num;
+use crate::derive::Derived;
+use crate::its::{Rule, State};
+use crate::proof::Stride;
+use crate::smt::{Solver, Stepper, Wish};
+use fastrand::Rng;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use std::hash::BuildHasher;
+
+/// Most runs are this long, and every second one may be twice as long.
+const SHORT_RUN: usize = 64;
+const MAX_DOUBLINGS: u32 = 6;
+/// More wishes mostly fall on locals that the others determine, and so only get in their way.
+const MAX_WISHES: usize = 12;
+const MAX_VALUE_BITS: u64 = 64;
+const MAX_STORED_VALUES: usize = 2_000_000;
+
+pub struct Habits<'a> {
+    workspace: &'a Workspace<'a>,
+    rules: Vec<Derived>,
+    stepper: Option<Stepper>,
+    rng: Rng,
+    run: Option<Run>,
+    started_runs: usize,
+}
+
+struct Run {
+    stem: Stem,
+    state: State,
+    /// The hashes of its states.
+    seen: FxHashSet<u64>,
+    /// The positions of the rules, in the order in which they are tried.
+    order: Vec<usize>,
+    /// For each rule that has been tried.
+    wishes: FxHashMap<usize, Vec<Wish>>,
+    length: usize,
+}
+
+impl Run {
+    /// Not if it is long or large, or has been in this state before, from where its habits take it round again.
+    fn is_worth_going_on(&mut self) -> bool {
+        let (steps, values) = (self.stem.strides.len(), &self.state.values);
+        let has_room = steps < self.length && steps * values.len() < MAX_STORED_VALUES;
+        let is_small = values.iter().all(|value| value.bits() <= MAX_VALUE_BITS);
+        has_room && is_small && self.seen.insert(FxBuildHasher.hash_one((self.state.location, values)))
+    }
+}
+
+impl Engine for Habits<'_> {
+    fn step(&mut self, solver: &mut Solver) -> Progress {
+        if self.stepper.is_none() {
+            let free: Vec<Rule> = self.rules.iter().map(|rule| rule.without_cost()).collect();
+            self.stepper = Stepper::new(&free.iter().collect::<Vec<_>>(), solver);
+            return if self.stepper.is_some() { Progress::Working } else { Progress::Done };
+        }
+        let mut run = self.run.take().unwrap_or_else(|| self.new_run());
+        if self.advance(&mut run, solver).is_none() {
+            return Progress::Working;
+        }
+        if self.workspace.is_sought_error(run.state.location) {
+            self.workspace.submit_error_run(&run.stem);
+        } else if run.is_worth_going_on() {
+            self.run = Some(run);
+        }
+        Progress::Working
+    }
+}
+
+impl<'a> Habits<'a> {
+    pub fn new(workspace: &'a Workspace<'a>) -> Self {
+        let rules = workspace.network().rules().cloned().collect();
+        Habits { workspace, rules, stepper: None, rng: Rng::with_seed(3), run: None, started_runs: 0 }
+    }
+
+    fn new_run(&mut self) -> Run {
+        self.started_runs += 1;
+        let start: Vec<Num> = (0..self.workspace.program.dimension()).map(|_| self.rng.i64(0..=1).into()).collect();
+        let mut order: Vec<usize> = (0..self.rules.len()).collect();
+        self.rng.shuffle(&mut order);
+        order.sort_by_key(|&index| !self.workspace.is_sought_error(self.rules[index].target));
+        Run {
+            state: State { location: self.workspace.network().start, values: start.clone() },
+            stem: Stem { start, strides: Vec::new() },
+            seen: FxHashSet::default(),
+            order,
+            wishes: FxHashMap::default(),
+            length: SHORT_RUN << self.started_runs.trailing_zeros().min(MAX_DOUBLINGS),
+        }
+    }
+
+    /// Takes the first rule that is enabled. `None` if there is none.
+    fn advance(&mut self, run: &mut Run, solver: &mut Solver) -> Option<()> {
+        let stepper = self.stepper.as_mut()?;
+        for &index in run.order.iter().filter(|&&index| self.rules[index].source == run.state.location) {
+            let rule = &self.rules[index];
+            if rule.locals == 0 && !run.state.satisfies(&rule.guard) {
+                continue;
+            }
+            let wishes = run.wishes.entry(index).or_insert_with(|| random_wishes(stepper.locals(index), &mut self.rng));
+            let Some(choices) = stepper.choices(index, &run.state.values, wishes, solver) else { continue };
+            run.state = run.state.step(rule, &choices).ok()?;
+            run.stem.strides.push(Stride { rule: rule.clone(), choices });
+            return Some(());
+        }
+        None
+    }
+}
+
+fn random_wishes(mut locals: Vec<(usize, bool)>, rng: &mut Rng) -> Vec<Wish> {
+    // Most numbers are results and not inputs, so only some runs have wishes for them.
+    if rng.u8(..4) > 0 {
+        locals.retain(|&(_, is_flag)| is_flag);
+    }
+    rng.shuffle(&mut locals);
+    locals.truncate(rng.usize(3..=MAX_WISHES));
+    let value = |is_flag: bool, rng: &mut Rng| if is_flag { rng.i64(0..=1) } else { rng.i64(-3..=10) };
+    locals.into_iter().map(|(local, is_flag)| Wish { local, value: value(is_flag, rng).into() }).collect()
+}
