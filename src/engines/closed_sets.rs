@@ -60,7 +60,7 @@ impl Engine for ClosedSets<'_> {
             let samples = run.stem.strides.len().min(2);
             solver.persisting(PERSISTENCE, |solver| self.generalize(run, samples, solver));
         }
-        if self.workspace.findings.terminates() { Progress::Done } else { Progress::Working }
+        if self.workspace.may_show_infinite_run() { Progress::Working } else { Progress::Done }
     }
 }
 

@@ -116,7 +116,8 @@ impl Engine for ConcreteRuns<'_> {
         } else {
             self.finished_runs += 1;
         }
-        if self.workspace.findings.terminates() { Progress::Done } else { Progress::Working }
+        let is_of_use = self.workspace.aim.seeks_errors() || self.workspace.may_show_infinite_run();
+        if is_of_use { Progress::Working } else { Progress::Done }
     }
 }
 

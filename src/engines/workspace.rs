@@ -31,6 +31,7 @@ pub struct Workspace<'a> {
     pub dropped: BTreeSet<Var>,
     pub loops: LoopCache,
     network: OnceLock<Network>,
+    has_cycle: OnceLock<bool>,
     call_rules: OnceLock<Vec<Derived>>,
     focus: RwLock<Arc<Focus>>,
     error_cover: RwLock<Option<Reducer>>,
@@ -53,6 +54,7 @@ impl<'a> Workspace<'a> {
             dropped: irrelevant_variables(program),
             loops: LoopCache::default(),
             network: OnceLock::new(),
+            has_cycle: OnceLock::new(),
             call_rules: OnceLock::new(),
             focus: RwLock::default(),
             error_cover: RwLock::default(),
@@ -71,6 +73,12 @@ impl<'a> Workspace<'a> {
     /// Further rules beside the network's, which pay for several targets at once.
     pub fn call_rules(&self, solver: &mut Solver) -> &[Derived] {
         if self.aim.prices_paths { self.call_rules.get_or_init(|| calls::rules(self, solver)) } else { &[] }
+    }
+
+    /// Not once termination is proved, and not if every cycle has a gap, which keeps it out of the network.
+    pub fn may_show_infinite_run(&self) -> bool {
+        let has_cycle = || !self.network().graph().cyclic_components().is_empty();
+        !self.findings.terminates() && *self.has_cycle.get_or_init(has_cycle)
     }
 
     pub fn is_sought_error(&self, location: Location) -> bool {
