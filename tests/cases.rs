@@ -83,6 +83,15 @@ fn each_engine_decides_safety_alone() {
 }
 
 #[test]
+fn each_engine_for_lower_bounds_prices_a_tree_of_calls_alone() {
+    let program = parse(include_str!("cases/bounds/fibonacci-calls.koat"));
+    for engine in [EngineKind::Learning, EngineKind::Chaining] {
+        let outcome = analyze_with(Analyzer::new(Goal::Complexity).engines([engine]), &program);
+        assert_eq!(outcome.answer().to_string(), "WORST_CASE(NON_POLY,?)", "{engine:?}");
+    }
+}
+
+#[test]
 fn a_free_choice_follows_what_the_next_round_asks() {
     assert_eq!(answer(Goal::Nonterm, &koat("start(x, old) -> start(t, x) :|: x > 1 && x >= 2*old")), "NO");
 }

@@ -2,7 +2,7 @@
 
 use crate::arith::Var;
 use crate::its::{Program, Rule};
-use crate::proof::{Certificate, Claim, Derivation, original};
+use crate::proof::{Certificate, Claim, Derivation, NOWHERE, original};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 use std::ops::Deref;
@@ -59,6 +59,11 @@ impl Derived {
     /// How deeply accelerations are nested in the derivation.
     pub fn loop_depth(&self) -> usize {
         self.0.loop_depth
+    }
+
+    /// Whether it ends with a whole tree of calls, so that its cost is exponential and nothing can follow it.
+    pub fn ends_in_tree(&self) -> bool {
+        self.target == NOWHERE
     }
 
     /// Tells this rule from all others that are alive.

@@ -98,7 +98,8 @@ impl<'a> Chaining<'a> {
     /// A key that is lower for better rules: a cost of high degree if that is wanted, and otherwise small rules.
     fn rank(&self) -> impl Fn(&Derived) -> (Reverse<u32>, usize) + Copy + use<> {
         let prices_paths = self.workspace.aim.prices_paths;
-        move |rule| (Reverse(if prices_paths { rule.cost.degree() } else { 0 }), rule.size())
+        let degree = |rule: &Derived| if rule.ends_in_tree() { u32::MAX } else { rule.cost.degree() };
+        move |rule| (Reverse(if prices_paths { degree(rule) } else { 0 }), rule.size())
     }
 
     fn insert(&mut self, rule: Derived) {
@@ -137,10 +138,12 @@ impl<'a> Chaining<'a> {
 
     fn take_out(&mut self, location: Location, solver: &mut Solver) -> Elimination {
         let rules = self.outgoing.remove(&location).unwrap_or_default();
+        let (trees, rules): (Vec<_>, Vec<_>) = rules.into_iter().partition(|rule| rule.ends_in_tree());
         let (loops, exits): (Vec<_>, Vec<_>) = rules.into_iter().partition(|rule| rule.is_loop());
         let stays = self.stays(loops, solver);
 
         let mut endings = self.endings.remove(&location).unwrap_or_default();
+        endings.extend(trees.into_iter().map(|tree| Ending { path: Some(tree), cycle: None }));
         for cycle in self.workspace.loops.learned_at(location).recurrent.iter().take(MAX_ENDINGS) {
             endings.push(Ending { path: None, cycle: Some(cycle.clone()) });
         }

@@ -160,7 +160,8 @@ impl<'a> Learning<'a> {
 
     /// Low for a rule that is rarely taken, and that leads to where there may still be something to find.
     fn staleness(&self, rule: &Derived, trace: &Trace) -> f32 {
-        if self.workspace.is_sought_error(rule.target) {
+        // A tree of calls is best priced after a short way in, whose cost does not hide its own.
+        if self.workspace.is_sought_error(rule.target) || rule.ends_in_tree() {
             return 0.0;
         }
         let uses = self.uses.get(&rule.identity()).map_or(0.0, |&uses| uses as f32);

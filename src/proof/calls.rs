@@ -8,7 +8,7 @@ use crate::its::{Location, Rule};
 use serde::{Deserialize, Serialize};
 
 /// Where a tree of calls ends. No rule starts there.
-const NOWHERE: Location = Location(usize::MAX);
+pub const NOWHERE: Location = Location(usize::MAX);
 
 /// Goes on at one target, and also pays for a run from another. The locals of that run follow those of the rule.
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -27,7 +27,7 @@ pub mod upper;
 
 pub use acceleration::{Exactness, LoopClaim, LoopRelation, Method, check_restatement};
 pub use calculus::{Calculus, Reason, Step};
-pub use calls::{Beside, Branching};
+pub use calls::{Beside, Branching, NOWHERE};
 pub use certificate::{Answer, Certificate, CertificateError, Claim};
 pub use checker::{Obligation, Rejection};
 pub use closed_form::ClosedForm;
