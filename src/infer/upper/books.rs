@@ -6,21 +6,26 @@
 
 use super::local_bounds::local_bounds;
 use super::traces::{Preference, Trace};
+use super::transfers;
 use crate::arith::{Num, Poly, Var};
 use crate::its::{Location, Rule};
 use crate::proof::upper::{Comparison, Fact, Growth, Ledger, Order, Place, direction};
 use crate::proof::{Component, Cover};
 use crate::smt::{Assertions, Solver, Work};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
 
 /// A longer sum is bounded only summand by summand.
 const MAX_TRACED_SUMMANDS: usize = 4;
 const MAX_NESTED_TRACES: usize = 12;
+/// Transfers are not looked for in a component with more locations.
+const MAX_SCANNED_LOCATIONS: usize = 40;
 
 #[derive(Clone)]
 pub struct Books {
     pub ledger: Ledger,
     pub facts: Vec<Fact>,
+    components: Arc<[Component]>,
     component_of: FxHashMap<Location, usize>,
     /// The directions of the terms that have been asked about.
     asked: FxHashMap<Place, FxHashSet<Poly>>,
@@ -39,7 +44,14 @@ impl Books {
             component_of.extend(component.iter().map(|&location| (location, index)));
         }
         let nesting = vec![0; components.len()];
-        Books { ledger: Ledger::new(cover), facts: Vec::new(), component_of, asked: FxHashMap::default(), nesting }
+        Books {
+            ledger: Ledger::new(cover),
+            facts: Vec::new(),
+            components: components.into(),
+            component_of,
+            asked: FxHashMap::default(),
+            nesting,
+        }
     }
 
     pub fn cover(&self) -> &Cover {
@@ -139,6 +151,27 @@ impl Books {
         self.compare_with(id, term, local_bounds(&rule.guard, term), solver);
         if !term.is_linear() || self.ledger.size(Place::During(id), term).is_none() {
             self.ask_for_summands(Place::During(id), term, solver);
+        }
+        if term.terms().len() == 1 && term.is_linear() && !term.any_var(&mut Var::is_local) {
+            self.bound_by_transfer(id, rule.source, term, solver);
+        }
+    }
+
+    /// Bounds a variable by its sum with another that it is paid out of, plus how far below 0 that one can be.
+    fn bound_by_transfer(&mut self, id: usize, location: Location, term: &Poly, solver: &mut Solver) {
+        let place = Place::During(id);
+        let Some(component) = self.component_of.get(&location).map(|&index| &self.components[index]) else { return };
+        if component.len() > MAX_SCANNED_LOCATIONS || is_at_most_linear(&self.ledger.size(place, term)) {
+            return;
+        }
+        let rules = self.cover().open_rules(component);
+        solver.charge(Work::Substitute, rules.len());
+        for source in transfers::sources(term, rules.into_iter().map(|(_, rule)| rule)) {
+            let parts = vec![term + &source, -&source];
+            if parts.iter().all(|part| is_at_most_linear(&self.size(place, part, solver))) {
+                self.enter(Fact::Comparison(Comparison { rule: id, term: term.clone(), at_most: parts }));
+                return;
+            }
         }
     }
 

@@ -8,6 +8,7 @@ mod books;
 mod local_bounds;
 mod measures;
 mod traces;
+mod transfers;
 
 use crate::arith::Poly;
 use crate::its::{Graph, Location, Program};
