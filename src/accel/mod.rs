@@ -19,4 +19,4 @@ pub use interpolation::interpolated;
 pub use strategy::{Failure, accelerate_exactly, accelerate_for_search, accelerate_relation};
 pub use technique::{TechniqueKind, Techniques, UnknownTechnique};
 pub use toolbox::{Extension, Toolbox};
-pub use variants::{repeating_model, variants};
+pub use variants::{longest_variant, repeating_model, variants};

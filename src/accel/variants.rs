@@ -50,6 +50,8 @@ enum Policy {
     FollowChanging,
     /// Use one value in all iterations.
     Hold,
+    /// Let the inner loops run for as long as they can, and give the other choices their lowest values.
+    Longest,
 }
 
 /// Different restrictions of a loop under which the model, one of its iterations, remains possible.
@@ -67,6 +69,11 @@ pub fn variants(rule: &Rule, model: &Model) -> Vec<Restriction> {
     found
 }
 
+/// The restriction of a nest that costs most in each round, as far as the bounds on its counts show.
+pub fn longest_variant(rule: &Rule, model: &Model) -> Option<Restriction> {
+    settle(rule, model.clone(), Policy::Longest)
+}
+
 /// Gives a term to one unsteady local after another, or holds it, until none is left.
 fn settle(rule: &Rule, mut model: Model, policy: Policy) -> Option<Restriction> {
     let (mut current, mut terms) = rule.with_guard(rule.guard.implicant(&model)?).solve_equations();
@@ -74,7 +81,10 @@ fn settle(rule: &Rule, mut model: Model, policy: Policy) -> Option<Restriction> 
     loop {
         let unsteady = unsteady_variables(&current, &held);
         let open = current.guard.vars().into_iter().filter(|var| var.is_local() && unsteady.contains(var));
-        let Some(local) = open.max_by_key(|&var| (is_defined(&current, var), !is_stored(&current, var))) else {
+        // Other choices can only be in the way of a count, so they are settled before it.
+        let can_wait = |var: Var| policy == Policy::Longest && current.cost.mentions(var);
+        let urgency = |&var: &Var| (is_defined(&current, var), !can_wait(var), !is_stored(&current, var));
+        let Some(local) = open.max_by_key(urgency) else {
             return restriction(rule, &terms, current.guard);
         };
         let Some(side) = side_to_follow(&current, local, &unsteady, policy) else {
@@ -98,6 +108,7 @@ fn side_to_follow(rule: &Rule, local: Var, unsteady: &BTreeSet<Var>, policy: Pol
     }
     match policy {
         Policy::Follow(side) => Some(side),
+        Policy::Longest => Some(if is_paid_for { Side::Upper } else { Side::Lower }),
         // Holding the count of an inner loop only spells the same runs with more products.
         Policy::Hold if !is_defined(rule, local) && !is_quotient(&rule.guard, local) && !is_paid_for => None,
         Policy::Hold | Policy::FollowChanging => {

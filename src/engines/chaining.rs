@@ -169,11 +169,16 @@ impl<'a> Chaining<'a> {
             cycles.extend(self.join(Some(first), second, solver));
         }
         let mut stays = self.accelerate(&cycles, solver);
+        let singles = stays.clone();
         let mut inner = stays.clone();
         for _ in 0..loops.len().saturating_sub(1).min(MAX_NESTING) {
             let nests = self.nests(&inner, &loops, solver);
             inner = self.accelerate(&nests, solver);
             stays.splice(..0, inner.iter().take(MAX_LOOPS / 2).cloned());
+        }
+        if self.workspace.aim.prices_paths {
+            let turns = self.accelerate(&self.phases_in_turn(&singles, &loops, solver), solver);
+            stays.splice(..0, turns.into_iter().filter(|rule| rule.cost.degree() > 1).take(MAX_LOOPS / 2));
         }
         stays.truncate(2 * MAX_LOOPS);
         stays.extend(loops.into_iter().take(MAX_LOOPS / 2));
@@ -191,6 +196,29 @@ impl<'a> Chaining<'a> {
         }
         pairs.truncate(4 * MAX_LOOPS);
         pairs.into_iter().filter_map(|(first, second)| self.join(Some(first), second, solver)).collect()
+    }
+
+    /// Cycles of two phases, such as up and down. A phase is an inner loop, and then a step that puts an end to it.
+    fn phases_in_turn(&self, accelerated: &[Derived], loops: &[Derived], solver: &mut Solver) -> Vec<Derived> {
+        let mut phases = Vec::new();
+        for inner in accelerated {
+            for step in loops.iter().take(MAX_LOOPS) {
+                if let Some(phase) = self.join(Some(inner), step, solver)
+                    && self.join(Some(&phase), inner, solver).is_none()
+                {
+                    phases.push(phase);
+                }
+            }
+        }
+        phases.truncate(MAX_LOOPS);
+        let mut cycles = Vec::new();
+        for (index, first) in phases.iter().enumerate() {
+            for second in &phases[index + 1..] {
+                cycles.extend(self.join(Some(first), second, solver));
+            }
+        }
+        cycles.truncate(MAX_LOOPS);
+        cycles
     }
 
     /// Studies cycles in parallel, and returns their best accelerations.

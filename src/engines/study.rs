@@ -2,7 +2,9 @@
 
 use super::loop_cache::Study;
 use super::{Obstacle, Workspace};
-use crate::accel::{accelerate_for_search, accelerate_relation, interpolated, repeating_model, variants};
+use crate::accel::{
+    accelerate_for_search, accelerate_relation, interpolated, longest_variant, repeating_model, variants,
+};
 use crate::arith::{Formula, Subst, Var};
 use crate::derive::{Derived, chain_all, project, restrict, without_redundancy};
 use crate::infer::{RecurrentCycle, recurrent_cycles};
@@ -27,7 +29,7 @@ impl Workspace<'_> {
         if let Some(known) = self.loops.study_of(&rule) {
             return Some(known);
         }
-        let variants = deterministic_variants(&rule, solver);
+        let variants = deterministic_variants(&rule, self.aim.prices_paths, solver);
         let study = Arc::new(Study { rule, variants, recurrent: OnceLock::new(), accelerations: OnceLock::new() });
         self.loops.remember(&study);
         Some(study)
@@ -95,7 +97,7 @@ fn weight(rule: &Rule) -> usize {
     rule.size() << (degree.clamp(1, 7) - 1)
 }
 
-fn deterministic_variants(rule: &Derived, solver: &mut Solver) -> Vec<Derived> {
+fn deterministic_variants(rule: &Derived, prices_paths: bool, solver: &mut Solver) -> Vec<Derived> {
     let model = repeating_model(rule, solver);
     // The rule is chained with itself a few times, and rewritten once more for each of its locals.
     solver.charge(Work::Direction, weight(rule) * (10 + 3 * rule.locals));
@@ -104,6 +106,9 @@ fn deterministic_variants(rule: &Derived, solver: &mut Solver) -> Vec<Derived> {
     if let Some(iterations) = model {
         for rule in [rule.clone()].into_iter().chain(with_next_guard(rule)) {
             restrictions.extend(variants(&rule, &iterations[1]).into_iter().map(|to| (rule.clone(), to)));
+        }
+        if prices_paths && let Some(nest) = with_room_for_next_round(rule) {
+            restrictions.extend(longest_variant(&nest, &iterations[0]).map(|to| (nest, to)));
         }
     }
     let mut found = Vec::new();
@@ -117,14 +122,29 @@ fn deterministic_variants(rule: &Derived, solver: &mut Solver) -> Vec<Derived> {
 
 /// Adds what the next round asks of a choice that the guard leaves free, so that the choice has bounds to take.
 fn with_next_guard(rule: &Derived) -> Option<Derived> {
-    let next = project(&rule.guard, &Var::is_local).after(&rule.update)?;
     let is_free = |var: Var| var.is_local() && !rule.guard.mentions(var);
     let relates = |c: &&Formula| c.any_var(&mut { is_free }) && c.any_var(&mut Var::is_state);
-    let demands = Formula::all(next.conjuncts().iter().filter(relates).cloned());
-    if demands.is_true() {
+    let demands = Formula::all(next_guard(rule)?.conjuncts().iter().filter(relates).cloned());
+    if demands.is_true() { None } else { strengthened(rule, &demands) }
+}
+
+/// A nest whose inner loops stop early enough for the next round to start. `None` if the rule is no nest.
+fn with_room_for_next_round(rule: &Derived) -> Option<Derived> {
+    if !rule.cost.any_var(&mut Var::is_local) || !rule.guard.is_linear() {
         return None;
     }
-    let to = Restriction { terms: Subst::default(), guard: rule.guard.and(&demands), locals: rule.locals };
+    let next = next_guard(rule)?;
+    let demands = next.conjuncts().iter().filter(|conjunct| conjunct.any_var(&mut Var::is_local));
+    strengthened(rule, &Formula::all(demands.cloned()))
+}
+
+/// What the next round asks of this one.
+fn next_guard(rule: &Rule) -> Option<Formula> {
+    project(&rule.guard, &Var::is_local).after(&rule.update)
+}
+
+fn strengthened(rule: &Derived, demands: &Formula) -> Option<Derived> {
+    let to = Restriction { terms: Subst::default(), guard: rule.guard.and(demands), locals: rule.locals };
     Derived::new(Derivation::Restrict { rule: rule.clone(), to })
 }
 
