@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 pub struct Complexity;
 
-fn height_of_lower_bound(workspace: &Workspace) -> usize {
+pub fn height_of_lower_bound(workspace: &Workspace) -> usize {
     match workspace.findings.lower_bound() {
         None => 0,
         Some(Bound::Polynomial(degree)) => degree,
@@ -39,7 +39,7 @@ impl Strategy for Complexity {
             Member { patience: Patience::in_all(|_| 3_000_000), ..RANKING },
             Member { patience: Patience::in_all(|workspace| 300_000 * network_size(workspace, 60)), ..RUNS },
             CHAINING,
-            Member { patience: Patience::in_all(|_| 1_000_000), ..SETS },
+            Member { patience: Patience::in_all(|workspace| 150_000 * network_size(workspace, 60).max(7)), ..SETS },
         ]
     }
 
