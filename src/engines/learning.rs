@@ -70,9 +70,13 @@ impl Engine for Learning<'_> {
 
 impl<'a> Learning<'a> {
     pub fn new(workspace: &'a Workspace<'a>) -> Self {
+        Learning::with_seed(workspace, 1)
+    }
+
+    pub fn with_seed(workspace: &'a Workspace<'a>, seed: u64) -> Self {
         Learning {
             workspace,
-            rng: Rng::with_seed(1),
+            rng: Rng::with_seed(seed),
             walk: None,
             restarts: 0,
             shortcuts: Shortcuts::default(),

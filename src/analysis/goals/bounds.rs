@@ -1,9 +1,9 @@
 //! Both bounds on the runtime. The search ends as soon as they meet.
 
-use super::complexity::Complexity;
+use super::complexity::{Complexity, height_of_lower_bound};
 use crate::analysis::StopReason;
-use crate::analysis::strategy::{Member, Patience, Strategy};
-use crate::engines::{Aim, Counting, EngineKind, Finding};
+use crate::analysis::strategy::{Member, Patience, Strategy, network_size};
+use crate::engines::{Aim, Counting, EngineKind, Finding, Learning};
 use crate::its::Program;
 use crate::proof::UpperBound;
 use std::sync::Arc;
@@ -16,6 +16,18 @@ const COUNTING: Member = Member {
     delay: 60_000,
     rate: 1,
     patience: None,
+};
+
+/// Bounds that have not met soon show room for a higher lower one, so a second search takes other random walks.
+const LATE_LEARNING: Member = Member {
+    kind: EngineKind::Learning,
+    build: |workspace| Box::new(Learning::with_seed(workspace, 2)),
+    delay: 4_000_000,
+    rate: 2,
+    patience: Some(Patience {
+        effort: |workspace| 3_000_000 * network_size(workspace, 60),
+        news: height_of_lower_bound,
+    }),
 };
 
 impl Strategy for Bounds {
@@ -31,6 +43,7 @@ impl Strategy for Bounds {
                 Patience::in_all(|workspace| if workspace.findings.upper_bound().is_some() { 0 } else { 40_000_000 });
         }
         team.insert(1, COUNTING);
+        team.push(LATE_LEARNING);
         team
     }
 
