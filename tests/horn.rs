@@ -114,14 +114,16 @@ fn an_error_that_needs_the_same_choice_in_each_of_many_steps_is_found_by_runs() 
     // Only `up` without `reset` moves the counter on. The lamps make the clause wide.
     let lamps: String = (0..24).map(|lamp| format!("(lamp{lamp} Bool)")).collect();
     let shown: String = (0..24).map(|lamp| format!("(= lamp{lamp} (> y {lamp}))")).collect();
-    let program = parse(&format!(
-        "(set-logic HORN) (declare-fun s (Int) Bool) (assert (s 0))
-         (assert (forall ((x Int) (y Int) (up Bool) (reset Bool) {lamps})
-           (=> (and (s x) (= y (ite reset 0 (ite up (+ x 1) (- x 1)))) {shown}) (s y))))
-         (assert (not (s 60)))"
-    ));
-    let runs = Analyzer::new(Goal::Safety).engines([EngineKind::Runs]);
-    assert_eq!(analyze_with(runs, &program).answer(), Answer::Unsafe);
+    for condition in ["true", "(>= (* x y) 0)"] {
+        let program = parse(&format!(
+            "(set-logic HORN) (declare-fun s (Int) Bool) (assert (s 0))
+             (assert (forall ((x Int) (y Int) (up Bool) (reset Bool) {lamps})
+               (=> (and (s x) (= y (ite reset 0 (ite up (+ x 1) (- x 1)))) {condition} {shown}) (s y))))
+             (assert (not (s 60)))"
+        ));
+        let runs = Analyzer::new(Goal::Safety).engines([EngineKind::Runs]);
+        assert_eq!(analyze_with(runs, &program).answer(), Answer::Unsafe, "{condition}");
+    }
 }
 
 #[test]

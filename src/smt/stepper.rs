@@ -26,7 +26,8 @@ pub struct Wish {
 
 impl Stepper {
     pub fn new(rules: &[&Rule], solver: &mut Solver) -> Option<Stepper> {
-        let (system, z3) = (System::new(rules, solver)?, Z3Solver::linear());
+        let system = System::new(rules, solver)?;
+        let z3 = system.new_solver();
         let mut switches = Vec::new();
         for relation in &system.relations {
             let switch = Bool::fresh_const("by");

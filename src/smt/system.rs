@@ -1,6 +1,7 @@
 //! Rules as relations for Z3, over the live variables, with flags as real Booleans.
 
 use super::lemmas::lemmas;
+use super::z3_solver::Z3Solver;
 use super::z3_terms::Translation;
 use super::{Solver, Work};
 use crate::arith::{Factor, Formula, Var};
@@ -9,6 +10,7 @@ use z3::ast::{Bool, Dynamic, Int};
 
 pub struct System {
     flags: Flags,
+    is_linear: bool,
     /// One for each rule, in their order.
     pub relations: Vec<Relation>,
 }
@@ -30,7 +32,10 @@ pub struct Relation {
 impl System {
     /// The rules must cost nothing. A function other than division is a free value, but for a few facts.
     pub fn new(rules: &[&Rule], solver: &mut Solver) -> Option<System> {
-        let mut system = System { flags: Flags::new(rules), relations: Vec::new() };
+        let is_linear = rules
+            .iter()
+            .all(|rule| !rule.guard.has_products() && rule.update.iter().all(|(_, term)| term.degree() <= 1));
+        let mut system = System { flags: Flags::new(rules), is_linear, relations: Vec::new() };
         for rule in rules {
             solver.charge(Work::Translate, rule.size());
             if solver.is_late() {
@@ -39,6 +44,11 @@ impl System {
             system.relations.push(system.relation(rule)?);
         }
         Some(system)
+    }
+
+    /// A solver for the logic of its relations.
+    pub fn new_solver(&self) -> Z3Solver {
+        if self.is_linear { Z3Solver::linear() } else { Z3Solver::general() }
     }
 
     /// The live variables of a location, each with whether it is a flag.

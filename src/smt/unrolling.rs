@@ -57,18 +57,9 @@ pub enum Reach {
 impl Unrolling {
     pub fn new(rules: &[&Rule], start: Location, solver: &mut Solver) -> Option<Unrolling> {
         let system = System::new(rules, solver)?;
-        let is_linear = rules
-            .iter()
-            .all(|rule| !rule.guard.has_products() && rule.update.iter().all(|(_, term)| term.degree() <= 1));
         let first =
             Stage { is_reached: Bool::from_bool(true), values: system.fresh_state(start), arrivals: Vec::new() };
-        Some(Unrolling {
-            system,
-            z3: if is_linear { Z3Solver::linear() } else { Z3Solver::general() },
-            start,
-            layers: vec![[(start, first)].into()],
-            size: 0,
-        })
+        Some(Unrolling { z3: system.new_solver(), system, start, layers: vec![[(start, first)].into()], size: 0 })
     }
 
     pub fn depth(&self) -> usize {
