@@ -56,6 +56,10 @@ impl Run {
 
 impl Engine for Habits<'_> {
     fn step(&mut self, solver: &mut Solver) -> Progress {
+        // Without a cycle, bounded model checking sees every run.
+        if !self.workspace.has_cycle() {
+            return Progress::Done;
+        }
         if self.stepper.is_none() {
             let free: Vec<Rule> = self.rules.iter().map(|rule| rule.without_cost()).collect();
             self.stepper = Stepper::new(&free.iter().collect::<Vec<_>>(), solver);

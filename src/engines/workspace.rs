@@ -75,10 +75,13 @@ impl<'a> Workspace<'a> {
         if self.aim.prices_paths { self.call_rules.get_or_init(|| calls::rules(self, solver)) } else { &[] }
     }
 
-    /// Not once termination is proved, and not if every cycle has a gap, which keeps it out of the network.
+    /// A cycle with a gap does not count, since it is not in the network.
+    pub fn has_cycle(&self) -> bool {
+        *self.has_cycle.get_or_init(|| !self.network().graph().cyclic_components().is_empty())
+    }
+
     pub fn may_show_infinite_run(&self) -> bool {
-        let has_cycle = || !self.network().graph().cyclic_components().is_empty();
-        !self.findings.terminates() && *self.has_cycle.get_or_init(has_cycle)
+        !self.findings.terminates() && self.has_cycle()
     }
 
     pub fn is_sought_error(&self, location: Location) -> bool {

@@ -40,7 +40,7 @@ const HABITS: Member = Member {
     build: |workspace| Box::new(Habits::new(workspace)),
     delay: 6_000_000,
     rate: 3,
-    patience: None,
+    patience: Patience::in_all(|_| 1_000_000_000),
 };
 
 impl Strategy for Safety {
