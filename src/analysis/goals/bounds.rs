@@ -1,9 +1,9 @@
 //! Both bounds on the runtime. The search ends as soon as they meet.
 
-use super::complexity::{Complexity, height_of_lower_bound};
+use super::complexity::{Complexity, SECOND_LEARNING, lower_bound_team};
 use crate::analysis::StopReason;
-use crate::analysis::strategy::{Member, Patience, Strategy, network_size};
-use crate::engines::{Aim, Counting, EngineKind, Finding, Learning};
+use crate::analysis::strategy::{Member, Patience, Strategy};
+use crate::engines::{Aim, Counting, EngineKind, Finding};
 use crate::its::Program;
 use crate::proof::UpperBound;
 use std::sync::Arc;
@@ -18,32 +18,21 @@ const COUNTING: Member = Member {
     patience: None,
 };
 
-/// Bounds that have not met soon show room for a higher lower one, so a second search takes other random walks.
-const LATE_LEARNING: Member = Member {
-    kind: EngineKind::Learning,
-    build: |workspace| Box::new(Learning::with_seed(workspace, 2)),
-    delay: 4_000_000,
-    rate: 2,
-    patience: Some(Patience {
-        effort: |workspace| 3_000_000 * network_size(workspace, 60),
-        news: height_of_lower_bound,
-    }),
-};
-
 impl Strategy for Bounds {
     fn aim(&self) -> Aim {
         Aim { limits_choices: true, ..Complexity.aim() }
     }
 
-    fn team(&self, program: &Program) -> Vec<Member> {
-        let mut team = Complexity.team(program);
+    fn team(&self, _: &Program) -> Vec<Member> {
+        let mut team = lower_bound_team();
         for member in team.iter_mut().filter(|member| member.kind == EngineKind::Ranking) {
             // Termination is the way to a finite bound, which is of no use beside a polynomial one.
             member.patience =
                 Patience::in_all(|workspace| if workspace.findings.upper_bound().is_some() { 0 } else { 40_000_000 });
         }
         team.insert(1, COUNTING);
-        team.push(LATE_LEARNING);
+        // Bounds that have not met soon show room for a higher lower one.
+        team.push(SECOND_LEARNING);
         team
     }
 
