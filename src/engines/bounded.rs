@@ -64,8 +64,8 @@ impl<'a> Bounded<'a> {
             let linear = learned.accelerations.iter().filter(|rule| is_linear(rule));
             self.rules.extend(linear.take(ACCELERATIONS_AT_A_LOCATION).cloned());
         }
-        let free: Vec<Rule> = self.rules.iter().map(|rule| rule.without_cost()).collect();
-        self.unrolling = Unrolling::new(&free.iter().collect::<Vec<_>>(), network.start, solver);
+        let rules: Vec<&Rule> = self.rules.iter().map(|rule| &**rule).collect();
+        self.unrolling = Unrolling::new(&rules, network.start, solver);
     }
 
     fn search(&mut self, solver: &mut Solver) -> Progress {

@@ -61,8 +61,8 @@ impl Engine for Habits<'_> {
             return Progress::Done;
         }
         if self.stepper.is_none() {
-            let free: Vec<Rule> = self.rules.iter().map(|rule| rule.without_cost()).collect();
-            self.stepper = Stepper::new(&free.iter().collect::<Vec<_>>(), solver);
+            let rules: Vec<&Rule> = self.rules.iter().map(|rule| &**rule).collect();
+            self.stepper = Stepper::new(&rules, solver);
             return if self.stepper.is_some() { Progress::Working } else { Progress::Done };
         }
         let mut run = self.run.take().unwrap_or_else(|| self.new_run());

@@ -1,9 +1,9 @@
 //! Single steps from concrete states, on one incremental solver of Z3's that has each rule translated once.
 
 use super::Solver;
-use super::system::System;
+use super::system::{System, choices_in};
 use super::z3_solver::Z3Solver;
-use super::z3_terms::{Number, value_of};
+use super::z3_terms::Number;
 use crate::arith::Num;
 use crate::its::Rule;
 use z3::SatResult;
@@ -26,7 +26,7 @@ pub struct Wish {
 
 impl Stepper {
     pub fn new(rules: &[&Rule], solver: &mut Solver) -> Option<Stepper> {
-        let system = System::new(rules, solver)?;
+        let system = System::ignoring_costs(rules, solver)?;
         let z3 = system.new_solver();
         let mut switches = Vec::new();
         for relation in &system.relations {
@@ -58,9 +58,7 @@ impl Stepper {
         let model = self.model_granting(wishes, solver);
         self.z3.inner.pop(1);
 
-        let model = model?;
-        let value = |local: &Option<Dynamic>| local.as_ref().map_or(Some(Num::ZERO), |c| value_of(c, &model));
-        self.system.relations[rule].locals.iter().map(value).collect()
+        choices_in(&model?, &self.system.relations[rule].locals)
     }
 
     fn model_granting(&mut self, mut wishes: Vec<Bool>, solver: &mut Solver) -> Option<z3::Model> {

@@ -2,9 +2,9 @@
 
 use super::lemmas::lemmas;
 use super::z3_solver::Z3Solver;
-use super::z3_terms::Translation;
+use super::z3_terms::{Translation, value_of};
 use super::{Solver, Work};
-use crate::arith::{Factor, Formula, Var};
+use crate::arith::{Factor, Formula, Num, Var};
 use crate::its::{Flags, Location, Rule};
 use z3::ast::{Bool, Dynamic, Int};
 
@@ -44,6 +44,12 @@ impl System {
             system.relations.push(system.relation(rule)?);
         }
         Some(system)
+    }
+
+    /// For rules of any cost. A cost would keep the variables that it reads alive.
+    pub fn ignoring_costs(rules: &[&Rule], solver: &mut Solver) -> Option<System> {
+        let free: Vec<Rule> = rules.iter().map(|rule| rule.without_cost()).collect();
+        System::new(&free.iter().collect::<Vec<_>>(), solver)
     }
 
     /// A solver for the logic of its relations.
@@ -113,6 +119,11 @@ impl System {
             size: rule.size(),
         })
     }
+}
+
+/// The choices that a model makes for the constants of a rule's locals. One that does not matter is 0.
+pub fn choices_in(model: &z3::Model, locals: &[Option<Dynamic>]) -> Option<Vec<Num>> {
+    locals.iter().map(|local| local.as_ref().map_or(Some(Num::ZERO), |constant| value_of(constant, model))).collect()
 }
 
 pub fn fresh(is_flag: bool) -> Dynamic {

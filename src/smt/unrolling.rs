@@ -3,7 +3,7 @@
 //! Each depth has a state for each location that the graph allows there, and a Boolean that says that the run is in
 //! it. That Boolean implies that one of the rules into the state was taken, which implies the state before.
 
-use super::system::{Relation, System, fresh};
+use super::system::{Relation, System, choices_in, fresh};
 use super::z3_solver::Z3Solver;
 use super::z3_terms::value_of;
 use super::{Solver, Work};
@@ -56,7 +56,7 @@ pub enum Reach {
 
 impl Unrolling {
     pub fn new(rules: &[&Rule], start: Location, solver: &mut Solver) -> Option<Unrolling> {
-        let system = System::new(rules, solver)?;
+        let system = System::ignoring_costs(rules, solver)?;
         let first =
             Stage { is_reached: Bool::from_bool(true), values: system.fresh_state(start), arrivals: Vec::new() };
         Some(Unrolling { z3: system.new_solver(), system, start, layers: vec![[(start, first)].into()], size: 0 })
@@ -117,8 +117,7 @@ impl Unrolling {
         for layer in self.layers[1..].iter().rev() {
             let is_taken = |arrival: &&Arrival| value_of(&arrival.is_taken, &model) == Some(Num::ONE);
             let arrival = layer.get(&location)?.arrivals.iter().find(is_taken)?;
-            let value = |local: &Option<Dynamic>| local.as_ref().map_or(Some(Num::ZERO), |c| value_of(c, &model));
-            steps.push(Taken { rule: arrival.rule, choices: arrival.locals.iter().map(value).collect::<Option<_>>()? });
+            steps.push(Taken { rule: arrival.rule, choices: choices_in(&model, &arrival.locals)? });
             location = self.system.relations[arrival.rule].source;
         }
         steps.reverse();
