@@ -65,6 +65,8 @@ impl Shadow {
             return Err(Flaw::OutOfScope(stranger.plain_name()));
         }
         require(self.update.iter().all(|(_, term)| !term.mentions(Var::N)), "the update does not read n")?;
+        // A guard is tightened over the integers, so only integers may be put into it, within a round too.
+        self.update.iter().try_for_each(|(_, term)| require_integer(term))?;
         require((1..=MAX_PERIOD).contains(&self.period), "the period is within the limit")?;
         let round = sized(self.round())?;
         self.closed_form.check_identities(&round)?;

@@ -8,7 +8,7 @@ use super::ledger::Stretch;
 use super::{Growth, Ledger, Place, threshold};
 use crate::arith::{Formula, Num, Poly, Var};
 use crate::its::{Location, Rule};
-use crate::proof::checker::{Checked, Checker, Flaw, require, sized};
+use crate::proof::checker::{Checked, Checker, Flaw, require, require_integer, sized};
 use crate::proof::{Component, Cover, CoverRule, Phases, Shadow};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
@@ -16,8 +16,8 @@ use std::collections::{BTreeMap, BTreeSet};
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Measure {
-    /// A term for each location, read as 0 where it is negative or missing. It is at least 1 before a counted rule,
-    /// which lowers it by 1. It must cover the sum over all targets of a rule. With the term 1, it counts the flow.
+    /// An integer term for each location, read as 0 where it is negative or missing. It is at least 1 before a counted
+    /// rule, which lowers it by 1. It must cover the sum over all targets of a rule. With the term 1, it counts the flow.
     Potential(BTreeMap<Location, Poly>),
     /// A multiphase ranking function.
     Phases(Vec<(Location, Vec<Poly>)>),
@@ -122,7 +122,11 @@ impl Count {
         let (cover, region) = (ledger.cover(), self.measure.region());
         let is_potential = matches!(self.measure, Measure::Potential(_));
         match &self.measure {
-            Measure::Potential(terms) => checker.in_scope(terms.values().flat_map(Poly::vars), 0)?,
+            Measure::Potential(terms) => {
+                checker.in_scope(terms.values().flat_map(Poly::vars), 0)?;
+                // The share of another target is a variable of the solver's, which cannot equal a fraction.
+                terms.values().try_for_each(require_integer)?;
+            }
             Measure::Phases(functions) => {
                 checker.in_scope(functions.iter().flat_map(|(_, f)| f).flat_map(Poly::vars), 0)?
             }
