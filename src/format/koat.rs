@@ -50,7 +50,7 @@ pub fn parse(text: &str, entry: Entry) -> Result<(Document<'_>, Input)> {
     let mut tree = Tree::default();
     let input = super::koat_grammar::InputParser::new().parse(&mut tree, tokens);
     let input = input.map_err(|error| Fault::from_parser(error, text))?;
-    Ok((Document { text, tree, syntax: Syntax::Koat }, input))
+    Ok((Document::new(text, tree, Syntax::Koat), input))
 }
 
 fn parse_sections(text: &str, entry: Entry) -> Result<(Document<'_>, Vec<Section>)> {

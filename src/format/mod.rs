@@ -13,6 +13,7 @@ mod reader;
 mod reading;
 mod rules;
 mod smtlib;
+mod sorts;
 mod source;
 mod tree;
 mod write;

@@ -69,8 +69,11 @@ pub fn recognize(text: &str) -> Result<Format> {
             return Ok(Format::Koat);
         }
         "format" | "theory" | "fun" | "rule" | "entrypoint" | "meta-info" | "sort" => return Ok(Format::Ari),
-        _ if ["declare-", "define-", "set-", "assert"].iter().any(|p| word.starts_with(p)) => {
-            return Ok(if has_horn_clauses(text) { Format::Horn } else { Format::Smt2 });
+        _ if ["declare-", "define-", "set-", "assert", "push", "check-sat", "reset", "echo"]
+            .iter()
+            .any(|p| word.starts_with(p)) =>
+        {
+            return Ok(if is_transition_system(text) { Format::Smt2 } else { Format::Horn });
         }
         _ => not_a_program(&head, rest),
     };
@@ -78,14 +81,14 @@ pub fn recognize(text: &str) -> Result<Format> {
 }
 
 /// Both formats are SMT-LIB. The first command that only one of them has tells which this is.
-fn has_horn_clauses(text: &str) -> bool {
+fn is_transition_system(text: &str) -> bool {
     let code = text.split(['\n', '\r']).map(|line| line.split(';').next().unwrap_or_default());
     let mut previous = "";
     for word in code.flat_map(|line| line.split(|c: char| c.is_whitespace() || "()".contains(c))) {
         match (previous, word) {
             (_, "") => continue,
-            ("set-logic", "HORN") | (_, "declare-rel" | "declare-var") | ("assert", "forall") => return true,
-            ("declare-sort", "Loc") | ("define-fun", "cfg_init" | "init_main" | "next_main") => return false,
+            ("set-logic", "HORN") | (_, "declare-rel" | "declare-var") | ("assert", "forall") => return false,
+            ("declare-sort", "Loc") | ("define-fun", "cfg_init" | "init_main" | "next_main") => return true,
             _ => previous = word,
         }
     }

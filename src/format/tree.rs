@@ -2,6 +2,8 @@
 
 use super::error::{Fault, Result, quote};
 use super::lexer::{Lexer, Syntax};
+use super::sorts::SortAlias;
+use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Op {
@@ -143,14 +145,19 @@ pub struct Document<'a> {
     pub text: &'a str,
     pub tree: Tree,
     pub syntax: Syntax,
+    pub sort_aliases: FxHashMap<&'a str, SortAlias>,
 }
 
 impl<'a> Document<'a> {
+    pub fn new(text: &'a str, tree: Tree, syntax: Syntax) -> Document<'a> {
+        Document { text, tree, syntax, sort_aliases: FxHashMap::default() }
+    }
+
     /// The document, and the list of its top-level forms.
     pub fn from_sexps(text: &'a str) -> Result<(Document<'a>, Node)> {
         let mut tree = Tree::default();
         let root = super::sexp_grammar::FileParser::new().parse(&mut tree, Lexer::new(text, Syntax::Sexp));
-        Ok((Document { text, tree, syntax: Syntax::Sexp }, root.map_err(|error| Fault::from_parser(error, text))?))
+        Ok((Document::new(text, tree, Syntax::Sexp), root.map_err(|error| Fault::from_parser(error, text))?))
     }
 
     pub fn children(&self, node: Node) -> &[Node] {

@@ -62,13 +62,27 @@ pub struct Clause<'a, 'd, 'c> {
     aliases: Vec<(&'a str, Node)>,
     pub body: Option<(Location, &'d [Node])>,
     pub head: Option<Call>,
+    /// The head, if it is written as a negation in the body.
+    pub negated_premise: Option<Node>,
+    /// Whether the part that is being read stands in a body, under any number of negations.
+    is_in_body: bool,
     /// The further predicates of the body.
     others: Vec<(Location, Node)>,
 }
 
 impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
     pub fn new(document: &'d Document<'a>, predicates: &'c Predicates<'a>, choices: &'c mut Choices) -> Self {
-        Clause { document, predicates, choices, aliases: Vec::new(), body: None, head: None, others: Vec::new() }
+        Clause {
+            document,
+            predicates,
+            choices,
+            aliases: Vec::new(),
+            body: None,
+            head: None,
+            negated_premise: None,
+            is_in_body: false,
+            others: Vec::new(),
+        }
     }
 
     /// Whether there is a rule to add. A non-linear clause is refused, unless it says nothing: a predicate without
@@ -87,7 +101,11 @@ impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
     }
 
     pub fn read(&mut self, node: Node, side: Side, lowering: &mut Lowering<'a, '_>) -> Result<()> {
-        grow(|| self.take_apart(node, side, lowering))
+        let was_in_body = self.is_in_body;
+        self.is_in_body |= side == Side::Body;
+        let result = grow(|| self.take_apart(node, side, lowering));
+        self.is_in_body = was_in_body;
+        result
     }
 
     fn take_apart(&mut self, node: Node, side: Side, lowering: &mut Lowering<'a, '_>) -> Result<()> {
@@ -208,6 +226,7 @@ impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
             Side::Head => {
                 let terms = typed.map(|(term, sort)| lowering.stored(term, sort)).collect::<Result<_>>()?;
                 self.head = Some((predicate.location, terms));
+                self.negated_premise = self.is_in_body.then_some(node);
                 Ok(())
             }
         }

@@ -3,6 +3,7 @@
 
 mod clause;
 mod predicates;
+mod script;
 
 use super::error::{Fault, Result};
 use super::lower::{Binding, Dialect, Lowering, Scope, Symbols};
@@ -13,10 +14,13 @@ use crate::arith::Poly;
 use crate::its::{Language, Location, Program};
 use clause::{Choices, Clause, Side};
 use predicates::Predicates;
+use script::Script;
 use std::sync::Arc;
 
 /// How much of the file may be read again for the further clauses that one assertion stands for.
 const MAX_REREAD_BYTES: usize = 4_000_000;
+
+const NO_HORN_PROBLEM: &str = "this SMT-LIB file is neither a Horn problem nor a transition system";
 
 struct Reader<'a, 'd> {
     document: &'d Document<'a>,
@@ -37,7 +41,13 @@ struct Statement<'a> {
 }
 
 pub fn read(text: &str, reading: &Reading) -> Result<Program> {
-    let (document, root) = Document::from_sexps(text)?;
+    let (mut document, root) = Document::from_sexps(text)?;
+    let script = Script::of(&document, root)?;
+    for &form in &script.commands {
+        if matches!(document.call(form), Some(("define-sort", _))) {
+            document.define_sort(form)?;
+        }
+    }
     let mut reader = Reader {
         document: &document,
         reading,
@@ -48,21 +58,28 @@ pub fn read(text: &str, reading: &Reading) -> Result<Program> {
         reread: 0,
     };
     reader.rules.builder.solves_wide_guards = false;
-    reader.file(root).map_err(|fault| naming_the_theory(fault, text))
+    let mut program = reader.file(&script.commands).map_err(|fault| naming_the_theory(fault, text))?;
+    if script.has_further_questions {
+        program.notes.push("the answer is to the first `check-sat` or `query`, and the later ones are not read".into());
+    }
+    Ok(program)
 }
 
 impl<'a> Reader<'a, '_> {
-    fn file(mut self, root: Node) -> Result<Program> {
+    fn file(mut self, commands: &[Node]) -> Result<Program> {
         let mut statements = Vec::new();
-        for &form in self.document.children(root) {
+        for &form in commands {
             statements.extend(self.command(form)?);
         }
         let has_query = check_commands(&statements)?;
+        if self.predicates.is_empty() && !self.document.text.contains("HORN") {
+            return Err(Fault::new(0, 0, format!("{NO_HORN_PROBLEM}: it declares no predicate")));
+        }
         let start = self.rules.builder.add_location("start", Arc::default());
         let error = self.rules.builder.add_location("error", Arc::default());
         for statement in &statements {
             self.predicates.find_uses(self.document, statement.formula);
-            self.statement(statement, start, error)?;
+            self.statement(statement, has_query, start, error)?;
         }
         let start = self.reading.named_start(&self.rules.builder)?.unwrap_or(start);
         let mut program = self.rules.builder.finish(start);
@@ -74,9 +91,9 @@ impl<'a> Reader<'a, '_> {
     /// Carries out a declaration, and hands back a statement for later.
     fn command(&mut self, form: Node) -> Result<Option<Statement<'a>>> {
         let document = self.document;
-        let is_bool = |sort: Node| document.name(sort) == Some("Bool");
+        let is_bool = |sort: Node| document.name(document.resolve_sort(sort)) == Some("Bool");
         match document.call(form) {
-            Some((command @ ("assert" | "rule" | "query"), &[formula, ..])) => {
+            Some((command @ ("rule" | "query"), &[formula, ..]) | (command @ "assert", &[formula])) => {
                 return Ok(Some(Statement { form, command, formula }));
             }
             Some(("declare-fun", &[name, sorts, result])) if is_bool(result) => {
@@ -85,7 +102,11 @@ impl<'a> Reader<'a, '_> {
             Some(("declare-rel", &[name, sorts, ..])) => self.declare(name, document.children(sorts))?,
             Some(("declare-const", &[name, sort])) if is_bool(sort) => self.declare(name, &[])?,
             Some(("declare-fun" | "declare-const", &[.., result])) => {
-                return Err(document.expected("the sort `Bool`, since Horn clauses declare only predicates", result));
+                let fault = document.expected(
+                    "the sort `Bool`, since Horn clauses declare only predicates",
+                    document.resolve_sort(result),
+                );
+                return Err(Fault { message: format!("{NO_HORN_PROBLEM}: {}", fault.message), ..fault });
             }
             Some(("declare-var", &[name, sort])) => {
                 let name = document.name(name).ok_or_else(|| document.expected("the name of a variable", name))?;
@@ -95,7 +116,10 @@ impl<'a> Reader<'a, '_> {
             Some(("declare-datatypes" | "declare-datatype", _)) => {
                 return Err(form.fault("datatypes are not supported: Horn clauses may use `Int` and `Bool`"));
             }
-            Some(("set-logic" | "set-info" | "set-option" | "check-sat" | "exit" | "echo", _)) => {}
+            Some(("declare-sort", _)) => {
+                return Err(form.fault("declared sorts are not supported: Horn clauses may use `Int` and `Bool`"));
+            }
+            Some(("set-logic" | "set-info" | "set-option" | "define-sort" | "echo", _)) => {}
             Some((command, _)) if command.starts_with("get-") => {}
             _ => return Err(document.expected("a declaration, `assert`, `rule` or `query`", form)),
         }
@@ -112,7 +136,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// Adds a rule for each of the clauses that a statement stands for.
-    fn statement(&mut self, statement: &Statement, start: Location, error: Location) -> Result<()> {
+    fn statement(&mut self, statement: &Statement, has_query: bool, start: Location, error: Location) -> Result<()> {
         let side = if statement.command == "query" { Side::Body } else { Side::Head };
         let mut choices = Choices::default();
         loop {
@@ -124,6 +148,9 @@ impl<'a> Reader<'a, '_> {
                 // Z3's `query` takes the bare name of a predicate of any arity.
                 Some(location) if side == Side::Body => clause.body = Some((location, &[])),
                 _ => clause.read(statement.formula, side, &mut lowering)?,
+            }
+            if has_query {
+                check_beside_query(statement, &clause)?;
             }
             if clause.is_a_rule()? {
                 if let Some((location, patterns @ [_, ..])) = clause.body {
@@ -146,15 +173,22 @@ impl<'a> Reader<'a, '_> {
 
 /// Returns whether there is a query.
 fn check_commands(statements: &[Statement]) -> Result<bool> {
-    let mut queries = statements.iter().filter(|statement| statement.command == "query");
-    let has_query = queries.next().is_some();
-    if let Some(second) = queries.next() {
-        return Err(second.form.fault("expected one `query`: let rules lead from the others to one predicate"));
-    }
+    let has_query = statements.last().is_some_and(|statement| statement.command == "query");
     if has_query && let Some(assertion) = statements.iter().find(|statement| statement.command == "assert") {
         return Err(assertion.form.fault("beside `query`, an `assert` is a background axiom: write a `rule` instead"));
     }
     Ok(has_query)
+}
+
+/// A query asks what the rules derive. So a rule must derive something, and nothing may test what is not derived.
+fn check_beside_query(statement: &Statement, clause: &Clause) -> Result<()> {
+    if let Some(negation) = clause.negated_premise {
+        return Err(negation.fault("a predicate is negated in a body, so this is no Horn clause"));
+    }
+    if statement.command == "rule" && clause.head.is_none() {
+        return Err(statement.form.fault("beside `query`, the head of a `rule` must be a predicate"));
+    }
+    Ok(())
 }
 
 /// Says by name what is not supported, where a fault is about a sort or a value of another theory.

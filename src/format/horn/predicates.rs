@@ -29,6 +29,10 @@ impl<'a> Predicates<'a> {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.declared.is_empty()
+    }
+
     pub fn get(&self, name: &str) -> Option<&Predicate> {
         self.declared.get(name)
     }

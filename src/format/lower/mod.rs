@@ -124,6 +124,7 @@ impl<'a, 'd> Lowering<'a, 'd> {
     }
 
     pub fn sort(document: &Document, node: Node) -> Result<Sort> {
+        let node = document.resolve_sort(node);
         match document.name(node) {
             Some("Int") => Ok(Sort::Int),
             Some("Bool") => Ok(Sort::Bool),
