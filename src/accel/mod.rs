@@ -6,6 +6,7 @@ mod interpolation;
 mod metering;
 mod monotonic;
 mod octagon;
+mod orbits;
 mod relational;
 mod strategy;
 mod technique;

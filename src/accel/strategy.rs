@@ -1,12 +1,13 @@
 //! Which method to use on a loop: the most exact one for a reader, and the simplest one for a search.
 
 use super::clauses::Clauses;
+use super::orbits::{self, Lasso};
 use super::{TechniqueKind, Techniques, Toolbox, relational, repeating_model, variants};
 use crate::arith::{Formula, FunctionKind, Num, Poly, Subst, Var};
 use crate::closed_form::{self, MAX_PERIOD, Solved};
 use crate::derive::{Derived, chain_all, restrict, restriction};
 use crate::its::{Rule, Transition};
-use crate::proof::{Derivation, Exactness, LoopClaim, LoopRelation, Method, Restriction, Step};
+use crate::proof::{Derivation, Exactness, LoopClaim, LoopRelation, Method, Orbit, Restriction, Stage, Step};
 use crate::smt::{Solver, Work};
 use std::collections::BTreeMap;
 
@@ -16,6 +17,8 @@ const MAX_ORDER: usize = 6;
 const MAX_UNROLLED_DEGREE: u32 = 4;
 /// A search has no use for a rule that needs more iterations at a time.
 const MAX_SEARCH_PERIOD: usize = 6;
+/// A chosen value that is copied on is gone only after several laps through a cycle of cases. Each lengthens the formula.
+const MAX_LAPS: usize = 3;
 /// The effort that an octagonal loop may take.
 const SEARCH_ALLOWANCE: u64 = 200_000;
 const EXACT_ALLOWANCE: u64 = 200_000_000;
@@ -129,6 +132,11 @@ impl ExactSearch<'_> {
         if restrictions.iter().any(|restriction| self.calculus(restriction, 1)) {
             return;
         }
+        if let Some(orbits) = self.orbits()
+            && self.offer(None, Method::Orbits(orbits), true)
+        {
+            return;
+        }
         if techniques.contains(TechniqueKind::Octagon)
             && let Some(method) = relational::accelerate(&self.rule, EXACT_ALLOWANCE, self.solver)
             && self.offer(None, method, true)
@@ -186,6 +194,27 @@ impl ExactSearch<'_> {
                 false
             }
         }
+    }
+
+    /// Exact results for all cases of the loop, if these come round with a period.
+    fn orbits(&mut self) -> Option<Vec<Orbit>> {
+        let mut orbits = Vec::new();
+        for lasso in orbits::lassos(&self.rule, self.solver)? {
+            orbits.push((1..=MAX_LAPS).find_map(|laps| self.orbit(&lasso, laps))?);
+        }
+        Some(orbits)
+    }
+
+    fn orbit(&mut self, lasso: &Lasso, laps: usize) -> Option<Orbit> {
+        let repeated = |laps: usize| vec![lasso.cycle.clone(); laps].concat();
+        let round_of = |cycle: &[Stage]| Rule::in_a_row(&Stage::rules(cycle, &self.rule)?);
+        // The other variables may have a period of their own.
+        let cycle = repeated(laps * closed_form::solve(&round_of(&repeated(laps))?, 1).ok()?.period);
+        let round = round_of(&cycle).filter(|_| cycle.len() <= MAX_PERIOD)?;
+        let (solved, steps) = by_calculus(&round, 1, self.toolbox, false, self.solver).ok()?;
+        let is_exact =
+            solved.period == 1 && steps.iter().all(Step::is_exact) && LoopClaim::loses_nothing_by_fixed_choices(&round);
+        is_exact.then(|| Orbit { stem: lasso.stem.clone(), cycle, closed_form: solved.closed_form, steps })
     }
 
     fn longest_run(&mut self) -> Option<usize> {

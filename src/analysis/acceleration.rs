@@ -8,6 +8,7 @@ use crate::proof::{
     Calculus, ClosedForm, Exactness, LoopClaim, LoopRelation, Method, Reason, Restriction, check_restatement,
 };
 use crate::smt::{Deadline, Solver};
+use std::collections::BTreeSet;
 
 /// Each loop gets few questions, so they may be harder than those of a search.
 const PERSISTENCE: u32 = 12;
@@ -141,6 +142,11 @@ impl Acceleration {
         match &claim.method {
             Method::Unrolling(count) => self.steps = in_one_step("unrolling", format!("{} <= {count}", names(Var::N))),
             Method::Induction(proof) => self.steps = in_one_step("octagon", proof.formula.show(&names)),
+            Method::Orbits(orbits) => {
+                let periods: BTreeSet<usize> = orbits.iter().map(|orbit| orbit.cycle.len()).collect();
+                let periods: Vec<String> = periods.iter().map(usize::to_string).collect();
+                self.steps = in_one_step("orbits", format!("cases with the period {}", periods.join(" or ")));
+            }
             Method::Calculus { period, closed_form, steps } => {
                 self.remark_on_choices(claim.restriction.as_ref());
                 self.remark_on_closed_form(*period, closed_form);
@@ -234,7 +240,7 @@ pub fn accelerate_loop(
     match solver.persisting(PERSISTENCE, |solver| accelerate_exactly(transition, toolbox, solver)) {
         Err(failure) => result.explain_failure(&failure),
         Ok(claim) => {
-            let is_custom = matches!(&claim.method, Method::Calculus { steps, .. } if steps.iter().any(|s| matches!(s.by, Reason::Custom { .. })));
+            let is_custom = claim.method.steps().iter().any(|step| matches!(step.by, Reason::Custom { .. }));
             match if is_custom { Ok(()) } else { claim.check_alone(program, transition, deadline) } {
                 Ok(()) if result.explain(claim, deadline).is_some() => result.is_checked = !is_custom,
                 Ok(()) => result.explain_failure(&Failure::TooLarge),

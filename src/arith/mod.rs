@@ -8,6 +8,7 @@ mod function;
 mod matrix;
 mod num;
 mod poly;
+mod quantifier;
 mod subst;
 #[cfg(test)]
 mod tests;

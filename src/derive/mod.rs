@@ -2,6 +2,7 @@
 
 mod choices;
 mod derived;
+mod elimination;
 mod farkas;
 mod network;
 mod projection;
@@ -12,6 +13,7 @@ mod tidy;
 
 pub use choices::{Side, bounds_on, settle_locals, term_for};
 pub use derived::{Derived, Export};
+pub use elimination::eliminate;
 pub use farkas::Farkas;
 pub use network::{Network, Relevance};
 pub use projection::{postcondition, project, solve_for_variables, with_equations_applied, without_redundancy};

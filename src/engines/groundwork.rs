@@ -44,7 +44,7 @@ impl Workspace<'_> {
     /// Notes the ways into undefined behaviour that a cover still has.
     pub(super) fn note_undefined(&self, cover: &Cover) {
         for (_, r) in self.program.undefined().into_iter().flat_map(|location| cover.incoming(location)) {
-            self.findings.note_obstacle(r.origins.clone(), Obstacle::Undefined);
+            self.findings.note_obstacle(r.origin_set(), Obstacle::Undefined);
         }
     }
 }

@@ -48,6 +48,22 @@ impl LoopForest {
         forest
     }
 
+    /// For each location on a cycle, the innermost loop that it is in.
+    pub fn innermost_at(&self, program: &Program) -> BTreeMap<Location, usize> {
+        let mut found = BTreeMap::new();
+        // Inner loops come later, and take over.
+        for (index, own) in self.loops.iter().enumerate() {
+            let sources = own.rules.iter().filter_map(|&rule| Some(program.transition(rule)?.possible.source));
+            found.extend(sources.map(|source| (source, index)));
+        }
+        found
+    }
+
+    /// The innermost loop that a rule belongs to.
+    pub fn loop_of_rule(&self, rule: usize) -> Option<usize> {
+        self.innermost.get(&rule).copied()
+    }
+
     /// The outermost of the loops that some rules belong to.
     pub fn loop_of<'a>(&self, rules: impl IntoIterator<Item = &'a usize>) -> Option<usize> {
         rules

@@ -1,7 +1,7 @@
 //! A whole program, as the readers of all formats produce it.
 
 use super::Transition;
-use crate::arith::Var;
+use crate::arith::{Formula, Var};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use serde::{Deserialize, Serialize};
@@ -61,6 +61,9 @@ pub struct Program {
     pub(crate) language: Language,
     pub(crate) question: Question,
     pub(crate) notes: Vec<String>,
+    /// The guards of the steps that the reader left out because the simplex found them impossible. The checker proves
+    /// that again, so that a second solver can confirm it.
+    pub(crate) omitted_guards: Arc<[Formula]>,
     /// The program as certificates of version 1 know it, if that differs.
     pub(crate) first_reading: Option<Arc<Program>>,
 }
@@ -84,6 +87,7 @@ impl Program {
             language: Language::Rules,
             question: Question::default(),
             notes: Vec::new(),
+            omitted_guards: Arc::default(),
             first_reading: None,
         }
     }
@@ -111,6 +115,12 @@ impl Program {
     /// The locations of undefined behaviour.
     pub(crate) fn undefined(&self) -> BTreeSet<Location> {
         if let Language::C { undefined } = &self.language { undefined.clone() } else { BTreeSet::new() }
+    }
+
+    /// Whether the variable is a Boolean argument of a predicate.
+    pub(crate) fn is_boolean(&self, location: Location, var: Var) -> bool {
+        let Language::Horn { predicates, .. } = &self.language else { return false };
+        var.is_state() && predicates.get(&location).is_some_and(|booleans| booleans.get(var.index()) == Some(&true))
     }
 
     /// Whether the rule is the way into a call that can return.

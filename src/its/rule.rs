@@ -69,6 +69,12 @@ impl Rule {
         Some(both.with_guard(self.guard.and(&both.guard)))
     }
 
+    /// One or more rules, one after another.
+    pub fn in_a_row(rules: &[Rule]) -> Option<Rule> {
+        let (first, later) = rules.split_first()?;
+        later.iter().try_fold(first.clone(), |so_far, next| so_far.then(next))
+    }
+
     /// A loop, `times` times in a row.
     pub fn repeated(&self, times: usize) -> Option<Rule> {
         (0..times).try_fold(Rule::skip(self.source, self.source), |rule, _| rule.then(self))

@@ -2,7 +2,7 @@
 
 use super::checker::{Checked, Checker, Flaw, require, sized};
 use super::derivation::count_as_local;
-use super::{Calculus, ClosedForm, Induction, Rejection, Restriction, Step};
+use super::{Calculus, ClosedForm, Induction, Orbit, Rejection, Restriction, Step};
 use crate::arith::{Formula, Num, Poly, Var};
 use crate::its::{Program, Rule, Transition};
 use crate::smt::Deadline;
@@ -41,6 +41,19 @@ pub enum Method {
     /// The loop cannot run more than this many times.
     Unrolling(usize),
     Induction(Induction),
+    /// The calculus, on each cycle of cases that the loop can run through.
+    Orbits(Vec<Orbit>),
+}
+
+impl Method {
+    /// The steps of the calculus that it rests on.
+    pub fn steps(&self) -> Vec<&Step> {
+        match self {
+            Method::Calculus { steps, .. } => steps.iter().collect(),
+            Method::Orbits(orbits) => orbits.iter().flat_map(|orbit| &orbit.steps).collect(),
+            Method::Unrolling(_) | Method::Induction(_) => Vec::new(),
+        }
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -63,7 +76,42 @@ pub struct LoopRelation {
     pub has_costs: bool,
 }
 
+/// The first rule, the first two in a row, and so on.
+fn prefixes<'a>(rules: impl Iterator<Item = &'a Rule>, count: usize) -> Option<Vec<Rule>> {
+    if count > MAX_UNROLLING {
+        return None;
+    }
+    let mut prefixes: Vec<Rule> = Vec::new();
+    for rule in rules.take(count) {
+        let empty = Rule::skip(rule.source, rule.source);
+        prefixes.push(prefixes.last().unwrap_or(&empty).then(rule)?);
+    }
+    Some(prefixes)
+}
+
 impl LoopRelation {
+    /// The runs that take the rules of a stem and then go round a cycle, which the steps accelerate.
+    pub(super) fn periodic(stem: &[Rule], cycle: &[Rule], closed_form: &ClosedForm, steps: &[Step]) -> Option<Self> {
+        let round = prefixes(cycle.iter(), cycle.len())?.pop()?;
+        let calculus = Calculus::run(&round, closed_form, steps)?;
+        let in_cycle = Poly::from(Var::N).plus(-(stem.len() as i64));
+        let period = Num::from(cycle.len() as i64);
+        let rounds = in_cycle.div_floor(&period)?;
+        let whole_rounds = calculus.rule()?.substitute(&|v| (v == Var::N).then(|| rounds.clone()))?;
+
+        let mut rule = Rule::in_a_row(&[stem, &[whole_rounds]].concat())?;
+        let mut later = Vec::new();
+        for (remainder, next) in cycle.iter().enumerate() {
+            let fits = Formula::equal(&in_cycle.modulo(&period)?, &Poly::int(remainder as i64));
+            later.push(rule.with_guard(rule.guard.and(&fits)));
+            if remainder + 1 < cycle.len() {
+                rule = rule.then(next)?;
+            }
+        }
+        let too_short = stem.len() + cycle.len() * calculus.least - 1;
+        let first = prefixes(stem.iter().chain(cycle.iter().cycle()), too_short)?;
+        Some(LoopRelation { first, later, has_costs: closed_form.cost.is_some() })
+    }
     pub fn cases(&self) -> impl Iterator<Item = Rule> {
         let fixed = |(i, rule): (usize, &Rule)| {
             rule.with_guard(rule.guard.and(&Formula::equal(&Var::N.into(), &Poly::int(i as i64 + 1))))
@@ -89,15 +137,16 @@ impl LoopClaim {
 
     pub fn relation(&self, transition: &Transition) -> Option<LoopRelation> {
         let body = self.body(transition)?;
-        let unrolled = |count: usize| {
-            let mut powers = vec![Rule::skip(body.source, body.source)];
-            for _ in 0..Some(count).filter(|&count| count <= MAX_UNROLLING)? {
-                powers.push(powers.last()?.then(&body)?);
-            }
-            Some(powers.split_off(1))
-        };
+
         Some(match &self.method {
-            Method::Unrolling(count) => LoopRelation { first: unrolled(*count)?, later: Vec::new(), has_costs: true },
+            Method::Unrolling(count) => {
+                LoopRelation { first: prefixes(std::iter::repeat(&body), *count)?, later: Vec::new(), has_costs: true }
+            }
+            Method::Orbits(orbits) => {
+                let cases = orbits.iter().map(|orbit| orbit.cases(&body)).collect::<Option<Vec<_>>>()?;
+                let has_costs = orbits.iter().all(|orbit| orbit.closed_form.cost.is_some());
+                LoopRelation { first: Vec::new(), later: cases.concat(), has_costs }
+            }
             Method::Induction(proof) => {
                 let cases = proof
                     .formula
@@ -108,25 +157,7 @@ impl LoopClaim {
                 LoopRelation { first: Vec::new(), later, has_costs: body.cost.as_constant().is_some() }
             }
             Method::Calculus { period, closed_form, steps } => {
-                let round = unrolled(*period)?.pop()?;
-                let calculus = Calculus::run(&round, closed_form, steps)?;
-                let (n, divisor) = (Poly::from(Var::N), Num::from(*period as i64));
-                let rounds = n.div_floor(&divisor)?;
-                let mut rule = calculus.rule()?.substitute(&|v| (v == Var::N).then(|| rounds.clone()))?;
-                let mut later = Vec::new();
-                for remainder in 0..*period {
-                    later.push(rule.with_guard(
-                        rule.guard.and(&Formula::equal(&n.modulo(&divisor)?, &Poly::int(remainder as i64))),
-                    ));
-                    if remainder + 1 < *period {
-                        rule = rule.then(&body)?;
-                    }
-                }
-                LoopRelation {
-                    first: unrolled(period * calculus.least - 1)?,
-                    later,
-                    has_costs: closed_form.cost.is_some(),
-                }
+                LoopRelation::periodic(&[], &vec![body; (*period).min(MAX_UNROLLING + 1)], closed_form, steps)?
             }
         })
     }
@@ -159,6 +190,7 @@ impl LoopClaim {
                 checker.prove("the loop cannot run longer", &longer.guard, &Formula::constant(false))?;
             }
             Method::Unrolling(_) => {}
+            Method::Orbits(orbits) => super::orbits::check(orbits, &body, checker)?,
             Method::Induction(proof) => {
                 proof.check_soundness(&body, checker)?;
                 if is_exact {
@@ -169,12 +201,7 @@ impl LoopClaim {
                 let round = sized(body.repeated(*period))?;
                 let handled = super::calculus::check(&round, closed_form, steps, checker)?;
                 if is_exact {
-                    require(steps.iter().all(Step::is_exact), "every step is exact")?;
-                    require(
-                        LoopClaim::loses_nothing_by_fixed_choices(&round),
-                        "keeping the choices fixed loses no run",
-                    )?;
-                    checker.prove("the steps demand no more than the guard", &round.guard, &handled)?;
+                    super::calculus::check_exactness(&round, steps, &handled, checker)?;
                 }
             }
         }

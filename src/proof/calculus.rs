@@ -1,7 +1,7 @@
 //! The theorems of the acceleration calculus: what each technique must show, and what it yields.
 
 use super::checker::{Checked, Checker, Flaw, require, sized};
-use super::{ClosedForm, turning_points};
+use super::{ClosedForm, LoopClaim, turning_points};
 use crate::arith::{Formula, Poly, Subst, Var};
 use crate::its::Rule;
 use serde::{Deserialize, Serialize};
@@ -181,4 +181,11 @@ pub(super) fn check(body: &Rule, closed_form: &ClosedForm, steps: &[Step], check
     checker.prove("every clause of the guard is handled", &handled, &body.guard)?;
     Calculus::run(body, closed_form, steps).ok_or(Flaw::Unmet("each technique applies to the closed form"))?;
     Ok(handled)
+}
+
+/// Checks that steps which have `handled` the guard lose no run.
+pub(super) fn check_exactness(body: &Rule, steps: &[Step], handled: &Formula, checker: &mut Checker) -> Checked {
+    require(steps.iter().all(Step::is_exact), "every step is exact")?;
+    require(LoopClaim::loses_nothing_by_fixed_choices(body), "keeping the choices fixed loses no run")?;
+    checker.prove("the steps demand no more than the guard", &body.guard, handled)
 }

@@ -1,6 +1,7 @@
 //! Certificates, and their stored form.
 
 use super::upper::{UpperBound, UpperClaim};
+use super::version::CURRENT;
 use super::{Bound, Derivation, ErrorRun, Exactness, InfiniteRun, LoopClaim, LowerBound, Reduction};
 use crate::arith::Var;
 use crate::format::Reader;
@@ -8,8 +9,6 @@ use crate::its::{Program, Question};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::fmt;
-
-const FORMAT_VERSION: u32 = 2;
 
 /// The answer to a goal. It displays in the words of the Termination Competition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -116,7 +115,7 @@ impl Claim {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Certificate {
-    format_version: u32,
+    pub(super) format_version: u32,
     /// For the reader. The checker insists that the claim gives this answer.
     pub(crate) answer: String,
     #[serde(default)]
@@ -136,7 +135,7 @@ pub struct CertificateError(String);
 impl Certificate {
     pub(crate) fn new(dropped: BTreeSet<Var>, rules: Vec<Derivation<usize>>, claim: Claim) -> Certificate {
         let certificate = Certificate {
-            format_version: FORMAT_VERSION,
+            format_version: CURRENT,
             answer: String::new(),
             question: Question::default(),
             dropped,
@@ -195,9 +194,9 @@ impl Certificate {
         let text = crate::format::decode(json.as_ref()).map_err(|error| CertificateError(error.message().into()))?;
         let unreadable = |error: serde_json::Error| CertificateError(format!("not a certificate: {error}"));
         match serde_json::from_str::<Header>(&text).map_err(unreadable)?.format_version {
-            1..=FORMAT_VERSION => serde_json::from_str(&text).map_err(unreadable),
+            1..=CURRENT => serde_json::from_str(&text).map_err(unreadable),
             other => Err(CertificateError(format!(
-                "the certificate has format version {other}, and this release reads versions 1 to {FORMAT_VERSION}"
+                "the certificate has format version {other}, and this release reads versions 1 to {CURRENT}"
             ))),
         }
     }

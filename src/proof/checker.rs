@@ -153,7 +153,11 @@ impl Checker<'_> {
         self.enter("the header".into())?;
         require(certificate.answer == certificate.answer().to_string(), "the claim gives the stated answer")?;
         require(certificate.question == self.program.question, "the program was read with the recorded options")?;
+        super::version::check(certificate, self.program)?;
         require(self.dropped.iter().all(|v| v.is_state()), "only arguments are dropped")?;
+        for guard in self.program.omitted_guards.iter() {
+            self.prove("a step that the reader left out cannot be taken", guard, &Formula::constant(false))?;
+        }
         let mut room = MAX_TOTAL_SIZE;
         for (index, derivation) in certificate.rules.iter().enumerate() {
             self.enter(format!("derived rule {index}"))?;
@@ -217,6 +221,20 @@ impl Checker<'_> {
                 })
             }
         }
+    }
+
+    /// Proves that the conclusion holds for some values of the `bound` variables, which the premise does not read.
+    pub fn prove_some(
+        &mut self,
+        claim: &'static str,
+        premise: &Formula,
+        conclusion: &Formula,
+        bound: &BTreeSet<Var>,
+    ) -> Checked {
+        if bound.is_empty() {
+            return self.prove(claim, premise, conclusion);
+        }
+        if self.solver.implies_some(premise, conclusion, bound) { Ok(()) } else { Err(Flaw::Undecided(claim)) }
     }
 
     /// Allows the kept state variables, the first `locals` locals, and whatever `extra` admits.

@@ -75,7 +75,7 @@ impl Cover {
         cover.add(CoverRule::plain(Rule::skip(cover.entry, program.start())));
         for (index, transition) in program.transitions().enumerate() {
             let mut rule =
-                CoverRule { origins: [index].into(), ..CoverRule::plain(transition.possible.sliced(dropped)) };
+                CoverRule { origins: [(index, 1)].into(), ..CoverRule::plain(transition.possible.sliced(dropped)) };
             if keeps == Keeps::Costs {
                 rule.fork = transition.fork.as_ref().map(|fork| fork.start);
                 let pays = rule.fork.is_none_or(|first| first == index);
@@ -275,7 +275,7 @@ impl Cover {
 
     /// The other targets of a rule with several: for each, the rules that it has been split into.
     pub fn siblings(&self, r: &CoverRule) -> Vec<Vec<(usize, &Rule)>> {
-        let mut by_target: BTreeMap<&BTreeSet<usize>, Vec<(usize, &Rule)>> = BTreeMap::new();
+        let mut by_target: BTreeMap<_, Vec<(usize, &Rule)>> = BTreeMap::new();
         if r.fork.is_some() {
             for (id, other) in self.outgoing(r.rule.source).filter(|(_, o)| o.fork == r.fork && o.origins != r.origins)
             {

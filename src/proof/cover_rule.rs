@@ -9,19 +9,23 @@ pub struct CoverRule {
     pub rule: Rule,
     /// No run uses it infinitely often. It still counts for invariants.
     pub is_finite: bool,
-    /// The program's rules that it is made of.
-    pub origins: BTreeSet<usize>,
+    /// The program's rules that it is made of, each with how often it takes it.
+    pub origins: BTreeMap<usize, u64>,
     /// Where costs are kept: the same for all targets of one rule, which share their locals.
     pub fork: Option<usize>,
 }
 
 impl CoverRule {
     pub fn plain(rule: Rule) -> CoverRule {
-        CoverRule { rule, is_finite: false, origins: BTreeSet::new(), fork: None }
+        CoverRule { rule, is_finite: false, origins: BTreeMap::new(), fork: None }
     }
 
     pub fn reads(&self) -> BTreeSet<Var> {
         self.rule.reads()
+    }
+
+    pub fn origin_set(&self) -> BTreeSet<usize> {
+        self.origins.keys().copied().collect()
     }
 
     pub fn with_guard(&self, guard: Formula) -> CoverRule {
@@ -40,11 +44,11 @@ impl CoverRule {
     /// `None` if a term passes the size limits.
     pub fn then(&self, next: &CoverRule) -> Option<CoverRule> {
         let (rule, _) = self.rule.then(&next.rule)?.solve_equations();
-        Some(CoverRule {
-            rule,
-            is_finite: self.is_finite || next.is_finite,
-            origins: &self.origins | &next.origins,
-            fork: None,
-        })
+        let mut origins = self.origins.clone();
+        for (&origin, &times) in &next.origins {
+            let total = origins.entry(origin).or_default();
+            *total = total.checked_add(times)?;
+        }
+        Some(CoverRule { rule, is_finite: self.is_finite || next.is_finite, origins, fork: None })
     }
 }

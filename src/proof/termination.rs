@@ -1,9 +1,8 @@
 //! The claim that every run ends: reductions of the program's cover, after which no cycle is left.
 
-use super::Keeps;
 use super::checker::{Checked, Checker, Flaw, require, sized};
 use super::reduction::reduce;
-use super::{ClosedForm, Cover, Reduction, Shadow};
+use super::{ClosedForm, Cover, Keeps, Reduction, Shadow};
 use crate::arith::{ExpPoly, Formula, Poly, Relation, Var};
 use crate::its::{Location, Rule};
 use serde::{Deserialize, Serialize};

@@ -4,6 +4,7 @@ mod deadline;
 mod effort;
 mod lemmas;
 mod linear;
+mod quantified;
 mod script;
 mod simplex;
 mod solver;

@@ -1,8 +1,9 @@
 //! Single questions to Z3, each under a resource limit.
 
+use super::lemmas::lemmas;
 use super::z3_solver::{RESOURCES_FOR_NLSAT, Z3Solver};
 use super::z3_terms::{Number, Translation};
-use super::{Deadline, Sat, Work, lemmas::lemmas};
+use super::{Deadline, Sat, Work};
 use crate::arith::{Atom, Formula, Var};
 use std::collections::BTreeSet;
 use z3::SatResult;

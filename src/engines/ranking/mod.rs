@@ -11,9 +11,8 @@ mod tactics;
 use super::groundwork::{Groundwork, Readiness};
 use super::{Engine, Progress, Workspace};
 use crate::infer::upper::limits_of_choices;
-use crate::proof::Keeps;
 use crate::proof::upper::{Finite, UpperClaim};
-use crate::proof::{Certificate, Claim, Component};
+use crate::proof::{Certificate, Claim, Component, Keeps};
 use crate::smt::Solver;
 use agenda::{Agenda, Unranked};
 use std::collections::BTreeSet;
@@ -159,11 +158,11 @@ impl<'a> RankingEngine<'a> {
         }
         self.last_told = Some(stuck);
         let cover = proof.reducer.cover();
-        let possible = cover.rules().flat_map(|(_, r)| r.origins.iter().copied()).collect();
+        let possible = cover.rules().flat_map(|(_, r)| r.origins.keys().copied()).collect();
         let mut recurring = BTreeSet::new();
         for component in cover.open_components() {
             let open = cover.open_rules(&component).into_iter().filter_map(|(id, _)| cover.get(id));
-            recurring.extend(open.flat_map(|r| &r.origins));
+            recurring.extend(open.flat_map(|r| r.origins.keys()));
         }
         self.workspace.narrow(&possible, recurring);
     }

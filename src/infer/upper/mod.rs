@@ -191,7 +191,7 @@ impl Accounting {
             Graph::new(open().map(|(_, r)| r.rule.edge())).cyclic_components().into_iter().flatten().collect();
         open()
             .filter(|(_, r)| on_cycle.contains(&r.rule.source) && on_cycle.contains(&r.rule.target))
-            .map(|(_, r)| r.origins.clone())
+            .map(|(_, r)| r.origin_set())
             .collect()
     }
 }

@@ -24,7 +24,8 @@ struct Joining<'a> {
     is_eager: bool,
 }
 
-pub fn join(flow: &mut Flow, live: &Live) {
+/// Returns the guards of the steps that it leaves out on the word of the simplex.
+pub fn join(flow: &mut Flow, live: &Live) -> Vec<Formula> {
     let mut kept: BTreeSet<Location> = (0..FIXED_POINTS.len()).map(Location).collect();
     let cyclic = Graph::new(flow.steps.iter().map(|step| step.rule.edge())).cyclic_components();
     kept.extend(cyclic.into_iter().flatten().filter(|point| flow.points[point.0].role == Role::LoopHead));
@@ -37,9 +38,14 @@ pub fn join(flow: &mut Flow, live: &Live) {
     contract(&mut joining);
     joining.is_eager = true;
     contract(&mut joining);
-    let steps: Vec<Step> = joining.steps.iter().flat_map(|step| cases(step)).collect();
+    let is_possible = |step: &Step| {
+        matches!(step.kind, Kind::Enter | Kind::Skip(_)) || Assertions::of(&step.rule.guard).may_be_satisfiable()
+    };
+    let (steps, omitted): (Vec<Step>, Vec<Step>) =
+        joining.steps.iter().flat_map(|step| cases(step)).partition(is_possible);
     let reached = Graph::new(steps.iter().map(|step| step.rule.edge())).reachable_from([START]);
     flow.steps = steps.into_iter().filter(|step| reached.contains(&step.rule.source)).collect();
+    omitted.into_iter().filter(|step| reached.contains(&step.rule.source)).map(|step| step.rule.guard).collect()
 }
 
 impl Contractible for Joining<'_> {
@@ -112,7 +118,7 @@ impl Joining<'_> {
     }
 }
 
-/// One step for each case of the choices that its guard defines, without those that plainly cannot be taken.
+/// One step for each case of the choices that its guard defines.
 fn cases(step: &Step) -> Vec<Step> {
     if matches!(step.kind, Kind::Enter | Kind::Skip(_)) {
         return vec![step.clone()];
@@ -127,5 +133,5 @@ fn cases(step: &Step) -> Vec<Step> {
             .filter(|gap| !gap.known_if.disjuncts().iter().any(|d| d.conjuncts().iter().all(|c| guard.entails(c))));
         Step { gaps: gaps.cloned().collect(), rule: step.rule.with_guard(guard), ..step.clone() }
     };
-    guards.into_iter().filter(|guard| Assertions::of(guard).may_be_satisfiable()).map(case).collect()
+    guards.into_iter().map(case).collect()
 }

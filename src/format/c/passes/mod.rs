@@ -22,7 +22,9 @@ pub fn finish(mut flow: Flow, detail: Detail) -> Result<Program, Excess> {
     let live = liveness::drop_dead_assignments(&mut flow)?;
     constants::propagate(&mut flow, &live);
     let live = liveness::drop_dead_assignments(&mut flow)?;
-    joining::join(&mut flow, &live);
+    let omitted_guards = joining::join(&mut flow, &live);
     let live = liveness::drop_dead_assignments(&mut flow)?;
-    numbering::program(&flow, &live)
+    let mut program = numbering::program(&flow, &live)?;
+    program.omitted_guards = omitted_guards.into();
+    Ok(program)
 }

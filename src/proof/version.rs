@@ -1,0 +1,59 @@
+//! What each format version allows: the claims, rules and formats that its release had.
+//!
+//! Version 1 also selects an older reading of the file, without forks and upper costs. That is enough for the claims
+//! of its release, and would make an upper bound false.
+
+use super::checker::{Checked, require};
+use super::{Certificate, Claim, Derivation, Method, Reduction};
+use crate::its::{Language, Program, Question};
+
+/// The version that this release writes.
+pub const CURRENT: u32 = 3;
+
+pub(super) fn check(certificate: &Certificate, program: &Program) -> Checked {
+    let version = certificate.format_version;
+    let is_plain = matches!(program.language, Language::Rules) && certificate.question == Question::default();
+    require(is_plain || version >= 2, "the format version has this kind of program, and these options")?;
+    require(version >= first_with_claim(&certificate.claim), "the format version has this claim and its rules")?;
+    let needed = certificate.rules.iter().map(first_with_derivation).max().unwrap_or(1);
+    require(version >= needed, "the format version has these derived rules")
+}
+
+fn first_with_claim(claim: &Claim) -> u32 {
+    match claim {
+        Claim::InfiniteRun(_) | Claim::InfiniteCost(_) | Claim::LowerBound(_) => 1,
+        Claim::Termination(reductions) => reductions.iter().map(first_with_reduction).max().unwrap_or(1),
+        Claim::Acceleration(loops) => loops.iter().flatten().map(|l| first_with_method(&l.method)).max().unwrap_or(1),
+        Claim::Bounds { .. } | Claim::Safe(_) | Claim::Unsafe(_) => 2,
+    }
+}
+
+fn first_with_derivation(derivation: &Derivation<usize>) -> u32 {
+    match derivation {
+        Derivation::Original(_)
+        | Derivation::Chain(..)
+        | Derivation::Restrict { .. }
+        | Derivation::Accelerate { .. }
+        | Derivation::Induction { .. } => 1,
+        Derivation::Beside(_) | Derivation::Branching(_) | Derivation::Return(_) => 2,
+    }
+}
+
+fn first_with_reduction(reduction: &Reduction) -> u32 {
+    match reduction {
+        Reduction::Split { .. }
+        | Reduction::Bypass(_)
+        | Reduction::Invariants(_)
+        | Reduction::Refine(_)
+        | Reduction::Rank(_)
+        | Reduction::Outgrow { .. } => 1,
+        Reduction::Summaries(_) | Reduction::Shadow { .. } => 2,
+    }
+}
+
+fn first_with_method(method: &Method) -> u32 {
+    match method {
+        Method::Calculus { .. } | Method::Unrolling(_) | Method::Induction(_) => 1,
+        Method::Orbits(_) => 3,
+    }
+}
