@@ -11,6 +11,9 @@ use tracing::Level;
 /// Reading may pass the limit by this much, so that bad input is still named under a tiny limit.
 const READING_GRACE: Duration = Duration::from_millis(300);
 
+/// The search takes all of the time, so putting its result into words may pass the limit by this much.
+const PRINTING_GRACE: Duration = Duration::from_millis(600);
+
 pub fn run(args: &AnalyzeArgs, started: Instant) -> Result<Status, Failure> {
     let path = args.program.as_deref().ok_or_else(|| Failure::new("expected a program"))?;
     if let Some(goal) = args.goal {
@@ -68,11 +71,18 @@ pub fn run(args: &AnalyzeArgs, started: Instant) -> Result<Status, Failure> {
             None => {}
         }
     }
-    process::emit(match args.output {
+    let watchdog = Watchdog::arm(
+        started + args.timeout + PRINTING_GRACE,
+        bare_answer(&outcome, goal, args.output),
+        Status::Success,
+    );
+    let text = match args.output {
         Output::Text => outcome.to_text(),
         Output::Json => outcome.to_json(),
         Output::Smt2 => outcome.to_smtlib(),
-    })?;
+    };
+    drop(watchdog);
+    process::emit(text)?;
     Ok(Status::Success)
 }
 
@@ -98,6 +108,17 @@ fn unread_answer(args: &AnalyzeArgs) -> String {
             }
             format!("{json:#}\n")
         }
+    }
+}
+
+/// What to print if the time runs out while the proof is put into words. In SMT-LIB, the answer is nothing without its
+/// model or formula.
+fn bare_answer(outcome: &Outcome, goal: Goal, output: Output) -> String {
+    match output {
+        Output::Text => format!("{}\n\nThe time limit ran out while the proof was being written.\n", outcome.answer()),
+        Output::Json => outcome.to_json_without_proof(),
+        Output::Smt2 if goal == Goal::Accelerate => "; FAIL\n".into(),
+        Output::Smt2 => "unknown\n".into(),
     }
 }
 

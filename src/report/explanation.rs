@@ -1,7 +1,7 @@
 //! An outcome in the program's own names. Text and JSON are two views of this.
 
 use super::loops::{GapView, LoopName, Resisted, gaps_in_the_way, left_and_settled};
-use super::path::{Leg, Tracer};
+use super::path::{Leg, Part, Parts, Tracer};
 use super::safety::SafetyView;
 use super::termination::TerminationView;
 use super::upper::UpperView;
@@ -10,9 +10,7 @@ use crate::arith::{Formula, Num, Poly, Subst, Var};
 use crate::derive::Derived;
 use crate::engines::Finding;
 use crate::its::{Language, Location, Program};
-use crate::proof::Answer;
-use crate::proof::Bound;
-use crate::proof::{Certificate, Claim, InfiniteRun, LowerBound, Stride};
+use crate::proof::{Answer, Bound, Certificate, Claim, InfiniteRun, LowerBound, Stride};
 use serde::{Serialize, Serializer};
 
 #[derive(Serialize)]
@@ -44,6 +42,8 @@ pub enum Proof<'a> {
         path: Vec<Leg>,
         reached: Point,
         recurrent_sets: Vec<SetView>,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        parts: Vec<Part>,
         #[serde(skip)]
         is_paid: bool,
     },
@@ -51,6 +51,8 @@ pub enum Proof<'a> {
         start: Point,
         path: Vec<Leg>,
         cost: String,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        parts: Vec<Part>,
     },
     Bounds {
         lower: Option<Box<Proof<'a>>>,
@@ -64,6 +66,8 @@ pub enum Proof<'a> {
         start: Point,
         path: Vec<Leg>,
         reached: Point,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        parts: Vec<Part>,
     },
     Acceleration {
         loops: Vec<LoopView<'a>>,
@@ -128,6 +132,22 @@ fn stop_word<S: Serializer>(stop: &StopReason, serializer: S) -> Result<S::Ok, S
 }
 
 impl Explanation<'_> {
+    /// Just the answer, which takes no time.
+    pub fn without_proof(outcome: &Outcome) -> Explanation<'_> {
+        Explanation {
+            answer: outcome.answer().to_string(),
+            goal: outcome.goal.name(),
+            stopped: outcome.stop,
+            cost_at_most: (outcome.goal == Goal::Bounds).then_some(None),
+            proof: None,
+            resisted: Vec::new(),
+            gaps: Vec::new(),
+            assumes: matches!(outcome.program.language, Language::C { .. })
+                .then_some("Integers are unbounded: nothing overflows."),
+            settled: Vec::new(),
+        }
+    }
+
     pub fn of(outcome: &Outcome) -> Explanation<'_> {
         let answer = outcome.answer();
         let mut proof = None;
@@ -143,16 +163,12 @@ impl Explanation<'_> {
         let is_open = (answer == Answer::Maybe && outcome.stop != StopReason::Terminates) || lacks_upper_side;
         let (resisted, settled) = if is_open { left_and_settled(outcome) } else { Default::default() };
         Explanation {
-            answer: answer.to_string(),
-            goal: outcome.goal.name(),
-            stopped: outcome.stop,
             cost_at_most: (outcome.goal == Goal::Bounds).then_some(explicit),
             proof,
             resisted,
             gaps: if is_open { gaps_in_the_way(outcome) } else { Vec::new() },
-            assumes: matches!(outcome.program.language, Language::C { .. })
-                .then_some("Integers are unbounded: nothing overflows."),
             settled,
+            ..Explanation::without_proof(outcome)
         }
     }
 }
@@ -175,9 +191,10 @@ fn proof_of<'a>(
         Claim::Termination(reductions) => TerminationView::of(program, certificate, reductions).map(Proof::Termination),
         Claim::Safe(reductions) => SafetyView::of(program, certificate, reductions).map(Proof::Invariants),
         Claim::Unsafe(run) => {
-            let Stem { start, path, reached } =
-                stem(program, certificate, &certificate.derived_rules(program)?, &run.start, &run.stem)?;
-            Some(Proof::ErrorRun { start, path, reached })
+            let rules = certificate.derived_rules(program)?;
+            let parts = Parts::of(&rules, run.stem.iter().map(|stride| stride.rule));
+            let Stem { start, path, reached } = stem(program, certificate, &rules, &parts, &run.start, &run.stem)?;
+            Some(Proof::ErrorRun { start, path, reached, parts: parts.finish() })
         }
         Claim::Acceleration(_) => None,
     }
@@ -200,11 +217,12 @@ fn stem(
     program: &Program,
     certificate: &Certificate,
     rules: &[Derived],
+    parts: &Parts,
     start: &[Num],
     strides: &[Stride<usize>],
 ) -> Option<Stem> {
     let start: Subst = start.iter().enumerate().map(|(i, value)| (Var::state(i), value.clone().into())).collect();
-    let mut tracer = Tracer::new(program, program.start(), start.clone());
+    let mut tracer = Tracer::new(program, parts, program.start(), start.clone());
     let mut end = program.start();
     for stride in strides {
         tracer.follow(&rules[stride.rule], &stride.choices.iter().cloned().map(Poly::from).collect::<Vec<_>>())?;
@@ -224,11 +242,13 @@ fn infinite_run(
     reasons: &[(Formula, &'static str)],
 ) -> Option<Proof<'static>> {
     let rules = certificate.derived_rules(program)?;
-    let Stem { start, path, reached } = stem(program, certificate, &rules, &run.start, &run.stem)?;
+    let moved = run.sets.iter().flat_map(|set| &set.moves).map(|step| step.rule);
+    let parts = Parts::of(&rules, run.stem.iter().map(|stride| stride.rule).chain(moved));
+    let Stem { start, path, reached } = stem(program, certificate, &rules, &parts, &run.start, &run.stem)?;
     let recurrent_sets = run.sets.iter().map(|set| {
         let names = program.readable_names_at(set.location, &[]);
         let moves = set.moves.iter().map(|step| {
-            let (rule, mut tracer) = (&rules[step.rule], Tracer::new(program, set.location, Subst::default()));
+            let (rule, mut tracer) = (&rules[step.rule], Tracer::new(program, &parts, set.location, Subst::default()));
             tracer.follow(rule, &(0..rule.locals).map(|i| step.terms.image(Var::local(i))).collect::<Vec<_>>())?;
             Some(tracer.legs)
         });
@@ -248,21 +268,28 @@ fn infinite_run(
         reached,
         is_paid: matches!(certificate.claim, Claim::InfiniteCost(_)),
         recurrent_sets: recurrent_sets.collect::<Option<_>>()?,
+        parts: parts.finish(),
     })
 }
 
 fn lower_bound(program: &Program, certificate: &Certificate, bound: &LowerBound) -> Option<Proof<'static>> {
-    let rule = certificate.derived_rules(program)?.swap_remove(bound.rule);
+    let rules = certificate.derived_rules(program)?;
+    let (rule, parts) = (&rules[bound.rule], Parts::of(&rules, std::iter::empty()));
     let member = |var: Var| bound.family.get(var).cloned().unwrap_or_default();
     let start: Subst = (0..program.dimension()).map(Var::state).map(|var| (var, member(var))).collect();
-    let mut tracer = Tracer::new(program, program.start(), start.clone());
-    tracer.follow(&rule, &(0..rule.locals).map(|i| member(Var::local(i))).collect::<Vec<_>>())?;
+    let mut tracer = Tracer::new(program, &parts, program.start(), start.clone());
+    tracer.follow(rule, &(0..rule.locals).map(|i| member(Var::local(i))).collect::<Vec<_>>())?;
     let cost = rule
         .cost
         .substitute(&|var| Some(member(var)))?
         .unfold(Var::M)?
         .show(&program.readable_names_at(program.start(), &[]));
-    Some(Proof::LowerBound { start: point(program, program.start(), &start, |_| true), path: tracer.legs, cost })
+    Some(Proof::LowerBound {
+        start: point(program, program.start(), &start, |_| true),
+        path: tracer.legs,
+        cost,
+        parts: parts.finish(),
+    })
 }
 
 fn loop_view(result: &Acceleration) -> LoopView<'_> {

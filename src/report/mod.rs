@@ -7,7 +7,9 @@ mod loops;
 mod model;
 mod page;
 mod path;
+mod ranked_places;
 mod reachable;
+mod rounds;
 mod safety;
 mod smtlib;
 mod termination;
@@ -28,6 +30,11 @@ impl Outcome {
     /// One JSON object with the same content as [`Outcome::to_text`].
     pub fn to_json(&self) -> String {
         serde_json::to_string_pretty(&Explanation::of(self)).expect("every key is a string") + "\n"
+    }
+
+    /// Like [`Outcome::to_json`], with `null` for the proof. Unlike that, it takes no time whatever the proof is.
+    pub fn to_json_without_proof(&self) -> String {
+        serde_json::to_string_pretty(&Explanation::without_proof(self)).expect("every key is a string") + "\n"
     }
 
     /// For [`Goal::Safety`], what a Horn solver would print: `sat` and a model, `unsat` or `unknown`. Otherwise the

@@ -1,15 +1,20 @@
 //! Safety in the words of a Horn solver: `sat` with a model, `unsat` or `unknown`.
+//!
+//! A model is an answer of its own, so the checker confirms it against the rules before it is printed.
 
-use super::reachable::{Reachable, Set, SetId};
+use super::reachable::{self, Purpose, hide};
 use crate::analysis::Outcome;
 use crate::arith::{Formula, Function, FunctionKind, Poly, Shape, Var};
 use crate::format::location_names;
 use crate::its::{Language, Location, Program};
-use crate::proof::{Answer, Claim, CoverRule, Reduction};
-use crate::smt::SmtWriter;
-use std::cell::RefCell;
-use std::collections::{BTreeMap, BTreeSet};
+use crate::proof::{Answer, Claim, Reduction, check_model};
+use crate::smt::{Deadline, SmtWriter};
+use std::collections::BTreeSet;
 use std::sync::Arc;
+use std::time::Duration;
+
+/// For callers of the library. The command line has its own time limit around this.
+const TIME_TO_CHECK: Duration = Duration::from_secs(60);
 
 pub fn render(outcome: &Outcome) -> String {
     let program = &outcome.program;
@@ -20,147 +25,111 @@ pub fn render(outcome: &Outcome) -> String {
         _ => "unknown",
     };
     let mut text = format!("{word}\n");
-    if let Some(finding) = outcome.findings.first().filter(|_| !has_query)
-        && let Claim::Safe(reductions) = &finding.certificate.claim
-        // The clauses of a program have no summaries, so invariants that rest on those are no model of them.
-        && !matches!(reductions.first(), Some(Reduction::Summaries(_)))
-        && let Some(reachable) = Reachable::of(program, &finding.certificate, reductions)
-    {
-        text += "(\n";
-        for predicate in predicates(program) {
-            text += &Definition::of(&predicate, &reachable);
-        }
-        text += ")\n";
+    if has_query {
+        return text;
     }
-    text
+    let Some(model) = model_of(outcome) else { return text };
+    if let Err(rejection) = check_model(program, &model, &Deadline::after(TIME_TO_CHECK)) {
+        debug_assert!(rejection.is_undecided(), "the model is false: {rejection}");
+        tracing::warn!("no model is printed, since the checker did not confirm it: {rejection}");
+        return text;
+    }
+    text += "(\n";
+    for (location, name) in predicates(program) {
+        text += &Definition { program, location }.write(&name, &model[location.0]);
+    }
+    text + ")\n"
 }
 
-struct Predicate {
-    location: Location,
-    name: String,
-    /// Each with whether it is a Boolean.
-    parameters: BTreeMap<Var, bool>,
+fn model_of(outcome: &Outcome) -> Option<Vec<Formula>> {
+    let (program, certificate) = (&outcome.program, &outcome.findings.first()?.certificate);
+    let Claim::Safe(reductions) = &certificate.claim else { return None };
+    // The clauses of a program have no summaries, so invariants that rest on those are no model of them.
+    if matches!(reductions.first(), Some(Reduction::Summaries(_))) {
+        return None;
+    }
+    let invariants = reachable::invariants(program, certificate, reductions, Purpose::Model)?;
+    let mut model = Vec::new();
+    for (index, invariant) in invariants.iter().enumerate() {
+        model.push(over_arguments(invariant, Location(index), program)?);
+    }
+    model[program.start().0] = Formula::constant(true);
+    Some(model)
+}
+
+/// An invariant may know more than a predicate has: variables that are no arguments, and the number that stands for a
+/// Boolean. `(P (> x 0))` stores `x` itself, so `x >= 2` there says just that the argument is true.
+fn over_arguments(invariant: &Formula, location: Location, program: &Program) -> Option<Formula> {
+    let mut numbers = BTreeSet::new();
+    invariant.collect_numbers(&mut numbers);
+    let mut formula = invariant.clone();
+    for var in numbers.into_iter().filter(|&var| program.is_boolean(location, var)) {
+        let number = Poly::from(Var::post(var.index()));
+        let (is_true, is_positive) = (Formula::positive(&var.into()), Formula::positive(&number));
+        let agree = is_true.and(&is_positive).or(&is_true.negated().and(&is_positive.negated()));
+        formula = formula.replace(var, &number)?.and(&agree);
+    }
+    let arguments: BTreeSet<Var> = program.location(location).variables().collect();
+    hide(&formula, &|var| !arguments.contains(&var))
 }
 
 /// Those of the file, or those that `convert --to horn` would write.
-fn predicates(program: &Program) -> Vec<Predicate> {
+fn predicates(program: &Program) -> Vec<(Location, String)> {
     if let Language::Horn { predicates, .. } = &program.language {
-        let declared = |(&location, booleans): (&Location, &Vec<bool>)| Predicate {
-            location,
-            name: format!("|{}|", program.location(location).name),
-            parameters: (0..).map(Var::state).zip(booleans.iter().copied()).collect(),
-        };
-        return predicates.iter().map(declared).collect();
+        return predicates
+            .keys()
+            .map(|&location| (location, format!("|{}|", program.location(location).name)))
+            .collect();
     }
-    let mut all = Vec::new();
-    for (index, (info, name)) in program.locations().zip(location_names(program)).enumerate() {
-        all.push(Predicate {
-            location: Location(index),
-            name,
-            parameters: info.variables().map(|var| (var, false)).collect(),
-        });
-    }
-    all
+    (0..).map(Location).zip(location_names(program)).collect()
 }
 
-/// For the variables whose value is not that at the predicate's own location: the number of the step before which
-/// they have it.
-type Versions = BTreeMap<Var, usize>;
-
-/// Writes one `define-fun`. The values before each rule are existential, and one quantifier binds them all.
+/// Writes the `define-fun` of one predicate.
 struct Definition<'a> {
-    predicate: &'a Predicate,
-    reachable: &'a Reachable,
-    steps: usize,
-    existential: RefCell<BTreeSet<String>>,
+    program: &'a Program,
+    location: Location,
 }
 
 impl Definition<'_> {
-    fn of(predicate: &Predicate, reachable: &Reachable) -> String {
-        let mut definition = Definition { predicate, reachable, steps: 0, existential: RefCell::default() };
-        let mut body = definition.set(reachable.at(predicate.location), &Versions::new());
-        let bound: Vec<String> = definition.existential.take().iter().map(|name| format!("({name} Int)")).collect();
+    fn write(&self, name: &str, formula: &Formula) -> String {
+        let mut body = self.formula(formula);
+        let bound = self.declarations(formula.vars().into_iter().filter(|var| var.is_local()));
         if !bound.is_empty() {
-            body = format!("(exists ({}) {body})", bound.join(" "));
+            body = format!("(exists ({bound}) {body})");
         }
-        let parameter = |(var, is_boolean): (&Var, &bool)| {
-            format!("({} {})", var.plain_name(), if *is_boolean { "Bool" } else { "Int" })
-        };
-        let parameters: Vec<String> = predicate.parameters.iter().map(parameter).collect();
-        format!("  (define-fun {} ({}) Bool\n    {body})\n", predicate.name, parameters.join(" "))
+        let parameters = self.declarations(self.program.location(self.location).variables());
+        format!("  (define-fun {name} ({parameters}) Bool\n    {body})\n")
     }
 
-    fn set(&mut self, id: SetId, versions: &Versions) -> String {
-        stacker::maybe_grow(64 << 10, 1 << 20, || match self.reachable.set(id) {
-            Set::Constant(value) => value.to_string(),
-            Set::Within(formula, rest) => {
-                junction("and", vec![self.formula(formula, versions), self.set(*rest, versions)])
-            }
-            Set::Union(parts) => junction("or", parts.iter().map(|part| self.set(*part, versions)).collect()),
-            Set::After(rule, before) => self.after(rule, *before, versions),
-        })
+    fn declarations(&self, vars: impl Iterator<Item = Var>) -> String {
+        let sort = |var: Var| if self.program.is_boolean(self.location, var) { "Bool" } else { "Int" };
+        vars.map(|var| format!("({} {})", var.plain_name(), sort(var))).collect::<Vec<_>>().join(" ")
     }
 
-    fn after(&mut self, CoverRule { rule, .. }: &CoverRule, before: SetId, versions: &Versions) -> String {
-        self.steps += 1;
-        let mut earlier = versions.clone();
-        let changed = rule.update.iter().map(|(var, _)| var).chain((0..rule.locals).map(Var::local));
-        earlier.extend(changed.map(|var| (var, self.steps)));
-        let mut parts = vec![self.formula(&rule.guard, &earlier)];
-        for (var, term) in rule.update.iter() {
-            parts.push(format!("(= {} {})", self.term(&var.into(), versions), self.term(term, &earlier)));
-        }
-        parts.push(self.set(before, &earlier));
-        junction("and", parts)
-    }
-
-    fn is_boolean(&self, var: Var, versions: &Versions) -> bool {
-        !versions.contains_key(&var) && self.predicate.parameters.get(&var) == Some(&true)
-    }
-
-    fn variable(&self, var: Var, versions: &Versions) -> String {
-        let name = match versions.get(&var) {
-            None if self.is_boolean(var, versions) => return format!("(ite {} 1 0)", var.plain_name()),
-            None if self.predicate.parameters.contains_key(&var) => return var.plain_name(),
-            version => format!("{}_{}", var.plain_name(), version.unwrap_or(&0)),
-        };
-        self.existential.borrow_mut().insert(name.clone());
-        name
-    }
-
-    fn writing(&self, versions: &Versions, write: impl FnOnce(&SmtWriter) -> String) -> String {
-        let function = |writer: &SmtWriter, function: &Arc<Function>| {
-            let (first, second) = (writer.term(&function.args()[0]), writer.term(&function.args()[1]));
-            // A cover has no functions but quotients and the file's own powers.
-            if function.kind() == FunctionKind::Div {
-                format!("(div {first} {second})")
-            } else {
-                format!("(^ {second} {first})")
-            }
-        };
-        write(&SmtWriter { variable: &|var| self.variable(var, versions), function: &function })
-    }
-
-    fn term(&self, term: &Poly, versions: &Versions) -> String {
-        self.writing(versions, |writer| writer.term(term))
-    }
-
-    fn formula(&self, formula: &Formula, versions: &Versions) -> String {
-        let all = |parts: &[Formula]| parts.iter().map(|part| self.formula(part, versions)).collect();
+    fn formula(&self, formula: &Formula) -> String {
+        let all = |parts: &[Formula]| parts.iter().map(|part| self.formula(part)).collect::<Vec<_>>().join(" ");
+        let plainly = || SmtWriter { variable: &Var::plain_name, function: &application }.formula(formula);
         match formula.shape() {
-            Shape::And(parts) => junction("and", all(parts)),
-            Shape::Or(parts) => junction("or", all(parts)),
-            Shape::Atom(atom) => match atom.as_sign_test().filter(|(var, _)| self.is_boolean(*var, versions)) {
-                Some((var, true)) => var.plain_name(),
-                Some((var, false)) => format!("(not {})", var.plain_name()),
-                None => self.writing(versions, |writer| writer.formula(formula)),
-            },
+            _ if formula.is_true() || formula.is_false() => plainly(),
+            Shape::And(parts) => format!("(and {})", all(parts)),
+            Shape::Or(parts) => format!("(or {})", all(parts)),
+            Shape::Atom(atom) => {
+                match atom.as_sign_test().filter(|(var, _)| self.program.is_boolean(self.location, *var)) {
+                    Some((var, true)) => var.plain_name(),
+                    Some((var, false)) => format!("(not {})", var.plain_name()),
+                    None => plainly(),
+                }
+            }
         }
     }
 }
 
-fn junction(operator: &str, mut parts: Vec<String>) -> String {
-    let neutral = if operator == "and" { "true" } else { "false" };
-    parts.retain(|part| part != neutral);
-    if parts.len() > 1 { format!("({operator} {})", parts.join(" ")) } else { parts.pop().unwrap_or(neutral.into()) }
+/// A cover has no functions but quotients and the file's own powers.
+fn application(writer: &SmtWriter, function: &Arc<Function>) -> String {
+    let (first, second) = (writer.term(&function.args()[0]), writer.term(&function.args()[1]));
+    if function.kind() == FunctionKind::Div {
+        format!("(div {first} {second})")
+    } else {
+        format!("(^ {second} {first})")
+    }
 }

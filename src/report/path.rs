@@ -1,10 +1,16 @@
 //! Unfolds a derived rule into the program's rules, with how often each loop runs.
+//!
+//! Derived rules share their parts, so a short certificate can stand for a path of any length: a function that calls
+//! another twice, thirty levels deep, takes 2^30 calls. In such a certificate each shared part is unfolded once, and
+//! is referred to by its number from then on.
 
 use crate::arith::{Poly, Subst, Var};
 use crate::derive::Derived;
 use crate::its::{Location, Program};
 use crate::proof::{Beside, Derivation};
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 #[derive(Serialize)]
@@ -35,11 +41,68 @@ pub enum Leg {
         line: usize,
         depth: String,
     },
+    /// A shared part, with the values of its choices.
+    Part {
+        part: usize,
+        with: Vec<String>,
+    },
+}
+
+/// A shared part, as it is taken the first time.
+#[derive(Serialize)]
+pub struct Part {
+    pub part: usize,
+    pub path: Vec<Leg>,
+}
+
+/// Up to this length, a path is easier to read in full than with references.
+const MAX_PLAIN_LEGS: usize = 200;
+/// A reference to a shorter part would save nothing.
+const MIN_SHARED_LEGS: usize = 4;
+
+/// The shared parts of one certificate, by their identities.
+#[derive(Default)]
+pub struct Parts {
+    shared: FxHashSet<usize>,
+    numbers: RefCell<FxHashMap<usize, usize>>,
+    unfolded: RefCell<Vec<Part>>,
+}
+
+impl Parts {
+    /// Each rule comes after its premises. `roots` are those that the claim refers to, as often as it does.
+    pub fn of(rules: &[Derived], roots: impl Iterator<Item = usize>) -> Parts {
+        let mut lengths: FxHashMap<usize, usize> = FxHashMap::default();
+        let mut uses: FxHashMap<usize, usize> = FxHashMap::default();
+        for rule in rules {
+            let premises = rule.derivation().premises();
+            let length = premises.iter().map(|premise| lengths[&premise.identity()]).fold(0, usize::saturating_add);
+            lengths.insert(rule.identity(), length.max(1));
+            for premise in premises {
+                *uses.entry(premise.identity()).or_default() += 1;
+            }
+        }
+        if lengths.values().all(|&length| length <= MAX_PLAIN_LEGS.max(rules.len())) {
+            return Parts::default();
+        }
+        for root in roots {
+            *uses.entry(rules[root].identity()).or_default() += 1;
+        }
+        uses.retain(|identity, count| *count > 1 && lengths[identity] >= MIN_SHARED_LEGS);
+        Parts { shared: uses.into_keys().collect(), ..Parts::default() }
+    }
+
+    /// The parts that paths have referred to, in the order of their numbers.
+    pub fn finish(self) -> Vec<Part> {
+        let mut parts = self.unfolded.into_inner();
+        parts.sort_by_key(|part| part.part);
+        parts
+    }
 }
 
 /// Follows rules from a state whose values are terms.
 pub struct Tracer<'a> {
     program: &'a Program,
+    parts: &'a Parts,
     /// The location whose variables the terms speak of.
     origin: Location,
     /// How many values the enclosing loops have given a name.
@@ -49,8 +112,8 @@ pub struct Tracer<'a> {
 }
 
 impl<'a> Tracer<'a> {
-    pub fn new(program: &'a Program, origin: Location, state: Subst) -> Tracer<'a> {
-        Tracer { program, origin, named: 0, state, legs: Vec::new() }
+    pub fn new(program: &'a Program, parts: &'a Parts, origin: Location, state: Subst) -> Tracer<'a> {
+        Tracer { program, parts, origin, named: 0, state, legs: Vec::new() }
     }
 
     fn evaluate(&self, term: &Poly, locals: &[Poly]) -> Option<Poly> {
@@ -67,7 +130,28 @@ impl<'a> Tracer<'a> {
     }
 
     pub fn follow(&mut self, rule: &Derived, locals: &[Poly]) -> Option<()> {
-        stacker::maybe_grow(128 << 10, 2 << 20, || self.unfold(rule, locals))
+        stacker::maybe_grow(128 << 10, 2 << 20, || {
+            if self.parts.shared.contains(&rule.identity()) {
+                self.follow_shared(rule, locals)
+            } else {
+                self.unfold(rule, locals)
+            }
+        })
+    }
+
+    fn follow_shared(&mut self, rule: &Derived, locals: &[Poly]) -> Option<()> {
+        let with = locals.iter().map(|term| self.show(term)).collect();
+        let known = self.parts.numbers.borrow().get(&rule.identity()).copied();
+        if let Some(part) = known {
+            return self.take(Leg::Part { part, with }, rule, locals);
+        }
+        let part = self.parts.numbers.borrow().len() + 1;
+        self.parts.numbers.borrow_mut().insert(rule.identity(), part);
+        let first = self.legs.len();
+        self.unfold(rule, locals)?;
+        self.parts.unfolded.borrow_mut().push(Part { part, path: self.legs.split_off(first) });
+        self.legs.push(Leg::Part { part, with });
+        Some(())
     }
 
     fn unfold(&mut self, rule: &Derived, locals: &[Poly]) -> Option<()> {
@@ -82,8 +166,10 @@ impl<'a> Tracer<'a> {
             }
             Derivation::Beside(Beside { call, other_call, run }) => {
                 let (own, rest) = locals.split_at_checked(call.locals)?;
-                let mut aside =
-                    Tracer { named: self.named, ..Tracer::new(self.program, self.origin, self.state.clone()) };
+                let mut aside = Tracer {
+                    named: self.named,
+                    ..Tracer::new(self.program, self.parts, self.origin, self.state.clone())
+                };
                 aside.follow(other_call, own)?;
                 aside.follow(run, rest)?;
                 self.legs.push(Leg::Aside { beside: aside.legs });
@@ -120,6 +206,11 @@ impl<'a> Tracer<'a> {
                 &(0..body.locals).map(|i| Var::local(i).into()).collect::<Vec<_>>(),
             )?,
         };
+        self.take(leg, rule, locals)
+    }
+
+    /// Adds a leg, and moves the state on by the rule that it stands for.
+    fn take(&mut self, leg: Leg, rule: &Derived, locals: &[Poly]) -> Option<()> {
         self.legs.push(leg);
         let changed = rule.update.iter().map(|(var, term)| Some((var, self.evaluate(term, locals)?)));
         self.state =
@@ -128,7 +219,8 @@ impl<'a> Tracer<'a> {
     }
 
     fn repetition(&self, body: &Derived, count: &Poly, locals: &[Poly]) -> Option<Leg> {
-        let mut inner = Tracer { named: self.named, ..Tracer::new(self.program, body.source, Subst::default()) };
+        let mut inner =
+            Tracer { named: self.named, ..Tracer::new(self.program, self.parts, body.source, Subst::default()) };
         let (mut fixed, mut held) = (BTreeMap::new(), locals.to_vec());
         for term in held.iter_mut().filter(|term| term.any_var(&mut Var::is_state)) {
             let name = Poly::from(Var::post(self.program.dimension() + inner.named));

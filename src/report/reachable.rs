@@ -1,28 +1,22 @@
 //! The inductive invariant that a proof of safety amounts to, for each location of the program.
 //!
 //! The last cover has a trivial one: true where the graph leads, and false elsewhere. Each reduction is then undone.
-//! Added invariants are conjoined, a refined location gets the union of its copies, and a bypassed one gets the
-//! states that the rules into it bring.
+//! Added invariants are conjoined, and a refined location gets the union of its copies. A bypassed location gets the
+//! states that the rules into it bring, or else all from which the rules out of it do no harm.
 
-use crate::arith::Formula;
-use crate::derive::postcondition;
-use crate::its::{Location, Program};
+use crate::arith::{Formula, Poly, Subst, Var};
+use crate::derive::{eliminate, postcondition};
+use crate::its::{Location, Program, Rule};
 use crate::proof::{Certificate, Cover, CoverRule, Keeps, Reduction, conjoined};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-/// The position of a set.
 #[derive(Clone, Copy, PartialEq)]
-pub struct SetId(usize);
-
-const NOTHING: SetId = SetId(0);
-const EVERYTHING: SetId = SetId(1);
-
-pub enum Set {
-    Constant(bool),
-    Within(Formula, SetId),
-    Union(Vec<SetId>),
-    After(Arc<CoverRule>, SetId),
+pub enum Purpose {
+    /// The formulas are true, and short. They need not be inductive.
+    Reading,
+    /// They are inductive. Any locals in them are existentially quantified.
+    Model,
 }
 
 /// What is needed to undo a reduction.
@@ -32,93 +26,109 @@ enum Undo {
     Refine { first_copy: usize, copies: Vec<(Location, Formula)> },
 }
 
-pub struct Reachable {
-    sets: Vec<Set>,
-    at: Vec<SetId>,
+struct Reachable {
+    purpose: Purpose,
+    at: Vec<Formula>,
+}
+
+/// A formula for each location of the program. `None` if one passes the size limits.
+pub fn invariants(
+    program: &Program,
+    certificate: &Certificate,
+    reductions: &[Reduction],
+    purpose: Purpose,
+) -> Option<Vec<Formula>> {
+    let mut cover = Cover::new(program, &certificate.dropped, Keeps::Errors);
+    let mut undos = Vec::new();
+    for reduction in reductions {
+        undos.extend(Undo::of(reduction, &cover));
+        cover.apply(reduction)?;
+    }
+    let mut reachable = Reachable { purpose, at: vec![Formula::constant(false); cover.location_count()] };
+    for location in cover.graph().reachable_from([cover.entry()]).difference(&program.errors) {
+        reachable.at[location.0] = Formula::constant(true);
+    }
+    for undo in undos.into_iter().rev() {
+        reachable.undo(undo)?;
+    }
+    reachable.at.truncate(program.location_count());
+    Some(reachable.at)
+}
+
+/// Turns the variables that `goes` accepts into new locals, and eliminates all locals that can be.
+pub fn hide(formula: &Formula, goes: &dyn Fn(Var) -> bool) -> Option<Formula> {
+    let hidden = formula.vars().into_iter().filter(|&var| goes(var) && !var.is_local());
+    let renaming: Subst =
+        hidden.zip(local_count(formula)..).map(|(var, index)| (var, Var::local(index).into())).collect();
+    Some(eliminate(&formula.after(&renaming)?, &Var::is_local))
+}
+
+fn local_count(formula: &Formula) -> usize {
+    formula.vars().into_iter().filter(|var| var.is_local()).map(|var| var.index() + 1).max().unwrap_or(0)
 }
 
 impl Reachable {
-    pub fn of(program: &Program, certificate: &Certificate, reductions: &[Reduction]) -> Option<Reachable> {
-        let mut cover = Cover::new(program, &certificate.dropped, Keeps::Errors);
-        let mut undos = Vec::new();
-        for reduction in reductions {
-            undos.extend(Undo::of(reduction, &cover));
-            cover.apply(reduction)?;
-        }
-        let sets = vec![Set::Constant(false), Set::Constant(true)];
-        let mut reachable = Reachable { sets, at: vec![NOTHING; cover.location_count()] };
-        for location in cover.graph().reachable_from([cover.entry()]).difference(&program.errors) {
-            reachable.at[location.0] = EVERYTHING;
-        }
-        for undo in undos.into_iter().rev() {
-            reachable.undo(undo);
-        }
-        Some(reachable)
-    }
-
-    pub fn at(&self, location: Location) -> SetId {
-        self.at[location.0]
-    }
-
-    pub fn set(&self, id: SetId) -> &Set {
-        &self.sets[id.0]
-    }
-
-    /// A formula that holds in the set. It may be weaker where the set is what a rule brings.
-    pub fn formula(&self, id: SetId) -> Formula {
-        stacker::maybe_grow(64 << 10, 1 << 20, || match self.set(id) {
-            Set::Constant(value) => Formula::constant(*value),
-            Set::Within(formula, rest) => formula.and(&self.formula(*rest)),
-            Set::Union(parts) => Formula::any(parts.iter().map(|part| self.formula(*part))),
-            Set::After(r, before) => postcondition(&r.rule.with_guard(r.rule.guard.and(&self.formula(*before)))),
-        })
-    }
-
-    fn add(&mut self, set: Set) -> SetId {
-        match set {
-            Set::Within(_, NOTHING) | Set::After(_, NOTHING) => NOTHING,
-            Set::Within(formula, _) if formula.is_false() => NOTHING,
-            Set::Union(parts) if parts.iter().all(|part| *part == NOTHING) => NOTHING,
-            set => {
-                self.sets.push(set);
-                SetId(self.sets.len() - 1)
-            }
-        }
-    }
-
-    fn undo(&mut self, undo: Undo) {
+    fn undo(&mut self, undo: Undo) -> Option<()> {
         match undo {
             Undo::Invariants(invariants) => {
                 for (location, formula) in invariants {
-                    self.at[location.0] = self.add(Set::Within(formula, self.at(location)));
+                    // The checker lets an invariant of a location that does not exist pass, since it says nothing.
+                    if let Some(known) = self.at.get_mut(location.0) {
+                        *known = known.and(&formula);
+                    }
                 }
             }
             Undo::Bypass { location, incoming, outgoing } => {
-                self.at[location.0] = self.bypassed(incoming, &outgoing);
+                self.at[location.0] = self.bypassed(&incoming, &outgoing)?
             }
             Undo::Refine { first_copy, copies } => {
-                let mut parts: BTreeMap<Location, Vec<SetId>> = BTreeMap::new();
+                let mut parts: BTreeMap<Location, Vec<Formula>> = BTreeMap::new();
                 for (index, (location, formula)) in copies.into_iter().enumerate() {
-                    let part = self.add(Set::Within(formula, self.at[first_copy + index]));
-                    parts.entry(location).or_default().push(part);
+                    parts.entry(location).or_default().push(formula.and(&self.at[first_copy + index]));
                 }
                 for (location, parts) in parts {
-                    self.at[location.0] = self.add(Set::Union(parts));
+                    self.at[location.0] = Formula::any(parts);
                 }
             }
         }
+        Some(())
     }
 
-    /// Where the rules out of a location allow it, a constant saves the quantifiers.
-    fn bypassed(&mut self, incoming: Vec<Arc<CoverRule>>, outgoing: &[Arc<CoverRule>]) -> SetId {
-        if outgoing.iter().any(|r| r.rule.guard.is_true() && self.at(r.rule.target) == NOTHING) {
-            return NOTHING;
+    fn bypassed(&self, incoming: &[Arc<CoverRule>], outgoing: &[Arc<CoverRule>]) -> Option<Formula> {
+        if outgoing.iter().any(|r| r.rule.guard.is_true() && self.at[r.rule.target.0].is_false()) {
+            return Some(Formula::constant(false));
         }
-        if outgoing.iter().all(|r| self.at(r.rule.target) == EVERYTHING) {
-            return EVERYTHING;
+        if outgoing.iter().all(|r| self.at[r.rule.target.0].is_true()) {
+            return Some(Formula::constant(true));
         }
-        let parts = incoming.into_iter().map(|r| self.add(Set::After(r.clone(), self.at(r.rule.source)))).collect();
-        self.add(Set::Union(parts))
+        if self.purpose == Purpose::Reading {
+            let roughly = |rule: &Rule| postcondition(&rule.with_guard(rule.guard.and(&self.at[rule.source.0])));
+            return Some(Formula::any(incoming.iter().map(|r| roughly(&r.rule))));
+        }
+        let brought = incoming.iter().map(|r| self.brought_by(&r.rule)).collect::<Option<Vec<_>>>().map(Formula::any);
+        let harmless =
+            outgoing.iter().map(|r| self.harmless_for(&r.rule)).collect::<Option<Vec<_>>>().map(Formula::all);
+        brought.into_iter().chain(harmless).min_by_key(|formula| (formula.any_var(&mut Var::is_local), formula.size()))
+    }
+
+    /// The states after a rule.
+    fn brought_by(&self, rule: &Rule) -> Option<Formula> {
+        let beyond_own = |var: Var| var.is_local().then(|| Poly::from(Var::local(rule.locals + var.index())));
+        let before = self.at[rule.source.0].substitute(&beyond_own)?;
+        let new_values = rule.update.iter().map(|(var, term)| Formula::equal(&Var::post(var.index()).into(), term));
+        let relation = Formula::all(new_values.chain([before, rule.guard.clone()]));
+        let after = hide(&relation, &|var| rule.update.get(var).is_some())?;
+        after.after(&rule.update.iter().map(|(var, _)| (Var::post(var.index()), var.into())).collect())
+    }
+
+    /// The states from which a rule stays in the invariant. `None` if that needs a quantifier.
+    fn harmless_for(&self, rule: &Rule) -> Option<Formula> {
+        let needed = &self.at[rule.target.0];
+        if needed.any_var(&mut Var::is_local) {
+            return None;
+        }
+        let harmful = eliminate(&rule.guard.and(&needed.after(&rule.update)?.negated()), &Var::is_local);
+        (!harmful.any_var(&mut Var::is_local)).then(|| harmful.negated())
     }
 }
 

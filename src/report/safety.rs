@@ -2,7 +2,7 @@
 
 use super::loops::LoopName;
 use super::page::Page;
-use super::reachable::Reachable;
+use super::reachable::Purpose;
 use crate::arith::Formula;
 use crate::derive::project;
 use crate::its::{LoopForest, Program};
@@ -24,13 +24,17 @@ struct InvariantView {
 
 impl SafetyView {
     pub fn of(program: &Program, certificate: &Certificate, reductions: &[Reduction]) -> Option<SafetyView> {
-        let (reachable, forest) = (Reachable::of(program, certificate, reductions)?, LoopForest::of(program));
+        let forest = LoopForest::of(program);
+        if forest.loops.is_empty() {
+            return Some(SafetyView { invariants: Vec::new() });
+        }
+        let reachable = super::reachable::invariants(program, certificate, reductions, Purpose::Reading)?;
         let mut invariants = Vec::new();
         for (index, own) in forest.loops.iter().enumerate() {
             let names = program.readable_names_at(own.head, &[]);
             let arguments = &program.location(own.head).arguments;
             let named = |case: &Formula| project(case, &|var| arguments.get(var.index()).is_none_or(String::is_empty));
-            let invariant = Formula::any(reachable.formula(reachable.at(own.head)).disjuncts().iter().map(named));
+            let invariant = Formula::any(reachable[own.head.0].disjuncts().iter().map(named));
             let cases = invariant.disjuncts().iter().map(|case| case.show(&names)).collect();
             invariants.push(InvariantView { name: LoopName::of(program, &forest, index), cases });
         }
@@ -55,7 +59,7 @@ impl SafetyView {
         }
         page.paragraph(match self.invariants.len() {
             0 => "No path to an error can be taken.",
-            _ => "Where the invariants hold, no path to an error can be taken.",
+            _ => "Each invariant holds whenever a run is at the head of its loop. No path to an error can be taken.",
         });
     }
 }

@@ -2,7 +2,7 @@
 
 use super::explanation::{Explanation, LoopView, Point, Proof, SetView};
 use super::page::Page;
-use super::path::Leg;
+use super::path::{Leg, Part};
 use crate::analysis::StopReason;
 use crate::its::{Language, Program, readable};
 use std::collections::BTreeMap;
@@ -58,21 +58,23 @@ pub fn render(program: &Program, explanation: &Explanation) -> String {
 
 fn write_proof(proof: &Proof, page: &mut Page) {
     match proof {
-        Proof::InfiniteRun { start, path, reached, recurrent_sets, is_paid } => {
+        Proof::InfiniteRun { start, path, reached, recurrent_sets, parts, is_paid } => {
             write_stem(start, path, reached, page);
             for set in recurrent_sets {
                 write_recurrent_set(set, page);
             }
+            write_parts(parts, page);
             let cost = if *is_paid { ", and each round costs at least 1" } else { "" };
             page.paragraph(format!("From a recurrent set the run always gets back into one, so it never ends{cost}."));
         }
-        Proof::LowerBound { start, path, cost } => {
+        Proof::LowerBound { start, path, cost, parts } => {
             page.paragraph(format!(
                 "Worst-case inputs, for all large values of the parameter: start at {}.",
                 point(start)
             ));
             page.paragraph("Path:");
             write_legs(1, path, page);
+            write_parts(parts, page);
             page.paragraph(format!("Cost: {cost}"));
         }
         Proof::Bounds { lower, upper, lower_bound } => {
@@ -83,9 +85,10 @@ fn write_proof(proof: &Proof, page: &mut Page) {
         }
         Proof::Termination(view) => view.write(page),
         Proof::Invariants(view) => view.write(page),
-        Proof::ErrorRun { start, path, reached } => {
+        Proof::ErrorRun { start, path, reached, parts } => {
             write_stem(start, path, reached, page);
             page.paragraph("That is an error location.");
+            write_parts(parts, page);
         }
         Proof::Acceleration { loops } if loops.is_empty() => page.paragraph("The program has no self-loop."),
         Proof::Acceleration { loops } => {
@@ -116,6 +119,17 @@ fn write_stem(start: &Point, path: &[Leg], reached: &Point, page: &mut Page) {
     }
 }
 
+fn write_parts(parts: &[Part], page: &mut Page) {
+    for Part { part, path } in parts {
+        page.paragraph(format!("Part {part}, as it is first taken:"));
+        write_legs(1, path, page);
+    }
+}
+
+fn choosing(values: &[String]) -> String {
+    if values.is_empty() { String::new() } else { format!(", with the choices {}", values.join(", ")) }
+}
+
 fn write_legs(depth: usize, legs: &[Leg], page: &mut Page) {
     for leg in legs {
         match leg {
@@ -123,6 +137,7 @@ fn write_legs(depth: usize, legs: &[Leg], page: &mut Page) {
                 page.line(depth, format!("{from} -> {to} (line {line}){}", equations(", choosing", choices)));
             }
             Leg::Return { returns_to } => page.line(depth, format!("the call returns to {returns_to}")),
+            Leg::Part { part, with } => page.line(depth, format!("part {part}{}", choosing(with))),
             Leg::Aside { beside } => {
                 page.line(depth, "beside the next step, as another of its targets:");
                 write_legs(depth + 1, beside, page);

@@ -2,12 +2,13 @@
 
 use super::loops::LoopName;
 use super::page::Page;
+use super::rounds::Rounds;
 use crate::arith::{Poly, Var};
 use crate::its::{Location, LoopForest, Program};
 use crate::proof::upper::{Count, Fact, Growth, Ledger, Measure, Order, Place, UpperClaim};
-use crate::proof::{Bound, Certificate, Cover, Keeps, Phases, UpperBound};
+use crate::proof::{Bound, Certificate, Cover, CoverRule, Keeps, Phases, UpperBound};
 use serde::Serialize;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Serialize)]
 pub struct UpperView {
@@ -27,7 +28,7 @@ pub struct UpperView {
 struct CountedLoop {
     #[serde(flatten)]
     name: LoopName,
-    /// There is none for a loop that costs nothing.
+    /// There is none if some rounds cost nothing, so that they need no count.
     times: Option<String>,
     cost: String,
     reasons: Vec<String>,
@@ -48,7 +49,10 @@ impl UpperView {
         };
         let UpperClaim::Polynomial { reductions, facts, .. } = claim else { return Some(view) };
         let mut cover = Cover::new(program, &certificate.dropped, Keeps::Costs);
+        let forest = LoopForest::of(program);
+        let mut rounds = Rounds::new(program, &forest, &cover);
         for reduction in reductions {
+            rounds.note(reduction, &cover);
             cover.apply(reduction)?;
         }
         let mut ledger = Ledger::new(cover);
@@ -60,15 +64,22 @@ impl UpperView {
         view.order = Some(total.order().show());
         view.cost_at_most = total.without_logarithms().map(|term| term.show(&Var::plain_name));
 
-        let forest = LoopForest::of(program);
         let mut rules_of = vec![Vec::new(); forest.loops.len()];
         for (id, r) in ledger.cover().rules() {
-            if let Some(index) = forest.loop_of(&r.origins) {
+            let loops: BTreeSet<usize> = r.origins.keys().filter_map(|&rule| forest.loop_of_rule(rule)).collect();
+            for index in loops {
                 rules_of[index].push(id);
             }
         }
-        for (index, rules) in rules_of.iter().enumerate() {
-            view.loops.push(counted_loop(LoopName::of(program, &forest, index), rules, program, &ledger, facts)?);
+        for (index, (rules, times)) in rules_of.iter().zip(rounds.bounds(&ledger)).enumerate() {
+            let cost = cost_of_paths(rules, &ledger)?;
+            view.loops.push(CountedLoop {
+                name: LoopName::of(program, &forest, index),
+                times: times.map(|times| times.show()),
+                cost: cost.show(),
+                reasons: reasons(rules, forest.loops[index].head, program, &ledger, facts),
+                order: cost.order(),
+            });
         }
         Some(view)
     }
@@ -91,10 +102,9 @@ impl UpperView {
         for counted in &self.loops {
             page.paragraph(format!("Loop {}:", counted.name));
             match &counted.times {
-                Some(times) => {
-                    page.line(1, format!("It runs at most {times} times, which costs at most {}.", counted.cost))
-                }
-                None => page.line(1, "It costs nothing."),
+                Some(times) => page
+                    .line(1, format!("It goes round at most {times} times. Its paths cost at most {}.", counted.cost)),
+                None => page.line(1, format!("Its paths cost at most {}.", counted.cost)),
             }
             for reason in &counted.reasons {
                 page.line(2, reason);
@@ -110,62 +120,81 @@ impl UpperView {
     }
 }
 
-fn counted_loop(
-    name: LoopName,
-    rules: &[usize],
-    program: &Program,
-    ledger: &Ledger,
-    facts: &[Fact],
-) -> Option<CountedLoop> {
-    let cost_of = |&id: &usize| Some((id, ledger.size(Place::During(id), &ledger.cover().get(id)?.rule.cost)?));
-    let cost = ledger.weighted_sum(rules.iter().map(cost_of).collect::<Option<Vec<_>>>()?)?;
-    // The rules that the flow counts only pass on what the others have brought.
-    let mut measured: BTreeMap<usize, (&Count, Vec<usize>)> = BTreeMap::new();
+/// What some rules cost together, with what a branch may go on to cost after the last of its rules in the cover.
+fn cost_of_paths(rules: &[usize], ledger: &Ledger) -> Option<Growth> {
+    let cover = ledger.cover();
+    let mut weights = Vec::new();
+    for &id in rules {
+        weights.push((id, ledger.size(Place::During(id), &cover.get(id)?.rule.cost)?));
+    }
+    let tail = Growth::constant(&cover.longest_tail());
+    if tail.is_zero() {
+        return ledger.weighted_sum(weights);
+    }
+    let branches = cover.rules().filter(|(_, r)| r.fork.is_some()).map(|(id, _)| (id, tail.clone()));
+    Some(ledger.weighted_sum(weights)?.plus(&ledger.weighted_sum(branches)?).plus(&tail))
+}
+
+/// A sentence for each measure that counts some of a loop's rules. Those that the flow counts only pass on what the
+/// others have brought.
+fn reasons(rules: &[usize], head: Location, program: &Program, ledger: &Ledger, facts: &[Fact]) -> Vec<String> {
+    let cover = ledger.cover();
+    let mut measured: BTreeMap<usize, (&Count, Vec<&CoverRule>)> = BTreeMap::new();
     for &id in rules {
         if let Some(position) = ledger.tally(id).and_then(|tally| tally.fact)
-            && let Fact::Count(count) = &facts[position]
+            && let (Fact::Count(count), Some(r)) = (&facts[position], cover.get(id))
             && !count.is_flow()
         {
-            measured.entry(position).or_insert((count, Vec::new())).1.push(id);
+            measured.entry(position).or_insert((count, Vec::new())).1.push(r);
         }
     }
-    let own: Vec<usize> = measured.values().flat_map(|(_, rules)| rules.clone()).collect();
-    let once = Growth::constant(&1.into());
-    let times = ledger.weighted_sum(if own.is_empty() { rules } else { &own }.iter().map(|&id| (id, once.clone())));
     let mut reasons = Vec::new();
     for (count, counted) in measured.values() {
-        let reason = reason(count, ledger.cover().get(counted[0])?.rule.source, program, ledger.cover());
+        let is_one_round = |r: &&CoverRule| r.rule.edge() == (head, head);
+        let is_whole_loop = counted.len() == rules.len() && counted.iter().all(is_one_round);
+        let location = counted[0].rule.source;
+        let paths = if is_whole_loop {
+            "In each round".into()
+        } else {
+            format!("On some paths from {}", program.location(cover.home(location)).name)
+        };
+        let reason = format!("{paths}, {}", reason(count, counted[0], program, cover));
         if !reasons.contains(&reason) {
             reasons.push(reason);
         }
     }
-    if reasons.is_empty() && times.is_some() {
-        reasons.push("Each round needs one of another loop, or is the only one.".into());
-    }
-    Some(CountedLoop { name, times: times.map(|times| times.show()), cost: cost.show(), reasons, order: cost.order() })
+    reasons
 }
 
-fn reason(count: &Count, location: Location, program: &Program, cover: &Cover) -> String {
-    let names = program.readable_names_at(cover.home(location), &[]);
-    let list = |terms: &[Poly], separator: &str| {
+fn reason(count: &Count, counted: &CoverRule, program: &Program, cover: &Cover) -> String {
+    let (source, target) = counted.rule.edge();
+    let list = |location: Location, terms: &[Poly], separator: &str| {
+        let names = program.readable_names_at(cover.home(location), &[]);
         terms.iter().map(|term| term.show(&names)).collect::<Vec<_>>().join(separator)
+    };
+    let falls = |before: String, after: String| match before == after {
+        true => format!("{before} is positive and falls."),
+        false => {
+            format!("{before} is positive, and {after} is lower at {}.", program.location(cover.home(target)).name)
+        }
     };
     match &count.measure {
         Measure::Potential(terms) => {
-            let raising = count.increments.keys().filter_map(|&id| cover.get(id)).flat_map(|r| &r.origins);
+            let at = |location| list(location, &[terms.get(&location).cloned().unwrap_or_default()], "");
+            let raising = count.increments.keys().filter_map(|&id| cover.get(id)).flat_map(|r| r.origins.keys());
             let lines = super::loops::lines_of(program, raising);
             let raised = if lines.is_empty() {
                 String::new()
             } else {
-                format!(" It rises only in {}.", super::page::lines(&lines))
+                format!(" It may rise in {}.", super::page::lines(&lines))
             };
-            format!("Each time, {} is positive and falls.{raised}", terms[&location].show(&names))
+            falls(at(source), at(target)) + &raised
         }
         Measure::Phases(functions) => {
-            format!("These fall in turn: {}.", list(Phases::new(functions).at(location), ", then "))
+            format!("these fall in turn: {}.", list(source, Phases::new(functions).at(source), ", then "))
         }
         Measure::Shadow { shadow, .. } => {
-            format!("By the closed form of {}, the guard has failed by then.", list(&shadow.terms, ", "))
+            format!("the closed form of {} gets nearer to where the guard fails.", list(source, &shadow.terms, ", "))
         }
     }
 }

@@ -1,10 +1,11 @@
 //! `its-analyze sweep`.
 
+use super::child;
 use super::files::{self, Key};
 use super::progress::Progress;
 use super::row::{FORMAT_VERSION, Row, Settings, Status};
 use super::store::Store;
-use super::{child, summary::printable};
+use super::summary::printable;
 use crate::cli::args::SweepArgs;
 use crate::cli::process::{Failure, emit, warn};
 use its_analyze::Goal;

@@ -1,0 +1,246 @@
+//! A proof of termination as a list of ranking functions for each place that a run can come back to.
+//!
+//! A place is a location of the last cover: one of the program's, or a case of one. Between two visits, a run goes
+//! round a cycle, and some step of the proof is the first to remove one of its rules. The whole cycle was in that
+//! step's component. So the function of that step falls, and those of the earlier steps do not rise. That is a
+//! lexicographic order on the visits of each place, whatever the functions are at the other places.
+
+use super::loops::LoopName;
+use super::page::Page;
+use crate::arith::{Formula, Poly};
+use crate::its::{Location, LoopForest, Program};
+use crate::proof::Cover;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// More cases without a ranking function are counted, and not listed.
+const MAX_PASSING_CASES: usize = 8;
+
+#[derive(Clone, PartialEq)]
+pub enum Measure {
+    /// A ranking function, with a term for each phase.
+    Phases(Vec<Poly>),
+    /// The terms that a closed form speaks of.
+    ClosedForm(Vec<Poly>),
+}
+
+/// What a proof has said of one location of its cover. A copy starts with what was said of its original.
+#[derive(Clone)]
+pub struct Notes {
+    /// What tells it from the other copies.
+    pub condition: Formula,
+    pub invariant: Formula,
+    /// The conjuncts of the invariant that the measures need.
+    pub needs: BTreeSet<Formula>,
+    pub measures: Vec<Measure>,
+    pub fate: Fate,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Fate {
+    Kept,
+    Bypassed,
+    Copied,
+}
+
+impl Default for Notes {
+    fn default() -> Notes {
+        let anything = Formula::constant(true);
+        Notes {
+            condition: anything.clone(),
+            invariant: anything,
+            needs: BTreeSet::new(),
+            measures: Vec::new(),
+            fate: Fate::Kept,
+        }
+    }
+}
+
+impl Notes {
+    /// A measure that is constant here, or is listed already, cannot be the first to fall.
+    pub fn add(&mut self, measure: Measure) {
+        let is_constant = matches!(&measure, Measure::Phases(terms) if terms.iter().all(|t| t.as_constant().is_some()));
+        if !is_constant && !self.measures.contains(&measure) {
+            self.measures.push(measure);
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct RankedPlaces {
+    loops: Vec<(LoopName, Vec<RankedLocation>)>,
+    has_lists: bool,
+    has_phases: bool,
+}
+
+/// A location of the program.
+struct RankedLocation {
+    /// There is none for the head of the loop.
+    name: Option<String>,
+    is_split: bool,
+    ranked: Vec<RankedCase>,
+    /// The conditions of the cases without a ranking function.
+    passing: Vec<String>,
+}
+
+struct RankedCase {
+    condition: String,
+    measures: Vec<String>,
+    needs: Vec<String>,
+}
+
+impl RankedPlaces {
+    /// `notes` has an entry for each location of the last cover.
+    pub fn of(program: &Program, cover: &Cover, notes: &[Notes]) -> RankedPlaces {
+        let on_cycle: BTreeSet<Location> = cover.graph().cyclic_components().into_iter().flatten().collect();
+        let mut cases_of: BTreeMap<Location, Vec<(&Notes, bool)>> = BTreeMap::new();
+        for (index, own) in notes.iter().enumerate() {
+            if own.fate != Fate::Copied && Location(index) != cover.entry() && !own.invariant.is_false() {
+                let is_ranked = on_cycle.contains(&Location(index)) && !own.measures.is_empty();
+                cases_of.entry(cover.home(Location(index))).or_default().push((own, is_ranked));
+            }
+        }
+        cases_of.retain(|_, cases| cases.iter().any(|(_, is_ranked)| *is_ranked));
+
+        let forest = LoopForest::of(program);
+        let loop_at = forest.innermost_at(program);
+        let loops = (0..forest.loops.len()).map(|index| (LoopName::of(program, &forest, index), Vec::new())).collect();
+        let mut places = RankedPlaces { loops, ..RankedPlaces::default() };
+        for (home, cases) in cases_of {
+            let Some(&index) = loop_at.get(&home) else { continue };
+            let name = (forest.loops[index].head != home).then(|| program.location(home).name.clone());
+            let location = places.location(name, home, &cases, program);
+            let locations = &mut places.loops[index].1;
+            locations.insert(if location.name.is_none() { 0 } else { locations.len() }, location);
+        }
+        places
+    }
+
+    fn location(
+        &mut self,
+        name: Option<String>,
+        home: Location,
+        cases: &[(&Notes, bool)],
+        program: &Program,
+    ) -> RankedLocation {
+        let names = program.readable_names_at(home, &[]);
+        let list =
+            |terms: &[Poly], separator| terms.iter().map(|term| term.show(&names)).collect::<Vec<_>>().join(separator);
+        let mut location = RankedLocation { name, is_split: cases.len() > 1, ranked: Vec::new(), passing: Vec::new() };
+        let tells_apart = |conjunct: &&Formula| !cases.iter().all(|(other, _)| other.condition.entails(conjunct));
+        for &(notes, is_ranked) in cases {
+            let own = Formula::all(notes.condition.conjuncts().iter().filter(tells_apart).cloned());
+            let condition = own.show(&names);
+            if !is_ranked {
+                location.passing.push(condition);
+                continue;
+            }
+            let mut measures = Vec::new();
+            for measure in &notes.measures {
+                measures.push(match measure {
+                    Measure::Phases(terms) if terms.len() == 1 => format!("ranking function: {}", list(terms, "")),
+                    Measure::Phases(terms) => {
+                        self.has_phases = true;
+                        format!("ranking function in {} phases: {}", terms.len(), list(terms, ", then "))
+                    }
+                    Measure::ClosedForm(terms) => {
+                        format!(
+                            "the rounds until the guard fails, as it does by the closed form of {}",
+                            list(terms, ", ")
+                        )
+                    }
+                });
+            }
+            self.has_lists |= measures.len() > 1;
+            let needs = notes.needs.iter().filter(|need| !own.entails(need));
+            let needs = Formula::all(needs.cloned());
+            let bracketed = |need: &Formula| {
+                if need.as_atom().is_some() { need.show(&names) } else { format!("({})", need.show(&names)) }
+            };
+            location.ranked.push(RankedCase {
+                condition,
+                measures,
+                needs: needs.conjuncts().iter().map(bracketed).collect(),
+            });
+        }
+        location
+    }
+
+    pub fn write(&self, page: &mut Page) {
+        for (name, locations) in &self.loops {
+            page.paragraph(format!("Loop {name}:"));
+            if locations.is_empty() {
+                page.line(1, "It needs no ranking function of its own.");
+            }
+            for location in locations {
+                location.write(page);
+            }
+        }
+        if self.loops.is_empty() {
+            return page.paragraph("The program has no loop.");
+        }
+        self.write_meaning(page);
+    }
+
+    fn write_meaning(&self, page: &mut Page) {
+        let locations = || self.loops.iter().flat_map(|(_, locations)| locations);
+        if locations().next().is_none() {
+            return page.paragraph("No loop can run for ever, so every run ends.");
+        }
+        let is_split = locations().any(|location| location.is_split);
+        let place = if is_split { "one of these places in the same case" } else { "one of these places" };
+        let fall = if self.has_lists {
+            "one of its ranking functions has fallen, and none before it has risen"
+        } else {
+            "its ranking function has fallen"
+        };
+        page.paragraph(format!("Whenever a run comes back to {place}, {fall}."));
+        page.line(0, "A function counts as fallen only if it was at least 0.");
+        if is_split {
+            page.line(
+                0,
+                "Each visit is in one of the cases. Where conditions overlap, the way that the run has come decides.",
+            );
+        }
+        if self.has_phases {
+            page.line(
+                0,
+                "In phases, the terms up to the first positive one fall, and it is the last term that is at least 0.",
+            );
+        }
+        page.line(0, "An endless run would have to come back for ever, so every run ends.");
+    }
+}
+
+impl RankedLocation {
+    fn write(&self, page: &mut Page) {
+        let mut depth = 1;
+        if let Some(name) = &self.name {
+            page.line(depth, format!("at {name}:"));
+            depth += 1;
+        }
+        for case in &self.ranked {
+            if self.is_split {
+                page.line(depth, format!("in the case {}:", case.condition));
+            }
+            case.write(depth + usize::from(self.is_split), page);
+        }
+        if self.passing.len() > MAX_PASSING_CASES {
+            return page.line(depth, format!("in {} other cases: no ranking function is needed", self.passing.len()));
+        }
+        for condition in &self.passing {
+            page.line(depth, format!("in the case {condition}: no ranking function is needed"));
+        }
+    }
+}
+
+impl RankedCase {
+    fn write(&self, depth: usize, page: &mut Page) {
+        for (index, measure) in self.measures.iter().enumerate() {
+            let number = if self.measures.len() > 1 { format!("{}. ", index + 1) } else { String::new() };
+            page.line(depth, format!("{number}{measure}"));
+        }
+        if !self.needs.is_empty() {
+            page.line(depth + 1, format!("given that {}", self.needs.join(" && ")));
+        }
+    }
+}
