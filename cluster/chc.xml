@@ -5,6 +5,7 @@
 <benchmark tool="tool_info.its_analyze" timelimit="60 s" memlimit="4 GB" cpuCores="1">
   <rundefinition name="safety">
     <option name="--goal">safety</option>
+    <option name="--output">smt2</option>
   </rundefinition>
   <tasks name="LIA-Lin">
     <include>tasks/*.yml</include>

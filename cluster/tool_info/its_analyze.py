@@ -1,7 +1,9 @@
 """BenchExec's tool-info module for its-analyze."""
 
+import re
 from collections.abc import Iterable
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 from benchexec import result
@@ -13,12 +15,26 @@ VERDICTS = {
     "SAFE": result.RESULT_TRUE_PROP,
     "UNSAFE": result.RESULT_FALSE_PROP,
     "MAYBE": result.RESULT_UNKNOWN,
+    "sat": result.RESULT_TRUE_PROP,
+    "unsat": result.RESULT_FALSE_PROP,
+    "unknown": result.RESULT_UNKNOWN,
 }
+SWAPPED = {"sat": "unsat", "unsat": "sat"}
+ANSWER = re.compile(r"WORST_CASE.*|[A-Z]+|sat|unsat|unknown")
 
 
 def answer_in(output: Iterable[str]) -> str | None:
     # Standard error is mixed in, so a note or a warning may come first.
-    return next((line for line in output if line.startswith("WORST_CASE") or line.isalpha() and line.isupper()), None)
+    # With --output smt2, acceleration gives its answer as a comment.
+    lines = (line.removeprefix("; ") for line in output)
+    return next((line for line in lines if ANSWER.fullmatch(line)), None)
+
+
+def has_query(program: Path) -> bool:
+    """Whether the question is Z3's `query`, for which `sat` says that the error is reached."""
+    code = re.sub(r'\|[^|]*\||"[^"]*"|;.*', "", program.read_text(errors="replace")) if program.is_file() else ""
+    question = re.search(r"\(\s*(query|check-sat|exit)[\s()]", code)
+    return question is not None and question[1] == "query" and "declare-rel" in code
 
 
 def requested_jobs(options: list[str]) -> int | None:
@@ -31,6 +47,7 @@ def requested_jobs(options: list[str]) -> int | None:
 class Tool(BaseTool2):  # type: ignore[misc]
     """Reports YES and SAFE as true, NO as false(termination), UNSAFE as false and MAYBE as unknown.
 
+    With --output smt2, sat is true and unsat is false, and the other way round for a file with a query.
     Any other answer is done. The column `answer` shows the first line itself.
     """
 
@@ -59,6 +76,8 @@ class Tool(BaseTool2):  # type: ignore[misc]
         if run.exit_code.value == 2:
             return f"{result.RESULT_ERROR} (bad input)"
         answer = answer_in(run.output) if run.exit_code.value == 0 else None
+        if answer in SWAPPED and has_query(Path(run.cmdline[-1])):
+            answer = SWAPPED[answer]
         return str(VERDICTS.get(answer, result.RESULT_DONE) if answer else result.RESULT_ERROR)
 
     def get_value_from_output(self, output: Iterable[str], identifier: str) -> str | None:
