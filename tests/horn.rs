@@ -151,3 +151,77 @@ fn written_clauses_keep_the_answer_with_and_without_accelerations() {
         }
     }
 }
+
+#[test]
+fn the_question_is_the_first_check_sat() {
+    let bad = "(assert (not (p 4)))";
+    for (rest, expected) in [
+        (format!("(check-sat) {bad}"), "SAFE"),
+        (format!("(exit) {bad} (check-sat)"), "SAFE"),
+        (format!("(push) {bad} (pop) (check-sat)"), "SAFE"),
+        (format!("(push 2) {bad} (pop 1) (check-sat)"), "SAFE"),
+        (format!("(push 1) {bad} (push 0) (pop 0) (check-sat) (pop 1)"), "UNSAFE"),
+        (format!("(push 1) {bad} (push 1) (pop 1) (check-sat)"), "UNSAFE"),
+        (format!("(reset-assertions) {bad} (check-sat)"), "SAFE"),
+        ("(push) (declare-fun s () Bool) (pop) (declare-fun s (Int) Bool) (assert (not (s 1)))".into(), "SAFE"),
+    ] {
+        assert_eq!(answer(Goal::Safety, &evens(&rest)), expected, "{rest}");
+    }
+    assert!(parse(&evens("(check-sat) (get-model) (exit) (check-sat)")).notes().is_empty());
+    assert!(parse(&evens("(check-sat) (check-sat)")).notes()[0].contains("the first `check-sat`"));
+
+    let queries = "(declare-rel a ()) (declare-rel b ()) (rule b) (query a) (rule a) (query b)";
+    assert_eq!(answer(Goal::Safety, queries), "SAFE");
+    assert_eq!(parse(queries).notes().len(), 1);
+}
+
+#[test]
+fn sorts_may_have_names() {
+    let text = "(define-sort Same (T) T) (define-sort Cents () (Same Int)) (define-sort Truth () Bool)
+        (declare-fun till (Cents (Same Truth)) Truth) (assert (till 5 true))
+        (assert (forall ((c Cents) (b Truth)) (=> (till c b) (and b (> c N)))))";
+    assert_eq!(answer(Goal::Safety, &text.replace('N', "4")), "SAFE");
+    assert_eq!(answer(Goal::Safety, &text.replace('N', "5")), "UNSAFE");
+}
+
+#[test]
+fn scripts_that_are_no_horn_problem_are_told_so() {
+    let rules = "(declare-rel p (Int)) (declare-rel q (Int)) (declare-rel e ()) (declare-var x Int) (rule (p 0))";
+    for (text, cause) in [
+        ("(set-logic QF_LIA) (declare-const x Int) (assert (> x 0)) (check-sat)".into(), "neither a Horn problem"),
+        ("(set-logic LIA) (assert (> 1 0)) (check-sat)".into(), "declares no predicate"),
+        (evens("(pop)"), "more levels"),
+        (evens("(push x)"), "a number of levels"),
+        (evens("(define-sort R () Real) (declare-fun s (R) Bool)"), "reals"),
+        (evens("(define-sort A () A) (declare-fun s (A) Bool)"), "`Int` or `Bool`"),
+        (format!("{rules} (rule (=> (p x) false)) (query e)"), "must be a predicate"),
+        (format!("{rules} (rule (=> (p x) (> x 0))) (query e)"), "must be a predicate"),
+        (format!("{rules} (query (and (p x) (not (q x))))"), "negated"),
+        (format!("{rules} (rule (=> (and (p x) (not (q x))) false)) (query e)"), "negated"),
+    ] {
+        let message = Program::parse(&text).expect_err(&text).to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn a_model_reads_only_the_truth_of_a_boolean() {
+    let text = "(set-logic HORN) (declare-fun p (Bool) Bool)
+        (assert (forall ((x Int)) (=> (> x 1) (p (> x 0))))) (assert (not (p false)))";
+    assert_eq!(analyze(Goal::Safety, text).to_smtlib(), "sat\n(\n  (define-fun |p| ((x0 Bool)) Bool\n    x0)\n)\n");
+}
+
+#[test]
+fn a_model_keeps_only_the_quantifiers_that_it_needs() {
+    let through = |first: &str, second: &str| {
+        let text = format!(
+            "(set-logic HORN) (declare-fun p (Int) Bool) (assert (forall ((x Int)) (=> (> x 0) (p {first}))))
+             (assert (forall ((y Int) (z Int)) (=> (and (p y) {second}) false)))"
+        );
+        analyze(Goal::Safety, &text).to_smtlib()
+    };
+    for model in [through("(* 3 x)", "(= y (+ (* 6 z) 1))"), through("(* x x)", "(< y z 0)")] {
+        assert!(model.contains("define-fun") && !model.contains("exists"), "{model}");
+    }
+    assert!(through("(* x x)", "(< (+ y (* z z)) 0)").contains("exists"));
+}

@@ -94,3 +94,37 @@ fn calls_and_upper_costs_are_written_or_said_to_be_lost() {
     let lost = Converter::new(&program).write(Target::Ari).unwrap().lost;
     assert!(lost.len() == 2 && lost[0].contains("several targets") && lost[1].contains("upper"), "{lost:?}");
 }
+
+#[test]
+fn booleans_with_a_period_are_accelerated_exactly() {
+    for (right, guard) in [
+        ("(not a) b (+ x 1)", "true"),
+        ("b (not a) (+ x 2)", "true"),
+        ("(xor a b) (not b) (+ x 1)", "true"),
+        ("(not a) (or a b) (ite a (+ x 3) (- x 1))", "true"),
+        ("b c (+ x 1)", "(= c (not a))"),
+        ("(not a) b (- x)", "(or a b)"),
+    ] {
+        let text = format!(
+            "(format LCTRS) (theory Ints) (fun f (-> Bool Bool Int Int)) (entrypoint f)
+             (rule (f a b x) (f {right}) :guard (and (< x 100) {guard}))"
+        );
+        assert_eq!(answer(Goal::Accelerate, &text), "EXACT", "{right}");
+    }
+    let horn = "(set-logic HORN) (declare-fun p (Bool Bool Int) Bool)
+        (assert (forall ((a Bool) (b Bool) (x Int)) (=> (and (p a b x) (< x 9)) (p b (not a) (+ x 1)))))";
+    assert_eq!(answer(Goal::Accelerate, horn), "EXACT");
+}
+
+#[test]
+fn a_shared_part_of_a_path_is_printed_once() {
+    let function = |level: usize| format!("long f{level}(long n) {{ return f{0}(n + 1) - f{0}(n) + n; }}\n", level - 1);
+    let functions: String = (1..=40).map(function).collect();
+    let text = format!(
+        "int any(void); long f0(long n) {{ return n; }}\n{functions} int main(void) {{ if (f40(any()) == 77) reach_error(); }}"
+    );
+    let outcome = common::analyze(Goal::Safety, &text);
+    let (text, json) = (outcome.to_text(), outcome.to_json());
+    assert!(text.starts_with("UNSAFE") && text.contains("Part 30, as it is first taken:"), "{text}");
+    assert!(text.len() < 50_000 && json.len() < 200_000);
+}

@@ -217,3 +217,29 @@ fn towers_and_exponential_inputs() {
     );
     rejects("f(x) -{x}> g(x)", &inflated, "it is false");
 }
+
+fn upper_bound(degree: usize, facts: Value) -> Value {
+    let answer = if degree == 0 { "WORST_CASE(?,O(1))".into() } else { format!("WORST_CASE(?,O(n^{degree}))") };
+    let upper = json!({"polynomial": {"degree": degree, "reductions": [], "facts": facts}});
+    certificate(&answer, json!([]), json!({"bounds": {"lower": null, "upper": upper}}))
+}
+
+#[test]
+fn a_potential_is_an_integer() {
+    let by = |potential: &str| {
+        let measure = json!({"potential": {"0": potential}});
+        upper_bound(1, json!([{"count": {"measure": measure, "counted": [1], "resets": [0], "increments": {}}}]))
+    };
+    let tree = "f(x) -> Com_2(f(x - 1), f(x - 1)) :|: x > 0";
+    accepts("f(x) -> f(x - 1) :|: x > 0", &by("x0"));
+    rejects(tree, &by("x0"), "uses up the measure");
+    rejects(tree, &by("x0 + 1/2"), "not always an integer");
+}
+
+#[test]
+fn version_1_has_no_upper_bounds() {
+    let constant = upper_bound(0, json!([]));
+    accepts("f(x) -{1,2}> g(x)", &constant);
+    rejects("f(x) -{1,x}> g(x)", &constant, "grows no faster");
+    rejects("f(x) -{1,x}> g(x)", &with(&constant, "/format_version", json!(1)), "the format version has this claim");
+}

@@ -444,3 +444,44 @@ fn the_example_in_the_manual_is_accepted() {
     let (json, _) = page.split_once("```json").and_then(|(_, rest)| rest.split_once("```")).unwrap();
     accepts("f(x) -> g(1) g(x) -> g(x + 1) :|: x > 0", &serde_json::from_str(json).unwrap());
 }
+
+#[test]
+fn a_version_has_only_the_formats_and_options_of_its_release() {
+    let ends = with(&certificate("YES", json!([]), json!({"termination": []})), "/format_version", json!(1));
+    accepts("f(x) -> g(x)", &ends);
+    rejects("int main(void) { return 0; }", &ends, "this kind of program");
+    let mut with_start = ends.clone();
+    with_start["question"] = json!({"start": "g"});
+    rejects("f(x) -> g(x)", &with_start, "these options");
+    rejects("f(x) -> g(x)", &with(&ends, "/claim/termination", json!([{"summaries": []}])), "its rules");
+}
+
+#[test]
+fn orbits() {
+    let toggle = "f(a, x) -> f(t, x + 1) :|: x < 9 && (a > 0 && t = 0 || a <= 0 && t = 1)";
+    let stage = |states: &str, value: &str, guard: &str| json!({"states": states, "step": {"terms": {"t0": value}, "guard": guard, "locals": 0}});
+    let (set, clear) = (stage("x0 > 0", "0", "x1 < 9"), stage("x0 <= 0", "1", "x1 < 9"));
+    let orbit = |cycle: [&Value; 2], last: &str| {
+        let closed_form = json!({"prefix": 1, "values": {"x0": last, "x1": "x1 + 2*n"}, "cost": null});
+        json!({"stem": [], "cycle": cycle, "closed_form": closed_form, "steps": [{"clause": "x1 < 8", "by": "decrease"}]})
+    };
+    let method = json!({"orbits": [orbit([&set, &clear], "1"), orbit([&clear, &set], "0")]});
+    let old = certificate(
+        "EXACT",
+        json!([]),
+        json!({"acceleration": [{"restriction": null, "method": method, "example": null}]}),
+    );
+    let valid = with(&old, "/format_version", json!(3));
+    accepts(toggle, &valid);
+    rejects(toggle, &old, "the format version");
+    let forged = |path: &str, value: Value| with(&valid, &format!("/claim/acceleration/0/method/orbits{path}"), value);
+    rejects(toggle, &forged("", json!([orbit([&set, &clear], "1")])), "every run starts in some orbit");
+    rejects(toggle, &forged("/0/cycle", json!([])), "each orbit has a cycle");
+    rejects(toggle, &forged("/0/cycle", json!([set, set])), "leads into the next");
+    rejects(toggle, &forged("/0/stem", json!([set])), "leads into the next");
+    rejects(toggle, &forged("/0/cycle/0", stage("x0 > 0", "-1", "x1 < 9")), "implies the old one");
+    rejects(toggle, &forged("/0/cycle/0", stage("x0 > 0", "0", "x1 < 8")), "loses no step");
+    rejects(toggle, &forged("/0/cycle/0", stage("x0 > t0", "0", "x1 < 9")), "has no value");
+    rejects(toggle, &forged("/0/closed_form/values/x1", json!("x1 + n")), "closed form");
+    rejects(toggle, &forged("/0/steps/0/clause", json!("x1 < 7")), "demand no more");
+}

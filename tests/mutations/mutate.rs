@@ -1,0 +1,119 @@
+//! Small random changes to certificates and to programs. They know JSON and digits, and no proof rule.
+
+use crate::small::Source;
+use fastrand::Rng;
+use serde_json::Value;
+
+const ANSWERS: [&str; 12] = [
+    "YES",
+    "NO",
+    "SAFE",
+    "UNSAFE",
+    "EXACT",
+    "APPROX",
+    "WORST_CASE(?,O(1))",
+    "WORST_CASE(?,O(n^1))",
+    "WORST_CASE(?,FINITE)",
+    "WORST_CASE(Omega(n^3),?)",
+    "WORST_CASE(NON_POLY,?)",
+    "WORST_CASE(INF,?)",
+];
+const SWAPS: [(&str, &str); 12] = [
+    (" > ", " >= "),
+    (" >= ", " > "),
+    (" < ", " <= "),
+    (" <= ", " < "),
+    (" > ", " != "),
+    (" < ", " > "),
+    (" = ", " != "),
+    (" + ", " - "),
+    (" - ", " + "),
+    (" && ", " || "),
+    ("x0", "x1"),
+    ("x1", "t0"),
+];
+
+fn pointers(value: &Value, at: String, found: &mut Vec<String>) {
+    match value {
+        Value::Array(items) => {
+            items.iter().enumerate().for_each(|(i, item)| pointers(item, format!("{at}/{i}"), found))
+        }
+        Value::Object(items) => items.iter().for_each(|(key, item)| pointers(item, format!("{at}/{key}"), found)),
+        _ => {}
+    }
+    found.push(at);
+}
+
+/// Replaces one occurrence of a sign, or one digit.
+fn with_typo(text: &str, rng: &mut Rng) -> String {
+    let mut options: Vec<(usize, usize, String)> = Vec::new();
+    for (old, new) in SWAPS {
+        options.extend(text.match_indices(old).map(|(at, _)| (at, old.len(), new.to_owned())));
+    }
+    options.extend(text.match_indices(|c: char| c.is_ascii_digit()).map(|(at, _)| (at, 1, rng.u8(..4).to_string())));
+    let Some((at, length, new)) = rng.choice(options) else { return text.into() };
+    format!("{}{new}{}", &text[..at], &text[at + length..])
+}
+
+fn other_text(text: &str, rng: &mut Rng) -> String {
+    match rng.u8(..9) {
+        0 => format!("{text} + 1/2"),
+        1 => format!("({text})/2"),
+        2 => format!("-({text})"),
+        3 => format!("{text} + {}", rng.i8(-2..3)),
+        4 => ["TRUE", "FALSE", "0", "1", "x0"][rng.usize(..5)].into(),
+        _ => with_typo(text, rng),
+    }
+}
+
+/// Changes one value, or else the version or the answer.
+pub fn certificate(certificate: &mut Value, rng: &mut Rng) {
+    match rng.u8(..12) {
+        0 => return certificate["format_version"] = rng.u8(1..=3).into(),
+        1 => return certificate["answer"] = ANSWERS[rng.usize(..ANSWERS.len())].into(),
+        _ => {}
+    }
+    let mut all = Vec::new();
+    pointers(certificate, String::new(), &mut all);
+    // Most values are ids, and terms would rarely get their turn.
+    if rng.bool() {
+        all.retain(|at| certificate.pointer(at).unwrap().is_string());
+    }
+    let Some(value) = rng.choice(all).and_then(|at| certificate.pointer_mut(&at)) else { return };
+    match value {
+        Value::String(text) => *text = other_text(text, rng),
+        Value::Number(number) => *value = (number.as_i64().unwrap_or(0) + rng.i64(-2..3)).max(0).into(),
+        Value::Array(items) if items.is_empty() => items.push(rng.u8(..5).into()),
+        Value::Array(items) => {
+            let (first, second) = (rng.usize(..items.len()), rng.usize(..items.len()));
+            match rng.u8(..3) {
+                0 => drop(items.remove(first)),
+                1 => items.swap(first, second),
+                _ => items.push(items[first].clone()),
+            }
+        }
+        Value::Object(items) if !items.is_empty() => {
+            let key = items.keys().nth(rng.usize(..items.len())).unwrap().clone();
+            let taken = items.remove(&key).unwrap();
+            if rng.bool() {
+                items.insert(with_typo(&key, rng), taken);
+            }
+        }
+        _ => *value = Value::Null,
+    }
+}
+
+/// The program with one rule changed a little.
+pub fn twin(source: &Source, rng: &mut Rng) -> Source {
+    let mut lines: Vec<Vec<String>> =
+        source.0.lines().map(|line| line.split(" | ").map(Into::into).collect()).collect();
+    let index = rng.usize(..lines.len());
+    let fields = &mut lines[index];
+    match rng.u8(..6) {
+        0 => fields[2] = format!("{0}; {0}", fields[2]),
+        1 if fields.len() == 3 => fields.push(["0,1", "0,0", "1,3"][rng.usize(..3)].into()),
+        2 | 3 => fields[1] = with_typo(&fields[1], rng),
+        _ => fields[2] = with_typo(&fields[2], rng),
+    }
+    Source(lines.iter().map(|fields| fields.join(" | ")).collect::<Vec<_>>().join("\n"))
+}
