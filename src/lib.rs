@@ -19,6 +19,8 @@ mod accel;
 
 mod infer;
 
+mod workspace;
+
 mod engines;
 
 mod analysis;

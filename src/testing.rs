@@ -18,7 +18,7 @@ pub fn program(rules: &str) -> Program {
 }
 
 pub fn rule(text: &str) -> Rule {
-    program(text).transition(0).unwrap().possible.clone()
+    program(text).transition(RuleId(0)).unwrap().possible.clone()
 }
 
 pub fn solver() -> Solver {

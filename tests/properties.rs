@@ -19,6 +19,9 @@ fn a_terminating_program_never_gets_no() {
         let analyzer = Analyzer::new(Goal::Nonterm).engines(searchers).timeout(Duration::from_millis(120));
         assert_eq!(analyze_with(analyzer, &parse(&text)).answer(), Answer::Maybe, "{text}");
         assert_eq!(answer(Goal::Termination, &text), "YES", "{text}");
+        // The same engines do find the run of a program that has one.
+        let endless = parse(&koat(&generate::planted(&mut Rng::with_seed(seed), 1)));
+        assert_eq!(analyze_with(Analyzer::new(Goal::Nonterm).engines(searchers), &endless).answer(), Answer::No);
     }
 }
 
@@ -29,7 +32,10 @@ fn a_planted_infinite_run_is_found_and_never_gets_yes() {
         assert_eq!(answer(Goal::Nonterm, &text), "NO", "{text}");
         let analyzer =
             Analyzer::new(Goal::Termination).engines([EngineKind::Ranking]).timeout(Duration::from_millis(200));
-        assert_eq!(analyze_with(analyzer, &parse(&text)).answer(), Answer::Maybe, "{text}");
+        assert_eq!(analyze_with(analyzer.clone(), &parse(&text)).answer(), Answer::Maybe, "{text}");
+        // The same engine does rank a program that ends.
+        let ending = parse(&koat(&generate::terminating(&mut Rng::with_seed(seed))));
+        assert_eq!(analyze_with(analyzer.timeout(LIMIT), &ending).answer(), Answer::Yes);
     }
 }
 

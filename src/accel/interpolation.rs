@@ -9,7 +9,9 @@ use crate::its::Rule;
 use crate::proof::Restriction;
 use crate::smt::Solver;
 
+/// The samples grow with the power of this number.
 const MAX_VARIABLES: usize = 3;
+/// A higher degree needs more samples, and gives terms that no later step can use.
 const MAX_DEGREE: u32 = 2;
 /// Far enough from 0 for small cases not to matter, and a multiple of the usual denominators.
 const DISTANCE: i64 = 12;

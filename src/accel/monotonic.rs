@@ -2,6 +2,7 @@
 
 use super::clauses::Clauses;
 use crate::arith::Formula;
+use crate::derive::greatest_inductive;
 use crate::proof::{Reason, Step};
 use crate::smt::Solver;
 
@@ -44,18 +45,13 @@ fn together(clauses: &mut Clauses, clause: &Formula, by: Reason, solver: &mut So
     }
     let update = &clauses.body.update;
     let is_increase = matches!(by, Reason::Increase);
-    let mut chosen = clauses.open.clone();
-    while chosen.len() > 1 {
-        let all = Formula::all(chosen.clone());
-        let premise = if is_increase { all.clone() } else { all.after(update)? };
-        let count = chosen.len();
-        chosen.retain(|member| {
-            let conclusion = if is_increase { member.after(update) } else { Some(member.clone()) };
-            conclusion.is_some_and(|conclusion| clauses.shows(&premise, &conclusion, solver))
-        });
-        if chosen.len() == count {
-            return Some(Step { clause: all, by });
-        }
-    }
-    None
+    let chosen = greatest_inductive(clauses.open.clone(), |all, member| {
+        let implication = if is_increase {
+            Some(all.clone()).zip(member.after(update))
+        } else {
+            all.after(update).zip(Some(member.clone()))
+        };
+        implication.is_some_and(|(premise, conclusion)| clauses.shows(&premise, &conclusion, solver))
+    });
+    (chosen.len() > 1).then(|| Step { clause: Formula::all(chosen), by })
 }

@@ -10,53 +10,81 @@ use crate::derive::{Side, project, settle_locals, without_redundancy};
 use crate::its::Rule;
 use crate::proof::{Induction, Method};
 use crate::smt::{Solver, Work};
+use std::collections::BTreeSet;
 
+/// Composing two octagons takes time cubic in their variables.
 const MAX_VARIABLES: usize = 16;
+/// Each step of the period is a case of the formula, and of its proof.
 const MAX_PERIOD: usize = 12;
+/// Each choice takes a question to the solver, and lengthens all later ones.
 const MAX_CHOICES: usize = 200;
 /// How many powers are computed before each round of guesses.
 const HORIZONS: [usize; 3] = [10, 48, 160];
 
+/// How many of the guesses that fit are tried. A later one is the same formula with more cases.
+const MAX_GUESSES: usize = 2;
+/// A rate is believed once it has held for this many periods.
+const SAMPLED_PERIODS: usize = 4;
+
 /// Guesses prefix, period and rates from the first powers, and proves the guess by induction.
 /// It gives up once it has spent the allowed effort.
+///
+/// The powers of `x' <= x - 1 && x >= 1` bound `x' - x` by -1, -2, -3 and `-x` by -1, -2, -3. With no prefix and the
+/// period 1, both rates are -1, so the guess is `x' <= x - n && x >= n`.
 pub fn accelerate(rule: &Rule, allowance: u64, solver: &mut Solver) -> Option<Method> {
     let limit = solver.effort().saturating_add(allowance);
-    let mut state: std::collections::BTreeSet<Var> = rule.reads().into_iter().filter(|v| v.is_state()).collect();
+    let (step, vars) = as_octagon(rule)?;
+    let mut powers = vec![step.clone()];
+    for horizon in HORIZONS {
+        while powers.len() < horizon {
+            solver.charge(Work::Unit, (3 * vars.len()).pow(3) / 16);
+            if solver.is_late() || solver.effort() >= limit {
+                return None;
+            }
+            // If the loop cannot run this often, the powers so far are all there is.
+            let Some(power) = powers.last()?.then(&step) else { return Some(Method::Unrolling(powers.len())) };
+            powers.push(power);
+        }
+        for cases in guesses(&powers, &vars).take(MAX_GUESSES) {
+            if let Some(formula) = over_updated_variables(&cases, rule, solver)
+                && let Some(proof) = prove(rule, formula, limit, solver)
+            {
+                return Some(Method::Induction(proof));
+            }
+        }
+    }
+    None
+}
+
+/// The loop as a relation, and its variables: first the old values, then the new ones.
+fn as_octagon(rule: &Rule) -> Option<(Octagon, Vec<Var>)> {
+    let mut state: BTreeSet<Var> = rule.reads().into_iter().filter(|var| var.is_state()).collect();
     state.extend(rule.update.iter().map(|(var, _)| var));
-    if state.len() > MAX_VARIABLES || !rule.guard.is_linear() || rule.update.iter().any(|(_, term)| !term.is_linear()) {
+    let is_linear = rule.guard.is_linear() && rule.update.iter().all(|(_, term)| term.is_linear());
+    if state.len() > MAX_VARIABLES || !is_linear {
         return None;
     }
     let post = |var: &Var| Var::post(var.index());
     let arrives = state.iter().map(|var| Formula::equal(&post(var).into(), &rule.update.image(*var)));
+    let relation = project(&rule.guard.and(&Formula::all(arrives)), &Var::is_local);
     let vars: Vec<Var> = state.iter().copied().chain(state.iter().map(post)).collect();
-    let step = Octagon::of(&project(&rule.guard.and(&Formula::all(arrives)), &Var::is_local), &vars)?.closed()?;
-    // The formula may name the new values of updated variables only.
-    let unchanged: Subst =
-        state.iter().filter(|v| rule.update.get(**v).is_none()).map(|v| (post(v), (*v).into())).collect();
+    Some((Octagon::of(&relation, &vars)?.closed()?, vars))
+}
 
-    let attempt = |cases: Vec<Formula>, solver: &mut Solver| {
-        let cases = cases.iter().map(|case| Some(without_redundancy(&case.after(&unchanged)?, solver)));
-        prove(rule, Formula::any(cases.collect::<Option<Vec<_>>>()?), limit, solver)
-    };
+/// The guesses that the powers bear out, the shortest periods and prefixes first.
+fn guesses(powers: &[Octagon], vars: &[Var]) -> impl Iterator<Item = Vec<Formula>> {
+    (1..=MAX_PERIOD).flat_map(move |period| {
+        let prefixes = powers.len().saturating_sub(SAMPLED_PERIODS * period).min(powers.len() / 2);
+        (0..prefixes).filter_map(move |prefix| guess(powers, vars, prefix, period))
+    })
+}
 
-    let mut powers = vec![step.clone()];
-    for horizon in HORIZONS {
-        while powers.len() < horizon {
-            solver.charge(Work::Unit, (6 * state.len()).pow(3) / 16);
-            match powers.last().filter(|_| !solver.is_late() && solver.effort() < limit)?.then(&step) {
-                Some(power) => powers.push(power),
-                // The loop cannot run this often, so the powers so far are all there is.
-                None => return Some(Method::Unrolling(powers.len())),
-            }
-        }
-        let prefixes = |period: usize| 0..horizon.saturating_sub(4 * period).min(horizon / 2);
-        let shapes = (1..=MAX_PERIOD).flat_map(|period| prefixes(period).map(move |prefix| (prefix, period)));
-        let guesses = shapes.filter_map(|(prefix, period)| guess(&powers, &vars, prefix, period));
-        if let Some(proof) = guesses.take(2).find_map(|cases| attempt(cases, solver)) {
-            return Some(Method::Induction(proof));
-        }
-    }
-    None
+/// The formula may name the new values of updated variables only.
+fn over_updated_variables(cases: &[Formula], rule: &Rule, solver: &mut Solver) -> Option<Formula> {
+    let unchanged = rule.reads().into_iter().filter(|&var| var.is_state() && rule.update.get(var).is_none());
+    let as_before: Subst = unchanged.map(|var| (Var::post(var.index()), var.into())).collect();
+    let cases = cases.iter().map(|case| Some(without_redundancy(&case.after(&as_before)?, solver)));
+    Some(Formula::any(cases.collect::<Option<Vec<_>>>()?))
 }
 
 /// The cases of a formula in which each bound grows linearly from one period to the next, if the powers bear that out.

@@ -7,13 +7,18 @@ use crate::arith::{Formula, FunctionKind, Num, Poly, Subst, Var};
 use crate::closed_form::{self, MAX_PERIOD, Solved};
 use crate::derive::{Derived, chain_all, restrict, restriction};
 use crate::its::{Rule, Transition};
-use crate::proof::{Derivation, Exactness, LoopClaim, LoopRelation, Method, Orbit, Restriction, Stage, Step};
+use crate::proof::{
+    Derivation, Exactness, LoopClaim, LoopRelation, Method, Orbit, Restriction, Stage, Step,
+    loses_nothing_by_fixed_choices, same_step,
+};
 use crate::smt::{Solver, Work};
 use std::collections::BTreeMap;
 
+/// Each iteration is a case of the formula, and a longer list restates the loop.
 const MAX_UNROLLING: usize = 12;
 /// How often a search takes a difference of a difference.
 const MAX_ORDER: usize = 6;
+/// Beyond this, the solver rarely decides whether the loop can go on.
 const MAX_UNROLLED_DEGREE: u32 = 4;
 /// A search has no use for a rule that needs more iterations at a time.
 const MAX_SEARCH_PERIOD: usize = 6;
@@ -21,6 +26,7 @@ const MAX_SEARCH_PERIOD: usize = 6;
 const MAX_LAPS: usize = 3;
 /// The effort that an octagonal loop may take.
 const SEARCH_ALLOWANCE: u64 = 200_000;
+/// The same where the formula is the answer: several seconds.
 const EXACT_ALLOWANCE: u64 = 200_000_000;
 
 /// What kept a loop from being accelerated.
@@ -182,9 +188,8 @@ impl ExactSearch<'_> {
         match by_calculus(&body, period, self.toolbox, false, self.solver) {
             Ok((Solved { period, round, closed_form }, steps)) => {
                 let is_exact = steps.iter().all(Step::is_exact)
-                    && LoopClaim::loses_nothing_by_fixed_choices(&round)
-                    && (restriction.is_none()
-                        || self.solver.implies(&self.rule.guard, &LoopClaim::same_step(&self.rule, &body)));
+                    && loses_nothing_by_fixed_choices(&round)
+                    && (restriction.is_none() || self.solver.implies(&self.rule.guard, &same_step(&self.rule, &body)));
                 self.offer(restriction.clone(), Method::Calculus { period, closed_form, steps }, is_exact)
             }
             Err(failure) => {
@@ -212,8 +217,7 @@ impl ExactSearch<'_> {
         let cycle = repeated(laps * closed_form::solve(&round_of(&repeated(laps))?, 1).ok()?.period);
         let round = round_of(&cycle).filter(|_| cycle.len() <= MAX_PERIOD)?;
         let (solved, steps) = by_calculus(&round, 1, self.toolbox, false, self.solver).ok()?;
-        let is_exact =
-            solved.period == 1 && steps.iter().all(Step::is_exact) && LoopClaim::loses_nothing_by_fixed_choices(&round);
+        let is_exact = solved.period == 1 && steps.iter().all(Step::is_exact) && loses_nothing_by_fixed_choices(&round);
         is_exact.then(|| Orbit { stem: lasso.stem.clone(), cycle, closed_form: solved.closed_form, steps })
     }
 

@@ -83,7 +83,7 @@ fn state(values: [i64; 3]) -> State {
 /// The checked result for a loop, as its rule, its cases and whether they are exact.
 fn accelerated(text: &str, techniques: Techniques) -> Option<(Rule, Vec<Rule>, bool)> {
     let (program, deadline) = (crate::format::parse_loop(text).unwrap(), Deadline::after(Duration::from_secs(5)));
-    let transition = program.transition(0).unwrap();
+    let transition = program.transition(RuleId(0)).unwrap();
     let claim =
         accelerate_exactly(transition, Toolbox { techniques, extension: None }, &mut Solver::thorough(&deadline))
             .ok()?;

@@ -3,11 +3,14 @@
 use super::board::{Board, Posted};
 use super::goals::accelerate;
 use super::referee::Referee;
+use super::strategy::Strategy;
 use super::{Goal, Outcome, StopReason, portfolio};
 use crate::accel::Techniques;
-use crate::engines::{EngineKind, Workspace};
+use crate::derive::with_control_explored;
+use crate::engines::EngineKind;
 use crate::its::Program;
 use crate::smt::Deadline;
+use crate::workspace::Workspace;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, PoisonError};
 use std::thread::JoinHandle;
@@ -19,6 +22,7 @@ const STACK_BYTES: usize = 16 << 20;
 const WIND_DOWN: Duration = Duration::from_millis(300);
 /// More threads than there is work for would only cost start-up time and memory.
 const MAX_SEARCH_THREADS: usize = 8;
+/// Each loop is work for one thread, so only their stacks set a limit.
 const MAX_ACCELERATION_THREADS: usize = 256;
 
 /// The settings of an analysis.
@@ -111,17 +115,39 @@ impl Analyzer {
 
     fn search(&self, program: &Program, deadline: &Deadline, board: &Board) {
         if let Some(strategy) = self.goal.strategy() {
-            let referee = Referee::new(program, strategy, deadline, board);
-            let mut team = strategy.team(program);
-            if let Some(allowed) = &self.engines {
-                team.retain(|member| allowed.contains(&member.kind));
+            let program = &with_control_explored(program).unwrap_or_else(|| program.clone());
+            board.lock().outcome.program = program.clone();
+            self.run_engines(strategy, program, deadline, board);
+            if rayon::current_num_threads() > 1 && !deadline.has_passed() {
+                self.run_engines_in_turns(strategy, program, deadline, board);
             }
-            portfolio::run(&team, &Workspace::new(program, strategy.aim(), self.techniques, deadline, &referee));
         } else {
             accelerate::run(program, self.techniques, deadline, board);
         }
         if !deadline.has_passed() {
             board.lock().outcome.stop = StopReason::Exhausted;
+        }
+    }
+
+    fn run_engines(&self, strategy: &dyn Strategy, program: &Program, deadline: &Deadline, board: &Board) {
+        let referee = Referee::new(program, strategy, deadline, board);
+        let mut team = strategy.team(program);
+        if let Some(allowed) = &self.engines {
+            team.retain(|member| allowed.iter().any(|kind| kind.includes(member.kind)));
+        }
+        portfolio::run(&team, &Workspace::new(program, strategy.aim(), self.techniques, deadline, &referee));
+    }
+
+    /// What engines learn from each other depends on their timing. So where several threads have found no final answer,
+    /// the search of one thread is repeated exactly, and they never end with less than it has.
+    fn run_engines_in_turns(&self, strategy: &dyn Strategy, program: &Program, deadline: &Deadline, board: &Board) {
+        let mut threads = Vec::new();
+        if let Ok(pool) = start_pool(1, &mut threads) {
+            pool.install(|| self.run_engines(strategy, program, deadline, board));
+        }
+        for thread in threads {
+            // A panic has been passed on by `install`.
+            let _ = thread.join();
         }
     }
 }

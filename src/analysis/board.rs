@@ -1,12 +1,15 @@
 //! Where the threads of an analysis post its outcome.
 
 use super::Outcome;
+use crate::workspace::Finding;
 use std::any::Any;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 pub struct Posted {
     /// Its reason is the time limit until there is another.
     pub outcome: Outcome,
+    /// The findings of the outcome, and those that only tell when to stop.
+    pub kept: Vec<Arc<Finding>>,
     pub workers_are_done: bool,
     pub panic: Option<Box<dyn Any + Send>>,
 }
@@ -19,7 +22,10 @@ pub struct Board {
 
 impl Board {
     pub fn new(outcome: Outcome) -> Board {
-        Board { posted: Mutex::new(Posted { outcome, workers_are_done: false, panic: None }), changed: Condvar::new() }
+        Board {
+            posted: Mutex::new(Posted { outcome, kept: Vec::new(), workers_are_done: false, panic: None }),
+            changed: Condvar::new(),
+        }
     }
 
     pub fn lock(&self) -> MutexGuard<'_, Posted> {

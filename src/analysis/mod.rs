@@ -4,6 +4,7 @@ mod acceleration;
 mod analyzer;
 mod board;
 mod goals;
+mod members;
 mod outcome;
 mod portfolio;
 mod referee;

@@ -1,9 +1,9 @@
 //! What an analysis has found.
 
 use super::{Acceleration, Goal};
-use crate::engines::{Finding, Obstacle};
-use crate::its::Program;
+use crate::its::{Program, RuleId};
 use crate::proof::{Answer, Certificate, Claim};
+use crate::workspace::{Finding, Obstacle};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
@@ -30,9 +30,9 @@ pub struct Outcome {
     /// Each has passed the checker. There are two only for a lower bound and then an upper one.
     pub(crate) findings: Vec<Arc<Finding>>,
     /// Cycles, by the positions of their rules, with what could not be done about them.
-    pub(crate) obstacles: BTreeMap<BTreeSet<usize>, Obstacle>,
+    pub(crate) obstacles: BTreeMap<BTreeSet<RuleId>, Obstacle>,
     /// The only rules that a run may take for ever, if the search has narrowed them down.
-    pub(crate) recurring: Option<BTreeSet<usize>>,
+    pub(crate) recurring: Option<BTreeSet<RuleId>>,
     pub(crate) loops: Vec<Arc<Acceleration>>,
 }
 

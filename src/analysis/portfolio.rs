@@ -4,8 +4,9 @@
 //! and not time, so one thread always does the same.
 
 use super::strategy::Member;
-use crate::engines::{Engine, Progress, Workspace};
+use crate::engines::{Engine, Progress};
 use crate::smt::Solver;
+use crate::workspace::Workspace;
 use std::time::{Duration, Instant};
 
 /// What a step costs besides the work that the engine counts, so that every clock moves.
@@ -14,6 +15,7 @@ const EFFORT_OF_A_STEP: u64 = 20;
 /// The most of its time that a thread spends on the parallel work of engines on other threads.
 const LENT_SHARE: f32 = 0.75;
 
+/// The delays are meant for up to this many rules, and grow in proportion beyond.
 const RULES_OF_A_SMALL_PROGRAM: u64 = 200;
 
 struct Slot<'a> {

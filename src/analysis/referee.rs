@@ -1,15 +1,17 @@
 //! Stands between the engines and the board: nothing is posted unless the checker has accepted it.
 
 use super::StopReason;
-use super::board::Board;
+use super::board::{Board, Posted};
 use super::strategy::Strategy;
-use crate::engines::{Finding, Findings, Obstacle};
-use crate::its::Program;
+use crate::its::{Program, RuleId};
 use crate::proof::{Answer, Bound, UpperBound};
 use crate::smt::Deadline;
+use crate::workspace::{Finding, Findings, Obstacle};
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+/// Enough for each loop of a program that a person would read the reasons of.
 const MAX_OBSTACLES: usize = 200;
 
 pub struct Referee<'a> {
@@ -18,20 +20,29 @@ pub struct Referee<'a> {
     deadline: &'a Deadline,
     board: &'a Board,
     terminates: AtomicBool,
+    /// The best findings of this search alone. The board may have better ones from an earlier search.
+    own: Mutex<Vec<Arc<Finding>>>,
 }
 
 impl<'a> Referee<'a> {
     pub fn new(program: &'a Program, strategy: &'a dyn Strategy, deadline: &'a Deadline, board: &'a Board) -> Self {
-        Referee { program, strategy, deadline, board, terminates: AtomicBool::new(false) }
+        Referee { program, strategy, deadline, board, terminates: AtomicBool::new(false), own: Mutex::default() }
+    }
+
+    fn own(&self) -> MutexGuard<'_, Vec<Arc<Finding>>> {
+        self.own.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn post(&self, finding: Finding) {
-        let outcome = &mut self.board.lock().outcome;
+        self.strategy.merge(&mut self.own(), finding.clone());
+        let Posted { outcome, kept, .. } = &mut *self.board.lock();
         // Another thread may have ended the search in the meantime.
         if outcome.stop != StopReason::TimeLimit {
             return;
         }
-        if let Some(stop) = self.strategy.merge(&mut outcome.findings, finding) {
+        let stop = self.strategy.merge(kept, finding);
+        outcome.findings = kept.iter().filter(|finding| self.strategy.reports(finding.answer())).cloned().collect();
+        if let Some(stop) = stop {
             outcome.stop = stop;
             self.deadline.cancel();
             self.board.changed.notify_all();
@@ -42,6 +53,9 @@ impl<'a> Referee<'a> {
 impl Findings for Referee<'_> {
     fn submit(&self, mut finding: Finding) -> bool {
         finding.certificate.question = self.program.question.clone();
+        if let Some(specialized) = &self.program.specialized {
+            finding.certificate.control = specialized.control.clone();
+        }
         match finding.certificate.check_until(self.program, self.deadline) {
             Ok(answer) => {
                 tracing::info!(%answer, "checked");
@@ -66,14 +80,14 @@ impl Findings for Referee<'_> {
     }
 
     fn lower_bound(&self) -> Option<Bound> {
-        self.board.lock().outcome.answer().lower_bound()
+        self.own().iter().find_map(|finding| finding.answer().lower_bound())
     }
 
     fn upper_bound(&self) -> Option<UpperBound> {
-        self.board.lock().outcome.answer().upper_bound()
+        self.own().iter().find_map(|finding| finding.answer().upper_bound())
     }
 
-    fn note_obstacle(&self, rules: BTreeSet<usize>, obstacle: Obstacle) {
+    fn note_obstacle(&self, rules: BTreeSet<RuleId>, obstacle: Obstacle) {
         let obstacles = &mut self.board.lock().outcome.obstacles;
         if obstacles.len() < MAX_OBSTACLES {
             let known = obstacles.entry(rules).or_insert(obstacle);
@@ -81,7 +95,7 @@ impl Findings for Referee<'_> {
         }
     }
 
-    fn note_recurring(&self, rules: BTreeSet<usize>) {
+    fn note_recurring(&self, rules: BTreeSet<RuleId>) {
         self.board.lock().outcome.recurring = Some(rules);
     }
 }

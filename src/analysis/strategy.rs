@@ -1,8 +1,10 @@
 //! What a goal must say for the portfolio to pursue it.
 
 use super::StopReason;
-use crate::engines::{Aim, Engine, EngineKind, Finding, Workspace};
+use crate::Answer;
+use crate::engines::{Engine, EngineKind};
 use crate::its::Program;
+use crate::workspace::{Aim, Finding, Workspace};
 use std::sync::Arc;
 
 pub trait Strategy: Sync {
@@ -14,6 +16,11 @@ pub trait Strategy: Sync {
 
     /// Adds a checked finding to those that are kept, if it improves on them. Returns a reason if that ends the search.
     fn merge(&self, kept: &mut Vec<Arc<Finding>>, new: Finding) -> Option<StopReason>;
+
+    /// Whether a finding that is kept is a part of the outcome, and does not only tell when to stop.
+    fn reports(&self, _: Answer) -> bool {
+        true
+    }
 }
 
 /// An engine with its share of the effort.

@@ -3,6 +3,7 @@
 use super::{Loop, Problem, Technique};
 use crate::accel::{Extension, Techniques, Toolbox};
 use crate::analysis::{Acceleration, accelerate_loop};
+use crate::its::RuleId;
 use crate::proof::{Reason, Step};
 use crate::smt::Deadline;
 use std::time::Duration;
@@ -58,7 +59,7 @@ impl Accelerator {
                 Some(Step { clause: clause.clone(), by })
             })
         };
-        let transition = program.transition(0).expect("a loop has one rule");
+        let transition = program.transition(RuleId(0)).expect("a loop has one rule");
         accelerate_loop(
             program,
             transition,

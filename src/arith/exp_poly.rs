@@ -4,6 +4,7 @@ use super::{Factor, Function, FunctionKind, Monomial, Num, Poly, Var};
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
+/// An identity is tested at as many points as its order, each with longer numbers.
 const MAX_ORDER: usize = 200;
 
 impl Poly {

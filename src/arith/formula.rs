@@ -285,6 +285,31 @@ impl Formula {
         Some(!decisive)
     }
 
+    /// The truth value, if the known values show it at a glance.
+    pub fn decided_by<'a>(&self, known: &dyn Fn(Var) -> Option<&'a Num>) -> Option<bool> {
+        let (parts, decisive) = match self.shape() {
+            Shape::Atom(atom) => {
+                let ordering = match atom.term.as_var() {
+                    Some(var) => known(var)?.cmp(&atom.bound),
+                    None if atom.term.any_var(&mut |var| known(var).is_none()) => return None,
+                    None => atom.term.eval(&|var| known(var).cloned().unwrap_or(Num::ZERO))?.cmp(&atom.bound),
+                };
+                return Some(atom.relation.accepts(ordering));
+            }
+            Shape::And(parts) => (parts, false),
+            Shape::Or(parts) => (parts, true),
+        };
+        let mut truth = Some(!decisive);
+        for part in parts.iter() {
+            match part.decided_by(known) {
+                Some(value) if value == decisive => return Some(decisive),
+                Some(_) => {}
+                None => truth = None,
+            }
+        }
+        truth
+    }
+
     pub fn holds_in(&self, model: &Model) -> bool {
         self.eval(&|v| model.get(v)) == Some(true)
     }

@@ -24,8 +24,11 @@ pub struct Function {
     depth: usize,
 }
 
+/// Terms are walked by recursion, so this bounds the stack.
 const MAX_DEPTH: usize = 24;
+/// The terms in the arguments, which each substitution copies.
 const MAX_SIZE: usize = 2_000;
+/// A sequence is evaluated step by step, so a later value would take seconds.
 const MAX_INDEX: u64 = 20_000;
 
 impl Function {

@@ -19,6 +19,7 @@ pub enum VarKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Var(u32);
 
+/// The three highest bits hold the role.
 const ROLE_SHIFT: u32 = 29;
 
 impl Var {

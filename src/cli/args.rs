@@ -245,5 +245,5 @@ choices! {
     GoalName for Goal { Nonterm, Termination, Complexity, Bounds, Safety, Accelerate }
     FormatName for Format { Koat, Smt2, Ari, Horn, C }
     TargetName for Target { Koat, Ari, Horn, Dot }
-    EngineName for EngineKind { Learning, Chaining, Runs, Sets, Ranking, Counting, Invariants, Bmc, Pdr }
+    EngineName for EngineKind { Learning, Chaining, Runs, Sets, Ranking, Counting, Invariants, Bmc, Pdr, Exclusion, Induction, Habits, Shortest }
 }

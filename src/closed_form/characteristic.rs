@@ -3,9 +3,13 @@
 use super::MAX_PERIOD;
 use crate::arith::{Factor, Monomial, Num, Poly, Span, Subst, Var};
 
+/// Each order takes one more iterate, and a row of the elimination.
 const MAX_ORDER: u32 = 80;
+/// Iterates that grow beyond this many terms rarely satisfy a recurrence.
 const MAX_ITERATE_SIZE: usize = 1_500;
+/// The same for their degree, which a product in the update keeps raising.
 const MAX_ITERATE_DEGREE: u32 = 24;
+/// Roots are found by trying each integer, so this bounds the time.
 const MAX_TRIED_ROOT: i64 = 1_024;
 
 fn power(exponent: u32) -> Poly {

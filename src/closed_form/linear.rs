@@ -4,7 +4,9 @@ use super::characteristic::{self, iterates};
 use super::{Obstacle, Solution};
 use crate::arith::{Function, FunctionKind, Num, Poly, Subst, Var, solve_linear};
 
+/// Verifying a sequence takes time that grows with the square of its order.
 const MAX_SEQUENCE_ORDER: usize = 24;
+/// The determinant of a block with variables in it grows with the factorial of its size.
 const MAX_PARAMETRIC_BLOCK: usize = 4;
 
 /// Covers all affine updates, and the triangular polynomial ones.

@@ -1,8 +1,8 @@
 //! Derived rules as the search holds them: shared, and with their derivation attached but not yet checked.
 
 use crate::arith::Var;
-use crate::its::{Program, Rule};
-use crate::proof::{Certificate, Claim, Derivation, NOWHERE, original};
+use crate::its::{Program, Rule, RuleId};
+use crate::proof::{Certificate, Claim, Derivation, DerivedId, NOWHERE, original};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 use std::ops::Deref;
@@ -21,7 +21,7 @@ struct Node {
 /// A derivation can be as deep as a program is long.
 impl Drop for Node {
     fn drop(&mut self) {
-        let derivation = std::mem::replace(&mut self.derivation, Derivation::Original(0));
+        let derivation = std::mem::replace(&mut self.derivation, Derivation::Original(RuleId(0)));
         stacker::maybe_grow(64 << 10, 1 << 20, || drop(derivation));
     }
 }
@@ -34,7 +34,7 @@ impl Deref for Derived {
 }
 
 impl Derived {
-    pub fn original(program: &Program, index: usize, dropped: &BTreeSet<Var>) -> Option<Derived> {
+    pub fn original(program: &Program, index: RuleId, dropped: &BTreeSet<Var>) -> Option<Derived> {
         let rule = original(program, index, dropped)?;
         Some(Derived(Arc::new(Node { rule, derivation: Derivation::Original(index), loop_depth: 0 })))
     }
@@ -72,7 +72,7 @@ impl Derived {
     }
 
     /// The positions of the program's rules that this one is made of.
-    pub fn origins(&self) -> BTreeSet<usize> {
+    pub fn origins(&self) -> BTreeSet<RuleId> {
         let mut origins = BTreeSet::new();
         let mut seen = FxHashSet::default();
         let mut pending = vec![self];
@@ -90,14 +90,14 @@ impl Derived {
 /// Lists derived rules for a certificate, each once and after its premises.
 #[derive(Default)]
 pub struct Export {
-    rules: Vec<Derivation<usize>>,
+    rules: Vec<Derivation<DerivedId>>,
     /// Holding each rule keeps its identity from being reused.
-    positions: FxHashMap<usize, (usize, Derived)>,
+    positions: FxHashMap<usize, (DerivedId, Derived)>,
 }
 
 impl Export {
     /// Lists a rule with all that it rests on, and returns its position.
-    pub fn add(&mut self, rule: &Derived) -> usize {
+    pub fn add(&mut self, rule: &Derived) -> DerivedId {
         let mut pending = vec![rule];
         while let Some(&next) = pending.last() {
             let is_missing = |rule: &Derived| !self.positions.contains_key(&rule.identity());
@@ -108,7 +108,7 @@ impl Export {
             pending.pop();
             if is_missing(next) {
                 self.rules.push(next.derivation().map(|premise| self.positions[&premise.identity()].0));
-                self.positions.insert(next.identity(), (self.rules.len() - 1, next.clone()));
+                self.positions.insert(next.identity(), (DerivedId(self.rules.len() - 1), next.clone()));
             }
         }
         self.positions[&rule.identity()].0
@@ -126,8 +126,8 @@ impl Certificate {
         for derivation in &self.rules {
             rules.push(match derivation {
                 Derivation::Original(index) => Derived::original(program, *index, &self.dropped)?,
-                _ if derivation.premises().iter().any(|&&index| index >= rules.len()) => return None,
-                _ => Derived::new(derivation.map(|&index| rules[index].clone()))?,
+                _ if derivation.premises().iter().any(|&&index| index.0 >= rules.len()) => return None,
+                _ => Derived::new(derivation.map(|&index| rules[index.0].clone()))?,
             });
         }
         Some(rules)

@@ -1,20 +1,24 @@
 //! Derived rules as the search holds them, and the ways to make programs and rules smaller.
 
 mod choices;
+mod control;
 mod derived;
 mod elimination;
 mod farkas;
+mod houdini;
 mod network;
 mod projection;
 mod returns;
-mod rule_index;
+
 mod slice;
 mod tidy;
 
 pub use choices::{Side, bounds_on, settle_locals, term_for};
+pub use control::with_control_explored;
 pub use derived::{Derived, Export};
 pub use elimination::eliminate;
 pub use farkas::Farkas;
+pub use houdini::greatest_inductive;
 pub use network::{Network, Relevance};
 pub use projection::{postcondition, project, solve_for_variables, with_equations_applied, without_redundancy};
 pub use slice::irrelevant_variables;

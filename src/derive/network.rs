@@ -4,15 +4,16 @@
 //! contracted wherever that adds no rules. All its rules are derived, so a path through it is a real run.
 
 use super::returns::real_returns;
-use super::rule_index::RuleIndex;
 use super::{Derived, restrict, tidy};
 use crate::arith::{Num, Subst, Var};
-use crate::its::{Contractible, Graph, Liveness, Location, Program, Rule, contract};
+use crate::its::{CaseAllowance, Contractible, Graph, Liveness, Location, Program, Rule, RuleIndex, contract};
 use crate::smt::{Assertions, Deadline};
 use rustc_hash::FxHashSet;
 use std::collections::{BTreeMap, BTreeSet};
 
+/// Each case is a rule that the searches must try. A guard with more keeps some of its disjunctions.
 const MAX_CASES: usize = 8;
+/// A longer rule saves steps, but makes each question about it dearer.
 const MAX_CONTRACTED_SIZE: usize = 400;
 
 /// Which parts of the graph a search needs.
@@ -36,7 +37,7 @@ pub struct Network {
 impl Network {
     pub fn new(program: &Program, dropped: &BTreeSet<Var>, relevance: Relevance, deadline: &Deadline) -> Network {
         let start = program.start();
-        let originals = (0..program.rule_count()).filter_map(|index| Derived::original(program, index, dropped));
+        let originals = program.rule_ids().filter_map(|index| Derived::original(program, index, dropped));
         let errors = relevance.ends_at_errors.then_some(&program.errors);
         let mut originals: Vec<Derived> = originals.collect();
         originals.extend(real_returns(program, &originals));
@@ -47,7 +48,7 @@ impl Network {
         let mut kept = BTreeSet::from([start]);
         kept.extend(errors.into_iter().flatten());
         if relevance.keeps_loop_heads {
-            kept.extend(loop_heads(&cases, start));
+            kept.extend(graph_of(&cases).loop_heads(start));
             let forks = program.transitions().filter(|transition| transition.fork.is_some());
             kept.extend(forks.flat_map(|fork| [fork.possible.source, fork.possible.target]));
         }
@@ -59,8 +60,10 @@ impl Network {
             outgoing.entry(rule.source).or_default().push(rule);
         }
         let graph = graph_of(outgoing.values().flatten());
-        let indices =
-            outgoing.iter().filter_map(|(location, rules)| Some((*location, RuleIndex::of(rules)?))).collect();
+        let indices = outgoing
+            .iter()
+            .filter_map(|(location, rules)| Some((*location, RuleIndex::of(rules.iter().map(|rule| &**rule))?)))
+            .collect();
         let largest_rule = outgoing.values().flatten().map(|rule| rule.size()).max().unwrap_or(0);
         Network { start, outgoing, indices, largest_rule, graph, liveness }
     }
@@ -120,12 +123,13 @@ fn has_varying_cost(rule: &Derived) -> bool {
 
 fn split_into_cases(rules: &[Derived], liveness: &Liveness, deadline: &Deadline) -> Vec<Derived> {
     let mut cases = Vec::new();
+    let mut allowance = CaseAllowance::for_rules(rules.len());
     for rule in rules.iter().take_while(|_| !deadline.has_passed()) {
         if rule.guard.is_wide() {
             cases.push(rule.clone());
             continue;
         }
-        for guard in rule.guard.cases(MAX_CASES) {
+        for guard in allowance.cases(&rule.guard, MAX_CASES) {
             if let Some(case) = restrict(rule, &Subst::default(), guard)
                 && let Some(case) = tidy_for(liveness, &case)
                 && may_be_enabled(&case)
@@ -135,13 +139,6 @@ fn split_into_cases(rules: &[Derived], liveness: &Liveness, deadline: &Deadline)
         }
     }
     cases
-}
-
-/// The targets of back edges.
-fn loop_heads(rules: &[Derived], start: Location) -> Vec<Location> {
-    let position: BTreeMap<Location, usize> = graph_of(rules).reverse_postorder(start).into_iter().zip(0..).collect();
-    let back_edges = rules.iter().filter(|rule| position.get(&rule.target) <= position.get(&rule.source));
-    back_edges.map(|rule| rule.target).collect()
 }
 
 /// The rules that lie on a way from the start to one of the errors, or without those to a cycle or a varying cost.

@@ -7,6 +7,7 @@ use crate::arith::{Atom, Formula, Poly, Relation, Subst, Var, VarKind};
 use crate::its::Rule;
 use crate::smt::{Assertions, Solver};
 
+/// Each variable can square the number of atoms, so further pairs of bounds are dropped.
 const MAX_COMBINATIONS: usize = 24;
 /// Looking for redundancy takes a linear program for each conjunct, so a wide formula is left as it is.
 const MAX_TESTED_CONJUNCTS: usize = 80;

@@ -2,16 +2,20 @@
 //! so each round allows one more level of recursion.
 
 use super::{Derived, tidy};
-use crate::its::{Location, Program};
+use crate::its::{Location, Program, RuleId};
 use crate::proof::{Derivation, Returning};
 use crate::smt::Assertions;
 use std::collections::BTreeMap;
 
+/// Each round allows one more level of recursion, and multiplies the paths.
 const ROUNDS: usize = 5;
+/// Each run becomes a rule at every call of the procedure.
 const MAX_RUNS_OF_A_PROCEDURE: usize = 6;
+/// A larger run would make the rules of all its callers too large to chain.
 const MAX_RUN_SIZE: usize = 300;
 /// How many rules are chained in all, and in one search of a procedure.
 const MAX_JOINS: usize = 2_500;
+/// One procedure with many paths must leave some of the joins to the others.
 const MAX_JOINS_OF_A_SEARCH: usize = 200;
 
 struct Unfolding {
@@ -23,9 +27,9 @@ struct Unfolding {
 /// `originals` are the program's rules, in their order.
 pub fn real_returns(program: &Program, originals: &[Derived]) -> Vec<Derived> {
     let mut unfolding = Unfolding { outgoing: BTreeMap::new(), joins_left: MAX_JOINS };
-    let mut calls: BTreeMap<(Location, Location), Vec<usize>> = BTreeMap::new();
-    for (index, rule) in originals.iter().enumerate() {
-        match program.transition(index + 1).and_then(|next| next.returns.as_ref()) {
+    let mut calls: BTreeMap<(Location, Location), Vec<RuleId>> = BTreeMap::new();
+    for (index, rule) in program.rule_ids().zip(originals) {
+        match program.transition(index.next()).and_then(|next| next.returns.as_ref()) {
             Some(back) => calls.entry((rule.target, back.exit)).or_default().push(index),
             None if rule.guard.is_false() => {}
             None => unfolding.outgoing.entry(rule.source).or_default().push(rule.clone()),
@@ -39,7 +43,7 @@ pub fn real_returns(program: &Program, originals: &[Derived]) -> Vec<Derived> {
             if known.len() >= MAX_RUNS_OF_A_PROCEDURE || known.iter().any(|old| **old == *run) {
                 continue;
             }
-            for back in callers.iter().filter_map(|&index| returning(program, index, &originals[index], &run)) {
+            for back in callers.iter().filter_map(|&index| returning(program, index, &originals[index.0], &run)) {
                 unfolding.outgoing.entry(back.source).or_default().push(back.clone());
                 found.push(back);
             }
@@ -49,8 +53,8 @@ pub fn real_returns(program: &Program, originals: &[Derived]) -> Vec<Derived> {
     found
 }
 
-fn returning(program: &Program, index: usize, call: &Derived, run: &Derived) -> Option<Derived> {
-    let back = Returning::new(call.clone(), run.clone(), program.transition(index + 1)?)?;
+fn returning(program: &Program, index: RuleId, call: &Derived, run: &Derived) -> Option<Derived> {
+    let back = Returning::new(call.clone(), run.clone(), program.transition(index.next())?)?;
     feasible(&Derived::new(Derivation::Return(back))?)
 }
 

@@ -4,16 +4,20 @@
 //! An accelerated rule is one step however often its loop runs, so a deep error lies at a small depth. The unrolling
 //! starts anew when there are new accelerations, once the old one has had its share of the effort.
 
-use super::witness::Stem;
-use super::{Engine, Progress, Workspace};
+use super::{Engine, Progress};
 use crate::arith::{FunctionKind, Poly, Var};
 use crate::derive::Derived;
 use crate::its::Rule;
 use crate::proof::Stride;
 use crate::smt::{Reach, Solver, Unrolling};
+use crate::workspace::witness::Stem;
+use crate::workspace::{Workspace, witness};
 
+/// The length of a step, about 50 ms. It doubles while Z3 stays on one depth.
 const FIRST_RESOURCES: u32 = 100_000;
+/// The longest step, under a second, for which the other engines wait.
 const MAX_RESOURCES: u32 = 1_500_000;
+/// Each is unrolled at every depth, beside the program's own rules.
 const ACCELERATIONS_AT_A_LOCATION: usize = 12;
 
 pub struct Bounded<'a> {
@@ -80,7 +84,7 @@ impl<'a> Bounded<'a> {
                 let start = (0..self.workspace.program.dimension()).map(|index| start.get(Var::state(index))).collect();
                 let strides =
                     steps.into_iter().map(|step| Stride { rule: self.rules[step.rule].clone(), choices: step.choices });
-                self.workspace.submit_error_run(&Stem { start, strides: strides.collect() });
+                witness::submit_error_run(self.workspace, &Stem { start, strides: strides.collect() });
             }
         }
         tracing::debug!(depth = unrolling.depth(), "no error yet");

@@ -3,24 +3,32 @@
 //! It eliminates one location after another, from the innermost loops out to the start. The self-loops of a location
 //! are accelerated in parallel. Each way in is then chained with each way to stay and each way out, so that outer
 //! loops become self-loops in turn. Ways to finish, such as a recurrent set, are handed back towards the start.
+//!
+//! Only a few paths between two locations are kept. If a search for costly runs had to drop some, it starts again with
+//! room for more.
 
-use super::witness::Stem;
-use super::{Engine, Progress, Workspace};
+use super::{Engine, Progress};
 use crate::arith::Model;
 use crate::derive::Derived;
 use crate::infer::RecurrentCycle;
-use crate::its::Location;
-use crate::smt::{Solver, Work};
+use crate::its::{Location, Rule};
+use crate::smt::{Assertions, Solver, Work};
+use crate::workspace::witness::Stem;
+use crate::workspace::{Workspace, forks, study, witness};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-/// These caps keep chaining from blowing up.
-const MAX_PARALLEL_RULES: usize = 9;
+/// The paths between two locations in each pass. The work of a pass grows with the square of this.
+const MAX_PARALLEL_RULES: [usize; 2] = [9, 60];
+/// Each ending of a location is chained with each way into it.
 const MAX_ENDINGS: usize = 12;
+/// The loops of a location are chained in pairs, so the work grows with the square of this.
 const MAX_LOOPS: usize = 8;
+/// Loops at one location are nested this deep. Each level accelerates a further batch.
 const MAX_NESTING: usize = 2;
+/// A larger path takes the solver long, and is seldom accelerated.
 const MAX_RULE_SIZE: usize = 600;
 /// The other engines wait while a batch of cycles is studied.
 const MAX_EFFORT_OF_A_BATCH: u64 = 12_000_000;
@@ -44,6 +52,8 @@ pub struct Chaining<'a> {
     endings: BTreeMap<Location, Vec<Ending>>,
     current: Option<Elimination>,
     has_rules: bool,
+    pass: usize,
+    has_dropped_a_path: bool,
 }
 
 /// A location that has been taken out of the graph, and what is yet to be chained through it.
@@ -61,12 +71,12 @@ impl Engine for Chaining<'_> {
     fn step(&mut self, solver: &mut Solver) -> Progress {
         if !std::mem::replace(&mut self.has_rules, true) {
             let workspace = self.workspace;
-            for rule in workspace.call_rules(solver).iter().chain(workspace.network().rules()) {
+            for rule in forks::rules(workspace, solver).iter().chain(workspace.network().rules()) {
                 self.insert(rule.clone());
             }
         }
         let Some(mut current) = self.current.take() else {
-            let Some(location) = self.order.pop() else { return Progress::Done };
+            let Some(location) = self.order.pop() else { return self.next_pass() };
             self.current = Some(self.take_out(location, solver));
             return Progress::Working;
         };
@@ -92,7 +102,17 @@ impl<'a> Chaining<'a> {
             endings: BTreeMap::new(),
             current: None,
             has_rules: false,
+            pass: 0,
+            has_dropped_a_path: false,
         }
+    }
+
+    fn next_pass(&mut self) -> Progress {
+        if !self.has_dropped_a_path || !self.workspace.aim.prices_paths || self.pass + 1 == MAX_PARALLEL_RULES.len() {
+            return Progress::Done;
+        }
+        *self = Chaining { pass: self.pass + 1, ..Chaining::new(self.workspace) };
+        Progress::Working
     }
 
     /// A key that is lower for better rules: a cost of high degree if that is wanted, and otherwise small rules.
@@ -111,10 +131,15 @@ impl<'a> Chaining<'a> {
         self.predecessors.entry(target).or_default().push(rule.source);
         siblings.push(rule);
         let mut parallel: Vec<usize> = (0..siblings.len()).filter(|&i| siblings[i].target == target).collect();
-        if parallel.len() > MAX_PARALLEL_RULES {
+        let room = MAX_PARALLEL_RULES[self.pass];
+        if parallel.len() > room {
+            self.has_dropped_a_path = true;
             // The smallest stay whatever they cost: an expensive run may have to skip this part.
             parallel.sort_by_key(|&i| siblings[i].size());
-            if let Some(&worst) = parallel[MAX_PARALLEL_RULES / 3..].iter().max_by_key(|&&i| rank(&siblings[i])) {
+            let others = &mut parallel[room / 3..];
+            // So do the dearest. The other places go to those that a loop around them could take again.
+            others.sort_by_key(|&i| rank(&siblings[i]));
+            if let Some(&worst) = others[room / 3..].iter().max_by_key(|&&i| !may_repeat(&siblings[i])) {
                 siblings.remove(worst);
             }
         }
@@ -230,9 +255,9 @@ impl<'a> Chaining<'a> {
                 return Vec::new();
             }
             let before = solver.effort();
-            let Some(study) = workspace.study(cycle, solver) else { return Vec::new() };
-            workspace.recurrent(&study, solver);
-            let accelerations = workspace.accelerations(&study, solver).to_vec();
+            let Some(study) = study::of(workspace, cycle, solver) else { return Vec::new() };
+            study::recurrent(workspace, &study, solver);
+            let accelerations = study::accelerations(workspace, &study, solver).to_vec();
             spent.fetch_add(solver.effort() - before, Ordering::Relaxed);
             accelerations
         });
@@ -295,12 +320,15 @@ impl<'a> Chaining<'a> {
         let source = ending.path.as_ref().map_or(start, |path| path.source);
         if source == start {
             match (&ending.path, &ending.cycle) {
-                (path, Some(cycle)) => self.workspace.submit_path_into(cycle, path.as_slice(), &model),
+                (path, Some(cycle)) => witness::submit_path_into(self.workspace, cycle, path.as_slice(), &model),
                 (Some(path), None) if self.workspace.is_sought_error(path.target) => {
                     let dimension = self.workspace.program.dimension();
-                    self.workspace.submit_error_run(&Stem::of_model(ending.path.as_slice(), &model, dimension));
+                    witness::submit_error_run(
+                        self.workspace,
+                        &Stem::of_model(ending.path.as_slice(), &model, dimension),
+                    );
                 }
-                (Some(path), None) => self.workspace.price(ending.path.as_slice(), path, &model, solver),
+                (Some(path), None) => witness::price(self.workspace, ending.path.as_slice(), path, &model, solver),
                 (None, None) => {}
             }
         }
@@ -311,6 +339,11 @@ impl<'a> Chaining<'a> {
         endings.sort_by_key(|ending| (ending.cycle.is_none(), ending.path.as_ref().map(rank)));
         endings.truncate(MAX_ENDINGS);
     }
+}
+
+/// Whether a path leaves its own guard possible. One that runs a loop to its end and never resets the counter does not.
+fn may_repeat(rule: &Rule) -> bool {
+    rule.then(rule).is_some_and(|twice| Assertions::of(&twice.guard).may_be_satisfiable())
 }
 
 impl Ending {

@@ -5,23 +5,30 @@
 //! elimination of candidates of Flanagan and Leino's Houdini, for a union of cells.
 
 use super::simulation::{Simulation, choices_for};
-use super::{Engine, Progress, Workspace};
+use super::{Engine, Progress};
 use crate::arith::{Formula, Model, Num, Poly, Var};
 use crate::derive::{Derived, Side, settle_locals, without_redundancy};
 use crate::infer::Rounds;
 use crate::its::{Rule, State};
 use crate::proof::{Move, RecurrentSet};
 use crate::smt::{Sat, Solver, Work};
+use crate::workspace::{Workspace, witness};
 use fastrand::Rng;
 use std::collections::BTreeSet;
 
+/// Long enough to leave the start behind. Its second half gives the samples.
 const RUN_LENGTH: usize = 120;
+/// Of a run that explodes, only states with numbers this short are samples, since Z3 stalls on longer ones.
 const MAX_SHORT_BITS: u64 = 22;
+/// The multiple of the usual resources that its non-linear questions get.
 const PERSISTENCE: u32 = 8;
+/// Each question has all cells of a location in it.
 const MAX_CELLS: usize = 24;
+/// Cells that are still open after this many are chasing a run that ends.
 const MAX_REPAIRS: usize = 150;
 /// Sums, differences and congruences are candidates only among this many variables.
 const MAX_PAIRED: usize = 6;
+/// Each modulus brings a quotient for each variable into every question.
 const MODULI: [i64; 3] = [2, 3, 5];
 
 pub struct ClosedSets<'a> {
@@ -90,7 +97,7 @@ impl<'a> ClosedSets<'a> {
             moves: vec![cell.origin.clone()],
         };
         let sets: Vec<_> = cells.cells.iter().map(as_set).collect();
-        self.workspace.submit_sets(&run.stem, &sets, Vec::new());
+        witness::submit_sets(self.workspace, &run.stem, &sets, Vec::new());
     }
 }
 

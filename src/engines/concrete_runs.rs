@@ -3,16 +3,17 @@
 //! This is testing for non-termination, as in Gupta et al., "Proving Non-Termination", with acceleration added: once a
 //! run has taken a cycle twice in a row, the cycle is studied, and the run jumps to its last iteration.
 
-use super::loop_cache::Study;
+use super::restarts::Restarts;
 use super::simulation::{Simulation, choices_for, guard_in};
-use super::study::Shortcuts;
-use super::{Engine, Progress, Workspace};
+use super::{Engine, Progress};
 use crate::arith::{Formula, Model, Num, Poly, Var};
 use crate::derive::{Derived, chain_all};
 use crate::infer::Rounds;
 use crate::its::State;
 use crate::proof::{Derivation, Move, RecurrentSet, Stride};
 use crate::smt::{Solver, Work};
+use crate::workspace::study::Shortcuts;
+use crate::workspace::{Study, Workspace, study, witness};
 use fastrand::Rng;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::BuildHasher;
@@ -22,7 +23,9 @@ use std::sync::Arc;
 const MAX_SHORT_CYCLE: usize = 48;
 /// The checker compares each set with all others at its location.
 const MAX_SETS: usize = 200;
+/// Each learned set costs a test at every visit of its location.
 const MAX_TRIED_SETS: usize = 8;
+/// A loop that can run for longer than 2 to this power is taken to have no end.
 const MAX_JUMP_BITS: u64 = 256;
 /// A run ends after this many steps without a new rule, times a factor that grows with the number of runs.
 const STALE_STEPS: usize = 40;
@@ -33,7 +36,7 @@ pub struct ConcreteRuns<'a> {
     workspace: &'a Workspace<'a>,
     rng: Rng,
     run: Option<Run<'a>>,
-    finished_runs: usize,
+    restarts: Restarts,
     shortcuts: Shortcuts,
 }
 
@@ -46,6 +49,7 @@ struct Run<'a> {
     /// How many strides have been entered there.
     recorded: usize,
     echo: Echo,
+    allowance: usize,
     steps_left: usize,
 }
 
@@ -88,22 +92,14 @@ impl Run<'_> {
 
 impl Engine for ConcreteRuns<'_> {
     fn step(&mut self, solver: &mut Solver) -> Progress {
-        let allowance = STALE_STEPS << (self.finished_runs + 1).trailing_zeros().min(7);
-        let mut run = self.run.take().unwrap_or_else(|| Run {
-            simulation: Simulation::new(self.workspace, &mut self.rng, solver),
-            seen: FxHashMap::default(),
-            last_taken: FxHashMap::default(),
-            recorded: 0,
-            echo: Echo::default(),
-            steps_left: allowance,
-        });
+        let mut run = self.run.take().unwrap_or_else(|| self.new_run(solver));
         if run.record() {
             // Having come this far, it may take as long to come round twice more.
-            run.steps_left = allowance + 3 * run.last_taken.len();
+            run.steps_left = run.allowance + 3 * run.last_taken.len();
         }
         run.steps_left -= 1;
         if self.workspace.is_sought_error(run.simulation.state().location) {
-            self.workspace.submit_error_run(&run.simulation.stem);
+            witness::submit_error_run(self.workspace, &run.simulation.stem);
         } else if !self.workspace.aim.seeks_errors() {
             self.watch_for_repetition(&mut run);
         }
@@ -113,8 +109,6 @@ impl Engine for ConcreteRuns<'_> {
         let has_room = run.simulation.states.len() * self.workspace.program.dimension() < MAX_STORED_VALUES;
         if run.steps_left > 0 && has_room && run.simulation.advance(&mut self.rng, solver) {
             self.run = Some(run);
-        } else {
-            self.finished_runs += 1;
         }
         let is_of_use = self.workspace.aim.seeks_errors() || self.workspace.may_show_infinite_run();
         if is_of_use { Progress::Working } else { Progress::Done }
@@ -123,7 +117,26 @@ impl Engine for ConcreteRuns<'_> {
 
 impl<'a> ConcreteRuns<'a> {
     pub fn new(workspace: &'a Workspace<'a>) -> Self {
-        ConcreteRuns { workspace, rng: Rng::with_seed(2), run: None, finished_runs: 0, shortcuts: Shortcuts::default() }
+        ConcreteRuns {
+            workspace,
+            rng: Rng::with_seed(2),
+            run: None,
+            restarts: Restarts::new(STALE_STEPS),
+            shortcuts: Shortcuts::default(),
+        }
+    }
+
+    fn new_run(&mut self, solver: &mut Solver) -> Run<'a> {
+        let allowance = self.restarts.start();
+        Run {
+            simulation: Simulation::new(self.workspace, &mut self.rng, solver),
+            seen: FxHashMap::default(),
+            last_taken: FxHashMap::default(),
+            recorded: 0,
+            echo: Echo::default(),
+            allowance,
+            steps_left: allowance,
+        }
     }
 
     fn live_values<'s>(&self, state: &'s State) -> Vec<(Var, &'s Num)> {
@@ -163,21 +176,21 @@ impl<'a> ConcreteRuns<'a> {
         }
         let mut stem = simulation.stem.clone();
         stem.strides.truncate(earlier);
-        self.workspace.submit_sets(&stem, &sets, Vec::new());
+        witness::submit_sets(self.workspace, &stem, &sets, Vec::new());
     }
 
     /// Tries the recurrent sets that are known here, and jumps over the cycle that the run is in.
     fn watch_for_cycles(&mut self, study: Option<Arc<Study>>, simulation: &mut Simulation, solver: &mut Solver) {
         let workspace = self.workspace;
-        let own = study.as_ref().map_or(&[][..], |study| workspace.recurrent(study, solver));
+        let own = study.as_ref().map_or(&[][..], |study| study::recurrent(workspace, study, solver));
         let learned = workspace.loops.learned_at(simulation.state().location);
         for cycle in own.iter().chain(learned.recurrent.iter().take(MAX_TRIED_SETS)) {
             if let Some(held) = choices_for(&cycle.condition, simulation.state(), Model::default(), solver) {
-                workspace.submit_lasso(&simulation.stem, cycle, &held);
+                witness::submit_lasso(workspace, &simulation.stem, cycle, &held);
             }
         }
         if let Some(study) = &study
-            && let Some(rule) = self.rng.choice(workspace.accelerations(study, solver))
+            && let Some(rule) = self.rng.choice(study::accelerations(workspace, study, solver))
             && let Some(choices) = longest_jump(rule, simulation.state(), solver)
         {
             simulation.take(rule, choices);

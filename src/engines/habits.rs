@@ -4,23 +4,27 @@
 //! draws a few wishes for each rule's locals once, and keeps to them in every step where the guard allows it. This is
 //! swarm testing, after Groce, Zhang, Eide, Chen and Regehr.
 
-use super::witness::Stem;
-use super::{Engine, Progress, Workspace};
+use super::restarts::Restarts;
+use super::{Engine, Progress};
 use crate::arith::Num;
 use crate::derive::Derived;
 use crate::its::{Rule, State};
 use crate::proof::Stride;
 use crate::smt::{Solver, Stepper, Wish};
+use crate::workspace::witness::Stem;
+use crate::workspace::{Workspace, witness};
 use fastrand::Rng;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::hash::BuildHasher;
 
-/// Most runs are this long, and every second one may be twice as long.
+/// The length of the shortest runs, which is about where bounded model checking gets slow.
 const SHORT_RUN: usize = 64;
-const MAX_DOUBLINGS: u32 = 6;
+
 /// More wishes mostly fall on locals that the others determine, and so only get in their way.
 const MAX_WISHES: usize = 12;
+/// A run with longer numbers is growing away from any error, and slows Z3 down.
 const MAX_VALUE_BITS: u64 = 64;
+/// The steps of a run times its variables, which bounds the memory and the certificate.
 const MAX_STORED_VALUES: usize = 2_000_000;
 
 pub struct Habits<'a> {
@@ -29,7 +33,7 @@ pub struct Habits<'a> {
     stepper: Option<Stepper>,
     rng: Rng,
     run: Option<Run>,
-    started_runs: usize,
+    restarts: Restarts,
 }
 
 struct Run {
@@ -70,7 +74,7 @@ impl Engine for Habits<'_> {
             return Progress::Working;
         }
         if self.workspace.is_sought_error(run.state.location) {
-            self.workspace.submit_error_run(&run.stem);
+            witness::submit_error_run(self.workspace, &run.stem);
         } else if run.is_worth_going_on() {
             self.run = Some(run);
         }
@@ -81,11 +85,17 @@ impl Engine for Habits<'_> {
 impl<'a> Habits<'a> {
     pub fn new(workspace: &'a Workspace<'a>) -> Self {
         let rules = workspace.network().rules().cloned().collect();
-        Habits { workspace, rules, stepper: None, rng: Rng::with_seed(3), run: None, started_runs: 0 }
+        Habits {
+            workspace,
+            rules,
+            stepper: None,
+            rng: Rng::with_seed(3),
+            run: None,
+            restarts: Restarts::new(SHORT_RUN),
+        }
     }
 
     fn new_run(&mut self) -> Run {
-        self.started_runs += 1;
         let start: Vec<Num> = (0..self.workspace.program.dimension()).map(|_| self.rng.i64(0..=1).into()).collect();
         let mut order: Vec<usize> = (0..self.rules.len()).collect();
         self.rng.shuffle(&mut order);
@@ -96,7 +106,7 @@ impl<'a> Habits<'a> {
             seen: FxHashSet::default(),
             order,
             wishes: FxHashMap::default(),
-            length: SHORT_RUN << self.started_runs.trailing_zeros().min(MAX_DOUBLINGS),
+            length: self.restarts.start(),
         }
     }
 

@@ -1,16 +1,17 @@
 //! The simplest guess at an invariant: that no rule into an error is enabled. The checker's questions decide it, so
 //! for a wide program it is the quickest way to an answer.
 
-use super::{Engine, Finding, Progress, Workspace};
+use super::{Engine, Progress};
 use crate::arith::Var;
-use crate::proof::{Certificate, Claim, Reduction};
+use crate::proof::{Claim, Reduction};
 use crate::smt::Solver;
+use crate::workspace::Workspace;
 
 pub struct PlainInduction<'a>(pub &'a Workspace<'a>);
 
 impl Engine for PlainInduction<'_> {
     fn step(&mut self, solver: &mut Solver) -> Progress {
-        let Workspace { program, dropped, findings, .. } = self.0;
+        let program = self.0.program;
         let reducer = self.0.error_cover(solver);
         let mut invariants = Vec::new();
         for (_, r) in program.errors.iter().flat_map(|&error| reducer.cover().incoming(error)) {
@@ -21,8 +22,7 @@ impl Engine for PlainInduction<'_> {
         }
         let mut reductions = reducer.reductions();
         reductions.push(Reduction::Invariants(invariants));
-        let certificate = Certificate::new(dropped.clone(), Vec::new(), Claim::Safe(reductions));
-        findings.submit(Finding { is_guess: true, ..certificate.into() });
+        self.0.submit_guess(Claim::Safe(reductions));
         Progress::Done
     }
 }

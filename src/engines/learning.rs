@@ -4,15 +4,16 @@
 //! for a recurrent set, and failing that puts the cycle's acceleration in its place. Random restarts keep it from
 //! getting lost in one corner of a large program.
 
-use super::loop_cache::Study;
-use super::study::Shortcuts;
+use super::restarts::Restarts;
 use super::trace::Trace;
-use super::witness::Stem;
-use super::{Engine, Progress, Workspace};
+use super::{Engine, Progress};
 use crate::derive::Derived;
 use crate::infer::RecurrentCycle;
 use crate::its::Location;
 use crate::smt::{Solver, Work};
+use crate::workspace::study::Shortcuts;
+use crate::workspace::witness::Stem;
+use crate::workspace::{Study, Workspace, forks, study, witness};
 use fastrand::Rng;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::cmp::Reverse;
@@ -20,16 +21,23 @@ use std::hash::BuildHasher;
 
 /// How many of the cycles that end the trace are studied, from the shortest on.
 const MAX_CYCLES: usize = 4;
+/// A longer cycle takes long to chain, and is mostly several shorter ones.
 const MAX_CYCLE_LENGTH: usize = 60;
+/// What each further rule of a long trace adds to a step, in terms that are rewritten.
+const EFFORT_OF_DEPTH: usize = 4;
+/// Bounds the memory. A trace that is forgotten is only priced again.
 const MAX_PRICED: usize = 50_000;
 /// How many of the learned recurrent sets and accelerations are tried at each visit of their location.
 const TRIED_LESSONS: usize = 3;
+
+/// The steps of the shortest walk after its last new location: enough to go twice round a small nest.
+const SHORT_WALK: usize = 24;
 
 pub struct Learning<'a> {
     workspace: &'a Workspace<'a>,
     rng: Rng,
     walk: Option<Walk>,
-    restarts: usize,
+    restarts: Restarts,
     shortcuts: Shortcuts,
     /// How often each rule has been taken.
     uses: FxHashMap<usize, u32>,
@@ -70,35 +78,29 @@ impl Engine for Learning<'_> {
 
 impl<'a> Learning<'a> {
     pub fn new(workspace: &'a Workspace<'a>) -> Self {
-        Learning::with_seed(workspace, 1)
-    }
-
-    pub fn with_seed(workspace: &'a Workspace<'a>, seed: u64) -> Self {
         Learning {
             workspace,
-            rng: Rng::with_seed(seed),
+            rng: Rng::with_seed(1),
             walk: None,
-            restarts: 0,
+            restarts: Restarts::new(SHORT_WALK),
             shortcuts: Shortcuts::default(),
             uses: FxHashMap::default(),
             priced: FxHashSet::default(),
         }
     }
 
-    /// Most walks are short, and every second one may be twice as long, as in Luby's sequence.
     fn restart(&mut self, solver: &mut Solver) -> Walk {
-        self.restarts += 1;
         if self.priced.len() > MAX_PRICED {
             self.priced.clear();
         }
-        let allowance = 24 << self.restarts.trailing_zeros().min(6);
+        let allowance = self.restarts.start();
         let mut walk = Walk {
             trace: Trace::new(self.workspace.network().start),
             untried: Vec::new(),
             steps_left: allowance,
             allowance,
             visited: FxHashSet::default(),
-            eagerness: if self.restarts < 3 { 1.0 } else { [1.0, 1.0, 0.8, 0.5, 0.0][self.rng.usize(..5)] },
+            eagerness: if self.restarts.count() < 3 { 1.0 } else { [1.0, 1.0, 0.8, 0.5, 0.0][self.rng.usize(..5)] },
         };
         self.arrive(&mut walk, solver);
         walk
@@ -112,6 +114,8 @@ impl<'a> Learning<'a> {
             walk.trace.truncate(depth.saturating_sub(1));
             return depth > 0;
         };
+        // The numbers in a long trace grow, which the solver's own count of its work does not see.
+        solver.charge(Work::Rewrite, depth.saturating_sub(MAX_CYCLE_LENGTH) * EFFORT_OF_DEPTH);
         if walk.trace.push(&rule, solver) {
             *self.uses.entry(rule.identity()).or_default() += 1;
             let is_new = walk.visited.insert(rule.target);
@@ -128,7 +132,7 @@ impl<'a> Learning<'a> {
             && let Some((_, model)) = walk.trace.as_rule()
         {
             let stem = Stem::of_model(walk.trace.rules(), &model, self.workspace.program.dimension());
-            self.workspace.submit_error_run(&stem);
+            witness::submit_error_run(self.workspace, &stem);
         }
         let learned = self.workspace.loops.learned_at(location);
         let (first, others) = learned.recurrent.split_at(TRIED_LESSONS.min(learned.recurrent.len()));
@@ -146,7 +150,7 @@ impl<'a> Learning<'a> {
     fn next_rules(&mut self, location: Location, walk: &Walk, solver: &mut Solver) -> Vec<Derived> {
         let mut rules: Vec<Derived> =
             self.workspace.useful_rules(location, |var| walk.trace.value_of(var)).into_iter().cloned().collect();
-        rules.extend(self.workspace.call_rules(solver).iter().filter(|rule| rule.source == location).cloned());
+        rules.extend(forks::rules(self.workspace, solver).iter().filter(|rule| rule.source == location).cloned());
         solver.charge(Work::Substitute, rules.len());
         if self.rng.f32() < walk.eagerness {
             let last = walk.trace.rules().last().map(Derived::identity);
@@ -207,14 +211,14 @@ impl<'a> Learning<'a> {
         if solver.is_late() || self.rng.f32() >= walk.eagerness {
             return Prospect::Open;
         }
-        let mut accelerations = self.workspace.accelerations(&study, solver).to_vec();
+        let mut accelerations = study::accelerations(self.workspace, &study, solver).to_vec();
         if accelerations.is_empty() {
             return Prospect::Open;
         }
         if start > 0 && accelerations.iter().any(|rule| **rule == *walk.trace.rules()[start - 1]) {
             return Prospect::Covered;
         }
-        if self.restarts > 1 {
+        if self.restarts.count() > 1 {
             self.rng.shuffle(&mut accelerations);
         }
 
@@ -230,7 +234,7 @@ impl<'a> Learning<'a> {
     }
 
     fn try_to_stay(&self, study: &Study, trace: &mut Trace, solver: &mut Solver) {
-        for cycle in self.workspace.recurrent(study, solver) {
+        for cycle in study::recurrent(self.workspace, study, solver) {
             self.try_to_enter(cycle, trace, solver);
         }
     }
@@ -239,7 +243,7 @@ impl<'a> Learning<'a> {
         if !solver.is_late()
             && let Some(model) = trace.model_with(&cycle.condition, solver)
         {
-            self.workspace.submit_path_into(cycle, trace.rules(), &model);
+            witness::submit_path_into(self.workspace, cycle, trace.rules(), &model);
         }
     }
 
@@ -252,7 +256,7 @@ impl<'a> Learning<'a> {
         let identities: Vec<usize> = trace.rules().iter().map(Derived::identity).collect();
         let is_new = self.priced.insert(FxBuildHasher.hash_one(identities));
         if is_new && let Some((whole, model)) = trace.as_rule() {
-            self.workspace.price(trace.rules(), &whole, &model, solver);
+            witness::price(self.workspace, trace.rules(), &whole, &model, solver);
         }
     }
 }

@@ -1,41 +1,33 @@
-//! The engines, and what they share. An engine advances in small steps, and is told what to aim at but not why.
+//! The engines. Each advances in small steps, and is told what to aim at but not why.
 
-mod aim;
 mod bounded;
-mod calls;
 mod chaining;
 mod closed_sets;
 mod concrete_runs;
 mod counting;
-mod excluding;
-mod findings;
-mod groundwork;
+mod exclusion;
 mod habits;
 mod induction;
 mod learning;
-mod loop_cache;
 mod pdr;
 mod ranking;
+mod restarts;
+mod shortest;
 mod simulation;
-mod study;
 mod trace;
-mod witness;
-mod workspace;
 
-pub use aim::Aim;
 pub use bounded::Bounded;
 pub use chaining::Chaining;
 pub use closed_sets::ClosedSets;
 pub use concrete_runs::ConcreteRuns;
 pub use counting::Counting;
-pub use excluding::Excluding;
-pub use findings::{Finding, Findings, Obstacle};
+pub use exclusion::Exclusion;
 pub use habits::Habits;
 pub use induction::PlainInduction;
 pub use learning::Learning;
 pub use pdr::Pdr;
 pub use ranking::RankingEngine;
-pub use workspace::Workspace;
+pub use shortest::Shortest;
 
 use crate::smt::Solver;
 
@@ -47,7 +39,7 @@ pub enum EngineKind {
     Learning,
     /// Accelerates loops and eliminates locations, from the inside out.
     Chaining,
-    /// Runs the program on small values, and jumps over long loops.
+    /// Runs the program on small values, and jumps over long loops. It includes [`EngineKind::Habits`].
     Runs,
     /// Generalizes long concrete runs to recurrent sets over several paths.
     Sets,
@@ -55,12 +47,27 @@ pub enum EngineKind {
     Ranking,
     /// Bounds the runtime from above, by counts and sizes.
     Counting,
-    /// Shows an error unreachable with polyhedra, congruences and polynomials, on copies of locations for phases.
+    /// Both [`EngineKind::Exclusion`] and [`EngineKind::Induction`].
     Invariants,
     /// Bounded model checking, with the accelerations that the other engines learn.
     Bmc,
     /// Property directed reachability, by Z3's Spacer.
     Pdr,
+    /// Shows an error unreachable with polyhedra, congruences and polynomials, on copies of locations for phases.
+    Exclusion,
+    /// Tries whether it is inductive that no rule into an error is enabled.
+    Induction,
+    /// Runs a wide program, and keeps to a few random choices in every step.
+    Habits,
+    /// Heads for an error on the shortest feasible way that it finds in one pass.
+    Shortest,
+}
+
+impl EngineKind {
+    pub(crate) fn includes(self, engine: EngineKind) -> bool {
+        use EngineKind::{Exclusion, Habits, Induction, Invariants, Runs};
+        self == engine || matches!((self, engine), (Invariants, Exclusion | Induction) | (Runs, Habits))
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -4,12 +4,13 @@
 //! text and handed to the checker like any others. If it says that the error is reachable, the run is left to the
 //! engines that build certificates for runs.
 
-use super::{Engine, Finding, Progress, Workspace};
+use super::{Engine, Progress};
 use crate::format::parse_smtlib_formula;
 use crate::infer::Reducer;
 use crate::its::Rule;
-use crate::proof::{Certificate, Claim, Reduction};
+use crate::proof::{Claim, Reduction};
 use crate::smt::{Conjecture, Guidance, Interpretation, Solver, Work, ask_spacer};
+use crate::workspace::Workspace;
 
 /// Z3's resources for the first attempts, of which it uses about two million a second. The last two are then repeated,
 /// with twice as much each time.
@@ -19,6 +20,7 @@ const ATTEMPTS: [(Guidance, u32); 4] = [
     (Guidance::Local, 9_000_000),
     (Guidance::Global, 9_000_000),
 ];
+/// The last attempts take minutes, and more would overflow Z3's limit.
 const MAX_DOUBLINGS: usize = 6;
 /// An attempt is paid for in part a step ahead, which gives the other engines their turn first.
 const ANNOUNCED_SHARE: u32 = 8;
@@ -76,7 +78,6 @@ impl<'a> Pdr<'a> {
         }
         let mut reductions = reducer.reductions();
         reductions.push(Reduction::Invariants(invariants));
-        let certificate = Certificate::new(self.workspace.dropped.clone(), Vec::new(), Claim::Safe(reductions));
-        self.workspace.findings.submit(Finding { is_guess: true, ..certificate.into() });
+        self.workspace.submit_guess(Claim::Safe(reductions));
     }
 }

@@ -1,17 +1,19 @@
 //! A concrete run with random inputs and choices.
 
-use super::Workspace;
-use super::witness::Stem;
 use crate::arith::{Formula, Model, Num, Var};
 use crate::derive::{Derived, Network};
 use crate::its::{Rule, State};
 use crate::proof::Stride;
 use crate::smt::{Assertions, Solver, Work};
+use crate::workspace::Workspace;
+use crate::workspace::witness::Stem;
 use fastrand::Rng;
 
 /// A run whose numbers explode is of no use, and slow.
 const MAX_VALUE_BITS: u64 = 2_000;
+/// The steps that start values are solved for. More pass harder conditions, and make each start dearer.
 const MAX_LOOKAHEAD: usize = 12;
+/// The same for the size of those steps.
 const MAX_LOOKAHEAD_SIZE: usize = 500;
 
 pub struct Simulation<'a> {

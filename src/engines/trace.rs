@@ -7,6 +7,7 @@ use crate::smt::{Assertions, Mark, Solver, Work};
 
 /// Larger symbolic states cost more than they are worth.
 const MAX_STATE_SIZE: usize = 6_000;
+/// The solver answers no question about a guard of a higher degree.
 const MAX_DEGREE: u32 = 12;
 /// Each frame keeps a model, so the memory grows with the length of the trace times the size of its models.
 const MAX_STORED_VALUES: usize = 2_000_000;

@@ -5,6 +5,7 @@ use super::tree::Op;
 use rustc_hash::FxHashSet;
 use std::rc::Rc;
 
+/// The stated limit, far above what generators write. The stack grows with it.
 pub const MAX_NESTING: usize = 10_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

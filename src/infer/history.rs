@@ -4,12 +4,14 @@
 
 use crate::derive::postcondition;
 use crate::its::Location;
-use crate::proof::{Cover, Refinement};
+use crate::proof::{Cover, CoverId, Refinement};
 use crate::smt::{Solver, Work};
 use std::collections::{BTreeMap, BTreeSet};
 
-const MAX_COPIES: usize = 150;
-const MAX_ROUTES: usize = 700;
+use super::copies::{self, Departure, Limits};
+
+/// Each copy gets a polyhedron, and each route an image of one. Finding them takes next to no effort.
+const LIMITS: Limits = Limits { copies: 150, routes: 700, effort: u64::MAX / 2 };
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum History {
@@ -21,8 +23,8 @@ pub enum History {
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 struct Past {
-    last: usize,
-    taken: BTreeSet<usize>,
+    last: CoverId,
+    taken: BTreeSet<CoverId>,
 }
 
 /// `None` if there would be too many copies.
@@ -32,36 +34,19 @@ pub fn refine(
     history: History,
     solver: &mut Solver,
 ) -> Option<Refinement> {
-    let arriving = locations.iter().flat_map(|&location| cover.incoming(location));
-    let entering = arriving.filter(|(_, r)| !locations.contains(&r.rule.source));
-    let mut pending: Vec<(Option<usize>, usize)> = entering.map(|(id, _)| (None, id)).collect();
-    let mut refinement = Refinement { copies: Vec::new(), routes: Vec::new() };
-    let mut pasts: Vec<Past> = Vec::new();
-    let mut numbers: BTreeMap<Past, usize> = BTreeMap::new();
-    while let Some((from, id)) = pending.pop() {
-        let rule = &cover.get(id)?.rule;
-        let mut past = Past { last: id, taken: BTreeSet::new() };
-        if let Some(from) = from {
-            if solver.solve(&rule.guard.and(&refinement.copies[from].1)).is_no() {
-                continue;
-            }
-            past.taken.clone_from(&pasts[from].taken);
+    let mut postconditions = BTreeMap::new();
+    copies::explore(cover, locations, &LIMITS, solver, |Departure::<Past> { from, id, rule, guard }, solver| {
+        if from.is_some() && solver.solve(&guard).is_no() {
+            return Some(Vec::new());
         }
+        let mut taken = from.map(|past| past.taken.clone()).unwrap_or_default();
         if history == History::RulesTaken {
-            past.taken.insert(id);
+            taken.insert(id);
         }
-        let copy = *numbers.entry(past.clone()).or_insert(pasts.len());
-        if copy == pasts.len() {
+        let formula = postconditions.entry(id).or_insert_with(|| {
             solver.charge(Work::Eliminate, rule.size());
-            pasts.push(past);
-            refinement.copies.push((rule.target, postcondition(rule)));
-            let onward = cover.outgoing(rule.target).filter(|(_, r)| locations.contains(&r.rule.target));
-            pending.extend(onward.map(|(id, _)| (Some(copy), id)));
-        }
-        refinement.routes.push((from, id, vec![copy]));
-        if pasts.len() > MAX_COPIES || refinement.routes.len() > MAX_ROUTES || solver.is_late() {
-            return None;
-        }
-    }
-    Some(refinement)
+            postcondition(rule)
+        });
+        Some(vec![(Past { last: id, taken }, formula.clone())])
+    })
 }

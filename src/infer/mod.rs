@@ -1,11 +1,13 @@
 //! Inferences that several engines share. What they find is a guess until the checker has accepted it.
 
-mod control;
 mod convex;
-mod exclusion;
+mod copies;
 mod families;
+mod fixpoint;
+mod flags;
 mod history;
 mod invariants;
+mod planner;
 mod polynomials;
 mod predicates;
 mod products;
@@ -13,14 +15,16 @@ pub mod ranking;
 mod recurrent_cycles;
 mod reducer;
 mod refinement;
-pub mod shadows;
+mod shadows;
 mod summaries;
 mod templates;
+mod term_bounds;
 pub mod upper;
 
-pub use exclusion::{Exclusion, Standing};
 pub use families::best_family;
+pub use flags::encoded_locations;
 pub use history::History;
+pub use planner::{Course, Effect, Plan, Planner, Tactic};
 pub use predicates::Predicates;
 pub use recurrent_cycles::{RecurrentCycle, Rounds, recurrent_cycles};
 pub use reducer::Reducer;

@@ -7,15 +7,17 @@
 
 use crate::arith::{Formula, Poly, Relation, Span, Subst, Var};
 use crate::closed_form;
-use crate::derive::{postcondition, solve_for_variables};
+use crate::derive::{greatest_inductive, postcondition, solve_for_variables};
 use crate::its::{Liveness, Location, Rule};
 use crate::proof::Cover;
 use crate::smt::{Solver, Work};
 use std::collections::BTreeSet;
 
+/// The products to test grow with the square of the variables.
 const MAX_VARIABLES: usize = 8;
 /// With more variables than this, the equations are quadratic.
 const MAX_CUBED_VARIABLES: usize = 4;
+/// Each way in times each loop lengthens every vector, and makes a common equation less likely.
 const MAX_TRAJECTORIES: usize = 8;
 
 pub fn infer(cover: &Cover, locations: &BTreeSet<Location>, solver: &mut Solver) -> Vec<(Location, Formula)> {
@@ -88,15 +90,11 @@ fn along(term: &Poly, trajectories: &[Subst]) -> Option<Poly> {
     Some(Poly::sum(trajectories.iter().enumerate().map(marked).collect::<Option<Vec<_>>>()?))
 }
 
-fn inductive_part(mut guesses: Vec<Formula>, incoming: &[&Rule], solver: &mut Solver) -> Formula {
-    loop {
-        let (all, count) = (Formula::all(guesses.clone()), guesses.len());
-        for rule in incoming {
-            let premise = if rule.is_loop() { rule.guard.and(&all) } else { rule.guard.clone() };
-            guesses.retain(|guess| guess.after(&rule.update).is_some_and(|after| solver.implies(&premise, &after)));
-        }
-        if guesses.len() == count {
-            return all;
-        }
-    }
+fn inductive_part(guesses: Vec<Formula>, incoming: &[&Rule], solver: &mut Solver) -> Formula {
+    Formula::all(greatest_inductive(guesses, |all, guess| {
+        incoming.iter().all(|rule| {
+            let premise = if rule.is_loop() { rule.guard.and(all) } else { rule.guard.clone() };
+            guess.after(&rule.update).is_some_and(|after| solver.implies(&premise, &after))
+        })
+    }))
 }

@@ -9,8 +9,11 @@ use crate::its::{Liveness, Location, Rule};
 use crate::smt::{Solver, Work};
 use std::collections::{BTreeMap, BTreeSet};
 
+/// Each tracked atom takes a question for each route.
 const MAX_TRACKED: usize = 40;
+/// Each decided atom doubles the copies.
 const MAX_DECIDED: usize = 4;
+/// Each remainder is a copy.
 pub const MAX_MODULUS: i64 = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

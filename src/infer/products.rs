@@ -9,7 +9,9 @@ use crate::its::Rule;
 use crate::smt::{Assertions, Solver};
 use std::collections::BTreeSet;
 
+/// Each product brings up to two factors, with three signs each.
 const MAX_PRODUCTS: usize = 3;
+/// The signs of three factors. Each case is a rule to be ranked.
 const MAX_CASES: usize = 27;
 
 /// Guards that together cover the rule's. `None` if it has no product.

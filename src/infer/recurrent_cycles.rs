@@ -13,6 +13,7 @@ use std::collections::BTreeSet;
 
 /// How often a difference is taken of a difference.
 const MAX_ROUNDS: usize = 5;
+/// The solver shows no set of a higher degree to be closed.
 const MAX_DEGREE: u32 = 8;
 
 /// What is asked of each round of an infinite run.

@@ -1,21 +1,28 @@
 //! A cover with the reductions that led to it, and the ways to make it simpler or more precise.
 
-use super::{History, Precision, Predicates, control, history, invariants, products, refinement, summaries};
+use super::{History, Precision, Predicates, flags, history, invariants, products, refinement, summaries};
 use crate::arith::{Atom, Formula, Var};
 use crate::derive::project;
-use crate::its::{Contractible, Liveness, Location, Rule, contract};
-use crate::proof::{Component, Cover, CoverRule, Reduction, Refinement};
+use crate::its::{CaseAllowance, Contractible, Liveness, Location, Rule, contract};
+use crate::proof::{Component, Cover, CoverId, CoverRule, Reduction, Refinement};
 use crate::smt::{Solver, Work};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+/// Ranking functions and invariants need conjunctions, but each case is a rule.
 const MAX_CASES: usize = 16;
+/// A longer rule saves a location, but makes each linear program about it larger.
 const MAX_CHAINED_SIZE: usize = 500;
 /// The most rules that bypassing one location may make, where it is allowed to add some.
 const MAX_CHAINS: usize = 40;
 /// How many locations all components together may look upstream for their invariants, which keeps the time linear.
 const TOTAL_REACH: usize = 6_000;
+/// Enough to see how a loop is entered, however many loops there are.
 const MIN_REACH: usize = 3;
+
+/// Unreached rules are dropped in a cover of this many rules, and of this many more for each new rule.
+const FREE_PASS: usize = 200;
+const PASS_PER_NEW_RULE: usize = 20;
 
 #[derive(Clone)]
 pub struct Reducer {
@@ -25,7 +32,7 @@ pub struct Reducer {
     liveness: Arc<Liveness>,
     reach: usize,
     /// Rules from this number on have not been cleaned yet.
-    first_new: usize,
+    first_new: CoverId,
     /// The locations before this one have their invariants from guards.
     first_without_invariants: usize,
 }
@@ -54,7 +61,7 @@ impl Reducer {
             reach: MIN_REACH.max(TOTAL_REACH / cover.open_components().len().max(1)),
             cover,
             reductions,
-            first_new: 0,
+            first_new: CoverId(0),
             first_without_invariants: 0,
         };
         reducer.clean(solver);
@@ -87,11 +94,12 @@ impl Reducer {
     /// Drops the new rules that cannot be taken, splits disjunctions, and forgets what guards say of unused locals.
     fn clean(&mut self, solver: &mut Solver) {
         let new: Vec<_> = self.cover.rules_since(self.first_new).map(|(id, r)| (id, r.clone())).collect();
+        let mut allowance = CaseAllowance::for_rules(new.len());
         for (id, r) in new.iter().filter(|(_, r)| !r.rule.guard.is_wide()) {
             solver.charge(Work::Rewrite, r.rule.size());
             let spare = self.spare_locals(r);
             let mut guards = Vec::new();
-            for case in r.rule.guard.cases(MAX_CASES) {
+            for case in allowance.cases(&r.rule.guard, MAX_CASES) {
                 if !solver.solve(&case).is_no() {
                     guards.push(project(&case, &|var| spare.contains(&var)));
                 }
@@ -102,7 +110,7 @@ impl Reducer {
         }
         self.first_new = self.cover.next_rule();
         // A pass over the whole cover must be paid for by the new rules.
-        if 20 * new.len() + 200 >= self.cover.rule_count() {
+        if PASS_PER_NEW_RULE * new.len() + FREE_PASS >= self.cover.rule_count() {
             self.drop_unreached(solver);
         }
     }
@@ -144,7 +152,7 @@ impl Reducer {
             return;
         }
         let affected = changed.iter().flat_map(|&location| self.cover.outgoing(location));
-        let dead: Vec<usize> = affected
+        let dead: Vec<CoverId> = affected
             .filter(|(_, r)| !r.rule.guard.is_wide() && solver.solve(&r.rule.guard).is_no())
             .map(|(id, _)| id)
             .collect();
@@ -179,21 +187,25 @@ impl Reducer {
         self.clean(solver);
     }
 
-    /// Returns whether the component has been replaced by copies.
-    pub fn refine(&mut self, component: &Component, predicates: Predicates, solver: &mut Solver) -> bool {
-        refinement::refine(&self.cover, component, predicates, solver).is_some_and(|found| self.copy(found, solver))
+    pub fn refine(&mut self, component: &Component, predicates: Predicates, solver: &mut Solver) {
+        if let Some(refinement) = refinement::refine(&self.cover, component, predicates, solver) {
+            self.copy(refinement, solver);
+        }
     }
 
-    /// Returns whether the locations have been replaced by copies for the ways to them.
-    pub fn recall(&mut self, locations: &Component, history: History, solver: &mut Solver) -> bool {
-        history::refine(&self.cover, locations, history, solver).is_some_and(|found| self.copy(found, solver))
+    /// Replaces the locations by copies for the ways to them.
+    pub fn recall(&mut self, locations: &Component, history: History, solver: &mut Solver) {
+        if let Some(refinement) = history::refine(&self.cover, locations, history, solver) {
+            self.copy(refinement, solver);
+        }
     }
 
     /// Turns flags that stand for a program counter into locations, and drops them from the guards.
     pub fn decode_flags(&mut self, solver: &mut Solver) {
-        let flags = control::encoded_locations(&self.cover);
+        let mut flags = flags::encoded_locations(&self.cover.rules().map(|(_, r)| &r.rule).collect::<Vec<_>>());
+        flags.retain(|location, _| !self.cover.is_pinned(*location));
         let first_copy = self.cover.location_count();
-        let Some(refinement) = control::decode(&self.cover, &flags, solver).filter(|_| !flags.is_empty()) else {
+        let Some(refinement) = flags::decode(&self.cover, &flags, solver).filter(|_| !flags.is_empty()) else {
             return;
         };
         if !self.apply(Reduction::Refine(refinement)) {
@@ -216,28 +228,22 @@ impl Reducer {
         self.bypass(&self.locations_since(first_copy), Thrift::NoMore, solver);
     }
 
-    fn copy(&mut self, refinement: Refinement, solver: &mut Solver) -> bool {
+    fn copy(&mut self, refinement: Refinement, solver: &mut Solver) {
         let first_copy = self.cover.location_count();
-        if !self.apply(Reduction::Refine(refinement)) {
-            return false;
+        if self.apply(Reduction::Refine(refinement)) {
+            self.clean(solver);
+            self.bypass(&self.locations_since(first_copy), Thrift::Fewer, solver);
         }
-        self.clean(solver);
-        self.bypass(&self.locations_since(first_copy), Thrift::Fewer, solver);
-        true
     }
 
-    /// Splits the rules of a component by the signs of the factors in their products. Returns whether it had any.
-    pub fn split_products(&mut self, component: &Component, solver: &mut Solver) -> bool {
-        let rules: Vec<(usize, Rule)> =
-            self.cover.open_rules(component).into_iter().map(|(id, r)| (id, r.clone())).collect();
-        let mut has_split = false;
-        for (id, rule) in rules {
-            if let Some(guards) = products::cases_by_sign(&rule, solver) {
-                has_split |= self.apply(Reduction::Split { rule: id, guards });
+    /// Splits the rules of a component by the signs of the factors in their products.
+    pub fn split_products(&mut self, component: &Component, solver: &mut Solver) {
+        for (id, rule) in self.cover.clone().open_rules(component) {
+            if let Some(guards) = products::cases_by_sign(rule, solver) {
+                self.apply(Reduction::Split { rule: id, guards });
             }
         }
         self.clean(solver);
-        has_split
     }
 }
 

@@ -4,65 +4,38 @@
 //! location with a formula from its vocabulary. Each rule is followed from each copy, and leads to the copies that
 //! describe its results.
 
+use super::copies::{self, Departure, Limits};
 use super::predicates::{Predicates, Vocabulary};
 use crate::arith::{Formula, Model, Poly};
-use crate::its::{Location, Rule};
+use crate::its::Rule;
 use crate::proof::{Component, Cover, Refinement};
 use crate::smt::{Assertions, Solver, Work};
-use std::collections::BTreeMap;
 
+/// Each route is a rule that ranking functions must then be found for.
 const MAX_ROUTES: usize = 1_200;
+/// Some tenths of a second, for a plan that is one of many.
 const MAX_EFFORT: u64 = 15_000_000;
+/// Copies for constants have simple rules, so there may be many.
+const MAX_CONSTANT_COPIES: usize = 400;
+/// Other copies make a linear program larger. Each location may have a few, and some more are shared among all.
+const COPIES_OF_A_LOCATION: usize = 3;
+const SHARED_COPIES: usize = 40;
 
-/// A rule that is yet to be followed, from a copy or from outside.
-struct Departure<'a> {
-    from: Option<usize>,
-    id: usize,
-    rule: &'a Rule,
-}
-
-/// `None` if there would be too many copies, or no more than there are locations.
+/// `None` if there would be too many copies, or if they tell nothing apart.
 pub fn refine(cover: &Cover, component: &Component, predicates: Predicates, solver: &mut Solver) -> Option<Refinement> {
-    let arriving: BTreeMap<_, _> = component.iter().flat_map(|&location| cover.incoming(location)).collect();
-    let entering = arriving.into_iter().filter(|(_, r)| !component.contains(&r.rule.source));
-    let mut pending: Vec<Departure> = entering.map(|(id, r)| Departure { from: None, id, rule: &r.rule }).collect();
+    let entering: Vec<&Rule> = copies::entering(cover, component).into_values().collect();
     let open: Vec<&Rule> = cover.open_rules(component).into_iter().map(|(_, rule)| rule).collect();
-    let vocabularies = predicates.vocabularies(&open, &pending.iter().map(|d| d.rule).collect::<Vec<_>>(), solver);
-    let max_copies = if predicates == Predicates::Constants { 400 } else { 40 + 3 * component.len() };
-
-    let mut refinement = Refinement { copies: Vec::new(), routes: Vec::new() };
-    let mut numbers: BTreeMap<(Location, Formula), usize> = BTreeMap::new();
-    let limit = solver.effort() + MAX_EFFORT;
-    let mut route_count = 0;
-    while let Some(Departure { from, id, rule }) = pending.pop() {
-        let guard = from.map_or(rule.guard.clone(), |from| rule.guard.and(&refinement.copies[from].1));
-        let mut targets = Vec::new();
-        for formula in arrivals(&guard, rule, vocabularies.get(&rule.target)?, solver) {
-            let copy = *numbers.entry((rule.target, formula.clone())).or_insert(refinement.copies.len());
-            if copy == refinement.copies.len() {
-                refinement.copies.push((rule.target, formula));
-                let onward = cover.outgoing(rule.target).filter(|(_, r)| component.contains(&r.rule.target));
-                pending.extend(onward.map(|(id, r)| Departure { from: Some(copy), id, rule: &r.rule }));
-            }
-            targets.push(copy);
-        }
-        route_count += targets.len();
-        if !targets.is_empty() {
-            refinement.routes.push((from, id, targets));
-        }
-        if refinement.copies.len() > max_copies
-            || route_count > MAX_ROUTES
-            || solver.effort() > limit
-            || solver.is_late()
-        {
-            return None;
-        }
-    }
-    // A location that is never reached still needs a copy, or its rules would stay as they are.
-    let reached: Component = numbers.keys().map(|(location, _)| *location).collect();
-    refinement.copies.extend(component.difference(&reached).map(|location| (*location, Formula::constant(false))));
-    let tells_something = refinement.copies.iter().any(|(_, formula)| !formula.is_true());
-    tells_something.then_some(refinement)
+    let vocabularies = predicates.vocabularies(&open, &entering, solver);
+    let copies = match predicates {
+        Predicates::Constants => MAX_CONSTANT_COPIES,
+        _ => SHARED_COPIES + COPIES_OF_A_LOCATION * component.len(),
+    };
+    let limits = Limits { copies, routes: MAX_ROUTES, effort: MAX_EFFORT };
+    let refinement = copies::explore(cover, component, &limits, solver, |Departure { rule, guard, .. }, solver| {
+        let formulas = arrivals(&guard, rule, vocabularies.get(&rule.target)?, solver);
+        Some(formulas.into_iter().map(|formula| (formula.clone(), formula)).collect())
+    })?;
+    refinement.copies.iter().any(|(_, formula)| !formula.is_true()).then_some(refinement)
 }
 
 /// The formulas of the copies that a rule leads to under a guard.

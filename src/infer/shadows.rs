@@ -12,8 +12,11 @@ use crate::proof::{Shadow, eventual_guard};
 use crate::smt::{Solver, Work};
 use std::collections::BTreeMap;
 
+/// A span that is still growing after this many terms is seldom finite.
 const MAX_BASIS: usize = 12;
+/// The same for the degree of its terms.
 const MAX_DEGREE: u32 = 4;
+/// The guards of this many rules are joined. More would make too hard a question of the closed form.
 const MAX_ALTERNATIVES: usize = 8;
 
 /// What the guard of each rule implies, over the variables that all of them update alike.

@@ -1,6 +1,7 @@
 //! Summaries of procedures, as convex invariants of a whole new cover.
 
-use super::convex::{self, Problem};
+use super::convex::Polyhedra;
+use super::fixpoint::{self, Problem};
 use crate::arith::{Poly, Var};
 use crate::its::{Location, Rule};
 use crate::proof::{Cover, Reduction};
@@ -23,11 +24,10 @@ pub fn infer(cover: &Cover, solver: &mut Solver) -> Option<Reduction> {
     let problem = Problem {
         rules: cover.rules().map(|(_, r)| &r.rule).collect(),
         locations: (0..cover.entry().0).map(Location).collect(),
-        readers: readers.iter().collect(),
         returns,
-        with_congruences: false,
     };
-    convex::infer(problem, solver).map(Reduction::Summaries)
+    let domain = Polyhedra::new(&problem, &readers.iter().collect::<Vec<_>>(), false);
+    fixpoint::infer(&problem, &domain, solver).map(Reduction::Summaries)
 }
 
 /// A rule that only makes some variables live.

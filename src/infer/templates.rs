@@ -11,11 +11,17 @@ use crate::its::{Liveness, Location, Rule};
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
+/// Each term takes two linear programs for each step.
 const MAX_GUARD_TERMS: usize = 40;
+/// The guards and postconditions that are searched for terms, which bounds the time on a large program.
 const MAX_FORMULAS: usize = 400;
+/// Pairs grow with the square of the variables, so only the most important are paired.
 const MAX_PAIRED: usize = 10;
+/// The same for triples, which grow with the cube.
 const MAX_TRIPLED: usize = 5;
+/// Each remainder brings a quotient into every linear program.
 const MAX_REMAINDERS: usize = 4;
+/// Each rule can suggest a term for each pair of counters.
 const MAX_COUNTING_RULES: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

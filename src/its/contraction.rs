@@ -4,6 +4,7 @@
 //! are chained as a balanced tree and stay small for as long as possible.
 
 use super::{Location, Rule};
+use crate::arith::Formula;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
@@ -57,5 +58,24 @@ pub fn contract<G: Contractible>(graph: &mut G) {
         if bypassed.is_empty() || !has_time {
             return;
         }
+    }
+}
+
+/// Keeps the splitting of guards from multiplying the rules: it may double them, or add a few hundred.
+pub struct CaseAllowance(usize);
+
+impl CaseAllowance {
+    /// A small program needs all its cases, and can afford them.
+    const MIN_EXTRA_RULES: usize = 300;
+
+    pub fn for_rules(count: usize) -> CaseAllowance {
+        CaseAllowance(count.max(Self::MIN_EXTRA_RULES))
+    }
+
+    /// At most `limit` cases of a guard, and fewer once the allowance runs out.
+    pub fn cases(&mut self, guard: &Formula, limit: usize) -> Vec<Formula> {
+        let cases = guard.cases(limit.min(1 + self.0));
+        self.0 = self.0.saturating_sub(cases.len().saturating_sub(1));
+        cases
     }
 }

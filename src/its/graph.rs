@@ -5,7 +5,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::{Dfs, DfsPostOrder, Reversed, Walker};
 use rustc_hash::FxBuildHasher;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 /// Built once for a set of rules, and then asked as often as needed.
 pub struct Graph(DiGraphMap<Location, (), FxBuildHasher>);
@@ -54,6 +54,29 @@ impl Graph {
         let mut search = Dfs::empty(&self.0);
         search.stack.extend(ends);
         search.iter(Reversed(&self.0)).collect()
+    }
+
+    /// For each location from which edges lead to one of the ends, the fewest that do.
+    pub fn distances_to(&self, ends: &BTreeSet<Location>) -> BTreeMap<Location, usize> {
+        let mut distances: BTreeMap<Location, usize> = ends.iter().map(|&end| (end, 0)).collect();
+        let mut pending: VecDeque<Location> = ends.iter().copied().collect();
+        while let Some(location) = pending.pop_front() {
+            let further = distances[&location] + 1;
+            for before in self.0.neighbors_directed(location, petgraph::Incoming) {
+                distances.entry(before).or_insert_with(|| {
+                    pending.push_back(before);
+                    further
+                });
+            }
+        }
+        distances
+    }
+
+    /// The targets of back edges. Each reachable cycle has one.
+    pub fn loop_heads(&self, start: Location) -> BTreeSet<Location> {
+        let position: BTreeMap<Location, usize> = self.reverse_postorder(start).into_iter().zip(0..).collect();
+        let back_edges = self.0.all_edges().filter(|(source, target, ())| position.get(target) <= position.get(source));
+        back_edges.map(|(_, target, ())| target).collect()
     }
 
     /// The reachable locations, with the head of each loop before its body.

@@ -1,6 +1,6 @@
 //! The loops of a program as a person sees them: its components, and inside each those that avoid its head.
 
-use super::{Graph, Location, Program};
+use super::{Graph, Location, Program, RuleId};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Loops that lie deeper count as a part of the one around them.
@@ -10,13 +10,13 @@ pub struct ProgramLoop {
     pub head: Location,
     depth: usize,
     /// The positions of its rules, without those of the loops inside it.
-    pub rules: BTreeSet<usize>,
+    pub rules: BTreeSet<RuleId>,
 }
 
 pub struct LoopForest {
     /// In the order of the control flow, each before those inside it.
     pub loops: Vec<ProgramLoop>,
-    innermost: BTreeMap<usize, usize>,
+    innermost: BTreeMap<RuleId, usize>,
 }
 
 impl LoopForest {
@@ -27,10 +27,10 @@ impl LoopForest {
         let mut forest = LoopForest { loops: Vec::new(), innermost: BTreeMap::new() };
         // The cycle of undefined behaviour is no loop of the user's.
         let undefined = program.undefined();
-        let own = (0..edges.len()).filter(|&rule| !undefined.contains(&edges[rule].0));
+        let own = program.rule_ids().filter(|&rule| !undefined.contains(&edges[rule.0].0));
         let mut pending = cycles_among(own.collect(), &edges, None);
         while let Some((rules, parent)) = pending.pop() {
-            let sources = rules.iter().map(|&rule| edges[rule].0);
+            let sources = rules.iter().map(|&rule| edges[rule.0].0);
             let Some(head) = sources.min_by_key(|source| position.get(source).copied().unwrap_or(usize::MAX)) else {
                 continue;
             };
@@ -38,7 +38,7 @@ impl LoopForest {
             forest.innermost.extend(rules.iter().map(|&rule| (rule, index)));
             forest.loops.push(ProgramLoop { head, depth, rules: BTreeSet::new() });
             if depth < MAX_DEPTH {
-                let forward = rules.into_iter().filter(|&rule| edges[rule].1 != head).collect();
+                let forward = rules.into_iter().filter(|&rule| edges[rule.0].1 != head).collect();
                 pending.extend(cycles_among(forward, &edges, Some(index)));
             }
         }
@@ -60,12 +60,12 @@ impl LoopForest {
     }
 
     /// The innermost loop that a rule belongs to.
-    pub fn loop_of_rule(&self, rule: usize) -> Option<usize> {
+    pub fn loop_of_rule(&self, rule: RuleId) -> Option<usize> {
         self.innermost.get(&rule).copied()
     }
 
     /// The outermost of the loops that some rules belong to.
-    pub fn loop_of<'a>(&self, rules: impl IntoIterator<Item = &'a usize>) -> Option<usize> {
+    pub fn loop_of<'a>(&self, rules: impl IntoIterator<Item = &'a RuleId>) -> Option<usize> {
         rules
             .into_iter()
             .filter_map(|rule| self.innermost.get(rule).copied())
@@ -75,18 +75,18 @@ impl LoopForest {
 
 /// The rules of each cyclic component, the first component last.
 fn cycles_among(
-    rules: Vec<usize>,
+    rules: Vec<RuleId>,
     edges: &[(Location, Location)],
     parent: Option<usize>,
-) -> Vec<(Vec<usize>, Option<usize>)> {
-    let components = Graph::new(rules.iter().map(|&rule| edges[rule])).cyclic_components();
+) -> Vec<(Vec<RuleId>, Option<usize>)> {
+    let components = Graph::new(rules.iter().map(|&rule| edges[rule.0])).cyclic_components();
     let mut component_of = BTreeMap::new();
     for (index, component) in components.iter().enumerate() {
         component_of.extend(component.iter().map(|&location| (location, index)));
     }
     let mut found = vec![(Vec::new(), parent); components.len()];
     for rule in rules {
-        let (source, target) = edges[rule];
+        let (source, target) = edges[rule.0];
         if let Some(index) = component_of.get(&source)
             && component_of.get(&target) == Some(index)
         {

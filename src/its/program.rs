@@ -1,7 +1,7 @@
 //! A whole program, as the readers of all formats produce it.
 
 use super::Transition;
-use crate::arith::{Formula, Var};
+use crate::arith::{Formula, Num, Var};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use serde::{Deserialize, Serialize};
@@ -11,6 +11,38 @@ use std::sync::Arc;
 /// A location, numbered in the order in which the file first names it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Location(pub usize);
+
+/// The position of a rule in its program. Each target of a rule has its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct RuleId(pub usize);
+
+impl RuleId {
+    /// After the way into a call comes the way past it.
+    pub fn next(self) -> RuleId {
+        RuleId(self.0 + 1)
+    }
+}
+
+/// For each location, the variables whose values are made a part of it.
+pub type Control = BTreeMap<Location, BTreeSet<Var>>;
+
+/// A location of a program, and the known values of its control variables in their order.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Mode {
+    pub location: Location,
+    pub values: Vec<(Var, Num)>,
+}
+
+/// Where a program with its control variables turned into locations comes from.
+#[derive(Debug)]
+pub struct Specialized {
+    pub original: Program,
+    pub control: Control,
+    /// What each location stands for.
+    pub modes: Vec<Mode>,
+    /// The modes that rules lead into and that are passed without a choice, each with the location where that ends.
+    pub passed: Vec<(Mode, Location)>,
+}
 
 #[derive(Clone, Debug)]
 pub struct LocationInfo {
@@ -64,6 +96,7 @@ pub struct Program {
     /// The guards of the steps that the reader left out because the simplex found them impossible. The checker proves
     /// that again, so that a second solver can confirm it.
     pub(crate) omitted_guards: Arc<[Formula]>,
+    pub(crate) specialized: Option<Arc<Specialized>>,
     /// The program as certificates of version 1 know it, if that differs.
     pub(crate) first_reading: Option<Arc<Program>>,
 }
@@ -88,6 +121,7 @@ impl Program {
             question: Question::default(),
             notes: Vec::new(),
             omitted_guards: Arc::default(),
+            specialized: None,
             first_reading: None,
         }
     }
@@ -112,6 +146,16 @@ impl Program {
         self.errors.iter().map(|&location| self.location(location).name.as_str())
     }
 
+    /// The program as it was read.
+    pub(crate) fn original(&self) -> &Program {
+        self.specialized.as_ref().map_or(self, |specialized| &specialized.original)
+    }
+
+    /// Whether just these variables have been turned into locations.
+    pub(crate) fn has_control(&self, control: &Control) -> bool {
+        self.specialized.as_ref().map_or(control.is_empty(), |specialized| specialized.control == *control)
+    }
+
     /// The locations of undefined behaviour.
     pub(crate) fn undefined(&self) -> BTreeSet<Location> {
         if let Language::C { undefined } = &self.language { undefined.clone() } else { BTreeSet::new() }
@@ -124,8 +168,8 @@ impl Program {
     }
 
     /// Whether the rule is the way into a call that can return.
-    pub(crate) fn enters_call(&self, index: usize) -> bool {
-        self.transition(index + 1).is_some_and(|next| next.returns.is_some())
+    pub(crate) fn enters_call(&self, id: RuleId) -> bool {
+        self.transition(id.next()).is_some_and(|next| next.returns.is_some())
     }
 
     pub(crate) fn has_wide_rule(&self) -> bool {
@@ -139,6 +183,11 @@ impl Program {
     /// The most arguments that a location has.
     pub(crate) fn dimension(&self) -> usize {
         self.dimension
+    }
+
+    /// Makes room for variables that no location has as an argument.
+    pub(super) fn widen_to(&mut self, dimension: usize) {
+        self.dimension = self.dimension.max(dimension);
     }
 
     pub(crate) fn locations(&self) -> impl Iterator<Item = &LocationInfo> {
@@ -164,7 +213,17 @@ impl Program {
         components.map(|nodes| nodes.iter().map(|node| Location(node.index())).collect()).collect()
     }
 
-    pub(crate) fn transition(&self, index: usize) -> Option<&Transition> {
-        (index < self.rule_count()).then(|| &self.graph[EdgeIndex::new(index)])
+    pub(crate) fn transition(&self, id: RuleId) -> Option<&Transition> {
+        (id.0 < self.rule_count()).then(|| &self.graph[EdgeIndex::new(id.0)])
+    }
+
+    pub(crate) fn rule_ids(&self) -> impl Iterator<Item = RuleId> + use<> {
+        (0..self.rule_count()).map(RuleId)
+    }
+
+    /// The other targets of the same rule.
+    pub(crate) fn siblings(&self, id: RuleId) -> impl Iterator<Item = RuleId> + use<> {
+        let fork = self.transition(id).and_then(|transition| transition.fork.clone());
+        fork.unwrap_or_default().map(RuleId).filter(move |other| *other != id)
     }
 }

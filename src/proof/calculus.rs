@@ -1,7 +1,8 @@
 //! The theorems of the acceleration calculus: what each technique must show, and what it yields.
 
-use super::checker::{Checked, Checker, Flaw, require, sized};
-use super::{ClosedForm, LoopClaim, turning_points};
+use super::flaw::{Checked, Flaw, require, sized};
+use super::prover::Prover;
+use super::{ClosedForm, turning_points};
 use crate::arith::{Formula, Poly, Subst, Var};
 use crate::its::Rule;
 use serde::{Deserialize, Serialize};
@@ -121,7 +122,7 @@ impl<'a> Calculus<'a> {
                 }
                 Reason::EventualIncrease(e) => Formula::positive(e).and(&Formula::ge(&body.update.apply(e)?, e)),
                 Reason::Metering(m) => step.clause.and(&Formula::gt(&m.plus(1), &Var::N.into())),
-                Reason::TurningPoints => turning_points::formula(&mut calculus, &step.clause)?,
+                Reason::TurningPoints => calculus.in_all_iterations(&step.clause)?,
                 Reason::Custom { yields, .. } => {
                     calculus.least = closed_form.prefix + 1;
                     yields.clone()
@@ -133,8 +134,18 @@ impl<'a> Calculus<'a> {
     }
 
     /// The formula after exactly `count` iterations, without the closed form.
-    pub(super) fn unrolled(&self, formula: &Formula, count: usize) -> Option<Formula> {
+    fn unrolled(&self, formula: &Formula, count: usize) -> Option<Formula> {
         (0..count).try_fold(formula.clone(), |formula, _| formula.after(&self.body.update))
+    }
+
+    /// The first iterations are written out, and the turning points of the others are new locals.
+    fn in_all_iterations(&mut self, clause: &Formula) -> Option<Formula> {
+        let prefix = self.closed_form.prefix;
+        let first = (0..prefix).map(|count| self.unrolled(clause, count)).collect::<Option<Vec<_>>>()?;
+        let (later, points) = turning_points::formula(&clause.after(&self.closed_form.values)?, prefix, self.locals)?;
+        self.least = prefix + 1;
+        self.locals += points;
+        Some(Formula::all(first.into_iter().chain(later)))
     }
 
     /// For `n = prefix` the last iteration starts before the closed form holds. That `n` stays only if it agrees anyway.
@@ -164,28 +175,37 @@ impl<'a> Calculus<'a> {
 }
 
 /// Checks that the steps handle the whole guard, each with only the earlier ones as its premise. Returns what they handle.
-pub(super) fn check(body: &Rule, closed_form: &ClosedForm, steps: &[Step], checker: &mut Checker) -> Checked<Formula> {
-    closed_form.check(body, checker)?;
+pub(super) fn check(body: &Rule, closed_form: &ClosedForm, steps: &[Step], prover: &mut Prover) -> Checked<Formula> {
+    closed_form.check(body, prover)?;
     let mut handled = Formula::constant(true);
     for step in steps {
         require(!matches!(step.by, Reason::Custom { .. }), "every technique is known to the checker")?;
-        checker.in_scope(
+        prover.in_scope(
             step.clause.vars().into_iter().chain(step.term().map(Poly::vars).unwrap_or_default()),
             body.locals,
         )?;
         for (premise, conclusion) in sized(step.side_conditions(&body.update))? {
-            checker.prove("the technique's side condition holds", &handled.and(&premise), &conclusion)?;
+            prover.prove("the technique's side condition holds", &handled.and(&premise), &conclusion)?;
         }
         handled = handled.and(&step.clause);
     }
-    checker.prove("every clause of the guard is handled", &handled, &body.guard)?;
+    prover.prove("every clause of the guard is handled", &handled, &body.guard)?;
     Calculus::run(body, closed_form, steps).ok_or(Flaw::Unmet("each technique applies to the closed form"))?;
     Ok(handled)
 }
 
 /// Checks that steps which have `handled` the guard lose no run.
-pub(super) fn check_exactness(body: &Rule, steps: &[Step], handled: &Formula, checker: &mut Checker) -> Checked {
+pub(super) fn check_exactness(body: &Rule, steps: &[Step], handled: &Formula, prover: &mut Prover) -> Checked {
     require(steps.iter().all(Step::is_exact), "every step is exact")?;
-    require(LoopClaim::loses_nothing_by_fixed_choices(body), "keeping the choices fixed loses no run")?;
-    checker.prove("the steps demand no more than the guard", &body.guard, handled)
+    require(loses_nothing_by_fixed_choices(body), "keeping the choices fixed loses no run")?;
+    prover.prove("the steps demand no more than the guard", &body.guard, handled)
+}
+
+/// Whether the last iteration's choices would do for all: they reach nothing that the loop reads,
+/// and what constrains them never changes.
+pub fn loses_nothing_by_fixed_choices(rule: &Rule) -> bool {
+    let reads = rule.reads();
+    let is_unread = |(var, term): (Var, &Poly)| !term.any_var(&mut Var::is_local) || !reads.contains(&var);
+    let is_steady = |c: &Formula| !c.any_var(&mut Var::is_local) || !c.any_var(&mut |v| rule.update.get(v).is_some());
+    rule.update.iter().all(is_unread) && rule.guard.conjuncts().iter().all(is_steady)
 }

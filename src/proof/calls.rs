@@ -2,7 +2,9 @@
 //!
 //! Each refers to the targets by derived rules that are originals. These share their guard's locals and their cost.
 
-use super::checker::{Checked, Checker, Flaw, require, require_integer, sized};
+use super::DerivedId;
+use super::flaw::{Checked, Flaw, require, require_integer, sized};
+use super::prover::Prover;
 use crate::arith::{Formula, Num, Poly, Subst, Var};
 use crate::its::{Location, Rule};
 use serde::{Deserialize, Serialize};
@@ -75,28 +77,26 @@ impl<R> Branching<R> {
     }
 }
 
-impl Branching<usize> {
-    pub(super) fn check(&self, checker: &mut Checker) -> Checked {
-        checker.require_targets_of_one_rule(self.calls)?;
-        let calls = [checker.rule(self.calls[0])?, checker.rule(self.calls[1])?];
-        let [first_back, second_back] = self.returns.map(|back| back.map(|index| checker.rule(index)).transpose());
+impl Branching<DerivedId> {
+    pub(super) fn check(&self, prover: &mut Prover) -> Checked {
+        require_targets_of_one_rule(self.calls, prover)?;
+        let calls = [prover.rule(self.calls[0])?, prover.rule(self.calls[1])?];
+        let [first_back, second_back] = self.returns.map(|back| back.map(|index| prover.rule(index)).transpose());
         let rounds =
             Self::rounds(calls.each_ref(), [first_back?.as_ref(), second_back?.as_ref()]).ok_or(Flaw::Disconnected)?;
-        checker.choices(&self.terms)?;
+        prover.choices(&self.terms)?;
         require_integer(&self.measure)?;
         require(self.step >= Num::ONE, "the step is at least 1")?;
         let demand = sized(self.demand(&rounds))?;
-        checker.in_scope(self.states.vars().into_iter().chain(self.measure.vars()).chain(demand.vars()), 0)?;
+        prover.in_scope(self.states.vars().into_iter().chain(self.measure.vars()).chain(demand.vars()), 0)?;
         let premise = self.states.and(&Formula::positive(&self.measure));
-        checker.prove("both calls come back into the set, and the measure falls by at most the step", &premise, &demand)
+        prover.prove("both calls come back into the set, and the measure falls by at most the step", &premise, &demand)
     }
 }
 
-impl Checker<'_> {
-    pub(super) fn require_targets_of_one_rule(&self, derived: [usize; 2]) -> Checked {
-        let [first, second] = derived.map(|index| self.originals.get(&index).copied());
-        let fork = first.and_then(|index| self.program.transition(index)?.fork.clone());
-        let are_siblings = fork.zip(second).is_some_and(|(fork, second)| fork.contains(&second));
-        require(are_siblings && first != second, "the calls are two targets of one rule")
-    }
+pub(super) fn require_targets_of_one_rule(calls: [DerivedId; 2], prover: &Prover) -> Checked {
+    let (first, second) = (prover.derived(calls[0])?.original, prover.derived(calls[1])?.original);
+    let are_siblings =
+        first.zip(second).is_some_and(|(first, second)| prover.program.siblings(first).any(|id| id == second));
+    require(are_siblings, "the calls are two targets of one rule")
 }

@@ -1,7 +1,9 @@
 //! Certificates, and their stored form.
 
+use super::DerivedId;
 use super::upper::{UpperBound, UpperClaim};
-use super::version::CURRENT;
+use crate::its::{Control, specialize};
+
 use super::{Bound, Derivation, ErrorRun, Exactness, InfiniteRun, LoopClaim, LowerBound, Reduction};
 use crate::arith::Var;
 use crate::format::Reader;
@@ -9,6 +11,9 @@ use crate::its::{Program, Question};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::fmt;
+
+/// The format version that this release writes.
+const CURRENT: u32 = 3;
 
 /// The answer to a goal. It displays in the words of the Termination Competition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -120,10 +125,13 @@ pub struct Certificate {
     pub(crate) answer: String,
     #[serde(default)]
     pub(crate) question: Question,
+    /// The variables whose values become locations. All that follows is about the program that this gives.
+    #[serde(default, skip_serializing_if = "Control::is_empty")]
+    pub(crate) control: Control,
     /// The state variables that slicing removed.
     pub(crate) dropped: BTreeSet<Var>,
     /// Each refers to earlier ones by position.
-    pub(crate) rules: Vec<Derivation<usize>>,
+    pub(crate) rules: Vec<Derivation<DerivedId>>,
     pub(crate) claim: Claim,
 }
 
@@ -133,11 +141,12 @@ pub struct Certificate {
 pub struct CertificateError(String);
 
 impl Certificate {
-    pub(crate) fn new(dropped: BTreeSet<Var>, rules: Vec<Derivation<usize>>, claim: Claim) -> Certificate {
+    pub(crate) fn new(dropped: BTreeSet<Var>, rules: Vec<Derivation<DerivedId>>, claim: Claim) -> Certificate {
         let certificate = Certificate {
             format_version: CURRENT,
             answer: String::new(),
             question: Question::default(),
+            control: Control::new(),
             dropped,
             rules,
             claim,
@@ -173,11 +182,13 @@ impl Certificate {
     }
 
     /// The program with its rules and locals numbered as this certificate has them.
-    pub(crate) fn reading_of<'a>(&self, program: &'a Program) -> &'a Program {
-        match &program.first_reading {
-            Some(first) if self.format_version == 1 => first,
-            _ => program,
+    pub(crate) fn reading_of(&self, program: &Program) -> Program {
+        let read = program.first_reading.as_deref().filter(|_| self.format_version == 1).unwrap_or(program);
+        if read.has_control(&self.control) {
+            return read.clone();
         }
+        // If that fails, the checker says so.
+        specialize(read.original(), &self.control).unwrap_or_else(|| read.clone())
     }
 
     /// The stored form: JSON with a format version.

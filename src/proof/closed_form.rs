@@ -1,10 +1,12 @@
 //! Closed forms, verified as identities by induction.
 
-use super::checker::{Checked, Checker, Flaw, require, require_integer, sized};
+use super::flaw::{Checked, Flaw, require, require_integer, sized};
+use super::prover::Prover;
 use crate::arith::{Formula, Poly, Subst, Var};
 use crate::its::Rule;
 use serde::{Deserialize, Serialize};
 
+/// The prefix is unrolled, so a certificate could exhaust the checker with a longer one.
 const MAX_PREFIX: usize = 1_000;
 
 /// The state after `n` iterations of a loop and their total cost, for every `n >= prefix`.
@@ -21,13 +23,13 @@ impl ClosedForm {
         self.values.map(&|term| term.replace(Var::N, count))
     }
 
-    pub(super) fn check(&self, rule: &Rule, checker: &mut Checker) -> Checked {
+    pub(super) fn check(&self, rule: &Rule, prover: &mut Prover) -> Checked {
         if !rule.is_loop() {
             return Err(Flaw::Disconnected);
         }
-        checker.in_scope(self.values.iter().map(|(var, _)| var), 0)?;
+        prover.in_scope(self.values.iter().map(|(var, _)| var), 0)?;
         let terms = self.values.iter().map(|(_, term)| term).chain(&self.cost);
-        checker.scope(terms.flat_map(Poly::vars), rule.locals, |var| var == Var::N)?;
+        prover.scope(terms.flat_map(Poly::vars), rule.locals, |var| var == Var::N)?;
         self.check_identities(rule)
     }
 

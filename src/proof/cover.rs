@@ -1,13 +1,12 @@
 //! Over-approximations of a program. Each operation takes time only for the locations that it touches.
 
-use super::reduction::conjoined;
-use super::returns::returns_of;
-use super::{CoverRule, Ranking, Reduction, Refinement};
+use super::{CoverId, CoverRule, Ranking, Reduction, Refinement, conjoined};
 use crate::arith::{Formula, Num, Poly, Var};
-use crate::its::{Graph, Location, Program, Return, Rule};
+use crate::its::{Graph, Location, Program, Return, Rule, RuleId};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+/// Bounds the memory that a certificate can make the checker take.
 const MAX_RULES: usize = 200_000;
 
 pub type Component = BTreeSet<Location>;
@@ -29,12 +28,12 @@ pub struct Cover {
     pinned: Arc<BTreeSet<Location>>,
     /// For each location, the most that a branch can go on to cost after its counterpart has stopped there.
     tails: Vec<Num>,
-    rules: BTreeMap<usize, Arc<CoverRule>>,
-    by_source: BTreeSet<(Location, usize)>,
-    by_target: BTreeSet<(Location, usize)>,
-    next_rule: usize,
+    rules: BTreeMap<CoverId, Arc<CoverRule>>,
+    by_source: BTreeSet<(Location, CoverId)>,
+    by_target: BTreeSet<(Location, CoverId)>,
+    next_rule: CoverId,
     /// The ways past calls, by the numbers that they have at first.
-    returns: Arc<BTreeMap<usize, Return>>,
+    returns: Arc<BTreeMap<CoverId, Return>>,
     /// For each location, the program's location that it is a copy of.
     homes: Vec<Location>,
     /// For each location, a set that holds every cycle through it that has no finite rule.
@@ -49,6 +48,12 @@ pub(super) struct Route {
     pub guard: Formula,
     /// `None` if the target has no copies. Otherwise each copy, with its formula after the update.
     pub targets: Option<Vec<(Location, Formula)>>,
+}
+
+/// The ways past calls, by their numbers in a new cover.
+fn returns_of(program: &Program) -> BTreeMap<CoverId, Return> {
+    let numbered = program.transitions().zip((1..).map(CoverId));
+    numbered.filter_map(|(transition, id)| Some((id, transition.returns.clone()?))).collect()
 }
 
 impl Cover {
@@ -66,7 +71,7 @@ impl Cover {
             rules: BTreeMap::new(),
             by_source: BTreeSet::new(),
             by_target: BTreeSet::new(),
-            next_rule: 0,
+            next_rule: CoverId(0),
             returns: Arc::new(returns_of(program)),
             regions: vec![None; homes.len()],
             entry: Location(homes.len() - 1),
@@ -74,8 +79,10 @@ impl Cover {
         };
         cover.add(CoverRule::plain(Rule::skip(cover.entry, program.start())));
         for (index, transition) in program.transitions().enumerate() {
-            let mut rule =
-                CoverRule { origins: [(index, 1)].into(), ..CoverRule::plain(transition.possible.sliced(dropped)) };
+            let mut rule = CoverRule {
+                origins: [(RuleId(index), 1)].into(),
+                ..CoverRule::plain(transition.possible.sliced(dropped))
+            };
             if keeps == Keeps::Costs {
                 rule.fork = transition.fork.as_ref().map(|fork| fork.start);
                 let pays = rule.fork.is_none_or(|first| first == index);
@@ -108,35 +115,35 @@ impl Cover {
         self.rules.len()
     }
 
-    pub fn get(&self, id: usize) -> Option<&Arc<CoverRule>> {
+    pub fn get(&self, id: CoverId) -> Option<&Arc<CoverRule>> {
         self.rules.get(&id)
     }
 
-    pub fn rules(&self) -> impl Iterator<Item = (usize, &Arc<CoverRule>)> {
-        self.rules_since(0)
+    pub fn rules(&self) -> impl Iterator<Item = (CoverId, &Arc<CoverRule>)> {
+        self.rules_since(CoverId(0))
     }
 
     /// The rules with this number and higher ones.
-    pub fn rules_since(&self, first: usize) -> impl Iterator<Item = (usize, &Arc<CoverRule>)> {
+    pub fn rules_since(&self, first: CoverId) -> impl Iterator<Item = (CoverId, &Arc<CoverRule>)> {
         self.rules.range(first..).map(|(id, rule)| (*id, rule))
     }
 
-    pub fn outgoing(&self, source: Location) -> impl Iterator<Item = (usize, &Arc<CoverRule>)> {
-        self.by_source.range((source, 0)..=(source, usize::MAX)).map(|(_, id)| (*id, &self.rules[id]))
+    pub fn outgoing(&self, source: Location) -> impl Iterator<Item = (CoverId, &Arc<CoverRule>)> {
+        self.by_source.range((source, CoverId(0))..=(source, CoverId(usize::MAX))).map(|(_, id)| (*id, &self.rules[id]))
     }
 
-    pub fn incoming(&self, target: Location) -> impl Iterator<Item = (usize, &Arc<CoverRule>)> {
-        self.by_target.range((target, 0)..=(target, usize::MAX)).map(|(_, id)| (*id, &self.rules[id]))
+    pub fn incoming(&self, target: Location) -> impl Iterator<Item = (CoverId, &Arc<CoverRule>)> {
+        self.by_target.range((target, CoverId(0))..=(target, CoverId(usize::MAX))).map(|(_, id)| (*id, &self.rules[id]))
     }
 
     /// The rules that start or end at one of some locations.
-    pub fn touching(&self, locations: impl IntoIterator<Item = Location>) -> BTreeMap<usize, Arc<CoverRule>> {
+    pub fn touching(&self, locations: impl IntoIterator<Item = Location>) -> BTreeMap<CoverId, Arc<CoverRule>> {
         let rules = locations.into_iter().flat_map(|location| self.incoming(location).chain(self.outgoing(location)));
         rules.map(|(id, rule)| (id, rule.clone())).collect()
     }
 
     /// The number that the next new rule gets.
-    pub fn next_rule(&self) -> usize {
+    pub fn next_rule(&self) -> CoverId {
         self.next_rule
     }
 
@@ -167,10 +174,10 @@ impl Cover {
     }
 
     /// The rules between some locations that are not finite, by their numbers.
-    pub fn open_rules(&self, locations: &Component) -> Vec<(usize, &Rule)> {
+    pub fn open_rules(&self, locations: &Component) -> Vec<(CoverId, &Rule)> {
         let leaving = locations.iter().flat_map(|&location| self.outgoing(location));
         let inside = leaving.filter(|(_, r)| !r.is_finite && locations.contains(&r.rule.target));
-        let mut rules: Vec<(usize, &Rule)> = inside.map(|(id, r)| (id, &r.rule)).collect();
+        let mut rules: Vec<(CoverId, &Rule)> = inside.map(|(id, r)| (id, &r.rule)).collect();
         rules.sort_by_key(|(id, _)| *id);
         rules
     }
@@ -185,10 +192,10 @@ impl Cover {
     fn add(&mut self, rule: CoverRule) {
         // A rule uses up its number even if its guard is plainly false, so numbers do not depend on simplification.
         self.put(self.next_rule, rule);
-        self.next_rule += 1;
+        self.next_rule.0 += 1;
     }
 
-    fn put(&mut self, id: usize, rule: CoverRule) {
+    fn put(&mut self, id: CoverId, rule: CoverRule) {
         if !rule.rule.guard.is_false() {
             self.by_source.insert((rule.rule.source, id));
             self.by_target.insert((rule.rule.target, id));
@@ -196,7 +203,7 @@ impl Cover {
         }
     }
 
-    fn remove(&mut self, id: usize) -> Option<Arc<CoverRule>> {
+    fn remove(&mut self, id: CoverId) -> Option<Arc<CoverRule>> {
         let old = self.rules.remove(&id)?;
         self.by_source.remove(&(old.rule.source, id));
         self.by_target.remove(&(old.rule.target, id));
@@ -218,7 +225,7 @@ impl Cover {
         }
     }
 
-    fn split(&mut self, id: usize, guards: &[Formula]) -> Option<()> {
+    fn split(&mut self, id: CoverId, guards: &[Formula]) -> Option<()> {
         let old = self.remove(id)?;
         for guard in guards {
             let case = old.with_guard(guard.clone());
@@ -240,12 +247,12 @@ impl Cover {
         Some(())
     }
 
-    pub fn returns(&self) -> &BTreeMap<usize, Return> {
+    pub fn returns(&self) -> &BTreeMap<CoverId, Return> {
         &self.returns
     }
 
     /// What a rule of a new cover may assume if it is the way past a call. `None` if that is too large.
-    pub(super) fn summary(&self, id: usize, invariants: &BTreeMap<Location, Formula>) -> Option<Formula> {
+    pub(super) fn summary(&self, id: CoverId, invariants: &BTreeMap<Location, Formula>) -> Option<Formula> {
         let summary = |back: &Return| Some(back.summary(invariants.get(&back.exit)?));
         self.returns.get(&id).and_then(summary).unwrap_or(Some(Formula::constant(true)))
     }
@@ -259,7 +266,7 @@ impl Cover {
         self.strengthen(invariants)
     }
 
-    fn mark_finite(&mut self, id: usize) -> Option<()> {
+    fn mark_finite(&mut self, id: CoverId) -> Option<()> {
         Arc::make_mut(self.rules.get_mut(&id)?).is_finite = true;
         Some(())
     }
@@ -274,8 +281,8 @@ impl Cover {
     }
 
     /// The other targets of a rule with several: for each, the rules that it has been split into.
-    pub fn siblings(&self, r: &CoverRule) -> Vec<Vec<(usize, &Rule)>> {
-        let mut by_target: BTreeMap<_, Vec<(usize, &Rule)>> = BTreeMap::new();
+    pub fn siblings(&self, r: &CoverRule) -> Vec<Vec<(CoverId, &Rule)>> {
+        let mut by_target: BTreeMap<_, Vec<(CoverId, &Rule)>> = BTreeMap::new();
         if r.fork.is_some() {
             for (id, other) in self.outgoing(r.rule.source).filter(|(_, o)| o.fork == r.fork && o.origins != r.origins)
             {

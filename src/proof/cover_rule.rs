@@ -1,8 +1,13 @@
 //! A rule of a cover.
 
 use crate::arith::{Formula, Var};
-use crate::its::{Location, Rule};
+use crate::its::{Location, Rule, RuleId};
+use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
+
+/// The number of a rule in a cover: first the entry, then the program's, then new ones in the order in which they arise.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct CoverId(pub usize);
 
 #[derive(Clone, Debug)]
 pub struct CoverRule {
@@ -10,7 +15,7 @@ pub struct CoverRule {
     /// No run uses it infinitely often. It still counts for invariants.
     pub is_finite: bool,
     /// The program's rules that it is made of, each with how often it takes it.
-    pub origins: BTreeMap<usize, u64>,
+    pub origins: BTreeMap<RuleId, u64>,
     /// Where costs are kept: the same for all targets of one rule, which share their locals.
     pub fork: Option<usize>,
 }
@@ -24,7 +29,7 @@ impl CoverRule {
         self.rule.reads()
     }
 
-    pub fn origin_set(&self) -> BTreeSet<usize> {
+    pub fn origin_set(&self) -> BTreeSet<RuleId> {
         self.origins.keys().copied().collect()
     }
 

@@ -1,21 +1,22 @@
 //! The ways to derive a rule whose every step is one or more real steps.
 
-use super::checker::{Checked, Checker, Flaw, require, sized};
-use super::{Beside, Branching, Calculus, ClosedForm, Induction, Returning, Step};
-use crate::arith::{Formula, Subst, Var};
-use crate::its::{Program, Rule};
+use super::calls::require_targets_of_one_rule;
+use super::flaw::{Checked, Flaw, require, sized};
+use super::loop_relation::count_as_local;
+use super::prover::Prover;
+use super::restriction::MAX_RULE_SIZE;
+use super::{Beside, Branching, Calculus, ClosedForm, DerivedId, Induction, Restriction, Returning, Step};
+use crate::arith::Var;
+use crate::its::{Program, Rule, RuleId};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
-
-/// No derived rule is larger, so that doubling a chain again and again cannot exhaust the memory.
-const MAX_RULE_SIZE: usize = 1_000_000;
 
 /// `R` refers to an earlier derived rule.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Derivation<R> {
     /// A rule of the program, by position.
-    Original(usize),
+    Original(RuleId),
     Chain(R, R),
     Restrict {
         rule: R,
@@ -35,31 +36,6 @@ pub enum Derivation<R> {
     Beside(Beside<R>),
     Branching(Branching<R>),
     Return(Returning<R>),
-}
-
-/// Terms for some locals, and a guard that implies the old one under them.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Restriction {
-    pub terms: Subst,
-    pub guard: Formula,
-    /// How many locals the new rule has. Its guard and the terms speak of these.
-    pub locals: usize,
-}
-
-impl Restriction {
-    pub fn apply(&self, rule: &Rule) -> Option<Rule> {
-        let effects = rule.with_guard(Formula::constant(true)).instantiate(&self.terms)?;
-        Some(Rule { guard: self.guard.clone(), locals: self.locals, ..effects })
-    }
-
-    pub(super) fn check(&self, rule: &Rule, checker: &mut Checker) -> Checked<Rule> {
-        checker.choices(&self.terms)?;
-        require(self.locals <= MAX_RULE_SIZE, "the number of locals is within the limit")?;
-        let (restricted, old_guard) = (sized(self.apply(rule))?, sized(rule.guard.after(&self.terms))?);
-        checker.in_scope(restricted.reads(), self.locals)?;
-        checker.prove("the new guard implies the old one", &self.guard, &old_guard)?;
-        Ok(restricted)
-    }
 }
 
 impl<R> Derivation<R> {
@@ -130,42 +106,41 @@ impl<R> Derivation<R> {
     }
 }
 
-/// Turns the number of iterations into the local at `position`, and moves the later locals up.
-pub(super) fn count_as_local(rule: &Rule, position: usize) -> Option<Rule> {
-    let moved = rule.substitute(&|v| match v {
-        Var::N => Some(Var::local(position).into()),
-        _ => (v.is_local() && v.index() >= position).then(|| Var::local(v.index() + 1).into()),
-    })?;
-    Some(Rule { locals: rule.locals + 1, ..moved })
-}
-
-pub fn original(program: &Program, index: usize, dropped: &BTreeSet<Var>) -> Option<Rule> {
+pub fn original(program: &Program, index: RuleId, dropped: &BTreeSet<Var>) -> Option<Rule> {
     Some(program.transition(index)?.certain().sliced(dropped))
 }
 
-impl Derivation<usize> {
-    pub(super) fn check(&self, checker: &mut Checker) -> Checked<Rule> {
-        let premises = self.premises().into_iter().map(|&index| checker.rule(index)).collect::<Checked<Vec<_>>>()?;
+impl Derivation<DerivedId> {
+    /// Whether the rule may end inside a call that it has made.
+    pub(super) fn leaves_frame(&self, prover: &Prover) -> bool {
+        match self {
+            Derivation::Original(position) => prover.program.enters_call(*position),
+            Derivation::Return(_) => false,
+            _ => self.premises().iter().any(|premise| prover.rules[premise.0].leaves_frame),
+        }
+    }
+    pub(super) fn check(&self, prover: &mut Prover) -> Checked<Rule> {
+        let premises = self.premises().into_iter().map(|&index| prover.rule(index)).collect::<Checked<Vec<_>>>()?;
         match self {
             Derivation::Original(index) => {
-                let rule = original(checker.program, *index, checker.dropped).ok_or(Flaw::Dangling)?;
-                checker.in_scope(rule.reads(), rule.locals)?;
+                let rule = original(prover.program, *index, prover.dropped).ok_or(Flaw::Dangling)?;
+                prover.in_scope(rule.reads(), rule.locals)?;
                 return Ok(rule);
             }
             Derivation::Chain(..) if premises[0].target != premises[1].source => return Err(Flaw::Disconnected),
             Derivation::Chain(..) => {}
             Derivation::Beside(_) if premises[1].target != premises[2].source => return Err(Flaw::Disconnected),
-            Derivation::Beside(beside) => checker.require_targets_of_one_rule([beside.call, beside.other_call])?,
-            Derivation::Branching(tree) => tree.check(checker)?,
-            Derivation::Return(back) => back.check(checker)?,
-            Derivation::Restrict { to, .. } => return to.check(&premises[0], checker),
+            Derivation::Beside(beside) => require_targets_of_one_rule([beside.call, beside.other_call], prover)?,
+            Derivation::Branching(tree) => tree.check(prover)?,
+            Derivation::Return(back) => back.check(prover)?,
+            Derivation::Restrict { to, .. } => return to.check(&premises[0], prover),
             Derivation::Accelerate { closed_form, steps, .. } => {
                 require(closed_form.cost.is_some(), "the closed form includes the cost")?;
-                super::calculus::check(&premises[0], closed_form, steps, checker)?;
+                super::calculus::check(&premises[0], closed_form, steps, prover)?;
             }
             Derivation::Induction { proof, .. } => {
                 require(premises[0].cost.as_constant().is_some(), "the loop's cost is constant")?;
-                proof.check_soundness(&premises[0], checker)?;
+                proof.check_soundness(&premises[0], prover)?;
             }
         }
         sized(self.conclusion(&premises.iter().collect::<Vec<_>>()))

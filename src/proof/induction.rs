@@ -1,6 +1,7 @@
 //! The powers of a non-deterministic loop, given as a formula and proved by induction.
 
-use super::checker::{Checked, Checker, Flaw, sized};
+use super::flaw::{Checked, Flaw, sized};
+use super::prover::Prover;
 use crate::arith::{Formula, Poly, Subst, Var, VarKind};
 use crate::its::Rule;
 use serde::{Deserialize, Serialize};
@@ -39,7 +40,7 @@ impl Induction {
         Some(Rule { guard, update, cost, locals: updated.len(), ..*body })
     }
 
-    pub(super) fn check_soundness(&self, body: &Rule, checker: &mut Checker) -> Checked {
+    pub(super) fn check_soundness(&self, body: &Rule, prover: &mut Prover) -> Checked {
         if !body.is_loop() {
             return Err(Flaw::Disconnected);
         }
@@ -47,17 +48,17 @@ impl Induction {
             VarKind::Post(index) => body.update.get(Var::state(index)).is_some(),
             kind => kind == VarKind::Count,
         };
-        checker.scope(self.formula.vars(), 0, is_own)?;
-        self.choices.iter().try_for_each(|terms| checker.choices(terms))?;
+        prover.scope(self.formula.vars(), 0, is_own)?;
+        self.choices.iter().try_for_each(|terms| prover.choices(terms))?;
         for (said, needed) in sized(self.goals(body))? {
             let options = sized(self.choices.iter().map(|terms| needed.after(terms)).collect::<Option<Vec<_>>>())?;
-            checker.prove("the formula allows only real iterations", &said, &Formula::any(options))?;
+            prover.prove("the formula allows only real iterations", &said, &Formula::any(options))?;
         }
         Ok(())
     }
 
-    pub(super) fn check_exactness(&self, body: &Rule, checker: &mut Checker) -> Checked {
+    pub(super) fn check_exactness(&self, body: &Rule, prover: &mut Prover) -> Checked {
         let goals = sized(self.goals(body))?;
-        goals.iter().try_for_each(|(said, real)| checker.prove("the formula allows all real iterations", real, said))
+        goals.iter().try_for_each(|(said, real)| prover.prove("the formula allows all real iterations", real, said))
     }
 }

@@ -1,7 +1,9 @@
 //! The claim that some run never ends: a concrete stem into sets of states that can always go on.
 
-use super::checker::{Checked, Checker, Flaw, require, sized};
-use super::safety::follow_stem;
+use super::flaw::{Checked, Flaw, require, sized};
+use super::prover::Prover;
+use super::stem::follow_stem;
+use super::{DerivedId, Stride};
 use crate::arith::{Formula, Num, Poly, Subst};
 use crate::its::{Graph, Location};
 use serde::{Deserialize, Serialize};
@@ -10,16 +12,9 @@ use std::collections::BTreeMap;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct InfiniteRun {
     pub start: Vec<Num>,
-    pub stem: Vec<Stride<usize>>,
+    pub stem: Vec<Stride<DerivedId>>,
     /// Several sets at one location stand for their union.
-    pub sets: Vec<RecurrentSet<usize>>,
-}
-
-/// A derived rule with a value for each local.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Stride<R> {
-    pub rule: R,
-    pub choices: Vec<Num>,
+    pub sets: Vec<RecurrentSet<DerivedId>>,
 }
 
 /// From each of these states, one of the moves is enabled and leads into a set again.
@@ -39,21 +34,21 @@ pub struct Move<R> {
 
 impl InfiniteRun {
     /// With `costly`, also checks that the cost of the run has no bound.
-    pub(super) fn check(&self, checker: &mut Checker, costly: bool) -> Checked {
-        let state = follow_stem(&self.start, &self.stem, checker)?;
+    pub(super) fn check(&self, prover: &mut Prover, costly: bool) -> Checked {
+        let state = follow_stem(&self.start, &self.stem, prover)?;
 
         let mut unions: BTreeMap<Location, Vec<Formula>> = BTreeMap::new();
         self.sets.iter().for_each(|set| unions.entry(set.location).or_default().push(set.states.clone()));
         let union_at = |location| Formula::any(unions.get(&location).cloned().unwrap_or_default());
         let mut free_moves = Vec::new();
         for (index, set) in self.sets.iter().enumerate() {
-            checker.enter(format!("recurrent set {index}"))?;
-            checker.in_scope(set.states.vars(), 0)?;
+            prover.enter(format!("recurrent set {index}"))?;
+            prover.in_scope(set.states.vars(), 0)?;
             let mut options = Vec::new();
             for Move { rule, terms } in &set.moves {
-                checker.choices(terms)?;
-                let rule = sized(checker.rule(*rule)?.instantiate(terms))?;
-                checker.in_scope(rule.reads(), 0)?;
+                prover.choices(terms)?;
+                let rule = sized(prover.rule(*rule)?.instantiate(terms))?;
+                prover.in_scope(rule.reads(), 0)?;
                 if rule.source != set.location {
                     return Err(Flaw::Disconnected);
                 }
@@ -70,9 +65,9 @@ impl InfiniteRun {
             } else {
                 "a move leads back into the sets"
             };
-            checker.prove(claim, &set.states, &Formula::any(options))?;
+            prover.prove(claim, &set.states, &Formula::any(options))?;
         }
-        checker.enter("the end of the stem".into())?;
+        prover.enter("the end of the stem".into())?;
         require(state.satisfies(&union_at(state.location)), "the stem ends in a recurrent set")?;
         require(Graph::new(free_moves).cyclic_components().is_empty(), "every cycle costs at least 1")
     }

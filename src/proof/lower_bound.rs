@@ -1,11 +1,14 @@
 //! The claim that a family of inputs makes the program slow.
 
-use super::checker::{Checked, Checker, Flaw, require, require_integer, sized};
+use super::DerivedId;
+use super::flaw::{Checked, Flaw, require, require_integer, sized};
+use super::prover::Prover;
 use crate::arith::{ExpPoly, Factor, Formula, FunctionKind, Monomial, Num, Poly, Relation, Shape, Subst, Var};
 use crate::its::Rule;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
+/// The degree of an exponential family is found by counting up to it.
 const MAX_DEGREE: usize = 1_000;
 
 /// An asymptotic lower bound on the worst-case runtime, from lowest to highest.
@@ -33,7 +36,7 @@ impl fmt::Display for Bound {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct LowerBound {
     /// A derived rule from the start.
-    pub rule: usize,
+    pub rule: DerivedId,
     /// A term in `m` for each input and each local. One that has none is 0.
     pub family: Subst,
     pub bound: Bound,
@@ -103,10 +106,10 @@ impl LowerBound {
         })
     }
 
-    pub(super) fn check(&self, checker: &mut Checker) -> Checked {
-        checker.enter("the family of inputs".into())?;
-        let rule = checker.rule(self.rule)?;
-        if rule.source != checker.program.start() {
+    pub(super) fn check(&self, prover: &mut Prover) -> Checked {
+        prover.enter("the family of inputs".into())?;
+        let rule = prover.rule(self.rule)?;
+        if rule.source != prover.program.start() {
             return Err(Flaw::Disconnected);
         }
         let shown = LowerBound::shown_by(&rule, &self.family)?;

@@ -2,6 +2,8 @@
 //!
 //! Rules with a [`Derivation`] have only real steps, and serve the claims that some run exists. A [`Cover`] has every
 //! real step, and serves the claims about all runs. Neither converts into the other.
+//!
+//! Each proof rule needs only [`flaw`] and [`prover`]. The [`checker`] stands above them all.
 
 mod acceleration;
 mod calculus;
@@ -12,15 +14,22 @@ mod closed_form;
 mod cover;
 mod cover_rule;
 mod derivation;
+mod flaw;
 mod induction;
 mod infinite_run;
+mod loop_relation;
 mod lower_bound;
 mod model;
 mod orbits;
+mod prover;
+mod ranking;
+mod reducing;
 mod reduction;
+mod restriction;
 mod returns;
 mod safety;
 mod shadow;
+mod stem;
 mod termination;
 #[cfg(test)]
 mod tests;
@@ -28,23 +37,27 @@ mod turning_points;
 pub mod upper;
 mod version;
 
-pub use acceleration::{Exactness, LoopClaim, LoopRelation, Method, check_restatement};
-pub use calculus::{Calculus, Reason, Step};
+pub use acceleration::{Exactness, LoopClaim, Method, check_restatement};
+pub use calculus::{Calculus, Reason, Step, loses_nothing_by_fixed_choices};
 pub use calls::{Beside, Branching, NOWHERE};
 pub use certificate::{Answer, Certificate, CertificateError, Claim};
-pub use checker::{Obligation, Rejection};
 pub use closed_form::ClosedForm;
 pub use cover::{Component, Cover, Keeps};
-pub use cover_rule::CoverRule;
-pub use derivation::{Derivation, Restriction, original};
+pub use cover_rule::{CoverId, CoverRule};
+pub use derivation::{Derivation, original};
+pub use flaw::Rejection;
 pub use induction::Induction;
-pub use infinite_run::{InfiniteRun, Move, RecurrentSet, Stride};
+pub use infinite_run::{InfiniteRun, Move, RecurrentSet};
+pub use loop_relation::LoopRelation;
 pub use lower_bound::{Bound, LowerBound};
 pub use model::check_model;
 pub use orbits::{Orbit, Stage};
+pub use prover::{DerivedId, Obligation};
+pub use ranking::{Phases, Ranking};
 pub use reduction::{Reduction, Refinement, conjoined};
+pub use restriction::{Restriction, same_step};
 pub use returns::Returning;
 pub use safety::ErrorRun;
-pub use shadow::Shadow;
-pub use termination::{Phases, Ranking, eventual_guard};
+pub use shadow::{Shadow, eventual_guard};
+pub use stem::Stride;
 pub use upper::UpperBound;

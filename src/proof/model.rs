@@ -1,7 +1,8 @@
 //! The check of a model, as a Horn solver prints it: a formula for each location, which every rule keeps.
 
 use super::Rejection;
-use super::checker::{Checker, require, sized};
+use super::flaw::{require, sized};
+use super::prover::Prover;
 use crate::arith::{Formula, Poly, Var};
 use crate::its::{Location, Program};
 use crate::smt::Deadline;
@@ -10,17 +11,17 @@ use std::collections::BTreeSet;
 /// `model` has a formula for each location, in which the locals are existentially quantified. It may read only the
 /// location's arguments, and of a Boolean only the sign, since that is all that a predicate has.
 pub fn check_model(program: &Program, model: &[Formula], deadline: &Deadline) -> Result<(), Rejection> {
-    Checker::run(program, &BTreeSet::new(), deadline, &mut |_| {}, |checker| {
-        checker.enter("the model".into())?;
+    Prover::run(program, &BTreeSet::new(), deadline, &mut |_| {}, |prover| {
+        prover.enter("the model".into())?;
         require(model.len() == program.location_count(), "each location has a formula")?;
         for (index, formula) in model.iter().enumerate() {
             require(reads_only_arguments(formula, Location(index), program), "a formula reads only its arguments")?;
         }
         require(program.errors.iter().all(|error| model[error.0].is_false()), "no error is in the model")?;
-        checker.prove("the start is in the model", &Formula::constant(true), &model[program.start().0])?;
+        prover.prove("the start is in the model", &Formula::constant(true), &model[program.start().0])?;
 
         for transition in program.transitions() {
-            checker.enter(format!("the model, in line {}", transition.line))?;
+            prover.enter(format!("the model, in line {}", transition.line))?;
             let rule = &transition.possible;
             let beyond_own = |var: Var| var.is_local().then(|| Poly::from(Var::local(rule.locals + var.index())));
             let before = sized(model[rule.source.0].substitute(&beyond_own))?;
@@ -28,7 +29,7 @@ pub fn check_model(program: &Program, model: &[Formula], deadline: &Deadline) ->
                 |var: Var| Some(if var.is_local() { Var::post(var.index()).into() } else { rule.update.image(var) });
             let after = sized(model[rule.target.0].substitute(&bound_or_new))?;
             let bound = after.vars().into_iter().filter(|var| !var.is_state() && !var.is_local()).collect();
-            checker.prove_some("the rule stays in the model", &before.and(&rule.guard), &after, &bound)?;
+            prover.prove_some("the rule stays in the model", &before.and(&rule.guard), &after, &bound)?;
         }
         Ok(())
     })

@@ -7,8 +7,9 @@
 //! two stages, whose round is `x := x + 2`.
 
 use super::calculus::{self, Step};
-use super::checker::{Checked, Checker, require, sized};
-use super::{ClosedForm, LoopClaim, LoopRelation, Restriction};
+use super::flaw::{Checked, require, sized};
+use super::prover::Prover;
+use super::{ClosedForm, LoopRelation, Restriction, same_step};
 use crate::arith::Formula;
 use crate::its::Rule;
 use serde::{Deserialize, Serialize};
@@ -38,13 +39,13 @@ impl Stage {
         stages.iter().map(|stage| stage.step.apply(body)).collect()
     }
 
-    fn check(&self, next: &Stage, body: &Rule, checker: &mut Checker) -> Checked {
-        checker.in_scope(self.states.vars(), 0)?;
+    fn check(&self, next: &Stage, body: &Rule, prover: &mut Prover) -> Checked {
+        prover.in_scope(self.states.vars(), 0)?;
         let within = Restriction { guard: self.states.and(&self.step.guard), ..self.step.clone() };
-        let rule = within.check(body, checker)?;
-        checker.in_scope(self.step.guard.vars(), self.step.locals)?;
-        checker.prove("each stage leads into the next", &rule.guard, &sized(next.states.after(&rule.update))?)?;
-        checker.prove("the stage loses no step", &self.states.and(&body.guard), &LoopClaim::same_step(body, &rule))
+        let rule = within.check(body, prover)?;
+        prover.in_scope(self.step.guard.vars(), self.step.locals)?;
+        prover.prove("each stage leads into the next", &rule.guard, &sized(next.states.after(&rule.update))?)?;
+        prover.prove("the stage loses no step", &self.states.and(&body.guard), &same_step(body, &rule))
     }
 }
 
@@ -61,24 +62,24 @@ impl Orbit {
         Some(relation.cases().map(|case| case.with_guard(case.guard.and(start))).collect())
     }
 
-    fn check(&self, body: &Rule, checker: &mut Checker) -> Checked {
+    fn check(&self, body: &Rule, prover: &mut Prover) -> Checked {
         require(!self.cycle.is_empty(), "each orbit has a cycle")?;
         let successors = self.stages().skip(1).chain(self.cycle.first());
         for (stage, next) in self.stages().zip(successors) {
-            stage.check(next, body, checker)?;
+            stage.check(next, body, prover)?;
         }
         let round = sized(Stage::rules(&self.cycle, body).and_then(|rules| Rule::in_a_row(&rules)))?;
-        let handled = calculus::check(&round, &self.closed_form, &self.steps, checker)?;
-        calculus::check_exactness(&round, &self.steps, &handled, checker)
+        let handled = calculus::check(&round, &self.closed_form, &self.steps, prover)?;
+        calculus::check_exactness(&round, &self.steps, &handled, prover)
     }
 }
 
 /// Checks that the orbits have all runs of the loop, and no others.
-pub(super) fn check(orbits: &[Orbit], body: &Rule, checker: &mut Checker) -> Checked {
+pub(super) fn check(orbits: &[Orbit], body: &Rule, prover: &mut Prover) -> Checked {
     require(orbits.iter().flat_map(Orbit::stages).count() <= MAX_STAGES, "the stages are within the limit")?;
     for orbit in orbits {
-        orbit.check(body, checker)?;
+        orbit.check(body, prover)?;
     }
     let starts = orbits.iter().filter_map(|orbit| orbit.stages().next()).map(|stage| stage.states.clone());
-    checker.prove("every run starts in some orbit", &body.guard, &Formula::any(starts))
+    prover.prove("every run starts in some orbit", &body.guard, &Formula::any(starts))
 }

@@ -1,39 +1,11 @@
-//! The way past a call: what it may assume of the result, and when it is real.
-//!
-//! A summary is an invariant of the exit of a procedure, over its results and the copies of its inputs. It is proved
-//! with all other invariants at once, by induction on the length of a run: when a call returns, the run has been at
-//! the exit before.
+//! The real way past a call.
 
-use super::checker::{Checked, Checker, Flaw, require, sized};
-use super::{Cover, Derivation};
-use crate::arith::{Formula, Poly, Subst, Var};
-use crate::its::{Location, Program, Return, Rule, Transition};
+use super::DerivedId;
+use super::flaw::{Checked, Flaw, require};
+use super::prover::Prover;
+use crate::arith::{Poly, Subst, Var};
+use crate::its::{Location, Rule, Transition};
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
-
-/// The ways past calls, by their numbers in a new cover.
-pub fn returns_of(program: &Program) -> BTreeMap<usize, Return> {
-    let numbered = program.transitions().zip(1..);
-    numbered.filter_map(|(transition, id)| Some((id, transition.returns.clone()?))).collect()
-}
-
-/// The cover must be new, so that its rules are still the program's.
-pub(super) fn check_summaries(
-    cover: &Cover,
-    invariants: &BTreeMap<Location, Formula>,
-    checker: &mut Checker,
-) -> Checked {
-    require(!invariants.contains_key(&cover.entry()), "the invariant at the start is true")?;
-    checker.in_scope(invariants.values().flat_map(Formula::vars), 0)?;
-    for (id, r) in cover.rules() {
-        let known = sized(r.guard_under(invariants))?.and(&sized(cover.summary(id, invariants))?);
-        checker.in_scope(known.vars(), r.rule.locals)?;
-        if let Some(needed) = invariants.get(&r.rule.target) {
-            checker.prove("the invariants are inductive", &known, &sized(needed.after(&r.rule.update))?)?;
-        }
-    }
-    Ok(())
-}
 
 /// A call, a run of the procedure to its exit, and the way back.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -62,31 +34,19 @@ impl<R> Returning<R> {
     }
 }
 
-impl Returning<usize> {
-    pub(super) fn check(&self, checker: &mut Checker) -> Checked {
-        let position =
-            checker.originals.get(&self.call).copied().filter(|&position| checker.program.enters_call(position));
+impl Returning<DerivedId> {
+    pub(super) fn check(&self, prover: &mut Prover) -> Checked {
+        let position = prover.derived(self.call)?.original.filter(|&position| prover.program.enters_call(position));
         let skip =
-            checker.program.transition(position.ok_or(Flaw::Unmet("the first premise is the way into a call"))? + 1);
+            prover.program.transition(position.ok_or(Flaw::Unmet("the first premise is the way into a call"))?.next());
         let (skip, back) = skip.and_then(|skip| Some((skip, skip.returns.as_ref()?))).ok_or(Flaw::Dangling)?;
-        let (call, run) = (checker.rule(self.call)?, checker.rule(self.run)?);
+        let (call, run) = (prover.rule(self.call)?, prover.rule(self.run)?);
         if run.edge() != (call.target, back.exit) {
             return Err(Flaw::Disconnected);
         }
-        require(!checker.leave_frame.contains(&self.run), "the run returns from each call that it makes")?;
-        checker.in_scope(back.values.iter().map(|(var, _)| *var), 0)?;
+        require(!prover.derived(self.run)?.leaves_frame, "the run returns from each call that it makes")?;
+        prover.in_scope(back.values.iter().map(|(var, _)| *var), 0)?;
         let expected = Returning::new(self.call, self.run, skip).ok_or(Flaw::Dangling)?;
         require(expected.target == self.target && expected.results == self.results, "the way back is that of the call")
-    }
-}
-
-impl Derivation<usize> {
-    /// Whether the rule may end inside a call that it has made.
-    pub(super) fn leaves_frame(&self, checker: &Checker) -> bool {
-        match self {
-            Derivation::Original(position) => checker.program.enters_call(*position),
-            Derivation::Return(_) => false,
-            _ => self.premises().iter().any(|premise| checker.leave_frame.contains(premise)),
-        }
     }
 }

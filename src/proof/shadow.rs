@@ -3,12 +3,14 @@
 //! The shadow has variables of its own, one for each term. A rule that steps it satisfies its guard and changes the
 //! terms by its update. If the shadow ends from every state, as its closed form shows, then so do these rules.
 
-use super::checker::{Checked, Checker, Flaw, require, require_integer, sized};
-use super::{ClosedForm, eventual_guard};
-use crate::arith::{Formula, Poly, Subst, Var};
+use super::ClosedForm;
+use super::flaw::{Checked, Flaw, require, require_integer, sized};
+use super::prover::Prover;
+use crate::arith::{ExpPoly, Formula, Poly, Relation, Subst, Var};
 use crate::its::{Location, Rule};
 use serde::{Deserialize, Serialize};
 
+/// A round is unrolled, and so are the terms of an atom's closed form.
 const MAX_PERIOD: usize = 64;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -51,9 +53,9 @@ impl Shadow {
     }
 
     /// Checks that the shadow has no infinite run.
-    pub(super) fn check(&self, checker: &mut Checker) -> Checked {
+    pub(super) fn check(&self, prover: &mut Prover) -> Checked {
         for term in &self.terms {
-            checker.in_scope(term.vars(), 0)?;
+            prover.in_scope(term.vars(), 0)?;
             require_integer(term)?;
         }
         let mut vars = self.guard.vars();
@@ -71,6 +73,24 @@ impl Shadow {
         let round = sized(self.round())?;
         self.closed_form.check_identities(&round)?;
         let eventual = sized(eventual_guard(&round, &self.closed_form))?;
-        checker.prove("the guard fails in the long run", &round.guard, &eventual.negated())
+        prover.prove("the guard fails in the long run", &round.guard, &eventual.negated())
     }
+}
+
+/// Holds in every state from which the guard is true in all late iterations. An atom that is too hard counts as true.
+pub fn eventual_guard(rule: &Rule, closed_form: &ClosedForm) -> Option<Formula> {
+    rule.guard.after(&closed_form.values)?.map_atoms(&|atom| {
+        let Some(slack) = ExpPoly::new(&atom.slack(), Var::N) else { return Some(Formula::constant(true)) };
+        let is_zero = |c: &Poly| Formula::compare(c, Relation::Eq);
+        let vanishes = Formula::all(slack.coefficients().map(is_zero));
+        Some(match atom.relation() {
+            Relation::Eq => vanishes,
+            Relation::Ne => vanishes.negated(),
+            _ if slack.coefficients().count() > MAX_PERIOD => Formula::constant(true),
+            _ => slack
+                .coefficients()
+                .rev()
+                .fold(Formula::constant(true), |rest, c| Formula::positive(c).or(&is_zero(c).and(&rest))),
+        })
+    })
 }

@@ -28,7 +28,8 @@ fn the_example_of_an_approximation_must_be_integers() {
     let program = program("f(x, y) -> f(x, y) :|: 2*x = y && y = 3");
     let example = [(Var::state(0), half(3)), (Var::state(1), half(6)), (Var::N, half(4))].into();
     let claim = LoopClaim { restriction: None, method: Method::Unrolling(2), example: Some(example) };
-    let rejection = claim.check_alone(&program, program.transition(0).unwrap(), &Deadline::default()).unwrap_err();
+    let rejection =
+        claim.check_alone(&program, program.transition(RuleId(0)).unwrap(), &Deadline::default()).unwrap_err();
     assert!(rejection.to_string().contains("are integers"), "{rejection}");
 }
 

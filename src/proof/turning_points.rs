@@ -5,9 +5,9 @@
 //! signs at the two ends settle the sign of `fj` in between. Hence `fj` changes sign at most once more than `f(j+1)`,
 //! and a fixed number of stretches covers any run.
 
-use super::Calculus;
 use crate::arith::{Atom, ExpPoly, Formula, Poly, Relation, Var};
 
+/// Each stretch is a local and a disjunction. A formula with more is of no use to a solver.
 const MAX_STRETCHES: usize = 48;
 
 /// `f1`, `f2` and so on, without the last, which needs no test. Also how often `f0` can change sign.
@@ -22,12 +22,8 @@ fn differences(term: &Poly) -> Option<(Vec<Poly>, usize)> {
     Some((levels, order))
 }
 
-pub(super) fn formula(calculus: &mut Calculus, clause: &Formula) -> Option<Formula> {
-    let prefix = calculus.closed_form.prefix;
-    let mut parts = (0..prefix).map(|i| calculus.unrolled(clause, i)).collect::<Option<Vec<_>>>()?;
-    calculus.least = prefix + 1;
-
-    let in_iteration = clause.after(&calculus.closed_form.values)?;
+/// Conjuncts which say that a formula in `n` holds from `prefix` to below `n`, and how many new locals they read.
+pub(super) fn formula(in_iteration: &Formula, prefix: usize, first_local: usize) -> Option<(Vec<Formula>, usize)> {
     let mut atoms: Vec<Atom> = Vec::new();
     in_iteration.for_each_atom(&mut |atom| atoms.push(atom.clone()));
     atoms.sort();
@@ -51,9 +47,9 @@ pub(super) fn formula(calculus: &mut Calculus, clause: &Formula) -> Option<Formu
         return None;
     }
 
-    let points = (1..stretches).map(|i| Poly::from(Var::local(calculus.locals + i - 1)));
+    let points = (1..stretches).map(|i| Poly::from(Var::local(first_local + i - 1)));
     let borders: Vec<Poly> = [Poly::int(prefix as i64)].into_iter().chain(points).chain([Var::N.into()]).collect();
-    calculus.locals += stretches - 1;
+    let mut parts = Vec::new();
     for pair in borders.windows(2) {
         let (first, last) = (&pair[0], &pair[1].plus(-1));
         let at_both_ends =
@@ -73,5 +69,5 @@ pub(super) fn formula(calculus: &mut Calculus, clause: &Formula) -> Option<Formu
             Formula::ge(&pair[1], first).and(&Formula::ge(first, &pair[1]).or(&holds))
         });
     }
-    Some(Formula::all(parts))
+    Some((parts, stretches - 1))
 }

@@ -3,18 +3,16 @@
 //! Version 1 also selects an older reading of the file, without forks and upper costs. That is enough for the claims
 //! of its release, and would make an upper bound false.
 
-use super::checker::{Checked, require};
-use super::{Certificate, Claim, Derivation, Method, Reduction};
+use super::flaw::{Checked, require};
+use super::{Certificate, Claim, Derivation, DerivedId, Method, Reduction};
 use crate::its::{Language, Program, Question};
-
-/// The version that this release writes.
-pub const CURRENT: u32 = 3;
 
 pub(super) fn check(certificate: &Certificate, program: &Program) -> Checked {
     let version = certificate.format_version;
     let is_plain = matches!(program.language, Language::Rules) && certificate.question == Question::default();
     require(is_plain || version >= 2, "the format version has this kind of program, and these options")?;
     require(version >= first_with_claim(&certificate.claim), "the format version has this claim and its rules")?;
+    require(version >= 3 || certificate.control.is_empty(), "the format version has control variables")?;
     let needed = certificate.rules.iter().map(first_with_derivation).max().unwrap_or(1);
     require(version >= needed, "the format version has these derived rules")
 }
@@ -28,7 +26,7 @@ fn first_with_claim(claim: &Claim) -> u32 {
     }
 }
 
-fn first_with_derivation(derivation: &Derivation<usize>) -> u32 {
+fn first_with_derivation(derivation: &Derivation<DerivedId>) -> u32 {
     match derivation {
         Derivation::Original(_)
         | Derivation::Chain(..)

@@ -47,7 +47,7 @@ impl<'a> Converter<'a> {
 
     /// Writes the program of an outcome of [`crate::Goal::Accelerate`], and a rule for each accelerated loop.
     pub fn accelerated(outcome: &'a Outcome) -> Converter<'a> {
-        Converter { accelerations: Some(outcome), ..Converter::new(&outcome.program) }
+        Converter { accelerations: Some(outcome), ..Converter::new(outcome.program.original()) }
     }
 
     /// In DOT, highlights the rules that a certificate's run takes.
@@ -77,7 +77,11 @@ impl<'a> Converter<'a> {
         let mut writer = match target {
             Target::Dot => {
                 return Ok(Converted {
-                    text: super::dot::render(self.program, self.certificate, &added),
+                    text: super::dot::render(
+                        &self.certificate.map_or(self.program.clone(), |c| c.reading_of(self.program)),
+                        self.certificate,
+                        &added,
+                    ),
                     omitted,
                     lost: Vec::new(),
                 });

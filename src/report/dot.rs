@@ -1,8 +1,8 @@
 //! The control-flow graph for Graphviz.
 
 use crate::arith::Var;
-use crate::its::{Location, Program, Rule};
-use crate::proof::{Certificate, Claim, Derivation};
+use crate::its::{Location, Program, Rule, RuleId};
+use crate::proof::{Certificate, Claim, Derivation, DerivedId};
 use std::collections::BTreeSet;
 
 /// Escapes what Graphviz would read as markup.
@@ -23,11 +23,11 @@ fn edge(program: &Program, rule: &Rule, local_names: &[String], title: String, s
 }
 
 /// The program's rules that some of a certificate's derived rules are made of.
-fn origins(certificate: &Certificate, roots: impl Iterator<Item = usize>) -> BTreeSet<usize> {
-    let (mut needed, mut found): (BTreeSet<usize>, _) = (roots.collect(), BTreeSet::new());
+fn origins(certificate: &Certificate, roots: impl Iterator<Item = DerivedId>) -> BTreeSet<RuleId> {
+    let (mut needed, mut found): (BTreeSet<DerivedId>, _) = (roots.collect(), BTreeSet::new());
     for (index, derivation) in certificate.rules.iter().enumerate().rev() {
         match derivation {
-            _ if !needed.contains(&index) => {}
+            _ if !needed.contains(&DerivedId(index)) => {}
             Derivation::Original(rule) => found.extend([*rule]),
             _ => needed.extend(derivation.premises()),
         }
@@ -52,7 +52,7 @@ pub fn render(program: &Program, certificate: Option<&Certificate>, added: &[(us
         let color = if program.errors.contains(&Location(index)) { ", color=red" } else { "" };
         dot += &format!("  n{index} [{}{border}{color}];\n", label(std::slice::from_ref(&location.name)));
     }
-    for (index, transition) in program.transitions().enumerate() {
+    for (index, transition) in program.rule_ids().zip(program.transitions()) {
         let style = match (cycle.contains(&index), stem.contains(&index)) {
             (true, _) => ", color=red, penwidth=3",
             (_, true) => ", color=blue, penwidth=3",

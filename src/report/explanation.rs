@@ -8,9 +8,9 @@ use super::upper::UpperView;
 use crate::analysis::{Acceleration, DerivationStep, Goal, Outcome, StopReason};
 use crate::arith::{Formula, Num, Poly, Subst, Var};
 use crate::derive::Derived;
-use crate::engines::Finding;
 use crate::its::{Language, Location, Program};
-use crate::proof::{Answer, Bound, Certificate, Claim, InfiniteRun, LowerBound, Stride};
+use crate::proof::{Answer, Bound, Certificate, Claim, DerivedId, InfiniteRun, LowerBound, Stride};
+use crate::workspace::Finding;
 use serde::{Serialize, Serializer};
 
 #[derive(Serialize)]
@@ -219,14 +219,14 @@ fn stem(
     rules: &[Derived],
     parts: &Parts,
     start: &[Num],
-    strides: &[Stride<usize>],
+    strides: &[Stride<DerivedId>],
 ) -> Option<Stem> {
     let start: Subst = start.iter().enumerate().map(|(i, value)| (Var::state(i), value.clone().into())).collect();
     let mut tracer = Tracer::new(program, parts, program.start(), start.clone());
     let mut end = program.start();
     for stride in strides {
-        tracer.follow(&rules[stride.rule], &stride.choices.iter().cloned().map(Poly::from).collect::<Vec<_>>())?;
-        end = rules[stride.rule].target;
+        tracer.follow(&rules[stride.rule.0], &stride.choices.iter().cloned().map(Poly::from).collect::<Vec<_>>())?;
+        end = rules[stride.rule.0].target;
     }
     Some(Stem {
         start: point(program, program.start(), &start, |_| true),
@@ -248,7 +248,8 @@ fn infinite_run(
     let recurrent_sets = run.sets.iter().map(|set| {
         let names = program.readable_names_at(set.location, &[]);
         let moves = set.moves.iter().map(|step| {
-            let (rule, mut tracer) = (&rules[step.rule], Tracer::new(program, &parts, set.location, Subst::default()));
+            let (rule, mut tracer) =
+                (&rules[step.rule.0], Tracer::new(program, &parts, set.location, Subst::default()));
             tracer.follow(rule, &(0..rule.locals).map(|i| step.terms.image(Var::local(i))).collect::<Vec<_>>())?;
             Some(tracer.legs)
         });
@@ -274,7 +275,7 @@ fn infinite_run(
 
 fn lower_bound(program: &Program, certificate: &Certificate, bound: &LowerBound) -> Option<Proof<'static>> {
     let rules = certificate.derived_rules(program)?;
-    let (rule, parts) = (&rules[bound.rule], Parts::of(&rules, std::iter::empty()));
+    let (rule, parts) = (&rules[bound.rule.0], Parts::of(&rules, std::iter::empty()));
     let member = |var: Var| bound.family.get(var).cloned().unwrap_or_default();
     let start: Subst = (0..program.dimension()).map(Var::state).map(|var| (var, member(var))).collect();
     let mut tracer = Tracer::new(program, &parts, program.start(), start.clone());

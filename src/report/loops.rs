@@ -1,11 +1,12 @@
 //! The user's loops by name and lines, and why those that are left resisted.
 
 use crate::analysis::{Goal, Outcome, StopReason};
-use crate::engines::Obstacle;
-use crate::its::{LoopForest, Program};
+use crate::its::{LoopForest, Program, RuleId};
+use crate::workspace::Obstacle;
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
 
+/// The first few tell a user where to look.
 const MAX_GAPS: usize = 8;
 
 #[derive(Clone, Serialize)]
@@ -34,7 +35,7 @@ pub struct Resisted {
     pub reason: String,
 }
 
-pub fn lines_of<'a>(program: &Program, rules: impl IntoIterator<Item = &'a usize>) -> BTreeSet<usize> {
+pub fn lines_of<'a>(program: &Program, rules: impl IntoIterator<Item = &'a RuleId>) -> BTreeSet<usize> {
     rules.into_iter().filter_map(|&index| Some(program.transition(index)?.line)).collect()
 }
 
@@ -48,9 +49,9 @@ pub struct GapView {
 pub fn gaps_in_the_way(outcome: &Outcome) -> Vec<GapView> {
     let (program, undefined) = (&outcome.program, outcome.program.undefined());
     let suspects = outcome.obstacles.iter().filter(|(_, obstacle)| **obstacle == Obstacle::Undefined);
-    let suspects: BTreeSet<usize> = suspects.flat_map(|(rules, _)| rules).copied().collect();
+    let suspects: BTreeSet<RuleId> = suspects.flat_map(|(rules, _)| rules).copied().collect();
     let (mut of_behaviour, mut of_values) = (BTreeSet::new(), BTreeSet::new());
-    for (index, transition) in program.transitions().enumerate() {
+    for (index, transition) in program.rule_ids().zip(program.transitions()) {
         let mut views = transition
             .gaps
             .iter()
@@ -93,7 +94,7 @@ pub fn left_and_settled(outcome: &Outcome) -> (Vec<Resisted>, Vec<LoopName>) {
     (left, settled)
 }
 
-fn reason(outcome: &Outcome, rules: &BTreeSet<usize>, obstacles: &[Obstacle]) -> String {
+fn reason(outcome: &Outcome, rules: &BTreeSet<RuleId>, obstacles: &[Obstacle]) -> String {
     for transition in rules.iter().filter_map(|&index| outcome.program.transition(index)) {
         if let Some(gap) = transition.gaps.first() {
             return format!(

@@ -17,7 +17,7 @@ use std::time::Duration;
 const TIME_TO_CHECK: Duration = Duration::from_secs(60);
 
 pub fn render(outcome: &Outcome) -> String {
-    let program = &outcome.program;
+    let program = outcome.program.original();
     let has_query = matches!(program.language, Language::Horn { has_query: true, .. });
     let word = match (outcome.answer(), has_query) {
         (Answer::Safe, false) | (Answer::Unsafe, true) => "sat",
@@ -42,13 +42,13 @@ pub fn render(outcome: &Outcome) -> String {
 }
 
 fn model_of(outcome: &Outcome) -> Option<Vec<Formula>> {
-    let (program, certificate) = (&outcome.program, &outcome.findings.first()?.certificate);
+    let (program, certificate) = (outcome.program.original(), &outcome.findings.first()?.certificate);
     let Claim::Safe(reductions) = &certificate.claim else { return None };
     // The clauses of a program have no summaries, so invariants that rest on those are no model of them.
     if matches!(reductions.first(), Some(Reduction::Summaries(_))) {
         return None;
     }
-    let invariants = reachable::invariants(program, certificate, reductions, Purpose::Model)?;
+    let invariants = reachable::invariants(&outcome.program, certificate, reductions, Purpose::Model)?;
     let mut model = Vec::new();
     for (index, invariant) in invariants.iter().enumerate() {
         model.push(over_arguments(invariant, Location(index), program)?);

@@ -3,6 +3,7 @@
 use crate::its::{Program, readable};
 use std::collections::{BTreeMap, BTreeSet};
 
+/// That of a wide terminal. Formulas wrap badly in less.
 const WIDTH: usize = 120;
 /// Where a long line is broken, from the best place to the worst. The break comes at the blank in each.
 const BREAKS: [&str; 7] = ["; ", ": ", " || ", " && ", ", ", " + ", " "];

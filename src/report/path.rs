@@ -6,8 +6,8 @@
 
 use crate::arith::{Poly, Subst, Var};
 use crate::derive::Derived;
-use crate::its::{Location, Program};
-use crate::proof::{Beside, Derivation};
+use crate::its::{Location, Program, RuleId};
+use crate::proof::{Beside, Derivation, DerivedId, Returning};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 use std::cell::RefCell;
@@ -70,7 +70,7 @@ pub struct Parts {
 
 impl Parts {
     /// Each rule comes after its premises. `roots` are those that the claim refers to, as often as it does.
-    pub fn of(rules: &[Derived], roots: impl Iterator<Item = usize>) -> Parts {
+    pub fn of(rules: &[Derived], roots: impl Iterator<Item = DerivedId>) -> Parts {
         let mut lengths: FxHashMap<usize, usize> = FxHashMap::default();
         let mut uses: FxHashMap<usize, usize> = FxHashMap::default();
         for rule in rules {
@@ -85,7 +85,7 @@ impl Parts {
             return Parts::default();
         }
         for root in roots {
-            *uses.entry(rules[root].identity()).or_default() += 1;
+            *uses.entry(rules[root.0].identity()).or_default() += 1;
         }
         uses.retain(|identity, count| *count > 1 && lengths[identity] >= MIN_SHARED_LEGS);
         Parts { shared: uses.into_keys().collect(), ..Parts::default() }
@@ -154,59 +154,68 @@ impl<'a> Tracer<'a> {
         Some(())
     }
 
+    /// Adds the legs of a derived rule, given a term for each of its locals.
+    ///
+    /// A chain of a rule and an accelerated loop, with the locals `[t, n]`, hands `[t]` to the rule and `[n]` to the
+    /// loop. That gives two legs: the rule with its choice `t`, and `n` times the legs of the loop's body.
     fn unfold(&mut self, rule: &Derived, locals: &[Poly]) -> Option<()> {
         let leg = match rule.derivation() {
-            Derivation::Chain(first, second) => {
-                let (own, rest) = locals.split_at_checked(first.locals)?;
-                return self.follow(first, own).and_then(|()| self.follow(second, rest));
-            }
-            Derivation::Restrict { rule, to } => {
-                let old = (0..rule.locals).map(|i| self.evaluate(&to.terms.image(Var::local(i)), locals));
-                return self.follow(rule, &old.collect::<Option<Vec<_>>>()?);
-            }
-            Derivation::Beside(Beside { call, other_call, run }) => {
-                let (own, rest) = locals.split_at_checked(call.locals)?;
-                let mut aside = Tracer {
-                    named: self.named,
-                    ..Tracer::new(self.program, self.parts, self.origin, self.state.clone())
-                };
-                aside.follow(other_call, own)?;
-                aside.follow(run, rest)?;
-                self.legs.push(Leg::Aside { beside: aside.legs });
-                return self.follow(call, own);
-            }
-            Derivation::Return(back) => {
-                let (own, rest) = locals.split_at_checked(back.call.locals)?;
-                let before = self.state.clone();
-                self.follow(&back.call, own)?;
-                self.follow(&back.run, rest)?;
-                self.state = before;
-                Leg::Return { returns_to: self.program.location(back.target).name.clone() }
-            }
+            Derivation::Chain(first, second) => return self.follow_both(first, second, locals),
+            Derivation::Restrict { rule, to } => return self.follow_restricted(rule, &to.terms, locals),
+            Derivation::Beside(beside) => return self.follow_beside(beside, locals),
+            Derivation::Original(id) => self.original(*id, rule, locals)?,
+            Derivation::Return(back) => self.call(back, locals)?,
             Derivation::Branching(tree) => {
                 let line = self.program.transition(*tree.calls[0].origins().first()?)?.line;
                 Leg::Tree { line, depth: self.show(locals.first()?) }
             }
-            Derivation::Original(index) => {
-                let transition = self.program.transition(*index)?;
-                let names = self.program.readable_names_at(rule.source, &transition.local_names);
-                let chosen = rule.reads().into_iter().filter(|var| var.is_local());
-                let choices =
-                    chosen.map(|var| Some((names(var), self.show(locals.get(var.index())?)))).collect::<Option<_>>()?;
-                let [from, to] =
-                    [rule.source, rule.target].map(|location| self.program.location(location).name.clone());
-                Leg::Rule { from, to, line: transition.line, choices }
-            }
             Derivation::Accelerate { rule: body, .. } => {
-                self.repetition(body, locals.get(body.locals)?, &locals[..body.locals])?
+                let (held, count) = locals.split_at_checked(body.locals)?;
+                self.repetition(body, count.first()?, held)?
             }
-            Derivation::Induction { rule: body, .. } => self.repetition(
-                body,
-                locals.first()?,
-                &(0..body.locals).map(|i| Var::local(i).into()).collect::<Vec<_>>(),
-            )?,
+            Derivation::Induction { rule: body, .. } => {
+                let free: Vec<Poly> = (0..body.locals).map(|index| Var::local(index).into()).collect();
+                self.repetition(body, locals.first()?, &free)?
+            }
         };
         self.take(leg, rule, locals)
+    }
+
+    fn follow_both(&mut self, first: &Derived, second: &Derived, locals: &[Poly]) -> Option<()> {
+        let (own, rest) = locals.split_at_checked(first.locals)?;
+        self.follow(first, own)?;
+        self.follow(second, rest)
+    }
+
+    fn follow_restricted(&mut self, rule: &Derived, terms: &Subst, locals: &[Poly]) -> Option<()> {
+        let old = (0..rule.locals).map(|index| self.evaluate(&terms.image(Var::local(index)), locals));
+        self.follow(rule, &old.collect::<Option<Vec<_>>>()?)
+    }
+
+    fn follow_beside(&mut self, Beside { call, other_call, run }: &Beside<Derived>, locals: &[Poly]) -> Option<()> {
+        let mut aside = Tracer { state: self.state.clone(), legs: Vec::new(), ..*self };
+        aside.follow_both(other_call, run, locals)?;
+        self.legs.push(Leg::Aside { beside: aside.legs });
+        self.follow(call, locals.get(..call.locals)?)
+    }
+
+    /// Adds the legs of a call, and returns that of the way back. The state is then the caller's again.
+    fn call(&mut self, back: &Returning<Derived>, locals: &[Poly]) -> Option<Leg> {
+        let before = self.state.clone();
+        self.follow_both(&back.call, &back.run, locals)?;
+        self.state = before;
+        Some(Leg::Return { returns_to: self.program.location(back.target).name.clone() })
+    }
+
+    fn original(&self, id: RuleId, rule: &Derived, locals: &[Poly]) -> Option<Leg> {
+        let transition = self.program.transition(id)?;
+        let names = self.program.readable_names_at(rule.source, &transition.local_names);
+        let mut choices = BTreeMap::new();
+        for local in rule.reads().into_iter().filter(|var| var.is_local()) {
+            choices.insert(names(local), self.show(locals.get(local.index())?));
+        }
+        let [from, to] = [rule.source, rule.target].map(|location| self.program.location(location).name.clone());
+        Some(Leg::Rule { from, to, line: transition.line, choices })
     }
 
     /// Adds a leg, and moves the state on by the rule that it stands for.

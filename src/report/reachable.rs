@@ -6,7 +6,7 @@
 
 use crate::arith::{Formula, Poly, Subst, Var};
 use crate::derive::{eliminate, postcondition};
-use crate::its::{Location, Program, Rule};
+use crate::its::{Location, Modes, Program, Rule, Specialized};
 use crate::proof::{Certificate, Cover, CoverRule, Keeps, Reduction, conjoined};
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -31,7 +31,7 @@ struct Reachable {
     at: Vec<Formula>,
 }
 
-/// A formula for each location of the program. `None` if one passes the size limits.
+/// A formula for each location of the program as it was read. `None` if one passes the size limits.
 pub fn invariants(
     program: &Program,
     certificate: &Certificate,
@@ -52,7 +52,31 @@ pub fn invariants(
         reachable.undo(undo)?;
     }
     reachable.at.truncate(program.location_count());
-    Some(reachable.at)
+    match &program.specialized {
+        Some(specialized) => of_all_modes(specialized, &reachable.at, purpose),
+        None => Some(reachable.at),
+    }
+}
+
+/// A location gets the union of its modes. The head of a loop is never passed, so only a model needs those that are.
+fn of_all_modes(specialized: &Specialized, invariants: &[Formula], purpose: Purpose) -> Option<Vec<Formula>> {
+    let mut cases = vec![Vec::new(); specialized.original.location_count()];
+    for (mode, invariant) in specialized.modes.iter().zip(invariants) {
+        cases[mode.location.0].push(mode.formula().and(invariant));
+    }
+    let mut modes = Modes::new(&specialized.original, &specialized.control);
+    for (first, end) in specialized.passed.iter().filter(|_| purpose == Purpose::Model) {
+        let (mut mode, mut steps) = (first.clone(), Vec::new());
+        while let Some(step) = modes.forced_step(&mode) {
+            steps.push((std::mem::replace(&mut mode, step.target), step.update));
+        }
+        let mut needed = invariants[end.0].clone();
+        for (mode, update) in steps.into_iter().rev() {
+            needed = needed.after(&update)?;
+            cases[mode.location.0].push(mode.formula().and(&needed));
+        }
+    }
+    Some(cases.into_iter().map(Formula::any).collect())
 }
 
 /// Turns the variables that `goes` accepts into new locals, and eliminates all locals that can be.

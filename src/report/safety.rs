@@ -24,11 +24,12 @@ struct InvariantView {
 
 impl SafetyView {
     pub fn of(program: &Program, certificate: &Certificate, reductions: &[Reduction]) -> Option<SafetyView> {
+        let (searched, program) = (program, program.original());
         let forest = LoopForest::of(program);
         if forest.loops.is_empty() {
             return Some(SafetyView { invariants: Vec::new() });
         }
-        let reachable = super::reachable::invariants(program, certificate, reductions, Purpose::Reading)?;
+        let reachable = super::reachable::invariants(searched, certificate, reductions, Purpose::Reading)?;
         let mut invariants = Vec::new();
         for (index, own) in forest.loops.iter().enumerate() {
             let names = program.readable_names_at(own.head, &[]);

@@ -5,7 +5,7 @@ use super::page::Page;
 use super::ranked_places::{Fate, Measure, Notes, RankedPlaces};
 use crate::arith::{Formula, Poly};
 use crate::its::{Location, Program};
-use crate::proof::{Certificate, Cover, Keeps, Phases, Ranking, Reduction};
+use crate::proof::{Certificate, Cover, CoverId, Keeps, Phases, Ranking, Reduction};
 use crate::smt::Assertions;
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
@@ -42,7 +42,7 @@ struct Replay<'a> {
     /// For each location of the cover.
     notes: Vec<Notes>,
     /// The guards that rules had before any invariant was added to them.
-    own_guards: BTreeMap<usize, Formula>,
+    own_guards: BTreeMap<CoverId, Formula>,
     tests_left: usize,
     steps: Vec<RankedStep>,
 }
@@ -146,7 +146,7 @@ impl Replay<'_> {
         Some(())
     }
 
-    fn note_closed_form(&mut self, removed: &[usize], terms: Vec<Poly>) -> Option<()> {
+    fn note_closed_form(&mut self, removed: &[CoverId], terms: Vec<Poly>) -> Option<()> {
         let source = self.cover.get(*removed.first()?)?.rule.source;
         self.add_step(removed, &[(source, Vec::new())])?;
         for location in self.cover.open_component_of(source)?.iter() {
@@ -155,7 +155,7 @@ impl Replay<'_> {
         self.note_needs(removed[0], &Formula::constant(false))
     }
 
-    fn add_step(&mut self, removed: &[usize], functions: &[(Location, Vec<Poly>)]) -> Option<()> {
+    fn add_step(&mut self, removed: &[CoverId], functions: &[(Location, Vec<Poly>)]) -> Option<()> {
         let lines = removed.iter().map(|&id| Some(lines_of(self.program, self.cover.get(id)?.origins.keys())));
         let lines = Vec::from_iter(lines.collect::<Option<BTreeSet<_>>>()?);
         let mut locations = Vec::new();
@@ -175,7 +175,7 @@ impl Replay<'_> {
     }
 
     /// Notes the conjuncts of the invariant without which a rule would not plainly meet a demand.
-    fn note_needs(&mut self, id: usize, demand: &Formula) -> Option<()> {
+    fn note_needs(&mut self, id: CoverId, demand: &Formula) -> Option<()> {
         let rule = &self.cover.get(id)?.rule;
         let notes = &mut self.notes[rule.source.0];
         let without_invariant = rule.guard.conjuncts().iter().filter(|conjunct| !notes.invariant.entails(conjunct));

@@ -44,6 +44,9 @@ pub fn render(program: &Program, explanation: &Explanation) -> String {
     for gap in &explanation.gaps {
         page.line(1, format!("line {}: {}", gap.line, gap.construct));
     }
+    if program.specialized.is_some() && !matches!(explanation.proof, Some(Proof::Invariants(_))) {
+        page.paragraph("A location with values in brackets is that location while the variables have these values.");
+    }
     if let Some(assumption) = explanation.assumes {
         page.paragraph(assumption);
     }

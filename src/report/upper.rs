@@ -6,7 +6,7 @@ use super::rounds::Rounds;
 use crate::arith::{Poly, Var};
 use crate::its::{Location, LoopForest, Program};
 use crate::proof::upper::{Count, Fact, Growth, Ledger, Measure, Order, Place, UpperClaim};
-use crate::proof::{Bound, Certificate, Cover, CoverRule, Keeps, Phases, UpperBound};
+use crate::proof::{Bound, Certificate, Cover, CoverId, CoverRule, Keeps, Phases, UpperBound};
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -121,7 +121,7 @@ impl UpperView {
 }
 
 /// What some rules cost together, with what a branch may go on to cost after the last of its rules in the cover.
-fn cost_of_paths(rules: &[usize], ledger: &Ledger) -> Option<Growth> {
+fn cost_of_paths(rules: &[CoverId], ledger: &Ledger) -> Option<Growth> {
     let cover = ledger.cover();
     let mut weights = Vec::new();
     for &id in rules {
@@ -137,7 +137,7 @@ fn cost_of_paths(rules: &[usize], ledger: &Ledger) -> Option<Growth> {
 
 /// A sentence for each measure that counts some of a loop's rules. Those that the flow counts only pass on what the
 /// others have brought.
-fn reasons(rules: &[usize], head: Location, program: &Program, ledger: &Ledger, facts: &[Fact]) -> Vec<String> {
+fn reasons(rules: &[CoverId], head: Location, program: &Program, ledger: &Ledger, facts: &[Fact]) -> Vec<String> {
     let cover = ledger.cover();
     let mut measured: BTreeMap<usize, (&Count, Vec<&CoverRule>)> = BTreeMap::new();
     for &id in rules {

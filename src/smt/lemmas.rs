@@ -4,10 +4,15 @@ use crate::arith::{Factor, Formula, Function, FunctionKind, Monomial, Num, Poly}
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+/// Each pair of powers gets lemmas.
 const MAX_POWERS: usize = 12;
+/// Enough for the powers of 2 in a machine word. Each is two disjunctions.
 const MAX_SMALL_CASES: i64 = 64;
+/// Each square multiplies the inequalities.
 const MAX_SQUARES: usize = 4;
+/// The inequalities that each square multiplies, the latest first.
 const MAX_MULTIPLIED: usize = 16;
+/// The products grow with the square of the inequalities, and each is a column of the simplex.
 const MAX_PAIRED: usize = 12;
 
 /// Facts about one application. They define a quotient fully.

@@ -7,7 +7,9 @@ use super::{Sat, lemmas};
 use crate::arith::{Atom, Factor, Formula, Model, Monomial, Num, Poly, Relation, Shape};
 use rustc_hash::FxHashMap;
 
+/// This search learns nothing from a conflict, so Z3 is quicker on a question that needs more.
 const MAX_SPLITS: u32 = 60;
+/// About what starting Z3 costs.
 const MAX_WORK: u64 = 600_000;
 
 #[derive(Clone, Copy)]

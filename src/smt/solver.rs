@@ -35,8 +35,11 @@ pub enum Validity {
 
 /// Z3's resource limit for a question of the search. Unlike a timeout, it gives the same answer in every run.
 const SEARCH_RESOURCES: u32 = 25_000;
+/// Small enough for their powers, and not 0 or 1, where products vanish.
 const SAMPLES: [i64; 3] = [2, -2, 5];
+/// Each one that is tried takes a search for roots.
 const MAX_MOVED_VARIABLES: usize = 3;
+/// The limit for a question of the checker, about a quarter of a minute.
 const THOROUGH_RESOURCES: u32 = 30_000_000;
 
 /// Belongs to one thread. It starts Z3 only when a question needs it.

@@ -9,6 +9,7 @@ use crate::its::Rule;
 use z3::SatResult;
 use z3::ast::{Bool, Dynamic, Int};
 
+/// A step from a concrete state is mostly propagation. A run that needs more is better started anew.
 const RESOURCES: u32 = 50_000;
 
 pub struct Stepper {

@@ -8,7 +8,9 @@
 use crate::arith::{Formula, Num, Poly, Var};
 use std::cmp::Ordering;
 
+/// The bisections multiply with each degree.
 const MAX_DEGREE: u32 = 8;
+/// Each bit of a coefficient is one more step of each bisection.
 const MAX_BITS: u64 = 64;
 
 /// The solution nearest to `preferred`. `None` if there is none, or if the terms are large or have functions.

@@ -15,6 +15,7 @@ use z3::ast::{Ast, Bool, Dynamic};
 
 /// The most terms that the unrolled rules may have together, which bounds Z3's memory.
 const MAX_SIZE: usize = 1_200_000;
+/// What Z3 keeps for a step besides its rule, in terms.
 const SIZE_OF_A_STEP: usize = 100;
 
 pub struct Unrolling {

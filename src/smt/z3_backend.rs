@@ -11,10 +11,12 @@ use z3::ast::{Int, Real};
 
 /// A question that is given up counts as this many times its limit. Z3 does not count all its non-linear work.
 const COST_OF_GIVING_UP: u64 = 2;
+/// The same for a non-linear one, which mostly runs into its timeout.
 const COST_OF_A_STALL: u64 = 8;
 
 /// Quick questions are not asked about products beyond these sizes, on which Z3 stalls far more often than it answers.
 const MAX_QUICK_DEGREE: u32 = 4;
+/// The length of a coefficient in a product.
 const MAX_QUICK_BITS: u64 = 24;
 
 /// The version of the Z3 library in use.

@@ -2,7 +2,7 @@
 
 pub mod accelerate;
 mod bounds;
-mod complexity;
+
 mod nonterm;
 mod safety;
 mod termination;
@@ -51,8 +51,8 @@ impl Goal {
         match self {
             Goal::Nonterm => Some(&nonterm::Nonterm),
             Goal::Termination => Some(&termination::Termination),
-            Goal::Complexity => Some(&complexity::Complexity),
-            Goal::Bounds => Some(&bounds::Bounds),
+            Goal::Complexity => Some(&bounds::Bounds::Lower),
+            Goal::Bounds => Some(&bounds::Bounds::Both),
             Goal::Safety => Some(&safety::Safety),
             Goal::Accelerate => None,
         }

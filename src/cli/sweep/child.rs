@@ -11,9 +11,11 @@ use std::time::{Duration, Instant};
 
 /// The analyzer keeps its own limit. It is killed only if it is this late.
 const GRACE: Duration = Duration::from_millis(1_500);
+/// Enough for an answer or an error message, however much a child prints.
 const KEPT_BYTES: usize = 2_000;
 /// How often the clock is read. A wait that takes a second longer than this means that the sweep was suspended.
 const TICK: Duration = Duration::from_millis(100);
+/// A wait that overruns by this much means that the sweep was stopped, and not that the child was slow.
 const SUSPENSION: Duration = Duration::from_secs(1);
 /// Signals that no fault of the analyzer raises.
 const FROM_OUTSIDE: [Signal; 8] =

@@ -2,7 +2,7 @@
 
 use super::comparison::{Agreement, Line, Run};
 use super::plots::{self, Chart};
-use super::summary::{counts_text, printable};
+use super::words::{counts_text, printable};
 use askama::Template;
 
 #[derive(Template)]

@@ -2,7 +2,7 @@
 
 use super::claims::Claims;
 use super::comparison::Run;
-use super::summary::printable;
+use super::words::printable;
 use crate::cli::process::Failure;
 use rustc_hash::FxHashMap;
 use std::path::Path;

@@ -12,6 +12,7 @@ mod row;
 mod runner;
 mod store;
 mod summary;
+mod words;
 
 pub use runner::run;
 pub use summary::report;

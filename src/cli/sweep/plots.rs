@@ -2,14 +2,18 @@
 
 use super::comparison::{Agreement, Line, Run};
 use super::row::Row;
-use super::summary::printable;
+use super::words::printable;
 use std::borrow::Borrow;
 
 /// Okabe and Ito's palette, which stays distinct for colour-blind readers.
 const COLORS: [&str; 6] = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"];
+/// The room for the labels of an axis, in pixels like the sizes below.
 const LEFT: f64 = 64.0;
+/// The room for the highest label.
 const TOP: f64 = 14.0;
+/// Two plots fit side by side on a laptop.
 const WIDTH: f64 = 440.0;
+/// The table still starts on the first screen.
 const HEIGHT: f64 = 280.0;
 
 pub fn color(run: impl Borrow<usize>) -> &'static str {

@@ -1,7 +1,7 @@
 //! Running counts: a bar on a terminal, and a plain line for each file elsewhere.
 
 use super::row::Row;
-use super::summary::{counts_text, printable};
+use super::words::{counts_text, printable};
 use crate::cli::process::warn;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::collections::BTreeMap;

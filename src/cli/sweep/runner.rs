@@ -5,7 +5,7 @@ use super::files::{self, Key};
 use super::progress::Progress;
 use super::row::{FORMAT_VERSION, Row, Settings, Status};
 use super::store::Store;
-use super::summary::printable;
+use super::words::printable;
 use crate::cli::args::SweepArgs;
 use crate::cli::process::{Failure, emit, warn};
 use its_analyze::Goal;

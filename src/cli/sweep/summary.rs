@@ -3,10 +3,11 @@
 use super::claims::Claims;
 use super::comparison::{self, Agreement, Line, Run};
 use super::known::Known;
+use super::words::{counts_text, printable};
 use crate::cli::args::ReportArgs;
 use crate::cli::process::{Failure, emit};
-use std::collections::BTreeMap;
 
+/// About a screen. The page and the CSV have them all.
 const MAX_LISTED_DIFFERENCES: usize = 20;
 
 pub fn report(args: &ReportArgs) -> Result<(), Failure> {
@@ -32,15 +33,6 @@ pub fn report(args: &ReportArgs) -> Result<(), Failure> {
         emit(runs.iter().map(|run| known.compare(run)).collect::<String>())?;
     }
     emit(text(&runs, &lines))
-}
-
-/// A name without the characters that would steer a terminal.
-pub fn printable(name: &str) -> String {
-    name.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() }).collect()
-}
-
-pub fn counts_text(counts: &BTreeMap<String, usize>) -> String {
-    counts.iter().map(|(answer, count)| format!("{count} {}", printable(answer))).collect::<Vec<_>>().join(", ")
 }
 
 fn text(runs: &[Run], lines: &[Line]) -> String {

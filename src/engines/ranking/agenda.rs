@@ -1,12 +1,11 @@
 //! The components that one line of attack has yet to rank, and how many of its tactics each has had.
 
-use super::tactics::Tactic;
 use crate::derive::{with_equations_applied, without_redundancy};
-use crate::engines::Workspace;
-use crate::infer::{Reducer, ranking, shadows};
+use crate::infer::{Course, Effect, Reducer, Tactic, ranking};
 use crate::its::Rule;
-use crate::proof::{Component, Ranking, Reduction};
+use crate::proof::{Component, CoverId, Ranking, Reduction};
 use crate::smt::{Solver, Work};
+use crate::workspace::Workspace;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use std::hash::BuildHasher;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -15,9 +14,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 const MAX_UNANNOUNCED_RULES: usize = 150;
 
 struct Task {
-    component: Component,
-    /// How many tactics have been tried on it, or on the component that it was a part of.
-    stage: usize,
+    /// On one component. It goes on from that of the component that this one was a part of.
+    course: Course,
     is_announced: bool,
 }
 
@@ -34,7 +32,6 @@ pub type Unranked = Arc<Mutex<FxHashSet<u64>>>;
 
 pub struct Agenda {
     pub reducer: Reducer,
-    tactics: &'static [Tactic],
     /// The next is last.
     tasks: Vec<Task>,
     /// The components that are left after all tactics.
@@ -43,9 +40,9 @@ pub struct Agenda {
 }
 
 impl Agenda {
-    pub fn new(reducer: Reducer, locations: &Component, tactics: &'static [Tactic], unranked: Unranked) -> Agenda {
-        let mut agenda = Agenda { reducer, tactics, tasks: Vec::new(), stuck: Vec::new(), unranked };
-        agenda.add_tasks(locations, 0);
+    pub fn new(reducer: Reducer, course: &Course, unranked: Unranked) -> Agenda {
+        let mut agenda = Agenda { reducer, tasks: Vec::new(), stuck: Vec::new(), unranked };
+        agenda.add_tasks(course);
         agenda
     }
 
@@ -53,9 +50,9 @@ impl Agenda {
         self.tasks.is_empty()
     }
 
-    fn add_tasks(&mut self, locations: &Component, stage: usize) {
-        for component in self.reducer.cover().open_components_within(locations).into_iter().rev() {
-            self.tasks.push(Task { component, stage, is_announced: false });
+    fn add_tasks(&mut self, course: &Course) {
+        for component in self.reducer.cover().open_components_within(&course.locations).into_iter().rev() {
+            self.tasks.push(Task { course: course.on(component), is_announced: false });
         }
     }
 
@@ -68,27 +65,27 @@ impl Agenda {
             match verdict {
                 Verdict::Ranked(ranking) => {
                     self.reducer.apply(Reduction::Rank(ranking));
-                    self.add_tasks(&task.component, task.stage);
+                    self.add_tasks(&task.course);
                 }
-                Verdict::FellApart => self.add_tasks(&task.component, task.stage),
+                Verdict::FellApart => self.add_tasks(&task.course),
                 Verdict::Announced => self.tasks.push(Task { is_announced: true, ..task }),
                 Verdict::Unranked => resisting.push(task),
             }
         }
         // A tactic can change the rules of other components, so all rankings have been applied first.
         for task in resisting {
-            self.try_next_tactic(task, solver);
+            self.try_next_tactic(task.course, solver);
         }
     }
 
     fn rank(&self, task: &Task, solver: &mut Solver) -> Verdict {
         let cover = self.reducer.cover();
-        let rules = cover.open_rules(&task.component);
+        let rules = cover.open_rules(&task.course.locations);
         solver.charge(Work::Edge, 4 * rules.len());
-        if cover.open_components_within(&task.component) != [task.component.clone()] {
+        if cover.open_components_within(&task.course.locations) != [task.course.locations.clone()] {
             return Verdict::FellApart;
         }
-        let rules: Vec<(usize, Rule)> = rules.into_iter().map(|(id, rule)| (id, rule.clone())).collect();
+        let rules: Vec<(CoverId, Rule)> = rules.into_iter().map(|(id, rule)| (id, rule.clone())).collect();
         if let Some(ranking) = self.unless_known_to_fail(0, &rules, || ranking::guess(&rules, solver)) {
             return Verdict::Ranked(ranking);
         }
@@ -96,9 +93,8 @@ impl Agenda {
             solver.charge(Work::Z3Question, rules.len());
             return Verdict::Announced;
         }
-        let allowed = self.tactics[..task.stage]
-            .iter()
-            .filter_map(|t| if let Tactic::Multiphase(n) = t { Some(*n) } else { None });
+        let allowed =
+            task.course.done().iter().filter_map(|t| if let Tactic::Multiphase(n) = t { Some(*n) } else { None });
         for phases in [1].into_iter().chain(allowed.max()) {
             if let Some(ranking) = self.unless_known_to_fail(phases, &rules, || synthesize(&rules, phases, solver)) {
                 tracing::debug!(phases, rules = rules.len(), functions = ?ranking.functions, "ranking");
@@ -111,7 +107,7 @@ impl Agenda {
     fn unless_known_to_fail(
         &self,
         phases: usize,
-        rules: &[(usize, Rule)],
+        rules: &[(CoverId, Rule)],
         find: impl FnOnce() -> Option<Ranking>,
     ) -> Option<Ranking> {
         let problem = FxBuildHasher.hash_one((phases, rules));
@@ -126,43 +122,16 @@ impl Agenda {
         found
     }
 
-    fn try_next_tactic(&mut self, Task { mut component, stage, .. }: Task, solver: &mut Solver) {
-        let Some(&tactic) = self.tactics.get(stage) else {
-            self.stuck.push(component);
-            return;
-        };
-        tracing::debug!(?tactic, locations = component.len(), "no ranking yet");
-        let first_copy = self.reducer.cover().location_count();
-        match tactic {
-            Tactic::Invariants(precision) => self.reducer.add_invariants(&component, precision, solver),
-            Tactic::Multiphase(_) => {}
-            Tactic::ClosedForm(factor) => solver.persisting(factor, |solver| self.outgrow(&component, solver)),
-            Tactic::Chain => self.reducer.chain_within(&component, solver),
-            Tactic::Refine(predicates) => {
-                self.reducer.refine(&component, predicates, solver);
-            }
-            Tactic::Recall(history) => {
-                self.reducer.recall(&component, history, solver);
-            }
-            Tactic::Signs if self.reducer.split_products(&component, solver) => {}
-            Tactic::Signs => return self.stuck.push(component),
-        }
-        component.extend(self.reducer.locations_since(first_copy));
-        self.add_tasks(&component, stage + 1);
-    }
-
-    /// Removes the rules of a component if they all follow a deterministic loop that ends.
-    fn outgrow(&mut self, component: &Component, solver: &mut Solver) {
-        let (removed, rules): (Vec<usize>, Vec<&Rule>) = self.reducer.cover().open_rules(component).into_iter().unzip();
-        if let Some(first) = rules.first()
-            && let Some(shadow) = shadows::ending_shadow(&shadows::common_guard(&rules), first, solver)
-        {
-            self.reducer.apply(Reduction::Shadow { shadow, removed });
+    fn try_next_tactic(&mut self, mut course: Course, solver: &mut Solver) {
+        match course.advance(&mut self.reducer, solver) {
+            // Without products, the rest of such a plan is another's.
+            Effect::Finished | Effect::Failed(Tactic::Signs) => self.stuck.push(course.locations),
+            Effect::Applied | Effect::Failed(_) => self.add_tasks(&course),
         }
     }
 }
 
-fn synthesize(rules: &[(usize, Rule)], phases: usize, solver: &mut Solver) -> Option<Ranking> {
+fn synthesize(rules: &[(CoverId, Rule)], phases: usize, solver: &mut Solver) -> Option<Ranking> {
     let mut lean = Vec::new();
     for (id, rule) in rules {
         lean.push((*id, rule.with_guard(without_redundancy(&with_equations_applied(&rule.guard), solver))));

@@ -8,12 +8,14 @@
 mod agenda;
 mod tactics;
 
-use super::groundwork::{Groundwork, Readiness};
-use super::{Engine, Progress, Workspace};
+use super::exclusion::Standing;
+use super::{Engine, Exclusion, Progress};
 use crate::infer::upper::limits_of_choices;
+use crate::infer::{Course, Planner};
 use crate::proof::upper::{Finite, UpperClaim};
-use crate::proof::{Certificate, Claim, Component, Keeps};
+use crate::proof::{Claim, Keeps};
 use crate::smt::Solver;
+use crate::workspace::Workspace;
 use agenda::{Agenda, Unranked};
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
@@ -26,7 +28,7 @@ const EFFORT_OF_A_TURN: u64 = 600_000;
 
 pub struct RankingEngine<'a> {
     workspace: &'a Workspace<'a>,
-    groundwork: Groundwork,
+    exclusion: Exclusion<'a>,
     /// The proof so far, which works with the safe tactics.
     proof: Option<Agenda>,
     siege: Option<Siege>,
@@ -38,9 +40,8 @@ pub struct RankingEngine<'a> {
 
 /// The plans at work on one component.
 struct Siege {
-    component: Component,
+    planner: Planner,
     running: Vec<Mutex<Agenda>>,
-    next_plan: usize,
 }
 
 impl Engine for RankingEngine<'_> {
@@ -56,7 +57,7 @@ impl<'a> RankingEngine<'a> {
     pub fn new(workspace: &'a Workspace<'a>) -> Self {
         RankingEngine {
             workspace,
-            groundwork: Groundwork::new(Keeps::InfiniteRuns),
+            exclusion: Exclusion::of_undefined(workspace, Keeps::InfiniteRuns),
             proof: None,
             siege: None,
             has_abandoned: false,
@@ -66,13 +67,13 @@ impl<'a> RankingEngine<'a> {
     }
 
     fn begin(&mut self, solver: &mut Solver) -> Progress {
-        match self.groundwork.advance(self.workspace, solver) {
-            Readiness::Ready(reducer) => {
-                let everywhere = reducer.locations_since(0);
-                self.proof = Some(Agenda::new(*reducer, &everywhere, SAFE, self.unranked.clone()));
+        match self.exclusion.advance(solver) {
+            Standing::Excluded(reducer) => {
+                let everywhere = Course::new(SAFE, reducer.locations_since(0));
+                self.proof = Some(Agenda::new(*reducer, &everywhere, self.unranked.clone()));
             }
-            Readiness::Working => {}
-            Readiness::Failed => return Progress::Done,
+            Standing::Open => {}
+            Standing::Exhausted => return Progress::Done,
         }
         Progress::Working
     }
@@ -88,7 +89,8 @@ impl<'a> RankingEngine<'a> {
             self.siege = self.press(siege, proof, solver);
         } else if let Some(smallest) = (0..proof.stuck.len()).min_by_key(|&index| proof.stuck[index].len()) {
             self.tell_open_rules(proof);
-            self.siege = Some(Siege { component: proof.stuck.remove(smallest), running: Vec::new(), next_plan: 0 });
+            let planner = Planner::new(proof.reducer.clone(), proof.stuck.remove(smallest), PLANS);
+            self.siege = Some(Siege { planner, running: Vec::new() });
         } else if self.has_abandoned {
             self.tell_open_rules(proof);
             return Progress::Done;
@@ -100,8 +102,8 @@ impl<'a> RankingEngine<'a> {
     }
 
     fn submit(&self, proof: &Agenda) {
-        let Workspace { program, dropped, findings, aim, .. } = self.workspace;
-        let submit = |claim| findings.submit(Certificate::new(dropped.clone(), Vec::new(), claim).into());
+        let Workspace { program, findings, aim, .. } = self.workspace;
+        let submit = |claim| self.workspace.submit(claim);
         if submit(Claim::Termination(proof.reducer.reductions()))
             && aim.limits_choices
             && findings.upper_bound().is_none()
@@ -118,11 +120,9 @@ impl<'a> RankingEngine<'a> {
     fn press(&mut self, mut siege: Siege, proof: &mut Agenda, solver: &mut Solver) -> Option<Siege> {
         let threads = rayon::current_num_threads();
         while siege.running.len() < threads
-            && let Some(plan) = PLANS.get(siege.next_plan)
+            && let Some((reducer, course)) = siege.planner.next()
         {
-            let agenda = Agenda::new(proof.reducer.clone(), &siege.component, plan, self.unranked.clone());
-            siege.running.push(Mutex::new(agenda));
-            siege.next_plan += 1;
+            siege.running.push(Mutex::new(Agenda::new(reducer, &course, self.unranked.clone())));
         }
         if siege.running.is_empty() {
             self.has_abandoned = true;
@@ -139,6 +139,7 @@ impl<'a> RankingEngine<'a> {
         for agenda in std::mem::take(&mut siege.running) {
             let agenda = agenda.into_inner().unwrap_or_else(PoisonError::into_inner);
             if agenda.stuck.is_empty() && agenda.is_finished() {
+                tracing::info!("a plan has succeeded");
                 proof.reducer = agenda.reducer;
                 return None;
             }

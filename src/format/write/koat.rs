@@ -5,6 +5,7 @@ use crate::arith::{Formula, Poly, Shape};
 use crate::its::Location;
 use std::collections::BTreeSet;
 
+/// KoAT has no disjunction, so each case is a rule of the file.
 const MAX_CASES: usize = 4_096;
 /// Says nothing, and is undefined.
 const GAP: &str = "0*2^(-1) = 0";

@@ -9,6 +9,7 @@ use crate::arith::Num;
 use crate::smt::{Solver, Work};
 use fixedbitset::FixedBitSet;
 
+/// A cut takes time cubic in the rays. A constraint that makes more is left out.
 const MAX_RAYS: usize = 160;
 
 pub type Vector = Vec<Num>;

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 
 /// A constraint with a longer coefficient is an artefact of a hull far more often than a fact of the program.
 const MAX_COEFFICIENT_BITS: u64 = 14;
+/// Each is a cut in every image, so only the simplest are kept.
 const MAX_CONSTRAINTS: usize = 60;
 
 /// Coordinates for the constant 1 and for some monomials, each of which counts as a variable of its own.

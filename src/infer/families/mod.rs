@@ -14,7 +14,9 @@ use crate::smt::{Solver, Work};
 use ray::{Inputs, Rays};
 use saturation::Form;
 
+/// A family is shifted by at most 2 to this power, beyond which no user would run its members.
 const MAX_DOUBLINGS: u32 = 12;
+/// This many members in a row must pass the guard. It is a courtesy, and no part of the proof.
 const TESTED_MEMBERS: i64 = 16;
 
 /// A term in `m` for each input and local, and the bound that it shows.

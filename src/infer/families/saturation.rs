@@ -5,8 +5,11 @@ use crate::arith::{Model, Poly, Subst, Var};
 use crate::its::Rule;
 use crate::smt::{Assertions, Solver, Work};
 
+/// Each one multiplies the degree of the cost, and the size of the rule.
 const MAX_SATURATIONS: usize = 12;
+/// Each that is tried takes a non-linear question.
 const MAX_TRIED_LIMITS: usize = 4;
+/// A larger rule takes too long to expand along a line.
 const MAX_SIZE: usize = 3_000;
 
 /// A rule under some terms, and a model of its guard.

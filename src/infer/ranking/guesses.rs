@@ -6,13 +6,14 @@
 use super::complete;
 use crate::arith::{Num, Poly, Var};
 use crate::its::{Graph, Location, Rule};
-use crate::proof::Ranking;
+use crate::proof::{CoverId, Ranking};
 use crate::smt::{Assertions, Solver, Work};
 use std::collections::{BTreeMap, BTreeSet};
 
+/// Each guess takes a linear program for each rule. After this many, synthesis is cheaper.
 const MAX_GUESSES: usize = 12;
 
-pub fn guess(rules: &[(usize, Rule)], solver: &mut Solver) -> Option<Ranking> {
+pub fn guess(rules: &[(CoverId, Rule)], solver: &mut Solver) -> Option<Ranking> {
     let plain: Vec<&Rule> = rules.iter().map(|(_, rule)| rule).collect();
     for term in candidates(&plain).iter().take(MAX_GUESSES) {
         let Some(levels) = Levels::of(term, &plain, solver) else { continue };

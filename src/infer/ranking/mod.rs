@@ -12,13 +12,13 @@ pub use synthesis::{Leeway, functions, relevant_variables, synthesize};
 
 use crate::arith::{Num, Poly};
 use crate::its::{Location, Rule};
-use crate::proof::{Phases, Ranking};
+use crate::proof::{CoverId, Phases, Ranking};
 use crate::smt::{Assertions, Solver, Work};
 
 /// The ranking with all the rules that these functions remove, if the other rules do not raise them.
 fn complete(
     mut functions: Vec<(Location, Vec<Poly>)>,
-    rules: &[(usize, Rule)],
+    rules: &[(CoverId, Rule)],
     solver: &mut Solver,
 ) -> Option<Ranking> {
     // Raising the last phase everywhere makes it non-negative for each rule that bounds it at all.

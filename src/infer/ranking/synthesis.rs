@@ -8,7 +8,7 @@ use super::complete;
 use crate::arith::{Formula, Model, Num, Poly, Var};
 use crate::derive::Farkas;
 use crate::its::{Liveness, Location, Rule};
-use crate::proof::Ranking;
+use crate::proof::{CoverId, Ranking};
 use crate::smt::{Assertions, Sat, Solver, Work};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -28,20 +28,20 @@ struct Demands {
 #[derive(Default)]
 pub struct Leeway {
     /// Rules that may raise the function by a constant.
-    pub may_rise: BTreeSet<usize>,
+    pub may_rise: BTreeSet<CoverId>,
     /// Rules that it is of no use to remove.
-    pub uninteresting: BTreeSet<usize>,
+    pub uninteresting: BTreeSet<CoverId>,
     /// Variables or their negations, which the function must not grow with at a location.
     pub forbidden: Vec<(Location, Poly)>,
 }
 
-pub fn synthesize(rules: &[(usize, Rule)], phases: usize, solver: &mut Solver) -> Option<Ranking> {
+pub fn synthesize(rules: &[(CoverId, Rule)], phases: usize, solver: &mut Solver) -> Option<Ranking> {
     complete(functions(rules, phases, &Leeway::default(), solver)?, rules, solver)
 }
 
 /// Terms for each location and phase, with integer coefficients, under which some rule can be removed.
 pub fn functions(
-    rules: &[(usize, Rule)],
+    rules: &[(CoverId, Rule)],
     phases: usize,
     leeway: &Leeway,
     solver: &mut Solver,

@@ -3,7 +3,9 @@
 use crate::arith::{Formula, Poly, Var};
 use std::collections::{BTreeSet, VecDeque};
 
+/// The combinations of a guard's atoms grow exponentially, and the simplest come first.
 const MAX_TRIED: usize = 60;
+/// Each bound starts a search for its own size.
 const MAX_FOUND: usize = 10;
 /// How many state variables are traded for others, one after another.
 const MAX_TRADES: usize = 2;

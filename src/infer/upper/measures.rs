@@ -6,21 +6,28 @@
 //! closed forms are tried.
 
 use super::books::Books;
+use super::sizes;
 use crate::arith::{Formula, Num, Poly, Var};
 use crate::derive::{project, with_equations_applied, without_redundancy};
 use crate::infer::ranking::{self, Leeway, Levels};
 use crate::infer::shadows;
 use crate::its::{Location, Rule};
 use crate::proof::upper::{Count, Growth, Measure, Order, Place};
-use crate::proof::{Component, CoverRule, Shadow};
+use crate::proof::{Component, CoverId, CoverRule, Shadow};
 use crate::smt::{Assertions, Solver, Work};
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+/// Each guess takes a question for each rule. After this many, synthesis is cheaper.
 const MAX_GUESSES: usize = 10;
+/// For a loop of one or two rules. Each phase adds a template for each location.
 const MAX_PHASES: usize = 5;
+/// Each takes several closed forms and non-linear questions.
 const MAX_SHADOWS: usize = 3;
+/// Synthesis on a whole component is done once for each degree, and takes seconds beyond this size.
 const MAX_AMORTISED_RULES: usize = 120;
+/// The multiple of the usual resources that a question about a closed form gets.
 const PERSISTENCE: u32 = 8;
 
 /// The search for the best count of some of a cycle's rules.
@@ -31,7 +38,7 @@ pub struct Search<'a> {
     pub component: &'a Component,
     pub cycle: &'a Component,
     /// The rules of the cycle that need a count, or a better one.
-    pub open: &'a BTreeSet<usize>,
+    pub open: &'a BTreeSet<CoverId>,
     /// A count of this order ends the search.
     pub good_enough: Order,
     pub best: Option<(Growth, Count)>,
@@ -52,11 +59,11 @@ impl Search<'_> {
         self.solver.is_late() || self.best.as_ref().is_some_and(|(bound, _)| bound.order() <= self.good_enough)
     }
 
-    fn open_rules(&self) -> Vec<(usize, Rule)> {
+    fn open_rules(&self) -> Vec<(CoverId, Rule)> {
         self.open.iter().map(|&id| (id, self.books.rule(id))).collect()
     }
 
-    fn lean(&mut self, rules: Vec<(usize, Rule)>) -> Vec<(usize, Rule)> {
+    fn lean(&mut self, rules: Vec<(CoverId, Rule)>) -> Vec<(CoverId, Rule)> {
         let mut lean =
             |rule: &Rule| rule.with_guard(without_redundancy(&with_equations_applied(&rule.guard), self.solver));
         rules.iter().map(|(id, rule)| (*id, lean(rule))).collect()
@@ -91,25 +98,27 @@ impl Search<'_> {
         self.synthesize_for(&rules, 1, Leeway::default());
     }
 
-    /// A potential for the whole component. The more often a rule is taken, the less it may do to it.
+    /// Looks for a potential on the whole component, for a count of one degree after another.
+    ///
+    /// Let an outer loop push n times, and an inner one pop. For a count of degree 1, the push is taken n times, so it
+    /// may raise the potential by a constant. A rule that is taken O(1) times may reset it, and any other must keep it.
     fn amortise(&mut self) {
-        let all: Vec<(usize, Rule)> =
+        let all: Vec<(CoverId, Rule)> =
             self.books.cover().open_rules(self.component).into_iter().map(|(id, r)| (id, r.clone())).collect();
         if all.len() == self.open.len() || all.len() > MAX_AMORTISED_RULES {
             return;
         }
         let all = self.lean(all);
-        let degree_of = |books: &Books, id: usize| books.ledger.tally(id).map(|tally| tally.bound.order().rounded_up());
-        let others: BTreeSet<usize> = all.iter().map(|(id, _)| *id).filter(|id| !self.open.contains(id)).collect();
-        let highest = others.iter().filter_map(|&id| degree_of(self.books, id)).max().unwrap_or(0);
-        for degree in 1..=highest + 1 {
+        let others: BTreeSet<CoverId> = all.iter().map(|(id, _)| *id).filter(|id| !self.open.contains(id)).collect();
+        let degree_of = |id: CoverId| Some((id, self.books.ledger.tally(id)?.bound.order().rounded_up()));
+        let degrees: BTreeMap<CoverId, usize> = others.iter().copied().filter_map(degree_of).collect();
+        for degree in 1..=degrees.values().max().map_or(1, |highest| highest + 1) {
             if self.is_done() || self.best.as_ref().is_some_and(|(bound, _)| bound.order().rounded_up() <= degree) {
                 return;
             }
-            let is_free =
-                |id: &usize| others.contains(id) && degree_of(self.books, *id).is_some_and(|own| own < degree);
-            let rules: Vec<_> = all.iter().filter(|(id, _)| !is_free(id)).cloned().collect();
-            let may_rise = others.iter().copied().filter(|&id| degree_of(self.books, id) == Some(degree)).collect();
+            let may_reset = |id: &CoverId| degrees.get(id).is_some_and(|own| *own < degree);
+            let rules: Vec<_> = all.iter().filter(|(id, _)| !may_reset(id)).cloned().collect();
+            let may_rise = degrees.iter().filter(|(_, own)| **own == degree).map(|(id, _)| *id).collect();
             if rules.len() > self.open.len() {
                 self.synthesize_for(
                     &rules,
@@ -131,7 +140,7 @@ impl Search<'_> {
     }
 
     /// Tries any function, and then functions that avoid what is large on entry. Returns whether there is one at all.
-    fn synthesize_for(&mut self, rules: &[(usize, Rule)], phases: usize, mut leeway: Leeway) -> bool {
+    fn synthesize_for(&mut self, rules: &[(CoverId, Rule)], phases: usize, mut leeway: Leeway) -> bool {
         let mut exists = false;
         for allowed in [None, Some(usize::MAX), Some(1), Some(0)] {
             if let Some(allowed) = allowed {
@@ -158,7 +167,7 @@ impl Search<'_> {
     }
 
     /// The variables and negations whose size has a higher degree than allowed, or none, where the rules are entered.
-    fn large_on_entry(&mut self, rules: &[(usize, Rule)], allowed: usize) -> Vec<(Location, Poly)> {
+    fn large_on_entry(&mut self, rules: &[(CoverId, Rule)], allowed: usize) -> Vec<(Location, Poly)> {
         let vars = ranking::relevant_variables(&rules.iter().map(|(_, rule)| rule).collect::<Vec<_>>());
         let region: Component = rules.iter().map(|(_, rule)| rule.source).collect();
         let mut large = BTreeSet::new();
@@ -168,7 +177,7 @@ impl Search<'_> {
                     .rule
                     .update
                     .apply(&signed)
-                    .and_then(|after| self.books.size(Place::During(id), &after, self.solver));
+                    .and_then(|after| sizes::find(self.books, Place::During(id), &after, self.solver));
                 if size.is_none_or(|size| size.order().rounded_up() > allowed) {
                     large.insert((r.rule.target, signed));
                 }
@@ -213,7 +222,7 @@ impl Search<'_> {
         self.offer(Measure::Potential(terms));
     }
 
-    fn arriving(&self, region: &Component) -> Vec<(usize, Arc<CoverRule>)> {
+    fn arriving(&self, region: &Component) -> Vec<(CoverId, Arc<CoverRule>)> {
         region
             .iter()
             .flat_map(|&location| self.books.cover().incoming(location))
@@ -221,65 +230,67 @@ impl Search<'_> {
             .collect()
     }
 
-    fn meets(&mut self, count: &Count, id: usize, r: &CoverRule, is_counted: bool) -> bool {
+    fn meets(&mut self, count: &Count, id: CoverId, r: &CoverRule, is_counted: bool) -> bool {
         self.solver.charge(Work::Substitute, r.rule.size());
         count
             .demand(self.books.cover(), id, r, is_counted)
             .is_some_and(|demand| self.solver.implies(&r.rule.guard, &demand))
     }
 
-    /// Works out what each rule does to a measure, and keeps the result if it is the best count so far.
+    /// Keeps the count that a measure gives, if it is the best so far.
     fn offer(&mut self, measure: Measure) {
-        let region = measure.region();
-        let mut count = Count { measure, counted: Vec::new(), resets: BTreeSet::new(), increments: BTreeMap::new() };
-        let (inside, entering): (Vec<_>, Vec<_>) =
-            self.arriving(&region).into_iter().partition(|(_, r)| region.contains(&r.rule.source));
-        count.resets.extend(entering.iter().map(|(id, _)| *id));
-        let mut uncounted = Vec::new();
-        for (id, r) in inside {
-            let siblings = self.books.cover().siblings(&r).concat();
-            if !matches!(count.measure, Measure::Potential(_))
-                && siblings.iter().any(|(_, other)| region.contains(&other.target))
-            {
-                return;
-            }
-            let is_first_target = siblings.iter().all(|(other, _)| !count.counted.contains(other));
-            let is_wanted = self.open.contains(&id) || matches!(count.measure, Measure::Shadow { .. });
-            if is_wanted && is_first_target && self.meets(&count, id, &r, true) {
-                count.counted.push(id);
-            } else {
-                uncounted.push((id, r));
-            }
-        }
-        if !count.counted.iter().any(|id| self.open.contains(id)) {
-            return;
-        }
-        for (id, r) in uncounted {
-            if !self.meets(&count, id, &r, false) && !self.pay_for(&mut count, id, &r) {
-                return;
-            }
-        }
-        for id in count.resets.clone() {
-            if self.supply(&count.measure, id).is_none() {
-                return;
-            }
-        }
-        if let Some(bound) = count.bound(&self.books.ledger) {
-            let key = |bound: &Growth, count: &Count| {
-                (bound.order(), std::cmp::Reverse(count.counted.len()), bound.quality())
-            };
-            if self.best.as_ref().is_none_or(|(old, other)| key(&bound, &count) < key(old, other)) {
-                self.best = Some((bound, count));
-            }
+        let Some(count) = self.count_by(measure) else { return };
+        let Some(bound) = count.bound(&self.books.ledger) else { return };
+        let key = |bound: &Growth, count: &Count| (bound.order(), Reverse(count.counted.len()), bound.quality());
+        if self.best.as_ref().is_none_or(|(old, other)| key(&bound, &count) < key(old, other)) {
+            self.best = Some((bound, count));
         }
     }
 
-    fn supply(&mut self, measure: &Measure, id: usize) -> Option<Growth> {
-        measure.supply(id, &self.books.rule(id), &mut |place, term| self.books.size(place, term, self.solver))
+    /// Each rule into the region must use up the measure, keep it, or be paid for, and each reset needs a size.
+    ///
+    /// With the potential `x`, the rule `x := x - 1` under `x > 0` is counted. `y := 0` keeps it, `x := x + 2` is an
+    /// increment if it has a count itself, and the way in is a reset, whose supply is the size of `x` there.
+    fn count_by(&mut self, measure: Measure) -> Option<Count> {
+        let region = measure.region();
+        let (inside, entering): (Vec<_>, Vec<_>) =
+            self.arriving(&region).into_iter().partition(|(_, r)| region.contains(&r.rule.source));
+        let forks_inside = |r: &CoverRule| {
+            self.books.cover().siblings(r).concat().iter().any(|(_, other)| region.contains(&other.target))
+        };
+        // Only a potential can be shared among the targets of one rule.
+        if !matches!(measure, Measure::Potential(_)) && inside.iter().any(|(_, r)| forks_inside(r)) {
+            return None;
+        }
+        let resets = entering.iter().map(|(id, _)| *id).collect();
+        let mut count = Count { measure, counted: Vec::new(), resets, increments: BTreeMap::new() };
+        let uncounted: Vec<_> = inside.into_iter().filter(|(id, r)| !self.try_to_count(&mut count, *id, r)).collect();
+
+        let is_of_use = count.counted.iter().any(|id| self.open.contains(id));
+        let holds = is_of_use
+            && uncounted.iter().all(|(id, r)| self.meets(&count, *id, r, false) || self.pay_for(&mut count, *id, r))
+            && count.resets.iter().all(|&id| self.supply(&count.measure, id).is_some());
+        holds.then_some(count)
+    }
+
+    /// Adds a rule to the counted ones if it needs a count and uses up the measure.
+    fn try_to_count(&mut self, count: &mut Count, id: CoverId, r: &CoverRule) -> bool {
+        let is_first_target =
+            self.books.cover().siblings(r).concat().iter().all(|(other, _)| !count.counted.contains(other));
+        let is_wanted = self.open.contains(&id) || matches!(count.measure, Measure::Shadow { .. });
+        let is_counted = is_wanted && is_first_target && self.meets(count, id, r, true);
+        if is_counted {
+            count.counted.push(id);
+        }
+        is_counted
+    }
+
+    fn supply(&mut self, measure: &Measure, id: CoverId) -> Option<Growth> {
+        measure.supply(id, &self.books.rule(id), &mut |place, term| sizes::find(self.books, place, term, self.solver))
     }
 
     /// Makes a rule that raises the measure an increment or a reset, whichever is smaller. False if it can be neither.
-    fn pay_for(&mut self, count: &mut Count, id: usize, r: &CoverRule) -> bool {
+    fn pay_for(&mut self, count: &mut Count, id: CoverId, r: &CoverRule) -> bool {
         let mut increment = None;
         if let Measure::Potential(terms) = &count.measure
             && r.fork.is_none()
@@ -287,7 +298,8 @@ impl Search<'_> {
             && let Some(after) = r.rule.update.apply(&terms[&r.rule.target])
         {
             let change = &after - &terms[&r.rule.source];
-            increment = self.books.size(Place::During(id), &change, self.solver).map(|size| (size.order(), change));
+            increment =
+                sizes::find(self.books, Place::During(id), &change, self.solver).map(|size| (size.order(), change));
         }
         let is_cheap = increment.as_ref().is_some_and(|(order, _)| *order == Order::CONSTANT);
         let supply = if is_cheap { None } else { self.supply(&count.measure, id) };

@@ -7,13 +7,14 @@
 mod books;
 mod local_bounds;
 mod measures;
+mod sizes;
 mod traces;
 mod transfers;
 
 use crate::arith::Poly;
-use crate::its::{Graph, Location, Program};
+use crate::its::{Graph, Location, Program, RuleId};
 use crate::proof::upper::{Count, Fact, Growth, Measure, Order, Place, chosen_terms};
-use crate::proof::{Component, Cover};
+use crate::proof::{Component, Cover, CoverId};
 use crate::smt::{Solver, Work};
 use books::Books;
 use measures::Search;
@@ -33,6 +34,13 @@ enum Pass {
     /// Any count will do, and a linear one ends the search for it.
     First,
     Improving,
+}
+
+/// Some locations, with the rules from them that need a count.
+struct OpenRegion {
+    locations: Component,
+    inside: BTreeSet<CoverId>,
+    leaving: BTreeSet<CoverId>,
 }
 
 impl Accounting {
@@ -79,18 +87,19 @@ impl Accounting {
         orders.rotate_left(1);
         if !orders.into_iter().any(|order| self.count_more(&component, order, solver)) {
             for id in rules {
-                self.books.size(Place::During(id), &self.books.rule(id).cost, solver);
+                let cost = self.books.rule(id).cost;
+                sizes::find(&mut self.books, Place::During(id), &cost, solver);
             }
             self.next += 1;
         }
         true
     }
 
-    fn rules_from(&self, locations: &Component) -> Vec<usize> {
+    fn rules_from(&self, locations: &Component) -> Vec<CoverId> {
         locations.iter().flat_map(|&location| self.books.cover().outgoing(location)).map(|(id, _)| id).collect()
     }
 
-    fn order_of(&self, rule: usize) -> Option<Order> {
+    fn order_of(&self, rule: CoverId) -> Option<Order> {
         self.books.ledger.tally(rule).map(|tally| tally.bound.order())
     }
 
@@ -100,28 +109,35 @@ impl Accounting {
     }
 
     /// Looks for a better count for the rules whose count is of this order or worse. Returns whether it found one.
+    ///
+    /// In a nest whose outer loop has its count, the open rules are those into, round and out of the inner loop. Only
+    /// the round is on a cycle of open rules and needs a measure. The flow counts the others, and goes first as it is free.
     fn count_more(&mut self, component: &Component, order: Option<Order>, solver: &mut Solver) -> bool {
-        let mut open: BTreeMap<usize, (Location, Location)> = BTreeMap::new();
-        for id in self.rules_from(component).into_iter().filter(|&id| !Self::beats(self.order_of(id), order)) {
-            open.insert(id, self.books.rule(id).edge());
-        }
+        let regions = self.open_regions(component, order);
         let mut has_advanced = false;
-        let mut cycles = Vec::new();
-        for region in Graph::new(open.values().copied()).components() {
-            let (inside, leaving): (BTreeSet<usize>, _) = (self.rules_from(&region).into_iter())
-                .filter(|id| open.contains_key(id))
-                .partition(|id| region.contains(&open[id].1));
-            has_advanced |= self.count_by_flow(&region, leaving);
-            if !inside.is_empty() {
-                cycles.push((region, inside));
-            }
+        for region in &regions {
+            has_advanced |= self.count_by_flow(&region.locations, &region.leaving);
         }
+        let mut cycles = regions.iter().filter(|region| !region.inside.is_empty());
         has_advanced
-            || cycles.iter().any(|(cycle, rules)| self.count_by_measure(component, cycle, rules, order, solver))
+            || cycles.any(|cycle| self.count_by_measure(component, &cycle.locations, &cycle.inside, order, solver))
+    }
+
+    /// The components of the rules whose count is of this order or worse.
+    fn open_regions(&self, component: &Component, order: Option<Order>) -> Vec<OpenRegion> {
+        let is_open = |&id: &CoverId| !Self::beats(self.order_of(id), order);
+        let edges = self.rules_from(component).into_iter().filter(is_open).map(|id| self.books.rule(id).edge());
+        let mut regions = Vec::new();
+        for locations in Graph::new(edges).components() {
+            let open = self.rules_from(&(&locations & component)).into_iter().filter(is_open);
+            let (inside, leaving) = open.partition(|&id| locations.contains(&self.books.rule(id).target));
+            regions.push(OpenRegion { locations, inside, leaving });
+        }
+        regions
     }
 
     /// Some rules leave a region no more often than it is entered, unless another of their targets stays inside.
-    fn count_by_flow(&mut self, region: &Component, leaving: BTreeSet<usize>) -> bool {
+    fn count_by_flow(&mut self, region: &Component, leaving: &BTreeSet<CoverId>) -> bool {
         let cover = self.books.cover();
         let mut resets = BTreeSet::new();
         for (id, r) in region.iter().flat_map(|&location| cover.incoming(location)) {
@@ -130,8 +146,8 @@ impl Accounting {
             }
         }
         // Targets of one rule are counted one at a time.
-        let (forks, plain): (Vec<usize>, Vec<usize>) =
-            leaving.into_iter().partition(|&id| cover.get(id).is_some_and(|r| r.fork.is_some()));
+        let (forks, plain): (Vec<CoverId>, Vec<CoverId>) =
+            leaving.iter().copied().partition(|&id| cover.get(id).is_some_and(|r| r.fork.is_some()));
         let measure = Measure::Potential(region.iter().map(|&location| (location, Poly::int(1))).collect());
         let mut has_advanced = false;
         for counted in forks.into_iter().map(|id| vec![id]).chain([plain]) {
@@ -146,7 +162,7 @@ impl Accounting {
         &mut self,
         component: &Component,
         cycle: &Component,
-        open: &BTreeSet<usize>,
+        open: &BTreeSet<CoverId>,
         order: Option<Order>,
         solver: &mut Solver,
     ) -> bool {
@@ -168,7 +184,7 @@ impl Accounting {
     /// Each component with a cycle, and the degree of what its rules cost. That is `usize::MAX` if there is none.
     pub fn degrees(&self) -> Vec<(usize, Component)> {
         let ledger = &self.books.ledger;
-        let degree_of_rule = |id: usize| {
+        let degree_of_rule = |id: CoverId| {
             let size = ledger.size(Place::During(id), &self.books.rule(id).cost)?;
             Some(ledger.weighted_sum([(id, size)])?.order().rounded_up())
         };
@@ -184,7 +200,7 @@ impl Accounting {
     }
 
     /// The program's rules that each rule on a cycle of rules without a count is made of.
-    pub fn uncounted(&self) -> Vec<BTreeSet<usize>> {
+    pub fn uncounted(&self) -> Vec<BTreeSet<RuleId>> {
         let cover = self.books.cover();
         let open = || cover.rules().filter(|(id, _)| self.order_of(*id).is_none());
         let on_cycle: Component =

@@ -4,10 +4,12 @@
 //! Giesl, "Analyzing Runtime and Size Complexity of Integer Programs", for terms and in both directions. Each of its
 //! components gives one fact.
 
-use super::books::Books;
+use super::Growth;
+use super::books::{Books, SizeSearch};
 use super::local_bounds::local_bounds;
-use crate::arith::{Num, Poly};
+use crate::arith::Poly;
 use crate::its::{Location, Rule};
+use crate::proof::CoverId;
 use crate::proof::upper::{Carry, Comparison, Fact, Place, Size, direction};
 use crate::smt::{Solver, Work};
 use petgraph::algo::kosaraju_scc;
@@ -30,6 +32,7 @@ pub enum Preference {
 
 pub struct Trace<'a> {
     books: &'a mut Books,
+    find: SizeSearch,
     preference: Preference,
     nodes: Vec<(Location, Poly)>,
     positions: FxHashMap<(Location, Poly), usize>,
@@ -40,9 +43,17 @@ pub struct Trace<'a> {
 
 impl Trace<'_> {
     /// Enters the sizes that following a term gives.
-    pub fn follow(books: &mut Books, location: Location, term: &Poly, preference: Preference, solver: &mut Solver) {
+    pub fn follow(
+        books: &mut Books,
+        location: Location,
+        term: &Poly,
+        preference: Preference,
+        find: SizeSearch,
+        solver: &mut Solver,
+    ) {
         let mut trace = Trace {
             books,
+            find,
             preference,
             nodes: Vec::new(),
             positions: FxHashMap::default(),
@@ -51,7 +62,7 @@ impl Trace<'_> {
         };
         trace.node(location, term);
         while let Some((location, term)) = trace.nodes.get(trace.carries.len()).cloned() {
-            let incoming: Vec<usize> = trace.books.cover().incoming(location).map(|(id, _)| id).collect();
+            let incoming: Vec<CoverId> = trace.books.cover().incoming(location).map(|(id, _)| id).collect();
             let to = trace.carries.len();
             let carries = incoming.into_iter().filter_map(|id| trace.cross(id, to, &term, solver)).collect();
             trace.carries.push(carries);
@@ -68,13 +79,20 @@ impl Trace<'_> {
         })
     }
 
+    fn size_during(&mut self, id: CoverId, term: &Poly, solver: &mut Solver) -> Option<Growth> {
+        (self.find)(self.books, Place::During(id), term, solver)
+    }
+
     /// How a rule carries a value to a node. `None` if it is taken as a reset, whose size has then been asked for.
-    fn cross(&mut self, id: usize, to: usize, term: &Poly, solver: &mut Solver) -> Option<Carry> {
+    ///
+    /// For the term `x`: `x := x + 2` carries it with the increment 2, `x := 0` resets it, and `x := y` carries `y`, which
+    /// becomes a node. Under the guard `x < n`, the rule `x := x + 2` may also be read as a reset to `n + 1`.
+    fn cross(&mut self, id: CoverId, to: usize, term: &Poly, solver: &mut Solver) -> Option<Carry> {
         let rule = self.books.rule(id);
         solver.charge(Work::Rewrite, term.size());
         let after = rule.update.apply(term)?;
         if !self.books.is_on_cycle(&rule) {
-            self.books.size(Place::During(id), &after, solver);
+            self.size_during(id, &after, solver);
             return None;
         }
         if self.books.constant_bound(id, &rule, &after, solver).is_some() {
@@ -85,29 +103,32 @@ impl Trace<'_> {
             return self.carry_whole(id, &rule, to, bounds.first()?);
         }
         let increment = self.least_increment(id, &rule, term, &bounds, solver);
-        let is_affordable = increment.as_ref().is_some_and(|increment| {
-            self.books.ledger.tally(id).is_some() || increment.as_constant().is_some_and(|c| !c.is_positive())
-        });
-        if self.preference == Preference::Resets || !is_affordable {
-            let is_foreign = |bound: &&Poly| term.terms().iter().all(|(m, c)| bound.coefficient(m).sign() != c.sign());
-            if self.books.compare_with(id, &after, bounds.iter().filter(is_foreign).cloned().collect(), solver) {
-                return None;
-            }
+        if self.prefers_reset(id, increment.as_ref())
+            && self.books.compare_with(id, &after, foreign(&bounds, term), self.find, solver)
+        {
+            return None;
         }
         if let Some(increment) = increment {
             return Some(Carry { rule: id, to, from: vec![(self.node(rule.source, term), Poly::int(1))], increment });
         }
         let carry = bounds.first().and_then(|bound| self.carry_unknown_summands(id, &rule, to, bound, solver));
         if carry.is_none() {
-            self.books.size(Place::During(id), &after, solver);
+            self.size_during(id, &after, solver);
         }
         carry
+    }
+
+    /// An increment is of no use until its rule has a count, unless it adds nothing.
+    fn prefers_reset(&self, id: CoverId, increment: Option<&Poly>) -> bool {
+        let adds_nothing = increment.and_then(Poly::as_constant).is_some_and(|constant| !constant.is_positive());
+        let is_affordable = adds_nothing || (increment.is_some() && self.books.ledger.tally(id).is_some());
+        self.preference == Preference::Resets || !is_affordable
     }
 
     /// The smallest thing with a size that the rule adds to the term.
     fn least_increment(
         &mut self,
-        id: usize,
+        id: CoverId,
         rule: &Rule,
         term: &Poly,
         bounds: &[Poly],
@@ -120,7 +141,7 @@ impl Trace<'_> {
         let mut options = Vec::new();
         for rest in bounds.iter().map(|bound| bound - term) {
             if term.terms().iter().all(|(monomial, _)| rest.coefficient(monomial).is_zero())
-                && let Some(size) = self.books.size(Place::During(id), &rest, solver)
+                && let Some(size) = self.size_during(id, &rest, solver)
             {
                 options.push((size.quality(), rest));
             }
@@ -132,7 +153,7 @@ impl Trace<'_> {
         term.is_linear() && (self.terms.len() < MAX_TERMS || self.terms.contains(term))
     }
 
-    fn carry_whole(&mut self, id: usize, rule: &Rule, to: usize, bound: &Poly) -> Option<Carry> {
+    fn carry_whole(&mut self, id: CoverId, rule: &Rule, to: usize, bound: &Poly) -> Option<Carry> {
         let (factor, whole) = direction(bound);
         if !self.has_room_for(&whole) {
             return None;
@@ -144,7 +165,7 @@ impl Trace<'_> {
     /// The summands that have a size are the increment, and each of the others is followed.
     fn carry_unknown_summands(
         &mut self,
-        id: usize,
+        id: CoverId,
         rule: &Rule,
         to: usize,
         bound: &Poly,
@@ -154,7 +175,7 @@ impl Trace<'_> {
         for (monomial, coefficient) in bound.variable_terms() {
             let summand = Poly::term(monomial.clone(), coefficient.clone());
             let (factor, signed) = direction(&summand);
-            if !self.terms.contains(&signed) && self.books.size(Place::During(id), &summand, solver).is_some() {
+            if !self.terms.contains(&signed) && self.size_during(id, &summand, solver).is_some() {
                 carry.increment = &carry.increment + &summand;
             } else if self.has_room_for(&signed) {
                 carry.from.push((self.node(rule.source, &signed), factor.into()));
@@ -192,27 +213,33 @@ impl Trace<'_> {
     }
 
     /// A carry as one component sees it. What comes from outside is an increment, or else the carry is a reset.
+    ///
+    /// Take `x := x + y`, which carries the nodes `x` and `y` to `x`. If nothing carries `x` back to `y`, then `y` has
+    /// its size already, and is just the increment of `x`. With `x := y`, nothing of the component is left.
     fn within(&mut self, carry: Carry, position: &FxHashMap<usize, usize>) -> Option<Carry> {
-        let mut inside = Vec::new();
-        let mut outside = vec![carry.increment];
-        for (from, factor) in carry.from {
-            match position.get(&from) {
-                Some(&own) => inside.push((own, factor)),
-                None => outside.push(self.nodes[from].1.scale(&factor.as_constant().unwrap_or(Num::ONE))),
-            }
+        let Carry { rule, to, from, increment } = carry;
+        let (inside, outside): (Vec<_>, Vec<_>) = from.into_iter().partition(|(node, _)| position.contains_key(node));
+        let mut summands = vec![increment];
+        summands.extend(outside.iter().map(|(node, factor)| factor * &self.nodes[*node].1));
+        if inside.is_empty() {
+            self.enter_reset(rule, to, summands);
+            return None;
         }
-        if !inside.is_empty() {
-            return Some(Carry {
-                rule: carry.rule,
-                to: position[&carry.to],
-                from: inside,
-                increment: Poly::sum(outside),
-            });
-        }
-        let after = self.books.rule(carry.rule).update.apply(&self.nodes[carry.to].1)?;
-        if outside[0].as_constant().is_none() || Poly::sum(outside.clone()) != after {
-            self.books.enter(Fact::Comparison(Comparison { rule: carry.rule, term: after, at_most: outside }));
-        }
-        None
+        let from = inside.into_iter().map(|(node, factor)| (position[&node], factor)).collect();
+        Some(Carry { rule, to: position[&to], from, increment: Poly::sum(summands) })
     }
+
+    /// The ledger adds up the summands of a term itself, so only another bound needs a fact.
+    fn enter_reset(&mut self, rule: CoverId, node: usize, at_most: Vec<Poly>) {
+        let Some(term) = self.books.rule(rule).update.apply(&self.nodes[node].1) else { return };
+        if at_most[0].as_constant().is_none() || Poly::sum(at_most.clone()) != term {
+            self.books.enter(Fact::Comparison(Comparison { rule, term, at_most }));
+        }
+    }
+}
+
+/// The bounds that do not grow with the term itself.
+fn foreign(bounds: &[Poly], term: &Poly) -> Vec<Poly> {
+    let is_foreign = |bound: &&Poly| term.terms().iter().all(|(m, c)| bound.coefficient(m).sign() != c.sign());
+    bounds.iter().filter(is_foreign).cloned().collect()
 }

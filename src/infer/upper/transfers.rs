@@ -6,6 +6,7 @@
 use crate::arith::{Num, Poly};
 use crate::its::Rule;
 
+/// Each source starts two further searches for sizes.
 const MAX_SOURCES: usize = 2;
 
 /// Multiples of other variables, each of which some rule lowers by just as much as it raises the term.

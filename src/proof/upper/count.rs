@@ -8,8 +8,9 @@ use super::ledger::Stretch;
 use super::{Growth, Ledger, Place, threshold};
 use crate::arith::{Formula, Num, Poly, Var};
 use crate::its::{Location, Rule};
-use crate::proof::checker::{Checked, Checker, Flaw, require, require_integer, sized};
-use crate::proof::{Component, Cover, CoverRule, Phases, Shadow};
+use crate::proof::flaw::{Checked, Flaw, require, require_integer, sized};
+use crate::proof::prover::Prover;
+use crate::proof::{Component, Cover, CoverId, CoverRule, Phases, Shadow};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -30,10 +31,10 @@ pub enum Measure {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Count {
     pub measure: Measure,
-    pub counted: Vec<usize>,
-    pub resets: BTreeSet<usize>,
+    pub counted: Vec<CoverId>,
+    pub resets: BTreeSet<CoverId>,
     /// For a potential: the most that each of these rules adds to it.
-    pub increments: BTreeMap<usize, Poly>,
+    pub increments: BTreeMap<CoverId, Poly>,
 }
 
 impl Measure {
@@ -48,7 +49,7 @@ impl Measure {
     /// How many counted steps the measure allows after a rule has set it.
     pub fn supply(
         &self,
-        id: usize,
+        id: CoverId,
         rule: &Rule,
         size: &mut dyn FnMut(Place, &Poly) -> Option<Growth>,
     ) -> Option<Growth> {
@@ -73,7 +74,7 @@ impl Measure {
 
 impl Count {
     /// What a rule from the region that is no reset must guarantee.
-    pub fn demand(&self, cover: &Cover, id: usize, r: &CoverRule, is_counted: bool) -> Option<Formula> {
+    pub fn demand(&self, cover: &Cover, id: CoverId, r: &CoverRule, is_counted: bool) -> Option<Formula> {
         match &self.measure {
             Measure::Potential(terms) => self.demand_of_potential(terms, cover, id, r, is_counted),
             Measure::Phases(functions) => Phases::new(functions).demand(&r.rule, is_counted),
@@ -85,7 +86,7 @@ impl Count {
         &self,
         terms: &BTreeMap<Location, Poly>,
         cover: &Cover,
-        id: usize,
+        id: CoverId,
         r: &CoverRule,
         is_counted: bool,
     ) -> Option<Formula> {
@@ -118,27 +119,27 @@ impl Count {
         Some(is_share.negated().or(&Formula::all(covered)))
     }
 
-    pub(super) fn check(&self, ledger: &Ledger, checker: &mut Checker) -> Checked {
+    pub(super) fn check(&self, ledger: &Ledger, prover: &mut Prover) -> Checked {
         let (cover, region) = (ledger.cover(), self.measure.region());
         let is_potential = matches!(self.measure, Measure::Potential(_));
         match &self.measure {
             Measure::Potential(terms) => {
-                checker.in_scope(terms.values().flat_map(Poly::vars), 0)?;
+                prover.in_scope(terms.values().flat_map(Poly::vars), 0)?;
                 // The share of another target is a variable of the solver's, which cannot equal a fraction.
                 terms.values().try_for_each(require_integer)?;
             }
             Measure::Phases(functions) => {
-                checker.in_scope(functions.iter().flat_map(|(_, f)| f).flat_map(Poly::vars), 0)?
+                prover.in_scope(functions.iter().flat_map(|(_, f)| f).flat_map(Poly::vars), 0)?
             }
-            Measure::Shadow { shadow, .. } => shadow.check(checker)?,
+            Measure::Shadow { shadow, .. } => shadow.check(prover)?,
         }
         require(!region.contains(&cover.entry()), "the entry is outside the region")?;
         require(is_potential || self.increments.is_empty(), "only a potential has increments")?;
-        let counted: BTreeSet<usize> = self.counted.iter().copied().collect();
+        let counted: BTreeSet<CoverId> = self.counted.iter().copied().collect();
         require(counted.is_disjoint(&self.resets), "no counted rule is a reset")?;
 
         let arriving = region.iter().flat_map(|&location| cover.incoming(location)).map(|(id, _)| id);
-        let concerned: BTreeSet<usize> = arriving.chain(counted.iter().copied()).collect();
+        let concerned: BTreeSet<CoverId> = arriving.chain(counted.iter().copied()).collect();
         for &id in concerned.difference(&self.resets) {
             let r = cover.get(id).ok_or(Flaw::Dangling)?;
             require(region.contains(&r.rule.source), "each rule into the region is a reset")?;
@@ -147,15 +148,15 @@ impl Count {
             let counts_twice = is_counted && siblings.iter().any(|(sibling, _)| counted.contains(sibling));
             require(!counts_twice, "one target of a rule is counted at a time")?;
             if !is_potential {
-                let stays = |(id, rule): &(usize, &Rule)| region.contains(&rule.target) && !self.resets.contains(id);
+                let stays = |(id, rule): &(CoverId, &Rule)| region.contains(&rule.target) && !self.resets.contains(id);
                 require(
                     stays(&(id, &r.rule)) && !siblings.iter().any(stays),
                     "each rule has one target in the region",
                 )?;
             }
-            checker.in_scope(self.increments.get(&id).map(Poly::vars).unwrap_or_default(), r.rule.locals)?;
+            prover.in_scope(self.increments.get(&id).map(Poly::vars).unwrap_or_default(), r.rule.locals)?;
             let claim = if is_counted { "a counted rule uses up the measure" } else { "no rule raises the measure" };
-            checker.prove(claim, &r.rule.guard, &sized(self.demand(cover, id, r, is_counted))?)?;
+            prover.prove(claim, &r.rule.guard, &sized(self.demand(cover, id, r, is_counted))?)?;
         }
         Ok(())
     }

@@ -5,7 +5,8 @@
 
 use crate::arith::{Formula, Poly, Var};
 use crate::its::{Liveness, Program, Rule};
-use crate::proof::checker::{Checked, Checker, Flaw, require};
+use crate::proof::flaw::{Checked, Flaw, require};
+use crate::proof::prover::Prover;
 use crate::proof::{Reduction, termination};
 use serde::{Deserialize, Serialize};
 
@@ -32,10 +33,10 @@ pub fn chosen_terms(program: &Program) -> Vec<(Formula, Poly)> {
 }
 
 impl Finite {
-    pub(super) fn check(&self, checker: &mut Checker) -> Checked {
-        termination::check(&self.reductions, checker)?;
-        checker.enter("the limits of the choices".into())?;
-        let chosen = chosen_terms(checker.program);
+    pub(super) fn check(&self, prover: &mut Prover) -> Checked {
+        termination::check(&self.reductions, prover)?;
+        prover.enter("the limits of the choices".into())?;
+        let chosen = chosen_terms(prover.program);
         require(chosen.len() == self.limits.len(), "each choice that matters has a limit")?;
         for ((guard, term), limit) in chosen.iter().zip(&self.limits) {
             // What the guard and the term read matters, so the limit has finitely many values too.
@@ -43,7 +44,7 @@ impl Finite {
             if let Some(var) = limit.vars().iter().find(|var| !is_read(var)) {
                 return Err(Flaw::OutOfScope(var.plain_name()));
             }
-            checker.prove("the choice is within its limit", guard, &Formula::ge(limit, term))?;
+            prover.prove("the choice is within its limit", guard, &Formula::ge(limit, term))?;
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use super::Growth;
 use crate::arith::{Factor, FunctionKind, Monomial, Num, Poly, Var};
 use crate::its::Location;
-use crate::proof::Cover;
+use crate::proof::{Cover, CoverId};
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -13,7 +13,7 @@ use std::sync::Arc;
 pub enum Place {
     At(Location),
     /// Whenever this rule is taken. The term reads the state before it, and its locals.
-    During(usize),
+    During(CoverId),
 }
 
 /// A bound on how often the rules that share it are taken, all together.
@@ -30,7 +30,7 @@ pub struct Tally {
 #[derive(Clone)]
 pub(super) struct Stretch {
     pub bound: Growth,
-    pub breaks: BTreeSet<usize>,
+    pub breaks: BTreeSet<CoverId>,
 }
 
 #[derive(Clone)]
@@ -38,8 +38,8 @@ pub struct Ledger {
     cover: Cover,
     /// By the place, and the [`direction`] of the term.
     sizes: FxHashMap<(Place, Poly), Growth>,
-    tallies: FxHashMap<usize, Tally>,
-    stretches: FxHashMap<usize, Vec<Arc<Stretch>>>,
+    tallies: FxHashMap<CoverId, Tally>,
+    stretches: FxHashMap<CoverId, Vec<Arc<Stretch>>>,
     pub(super) fact_count: usize,
 }
 
@@ -74,7 +74,7 @@ impl Ledger {
             let (source, target) = r.rule.edge();
             let is_on_cycle = component_of.get(&source).is_some_and(|own| component_of.get(&target) == Some(own));
             if !is_on_cycle && !after_fork.contains(&source) {
-                tallies.insert(id, Tally { bound: Growth::constant(&Num::ONE), id, fact: None });
+                tallies.insert(id, Tally { bound: Growth::constant(&Num::ONE), id: id.0, fact: None });
             }
         }
         Ledger { cover, sizes: FxHashMap::default(), tallies, stretches: FxHashMap::default(), fact_count: 0 }
@@ -84,7 +84,7 @@ impl Ledger {
         &self.cover
     }
 
-    pub fn tally(&self, rule: usize) -> Option<&Tally> {
+    pub fn tally(&self, rule: CoverId) -> Option<&Tally> {
         self.tallies.get(&rule)
     }
 
@@ -144,7 +144,7 @@ impl Ledger {
     }
 
     /// What some rules add up to, if each adds its weight whenever it is taken. One that adds nothing needs no count.
-    pub fn weighted_sum(&self, weights: impl IntoIterator<Item = (usize, Growth)>) -> Option<Growth> {
+    pub fn weighted_sum(&self, weights: impl IntoIterator<Item = (CoverId, Growth)>) -> Option<Growth> {
         let mut heaviest: BTreeMap<usize, (&Growth, Growth)> = BTreeMap::new();
         for (rule, weight) in weights.into_iter().filter(|(_, weight)| !weight.is_zero()) {
             let tally = self.tally(rule)?;
@@ -157,7 +157,7 @@ impl Ledger {
     }
 
     /// How often a rule is taken in a stretch of a run that has only these rules.
-    pub(super) fn count_among(&self, rule: usize, rules: &BTreeSet<usize>) -> Option<Growth> {
+    pub(super) fn count_among(&self, rule: CoverId, rules: &BTreeSet<CoverId>) -> Option<Growth> {
         let unbroken =
             self.stretches.get(&rule).into_iter().flatten().filter(|stretch| stretch.breaks.is_disjoint(rules));
         best(unbroken.map(|stretch| Some(stretch.bound.clone())).chain([self.tally(rule).map(|t| t.bound.clone())]))
@@ -184,9 +184,9 @@ impl Ledger {
         }
     }
 
-    pub(super) fn record_count(&mut self, rules: &[usize], bound: &Growth, stretch: Stretch) {
+    pub(super) fn record_count(&mut self, rules: &[CoverId], bound: &Growth, stretch: Stretch) {
         let tally =
-            Tally { bound: bound.clone(), id: self.cover.next_rule() + self.fact_count, fact: Some(self.fact_count) };
+            Tally { bound: bound.clone(), id: self.cover.next_rule().0 + self.fact_count, fact: Some(self.fact_count) };
         let stretch = Arc::new(stretch);
         for &rule in rules {
             if self.tally(rule).is_none_or(|old| bound.order() < old.bound.order()) {

@@ -16,8 +16,9 @@ pub use growth::{Growth, Order};
 pub use ledger::{Ledger, Place, direction};
 pub use size::{Carry, Comparison, Size};
 
-use super::checker::{Checked, Checker, Flaw, require};
-use super::reduction::reduce;
+use super::flaw::{Checked, Flaw, require};
+use super::prover::Prover;
+use super::reducing::reduce;
 use super::{Bound, Cover, Keeps, Reduction};
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -99,23 +100,23 @@ impl UpperClaim {
         }
     }
 
-    pub(super) fn check(&self, checker: &mut Checker) -> Checked {
+    pub(super) fn check(&self, prover: &mut Prover) -> Checked {
         let (degree, reductions, facts) = match self {
-            UpperClaim::Finite(finite) => return finite.check(checker),
+            UpperClaim::Finite(finite) => return finite.check(prover),
             UpperClaim::Polynomial { degree, reductions, facts } => (degree, reductions, facts),
         };
-        let cover = Cover::new(checker.program, checker.dropped, Keeps::Costs);
-        let mut ledger = Ledger::new(reduce(cover, reductions, checker)?);
+        let cover = Cover::new(prover.program, prover.dropped, Keeps::Costs);
+        let mut ledger = Ledger::new(reduce(cover, reductions, prover)?);
         for (index, fact) in facts.iter().enumerate() {
-            checker.enter(format!("fact {index}"))?;
+            prover.enter(format!("fact {index}"))?;
             match fact {
-                Fact::Comparison(comparison) => comparison.check(&ledger, checker)?,
-                Fact::Size(size) => size.check(&ledger, checker)?,
-                Fact::Count(count) => count.check(&ledger, checker)?,
+                Fact::Comparison(comparison) => comparison.check(&ledger, prover)?,
+                Fact::Size(size) => size.check(&ledger, prover)?,
+                Fact::Count(count) => count.check(&ledger, prover)?,
             }
             require(fact.enter_into(&mut ledger), "earlier facts give the sizes and counts that it needs")?;
         }
-        checker.enter("the total cost".into())?;
+        prover.enter("the total cost".into())?;
         let total = ledger.total_cost().ok_or(Flaw::Unmet("each rule that costs something has a count and a size"))?;
         require(total.order().rounded_up() <= *degree, "the cost grows no faster than the bound says")
     }

@@ -3,24 +3,26 @@
 use super::{Growth, Ledger, Place};
 use crate::arith::{Formula, Num, Poly};
 use crate::its::Location;
-use crate::proof::checker::{Checked, Checker, Flaw, require, sized};
+use crate::proof::CoverId;
+use crate::proof::flaw::{Checked, Flaw, require, sized};
+use crate::proof::prover::Prover;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Whenever the rule is taken, the term is at most the sum of some others, whose sizes are known.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Comparison {
-    pub rule: usize,
+    pub rule: CoverId,
     pub term: Poly,
     pub at_most: Vec<Poly>,
 }
 
 impl Comparison {
-    pub(super) fn check(&self, ledger: &Ledger, checker: &mut Checker) -> Checked {
+    pub(super) fn check(&self, ledger: &Ledger, prover: &mut Prover) -> Checked {
         let rule = &ledger.cover().get(self.rule).ok_or(Flaw::Dangling)?.rule;
-        checker.in_scope(self.at_most.iter().chain([&self.term]).flat_map(Poly::vars), rule.locals)?;
+        prover.in_scope(self.at_most.iter().chain([&self.term]).flat_map(Poly::vars), rule.locals)?;
         let sum = Poly::sum(self.at_most.iter().cloned());
-        checker.prove("the term is at most the sum", &rule.guard, &Formula::ge(&sum, &self.term))
+        prover.prove("the term is at most the sum", &rule.guard, &Formula::ge(&sum, &self.term))
     }
 
     pub(super) fn bound(&self, ledger: &Ledger) -> Option<Growth> {
@@ -40,7 +42,7 @@ pub struct Size {
 /// After the rule, the term at position `to` is at most a combination of terms before it, plus an increment.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Carry {
-    pub rule: usize,
+    pub rule: CoverId,
     pub to: usize,
     /// Positions of terms, each with a factor, which is a number.
     pub from: Vec<(usize, Poly)>,
@@ -57,9 +59,9 @@ impl Carry {
 }
 
 impl Size {
-    pub(super) fn check(&self, ledger: &Ledger, checker: &mut Checker) -> Checked {
+    pub(super) fn check(&self, ledger: &Ledger, prover: &mut Prover) -> Checked {
         let cover = ledger.cover();
-        checker.in_scope(self.terms.iter().flat_map(|(_, term)| term.vars()), 0)?;
+        prover.in_scope(self.terms.iter().flat_map(|(_, term)| term.vars()), 0)?;
         require(self.terms.iter().all(|(location, _)| *location != cover.entry()), "no term is at the entry")?;
         for carry in &self.carries {
             let rule = &cover.get(carry.rule).ok_or(Flaw::Dangling)?.rule;
@@ -67,23 +69,23 @@ impl Size {
                 Some((own, term)) if *own == location => Ok(term),
                 _ => Err(Flaw::Disconnected),
             };
-            checker.in_scope(carry.increment.vars(), rule.locals)?;
+            prover.in_scope(carry.increment.vars(), rule.locals)?;
             require(carry.factor().is_some(), "each factor is a number that is not negative")?;
             let mut at_most = carry.increment.clone();
             for (position, factor) in &carry.from {
                 at_most = &at_most + &(factor * term_at(*position, rule.source)?);
             }
             let after = sized(rule.update.apply(term_at(carry.to, rule.target)?))?;
-            checker.prove("the rule carries the term over", &rule.guard, &Formula::ge(&at_most, &after))?;
+            prover.prove("the rule carries the term over", &rule.guard, &Formula::ge(&at_most, &after))?;
         }
         Ok(())
     }
 
     /// Since its last reset, a value has seen only rules that carry, so only such a stretch counts.
     pub fn bound(&self, ledger: &Ledger) -> Option<Growth> {
-        let carrying: BTreeSet<usize> = self.carries.iter().map(|carry| carry.rule).collect();
-        let mut increments: BTreeMap<usize, Growth> = BTreeMap::new();
-        let mut factors: BTreeMap<usize, Num> = BTreeMap::new();
+        let carrying: BTreeSet<CoverId> = self.carries.iter().map(|carry| carry.rule).collect();
+        let mut increments: BTreeMap<CoverId, Growth> = BTreeMap::new();
+        let mut factors: BTreeMap<CoverId, Num> = BTreeMap::new();
         for carry in &self.carries {
             let increment = increments.entry(carry.rule).or_default();
             *increment = increment.join(&ledger.size(Place::During(carry.rule), &carry.increment)?);
@@ -103,7 +105,7 @@ impl Size {
     }
 
     fn largest_reset(&self, ledger: &Ledger) -> Option<Growth> {
-        let carried: BTreeSet<(usize, usize)> = self.carries.iter().map(|carry| (carry.rule, carry.to)).collect();
+        let carried: BTreeSet<(CoverId, usize)> = self.carries.iter().map(|carry| (carry.rule, carry.to)).collect();
         let mut largest = Growth::default();
         for (position, (location, term)) in self.terms.iter().enumerate() {
             for (id, r) in ledger.cover().incoming(*location).filter(|(id, _)| !carried.contains(&(*id, position))) {

@@ -15,6 +15,7 @@ use std::collections::BTreeSet;
 
 /// An object with at most this many scalars has them all tracked.
 const SCALARS_OF_A_SMALL_OBJECT: i64 = 8;
+/// Each cell is a variable, and a case of each access at an unknown offset.
 const MAX_FIXED_CELLS: usize = 40;
 const BYTE: Shape = Shape { bytes: 1, is_pointer: false };
 

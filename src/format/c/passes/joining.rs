@@ -10,8 +10,11 @@ use crate::smt::Assertions;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+/// Larger rules save locations, but make each question about them dearer.
 const MAX_RULE_SIZE: usize = 240;
+/// Each case of a joined step becomes a rule.
 const MAX_CASES: usize = 12;
+/// Each path through an innermost loop becomes a self-loop, and the searches try these in pairs.
 const MAX_INNER_PATHS: usize = 24;
 
 struct Joining<'a> {

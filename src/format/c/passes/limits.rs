@@ -2,6 +2,7 @@
 
 use crate::its::TooLarge;
 
+/// The passes take about a second for this many, and some hundred MB.
 pub const MAX_STEPS: usize = 800_000;
 /// The most pairs of a point and a variable that is live there.
 pub const MAX_LIVE: usize = 12_000_000;

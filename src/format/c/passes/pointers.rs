@@ -7,7 +7,9 @@ use crate::format::c::flow::{Access, Flow, Kind};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
+/// Each round is a pass over the steps. What has not settled by then may point anywhere.
 const MAX_ROUNDS: usize = 12;
+/// Each target is a case of each access through the pointer.
 const MAX_TARGETS: usize = 12;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

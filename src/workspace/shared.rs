@@ -1,13 +1,14 @@
 //! What the engines of one analysis share: the program, its network, and what they have learned about both.
 
 use super::loop_cache::LoopCache;
-use super::{Aim, Findings, calls};
+use super::{Aim, Finding, Findings};
+use crate::Certificate;
 use crate::accel::Techniques;
 use crate::arith::{Num, Var};
 use crate::derive::{Derived, Network, irrelevant_variables};
 use crate::infer::Reducer;
-use crate::its::{Location, Program};
-use crate::proof::{Cover, Keeps};
+use crate::its::{Location, Program, RuleId};
+use crate::proof::{Claim, Cover, Keeps};
 use crate::smt::{Deadline, Solver, Work};
 use rayon::prelude::*;
 use std::collections::BTreeSet;
@@ -32,7 +33,7 @@ pub struct Workspace<'a> {
     pub loops: LoopCache,
     network: OnceLock<Network>,
     has_cycle: OnceLock<bool>,
-    call_rules: OnceLock<Vec<Derived>>,
+    pub(super) fork_rules: OnceLock<Vec<Derived>>,
     focus: RwLock<Arc<Focus>>,
     error_cover: RwLock<Option<Reducer>>,
 }
@@ -55,7 +56,7 @@ impl<'a> Workspace<'a> {
             loops: LoopCache::default(),
             network: OnceLock::new(),
             has_cycle: OnceLock::new(),
-            call_rules: OnceLock::new(),
+            fork_rules: OnceLock::new(),
             focus: RwLock::default(),
             error_cover: RwLock::default(),
         }
@@ -70,9 +71,15 @@ impl<'a> Workspace<'a> {
         })
     }
 
-    /// Further rules beside the network's, which pay for several targets at once.
-    pub fn call_rules(&self, solver: &mut Solver) -> &[Derived] {
-        if self.aim.prices_paths { self.call_rules.get_or_init(|| calls::rules(self, solver)) } else { &[] }
+    /// Hands in a claim that needs no derived rules, and returns whether the checker has accepted it.
+    pub fn submit(&self, claim: Claim) -> bool {
+        self.findings.submit(Certificate::new(self.dropped.clone(), Vec::new(), claim).into())
+    }
+
+    /// The same, for a claim that may well be false.
+    pub fn submit_guess(&self, claim: Claim) -> bool {
+        let certificate = Certificate::new(self.dropped.clone(), Vec::new(), claim);
+        self.findings.submit(Finding { is_guess: true, ..certificate.into() })
     }
 
     /// A cycle with a gap does not count, since it is not in the network.
@@ -113,7 +120,7 @@ impl<'a> Workspace<'a> {
     }
 
     /// Narrows the search, given the program's rules that some run may take, and those that it may take for ever.
-    pub fn narrow(&self, possible: &BTreeSet<usize>, recurring: BTreeSet<usize>) {
+    pub fn narrow(&self, possible: &BTreeSet<RuleId>, recurring: BTreeSet<RuleId>) {
         let transitions = recurring.iter().filter_map(|&index| self.program.transition(index));
         let open: BTreeSet<Location> = transitions.map(|transition| transition.possible.source).collect();
         let leads_on = self.network().graph().leading_to(open.iter().copied());

@@ -4,34 +4,41 @@
 //! pays for a long run from another, and one for the tree that grows when two targets both come back while a measure
 //! lasts (Frohn, Naaf, Brockschmidt and Giesl, "Inferring Lower Runtime Bounds for Integer Programs").
 
-use super::Workspace;
-use crate::arith::{Formula, Num, Poly, Var};
-use crate::derive::{Derived, Side, settle_locals};
-use crate::its::{Location, Rule};
+use super::{Workspace, study};
+use crate::arith::{Formula, Num, Poly, Subst, Var};
+use crate::derive::{Derived, Side, greatest_inductive, settle_locals};
+use crate::its::{Location, Rule, RuleId};
 use crate::proof::{Beside, Branching, Derivation};
 use crate::smt::{Assertions, Solver, Work};
 
+/// Each path is tried as a side run and as a way back.
 const MAX_PATHS: usize = 24;
+/// Enough to enter a loop, run it and leave it. The paths multiply with each step.
 const MAX_PATH_LENGTH: usize = 3;
+/// Each is a further rule for the searches, and the dearest come first.
 const MAX_SIDE_RUNS: usize = 2;
 /// A model in which the measure is this large is past the base cases.
 const LARGE: i64 = 20;
 
+/// Under a second, for which all searches for runs wait.
 const MAX_EFFORT: u64 = 20_000_000;
 
 struct Calls<'a, 'w> {
     workspace: &'w Workspace<'a>,
 }
 
-/// The rules that add up the costs of several targets.
-pub(super) fn rules(workspace: &Workspace, solver: &mut Solver) -> Vec<Derived> {
+/// Further rules beside the network's, which pay for several targets at once.
+pub fn rules<'w>(workspace: &'w Workspace, solver: &mut Solver) -> &'w [Derived] {
+    if workspace.aim.prices_paths { workspace.fork_rules.get_or_init(|| find_rules(workspace, solver)) } else { &[] }
+}
+
+fn find_rules(workspace: &Workspace, solver: &mut Solver) -> Vec<Derived> {
     let Workspace { program, dropped, .. } = workspace;
     let (calls, limit) = (Calls { workspace }, solver.effort() + MAX_EFFORT);
-    let certain = |index: usize| Derived::original(program, index, dropped).filter(|call| !call.guard.is_false());
+    let certain = |index: RuleId| Derived::original(program, index, dropped).filter(|call| !call.guard.is_false());
     let mut found = Vec::new();
-    for (index, transition) in program.transitions().enumerate() {
-        let others = transition.fork.clone().unwrap_or_default().filter(|&other| other != index);
-        for other in others.take(MAX_PATH_LENGTH) {
+    for index in program.rule_ids() {
+        for other in program.siblings(index).take(MAX_PATH_LENGTH) {
             let (Some(call), Some(other_call)) = (certain(index), certain(other)) else { continue };
             if solver.is_late() || solver.effort() > limit {
                 return found;
@@ -76,8 +83,8 @@ impl Calls<'_, '_> {
     }
 
     fn accelerate(&self, rule: &Derived, solver: &mut Solver) {
-        if let Some(study) = self.workspace.study(rule, solver) {
-            self.workspace.accelerations(&study, solver);
+        if let Some(study) = study::of(self.workspace, rule, solver) {
+            study::accelerations(self.workspace, &study, solver);
         }
     }
 
@@ -122,37 +129,20 @@ impl Calls<'_, '_> {
     }
 }
 
-/// Tries each atom of the guards as the measure. The set is what stays true of the others, or of their distance to it.
+/// A tree in which both calls come back while some measure lasts.
+///
+/// For `f(x) -> Com_2(f(x - 1), f(x - 2)) :|: x > 1`, the guard's atom gives the measure `x - 1`. It falls by at most 2,
+/// so the tree is full down to the depth `(x - 1)/2`.
 fn tree(calls: &[Derived; 2], returns: [Option<Derived>; 2], solver: &mut Solver) -> Option<Derived> {
     let rounds =
         Branching::<Derived>::rounds(calls.each_ref().map(|call| &**call), returns.each_ref().map(Option::as_deref))?;
-    let guard = rounds[0].guard.and(&rounds[1].guard);
-    let roomy = Formula::all(guard.inequalities().map(|atom| Formula::ge(&atom.slack(), &Poly::int(LARGE))));
-    let model = solver.solve(&guard.and(&roomy)).model().or_else(|| solver.solve(&guard).model())?;
-    let terms = settle_locals(&guard, (0..rounds[1].locals).rev(), Side::Upper, model.clone())?;
-    let guard = guard.implicant(&model)?.after(&terms)?;
+    let (terms, guard) = choices_far_from_base_cases(&rounds, solver)?;
     let settled = [rounds[0].instantiate(&terms)?, rounds[1].instantiate(&terms)?];
-
-    for measure in
-        guard.inequalities().map(|atom| atom.slack().plus(1)).filter(|term| !term.any_var(&mut Var::is_local))
-    {
-        let mut candidates = guard.clauses();
-        candidates.extend(guard.inequalities().map(|atom| Formula::ge(&atom.slack().plus(1), &measure)));
-        let premise = loop {
-            let premise = Formula::all(candidates.clone()).and(&Formula::positive(&measure));
-            let count = candidates.len();
-            candidates.retain(|c| {
-                settled.iter().all(|round| c.after(&round.update).is_some_and(|next| solver.implies(&premise, &next)))
-            });
-            if candidates.len() == count {
-                break premise;
-            }
-        };
-        let mut fall = |round: &Rule| {
-            solver.upper_bound(&mut Assertions::of(&premise), &(&measure - &round.update.apply(&measure)?))
-        };
-        let (Some(first), Some(second)) = (fall(&settled[0]), fall(&settled[1])) else { continue };
-        let (states, step) = (Formula::all(candidates), first.max(second).max(Num::ONE));
+    let measures = guard.inequalities().map(|atom| atom.slack().plus(1));
+    for measure in measures.filter(|measure| !measure.any_var(&mut Var::is_local)) {
+        let states = states_kept_by(&settled, &guard, &measure, solver);
+        let premise = states.and(&Formula::positive(&measure));
+        let Some(step) = largest_fall(&settled, &premise, &measure, solver) else { continue };
         let tree =
             Branching { calls: calls.clone(), returns: returns.clone(), terms: terms.clone(), states, measure, step };
         if !premise.is_false() && solver.implies(&premise, &tree.demand(&rounds)?) {
@@ -160,4 +150,33 @@ fn tree(calls: &[Derived; 2], returns: [Option<Derived>; 2], solver: &mut Solver
         }
     }
     None
+}
+
+/// Terms for the locals, and the case of the guards under them.
+fn choices_far_from_base_cases(rounds: &[Rule; 2], solver: &mut Solver) -> Option<(Subst, Formula)> {
+    let guard = rounds[0].guard.and(&rounds[1].guard);
+    let roomy = Formula::all(guard.inequalities().map(|atom| Formula::ge(&atom.slack(), &Poly::int(LARGE))));
+    let model = solver.solve(&guard.and(&roomy)).model().or_else(|| solver.solve(&guard).model())?;
+    let terms = settle_locals(&guard, (0..rounds[1].locals).rev(), Side::Upper, model.clone())?;
+    let case = guard.implicant(&model)?.after(&terms)?;
+    Some((terms, case))
+}
+
+/// What stays true of the guard while the measure lasts: its clauses, and that their slack outlasts the measure.
+fn states_kept_by(rounds: &[Rule; 2], guard: &Formula, measure: &Poly, solver: &mut Solver) -> Formula {
+    let mut candidates = guard.clauses();
+    candidates.extend(guard.inequalities().map(|atom| Formula::ge(&atom.slack().plus(1), measure)));
+    Formula::all(greatest_inductive(candidates, |all, candidate| {
+        let premise = all.and(&Formula::positive(measure));
+        rounds.iter().all(|round| candidate.after(&round.update).is_some_and(|next| solver.implies(&premise, &next)))
+    }))
+}
+
+fn largest_fall(rounds: &[Rule; 2], premise: &Formula, measure: &Poly, solver: &mut Solver) -> Option<Num> {
+    let mut largest = Num::ONE;
+    for round in rounds {
+        let fall = measure - &round.update.apply(measure)?;
+        largest = largest.max(solver.upper_bound(&mut Assertions::of(premise), &fall)?);
+    }
+    Some(largest)
 }

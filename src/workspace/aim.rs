@@ -15,6 +15,12 @@ pub struct Aim {
 }
 
 impl Aim {
+    pub const INFINITE_RUNS: Aim = Aim {
+        rounds: Rounds::Any,
+        prices_paths: false,
+        limits_choices: false,
+        relevance: Relevance { keeps_loop_heads: false, ends_at_errors: false },
+    };
     /// Whether runs into the error locations are wanted, and no infinite ones.
     pub fn seeks_errors(&self) -> bool {
         self.relevance.ends_at_errors

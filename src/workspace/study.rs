@@ -14,80 +14,81 @@ use crate::smt::{Solver, Work};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, OnceLock};
 
+/// A study chains a cycle with itself, which for a heavier one is too long a step.
 const MAX_LOOP_WEIGHT: usize = 2_000;
+/// Bounds the memory. A shortcut that is forgotten only costs chaining again.
 const MAX_SHORTCUTS: usize = 5_000;
+/// Accelerations of accelerations would go on for ever, and no program nests loops this deep.
 const MAX_LOOP_DEPTH: usize = 32;
 
-impl Workspace<'_> {
-    /// `None` if the cycle is too large to be worth it.
-    pub(super) fn study(&self, cycle: &Derived, solver: &mut Solver) -> Option<Arc<Study>> {
-        solver.charge(Work::Rewrite, cycle.size());
-        let rule = self.network().tidy(cycle)?;
-        if weight(&rule) > MAX_LOOP_WEIGHT + self.network().allowance(&rule) || rule.loop_depth() >= MAX_LOOP_DEPTH {
-            return None;
-        }
-        if let Some(known) = self.loops.study_of(&rule) {
-            return Some(known);
-        }
-        let variants = deterministic_variants(&rule, self.aim.prices_paths, solver);
-        let study = Arc::new(Study { rule, variants, recurrent: OnceLock::new(), accelerations: OnceLock::new() });
-        self.loops.remember(&study);
-        Some(study)
+/// `None` if the cycle is too large to be worth it.
+pub fn of(workspace: &Workspace, cycle: &Derived, solver: &mut Solver) -> Option<Arc<Study>> {
+    solver.charge(Work::Rewrite, cycle.size());
+    let rule = workspace.network().tidy(cycle)?;
+    if weight(&rule) > MAX_LOOP_WEIGHT + workspace.network().allowance(&rule) || rule.loop_depth() >= MAX_LOOP_DEPTH {
+        return None;
     }
+    if let Some(known) = workspace.loops.study_of(&rule) {
+        return Some(known);
+    }
+    let variants = deterministic_variants(&rule, workspace.aim.prices_paths, solver);
+    let study = Arc::new(Study { rule, variants, recurrent: OnceLock::new(), accelerations: OnceLock::new() });
+    workspace.loops.remember(&study);
+    Some(study)
+}
 
-    pub(super) fn recurrent<'s>(&self, study: &'s Study, solver: &mut Solver) -> &'s [Arc<RecurrentCycle>] {
-        study.recurrent.get_or_init(|| self.find_recurrent(study, solver))
-    }
+pub fn recurrent<'s>(workspace: &Workspace, study: &'s Study, solver: &mut Solver) -> &'s [Arc<RecurrentCycle>] {
+    study.recurrent.get_or_init(|| find_recurrent(workspace, study, solver))
+}
 
-    pub(super) fn accelerations<'s>(&self, study: &'s Study, solver: &mut Solver) -> &'s [Derived] {
-        study.accelerations.get_or_init(|| self.find_accelerations(study, solver))
-    }
+pub fn accelerations<'s>(workspace: &Workspace, study: &'s Study, solver: &mut Solver) -> &'s [Derived] {
+    study.accelerations.get_or_init(|| find_accelerations(workspace, study, solver))
+}
 
-    fn find_recurrent(&self, study: &Study, solver: &mut Solver) -> Vec<Arc<RecurrentCycle>> {
-        let head = study.rule.source;
-        let is_settled = self.findings.terminates() || self.focus().settled.contains(&head);
-        if study.variants.is_empty() || is_settled || self.aim.seeks_errors() {
-            return Vec::new();
-        }
-        let found = recurrent_cycles(&study.rule, &study.variants, self.aim.rounds, solver);
-        let found: Vec<_> = found.into_iter().map(Arc::new).collect();
-        if let Some(first) = found.first() {
-            tracing::debug!(rules = ?study.rule.origins(), set = ?first.condition.guard, "recurrent");
-            self.findings.note_obstacle(study.rule.origins(), Obstacle::NoWayIn);
-        }
-        for cycle in &found {
-            self.loops.learn_recurrent(cycle);
-        }
-        found
+fn find_recurrent(workspace: &Workspace, study: &Study, solver: &mut Solver) -> Vec<Arc<RecurrentCycle>> {
+    let head = study.rule.source;
+    let is_settled = workspace.findings.terminates() || workspace.focus().settled.contains(&head);
+    if study.variants.is_empty() || is_settled || workspace.aim.seeks_errors() {
+        return Vec::new();
     }
+    let found = recurrent_cycles(&study.rule, &study.variants, workspace.aim.rounds, solver);
+    let found: Vec<_> = found.into_iter().map(Arc::new).collect();
+    if let Some(first) = found.first() {
+        tracing::debug!(rules = ?study.rule.origins(), set = ?first.condition.guard, "recurrent");
+        workspace.findings.note_obstacle(study.rule.origins(), Obstacle::NoWayIn);
+    }
+    for cycle in &found {
+        workspace.loops.learn_recurrent(cycle);
+    }
+    found
+}
 
-    fn find_accelerations(&self, study: &Study, solver: &mut Solver) -> Vec<Derived> {
-        let Study { rule, variants, .. } = study;
-        if variants.is_empty() {
-            return Vec::new();
-        }
-        // With the counts of its inner loops fixed, a nest is a plain cycle. Building on those would never end.
-        let is_nest = rule.loop_depth() > 1 && rule.cost.any_var(&mut Var::is_local);
-        let mut found: Vec<Derived> = Vec::new();
-        for variant in variants.iter().filter(|variant| !is_nest || variant.cost.as_constant().is_none()) {
-            if let Some(new) = accelerate_for_search(variant, self.techniques, solver)
-                && found.iter().all(|old| **old != *new)
-            {
-                found.push(new);
-            }
-        }
-        if found.is_empty() {
-            found.extend(accelerate_relation(rule, self.techniques, solver));
-        }
-        if found.is_empty() && rule.loop_depth() == 0 {
-            self.findings.note_obstacle(rule.origins(), Obstacle::NoAcceleration);
-        }
-        for new in &found {
-            tracing::debug!(rules = ?new.origins(), guard = ?new.guard, update = ?new.update, cost = ?new.cost, "accelerated");
-            self.loops.learn_acceleration(new);
-        }
-        found
+fn find_accelerations(workspace: &Workspace, study: &Study, solver: &mut Solver) -> Vec<Derived> {
+    let Study { rule, variants, .. } = study;
+    if variants.is_empty() {
+        return Vec::new();
     }
+    // With the counts of its inner loops fixed, a nest is a plain cycle. Building on those would never end.
+    let is_nest = rule.loop_depth() > 1 && rule.cost.any_var(&mut Var::is_local);
+    let mut found: Vec<Derived> = Vec::new();
+    for variant in variants.iter().filter(|variant| !is_nest || variant.cost.as_constant().is_none()) {
+        if let Some(new) = accelerate_for_search(variant, workspace.techniques, solver)
+            && found.iter().all(|old| **old != *new)
+        {
+            found.push(new);
+        }
+    }
+    if found.is_empty() {
+        found.extend(accelerate_relation(rule, workspace.techniques, solver));
+    }
+    if found.is_empty() && rule.loop_depth() == 0 {
+        workspace.findings.note_obstacle(rule.origins(), Obstacle::NoAcceleration);
+    }
+    for new in &found {
+        tracing::debug!(rules = ?new.origins(), guard = ?new.guard, update = ?new.update, cost = ?new.cost, "accelerated");
+        workspace.loops.learn_acceleration(new);
+    }
+    found
 }
 
 /// The size of a rule, doubled for each degree above the first, as chaining multiplies its terms out.
@@ -165,7 +166,7 @@ impl Shortcuts {
         }
         let shortcut = self.0.entry(rules.iter().map(Derived::identity).collect()).or_insert_with(|| Shortcut {
             _rules: rules.to_vec(),
-            study: chain_all(rules).and_then(|cycle| workspace.study(&cycle, solver)),
+            study: chain_all(rules).and_then(|cycle| of(workspace, &cycle, solver)),
         });
         shortcut.study.clone()
     }

@@ -1,6 +1,8 @@
 //! How engines hand in what they find.
 
+use crate::Answer;
 use crate::arith::Formula;
+use crate::its::RuleId;
 use crate::proof::{Bound, Certificate, UpperBound};
 use std::collections::BTreeSet;
 
@@ -12,6 +14,12 @@ pub struct Finding {
     pub reasons: Vec<(Formula, &'static str)>,
     /// It may rest on what Z3 said, so a rejection is no bug of the search.
     pub is_guess: bool,
+}
+
+impl Finding {
+    pub fn answer(&self) -> Answer {
+        self.certificate.answer()
+    }
 }
 
 impl From<Certificate> for Finding {
@@ -43,8 +51,8 @@ pub trait Findings: Sync {
     fn upper_bound(&self) -> Option<UpperBound>;
 
     /// Notes what a `MAYBE` should say of the cycle of these rules.
-    fn note_obstacle(&self, rules: BTreeSet<usize>, obstacle: Obstacle);
+    fn note_obstacle(&self, rules: BTreeSet<RuleId>, obstacle: Obstacle);
 
     /// Notes the positions of the only rules that a run may take for ever.
-    fn note_recurring(&self, rules: BTreeSet<usize>);
+    fn note_recurring(&self, rules: BTreeSet<RuleId>);
 }

@@ -8,7 +8,9 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 /// Beyond this total size of rules, nothing more is remembered.
 const MAX_REMEMBERED_SIZE: usize = 400_000;
+/// What a study takes besides its rule, in terms.
 const SIZE_OF_AN_ENTRY: usize = 20;
+/// The engines choose among these at each visit, so more would bury the early and simple ones.
 const MAX_LEARNED_AT_LOCATION: usize = 48;
 
 /// One cycle. Each result is worked out when it is first needed.
