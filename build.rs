@@ -3,6 +3,7 @@
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo:rerun-if-changed=grammar");
     println!("cargo:rerun-if-env-changed=Z3_LIBRARY_PATH_OVERRIDE");
+    println!("cargo:rerun-if-env-changed=ITS_ANALYZE_PINNED_CLANG");
     if std::env::var("CARGO_CFG_TARGET_OS")? == "linux" {
         // A bundle keeps its Z3 beside the binary, so that the folder can move.
         println!("cargo:rustc-link-arg=-Wl,-rpath,$ORIGIN/../lib/its-analyze");

@@ -2,8 +2,6 @@
 #   scripts/bundle entry && docker build --platform linux/amd64 -t its-analyze entry
 # Make the bundle on a system whose glibc is no newer than this image's.
 FROM debian:12-slim
-# C with macros or conditionals needs the preprocessor.
-RUN apt-get update && apt-get install -y --no-install-recommends cpp && rm -rf /var/lib/apt/lists/*
 COPY bin /opt/its-analyze/bin
 COPY lib /opt/its-analyze/lib
 RUN ln -s /opt/its-analyze/bin/solver /opt/its-analyze/bin/its-analyze /usr/local/bin/ && solver --name

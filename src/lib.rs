@@ -33,11 +33,11 @@ mod api;
 mod testing;
 
 pub use accel::{TechniqueKind, Techniques, UnknownTechnique};
-pub use analysis::{Acceleration, Analysis, Analyzer, DerivationStep, Goal, Outcome, StopReason};
+pub use analysis::{Acceleration, Analysis, Analyzer, DerivationStep, Goal, Outcome, Overflow, StopReason};
 pub use api::{Accelerator, Condition, Loop, LoopBuilder, Problem, Proposal, Technique, Term, Variable};
 pub use engines::EngineKind;
 pub use format::{Format, MAX_INPUT_BYTES, ParseError, Reader, Unwritable};
-pub use its::Program;
+pub use its::{DataModel, Integers, Program};
 pub use proof::{Answer, Bound, Certificate, CertificateError, Exactness, Obligation, Rejection, UpperBound};
-pub use report::{Converted, Converter, Target};
+pub use report::{Converted, Converter, NoHarness, Target};
 pub use smt::z3_version;

@@ -3,18 +3,20 @@
 use super::board::{Board, Posted};
 use super::goals::accelerate;
 use super::referee::Referee;
+use super::remarks::{self, Remarks};
 use super::strategy::Strategy;
 use super::{Goal, Outcome, StopReason, portfolio};
+use crate::Integers;
 use crate::accel::Techniques;
 use crate::derive::with_control_explored;
 use crate::engines::EngineKind;
-use crate::its::Program;
+use crate::its::{Program, Purpose};
 use crate::smt::Deadline;
 use crate::workspace::Workspace;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::{Arc, PoisonError};
+use std::sync::{Arc, OnceLock, PoisonError};
 use std::thread::JoinHandle;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// Z3 recurses deeply on large terms.
 const STACK_BYTES: usize = 16 << 20;
@@ -41,6 +43,7 @@ pub struct Analyzer {
     jobs: Option<usize>,
     techniques: Techniques,
     engines: Option<Vec<EngineKind>>,
+    makes_remarks: bool,
 }
 
 impl Analyzer {
@@ -52,6 +55,7 @@ impl Analyzer {
             jobs: None,
             techniques: Techniques::default(),
             engines: None,
+            makes_remarks: true,
         }
     }
 
@@ -80,6 +84,17 @@ impl Analyzer {
         Analyzer { engines: Some(engines.into_iter().collect()), ..self }
     }
 
+    /// Leaves out the short searches that follow the answer for a C program, such as that of [`Outcome::overflow`].
+    #[must_use]
+    pub fn without_remarks(self) -> Analyzer {
+        Analyzer { makes_remarks: false, ..self }
+    }
+
+    /// For such a search.
+    pub(super) fn aside(&self, goal: Goal, timeout: Duration) -> Analyzer {
+        Analyzer { jobs: self.jobs, ..Analyzer::new(goal).timeout(timeout).without_remarks() }
+    }
+
     /// Analyzes a program, and returns the best checked answer when the time is up at the latest.
     pub fn run(&self, program: &Program) -> Outcome {
         self.start(program).wait()
@@ -90,7 +105,9 @@ impl Analyzer {
     /// # Panics
     /// If the system refuses to start even one thread.
     pub fn start(&self, program: &Program) -> Analysis {
-        let deadline = Deadline::after(self.timeout);
+        let reserve =
+            if self.makes_remarks { remarks::reserve(self.goal, program, self.timeout) } else { Duration::ZERO };
+        let (started, deadline) = (Instant::now(), Deadline::after(self.timeout - reserve));
         let (loops, useful_threads) = match self.goal.strategy() {
             Some(_) => (Vec::new(), MAX_SEARCH_THREADS),
             None => (accelerate::pending(program), program.self_loops().count().clamp(1, MAX_ACCELERATION_THREADS)),
@@ -110,11 +127,23 @@ impl Analyzer {
             posted.panic = result.err();
             own_board.changed.notify_all();
         });
-        Analysis { board, deadline, pool: Some(pool), threads }
+        Analysis {
+            board,
+            deadline,
+            pool: Some(pool),
+            threads,
+            settings: self.clone(),
+            started,
+            remarks: OnceLock::new(),
+        }
     }
 
     fn search(&self, program: &Program, deadline: &Deadline, board: &Board) {
-        if let Some(strategy) = self.goal.strategy() {
+        if self.goal == Goal::Overflow && program.question.c.purpose != Purpose::Overflow {
+            if let Some(for_overflows) = program.read_again(Integers::C, Purpose::Overflow) {
+                return self.search(&for_overflows, deadline, board);
+            }
+        } else if let Some(strategy) = self.goal.strategy() {
             let program = &with_control_explored(program).unwrap_or_else(|| program.clone());
             board.lock().outcome.program = program.clone();
             self.run_engines(strategy, program, deadline, board);
@@ -170,6 +199,9 @@ pub struct Analysis {
     deadline: Deadline,
     pool: Option<rayon::ThreadPool>,
     threads: Vec<JoinHandle<()>>,
+    settings: Analyzer,
+    started: Instant,
+    remarks: OnceLock<Remarks>,
 }
 
 impl Analysis {
@@ -193,7 +225,18 @@ impl Analysis {
             drop(posted);
             resume_unwind(panic);
         }
-        (!is_running(&mut posted) || left <= patience).then(|| posted.outcome.clone())
+        let outcome = (!is_running(&mut posted) || left <= patience).then(|| posted.outcome.clone());
+        drop(posted);
+        outcome.map(|outcome| self.with_remarks(outcome))
+    }
+
+    fn with_remarks(&self, outcome: Outcome) -> Outcome {
+        if !self.settings.makes_remarks {
+            return outcome;
+        }
+        let spent = self.started.elapsed();
+        let search = || remarks::remarks(&outcome, &self.settings, spent, self.settings.timeout.saturating_sub(spent));
+        Outcome { remarks: self.remarks.get_or_init(search).clone(), ..outcome }
     }
 }
 

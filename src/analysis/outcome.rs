@@ -1,8 +1,9 @@
 //! What an analysis has found.
 
+use super::remarks::Remarks;
 use super::{Acceleration, Goal};
 use crate::its::{Program, RuleId};
-use crate::proof::{Answer, Certificate, Claim};
+use crate::proof::{Answer, Certificate, Claim, Digests};
 use crate::workspace::{Finding, Obstacle};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -34,6 +35,7 @@ pub struct Outcome {
     /// The only rules that a run may take for ever, if the search has narrowed them down.
     pub(crate) recurring: Option<BTreeSet<RuleId>>,
     pub(crate) loops: Vec<Arc<Acceleration>>,
+    pub(crate) remarks: Remarks,
 }
 
 impl Outcome {
@@ -47,6 +49,7 @@ impl Outcome {
             findings: Vec::new(),
             obstacles: BTreeMap::new(),
             recurring: None,
+            remarks: Remarks::default(),
             loops,
         }
     }
@@ -74,6 +77,12 @@ impl Outcome {
 
     /// The certificate of the answer. There is none for [`Answer::Maybe`].
     pub fn certificate(&self) -> Option<Certificate> {
+        let mut certificate = self.proof()?;
+        certificate.digests = Digests::of(&self.program);
+        Some(certificate)
+    }
+
+    fn proof(&self) -> Option<Certificate> {
         if self.goal == Goal::Accelerate {
             let claims = self.loops.iter().map(|l| l.claim.clone()).collect();
             let mut certificate = Certificate::new(BTreeSet::new(), Vec::new(), Claim::Acceleration(claims));

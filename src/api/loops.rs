@@ -111,6 +111,7 @@ impl LoopBuilder {
         );
         let location = LocationInfo { name: "loop".into(), arguments: distinct_names(self.variables.clone()).into() };
         let transition = Transition {
+            events: Vec::new(),
             upper_cost: possible.cost.clone(),
             possible,
             gaps: Vec::new(),

@@ -2,6 +2,7 @@
 
 mod accelerator;
 mod loops;
+mod renewal;
 mod technique;
 mod term;
 

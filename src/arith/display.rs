@@ -59,6 +59,7 @@ fn show_power(factor: &Factor, exponent: u32, names: Names) -> String {
                 |name| format!("{name}({})", f.args().iter().map(|a| a.show(names)).collect::<Vec<_>>().join(", "));
             match f.kind() {
                 FunctionKind::Div => call("div"),
+                FunctionKind::And => call("bitand"),
                 FunctionKind::Product => call("product"),
                 FunctionKind::Sequence => call("sequence"),
                 FunctionKind::Pow => {

@@ -76,7 +76,10 @@ fn unfold_index(kind: FunctionKind, args: Vec<Poly>, k: Var) -> Option<Poly> {
     };
     let is_natural =
         args[0].terms().iter().all(|(m, c)| c.is_positive() && m.factors().iter().all(|(f, _)| natural(f)));
-    if kind == FunctionKind::Div || !is_natural || !args.iter().all(Poly::has_integer_coefficients) {
+    if matches!(kind, FunctionKind::Div | FunctionKind::And)
+        || !is_natural
+        || !args.iter().all(Poly::has_integer_coefficients)
+    {
         return Function::apply(kind, args);
     }
     if kind == FunctionKind::Pow {

@@ -1,4 +1,4 @@
-//! The integer functions that polynomials lack: quotients, powers and sequences.
+//! The integer functions that polynomials lack: quotients, powers, sequences and the bitwise `and`.
 
 use super::{Factor, MAX_BITS, Num, Poly, Var};
 use std::sync::Arc;
@@ -14,6 +14,8 @@ pub enum FunctionKind {
     Product,
     /// `sequence(i, c0, ..., cd)`: starts with `d` zeros and a 1; then `s(k + d + 1) = c0*s(k) + ... + cd*s(k + d)`.
     Sequence,
+    /// `bitand(a, b)`: the bits that both have, in two's complement without a width.
+    And,
 }
 
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -48,6 +50,7 @@ impl Function {
     pub fn apply(kind: FunctionKind, args: Vec<Poly>) -> Option<Poly> {
         match (kind, &args[..]) {
             (FunctionKind::Div, [dividend, divisor]) => return dividend.div_floor(&divisor.as_constant()?),
+            (FunctionKind::And, [a, b]) => return a.bitwise_and(b),
             (FunctionKind::Pow, [_, _]) | (FunctionKind::Product, [_, _, _]) | (FunctionKind::Sequence, [_, _, ..]) => {
             }
             _ => return None,
@@ -135,6 +138,18 @@ impl Poly {
         let divisor = varying.denominator();
         let dividend = &varying.scale(&divisor) + &(&fraction.constant_part() * &divisor).floor().into();
         Some(&whole + &Function::opaque(FunctionKind::Div, vec![dividend, divisor.into()])?)
+    }
+
+    /// `None` unless both are always integers.
+    pub fn bitwise_and(&self, other: &Poly) -> Option<Poly> {
+        let (a, b) = (self.min(other), self.max(other));
+        match (a.as_constant(), b.as_constant()) {
+            _ if !a.is_integer_valued() || !b.is_integer_valued() => None,
+            (Some(a), Some(b)) => Some(a.bitwise_and(&b).into()),
+            _ if a == b => Some(a.clone()),
+            _ if a.is_zero() || b.is_zero() => Some(Poly::int(0)),
+            _ => Function::opaque(FunctionKind::And, vec![a.clone(), b.clone()]),
+        }
     }
 
     /// The remainder by a positive integer.

@@ -165,6 +165,11 @@ impl Num {
         a
     }
 
+    /// Of integers, in two's complement.
+    pub fn bitwise_and(&self, other: &Num) -> Num {
+        (self.big().numer() & other.big().numer()).into()
+    }
+
     /// Of positive integers.
     pub fn lcm(&self, other: &Num) -> Num {
         if other.is_one() { self.clone() } else { &(self / &self.gcd(other)) * other }

@@ -5,6 +5,7 @@ use super::process::{self, Failure, Status, Watchdog};
 use indicatif::ProgressBar;
 use its_analyze::{Analysis, Analyzer, Goal, Outcome};
 use std::io::IsTerminal;
+use std::path::Path;
 use std::time::{Duration, Instant};
 use tracing::Level;
 
@@ -18,14 +19,13 @@ pub fn run(args: &AnalyzeArgs, started: Instant) -> Result<Status, Failure> {
     let path = args.program.as_deref().ok_or_else(|| Failure::new("expected a program"))?;
     if let Some(goal) = args.goal {
         check_output(goal.into(), args.output)?;
+        args.input.c.check(goal.into())?;
     }
-    if let Some(target) = args
-        .certificate
-        .as_ref()
-        .and_then(|c| c.canonicalize().ok())
-        .filter(|c| path.canonicalize().is_ok_and(|p| p == *c))
-    {
-        return Err(Failure::at(&target, "the certificate would overwrite the program"));
+    for (file, what) in [(&args.certificate, "certificate"), (&args.harness, "harness")] {
+        let target = file.as_ref().and_then(|file| file.canonicalize().ok());
+        if let Some(target) = target.filter(|target| path.canonicalize().is_ok_and(|own| own == *target)) {
+            return Err(Failure::at(&target, format!("the {what} would overwrite the program")));
+        }
     }
     let level = [Level::WARN, Level::INFO, Level::DEBUG][usize::from(args.verbose.min(2))];
     tracing_subscriber::fmt()
@@ -37,13 +37,18 @@ pub fn run(args: &AnalyzeArgs, started: Instant) -> Result<Status, Failure> {
         .init();
 
     let watchdog = Watchdog::arm(started + args.timeout + READING_GRACE, unread_answer(args), Status::Success);
-    let program = process::read_program(path, args.input.reader(), args.input.format)?;
+    let integers = args.goal.map_or(Goal::Termination, Goal::from).usual_integers();
+    let program = process::read_program(path, args.input.reader(integers), args.input.format)?;
     drop(watchdog);
 
     let goal = args.goal.map_or(Goal::usual_for(&program), Goal::from);
     check_output(goal, args.output)?;
     if goal == Goal::Safety && program.error_locations().next().is_none() {
         return Err(Failure::at(path, "this format has no error locations: name them with --error LOCATION"));
+    }
+
+    if program.integers().is_none() && (goal == Goal::Overflow || args.harness.is_some()) {
+        return Err(Failure::at(path, "--goal overflow and --harness need a C program"));
     }
 
     let mut analyzer = Analyzer::new(goal).timeout(args.timeout.saturating_sub(started.elapsed()));
@@ -83,7 +88,24 @@ pub fn run(args: &AnalyzeArgs, started: Instant) -> Result<Status, Failure> {
     };
     drop(watchdog);
     process::emit(text)?;
+    if let Some(file) = &args.harness {
+        write_harness(&outcome, path, file, args.timeout.saturating_sub(started.elapsed()))?;
+    }
     Ok(Status::Success)
+}
+
+fn write_harness(outcome: &Outcome, program: &Path, file: &Path, time: Duration) -> Result<(), Failure> {
+    match outcome.to_harness([&program.to_string_lossy(), &file.to_string_lossy()], time) {
+        Ok(text) => {
+            std::fs::write(file, text).map_err(|error| Failure::at(file, format!("cannot write the harness: {error}")))
+        }
+        Err(reason) => {
+            let stale =
+                if file.is_file() { format!(", so {} is from an earlier run", file.display()) } else { String::new() };
+            process::warn(&format!("note: no harness was written{stale}: {reason}"));
+            Ok(())
+        }
+    }
 }
 
 fn check_output(goal: Goal, output: Output) -> Result<(), Failure> {

@@ -1,7 +1,8 @@
 //! The command line's grammar.
 
+use super::process::Failure;
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
-use its_analyze::{EngineKind, Format, Goal, Reader, Target, Techniques};
+use its_analyze::{DataModel, EngineKind, Format, Goal, Integers, Reader, Target, Techniques};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -9,6 +10,7 @@ use std::time::Duration;
 const EXAMPLES: &str = "\
 Examples:
   its-analyze prog.c                                          YES, NO or MAYBE, with the proof
+  its-analyze --goal safety --harness h.c prog.c              a failing assertion, and a file that shows it
   its-analyze --goal nonterm --certificate c.json prog.smt2   store the proof of an infinite run
   its-analyze check prog.smt2 c.json                          validate it without any search
   its-analyze --goal bounds prog.koat                         both runtime bounds, and the cost of each loop
@@ -67,6 +69,9 @@ pub struct AnalyzeArgs {
     /// Store the certificate here, unless the answer is MAYBE
     #[arg(long, value_name = "FILE")]
     pub certificate: Option<PathBuf>,
+    /// For UNSAFE and NO, write a C file that makes the compiled program abort, or not end
+    #[arg(long, value_name = "FILE")]
+    pub harness: Option<PathBuf>,
     /// Only these techniques: increase, decrease, eventual-decrease, eventual-increase, metering, turning-points, no-return, octagon, unrolling
     #[arg(long, value_name = "LIST")]
     pub techniques: Option<Techniques>,
@@ -76,7 +81,7 @@ pub struct AnalyzeArgs {
     /// Trace the search on standard error; twice for each loop and ranking function
     #[arg(short, long, action = ArgAction::Count)]
     pub verbose: u8,
-    /// A C, KoAT, SMT-LIB, ARI or Horn file, or - for standard input
+    /// A C, LLVM IR, KoAT, SMT-LIB, ARI or Horn file, or - for standard input
     #[arg(required = true, value_hint = ValueHint::FilePath)]
     pub program: Option<PathBuf>,
 }
@@ -92,11 +97,47 @@ pub struct InputArgs {
     /// An error location, in a format that has none of its own; may be repeated
     #[arg(long, value_name = "LOCATION", action = ArgAction::Append)]
     pub error: Vec<String>,
+    #[command(flatten)]
+    pub c: CArgs,
+}
+
+#[derive(Args, Default)]
+
+pub struct CArgs {
+    /// What the integers mean [default: c for termination, nonterm, safety and overflow, and otherwise unbounded]
+    #[arg(long, value_enum)]
+    pub integers: Option<IntegersName>,
+    /// The widths of long and of pointers [default: lp64]
+    #[arg(long, value_enum)]
+    pub data_model: Option<DataModelName>,
+    /// Look for headers in this folder; may be repeated
+    #[arg(short = 'I', value_name = "DIR", action = ArgAction::Append)]
+    pub includes: Vec<String>,
+    /// Define a macro; may be repeated
+    #[arg(short = 'D', value_name = "NAME[=VALUE]", action = ArgAction::Append)]
+    pub defines: Vec<String>,
+}
+
+impl CArgs {
+    pub fn check(&self, goal: Goal) -> Result<(), Failure> {
+        let is_of_machine = self.integers.is_some_and(|integers| integers != IntegersName::Unbounded);
+        if is_of_machine && matches!(goal, Goal::Bounds | Goal::Complexity) {
+            return Err(Failure::new(format!(
+                "--goal {} needs inputs that grow, and so --integers unbounded",
+                goal.name()
+            )));
+        }
+        Ok(())
+    }
 }
 
 impl InputArgs {
-    pub fn reader(&self) -> Reader {
-        let mut reader = Reader::new();
+    /// `usual` are the integers unless the user has named some.
+    pub fn reader(&self, usual: Integers) -> Reader {
+        let mut reader = Reader::new().integers(self.c.integers.map_or(usual, Integers::from));
+        reader = reader.data_model(self.c.data_model.map(DataModel::from).unwrap_or_default());
+        reader = self.c.includes.iter().fold(reader, |reader, folder| reader.include(folder));
+        reader = self.c.defines.iter().fold(reader, |reader, definition| reader.define(definition));
         if let Some(start) = &self.start {
             reader = reader.start(start);
         }
@@ -116,6 +157,9 @@ pub struct CheckArgs {
     /// Write each implication that the checker relies on into this folder, as an SMT-LIB file
     #[arg(long, value_name = "DIR")]
     pub obligations: Option<PathBuf>,
+    /// Do not prove the answer again if another reading of a C program has outdated the certificate
+    #[arg(long)]
+    pub no_renew: bool,
     /// Print UNKNOWN after this wall time
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
     pub timeout: Duration,
@@ -176,6 +220,8 @@ pub struct SweepArgs {
     /// Files, and folders to search for .koat, .smt2, .ari and .c files
     #[arg(required = true, value_name = "PATH")]
     pub paths: Vec<PathBuf>,
+    #[command(flatten)]
+    pub c: CArgs,
 }
 
 #[derive(Args)]
@@ -242,8 +288,10 @@ macro_rules! choices {
 }
 
 choices! {
-    GoalName for Goal { Nonterm, Termination, Complexity, Bounds, Safety, Accelerate }
-    FormatName for Format { Koat, Smt2, Ari, Horn, C }
+    GoalName for Goal { Nonterm, Termination, Complexity, Bounds, Safety, Overflow, Accelerate }
+    IntegersName for Integers { C, Wrapping, Unbounded }
+    DataModelName for DataModel { Lp64, Ilp32 }
+    FormatName for Format { Koat, Smt2, Ari, Horn, C, Llvm }
     TargetName for Target { Koat, Ari, Horn, Dot }
     EngineName for EngineKind { Learning, Chaining, Runs, Sets, Ranking, Counting, Invariants, Bmc, Pdr, Exclusion, Induction, Habits, Shortest }
 }

@@ -2,7 +2,7 @@
 
 use super::args::CheckArgs;
 use super::process::{self, Failure, Status, Watchdog};
-use its_analyze::Certificate;
+use its_analyze::{Certificate, Obligation};
 use std::fs;
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -21,17 +21,30 @@ pub fn run(args: &CheckArgs, started: Instant) -> Result<Status, Failure> {
     folder.map_or(Ok(()), prepare).map_err(unwritable)?;
 
     let (mut count, mut written) = (0, Ok(()));
-    let verdict = certificate.check_recording(&program, args.timeout.saturating_sub(started.elapsed()), |obligation| {
+    let record = |obligation: Obligation| {
         if let (Some(folder), Ok(())) = (folder, &written) {
             count += 1;
             written = fs::write(folder.join(format!("obligation-{count:05}.smt2")), obligation.to_smtlib());
         }
+    };
+    let left = || args.timeout.saturating_sub(started.elapsed());
+    let renewal = if args.no_renew { Ok(None) } else { certificate.renewed(&program, left()) };
+    let verdict = renewal.and_then(|renewed| {
+        renewed.as_ref().unwrap_or(&certificate).check_as_stored(&program, left(), record).map(|_| renewed.is_some())
     });
     drop(watchdog);
     written.map_err(unwritable)?;
     let (text, status) = match verdict {
-        Ok(answer) => {
-            (format!("VALID\nThe certificate proves {answer}.\n{}", recorded_options(&certificate)), Status::Success)
+        Ok(is_renewed) => {
+            let answer = certificate.answer();
+            let how = if is_renewed {
+                format!(
+                    "The certificate was made for another reading of this source, and was renewed: {answer} was proved again."
+                )
+            } else {
+                format!("The certificate proves {answer}.")
+            };
+            (format!("VALID\n{how}\n{}", recorded_options(&certificate)), Status::Success)
         }
         Err(rejection) => (
             format!("{}\n{rejection}\n", if rejection.is_undecided() { "UNKNOWN" } else { "INVALID" }),
@@ -61,5 +74,7 @@ fn prepare(folder: &Path) -> std::io::Result<()> {
 fn recorded_options(certificate: &Certificate) -> String {
     let start = certificate.start().map(|start| format!("Start: {}\n", start.escape_debug()));
     let errors = certificate.errors().iter().map(|error| format!("Error: {}\n", error.escape_debug()));
-    start.into_iter().chain(errors).collect()
+    let options = certificate.c_options();
+    let options = (!options.is_empty()).then(|| format!("Options: {}\n", options.join(" ").escape_debug()));
+    start.into_iter().chain(errors).chain(options).collect()
 }

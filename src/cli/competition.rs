@@ -1,6 +1,6 @@
 //! The Termination Competition's interface, which the binary offers when it is called `solver`.
 
-use super::args::{AnalyzeArgs, GoalName, Output, seconds};
+use super::args::{AnalyzeArgs, CArgs, GoalName, InputArgs, IntegersName, Output, seconds};
 use super::process::{Failure, Status, emit};
 use clap::Parser;
 use std::path::{Path, PathBuf};
@@ -39,7 +39,12 @@ pub fn run(started: Instant) -> Result<Status, Failure> {
         goal: Some(if entry.category.contains("Complexity") { GoalName::Bounds } else { GoalName::Termination }),
         timeout: entry.timeout - margin,
         jobs: None,
-        input: Default::default(),
+        // The competition's C programs are about mathematical integers.
+        input: InputArgs {
+            c: CArgs { integers: Some(IntegersName::Unbounded), ..CArgs::default() },
+            ..InputArgs::default()
+        },
+        harness: None,
         output: Output::Text,
         certificate: None,
         techniques: None,

@@ -11,7 +11,7 @@ pub fn likelier_cause(text: &str) -> Option<Fault> {
         return fault(at, "the input holds a terminal's colour codes: save it as plain text");
     }
     if text.starts_with("BC\u{c0}\u{de}") {
-        return fault(0, "this is LLVM bitcode: give the C source instead, or translate it with `llvm2kittel`");
+        return fault(0, "this is LLVM bitcode: give the C source instead, or turn it into text with `llvm-dis`");
     }
     let mut at = 0;
     for line in text.split_inclusive(['\n', '\r']) {
@@ -26,9 +26,7 @@ pub fn likelier_cause(text: &str) -> Option<Fault> {
 fn kind_shown_by(line: &str) -> Option<&'static str> {
     let starts = |word: &str| line.starts_with(word);
     let is_applied = |name: &&str| line.split(name).skip(1).any(|rest| rest.trim_start().starts_with('('));
-    if starts("; ModuleID") || starts("target triple") || (starts("define ") && line.contains(" @")) {
-        Some("this is LLVM IR: give the C source instead, or translate it with `llvm2kittel`, whose output can be read")
-    } else if starts("#") || starts(";") {
+    if starts("#") || starts(";") {
         None
     } else if (starts("START:") || starts("FROM:")) && line.contains(';') {
         Some(

@@ -3,7 +3,8 @@
 use super::error::{Fault, Result, quote};
 use super::reading::Reading;
 use super::{Format, ParseError, ari, c, foreign, horn, koat, smtlib, source};
-use crate::its::{Location, Program, Question};
+use crate::its::{COptions, Location, Program, Question};
+use crate::{DataModel, Integers};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -52,6 +53,34 @@ impl Reader {
         Reader { folder: Some(folder.into()), ..self }
     }
 
+    /// Adds a folder in which a C program's headers are sought, as `-I` does.
+    #[must_use]
+    pub fn include(mut self, folder: &str) -> Reader {
+        self.question.c.includes.push(folder.into());
+        self
+    }
+
+    /// Defines a macro for a C program, as `-D` does: `NAME` or `NAME=VALUE`.
+    #[must_use]
+    pub fn define(mut self, definition: &str) -> Reader {
+        self.question.c.defines.push(definition.into());
+        self
+    }
+
+    /// Sets what the integers of a C program mean. Unless this is called, they are unbounded.
+    #[must_use]
+    pub fn integers(mut self, integers: Integers) -> Reader {
+        self.question.c.integers = integers;
+        self
+    }
+
+    /// Sets the machine that a C program is compiled for.
+    #[must_use]
+    pub fn data_model(mut self, data_model: DataModel) -> Reader {
+        self.question.c.data_model = data_model;
+        self
+    }
+
     /// Names an error location, in a format that has none of its own.
     #[must_use]
     pub fn error(mut self, name: &str) -> Reader {
@@ -86,10 +115,14 @@ impl Reader {
             Format::Smt2 => smtlib::read(text, reading)?,
             Format::Ari => ari::read(text, reading)?,
             Format::Horn => horn::read(text, reading)?,
-            Format::C => c::read(text, self.question.start.as_deref(), self.folder.as_deref())?,
+            Format::C => c::read(text, &self.question, self.folder.as_deref())?,
+            Format::Llvm => c::read_ir(text, &self.question)?,
         };
         self.mark_errors(&mut program)?;
         program.question = self.question.clone();
+        if program.c_source().is_none() {
+            program.question.c = COptions::default();
+        }
         Ok(program)
     }
 

@@ -72,6 +72,7 @@ impl<'a, 'd> Rules<'a, 'd> {
         costs: Costs,
     ) -> Result<()> {
         let branch = |(target, arguments): Call| Branch {
+            events: Vec::new(),
             target,
             update: arguments.into_iter().enumerate().map(|(i, term)| (Var::state(i), term)).collect(),
             gaps: lowering.gaps.clone(),

@@ -20,8 +20,10 @@ pub enum Format {
     Ari,
     /// Linear Horn clauses over `Int` and `Bool`, as in CHC-COMP or in Z3's rule syntax.
     Horn,
-    /// C11 with GNU extensions, over unbounded integers.
+    /// GNU C17 or C23, which clang compiles.
     C,
+    /// LLVM's textual IR, of version 15 or later.
+    Llvm,
 }
 
 pub fn decode(bytes: &[u8]) -> std::result::Result<Cow<'_, str>, ParseError> {
@@ -62,6 +64,7 @@ pub fn recognize(text: &str) -> Result<Format> {
         _ if rest.is_empty() && !looks_like_c(&head, rest) => {
             "the input is empty: expected a KoAT, SMT-LIB, ARI or C program".into()
         }
+        _ if looks_like_ir(rest) => return Ok(Format::Llvm),
         _ if starts_with_rule(text) => return Ok(Format::Koat),
         _ if looks_like_c(&head, rest) => return Ok(Format::C),
         _ if !rest.starts_with('(') => not_a_program(&head, rest),
@@ -93,6 +96,18 @@ fn is_transition_system(text: &str) -> bool {
         }
     }
     false
+}
+
+/// `rest` follows the blanks and the comments at the start.
+fn looks_like_ir(rest: &str) -> bool {
+    let line = rest.split(['\n', '\r']).next().unwrap_or_default();
+    let words: Vec<&str> = line.split_whitespace().take(2).collect();
+    match words[..] {
+        ["source_filename", "="] | ["target", "datalayout" | "triple"] => true,
+        ["define" | "declare", _] => line.contains('@'),
+        [name, "="] => name.starts_with(['@', '%']),
+        _ => false,
+    }
 }
 
 /// `rest` follows the blanks and the lines with `#` at the start.

@@ -1,6 +1,6 @@
 //! Collects the locations and rules that a reader finds. It knows no syntax.
 
-use super::{Gap, Location, LocationInfo, Program, Return, Rule, Transition};
+use super::{Event, Gap, Location, LocationInfo, Program, Return, Rule, Transition};
 use crate::arith::{Formula, Poly, Subst, Var};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
@@ -30,6 +30,7 @@ pub struct Branch {
     pub target: Location,
     pub update: Subst,
     pub gaps: Vec<Gap>,
+    pub events: Vec<Event>,
     pub returns: Option<Return>,
 }
 
@@ -85,6 +86,7 @@ impl Builder {
                 possible: draft.rule(branch),
                 upper_cost: draft.upper_cost.clone(),
                 gaps: branch.gaps.clone(),
+                events: branch.events.clone(),
                 local_names: draft.local_names.clone(),
                 line: draft.line,
                 fork: (positions.len() > 1).then(|| positions.clone()),
@@ -113,7 +115,8 @@ impl Draft {
 
     /// Solves the equations, and numbers the remaining locals without holes. `None` if there is nothing to gain.
     fn without_defined_locals(&self) -> Option<Draft> {
-        if self.local_names.is_empty() || self.branches.iter().any(|branch| branch.returns.is_some()) {
+        let needs_its_locals = |branch: &Branch| branch.returns.is_some() || branch.events.iter().any(Event::is_input);
+        if self.local_names.is_empty() || self.branches.iter().any(needs_its_locals) {
             return None;
         }
         let (rule, terms) = self.rule(self.branches.first()?).solve_equations();

@@ -1,7 +1,9 @@
 //! Integer transition systems: rules, the control-flow graph and concrete execution.
 
 mod builder;
+mod c_source;
 mod contraction;
+mod digest;
 mod flags;
 mod graph;
 mod interpreter;
@@ -15,7 +17,9 @@ mod specialization;
 mod transition;
 
 pub use builder::{Branch, Builder, Draft, TooLarge};
+pub use c_source::{COptions, CSource, DataModel, Integers, Purpose};
 pub use contraction::{CaseAllowance, Contractible, contract};
+pub use digest::digest;
 pub use flags::Flags;
 pub use graph::Graph;
 pub use interpreter::{State, Stuck};
@@ -26,4 +30,4 @@ pub use program::{Control, Language, Location, LocationInfo, Program, Question, 
 pub use rule::Rule;
 pub use rule_index::RuleIndex;
 pub use specialization::{Modes, specialize};
-pub use transition::{Gap, GapKind, Return, Transition};
+pub use transition::{Event, Gap, GapKind, Return, Transition};

@@ -1,6 +1,7 @@
 //! A whole program, as the readers of all formats produce it.
 
-use super::Transition;
+use super::{COptions, CSource, Transition};
+use crate::Integers;
 use crate::arith::{Formula, Num, Var};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
@@ -66,6 +67,8 @@ pub struct Question {
     pub start: Option<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub errors: Vec<String>,
+    #[serde(default, skip_serializing_if = "COptions::is_default")]
+    pub c: COptions,
 }
 
 /// What the file was written in, as far as answers are put in its terms.
@@ -80,6 +83,7 @@ pub enum Language {
     C {
         /// The errors that stand for undefined behaviour, and that form a cycle.
         undefined: BTreeSet<Location>,
+        source: Arc<CSource>,
     },
 }
 
@@ -156,9 +160,18 @@ impl Program {
         self.specialized.as_ref().map_or(control.is_empty(), |specialized| specialized.control == *control)
     }
 
+    /// What its integers mean, if it is a C program.
+    pub fn integers(&self) -> Option<Integers> {
+        self.c_source().map(|_| self.question.c.integers)
+    }
+
+    pub(crate) fn c_source(&self) -> Option<&Arc<CSource>> {
+        if let Language::C { source, .. } = &self.language { Some(source) } else { None }
+    }
+
     /// The locations of undefined behaviour.
     pub(crate) fn undefined(&self) -> BTreeSet<Location> {
-        if let Language::C { undefined } = &self.language { undefined.clone() } else { BTreeSet::new() }
+        if let Language::C { undefined, .. } = &self.language { undefined.clone() } else { BTreeSet::new() }
     }
 
     /// Whether the variable is a Boolean argument of a predicate.

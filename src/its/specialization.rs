@@ -8,7 +8,7 @@
 //! passes all other `if`s. So a machine with a row of hundreds of tests keeps only a few rules for each state.
 
 use super::program::{Control, Mode, Specialized};
-use super::{Gap, Graph, Language, Location, LocationInfo, Program, RuleIndex, Transition, readable};
+use super::{Event, Gap, Graph, Language, Location, LocationInfo, Program, RuleIndex, Transition, readable};
 use crate::arith::{Formula, Num, Poly, Subst, Var};
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
@@ -99,7 +99,7 @@ impl<'a> Modes<'a> {
         let is_fixed = |cost: &Poly| cost.as_constant().is_some_and(|cost| !cost.is_negative());
         let has_fixed_costs = is_fixed(&transition.possible.cost) && is_fixed(&transition.upper_cost);
         let is_real = transition.gaps.iter().all(|gap| gap.known_if.decided_by(&|var| mode.value(var)) == Some(true));
-        if !has_fixed_costs || !is_real || transition.fork.is_some() {
+        if !has_fixed_costs || !is_real || transition.fork.is_some() || transition.events.iter().any(Event::is_input) {
             return None;
         }
         let update =
@@ -219,7 +219,7 @@ fn assemble(specialized: Specialized, transitions: Vec<Transition>) -> Program {
     program.errors = copies_of(&old.errors);
     program.language = match &old.language {
         Language::Rules => Language::Rules,
-        Language::C { undefined } => Language::C { undefined: copies_of(undefined) },
+        Language::C { undefined, source } => Language::C { undefined: copies_of(undefined), source: source.clone() },
         Language::Horn { predicates, has_query } => {
             let copies: BTreeMap<_, _> =
                 homes().filter_map(|(copy, home)| Some((copy, predicates.get(&home)?.clone()))).collect();

@@ -3,6 +3,7 @@
 use super::{Location, Rule};
 use crate::arith::{Formula, Poly, Var};
 use std::ops::Range;
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum GapKind {
@@ -53,6 +54,30 @@ pub struct Gap {
     pub line: Option<usize>,
 }
 
+/// Something that happens along a rule of a C program. No proof depends on it.
+#[derive(Clone, Debug)]
+pub enum Event {
+    /// What the user should know, such as that a value wraps, if the condition holds.
+    Remark { when: Formula, text: Arc<str> },
+    /// A function from elsewhere returns a value.
+    Input { function: Arc<str>, value: Poly },
+}
+
+impl Event {
+    pub fn is_input(&self) -> bool {
+        matches!(self, Event::Input { .. })
+    }
+
+    pub fn substitute(&self, image: &dyn Fn(Var) -> Option<Poly>) -> Option<Event> {
+        Some(match self {
+            Event::Remark { when, text } => Event::Remark { when: when.substitute(image)?, text: text.clone() },
+            Event::Input { function, value } => {
+                Event::Input { function: function.clone(), value: value.substitute(image)? }
+            }
+        })
+    }
+}
+
 /// Says of the way past a call that it is taken only after the call has reached an exit.
 #[derive(Clone, Debug)]
 pub struct Return {
@@ -77,6 +102,7 @@ pub struct Transition {
     pub possible: Rule,
     pub upper_cost: Poly,
     pub gaps: Vec<Gap>,
+    pub events: Vec<Event>,
     pub local_names: Vec<String>,
     pub line: usize,
     /// If the rule has several targets: the positions of their transitions. These are all taken at once, and have the

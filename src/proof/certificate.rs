@@ -2,7 +2,8 @@
 
 use super::DerivedId;
 use super::upper::{UpperBound, UpperClaim};
-use crate::its::{Control, specialize};
+use crate::Integers;
+use crate::its::{Control, Purpose, specialize};
 
 use super::{Bound, Derivation, ErrorRun, Exactness, InfiniteRun, LoopClaim, LowerBound, Reduction};
 use crate::arith::Var;
@@ -120,11 +121,14 @@ impl Claim {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Certificate {
-    pub(super) format_version: u32,
+    pub(crate) format_version: u32,
     /// For the reader. The checker insists that the claim gives this answer.
     pub(crate) answer: String,
     #[serde(default)]
     pub(crate) question: Question,
+    /// For C. No proof rule reads them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) digests: Option<Digests>,
     /// The variables whose values become locations. All that follows is about the program that this gives.
     #[serde(default, skip_serializing_if = "Control::is_empty")]
     pub(crate) control: Control,
@@ -133,6 +137,20 @@ pub struct Certificate {
     /// Each refers to earlier ones by position.
     pub(crate) rules: Vec<Derivation<DerivedId>>,
     pub(crate) claim: Claim,
+}
+
+/// They tell a certificate that another reading of its source has outdated from one that is false.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Digests {
+    pub source: String,
+    pub rules: String,
+}
+
+impl Digests {
+    pub fn of(program: &Program) -> Option<Digests> {
+        Some(Digests { source: program.c_source()?.digest.clone(), rules: program.original().digest_of_rules() })
+    }
 }
 
 /// Why a text is not a certificate that this version can read.
@@ -146,6 +164,7 @@ impl Certificate {
             format_version: CURRENT,
             answer: String::new(),
             question: Question::default(),
+            digests: None,
             control: Control::new(),
             dropped,
             rules,
@@ -176,6 +195,18 @@ impl Certificate {
         &self.question.errors
     }
 
+    /// The options for C that the program was read with, as they are written on the command line, unless they are those
+    /// of a [`Reader`] that was given none.
+    pub fn c_options(&self) -> Vec<String> {
+        let c = &self.question.c;
+        let mut options =
+            vec![format!("--integers={}", c.integers.name()), format!("--data-model={}", c.data_model.name())];
+        options.extend(c.includes.iter().map(|folder| format!("-I{folder}")));
+        options.extend(c.defines.iter().map(|definition| format!("-D{definition}")));
+        options.extend((c.purpose == Purpose::Overflow).then(|| "--goal=overflow".into()));
+        if c.is_default() { Vec::new() } else { options }
+    }
+
     /// A reader with the options that the program was read with, which checking needs.
     pub fn reader(&self) -> Reader {
         Reader::for_question(self.question.clone())
@@ -183,6 +214,12 @@ impl Certificate {
 
     /// The program with its rules and locals numbered as this certificate has them.
     pub(crate) fn reading_of(&self, program: &Program) -> Program {
+        if self.question.c.purpose == Purpose::Overflow
+            && program.question.c.purpose != Purpose::Overflow
+            && let Some(for_overflows) = program.read_again(Integers::C, Purpose::Overflow)
+        {
+            return self.reading_of(&for_overflows);
+        }
         let read = program.first_reading.as_deref().filter(|_| self.format_version == 1).unwrap_or(program);
         if read.has_control(&self.control) {
             return read.clone();

@@ -13,13 +13,8 @@ use std::time::Duration;
 const MAX_TOTAL_SIZE: usize = 8_000_000;
 
 impl Certificate {
-    /// Validates the certificate against a program, and returns the answer that it proves.
-    pub fn check(&self, program: &Program, timeout: Duration) -> Result<Answer, Rejection> {
-        self.check_recording(program, timeout, |_| {})
-    }
-
-    /// Like [`Certificate::check`], and hands over each implication that the checker relies on.
-    pub fn check_recording(
+    /// Like [`Certificate::check_recording`], but it never renews the certificate, and so searches for nothing.
+    pub fn check_as_stored(
         &self,
         program: &Program,
         timeout: Duration,

@@ -28,6 +28,10 @@ pub enum Flaw {
     Stuck(#[from] Stuck),
     #[error("it is false that {0}")]
     Unmet(&'static str),
+    #[error("it was made for another reading of this source, and {0}")]
+    Outdated(String),
+    #[error("it was made for another reading of this source, and its answer could not be proved again")]
+    NotRenewed,
 }
 
 pub type Checked<T = ()> = Result<T, Flaw>;
@@ -54,8 +58,13 @@ pub struct Rejection {
 }
 
 impl Rejection {
+    /// For a certificate that could not be renewed. `opposite` is the answer that was proved instead.
+    pub(crate) fn of_renewal(opposite: Option<String>) -> Rejection {
+        let flaw = opposite.map_or(Flaw::NotRenewed, |answer| Flaw::Outdated(format!("the true answer is {answer}")));
+        Rejection { step: "the renewal".into(), flaw }
+    }
     /// Whether the solver gave up, so that the certificate may yet be valid.
     pub fn is_undecided(&self) -> bool {
-        matches!(self.flaw, Flaw::Undecided(_))
+        matches!(self.flaw, Flaw::Undecided(_) | Flaw::NotRenewed)
     }
 }

@@ -40,7 +40,7 @@ mod version;
 pub use acceleration::{Exactness, LoopClaim, Method, check_restatement};
 pub use calculus::{Calculus, Reason, Step, loses_nothing_by_fixed_choices};
 pub use calls::{Beside, Branching, NOWHERE};
-pub use certificate::{Answer, Certificate, CertificateError, Claim};
+pub use certificate::{Answer, Certificate, CertificateError, Claim, Digests};
 pub use closed_form::ClosedForm;
 pub use cover::{Component, Cover, Keeps};
 pub use cover_rule::{CoverId, CoverRule};

@@ -13,6 +13,8 @@ pub(super) fn check(certificate: &Certificate, program: &Program) -> Checked {
     require(is_plain || version >= 2, "the format version has this kind of program, and these options")?;
     require(version >= first_with_claim(&certificate.claim), "the format version has this claim and its rules")?;
     require(version >= 3 || certificate.control.is_empty(), "the format version has control variables")?;
+    let is_as_in_version_2 = certificate.question.c.is_default() && certificate.digests.is_none();
+    require(version >= 3 || is_as_in_version_2, "the format version has digests and options for C")?;
     let needed = certificate.rules.iter().map(first_with_derivation).max().unwrap_or(1);
     require(version >= needed, "the format version has these derived rules")
 }

@@ -1,5 +1,6 @@
 //! An outcome in the program's own names. Text and JSON are two views of this.
 
+use super::integers::IntegersView;
 use super::loops::{GapView, LoopName, Resisted, gaps_in_the_way, left_and_settled};
 use super::path::{Leg, Part, Parts, Tracer};
 use super::safety::SafetyView;
@@ -8,7 +9,7 @@ use super::upper::UpperView;
 use crate::analysis::{Acceleration, DerivationStep, Goal, Outcome, StopReason};
 use crate::arith::{Formula, Num, Poly, Subst, Var};
 use crate::derive::Derived;
-use crate::its::{Language, Location, Program};
+use crate::its::{Location, Program};
 use crate::proof::{Answer, Bound, Certificate, Claim, DerivedId, InfiniteRun, LowerBound, Stride};
 use crate::workspace::Finding;
 use serde::{Serialize, Serializer};
@@ -27,8 +28,8 @@ pub struct Explanation<'a> {
     /// For C: what is not modelled and may be why there is no answer.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub gaps: Vec<GapView>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub assumes: Option<&'static str>,
+    #[serde(flatten)]
+    pub integers: IntegersView,
     /// For a `MAYBE`, the loops that no run stays in.
     #[serde(skip)]
     pub settled: Vec<LoopName>,
@@ -142,8 +143,7 @@ impl Explanation<'_> {
             proof: None,
             resisted: Vec::new(),
             gaps: Vec::new(),
-            assumes: matches!(outcome.program.language, Language::C { .. })
-                .then_some("Integers are unbounded: nothing overflows."),
+            integers: IntegersView::of(outcome),
             settled: Vec::new(),
         }
     }
@@ -164,6 +164,7 @@ impl Explanation<'_> {
         let (resisted, settled) = if is_open { left_and_settled(outcome) } else { Default::default() };
         Explanation {
             cost_at_most: (outcome.goal == Goal::Bounds).then_some(explicit),
+            integers: IntegersView::of(outcome).with_proof(outcome, proof.as_ref()),
             proof,
             resisted,
             gaps: if is_open { gaps_in_the_way(outcome) } else { Vec::new() },

@@ -108,7 +108,7 @@ fn reason(outcome: &Outcome, rules: &BTreeSet<RuleId>, obstacles: &[Obstacle]) -
     let missing = match outcome.goal {
         _ if is_undefined => "a proof about all runs needs undefined behaviour ruled out, and none such was found",
         Goal::Bounds => "no bound on how often it runs, or on what that costs, was found",
-        Goal::Safety => "neither a strong enough invariant nor a way through it to an error was found",
+        Goal::Safety | Goal::Overflow => "neither a strong enough invariant nor a way through it to an error was found",
         _ if obstacles.contains(&Obstacle::NoWayIn) => "it has a recurrent set, but no way into it was found",
         Goal::Nonterm | Goal::Termination => "neither a ranking function nor an infinite run was found",
         _ if obstacles.contains(&Obstacle::NoAcceleration) => "no formula for many of its iterations was found",

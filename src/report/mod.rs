@@ -3,6 +3,8 @@
 mod convert;
 mod dot;
 mod explanation;
+mod harness;
+mod integers;
 mod loops;
 mod model;
 mod page;
@@ -17,6 +19,8 @@ mod text;
 mod upper;
 
 pub use convert::{Converted, Converter, Target};
+
+pub use harness::NoHarness;
 
 use crate::analysis::{Goal, Outcome};
 use explanation::Explanation;

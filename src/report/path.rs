@@ -6,7 +6,7 @@
 
 use crate::arith::{Poly, Subst, Var};
 use crate::derive::Derived;
-use crate::its::{Location, Program, RuleId};
+use crate::its::{Event, Location, Program, RuleId};
 use crate::proof::{Beside, Derivation, DerivedId, Returning};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
@@ -21,31 +21,25 @@ pub enum Leg {
         to: String,
         line: usize,
         choices: BTreeMap<String, String>,
+        #[serde(skip)]
+        events: Vec<Event>,
     },
     /// Terms in the body speak of the state at the start of each round. `fixed` names values from before the loop.
     Loop {
         times: String,
+        #[serde(skip)]
+        count: Poly,
         fixed: BTreeMap<String, String>,
         body: Vec<Leg>,
     },
     /// A run from another target of the next rule.
-    Aside {
-        beside: Vec<Leg>,
-    },
+    Aside { beside: Vec<Leg> },
     /// The way back from a call.
-    Return {
-        returns_to: String,
-    },
+    Return { returns_to: String },
     /// A tree of calls.
-    Tree {
-        line: usize,
-        depth: String,
-    },
+    Tree { line: usize, depth: String },
     /// A shared part, with the values of its choices.
-    Part {
-        part: usize,
-        with: Vec<String>,
-    },
+    Part { part: usize, with: Vec<String> },
 }
 
 /// A shared part, as it is taken the first time.
@@ -215,7 +209,8 @@ impl<'a> Tracer<'a> {
             choices.insert(names(local), self.show(locals.get(local.index())?));
         }
         let [from, to] = [rule.source, rule.target].map(|location| self.program.location(location).name.clone());
-        Some(Leg::Rule { from, to, line: transition.line, choices })
+        let events = transition.events.iter().map(|event| event.substitute(&|var| self.evaluate(&var.into(), locals)));
+        Some(Leg::Rule { from, to, line: transition.line, choices, events: events.collect::<Option<_>>()? })
     }
 
     /// Adds a leg, and moves the state on by the rule that it stands for.
@@ -237,6 +232,6 @@ impl<'a> Tracer<'a> {
             (*term, inner.named) = (name, inner.named + 1);
         }
         inner.follow(body, &held)?;
-        Some(Leg::Loop { times: self.show(count), fixed, body: inner.legs })
+        Some(Leg::Loop { times: self.show(count), count: count.clone(), fixed, body: inner.legs })
     }
 }

@@ -77,12 +77,23 @@ fn define_loop(number: usize, result: &Acceleration, definitions: &Definitions) 
     )
 }
 
+/// Bit by bit, until the first number has only its sign left.
+const BITWISE_AND: &str =
+    "(ite (= i 0) 0 (ite (= i (- 1)) j (+ (* 2 (# (div i 2) (div j 2))) (ite (= (mod i 2) 1) (mod j 2) 0))))";
+
 impl Definitions {
     /// The text of an application. The function is defined if it is new.
     fn call(&self, outer: &SmtWriter, function: &Arc<Function>) -> String {
         let (index, terms) = (outer.term(&function.args()[0]), &function.args()[1..]);
         if function.kind() == FunctionKind::Div {
             return format!("(div {index} {})", outer.term(&terms[0]));
+        }
+        if function.kind() == FunctionKind::And {
+            let number = self.number_of(Definition {
+                parameters: declarations(["i", "j"].map(String::from).into_iter()),
+                body: BITWISE_AND.into(),
+            });
+            return format!("(rec.{number} {index} {})", outer.term(&terms[0]));
         }
         let arguments = arguments_for(terms);
         let parameters: Vec<String> = (0..arguments.len()).map(|position| format!("p{position}")).collect();

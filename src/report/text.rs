@@ -15,6 +15,11 @@ pub fn render(program: &Program, explanation: &Explanation) -> String {
     };
     let mut page = Page::new(program, reserved);
     page.line(0, &explanation.answer);
+    let lacks_error = program.c_source().is_some_and(|source| !source.has_error) && explanation.goal == "safety";
+    if lacks_error && matches!(explanation.proof, Some(Proof::Invariants(_))) {
+        page.line(0, "The program has no error to reach: it has no assertion, and no call of `reach_error`.");
+    }
+    explanation.integers.write_reasons(&mut page);
     if let Some(proof) = &explanation.proof {
         write_proof(proof, &mut page);
     }
@@ -47,9 +52,7 @@ pub fn render(program: &Program, explanation: &Explanation) -> String {
     if program.specialized.is_some() && !matches!(explanation.proof, Some(Proof::Invariants(_))) {
         page.paragraph("A location with values in brackets is that location while the variables have these values.");
     }
-    if let Some(assumption) = explanation.assumes {
-        page.paragraph(assumption);
-    }
+    explanation.integers.write(&mut page);
     if let Language::Horn { predicates, .. } = &program.language
         && explanation.proof.is_some()
         && predicates.values().flatten().any(|is_boolean| *is_boolean)
@@ -136,7 +139,7 @@ fn choosing(values: &[String]) -> String {
 fn write_legs(depth: usize, legs: &[Leg], page: &mut Page) {
     for leg in legs {
         match leg {
-            Leg::Rule { from, to, line, choices } => {
+            Leg::Rule { from, to, line, choices, .. } => {
                 page.line(depth, format!("{from} -> {to} (line {line}){}", equations(", choosing", choices)));
             }
             Leg::Return { returns_to } => page.line(depth, format!("the call returns to {returns_to}")),
@@ -151,7 +154,7 @@ fn write_legs(depth: usize, legs: &[Leg], page: &mut Page) {
                     format!("two targets of line {line} both come back to it, down to a depth of {levels}"),
                 );
             }
-            Leg::Loop { times, fixed, body } => {
+            Leg::Loop { times, fixed, body, .. } => {
                 let count = if times == "1" { "once".into() } else { format!("{times} times") };
                 page.line(depth, format!("{count}{}:", equations(", with", fixed)));
                 write_legs(depth + 1, body, page);

@@ -34,8 +34,25 @@ pub fn facts(function: &Arc<Function>) -> Formula {
                 if *base == Poly::int(-1) { sign_by_parity(&value, exponent) } else { Formula::constant(true) },
             ])
         }
+        FunctionKind::And => facts_of_and(&args[0], &args[1], &value),
         _ => Formula::constant(true),
     }
+}
+
+/// Clearing bits makes a number smaller unless it clears the sign, and `a | b`, which is `a + b - (a & b)`, is negative
+/// just if one of the two is.
+fn facts_of_and(a: &Poly, b: &Poly, value: &Poly) -> Formula {
+    let is_negative = |term: &Poly| Formula::positive(&-term);
+    let union = &(a + b) - value;
+    let mut cases = vec![
+        (Formula::equal(a, b), Formula::equal(value, a)),
+        (Formula::equal(&(a + b), &Poly::int(-1)), Formula::equal(value, &Poly::int(0))),
+    ];
+    for (own, other) in [(a, b), (b, a)] {
+        cases.push((Formula::non_negative(own), Formula::non_negative(value).and(&Formula::ge(own, value))));
+        cases.push((is_negative(own), Formula::ge(other, value).and(&is_negative(&union))));
+    }
+    Formula::all(cases.iter().map(|(condition, fact)| condition.negated().or(fact)))
 }
 
 fn sign_by_parity(value: &Poly, exponent: &Poly) -> Formula {

@@ -4,7 +4,7 @@
 use crate::common::analyze_with;
 use fastrand::Rng;
 use its_analyze::{Analyzer, Answer, EngineKind, Goal, Reader};
-use std::process::Command;
+
 
 const PROGRAMS: u64 = 40;
 const HELPERS: &str = "
@@ -81,12 +81,8 @@ fn inputs(seed: u64) -> (i64, i64) {
 fn compiled_results() -> Vec<i64> {
     let call = |seed| format!("printf(\"%ld\\n\", run{seed}{:?});", inputs(seed));
     let (functions, calls): (String, String) = (0..PROGRAMS).map(|seed| (function(seed), call(seed))).unzip();
-    let folder = tempfile::tempdir().unwrap();
-    let (source, binary) = (folder.path().join("all.c"), folder.path().join("all"));
-    std::fs::write(&source, format!("#include <stdio.h>\n{HELPERS}{functions}int main(void) {{ {calls} }}")).unwrap();
-    assert!(Command::new("cc").arg("-w").arg(&source).arg("-o").arg(&binary).status().unwrap().success());
-    let output = String::from_utf8(Command::new(binary).output().unwrap().stdout).unwrap();
-    output.lines().map(|line| line.parse().unwrap()).collect()
+    let text = format!("#include <stdio.h>\n{HELPERS}{functions}int main(void) {{ {calls} }}");
+crate::gcc::output_of(&text, "").iter().map(|line| line.parse().unwrap()).collect()
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod safety;
 mod termination;
 
 use super::strategy::Strategy;
+use crate::Integers;
 use crate::its::{Language, Program};
 
 /// What to find out about a program.
@@ -26,6 +27,9 @@ pub enum Goal {
     Bounds,
     /// A run into an error location, or a proof that there is none.
     Safety,
+    /// A run of a C program into a signed overflow, or a proof that there is none. It is about the machine's integers,
+    /// whichever the program was read with.
+    Overflow,
 }
 
 impl Goal {
@@ -42,7 +46,17 @@ impl Goal {
             Goal::Complexity => "complexity",
             Goal::Bounds => "bounds",
             Goal::Safety => "safety",
+            Goal::Overflow => "overflow",
             Goal::Accelerate => "accelerate",
+        }
+    }
+
+    /// What the command line takes the integers of a C program to mean. Bounds need inputs that grow.
+    pub fn usual_integers(self) -> Integers {
+        if matches!(self, Goal::Complexity | Goal::Bounds | Goal::Accelerate) {
+            Integers::Unbounded
+        } else {
+            Integers::C
         }
     }
 
@@ -53,7 +67,7 @@ impl Goal {
             Goal::Termination => Some(&termination::Termination),
             Goal::Complexity => Some(&bounds::Bounds::Lower),
             Goal::Bounds => Some(&bounds::Bounds::Both),
-            Goal::Safety => Some(&safety::Safety),
+            Goal::Safety | Goal::Overflow => Some(&safety::Safety),
             Goal::Accelerate => None,
         }
     }

@@ -115,7 +115,7 @@ pub fn lines(runs: &[Run]) -> Vec<Line<'_>> {
         let mut pairs = rows.iter().flatten().flat_map(|a| rows.iter().flatten().map(move |b| (a, b)));
         let agreement = if pairs
             .clone()
-            .any(|(a, b)| a.sha256 == b.sha256 && Claims::of(&a.answer).contradicts(Claims::of(&b.answer)))
+            .any(|(a, b)| a.is_comparable_to(b) && Claims::of(&a.answer).contradicts(Claims::of(&b.answer)))
         {
             Agreement::Contradiction
         } else if pairs.any(|(a, b)| a.answer != b.answer) {

@@ -6,6 +6,7 @@ mod comparison;
 mod files;
 mod html;
 mod known;
+mod meaning;
 mod plots;
 mod progress;
 mod row;

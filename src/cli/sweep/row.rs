@@ -1,5 +1,6 @@
 //! One line of a results file.
 
+use super::meaning::Meaning;
 use crate::cli::process::Failure;
 use serde::{Deserialize, Serialize};
 use std::io::BufRead;
@@ -60,6 +61,9 @@ pub struct Row {
     pub sha256: String,
     /// The version of the analyzer.
     pub analyzer: String,
+    /// For a C file.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub c: Option<Meaning>,
     #[serde(flatten)]
     pub settings: Settings,
 }
@@ -70,6 +74,19 @@ impl Row {
         let is_killed =
             |message: &String| ["killed by signal 9", "killed by signal 15"].iter().any(|m| message.starts_with(m));
         self.disturbed || self.status == Status::Hung || self.message.as_ref().is_some_and(is_killed)
+    }
+
+    /// `None` if the file is no C.
+    pub fn meaning(&self) -> Option<Meaning> {
+        Meaning::applies_to(&self.file).then(|| self.c.clone().unwrap_or_default())
+    }
+
+    /// Whether both answer the same question, as far as the same words could contradict each other.
+    pub fn is_comparable_to(&self, other: &Row) -> bool {
+        let is_about_overflow = |row: &Row| row.settings.goal == "overflow";
+        self.sha256 == other.sha256
+            && self.meaning() == other.meaning()
+            && is_about_overflow(self) == is_about_overflow(other)
     }
 
     pub fn is_solved(&self) -> bool {

@@ -2,8 +2,9 @@
 
 use super::child;
 use super::files::{self, Key};
+use super::meaning::Meaning;
 use super::progress::Progress;
-use super::row::{FORMAT_VERSION, Row, Settings, Status};
+use super::row::{FORMAT_VERSION, Row, Settings, Status, read_rows};
 use super::store::Store;
 use super::words::printable;
 use crate::cli::args::SweepArgs;
@@ -38,6 +39,8 @@ pub fn run(args: &SweepArgs) -> Result<(), Failure> {
         std::fs::create_dir_all(folder)
             .map_err(|error| Failure::at(folder, format!("cannot make the folder: {error}")))?;
     }
+    args.c.check(args.goal.into())?;
+    let meaning = meaning(args)?;
     let goal = Goal::from(args.goal).name().into();
     let settings =
         Settings { goal, timeout: args.timeout.as_secs_f64(), memory_mib: args.memory, label: args.label.clone() };
@@ -54,7 +57,7 @@ pub fn run(args: &SweepArgs) -> Result<(), Failure> {
         .filter(|path| plan.get(&files::key(files::name_of(path))).is_some_and(|(_, done)| !done));
     let result = pool.install(|| {
         open.par_bridge().try_for_each(|path| {
-            let row = analyze(&analyzer, &path, args, &settings)?;
+            let row = analyze(&analyzer, &path, args, &settings, &meaning)?;
             let (store, progress) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
             store.append(&row).map(|()| progress.record(&row))
         })
@@ -64,6 +67,30 @@ pub fn run(args: &SweepArgs) -> Result<(), Failure> {
     result?;
     store.sync()?;
     emit(summary)
+}
+
+/// That of the C files. One file of results has just one.
+fn meaning(args: &SweepArgs) -> Result<Meaning, Failure> {
+    let mut earlier = None;
+    if args.results.is_file()
+        && let Ok(file) = std::fs::File::open(&args.results)
+    {
+        read_rows(std::io::BufReader::new(file), &args.results, |row, _| {
+            earlier = earlier.take().or(row.meaning());
+            Ok(())
+        })?;
+    }
+    let meaning = Meaning::of(&args.c, args.goal.into(), earlier.as_ref());
+    match earlier.filter(|earlier| *earlier != meaning) {
+        Some(earlier) => {
+            let flags = printable(&earlier.flags().join(" "));
+            Err(Failure::at(
+                &args.results,
+                format!("its C files were read with {flags}: give these options, or another file"),
+            ))
+        }
+        None => Ok(meaning),
+    }
 }
 
 /// Whether an earlier row stays. One that does marks its file as done.
@@ -89,10 +116,18 @@ fn is_still_good(row: &Row, args: &SweepArgs, plan: &mut Plan, counts: &mut BTre
     true
 }
 
-fn analyze(analyzer: &Path, path: &Path, args: &SweepArgs, settings: &Settings) -> Result<Row, Failure> {
+fn analyze(
+    analyzer: &Path,
+    path: &Path,
+    args: &SweepArgs,
+    settings: &Settings,
+    meaning: &Meaning,
+) -> Result<Row, Failure> {
     let (file, sha256) = (files::name_of(path), files::content_hash(path));
     let mut command = Command::new(analyzer);
     command.args(["--goal", &settings.goal, "--timeout", &settings.timeout.to_string(), "--jobs", "1"]);
+    let c = Meaning::applies_to(&file).then(|| meaning.clone());
+    command.args(c.iter().flat_map(Meaning::flags));
     let certificate = args.certificates.as_ref().map(|folder| {
         let stem: String = file.rsplit('/').next().unwrap_or_default().chars().take(50).collect();
         folder.join(format!("{stem}.{}.{}.json", files::hex(&files::key(&file)[..6]), settings.goal))
@@ -127,6 +162,7 @@ fn analyze(analyzer: &Path, path: &Path, args: &SweepArgs, settings: &Settings) 
         disturbed: ending.is_disturbed,
         sha256,
         analyzer,
+        c,
         settings,
     })
 }

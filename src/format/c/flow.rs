@@ -1,7 +1,10 @@
 //! A C program as small steps between points, over as many variables as it takes.
 
+use super::image::Image;
+use super::shape::Shape;
+use crate::Integers;
 use crate::arith::{Formula, Num, Poly, Var};
-use crate::its::{Gap, GapKind, Location, Return, Rule};
+use crate::its::{Event, Gap, GapKind, Location, Return, Rule};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
@@ -15,34 +18,29 @@ pub const FIXED_POINTS: [&str; 5] = ["start", "end", "error", "undefined", "stil
 #[derive(Default)]
 pub struct Flow {
     pub points: Vec<Point>,
-    pub steps: Vec<Step>,
+    pub steps: Vec<Action>,
     pub variables: Vec<Variable>,
     /// The parameters of the entry function.
     pub inputs: Vec<Var>,
     pub sites: Vec<Site>,
     pub procedures: Vec<Procedure>,
     pub calls: Vec<Call>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Role {
-    Plain,
-    /// Inside an innermost loop.
-    Inner,
-    LoopHead,
+    pub integers: Integers,
+    /// Then what an uninitialised cell holds is a gap.
+    pub is_for_replay: bool,
 }
 
 #[derive(Clone)]
 pub struct Point {
     pub function: Rc<str>,
     pub line: usize,
-    pub role: Role,
+    pub is_loop_head: bool,
 }
 
 impl Point {
     /// Another point of the same statement.
     pub fn inside(self) -> Point {
-        Point { role: if self.role == Role::Inner { Role::Inner } else { Role::Plain }, ..self }
+        Point { is_loop_head: false, ..self }
     }
 }
 
@@ -63,6 +61,17 @@ pub struct Address {
 }
 
 impl Address {
+    pub fn start_of(object: Poly) -> Address {
+        Address { object, offset: Poly::int(0) }
+    }
+
+    pub fn null() -> Address {
+        Address::start_of(Poly::int(0))
+    }
+
+    pub fn is_constant(&self) -> bool {
+        self.object.as_constant().is_some() && self.offset.as_constant().is_some()
+    }
     pub fn moved(&self, bytes: &Poly) -> Address {
         Address { object: self.object.clone(), offset: &self.offset + bytes }
     }
@@ -72,27 +81,25 @@ impl Address {
     }
 }
 
-/// What a scalar takes in memory.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Shape {
-    pub bytes: i64,
-    pub is_pointer: bool,
-}
-
 /// A declaration, a literal or a call of `malloc`, which makes an object each time that it is passed.
 pub struct Site {
     pub name: String,
-    pub contents: Contents,
-    pub is_on_heap: bool,
+    pub storage: Storage,
+    /// Without them, a new object holds any values.
+    pub contents: Option<Rc<Image>>,
     /// Names for the scalars, by their offsets.
     pub paths: BTreeMap<Num, String>,
 }
 
-pub enum Contents {
-    Any,
-    Zero,
-    /// Those of a string literal, which may not be written.
-    Text(Vec<i64>),
+#[derive(Clone, Copy, PartialEq)]
+pub enum Storage {
+    Stack,
+    Heap,
+    Static,
+    /// It may not be written.
+    Constant,
+    /// A function.
+    Code,
 }
 
 /// What a step does to memory. Its results are the variables that its rule assigns, in their order.
@@ -115,6 +122,12 @@ pub enum Access {
         bytes: Poly,
         writes: bool,
     },
+    /// Writes the start of an image.
+    Fill {
+        address: Address,
+        bytes: Poly,
+        image: Rc<Image>,
+    },
     /// Writes unknown values to whatever can be reached from the address.
     Clobber(Address),
     /// Reads a string, and results in its length.
@@ -129,6 +142,7 @@ impl Access {
             | Access::Load(address, _)
             | Access::Store(address, ..)
             | Access::Touch { address, .. }
+            | Access::Fill { address, .. }
             | Access::Clobber(address)
             | Access::Measure(address) => Some(address),
         }
@@ -169,18 +183,19 @@ pub enum Kind {
 }
 
 #[derive(Clone)]
-pub struct Step {
+pub struct Action {
     pub rule: Rule,
     pub kind: Kind,
     pub line: usize,
     pub local_names: Vec<String>,
     pub gaps: Vec<Gap>,
+    pub events: Vec<Event>,
 }
 
-impl Step {
-    pub fn branch(source: Location, target: Location, guard: Formula, line: usize) -> Step {
+impl Action {
+    pub fn branch(source: Location, target: Location, guard: Formula, line: usize) -> Action {
         let rule = Rule::skip(source, target).with_guard(guard);
-        Step { rule, kind: Kind::Branch, line, local_names: Vec::new(), gaps: Vec::new() }
+        Action { rule, kind: Kind::Branch, line, local_names: Vec::new(), gaps: Vec::new(), events: Vec::new() }
     }
 
     pub fn assignment(
@@ -188,35 +203,41 @@ impl Step {
         target: Location,
         values: impl IntoIterator<Item = (Var, Poly)>,
         line: usize,
-    ) -> Step {
-        let mut step = Step { kind: Kind::Assignment, ..Step::branch(source, target, Formula::constant(true), line) };
+    ) -> Action {
+        let mut step =
+            Action { kind: Kind::Assignment, ..Action::branch(source, target, Formula::constant(true), line) };
         step.rule.update = values.into_iter().collect();
         step
     }
 
     /// Gives any values to some variables. `name` is that of the choices.
-    pub fn choice(source: Location, target: Location, vars: &[Var], name: &str, line: usize) -> Step {
+    pub fn choice(source: Location, target: Location, vars: &[Var], name: &str, line: usize) -> Action {
         let values = vars.iter().enumerate().map(|(index, &var)| (var, Var::local(index).into()));
-        let mut step = Step::assignment(source, target, values, line);
+        let mut step = Action::assignment(source, target, values, line);
         step.rule.locals = vars.len();
         step.local_names = vec![name.into(); vars.len()];
         step
     }
 
     /// A step into undefined behaviour, or into what is not modelled at all.
-    pub fn lost(source: Location, guard: Formula, kind: GapKind, line: usize) -> Step {
-        Step::branch(source, UNDEFINED[0], guard, line).known_if(Formula::constant(false), kind)
+    pub fn lost(source: Location, guard: Formula, kind: GapKind, line: usize) -> Action {
+        Action::branch(source, UNDEFINED[0], guard, line).known_if(Formula::constant(false), kind)
     }
 
-    pub fn such_that(mut self, definition: &Formula) -> Step {
+    pub fn such_that(mut self, definition: &Formula) -> Action {
         self.rule.guard = self.rule.guard.and(definition);
         self
     }
 
-    pub fn known_if(mut self, known_if: Formula, kind: GapKind) -> Step {
+    pub fn known_if(mut self, known_if: Formula, kind: GapKind) -> Action {
         if !known_if.is_true() {
             self.gaps.push(Gap { kind, known_if, line: Some(self.line) });
         }
+        self
+    }
+
+    pub fn with(mut self, event: Event) -> Action {
+        self.events.push(event);
         self
     }
 
@@ -224,10 +245,15 @@ impl Step {
         self.rule.locals == 0 && self.rule.guard.is_true() && self.rule.update.is_empty() && self.rule.cost.is_zero()
     }
 
-    /// The variables that it tests, or that a gap of it depends on.
+    /// The variables that it tests, or that a gap or an input of it depends on.
     pub fn tested(&self) -> BTreeSet<Var> {
         let mut vars = self.rule.guard.vars();
         vars.extend(self.gaps.iter().flat_map(|gap| gap.known_if.vars()));
+        for event in &self.events {
+            if let Event::Input { value, .. } = event {
+                value.collect_vars(&mut vars);
+            }
+        }
         vars
     }
 }

@@ -1,54 +1,128 @@
-//! Reads C.
+//! Reads C, through the IR that clang makes of it.
 //!
-//! [`source`] turns the file into text that the parser takes, and [`survey`] decides which calls are inlined.
-//! [`lower`] then writes each statement as a few small steps of a [`flow`], in which memory is still abstract. The
-//! [`passes`] give memory its variables, drop what cannot matter, join the steps and number the variables.
+//! ```text
+//! C --compiler--> IR --ir, survey, lower--> flow --passes--> program
+//! ```
+//!
+//! [`survey`] decides which calls are inlined. [`lower`] then writes each instruction as a few small steps of a
+//! [`flow`], in which memory is still abstract. The [`passes`] give memory its variables, drop what cannot matter, join
+//! the steps and number the variables.
 //!
 //! Whatever is not modelled is a gap. Undefined behaviour is a step that is possible but never certain, into a
 //! location that is an error and loops.
 
+mod compiler;
 mod flow;
+mod image;
+pub mod ir;
+mod linkage;
 mod lower;
 mod passes;
-mod source;
+mod shape;
 mod survey;
-mod types;
 
-use super::error::{Fault, Result, quote};
-use crate::its::Program;
-use lang_c::driver::{Config, SyntaxError, parse_preprocessed};
+pub use linkage::{Linkage, Role, Undefined};
+
+use super::error::{Fault, Result, line_breaks};
+use crate::its::{COptions, CSource, Integers, Program, Purpose, Question, digest};
+use ir::Module;
 use passes::Detail;
-use source::Source;
 use std::path::Path;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+use survey::Survey;
 
-/// The parser, and dropping its tree, recurse at each level of nesting.
-const STACK_BYTES: usize = 1 << 20;
-const STACK_BYTES_FOR_A_LEVEL: usize = 24 << 10;
+/// Types and constants are read by recursion, to a depth that the reader of the IR limits.
+const STACK_BYTES: usize = 8 << 20;
 
-/// `start` names the entry function, and `folder` is where `#include "file"` looks.
-pub fn read(text: &str, start: Option<&str>, folder: Option<&Path>) -> Result<Program> {
-    let source = Source::of(text, folder)?;
-    stacker::grow(STACK_BYTES + source.depth * STACK_BYTES_FOR_A_LEVEL, || translate(&source, start))
+/// Why the IR gives no program.
+enum Trouble {
+    InIr(Fault),
+    /// A limit, at a line of the source.
+    Limit(usize, String),
 }
 
-fn translate(source: &Source, start: Option<&str>) -> Result<Program> {
-    let parsed = parse_preprocessed(&Config::with_gcc(), source.text.clone()).map_err(|error| not_c(&error, source))?;
-    let survey = survey::Survey::of(&parsed.unit, start)?;
-    let flow = lower::lower(&parsed.unit, &survey, source)?;
-    let has_memory = !flow.sites.is_empty();
-    let mut program = passes::finish(flow, Detail::Fine);
-    if program.is_err() && has_memory {
-        // The cells of many objects, each live at many points, can outgrow the limits that the text itself keeps.
-        program = passes::finish(lower::lower(&parsed.unit, &survey, source)?, Detail::Coarse);
+/// `folder` is where `#include "file"` looks.
+pub fn read(text: &str, question: &Question, folder: Option<&Path>) -> Result<Program> {
+    let started = Instant::now();
+    let compile = |keeps_unused| compiler::compile(text, &question.c, folder, keeps_unused);
+    let mut compiled = compile(false)?;
+    // Clang leaves out a static function that nothing calls, and that may be the one to start in.
+    let has_entry = compiled.ir.contains(&format!(" @{}(", question.start.as_deref().unwrap_or("main")));
+    if !has_entry && ["static", "inline"].iter().any(|word| text.contains(word)) {
+        compiled = compile(true)?;
     }
-    program.map_err(|excess| source.fault_in_line(excess.line, 0, excess.limit.to_string()))
+    let mut program =
+        translate(&source(compiled.ir, text, started.elapsed()), question).map_err(|trouble| match trouble {
+            Trouble::InIr(fault) => Fault::new(0, 0, fault.message),
+            Trouble::Limit(line, message) => {
+                let start = compiler::offset_of((line, 1), text);
+                Fault::new(start, start, message)
+            }
+        })?;
+    program.notes = compiled.notes;
+    if let Some(at) = ["//@", "/*@"].iter().filter_map(|mark| text.find(mark)).min() {
+        program.notes.push(format!(
+            "the annotation in line {} is not read, nor is any other with `@`",
+            1 + line_breaks(&text[..at])
+        ));
+    }
+    Ok(program)
 }
 
-fn not_c(error: &SyntaxError, source: &Source) -> Fault {
-    let rest = source.text.get(error.offset..).unwrap_or_default();
-    let found = rest.split_whitespace().next().map_or("the end of the file".into(), quote);
-    let likely: Vec<String> =
-        [";", ")", "]", "}"].into_iter().filter(|token| error.expected.contains(token)).map(quote).collect();
-    let hint = if likely.is_empty() { String::new() } else { format!(": is {} missing?", likely.join(" or ")) };
-    source.fault(error.offset, format!("this is not C: {found} cannot stand here{hint}"))
+pub fn read_ir(text: &str, question: &Question) -> Result<Program> {
+    translate(&source(text.into(), text, Duration::ZERO), question).map_err(|trouble| match trouble {
+        Trouble::InIr(fault) => fault,
+        Trouble::Limit(_, message) => Fault::new(0, 0, message),
+    })
+}
+
+fn source(ir: String, text: &str, compile_time: Duration) -> Arc<CSource> {
+    let has_error = lower::ASSERTIONS.iter().chain(&lower::FAILURES).any(|name| ir.contains(&format!("@{name}(")));
+    Arc::new(CSource { ir, digest: digest(&text.replace("\r\n", "\n")), has_error, compile_time })
+}
+
+fn with_module<T>(
+    ir: &str,
+    start: Option<&str>,
+    task: impl for<'a> FnOnce(&Module<'a>, &Survey<'a>) -> T,
+) -> Result<T> {
+    stacker::maybe_grow(STACK_BYTES / 2, STACK_BYTES, || {
+        let items = ir::items::parse(ir)?;
+        let module = Module::read(&items, ir)?;
+        Ok(task(&module, &Survey::of(&module, start)?))
+    })
+}
+
+fn translate(source: &Arc<CSource>, question: &Question) -> std::result::Result<Program, Trouble> {
+    let finished = with_module(&source.ir, question.start.as_deref(), |module, survey| {
+        let too_long = |long: lower::TooLong| {
+            Trouble::Limit(long.0, "the program takes more than the limit of 600,000 steps to write down".into())
+        };
+        let new_flow = || lower::lower(module, survey, &question.c).map_err(too_long);
+        let flow = new_flow()?;
+        let has_memory = !flow.sites.is_empty();
+        let mut program = passes::finish(flow, Detail::Fine, source);
+        if program.is_err() && has_memory {
+            // The cells of many objects, each live at many points, can outgrow the limits that the text itself keeps.
+            program = passes::finish(new_flow()?, Detail::Coarse, source);
+        }
+        program.map_err(|excess| Trouble::Limit(excess.line, excess.limit.to_string()))
+    });
+    let mut program = finished.map_err(Trouble::InIr)??;
+    program.question = question.clone();
+    Ok(program)
+}
+
+impl Program {
+    /// The same C program in another meaning. `None` for other programs, and if a limit is passed.
+    pub(crate) fn read_again(&self, integers: Integers, purpose: Purpose) -> Option<Program> {
+        let question =
+            Question { c: COptions { integers, purpose, ..self.question.c.clone() }, ..self.question.clone() };
+        translate(self.c_source()?, &question).ok()
+    }
+
+    pub(crate) fn linkage(&self) -> Option<Linkage> {
+        with_module(&self.c_source()?.ir, self.question.start.as_deref(), Linkage::of).ok()
+    }
 }

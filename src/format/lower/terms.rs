@@ -15,6 +15,7 @@ impl Lowering<'_, '_> {
             .ok_or_else(|| self.document.expected("an integer or a declared variable", node))?;
         let kind = match (self.dialect, name) {
             (Dialect::Notation, "div") => FunctionKind::Div,
+            (Dialect::Notation, "bitand") => FunctionKind::And,
             (Dialect::Notation, "product") => FunctionKind::Product,
             (Dialect::Notation, "sequence") => FunctionKind::Sequence,
             _ => {

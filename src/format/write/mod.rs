@@ -58,6 +58,7 @@ impl Written {
 
     fn lacks_function(self, kind: FunctionKind) -> Option<&'static str> {
         match kind {
+            FunctionKind::And => Some("a bitwise `and` of two variables"),
             FunctionKind::Product => Some("a product like the factorial"),
             FunctionKind::Sequence => Some("a sequence like Fibonacci's"),
             FunctionKind::Pow if self == Written::Horn => Some("a power with a variable exponent"),

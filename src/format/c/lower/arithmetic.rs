@@ -1,63 +1,84 @@
-//! The binary operators, on numbers and on pointers.
+//! Sums, products, quotients and comparisons.
 
-use super::{Data, Lowering, Value};
+use super::Lowering;
+use super::integers::{Form, Int};
+use super::values::Value;
 use crate::arith::{Formula, Num, Poly, Relation};
 use crate::format::c::flow::Address;
-use crate::format::c::types::{INT, LONG, Range, Type};
-use crate::its::GapKind;
-use lang_c::ast::BinaryOperator::{self, *};
+use crate::format::c::shape::{Interval, Sort};
+use crate::its::{Event, GapKind};
 
-const MAX_SHIFT: i64 = 64;
+impl<'a> Lowering<'_, 'a> {
+    /// `add`, `sub` or `mul`, with the sort that the source computes in if that is known.
+    pub(super) fn ring_operation(&mut self, operator: &str, sort: Option<Sort>, a: &Int, b: &Int) -> Int {
+        // On the machine, unsigned arithmetic is right modulo the width whatever the form of its operands.
+        let sort = sort.filter(|sort| *sort == Sort::Signed || self.is_unbounded());
+        let [a, b] = [a, b].map(|int| sort.map_or_else(|| int.clone(), |sort| self.read(int, sort)));
+        let (term, range) = match operator {
+            "add" => (&a.term + &b.term, a.range.plus(&b.range)),
+            "sub" => (&a.term - &b.term, a.range.plus(&b.range.negated())),
+            _ => (self.product(&a.term, &b.term), a.range.times(&b.range)),
+        };
+        if sort == Some(Sort::Signed) {
+            self.assume_ranges_for_overflow([&a, &b]);
+            return self.signed_result(term, range, a.bits);
+        }
+        let result = Int { term, bits: a.bits, form: Form::Modular, range };
+        sort.map_or_else(|| result.clone(), |sort| self.read(&result, sort))
+    }
 
-impl Lowering<'_> {
-    /// For every operator but those that assign, index or skip an operand.
-    pub(super) fn arithmetic(&mut self, operator: &BinaryOperator, left: Value, right: Value) -> Value {
-        let is_comparison = compare(operator, &Poly::int(0), &Poly::int(0)).is_some();
-        let ty = match operator {
-            ShiftLeft | ShiftRight => left.ty.promoted(),
-            _ => left.ty.common(&right.ty),
-        };
-        match ty {
-            Type::Integer(..) => {}
-            Type::Pointer(_) => return self.pointer_arithmetic(operator, left, right, &ty),
-            Type::Float(_) => return self.unknown(if is_comparison { INT } else { ty }, GapKind::Float),
-            _ => return self.unknown(INT, GapKind::Construct),
+    fn assume_ranges_for_overflow(&mut self, operands: [&Int; 2]) {
+        if self.purpose == super::Purpose::Overflow {
+            operands.into_iter().for_each(|operand| self.assume_range(operand));
         }
-        if let (Data::Truth(a), Data::Truth(b)) = (&left.data, &right.data)
-            && matches!(operator, BitwiseAnd | BitwiseOr)
-        {
-            let [a, b] = [a, b].map(|formula| self.condition(Value::truth(formula.clone())));
-            return Value::truth(if *operator == BitwiseAnd { a.and(&b) } else { a.or(&b) });
+    }
+
+    /// It always holds. In a guard, it spares each proof an invariant.
+    fn assume_range(&mut self, int: &Int) {
+        if !self.is_unbounded() && int.term.as_var().is_some() {
+            self.assume(int.range.has(&int.term));
         }
-        let are_natural = ty.is_natural() || (left.is_natural && right.is_natural);
-        let a = self.number(left, &ty);
-        let b = self.number(right, if matches!(operator, ShiftLeft | ShiftRight) { &LONG } else { &ty });
-        if let Some(formula) = compare(operator, &a, &b) {
-            return Value::truth(formula);
-        }
-        let term = match operator {
-            Plus => &a + &b,
-            Minus if ty.is_natural() => self.unless_negative(&a - &b, GapKind::Wraparound),
-            Minus => return Value::of(ty, vec![&a - &b]),
-            Multiply => self.product(&a, &b),
-            Divide => self.quotient(&a, &b),
-            Modulo => self.remainder(&a, &b),
-            _ => self.bit_operation(operator, &a, &b),
-        };
-        let value = Value::of(ty, vec![term]);
-        Value { is_natural: value.is_natural || (are_natural && matches!(operator, Plus | Multiply)), ..value }
     }
 
     pub(super) fn product(&mut self, a: &Poly, b: &Poly) -> Poly {
-        a.checked_mul(b).unwrap_or_else(|| self.gap(GapKind::Construct))
+        a.checked_mul(b).unwrap_or_else(|| self.gap(&Interval::default(), GapKind::Construct))
     }
 
-    fn gap(&mut self, kind: GapKind) -> Poly {
-        self.exactly_if(&Formula::constant(false), Poly::int(0), kind)
+    /// `sdiv`, `udiv`, `srem` or `urem`.
+    pub(super) fn division(&mut self, operator: &str, a: &Int, b: &Int) -> Int {
+        let sort = if operator.starts_with('s') { Sort::Signed } else { Sort::Unsigned };
+        let [a, b] = [a, b].map(|int| self.read(int, sort));
+        let may_be_minus_one = Interval::between((-1).into(), (-1).into()).is_within(&b.range);
+        if may_be_minus_one && !self.is_unbounded() {
+            let is_lowest = Formula::equal(&a.term, &Interval::lowest(a.bits, sort).into());
+            self.overflows_unless(is_lowest.and(&Formula::equal(&b.term, &Poly::int(-1))).negated());
+        }
+        self.assume_range(&a);
+        let is_defined = Formula::compare(&b.term, Relation::Ne);
+        let mut term = self.quotient(&a, &b.term);
+        let mut range = a.range.joined(&Interval::between(Num::ZERO, Num::ZERO));
+        if operator.ends_with("rem") {
+            let remainder = &a.term - &self.product(&term, &b.term);
+            if let Some(divisor) = b.term.as_constant().filter(|divisor| !divisor.is_zero()) {
+                let most = &divisor.abs() - &Num::ONE;
+                range = range.met(&Interval::between(-&most, most));
+            }
+            term = self.exactly_if(&is_defined, remainder, &Interval::default(), GapKind::DivisionByZero);
+        } else if !b.is_natural() {
+            range = range.joined(&range.negated());
+        }
+        if !is_defined.is_true() && b.range.has(&Poly::int(0)).is_true() {
+            // A division by 0 gives any value of the type.
+            let any = crate::format::c::shape::Shape { bytes: i64::from(a.bits.div_ceil(8)), sort };
+            range = range.joined(&any.values(self.integers));
+        }
+        let may_wrap = self.integers == crate::its::Integers::Wrapping && may_be_minus_one;
+        Int { term, bits: a.bits, form: if may_wrap { Form::Modular } else { Form::of(sort) }, range }
     }
 
     /// Rounded towards zero.
-    fn quotient(&mut self, a: &Poly, b: &Poly) -> Poly {
+    pub(super) fn quotient(&mut self, dividend: &Int, b: &Poly) -> Poly {
+        let a = &dividend.term;
         if let (Some(a), Some(b)) = (a.as_constant(), b.as_constant().filter(|b| !b.is_zero())) {
             let exact = &a / &b;
             return if exact.is_negative() { exact.ceil() } else { exact.floor() }.into();
@@ -65,99 +86,129 @@ impl Lowering<'_> {
         if b.as_constant().is_some_and(|b| b.abs().is_one()) {
             return a * b;
         }
+        let may_be_negative = !dividend.is_natural();
         self.defined("quotient", |step, quotient| {
             let is_defined = Formula::compare(b, Relation::Ne);
             let Some(multiple) = quotient.checked_mul(b) else {
                 return step.known_if(Formula::constant(false), GapKind::Construct);
             };
-            let definition = remainder_fits(a, b, &(a - &multiple)).and(&linear_bounds(a, b, quotient));
+            let definition =
+                remainder_fits(a, b, &(a - &multiple), may_be_negative).and(&linear_bounds(a, b, quotient));
             step.such_that(&is_defined.negated().or(&definition)).known_if(is_defined, GapKind::DivisionByZero)
         })
     }
 
-    /// It has the sign of the dividend.
-    fn remainder(&mut self, a: &Poly, b: &Poly) -> Poly {
-        let quotient = self.quotient(a, b);
-        let remainder = a - &self.product(&quotient, b);
-        self.exactly_if(&Formula::compare(b, Relation::Ne), remainder, GapKind::DivisionByZero)
+    /// `icmp`, with a predicate such as `eq`, `slt` or `uge`.
+    pub(super) fn compare(&mut self, predicate: &str, values: [Value<'a>; 2], bits: u32) -> Value<'a> {
+        let Some(relation) = Comparison::named(predicate) else { return Value::Unknown(GapKind::Construct) };
+        let is_equality = matches!(predicate, "eq" | "ne");
+        Value::Truth(match values {
+            [Value::Truth(holds), Value::Int(zero)] if is_equality && zero.term.is_zero() => {
+                if predicate == "ne" {
+                    holds
+                } else {
+                    holds.negated()
+                }
+            }
+            [Value::Pointer(a), Value::Pointer(b)] if !is_equality => {
+                relation.holds(&self.distance(&a.address, &b.address), &Poly::int(0))
+            }
+            [a, b] if bits == 0 => {
+                if !is_equality {
+                    return Value::Unknown(GapKind::Pointer);
+                }
+                let (a, b) = (self.pointer(a).address, self.pointer(b).address);
+                let same = Formula::equal(&a.object, &b.object).and(&Formula::equal(&a.offset, &b.offset));
+                if predicate == "eq" { same } else { same.negated() }
+            }
+            [a, b] => {
+                let (a, b) = (self.int(a, bits), self.int(b, bits));
+                let sort = match predicate.as_bytes()[0] {
+                    b's' => Sort::Signed,
+                    b'u' => Sort::Unsigned,
+                    _ => self.common_sort(&a, &b),
+                };
+                let (a, b) = (self.read(&a, sort), self.read(&b, sort));
+                self.remark_if_decided(relation, &a, &b);
+                self.assume_range(&a);
+                self.assume_range(&b);
+                relation.holds(&a.term, &b.term)
+            }
+        })
     }
 
-    /// Shifts by a constant and masks of low bits are arithmetic. The rest is known only for constants.
-    fn bit_operation(&mut self, operator: &BinaryOperator, a: &Poly, b: &Poly) -> Poly {
-        let small = |term: &Poly| term.as_constant()?.to_i64();
-        let power =
-            small(b).filter(|bits| (0..MAX_SHIFT).contains(bits)).and_then(|bits| Num::from(2).pow(bits as u64));
-        let modulus = |mask: &Poly| {
-            small(mask).filter(|mask| *mask >= 0 && mask & mask.wrapping_add(1) == 0).map(|_| mask.plus(1))
-        };
-        let masked = modulus(b).map(|modulus| (a, modulus)).or_else(|| modulus(a).map(|modulus| (b, modulus)));
-        let (operand, result) = match (operator, small(a).zip(small(b)), power, masked) {
-            (BitwiseAnd, Some((a, b)), ..) => return Poly::int(a & b),
-            (BitwiseOr, Some((a, b)), ..) => return Poly::int(a | b),
-            (BitwiseXor, Some((a, b)), ..) => return Poly::int(a ^ b),
-            (ShiftLeft, _, Some(power), _) => (a, a.scale(&power)),
-            (ShiftRight, _, Some(power), _) => (a, self.quotient(a, &power.into())),
-            (BitwiseAnd, _, _, Some((operand, modulus))) => {
-                let remainder = self.remainder(operand, &modulus);
-                return self.either(&Formula::non_negative(&remainder), &remainder, &(&remainder + &modulus));
-            }
-            _ => return self.gap(GapKind::BitOperation),
-        };
-        self.exactly_if(&Formula::non_negative(operand), result, GapKind::BitOperation)
+    /// For an operation that does the same in both sorts.
+    pub(super) fn common_sort(&self, a: &Int, b: &Int) -> Sort {
+        let has = |form: Form| a.form == form || b.form == form;
+        let is_unsigned_sum = has(Form::Modular) && !has(Form::Signed) && !self.is_unbounded();
+        let signed = Interval::of_type(a.bits, Sort::Signed);
+        let both_fit = a.range.is_within(&signed) && b.range.is_within(&signed);
+        if has(Form::Unsigned) || (is_unsigned_sum && !both_fit) { Sort::Unsigned } else { Sort::Signed }
     }
 
-    fn pointer_arithmetic(&mut self, operator: &BinaryOperator, left: Value, right: Value, ty: &Type) -> Value {
-        let size =
-            ty.pointee().and_then(|pointee| self.records.size(pointee)).unwrap_or_else(|| self.gap(GapKind::Construct));
-        let (address, count) = match (operator, left.address(), right.address()) {
-            (Plus | Minus, Some(address), None) => (address, right),
-            (Plus, None, Some(address)) => (address, left),
-            _ => {
-                let (a, b) = (self.convert(left, ty), self.convert(right, ty));
-                let Some((a, b)) = a.address().zip(b.address()) else { return self.unknown(INT, GapKind::Construct) };
-                return self.relate(operator, &a, &b, &size);
-            }
+    /// Says so if the type of a variable settles its comparison with a number.
+    fn remark_if_decided(&mut self, relation: Comparison, a: &Int, b: &Int) {
+        let Some(var) = a.term.as_var().filter(|_| b.term.as_constant().is_some() && !self.is_unbounded()) else {
+            return;
         };
-        let count = self.number(count, &LONG);
-        let bytes = self.product(&count, &size);
-        let moved = address.moved(&if *operator == Minus { -&bytes } else { bytes });
-        Value::of(ty.clone(), vec![moved.object, moved.offset])
+        let Some((described, (low, high))) = self.described(var).zip(a.range.ends()) else { return };
+        let (holds, is_in_range) = (relation.holds(&a.term, &b.term), a.range.has(&a.term));
+        let verdict = match (is_in_range.and(&holds).is_false(), is_in_range.and(&holds.negated()).is_false()) {
+            (true, _) => "never",
+            (_, true) => "always",
+            _ => return,
+        };
+        let test = format!("{} {} {}", self.flow.variables[var.index()].name, relation.0, b.term.constant_part());
+        let text =
+            format!("In line {}, {described} is between {low} and {high}, so `{test}` {verdict} holds.", self.line);
+        self.record(Event::Remark { when: Formula::constant(true), text: text.into() });
     }
 
-    /// Only pointers into the same object have an order or a distance.
-    fn relate(&mut self, operator: &BinaryOperator, a: &Address, b: &Address, size: &Poly) -> Value {
-        let same_object = Formula::equal(&a.object, &b.object);
-        if matches!(operator, Equals | NotEquals) {
-            let same = same_object.and(&Formula::equal(&a.offset, &b.offset));
-            return Value::truth(if *operator == Equals { same } else { same.negated() });
-        }
-        let distance = self.exactly_if(&same_object, &a.offset - &b.offset, GapKind::Pointer);
-        match compare(operator, &distance, &Poly::int(0)) {
-            Some(formula) => Value::truth(formula),
-            None if *operator == Minus => {
-                Value::of(Type::Integer(8, Range::Signed), vec![self.quotient(&distance, size)])
-            }
-            None => self.unknown(INT, GapKind::Construct),
-        }
+    /// In bytes. Only pointers into the same object have an order or a distance.
+    pub(super) fn distance(&mut self, a: &Address, b: &Address) -> Poly {
+        self.exactly_if(
+            &Formula::equal(&a.object, &b.object),
+            &a.offset - &b.offset,
+            &Interval::default(),
+            GapKind::Pointer,
+        )
     }
 }
 
-fn compare(operator: &BinaryOperator, a: &Poly, b: &Poly) -> Option<Formula> {
-    Some(match operator {
-        Less => Formula::gt(b, a),
-        Greater => Formula::gt(a, b),
-        LessOrEqual => Formula::ge(b, a),
-        GreaterOrEqual => Formula::ge(a, b),
-        Equals => Formula::equal(a, b),
-        NotEquals => Formula::equal(a, b).negated(),
-        _ => return None,
-    })
+/// As C writes it.
+#[derive(Clone, Copy)]
+struct Comparison(&'static str);
+
+impl Comparison {
+    fn named(predicate: &str) -> Option<Comparison> {
+        Some(Comparison(match predicate {
+            "eq" => "==",
+            "ne" => "!=",
+            "slt" | "ult" => "<",
+            "sle" | "ule" => "<=",
+            "sgt" | "ugt" => ">",
+            "sge" | "uge" => ">=",
+            _ => return None,
+        }))
+    }
+
+    fn holds(self, a: &Poly, b: &Poly) -> Formula {
+        match self.0 {
+            "==" => Formula::equal(a, b),
+            "!=" => Formula::equal(a, b).negated(),
+            "<" => Formula::gt(b, a),
+            "<=" => Formula::ge(b, a),
+            ">" => Formula::gt(a, b),
+            _ => Formula::ge(a, b),
+        }
+    }
 }
 
 /// The remainder has the sign of the dividend, and is smaller than the divisor.
-fn remainder_fits(a: &Poly, b: &Poly, remainder: &Poly) -> Formula {
+fn remainder_fits(a: &Poly, b: &Poly, remainder: &Poly, may_be_negative: bool) -> Formula {
+    let is_negative = Formula::positive(&-a).and(&Formula::constant(may_be_negative));
     let mut cases = Vec::new();
-    for (has_sign, size) in [(Formula::non_negative(a), remainder.clone()), (Formula::positive(&-a), -remainder)] {
+    for (has_sign, size) in [(Formula::non_negative(a), remainder.clone()), (is_negative, -remainder)] {
         for divisor in [b.clone(), -b] {
             let bounds = [Formula::positive(&divisor), Formula::non_negative(&size), Formula::gt(&divisor, &size)];
             cases.push(has_sign.and(&Formula::all(bounds)));

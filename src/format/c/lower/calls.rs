@@ -1,278 +1,299 @@
 //! Calls of the file's own functions. Each costs 1.
 
-use super::scopes::{Meaning, Spot};
-use super::statements::Jumps;
-use super::{Lowering, Value, in_range};
+use super::locals::Local;
+use super::values::{Pointer, Slot, Value};
+use super::{Formula, Lowered, Lowering, Purpose};
 use crate::arith::{Poly, Var};
-use crate::format::c::flow::{Access, Call, END, ERROR, Procedure};
-use crate::format::c::survey::{Function, declared_name, identifier};
-use crate::format::c::types::{INT, Parameter, Range, Type};
-use crate::format::error::Result;
-use crate::its::GapKind;
-use lang_c::ast::{CallExpression, DeclaratorKind, DerivedDeclarator, Expression, FunctionDefinition};
-use lang_c::span::Node;
+use crate::format::c::flow::{Access, Address, Call, END, ERROR, Procedure, Storage};
+use crate::format::c::ir::{Argument, DebugType, Function, Operand, Operation, Type, TypeKind, Typed, View};
+use crate::format::c::shape::Interval;
+use crate::format::c::survey::add_addressed;
+use crate::its::{GapKind, Location};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
 /// The function that is being lowered.
-pub(super) struct Frame<'a> {
+pub(super) struct Frame<'m, 'a> {
     pub name: Rc<str>,
-    pub function: Option<&'a Function<'a>>,
-    pub jumps: Jumps<'a>,
-    /// The sites of its calls of `alloca`.
-    pub stack_sites: Vec<usize>,
-    pub is_in_prototype: bool,
-    result: Option<Outcome>,
+    pub function: &'m Function<'a>,
+    pub registers: FxHashMap<&'a str, Value<'a>>,
+    /// The registers whose terms a store could change.
+    pub at_risk: Vec<&'a str>,
+    pub locals: FxHashMap<&'a str, Local<'a>>,
+    /// The sites of its objects.
+    pub stack: Vec<usize>,
+    /// For the `alloca` of each of the user's variables, its record in the debug information.
+    pub declarations: FxHashMap<&'a str, &'a str>,
+    pub addressed: FxHashSet<&'a str>,
+    /// The `alloca`s whose lifetime is marked.
+    pub scoped: FxHashSet<&'a str>,
+    /// Whether the current instruction is a sanitizer's, and so stands for an operator of the source.
+    pub is_in_check: bool,
+    /// How often each register is still to be read.
+    uses_left: FxHashMap<&'a str, usize>,
+    passed_on: FxHashSet<&'a str>,
 }
 
-#[derive(Clone)]
-struct Outcome {
-    ty: Type,
-    vars: Vec<Var>,
-    exit: Spot,
+/// An argument that has been evaluated.
+pub(super) struct Given<'a> {
+    pub ty: Type,
+    pub value: Value<'a>,
 }
 
-impl Frame<'_> {
-    pub fn outermost() -> Self {
-        Frame {
-            name: "start".into(),
-            function: None,
-            jumps: Jumps::default(),
-            stack_sites: Vec::new(),
-            is_in_prototype: false,
-            result: None,
-        }
-    }
-}
-
-#[derive(Clone)]
-pub(super) struct Signature {
-    pub result: Type,
-    pub parameters: Rc<[Parameter]>,
-}
-
-impl<'a> Lowering<'a> {
-    pub(super) fn declare_function(&mut self, definition: &'a FunctionDefinition) -> Result<()> {
-        let base = self.declared_base(&definition.specifiers)?;
-        let Type::Function(result, parameters) = self.derived(base, Some(&definition.declarator))? else {
-            return Err(self.fault(definition.declarator.span, "this is not C: expected a list of parameters"));
+impl<'m, 'a> Frame<'m, 'a> {
+    pub fn of(function: &'m Function<'a>) -> Self {
+        let mut frame = Frame {
+            name: function.name.into(),
+            function,
+            registers: FxHashMap::default(),
+            at_risk: Vec::new(),
+            locals: FxHashMap::default(),
+            stack: Vec::new(),
+            declarations: FxHashMap::default(),
+            addressed: FxHashSet::default(),
+            scoped: FxHashSet::default(),
+            is_in_check: false,
+            uses_left: FxHashMap::default(),
+            passed_on: FxHashSet::default(),
         };
-        // In the old style, the types of the parameters follow their names.
-        let mut parameters = parameters.to_vec();
-        for declaration in &definition.declarations {
-            let base = self.declared_base(&declaration.node.specifiers)?;
-            for declarator in declaration.node.declarators.iter().map(|declarator| &declarator.node.declarator) {
-                let ty = self.derived(base.clone(), Some(declarator))?.decayed();
-                let name = declared_name(&declarator.node);
-                if let Some(parameter) = parameters.iter_mut().find(|parameter| parameter.name.as_deref() == name) {
-                    parameter.ty = ty;
+        let Some(body) = &function.body else { return frame };
+        let mut types = FxHashMap::default();
+        for instruction in body.instructions() {
+            let registers = instruction.operation.operands().into_iter().filter_map(Operand::register);
+            match &instruction.operation {
+                Operation::Alloca(ty, _) => types.extend(instruction.result.map(|register| (register, ty))),
+                Operation::Declare(register, record) => frame.declarations.extend([(*register, *record)]),
+                call if call.callee().is_some_and(|name| name.starts_with("@llvm.lifetime.start")) => {
+                    frame.scoped.extend(registers)
                 }
+                Operation::Call { .. } | Operation::Return(_) => frame.passed_on.extend(registers),
+                _ => {}
             }
         }
-        if let Some(name) = declared_name(&definition.declarator.node) {
-            self.signatures
-                .insert(name, Signature { result: Type::clone(&result), parameters: parameters.clone().into() });
-            self.scopes.declare(name, Meaning::Function(Type::Function(result, parameters.into())));
+        add_addressed(body, &|name| types.get(name).copied(), &mut frame.addressed);
+        Frame { uses_left: body.uses.clone(), ..frame }
+    }
+
+    pub fn read(&mut self, register: &str) -> Value<'a> {
+        if let Some(uses) = self.uses_left.get_mut(register) {
+            *uses = uses.saturating_sub(1);
         }
-        Ok(())
+        self.registers.get(register).cloned().unwrap_or(Value::Unknown(GapKind::Construct))
     }
 
-    fn signature(&self, function: usize) -> Signature {
-        // Only a `sizeof` at file level can call a function before its definition has been passed.
-        self.signatures
-            .get(self.survey.functions[function].name)
-            .cloned()
-            .unwrap_or(Signature { result: INT, parameters: Rc::default() })
+    pub fn is_read_later(&self, register: &str) -> bool {
+        self.uses_left.get(register).is_some_and(|uses| *uses > 0)
     }
 
+    /// Whether a register is an argument or a result, which is how a packed struct is used.
+    pub fn is_only_passed_on(&self, register: &str) -> bool {
+        self.passed_on.contains(register)
+    }
+
+    /// The lines of a header mean nothing in the user's file, so its functions keep the line of their call.
+    pub fn has_own_lines(&self) -> bool {
+        self.function.is_in_main_file()
+    }
+}
+
+/// The type of a parameter in the source, unless the IR passes the parameters in another way.
+fn declared_type<'a>(function: &Function<'a>, position: usize) -> Option<DebugType<'a>> {
+    function.signature.get(position + 1).copied().filter(|_| function.signature.len() == function.parameters.len() + 1)
+}
+
+impl<'m, 'a> Lowering<'m, 'a> {
     /// The integer parameters of the entry function are the input.
-    pub(super) fn run_entry(&mut self) -> Result<()> {
+    pub(super) fn run_entry(&mut self) -> Lowered {
+        let entry = &self.module.functions[self.survey.entry];
         let mut arguments = Vec::new();
-        for Parameter { name, ty } in self.signature(self.survey.entry).parameters.iter() {
-            let vars = self.variables(name.as_deref().unwrap_or("input"), ty, false);
-            if let Type::Integer(_, range) = ty {
-                self.flow.inputs.extend(&vars);
-                let is_argc = arguments.is_empty() && self.survey.functions[self.survey.entry].name == "main";
-                self.unless(&in_range(&vars[0].into(), if is_argc { Range::Unsigned } else { *range }), END);
+        for (position, (register, ty)) in entry.parameters.iter().enumerate() {
+            let Some(slot) = self.slot(&parameter_name(register), ty, declared_type(entry, position), false) else {
+                arguments.push(Value::Unknown(GapKind::Float));
+                continue;
+            };
+            if slot.shape.is_pointer() {
+                self.forget(&slot.vars, slot.shape, GapKind::Pointer);
             } else {
-                self.choose(&vars, ty, "input");
+                self.take_as_input(&slot, position == 0 && entry.name == "main");
             }
-            arguments.push(Value::held_in(ty.clone(), &vars));
+            arguments.push(self.held_in(&slot));
         }
-        self.invoke(self.survey.entry, arguments, Poly::int(0))?;
-        Ok(())
+        self.invoke(self.survey.entry, arguments, Poly::int(0)).map(drop)
     }
 
-    pub(super) fn call(&mut self, call: &'a Node<CallExpression>) -> Result<Value> {
-        let CallExpression { callee, arguments } = &call.node;
-        let is_function = |name: &&str| !matches!(self.scopes.get(name), Some(Meaning::Object(_)));
-        let Some(name) = identifier(&callee.node).filter(is_function) else {
-            return self.call_through_pointer(&call.node);
+    fn take_as_input(&mut self, slot: &Slot<'a>, is_argc: bool) {
+        let (range, term) = (slot.shape.inputs(self.integers), slot.vars[0].into());
+        self.flow.inputs.extend(&slot.vars);
+        self.unless(if is_argc { range.met(&Interval::NATURAL) } else { range }.has(&term), END);
+        // A program that is started without arguments has its own name.
+        if self.purpose == Purpose::Replay && is_argc {
+            self.require(Formula::equal(&term, &Poly::int(1)), GapKind::Construct);
+        }
+    }
+
+    /// Where an assertion fails. It ends a run that is searched for overflows.
+    pub(super) fn failure(&mut self) -> Location {
+        if self.purpose == Purpose::Overflow { END } else { ERROR }
+    }
+
+    /// `register` gets the result.
+    pub(super) fn call(
+        &mut self,
+        result: &Type,
+        callee: &Operand<'a>,
+        arguments: &[Argument<'a>],
+        register: &str,
+    ) -> Lowered<Value<'a>> {
+        let &Operand::Global(name) = callee else {
+            self.give_up(GapKind::FunctionPointer);
+            return Ok(Value::Unknown(GapKind::FunctionPointer));
         };
-        let purpose = self.purpose;
-        let values = self.arguments(arguments)?;
-        self.reach(call.span)?;
-        self.purpose = purpose;
-        if self.scopes.is_at_file_level() && self.survey.by_name.contains_key(name) {
-            return Ok(self.unknown(self.signature(self.survey.by_name[name]).result, GapKind::Construct));
+        if let Some(intrinsic) = name.strip_prefix("@llvm.") {
+            return Ok(self.intrinsic(intrinsic, result, arguments));
         }
-        if matches!(name, "reach_error" | "__VERIFIER_error") {
-            self.leave_for(ERROR);
+        let given: Vec<Given> = arguments.iter().map(|argument| self.argument(argument)).collect();
+        if given.len() > 1 && std::mem::take(&mut self.recent_inputs) > 1 {
+            // Compilers differ in the order in which they evaluate arguments.
+            self.give_up(GapKind::Construct);
         }
-        match self.survey.by_name.get(name) {
-            Some(&function) => {
-                let value = self.invoke(function, values, Poly::int(1))?;
-                self.reach(call.span)?;
-                Ok(value)
-            }
-            None => Ok(self.call_library(name, values, arguments)),
+        let Some(function) = self.module.functions.get(name) else {
+            self.give_up(GapKind::Construct);
+            return Ok(Value::Unknown(GapKind::Construct));
+        };
+        if matches!(function.name, "reach_error" | "__VERIFIER_error") {
+            let failure = self.failure();
+            self.leave_for(failure);
+            return Ok(Value::Unknown(GapKind::NoResult));
         }
+        self.save_registers(&|_| true);
+        if function.body.is_none() {
+            return Ok(self.call_elsewhere(function, result, given, self.frame.is_read_later(register)));
+        }
+        // Without a prototype, the arguments need not fit.
+        let mut given = given.into_iter();
+        let fitting = |(_, ty): &(&str, Type)| {
+            given.next().filter(|given| given.ty == *ty).map_or(Value::Unknown(GapKind::Construct), |given| given.value)
+        };
+        let value = self.invoke(name, function.parameters.iter().map(fitting).collect(), Poly::int(1))?;
+        Ok(if function.result == *result { value } else { Value::Unknown(GapKind::Construct) })
     }
 
-    fn arguments(&mut self, expressions: &'a [Node<Expression>]) -> Result<Vec<Value>> {
-        let mut values = Vec::new();
-        for (index, expression) in expressions.iter().enumerate() {
-            let value = self.value(expression)?;
-            values.push(if index + 1 < expressions.len() { self.held(value) } else { value });
-        }
-        Ok(values)
+    fn argument(&mut self, argument: &Argument<'a>) -> Given<'a> {
+        let Typed { ty, .. } = &argument.value;
+        let value = self.operand(&argument.value);
+        let Some(bytes) = argument.copied_bytes else { return Given { ty: ty.clone(), value } };
+        let source = self.pointer(value);
+        let copy = self.new_object(Poly::int(bytes), Storage::Stack, source.view);
+        self.copy(&copy, &source, Poly::int(bytes));
+        Given { ty: ty.clone(), value: Value::Pointer(copy) }
     }
 
-    fn call_through_pointer(&mut self, call: &'a CallExpression) -> Result<Value> {
-        let callee = self.value(&call.callee)?;
-        self.arguments(&call.arguments)?;
-        self.give_up(GapKind::FunctionPointer);
-        let result = if let Some(Type::Function(result, _)) = callee.ty.pointee() { Type::clone(result) } else { INT };
-        Ok(self.unknown(result, GapKind::FunctionPointer))
+    pub(super) fn new_object(&mut self, size: Poly, storage: Storage, view: Option<View<'a>>) -> Pointer<'a> {
+        let (site, object) =
+            (self.add_site("memory", view, storage), self.variables("tmp", self.pointer_shape(), false)[0]);
+        self.unnamed_sites.insert(object.into(), site);
+        if storage == Storage::Stack {
+            self.frame.stack.push(site);
+        }
+        self.access(Access::Allocate { site, size }, &[object]);
+        Pointer { address: Address::start_of(object.into()), view }
     }
 
-    fn invoke(&mut self, function: usize, arguments: Vec<Value>, cost: Poly) -> Result<Value> {
-        let Signature { result, parameters } = self.signature(function);
-        let mut given = arguments.into_iter();
-        let mut values = Vec::new();
-        for parameter in parameters.iter() {
-            let value = given.next().unwrap_or_else(|| self.unknown(INT, GapKind::Construct));
-            values.push(self.convert(value, &parameter.ty));
-        }
-        let results = self.variables(&format!("{}.result", self.survey.functions[function].name), &result, false);
-        if self.survey.functions[function].is_inlined {
+    fn invoke(&mut self, name: &'a str, arguments: Vec<Value<'a>>, cost: Poly) -> Lowered<Value<'a>> {
+        let function = &self.module.functions[name];
+        if self.survey.inlined.contains(name) {
             if !cost.is_zero() {
                 self.pay();
             }
-            self.body(function, values, &results)?;
-        } else {
-            let arguments = values.into_iter().flat_map(|value| self.terms(value)).collect();
-            let (procedure, from, to) = (self.procedure(function), self.go_to_new_point(), self.point());
-            self.flow.calls.push(Call {
-                from,
-                to,
-                procedure,
-                arguments,
-                results: results.clone(),
-                line: self.line,
-                cost,
-            });
-            self.at = to;
+            return crate::format::lower::grow(|| self.run(function, arguments));
         }
-        Ok(Value::held_in(result, &results))
+        let mut terms = Vec::new();
+        for (position, ((_, ty), value)) in function.parameters.iter().zip(arguments).enumerate() {
+            if let Some(shape) = self.shape_of(ty, declared_type(function, position)) {
+                terms.extend(self.terms(value, shape, None));
+            }
+        }
+        let result = self.result_slot(function, &format!("{}.result", function.name));
+        let results = result.iter().flat_map(|slot| slot.vars.clone()).collect();
+        let (procedure, from, to) = (self.procedure(name), self.go_to_new_point(), self.point());
+        self.flow.calls.push(Call { from, to, procedure, arguments: terms, results, line: self.line, cost });
+        self.at = to;
+        Ok(result.map_or(Value::Unknown(GapKind::Float), |slot| self.held_in(&slot)))
     }
 
-    fn procedure(&mut self, function: usize) -> usize {
-        if let Some(&known) = self.procedures.get(&function) {
+    fn result_slot(&mut self, function: &Function<'a>, name: &str) -> Option<Slot<'a>> {
+        self.slot(name, &function.result, function.signature.first().copied(), false)
+    }
+
+    fn procedure(&mut self, name: &'a str) -> usize {
+        if let Some(&known) = self.procedures.get(name) {
             return known;
         }
-        let (Signature { result, parameters }, name) = (self.signature(function), self.survey.functions[function].name);
-        let mut procedure =
-            Procedure { entry: self.point(), exit: self.point(), parameters: Vec::new(), results: Vec::new() };
-        for parameter in parameters.iter() {
-            let name = format!("{}.entry", parameter.name.as_deref().unwrap_or("parameter"));
-            procedure.parameters.extend(self.variables(&name, &parameter.ty, false));
+        let function = &self.module.functions[name];
+        let mut parameters = Vec::new();
+        for (position, (register, ty)) in function.parameters.iter().enumerate() {
+            let slot =
+                self.slot(&format!("{}.entry", parameter_name(register)), ty, declared_type(function, position), false);
+            parameters.extend(slot.into_iter().flat_map(|slot| slot.vars));
         }
-        procedure.results = self.variables("result", &result, false);
-        let span = self.survey.functions[function].definition.statement.span;
-        for (point, offset) in [(procedure.entry, span.start), (procedure.exit, span.end.saturating_sub(1))] {
-            self.flow.points[point.0].function = name.into();
-            self.flow.points[point.0].line = self.source.line(offset);
-        }
-        self.flow.procedures.push(procedure);
-        self.procedures.insert(function, self.flow.procedures.len() - 1);
-        self.unlowered.push(function);
+        let results = self.result_slot(function, "result").into_iter().flat_map(|slot| slot.vars).collect();
+        let last_line =
+            function.body.iter().flat_map(|body| body.instructions()).filter_map(|instruction| instruction.line).max();
+        let [entry, exit] = [function.line, last_line.unwrap_or(0)].map(|line| {
+            let point = self.point();
+            self.flow.points[point.0].function = function.name.into();
+            self.flow.points[point.0].line = if function.is_in_main_file() { line } else { self.line };
+            point
+        });
+        self.flow.procedures.push(Procedure { entry, exit, parameters, results });
+        self.procedures.insert(name, self.flow.procedures.len() - 1);
+        self.unlowered.push(name);
         self.flow.procedures.len() - 1
     }
 
-    pub(super) fn lower_procedure(&mut self, function: usize) -> Result<()> {
-        let Procedure { entry, exit, mut parameters, results } =
-            self.flow.procedures[self.procedures[&function]].clone();
-        let mut values = Vec::new();
-        for parameter in self.signature(function).parameters.iter() {
-            let count = self.temporaries(&parameter.ty).len().min(parameters.len());
-            values.push(Value::held_in(parameter.ty.clone(), &parameters.drain(..count).collect::<Vec<_>>()));
+    pub(super) fn lower_procedure(&mut self, name: &'a str) -> Lowered {
+        let function = &self.module.functions[name];
+        let Procedure { entry, exit, parameters, results } = self.flow.procedures[self.procedures[name]].clone();
+        let mut parameters = parameters.into_iter();
+        let mut arguments = Vec::new();
+        for (position, (_, ty)) in function.parameters.iter().enumerate() {
+            let declared = declared_type(function, position);
+            arguments.push(self.shape_of(ty, declared).map_or(Value::Unknown(GapKind::Float), |shape| {
+                let vars: Vec<Var> =
+                    parameters.by_ref().take(if ty.kind == TypeKind::Pointer { 2 } else { 1 }).collect();
+                self.held_in(&Slot { vars, shape, ty: declared })
+            }));
         }
-        self.at = entry;
-        self.line = self.flow.points[entry.0].line;
-        self.body(function, values, &results)?;
+        (self.at, self.line) = (entry, self.flow.points[entry.0].line);
+        let value = self.run(function, arguments)?;
+        if let Some(shape) = self.shape_of(&function.result, function.signature.first().copied()) {
+            self.put(&Slot { vars: results, shape, ty: None }, value);
+        }
         self.go_to(exit);
         Ok(())
     }
 
-    /// Runs a function from the current point, and leaves its result in some variables.
-    fn body(&mut self, index: usize, arguments: Vec<Value>, results: &[Var]) -> Result<()> {
-        let function = &self.survey.functions[index];
-        let frame = Frame { name: function.name.into(), function: Some(function), ..Frame::outermost() };
-        let (outer_frame, outer_blocks) = (std::mem::replace(&mut self.frame, frame), self.scopes.hide());
-        let exit = self.spot();
-        self.frame.result = Some(Outcome { ty: self.signature(index).result, vars: results.to_vec(), exit });
-        self.scopes.open();
-        for (name, value) in parameter_names(function.definition).into_iter().zip(arguments) {
-            self.parameter(name, value);
+    /// Runs a function from the current point.
+    fn run(&mut self, function: &'m Function<'a>, arguments: Vec<Value<'a>>) -> Lowered<Value<'a>> {
+        let Some(body) = &function.body else { return Ok(Value::Unknown(GapKind::Construct)) };
+        let (caller, line) = (std::mem::replace(&mut self.frame, Frame::of(function)), self.line);
+        for ((register, _), mut value) in function.parameters.iter().zip(arguments) {
+            if let (Value::Pointer(pointer), (_, Some(ty))) = (&mut value, self.declared(register)) {
+                pointer.view = Some(View { ty, offset: 0 });
+            }
+            self.define(register, value);
         }
-        self.statement(&function.definition.statement)?;
-        self.return_with(None)?;
-        self.finish_forward_jumps()?;
-        self.at = exit.point;
-        for site in std::mem::take(&mut self.frame.stack_sites) {
+        let result = self.blocks(body)?;
+        for site in std::mem::take(&mut self.frame.stack) {
             self.access(Access::Release { site }, &[]);
         }
-        self.scopes.alive = exit.alive;
-        self.scopes.restore(outer_blocks);
-        self.frame = outer_frame;
-        Ok(())
-    }
-
-    pub(super) fn return_with(&mut self, expression: Option<&'a Node<Expression>>) -> Result<()> {
-        let Some(Outcome { ty, vars, exit }) = self.frame.result.clone() else { return Ok(()) };
-        match expression {
-            Some(expression) => {
-                let value = self.value(expression)?;
-                let value = self.convert(value, &ty);
-                let terms = self.terms(value);
-                self.assign(&vars, terms);
-            }
-            None => self.forget(&vars, GapKind::NoResult),
-        }
-        self.jump(exit);
-        Ok(())
+        self.settle();
+        (self.frame, self.line) = (caller, line);
+        Ok(result)
     }
 }
 
-/// Those of the list that is nearest to the function's name.
-fn parameter_names(definition: &FunctionDefinition) -> Vec<&str> {
-    let mut names = Vec::new();
-    let mut declarator = &definition.declarator.node;
-    loop {
-        for part in declarator.derived.iter().rev() {
-            match &part.node {
-                DerivedDeclarator::Function(function) => {
-                    let declarators =
-                        function.node.parameters.iter().map(|parameter| parameter.node.declarator.as_ref());
-                    names = declarators
-                        .map(|own| own.and_then(|own| declared_name(&own.node)).unwrap_or("unnamed parameter"))
-                        .collect();
-                }
-                DerivedDeclarator::KRFunction(own) => names = own.iter().map(|name| name.node.name.as_str()).collect(),
-                _ => {}
-            }
-        }
-        let DeclaratorKind::Declarator(inner) = &declarator.kind.node else { return names };
-        declarator = &inner.node;
-    }
+fn parameter_name(register: &str) -> String {
+    let name = register.trim_start_matches('%');
+    if name.starts_with(|c: char| c.is_alphabetic() || c == '_') { name.into() } else { format!("input{name}") }
 }

@@ -9,7 +9,8 @@ use super::limits::Excess;
 use super::liveness::live_variables;
 use super::pointers::Targets;
 use crate::arith::{Num, Poly, Var};
-use crate::format::c::flow::{Access, Contents, Flow, Kind, Shape, Step, Variable, first_object};
+use crate::format::c::flow::{Access, Action, Flow, Kind, Variable, first_object};
+use crate::format::c::shape::{Shape, Sort};
 use crate::its::Graph;
 use std::collections::BTreeSet;
 
@@ -17,7 +18,8 @@ use std::collections::BTreeSet;
 const SCALARS_OF_A_SMALL_OBJECT: i64 = 8;
 /// Each cell is a variable, and a case of each access at an unknown offset.
 const MAX_FIXED_CELLS: usize = 40;
-const BYTE: Shape = Shape { bytes: 1, is_pointer: false };
+/// A zero is the same in each sort.
+const BYTE: Shape = Shape { bytes: 1, sort: Sort::Signed };
 
 /// Whether the scalars at fixed offsets are tracked. Where they are not, reading one is a gap.
 #[derive(Clone, Copy)]
@@ -60,6 +62,7 @@ struct Uses {
     at_varying_offsets: Vec<(Shape, bool)>,
     zero: Option<Shape>,
     is_measured: bool,
+    is_filled: bool,
     may_hold_pointers: bool,
     is_repeated: bool,
 }
@@ -75,8 +78,8 @@ fn uses(flow: &mut Flow, targets: &Targets) -> Result<Vec<Uses>, Excess> {
     for call in &flow.calls {
         let procedure = &flow.procedures[call.procedure];
         let arguments = procedure.parameters.iter().copied().zip(call.arguments.iter().cloned());
-        flow.steps.push(Step::assignment(call.from, procedure.entry, arguments, call.line));
-        flow.steps.push(Step::choice(call.from, call.to, &call.results, "", call.line));
+        flow.steps.push(Action::assignment(call.from, procedure.entry, arguments, call.line));
+        flow.steps.push(Action::choice(call.from, call.to, &call.results, "", call.line));
     }
     let known = constants(flow, &live_variables(flow)?);
     let graph = Graph::new(flow.steps.iter().map(|step| step.rule.edge()));
@@ -105,8 +108,13 @@ fn uses(flow: &mut Flow, targets: &Targets) -> Result<Vec<Uses>, Excess> {
 
 impl Uses {
     fn note(&mut self, access: &Access, offset: Option<Num>) {
-        self.may_hold_pointers |=
-            matches!(access, Access::Store(_, Shape { is_pointer: true, .. }, _) | Access::Touch { writes: true, .. });
+        self.may_hold_pointers |= match access {
+            Access::Store(_, shape, _) => shape.is_pointer(),
+            Access::Touch { writes, .. } => *writes,
+            Access::Fill { image, .. } => image.may_hold_pointers(),
+            _ => false,
+        };
+        self.is_filled |= matches!(access, Access::Fill { .. });
         let (Access::Load(_, shape) | Access::Store(_, shape, _)) = access else {
             self.is_measured |= matches!(access, Access::Measure(_));
             return;
@@ -148,16 +156,18 @@ fn layout(flow: &mut Flow, site: usize, uses: &Uses, detail: Detail) -> Layout {
         shape,
         vars: namer.variables(".last", shape),
     });
-    let starts_with_zero = !matches!(namer.flow.sites[site].contents, Contents::Any);
+    let contents = namer.flow.sites[site].contents.clone();
+    let starts_with_zero = contents.is_some() || uses.is_filled;
+    let may_hold_pointers = uses.may_hold_pointers || contents.is_some_and(|image| image.may_hold_pointers());
     let zero_shape = if uses.is_measured {
         Some(BYTE)
     } else {
-        scanned.filter(|shape| starts_with_zero || uses.zero == Some(*shape))
+        scanned.filter(|shape| starts_with_zero || uses.zero.is_some_and(|zero| zero.bytes == shape.bytes))
     };
-    let zero = zero_shape.filter(|shape| !shape.is_pointer);
+    let zero = zero_shape.filter(|shape| !shape.is_pointer());
     let zero = zero.map(|shape| Cell { position: namer.variable(".zero_offset").into(), shape, vars: Vec::new() });
     let object = if uses.is_repeated { namer.variable(".latest").into() } else { first_object(site) };
-    Layout { object, size: namer.variable(".size"), fixed, recent, zero, may_hold_pointers: uses.may_hold_pointers }
+    Layout { object, size: namer.variable(".size"), fixed, recent, zero, may_hold_pointers }
 }
 
 struct Namer<'a> {
@@ -172,7 +182,7 @@ impl Namer<'_> {
     }
 
     fn variables(&mut self, path: &str, shape: Shape) -> Vec<Var> {
-        let parts: &[&str] = if shape.is_pointer { &[".object", ".offset"] } else { &[""] };
+        let parts: &[&str] = if shape.is_pointer() { &[".object", ".offset"] } else { &[""] };
         parts.iter().map(|part| self.variable(&format!("{path}{part}"))).collect()
     }
 

@@ -3,7 +3,7 @@
 
 use super::liveness::Live;
 use crate::arith::{Poly, Subst};
-use crate::format::c::flow::{Flow, Kind, START, Step};
+use crate::format::c::flow::{Action, Flow, Kind, START};
 use crate::its::{Graph, Location};
 use std::collections::BTreeSet;
 
@@ -40,7 +40,7 @@ pub fn constants(flow: &Flow, live: &Live) -> Vec<Option<Subst>> {
 }
 
 /// `None` if the step cannot be taken.
-fn constants_after(step: &Step, before: &Subst, live: &Live) -> Option<Subst> {
+fn constants_after(step: &Action, before: &Subst, live: &Live) -> Option<Subst> {
     let rule = step.rule.instantiate(before).map_or(step.rule.clone(), |rule| rule.solve_equations().0);
     if rule.guard.is_false() {
         return None;
@@ -65,7 +65,7 @@ pub fn propagate(flow: &mut Flow, live: &Live) {
 }
 
 /// `None` if a number would pass the size limit.
-fn specialized(step: &Step, constants: &Subst) -> Option<Step> {
+fn specialized(step: &Action, constants: &Subst) -> Option<Action> {
     let mut step = substituted(step, constants)?;
     if let Kind::Skip(back) = &mut step.kind {
         for (_, term) in &mut back.values {
@@ -77,10 +77,13 @@ fn specialized(step: &Step, constants: &Subst) -> Option<Step> {
     substituted(&step, &solutions)
 }
 
-fn substituted(step: &Step, terms: &Subst) -> Option<Step> {
-    let mut step = Step { rule: step.rule.instantiate(terms)?, ..step.clone() };
+fn substituted(step: &Action, terms: &Subst) -> Option<Action> {
+    let mut step = Action { rule: step.rule.instantiate(terms)?, ..step.clone() };
     for gap in &mut step.gaps {
         gap.known_if = gap.known_if.after(terms)?;
+    }
+    for event in &mut step.events {
+        *event = event.substitute(&|var| terms.get(var).cloned())?;
     }
     step.gaps.retain(|gap| !gap.known_if.is_true());
     Some(step)

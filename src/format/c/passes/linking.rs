@@ -5,7 +5,7 @@
 
 use super::limits::{Excess, Limit, MAX_FORGOTTEN};
 use crate::arith::{Formula, Poly, Var};
-use crate::format::c::flow::{Call, Flow, Kind, Step, Variable};
+use crate::format::c::flow::{Action, Call, Flow, Kind, Variable};
 use crate::its::{GapKind, Graph, Location, Return};
 use std::collections::BTreeSet;
 
@@ -48,19 +48,19 @@ pub fn link(flow: &mut Flow) -> Result<(), Excess> {
     Ok(())
 }
 
-fn steps_of(call: &Call, effects: &Effects, flow: &Flow) -> [Step; 2] {
+fn steps_of(call: &Call, effects: &Effects, flow: &Flow) -> [Action; 2] {
     let procedure = &flow.procedures[call.procedure];
     let Footprint { written, read } = &effects.footprint;
     let mut inputs: Vec<(Var, Poly)> =
         procedure.parameters.iter().copied().zip(call.arguments.iter().cloned()).collect();
     inputs.extend(effects.copies.iter().map(|&(global, copy)| (copy, global.into())));
     let mut enter =
-        Step { kind: Kind::Enter, ..Step::assignment(call.from, procedure.entry, inputs.clone(), call.line) };
+        Action { kind: Kind::Enter, ..Action::assignment(call.from, procedure.entry, inputs.clone(), call.line) };
     enter.rule.cost = call.cost.clone();
 
     let outputs: Vec<Var> = call.results.iter().chain(written).copied().collect();
     let mut skip =
-        Step::choice(call.from, call.to, &outputs, "", call.line).known_if(Formula::constant(false), GapKind::Return);
+        Action::choice(call.from, call.to, &outputs, "", call.line).known_if(Formula::constant(false), GapKind::Return);
     skip.local_names = outputs.iter().map(|var| flow.variables[var.index()].name.clone()).collect();
     let at_exit = procedure.results.iter().chain(written).enumerate();
     let mut values: Vec<(Var, Poly)> = at_exit.map(|(index, &var)| (var, Var::local(index).into())).collect();

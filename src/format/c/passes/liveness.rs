@@ -4,7 +4,7 @@
 
 use super::limits::{Excess, Limit, MAX_LIVE};
 use crate::arith::{Poly, Var};
-use crate::format::c::flow::{Access, Flow, Kind, Step};
+use crate::format::c::flow::{Access, Action, Flow, Kind};
 use crate::its::{Location, Rule};
 use std::collections::BTreeSet;
 
@@ -33,7 +33,7 @@ pub fn live_variables(flow: &Flow) -> Result<Live, Excess> {
     Ok(live)
 }
 
-fn always_read(step: &Step) -> Vec<(Location, Var)> {
+fn always_read(step: &Action) -> Vec<(Location, Var)> {
     let mut terms: Vec<&Poly> = Vec::new();
     let mut read = Vec::new();
     match &step.kind {
@@ -59,7 +59,7 @@ pub fn drop_dead_assignments(flow: &mut Flow) -> Result<Live, Excess> {
     for step in &mut flow.steps {
         keep_live_updates(&mut step.rule, &live);
         if matches!(step.kind, Kind::Assignment) && step.rule.update.is_empty() {
-            *step = Step::assignment(step.rule.source, step.rule.target, [], step.line);
+            *step = Action::assignment(step.rule.source, step.rule.target, [], step.line);
         }
     }
     Ok(live)

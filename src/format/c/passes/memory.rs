@@ -8,7 +8,9 @@ use super::cells::{Cell, Detail, Layout, layouts};
 use super::limits::{Excess, Limit, MAX_STEPS};
 use super::pointers::Targets;
 use crate::arith::{Formula, Poly, Var};
-use crate::format::c::flow::{Access, Address, Contents, Flow, Kind, START, Shape, Step, first_object};
+use crate::format::c::flow::{Access, Action, Address, Flow, Kind, START, Storage, first_object};
+use crate::format::c::image::Image;
+use crate::format::c::shape::Shape;
 use crate::its::{GapKind, Location};
 
 /// The position of a cell that stands for nothing, and the size of a dead object.
@@ -51,7 +53,7 @@ pub fn expand(flow: &mut Flow, detail: Detail) -> Result<(), Excess> {
 }
 
 impl Expansion<'_> {
-    fn add(&mut self, make: impl FnOnce(Location, Location, usize) -> Step) {
+    fn add(&mut self, make: impl FnOnce(Location, Location, usize) -> Action) {
         let like = self.flow.points[self.end.0].clone();
         let next = self.flow.add_point(like.inside());
         self.flow.steps.push(make(self.at, next, self.line));
@@ -59,13 +61,13 @@ impl Expansion<'_> {
     }
 
     fn assign(&mut self, values: impl IntoIterator<Item = (Var, Poly)>) {
-        self.add(|from, to, line| Step::assignment(from, to, values, line));
+        self.add(|from, to, line| Action::assignment(from, to, values, line));
     }
 
     fn forget(&mut self, vars: &[Var]) {
         for &var in vars {
             self.add(|from, to, line| {
-                Step::choice(from, to, &[var], "unknown", line).known_if(Formula::constant(false), GapKind::Memory)
+                Action::choice(from, to, &[var], "unknown", line).known_if(Formula::constant(false), GapKind::Memory)
             });
         }
     }
@@ -74,14 +76,14 @@ impl Expansion<'_> {
     fn case(&mut self, guard: Formula, lower: impl FnOnce(&mut Self)) {
         if !guard.is_false() {
             let fork = self.at;
-            self.add(|from, to, line| Step::branch(from, to, guard, line));
+            self.add(|from, to, line| Action::branch(from, to, guard, line));
             lower(self);
             self.at = fork;
         }
     }
 
     fn finish(&mut self) {
-        self.flow.steps.push(Step::branch(self.at, self.end, Formula::constant(true), self.line));
+        self.flow.steps.push(Action::branch(self.at, self.end, Formula::constant(true), self.line));
     }
 
     /// No object is alive yet.
@@ -112,7 +114,7 @@ impl Expansion<'_> {
                         &address.offset,
                     ));
                     handled.push(guard.clone());
-                    self.case(guard, |expansion| expansion.access_site(access, layout, &address.offset, results));
+                    self.case(guard, |expansion| expansion.access_site(access, site, &address.offset, results));
                 }
                 self.access_elsewhere(access, address, Formula::any(handled).negated());
             }
@@ -123,14 +125,16 @@ impl Expansion<'_> {
         let (layout, site) = (&self.layouts[site], &self.flow.sites[site]);
         let fits =
             |bytes: &Poly| Formula::non_negative(offset).and(&Formula::ge(&layout.size.into(), &(offset + bytes)));
-        let is_writable = Formula::constant(!matches!(site.contents, Contents::Text(_)));
+        let is_writable = Formula::constant(site.storage != Storage::Constant);
         match access {
             Access::Load(_, shape) => fits(&Poly::int(shape.bytes)),
             Access::Store(_, shape, _) => fits(&Poly::int(shape.bytes)).and(&is_writable),
             Access::Touch { bytes, writes: false, .. } => fits(bytes).and(&Formula::non_negative(bytes)),
-            Access::Touch { bytes, .. } => Formula::all([fits(bytes), Formula::non_negative(bytes), is_writable]),
+            Access::Touch { bytes, .. } | Access::Fill { bytes, .. } => {
+                Formula::all([fits(bytes), Formula::non_negative(bytes), is_writable])
+            }
             Access::Free(_) => Formula::all([
-                Formula::constant(site.is_on_heap),
+                Formula::constant(site.storage == Storage::Heap),
                 Formula::equal(offset, &Poly::int(0)),
                 fits(&Poly::int(0)),
             ]),
@@ -141,7 +145,7 @@ impl Expansion<'_> {
                 layout.zero.as_ref().map_or(Formula::constant(false), ends).and(&Formula::non_negative(offset))
             }
             // An object with pointers leads to others, which `access_elsewhere` covers.
-            _ => Formula::constant(!layout.may_hold_pointers),
+            _ => Formula::constant(!layout.may_hold_pointers && site.storage != Storage::Code),
         }
     }
 
@@ -150,24 +154,29 @@ impl Expansion<'_> {
             self.case(address.is_null(), Self::finish);
             guard = guard.and(&address.is_null().negated());
         }
-        if matches!(access, Access::Clobber(_)) {
+        let may_call_back = self.flow.sites.iter().any(|site| site.storage == Storage::Code);
+        if matches!(access, Access::Clobber(_)) && may_call_back {
+            self.flow.steps.push(Action::lost(self.at, guard, GapKind::FunctionPointer, self.line));
+        } else if matches!(access, Access::Clobber(_)) {
             self.case(guard, |expansion| {
-                for layout in expansion.layouts {
-                    expansion.forget_all(layout);
+                for site in 0..expansion.layouts.len() {
+                    expansion.clobber(site);
                 }
                 expansion.finish();
             });
         } else {
-            self.flow.steps.push(Step::lost(self.at, guard, GapKind::InvalidAccess, self.line));
+            self.flow.steps.push(Action::lost(self.at, guard, GapKind::InvalidAccess, self.line));
         }
     }
 
-    fn access_site(&mut self, access: &Access, layout: &Layout, offset: &Poly, results: &[Var]) {
+    fn access_site(&mut self, access: &Access, site: usize, offset: &Poly, results: &[Var]) {
+        let layout = &self.layouts[site];
         match access {
             Access::Load(_, shape) => return self.load(layout, offset, *shape, results),
             Access::Store(_, shape, values) => return self.store(layout, offset, *shape, values),
             Access::Touch { writes: false, .. } => {}
             Access::Touch { bytes, .. } => return self.overwrite(layout, offset, bytes),
+            Access::Fill { bytes, image, .. } => return self.fill(layout, offset, bytes, image),
             Access::Free(_) => self.assign([(layout.size, nothing())]),
             Access::Measure(_) => {
                 let length = Poly::from(Var::local(0));
@@ -175,15 +184,21 @@ impl Expansion<'_> {
                 let bounds = Formula::non_negative(&length).and(&Formula::ge(&most, &length));
                 if !results.is_empty() {
                     self.add(|from, to, line| {
-                        Step::choice(from, to, results, "length", line)
+                        Action::choice(from, to, results, "length", line)
                             .such_that(&bounds)
                             .known_if(Formula::constant(false), GapKind::Memory)
                     });
                 }
             }
-            _ => self.forget_all(layout),
+            _ => self.clobber(site),
         }
         self.finish();
+    }
+
+    fn clobber(&mut self, site: usize) {
+        if self.flow.sites[site].storage != Storage::Constant {
+            self.forget_all(&self.layouts[site]);
+        }
     }
 
     fn allocate(&mut self, site: usize, size: &Poly, results: &[Var]) {
@@ -194,39 +209,70 @@ impl Expansion<'_> {
         }
         self.assign(results.iter().map(|&result| (result, layout.object.clone())).chain([(layout.size, size.clone())]));
         self.drop_floating_cells(layout);
-        for cell in &layout.fixed {
-            self.initialize(site, cell);
-        }
-        if let Some(zero) = &layout.zero
-            && let Some(position) = zero.position.as_var()
-        {
-            match &self.flow.sites[site].contents {
-                Contents::Zero => self.assign([(position, size.plus(-zero.shape.bytes))]),
-                Contents::Text(text) if zero.shape.bytes == 1 => {
-                    self.assign([(position, Poly::int(text.len() as i64))])
-                }
-                _ => {}
+        match self.flow.sites[site].contents.clone() {
+            Some(image) => {
+                layout.fixed.iter().for_each(|cell| self.copy_from(&image, &Poly::int(0), cell));
+                self.find_last_zero(layout, &Poly::int(0), size, &image);
             }
+            None => layout.fixed.iter().for_each(|cell| self.leave_uninitialized(layout, cell)),
         }
         self.finish();
     }
 
-    fn initialize(&mut self, site: usize, cell: &Cell) {
-        let overlapping =
-            self.layouts[site].fixed.iter().filter(|other| overlaps(other, &cell.position, &cell.bytes()).is_true());
-        let is_plain = !cell.shape.is_pointer && overlapping.count() == 1;
-        match &self.flow.sites[site].contents {
-            Contents::Zero => self.assign(cell.vars.iter().map(|&var| (var, Poly::int(0)))),
-            Contents::Text(text) if cell.shape.bytes == 1 => {
-                let index = cell.position.as_constant().and_then(|position| usize::try_from(position.to_i64()?).ok());
-                self.assign([(cell.vars[0], Poly::int(index.and_then(|index| text.get(index).copied()).unwrap_or(0)))]);
-            }
-            Contents::Any if is_plain => {
-                let name = self.flow.variables[cell.vars[0].index()].name.clone();
-                self.add(|from, to, line| Step::choice(from, to, &cell.vars, &name, line));
-            }
-            _ => self.forget(&cell.vars),
+    fn leave_uninitialized(&mut self, layout: &Layout, cell: &Cell) {
+        let overlapping = layout.fixed.iter().filter(|other| overlaps(other, &cell.position, &cell.bytes()).is_true());
+        if cell.shape.is_pointer() || overlapping.count() > 1 || self.flow.is_for_replay {
+            return self.forget(&cell.vars);
         }
+        let name = self.flow.variables[cell.vars[0].index()].name.clone();
+        let range = cell.shape.inputs(self.flow.integers).has(&Var::local(0).into());
+        self.add(|from, to, line| Action::choice(from, to, &cell.vars, &name, line).such_that(&range));
+    }
+
+    /// Sets a cell from an image that starts at an offset.
+    fn copy_from(&mut self, image: &Image, offset: &Poly, cell: &Cell) {
+        match small(&(&cell.position - offset)).and_then(|at| image.scalar(at, cell.shape)) {
+            Some(terms) => self.assign(cell.vars.iter().copied().zip(terms)),
+            None => self.forget(&cell.vars),
+        }
+    }
+
+    /// Puts the cell for a zero at the end of what an image has written, if there is one.
+    fn find_last_zero(&mut self, layout: &Layout, offset: &Poly, bytes: &Poly, image: &Image) {
+        let Some((zero, position)) = layout.zero.as_ref().and_then(|zero| Some((zero, zero.position.as_var()?))) else {
+            return;
+        };
+        let last = bytes - &zero.bytes();
+        if image.is_all_zero()
+            || small(&last).is_some_and(|at| at >= 0 && image.scalar(at, zero.shape) == Some(vec![Poly::int(0)]))
+        {
+            self.assign([(position, offset + &last)]);
+        }
+    }
+
+    /// The cells are known afterwards if it is plain which of them are written.
+    fn fill(&mut self, layout: &Layout, offset: &Poly, bytes: &Poly, image: &Image) {
+        let start = offset.as_constant().map_or(Poly::int(0), Poly::from);
+        let is_inside = |cell: &Cell| {
+            Formula::ge(&cell.position, &start).and(&Formula::ge(&(&start + bytes), &(&cell.position + &cell.bytes())))
+        };
+        let written = || layout.fixed.iter().filter(|cell| !is_inside(cell).is_false());
+        let has_room = layout.zero.iter().map(|zero| Formula::ge(bytes, &zero.bytes()));
+        let is_plain = Formula::all(written().map(is_inside).chain(has_room)).and(&Formula::equal(offset, &start));
+        self.case(is_plain.clone(), |expansion| {
+            expansion.drop_if_overlapped(layout.zero.as_ref(), &start, bytes);
+            expansion.drop_if_overlapped(layout.recent.as_ref(), &start, bytes);
+            for cell in layout.fixed.iter().filter(|cell| !overlaps(cell, &start, bytes).is_false()) {
+                if is_inside(cell).is_false() {
+                    expansion.forget(&cell.vars)
+                } else {
+                    expansion.copy_from(image, &start, cell)
+                }
+            }
+            expansion.find_last_zero(layout, &start, bytes, image);
+            expansion.finish();
+        });
+        self.case(is_plain.negated(), |expansion| expansion.overwrite(layout, offset, bytes));
     }
 
     fn drop_floating_cells(&mut self, layout: &Layout) {
@@ -260,7 +306,10 @@ impl Expansion<'_> {
         let recent = layout.recent.as_ref().filter(|cell| cell.shape == shape);
         let values = || (0..results.len()).map(|index| Poly::from(Var::local(index)));
         let (mut definition, mut known_if) = (Formula::constant(true), Formula::constant(false));
-        for cell in recent.into_iter().chain(layout.zero.as_ref().filter(|cell| cell.shape == shape)) {
+        for cell in recent
+            .into_iter()
+            .chain(layout.zero.as_ref().filter(|cell| cell.shape.bytes == shape.bytes && !shape.is_pointer()))
+        {
             let held = cell.vars.iter().copied().map(Poly::from).chain([Poly::int(0)]);
             let is_here = Formula::equal(offset, &cell.position);
             let agrees = Formula::all(values().zip(held).map(|(value, held)| Formula::equal(&value, &held)));
@@ -268,7 +317,7 @@ impl Expansion<'_> {
             known_if = known_if.or(&is_here);
         }
         self.add(|from, to, line| {
-            Step::choice(from, to, results, "cell", line).such_that(&definition).known_if(known_if, GapKind::Memory)
+            Action::choice(from, to, results, "cell", line).such_that(&definition).known_if(known_if, GapKind::Memory)
         });
         self.remember(recent, offset, results.iter().copied().map(Poly::from));
         self.finish();
@@ -284,7 +333,7 @@ impl Expansion<'_> {
     fn store(&mut self, layout: &Layout, offset: &Poly, shape: Shape, values: &[Poly]) {
         let bytes = Poly::int(shape.bytes);
         match layout.zero.as_ref() {
-            Some(zero) if zero.shape == shape && values == [Poly::int(0)] => {
+            Some(zero) if zero.shape.bytes == shape.bytes && values == [Poly::int(0)] => {
                 self.assign(zero.position.as_var().map(|var| (var, offset.clone())))
             }
             zero => self.drop_if_overlapped(zero, offset, &bytes),
@@ -325,7 +374,7 @@ impl Expansion<'_> {
         let cases = is_hit
             .and(&Formula::equal(&new, &nothing()))
             .or(&is_hit.negated().and(&Formula::equal(&new, &cell.position)));
-        self.add(|from, to, line| Step::choice(from, to, &[position], "position", line).such_that(&cases));
+        self.add(|from, to, line| Action::choice(from, to, &[position], "position", line).such_that(&cases));
     }
 
     /// Ends the access. It forgets all fixed cells at once, if the bytes lie between the first and the last.
@@ -343,6 +392,10 @@ impl Expansion<'_> {
             expansion.finish();
         });
     }
+}
+
+fn small(term: &Poly) -> Option<i64> {
+    term.as_constant()?.to_i64()
 }
 
 fn overlaps(cell: &Cell, offset: &Poly, bytes: &Poly) -> Formula {

@@ -13,10 +13,11 @@ mod pointers;
 pub use cells::Detail;
 
 use super::flow::Flow;
+use super::{Arc, CSource};
 use crate::its::Program;
 use limits::Excess;
 
-pub fn finish(mut flow: Flow, detail: Detail) -> Result<Program, Excess> {
+pub fn finish(mut flow: Flow, detail: Detail, source: &Arc<CSource>) -> Result<Program, Excess> {
     memory::expand(&mut flow, detail)?;
     linking::link(&mut flow)?;
     let live = liveness::drop_dead_assignments(&mut flow)?;
@@ -24,7 +25,7 @@ pub fn finish(mut flow: Flow, detail: Detail) -> Result<Program, Excess> {
     let live = liveness::drop_dead_assignments(&mut flow)?;
     let omitted_guards = joining::join(&mut flow, &live);
     let live = liveness::drop_dead_assignments(&mut flow)?;
-    let mut program = numbering::program(&flow, &live)?;
+    let mut program = numbering::program(&flow, &live, source)?;
     program.omitted_guards = omitted_guards.into();
     Ok(program)
 }

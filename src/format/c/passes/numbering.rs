@@ -6,7 +6,8 @@
 use super::limits::Excess;
 use super::liveness::Live;
 use crate::arith::{Poly, Subst, Var};
-use crate::format::c::flow::{ERROR, FIXED_POINTS, Flow, Kind, START, Step, UNDEFINED};
+use crate::format::c::flow::{Action, ERROR, FIXED_POINTS, Flow, Kind, START, UNDEFINED};
+use crate::format::c::{Arc, CSource};
 use crate::its::{Branch, Builder, Draft, Gap, Language, Location, Program, Return, TooLarge, distinct_names};
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
@@ -20,7 +21,7 @@ struct Numbering {
     locations: BTreeMap<Location, Location>,
 }
 
-pub fn program(flow: &Flow, live: &Live) -> Result<Program, Excess> {
+pub fn program(flow: &Flow, live: &Live, source: &Arc<CSource>) -> Result<Program, Excess> {
     let mut points: BTreeSet<Location> =
         flow.steps.iter().flat_map(|step| [step.rule.source, step.rule.target]).collect();
     points.extend([START, ERROR]);
@@ -53,7 +54,7 @@ pub fn program(flow: &Flow, live: &Live) -> Result<Program, Excess> {
         locations.insert(point, builder.add_location(&name(flow, point, &mut uses_of_name), arguments.into()));
     }
     let numbering = Numbering { positions, locations };
-    let mut steps: Vec<&Step> = flow.steps.iter().collect();
+    let mut steps: Vec<&Action> = flow.steps.iter().collect();
     steps.sort_by_key(|step| (step.rule.source, matches!(step.kind, Kind::Skip(_)), step.rule.target));
     for rule in
         steps.chunk_by(|first, second| matches!(first.kind, Kind::Enter) && first.rule.source == second.rule.source)
@@ -65,7 +66,7 @@ pub fn program(flow: &Flow, live: &Live) -> Result<Program, Excess> {
     let undefined: BTreeSet<Location> =
         UNDEFINED.iter().filter_map(|point| numbering.locations.get(point).copied()).collect();
     program.errors = undefined.iter().copied().chain([numbering.locations[&ERROR]]).collect();
-    program.language = Language::C { undefined };
+    program.language = Language::C { undefined, source: source.clone() };
     Ok(program)
 }
 
@@ -113,7 +114,7 @@ impl Numbering {
     }
 
     /// One step, or the two of a call.
-    fn draft(&self, steps: &[&Step]) -> Option<Draft> {
+    fn draft(&self, steps: &[&Action]) -> Option<Draft> {
         let (first, last) = (steps.first()?, steps.last()?);
         Some(Draft {
             source: self.locations[&first.rule.source],
@@ -126,7 +127,7 @@ impl Numbering {
         })
     }
 
-    fn branch(&self, step: &Step) -> Option<Branch> {
+    fn branch(&self, step: &Action) -> Option<Branch> {
         let renamed = |var: Var| self.renamed(var);
         let assignment = |(var, term): (Var, &Poly)| Some((*self.positions.get(&var)?, term.substitute(&renamed)?));
         let gap = |gap: &Gap| Some(Gap { known_if: gap.known_if.substitute(&renamed)?, ..gap.clone() });
@@ -141,6 +142,7 @@ impl Numbering {
             target: self.locations[&step.rule.target],
             update: step.rule.update.iter().map(assignment).collect::<Option<Subst>>()?,
             gaps: step.gaps.iter().map(gap).collect::<Option<_>>()?,
+            events: step.events.iter().map(|event| event.substitute(&renamed)).collect::<Option<_>>()?,
             returns,
         })
     }

@@ -4,6 +4,7 @@
 
 use crate::arith::{Poly, Var};
 use crate::format::c::flow::{Access, Flow, Kind};
+use crate::format::c::image::Image;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
@@ -27,6 +28,11 @@ pub struct Targets {
 impl Targets {
     pub fn of(flow: &Flow) -> Targets {
         let mut targets = Targets { sets: FxHashMap::default(), site_count: flow.sites.len() };
+        for (site, image) in
+            flow.sites.iter().enumerate().filter_map(|(index, site)| Some((index, site.contents.as_ref()?)))
+        {
+            targets.add_image(site, image);
+        }
         for _ in 0..MAX_ROUNDS {
             let before = targets.total();
             targets.follow_all(flow);
@@ -55,6 +61,12 @@ impl Targets {
         known.extend((&sites - known).into_iter().take(room));
     }
 
+    fn add_image(&mut self, site: usize, image: &Image) {
+        for pointer in image.pointers.values() {
+            self.add(Holder::Site(site), self.sites(&pointer.object));
+        }
+    }
+
     fn follow_all(&mut self, flow: &Flow) {
         let copy = |targets: &mut Targets, var: Var, term: &Poly| {
             if flow.variables[var.index()].is_object {
@@ -81,12 +93,17 @@ impl Targets {
     fn follow_access(&mut self, access: &Access, first_result: Option<Var>) {
         match (access, first_result) {
             (Access::Allocate { site, .. }, Some(result)) => self.add(Holder::Variable(result), [*site].into()),
-            (Access::Load(address, shape), Some(result)) if shape.is_pointer => {
+            (Access::Fill { address, image, .. }, _) => {
+                for site in self.sites(&address.object) {
+                    self.add_image(site, image);
+                }
+            }
+            (Access::Load(address, shape), Some(result)) if shape.is_pointer() => {
                 for site in self.sites(&address.object) {
                     self.add(Holder::Variable(result), self.sets.get(&Holder::Site(site)).cloned().unwrap_or_default());
                 }
             }
-            (Access::Store(address, shape, values), _) if shape.is_pointer && !values.is_empty() => {
+            (Access::Store(address, shape, values), _) if shape.is_pointer() && !values.is_empty() => {
                 for site in self.sites(&address.object) {
                     self.add(Holder::Site(site), self.sites(&values[0]));
                 }

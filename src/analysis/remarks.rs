@@ -1,0 +1,74 @@
+//! Two short searches after the answer for a C program: whether a signed overflow is possible, and what a `MAYBE` would
+//! be with unbounded integers. Each is an analysis of its own, whose answer is checked like any other.
+
+use super::{Analyzer, Goal, Outcome};
+use crate::its::{Integers, Program, Purpose};
+use crate::proof::Answer;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+/// A search needs about this long to start a solver. It is less than a person notices.
+const MIN_TIME: Duration = Duration::from_millis(40);
+/// The main search leaves a tenth of its time, and no more than this.
+const MAX_RESERVE: Duration = Duration::from_secs(1);
+
+/// Whether a C program can have a signed overflow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Overflow {
+    /// No run has one.
+    None,
+    /// Some run has one.
+    Possible,
+    /// The short search did not decide it.
+    Unknown,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Remarks {
+    pub overflow: Option<Arc<Outcome>>,
+    pub with_unbounded_integers: Option<Answer>,
+}
+
+fn has_remarks(goal: Goal, program: &Program) -> bool {
+    let is_of_machine = program.integers().is_some_and(|integers| integers != Integers::Unbounded);
+    is_of_machine && matches!(goal, Goal::Termination | Goal::Nonterm | Goal::Safety)
+}
+
+/// The part of the time limit that is kept for the remarks.
+pub fn reserve(goal: Goal, program: &Program, timeout: Duration) -> Duration {
+    if has_remarks(goal, program) { MAX_RESERVE.min(timeout / 10) } else { Duration::ZERO }
+}
+
+/// The answer has taken the time `spent`, and `left` remains. Together the searches take no longer than it did.
+pub fn remarks(outcome: &Outcome, analyzer: &Analyzer, spent: Duration, left: Duration) -> Remarks {
+    let (program, started) = (&outcome.program, Instant::now());
+    let Some(source) = program.c_source().filter(|_| has_remarks(outcome.goal, program)) else {
+        return Remarks::default();
+    };
+    let time = (spent + source.compile_time).clamp(MIN_TIME, MAX_RESERVE).min(left);
+    let mut remarks = Remarks::default();
+    if outcome.answer() == Answer::Maybe
+        && let Some(unbounded) = program.read_again(Integers::Unbounded, Purpose::Assertions)
+    {
+        let answer = analyzer.aside(outcome.goal, time / 2).run(&unbounded).answer();
+        remarks.with_unbounded_integers = Some(answer).filter(|answer| *answer != Answer::Maybe);
+    }
+    if program.integers() == Some(Integers::C) {
+        remarks.overflow =
+            Some(Arc::new(analyzer.aside(Goal::Overflow, time.saturating_sub(started.elapsed())).run(program)));
+    }
+    remarks
+}
+
+impl Outcome {
+    /// For a program that was read with [`Integers::C`], and the goals of termination and safety.
+    pub fn overflow(&self) -> Option<Overflow> {
+        let is_asked = has_remarks(self.goal, &self.program) && self.program.integers() == Some(Integers::C);
+        is_asked.then(|| match self.remarks.overflow.as_ref().map(|search| search.answer()) {
+            Some(Answer::Safe) => Overflow::None,
+            Some(Answer::Unsafe) => Overflow::Possible,
+            _ => Overflow::Unknown,
+        })
+    }
+}

@@ -1,0 +1,149 @@
+//! The blocks of a function, without the sanitizers' checks.
+//!
+//! A check is a mark of what the source did, and no control flow. `a + b` on `int` arrives as a call of
+//! `llvm.sadd.with.overflow`, whose flag decides a branch to a trap. The call stays, and the branch always passes.
+
+use super::debug::DebugInfo;
+use super::instruction::{Instruction, Operand, Operation};
+use super::items::{Bracket, Item, Items, has_word, lines, word_after};
+use super::types::Types;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub struct Block<'a> {
+    pub label: &'a str,
+    pub instructions: Vec<Instruction<'a>>,
+}
+
+pub struct Body<'a> {
+    /// The first is the entry.
+    pub blocks: Vec<Block<'a>>,
+    /// For the label of a loop's head, the line of its statement.
+    pub loop_lines: FxHashMap<&'a str, usize>,
+    /// How often each register is read.
+    pub uses: FxHashMap<&'a str, usize>,
+}
+
+impl<'a> Block<'a> {
+    pub fn targets(&self) -> &[&'a str] {
+        match self.instructions.last().map(|last| &last.operation) {
+            Some(Operation::Switch { labels, .. }) => labels,
+            _ => &[],
+        }
+    }
+}
+
+impl<'a> Body<'a> {
+    /// `entry` is the label of a first block that has none.
+    pub fn read(items: Items<'a>, entry: &'a str, types: &Types<'a>, debug: &DebugInfo<'a>) -> Body<'a> {
+        let mut body = Body { blocks: Vec::new(), loop_lines: FxHashMap::default(), uses: FxHashMap::default() };
+        for mut line in lines(items) {
+            let label = line[0].word().and_then(|word| word.strip_suffix(':'));
+            line = &line[usize::from(label.is_some())..];
+            if label.is_some() || body.blocks.is_empty() {
+                body.blocks.push(Block { label: label.unwrap_or(entry), instructions: Vec::new() });
+            }
+            let Some(instruction) = instruction(line, types, debug) else { continue };
+            let statement =
+                word_after(line, "!llvm.loop").and_then(|id| debug.list(id).find_map(|entry| debug.line(entry)));
+            if let (Operation::Switch { labels, .. }, Some(line)) = (&instruction.operation, statement) {
+                body.loop_lines.insert(labels[0], line);
+            }
+            let last = body.blocks.len() - 1;
+            body.blocks[last].instructions.push(instruction);
+        }
+        body.note_signed_operations();
+        body.pass_checks();
+        body.drop_unused_checks();
+        body
+    }
+
+    pub fn instructions(&self) -> impl Iterator<Item = &Instruction<'a>> {
+        self.blocks.iter().flat_map(|block| &block.instructions)
+    }
+
+    /// Only a signed `<<` has a block that checks its left side, and only a pointer's index is negated without a check.
+    fn note_signed_operations(&mut self) {
+        let mut is_checked_shift = false;
+        for instruction in self.blocks.iter_mut().flat_map(|block| &mut block.instructions) {
+            match &mut instruction.operation {
+                Operation::Phi(_, sources) if instruction.is_check => {
+                    is_checked_shift = true;
+                    if sources.iter().any(|(value, _)| matches!(value.operand, Operand::Zero)) {
+                        *instruction = Instruction { operation: Operation::Overflow, is_check: false, ..*instruction };
+                    }
+                }
+                Operation::Binary { operator, is_signed, .. } if !instruction.is_check => {
+                    let negates_index = instruction.result.is_some_and(|name| name.starts_with("%idx.neg"));
+                    *is_signed |= negates_index || (*operator == "shl" && is_checked_shift);
+                    is_checked_shift = false;
+                }
+                Operation::Declare(..) => {}
+                _ => is_checked_shift &= instruction.is_check,
+            }
+        }
+    }
+
+    fn pass_checks(&mut self) {
+        let traps = |block: &&Block| block.instructions.iter().any(|i| i.operation.callee() == Some("@llvm.ubsantrap"));
+        let traps: FxHashSet<&str> = self.blocks.iter().filter(traps).map(|block| block.label).collect();
+        for last in self.blocks.iter_mut().filter_map(|block| block.instructions.last_mut()) {
+            if let Operation::Switch { labels, .. } = &last.operation
+                && let &[passed, other] = &labels[..]
+                && last.is_check
+            {
+                // The check of a shift starts with a branch round itself.
+                last.operation = Operation::jump(if traps.contains(other) { passed } else { other });
+            }
+        }
+    }
+
+    fn drop_unused_checks(&mut self) {
+        for instruction in self.blocks.iter().flat_map(|block| &block.instructions) {
+            for operand in instruction.operation.operands() {
+                operand.for_each_name(&mut |name| *self.uses.entry(name).or_default() += 1);
+            }
+        }
+        for block in self.blocks.iter_mut().rev() {
+            block.instructions.reverse();
+            block.instructions.retain(|instruction| {
+                let is_unused =
+                    instruction.result.is_some_and(|name| self.uses.get(name).is_none_or(|uses| *uses == 0));
+                let has_effect = matches!(instruction.operation, Operation::Call { .. } | Operation::Unknown);
+                let goes = instruction.is_check && is_unused && !has_effect;
+                for operand in instruction.operation.operands().into_iter().filter(|_| goes) {
+                    operand.for_each_name(&mut |name| *self.uses.entry(name).or_insert(1) -= 1);
+                }
+                !goes
+            });
+            block.instructions.reverse();
+        }
+    }
+}
+
+/// `None` for a line that says nothing.
+fn instruction<'a>(line: Items<'a>, types: &Types<'a>, debug: &DebugInfo<'a>) -> Option<Instruction<'a>> {
+    let (result, rest) = match line {
+        [Item::Word(result), Item::Word("="), rest @ ..] => (Some(*result), rest),
+        _ => (None, line),
+    };
+    let is_about_debugging =
+        |item: &Item| item.word().is_some_and(|word| word.starts_with("#dbg_") || word.starts_with("@llvm.dbg."));
+    let operation = match rest.iter().position(is_about_debugging) {
+        Some(position) => declaration(&rest[position..])?,
+        None => rest.first()?.word().and_then(|name| types.operation(name, &rest[1..])).unwrap_or(Operation::Unknown),
+    };
+    Some(Instruction {
+        result,
+        operation,
+        line: word_after(line, "!dbg").and_then(|id| debug.line(id)),
+        is_check: has_word(line, "!nosanitize"),
+    })
+}
+
+fn declaration<'a>(items: Items<'a>) -> Option<Operation<'a>> {
+    let [Item::Word("#dbg_declare" | "@llvm.dbg.declare"), Item::Group(Bracket::Round, inside), ..] = items else {
+        return None;
+    };
+    let first_with = |sign: char| inside.iter().filter_map(Item::word).find(|word| word.starts_with(sign));
+    Some(Operation::Declare(first_with('%')?, first_with('!')?))
+}

@@ -1,0 +1,187 @@
+//! The debug information: the user's names, lines and types. Only it tells a signed variable from an unsigned one.
+
+use super::items::{Item, Items, fields, has_word, unquote, word_after};
+use crate::format::c::shape::{Shape, Sort};
+use rustc_hash::FxHashMap;
+
+/// Bounds each walk, since the records of a broken file may refer to each other in a circle.
+const MAX_STEPS: usize = 2_000;
+/// Of a longer array, only the first elements are listed.
+const MAX_LISTED_ELEMENTS: i64 = 8;
+
+/// The name of a type's record, such as `!12`.
+pub type DebugType<'a> = &'a str;
+
+/// What a pointer is known to point at: a place inside a value of some type.
+#[derive(Clone, Copy)]
+pub struct View<'a> {
+    pub ty: DebugType<'a>,
+    pub offset: i64,
+}
+
+/// An integer or a pointer inside a value.
+#[derive(Clone)]
+pub struct Member<'a> {
+    pub offset: i64,
+    pub shape: Shape,
+    pub ty: DebugType<'a>,
+    /// Such as `.next` or `.2`.
+    pub path: String,
+}
+
+#[derive(Default)]
+pub struct DebugInfo<'a> {
+    pub records: FxHashMap<&'a str, Items<'a>>,
+}
+
+impl<'a> DebugInfo<'a> {
+    fn contents(&self, id: &str) -> Items<'a> {
+        match self.records.get(id).and_then(|record| record.last()) {
+            Some(Item::Group(_, contents)) => contents,
+            _ => &[],
+        }
+    }
+
+    /// `name` ends in its colon.
+    pub fn field(&self, id: &str, name: &str) -> Option<&'a str> {
+        word_after(self.contents(id), name).filter(|value| *value != "null")
+    }
+
+    pub fn text(&self, id: &str, name: &str) -> Option<String> {
+        Some(String::from_utf8_lossy(&unquote(self.field(id, name)?)?).into_owned())
+    }
+
+    fn number(&self, id: &str, name: &str) -> Option<i64> {
+        self.field(id, name)?.parse().ok().filter(|number| *number >= 0)
+    }
+
+    pub fn list(&self, id: &str) -> impl Iterator<Item = &'a str> + use<'a> {
+        fields(self.contents(id)).filter_map(|entry| entry.last()?.word())
+    }
+
+    pub fn line(&self, id: &str) -> Option<usize> {
+        self.field(id, "line:")?.parse().ok().filter(|line| *line > 0)
+    }
+
+    /// The path of the file that declares something.
+    pub fn file(&self, id: &str) -> Option<String> {
+        let file = self.field(id, "file:")?;
+        let name = self.text(file, "filename:")?;
+        Some(if name.starts_with(['/', '<']) { name } else { format!("{}/{name}", self.text(file, "directory:")?) })
+    }
+
+    pub fn main_file(&self) -> Option<String> {
+        self.file(self.list("!llvm.dbg.cu").next()?)
+    }
+
+    /// The types of a function's result and parameters.
+    pub fn signature(&self, function: &str) -> Vec<DebugType<'a>> {
+        let types = self.field(function, "type:").and_then(|ty| self.field(ty, "types:"));
+        types.map(|types| self.list(types).collect()).unwrap_or_default()
+    }
+
+    /// Without typedefs and qualifiers, and for an enum its integer type.
+    fn plain(&self, mut ty: DebugType<'a>) -> DebugType<'a> {
+        for _ in 0..MAX_STEPS {
+            let is_own = matches!(self.field(ty, "tag:"), Some("DW_TAG_pointer_type" | "DW_TAG_array_type"));
+            match self.field(ty, "baseType:").filter(|_| !is_own) {
+                Some(base) => ty = base,
+                None => break,
+            }
+        }
+        ty
+    }
+
+    /// As the user wrote it, but for qualifiers.
+    pub fn type_name(&self, ty: DebugType<'a>) -> Option<String> {
+        let mut wrapped = std::iter::successors(Some(ty), |ty| self.field(ty, "baseType:")).take(MAX_STEPS);
+        wrapped.find_map(|ty| self.text(ty, "name:"))
+    }
+
+    /// Whether a variable is neither a parameter nor one of the compiler's own.
+    pub fn is_plain_local(&self, variable: &str) -> bool {
+        self.field(variable, "arg:").is_none() && self.field(variable, "flags:").is_none()
+    }
+
+    pub fn bytes(&self, ty: DebugType<'a>) -> Option<i64> {
+        Some(self.number(self.plain(ty), "size:")? / 8).filter(|bytes| *bytes > 0)
+    }
+
+    /// `None` unless it is an integer or a pointer.
+    pub fn sort(&self, ty: DebugType<'a>) -> Option<Sort> {
+        let ty = self.plain(ty);
+        match self.field(ty, "encoding:").or(self.field(ty, "tag:"))? {
+            "DW_ATE_signed" | "DW_ATE_signed_char" => Some(Sort::Signed),
+            "DW_ATE_unsigned" | "DW_ATE_unsigned_char" | "DW_ATE_UTF" => Some(Sort::Unsigned),
+            "DW_ATE_boolean" => Some(Sort::Boolean),
+            "DW_TAG_pointer_type" => Some(Sort::Pointer),
+            _ => None,
+        }
+    }
+
+    pub fn pointee(&self, ty: DebugType<'a>) -> Option<View<'a>> {
+        Some(View { ty: self.field(self.plain(ty), "baseType:")?, offset: 0 })
+    }
+
+    /// The integers and pointers that lie wholly within some bytes, by their offsets from there. Of a union, those of
+    /// the first member that has any. A bit-field is none.
+    pub fn members(&self, view: View<'a>, bytes: i64) -> Vec<Member<'a>> {
+        let mut walk = Walk { debug: self, bytes, found: Vec::new(), steps_left: MAX_STEPS };
+        walk.elements(view.ty, view.offset.saturating_neg(), i64::MAX, None, 0);
+        walk.found
+    }
+}
+
+/// Goes through a type, for the members between the offsets 0 and `bytes`.
+struct Walk<'d, 'a> {
+    debug: &'d DebugInfo<'a>,
+    bytes: i64,
+    found: Vec<Member<'a>>,
+    steps_left: usize,
+}
+
+impl<'a> Walk<'_, 'a> {
+    /// Values of one type in a row from `start`. Without a path they are what a pointer points into.
+    fn elements(&mut self, ty: DebugType<'a>, start: i64, length: i64, path: Option<&str>, depth: usize) {
+        let Some(size) = self.debug.bytes(ty) else { return self.value(ty, start, path.unwrap_or(""), depth) };
+        let first = start.saturating_neg().div_euclid(size);
+        let first = if path.is_some() { first.max(0) } else { first };
+        for index in first..first.saturating_add(MAX_LISTED_ELEMENTS).min(length / size) {
+            let own = path.map_or(String::new(), |path| format!("{path}.{index}"));
+            self.value(ty, start.saturating_add(index.saturating_mul(size)), &own, depth);
+        }
+    }
+
+    fn value(&mut self, ty: DebugType<'a>, offset: i64, path: &str, depth: usize) {
+        let (debug, size) = (self.debug, self.debug.bytes(ty));
+        let end = offset.saturating_add(size.unwrap_or(i64::MAX));
+        if offset >= self.bytes || end <= 0 || self.steps_left == 0 || depth > super::items::MAX_NESTING {
+            return;
+        }
+        self.steps_left -= 1;
+        let plain = debug.plain(ty);
+        if let Some((sort, bytes)) = debug.sort(plain).zip(size) {
+            if offset >= 0 && end <= self.bytes && bytes <= Shape::MAX_BYTES {
+                self.found.push(Member { offset, shape: Shape { bytes, sort }, ty, path: path.into() });
+            }
+        } else if let Some(element) = debug.field(plain, "baseType:") {
+            self.elements(element, offset, size.unwrap_or(i64::MAX), Some(path), depth + 1);
+        } else {
+            self.record(plain, offset, path, depth + 1);
+        }
+    }
+
+    fn record(&mut self, ty: DebugType<'a>, offset: i64, path: &str, depth: usize) {
+        let (debug, before) = (self.debug, self.found.len());
+        let is_union = debug.field(ty, "tag:") == Some("DW_TAG_union_type");
+        for member in debug.field(ty, "elements:").into_iter().flat_map(|elements| debug.list(elements)) {
+            if let Some(own) = debug.field(member, "baseType:")
+                && !has_word(debug.contents(member), "DIFlagBitField")
+                && !(is_union && self.found.len() > before)
+            {
+                let name = debug.text(member, "name:").map_or(path.into(), |name| format!("{path}.{name}"));
+                self.value(own, offset.saturating_add(debug.number(member, "offset:").unwrap_or(0) / 8), &name, depth);
+            }
+        }
+    }
+}

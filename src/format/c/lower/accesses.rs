@@ -1,0 +1,156 @@
+//! Loads, stores and copies. The debug information says which scalars they are about.
+
+use super::Lowering;
+use super::locals::Local;
+use super::values::{Field, Pointer, Slot, Value};
+use crate::arith::Poly;
+use crate::format::c::flow::{Access, Address};
+use crate::format::c::ir::{Member, Operand, Type, TypeKind, Typed, View};
+use crate::format::c::shape::{Shape, Sort};
+use crate::its::GapKind;
+
+/// A copy carries this many scalars, each with a load and a store. The others become unknown.
+const MAX_COPIED_SCALARS: usize = 24;
+
+impl<'a> Lowering<'_, 'a> {
+    /// `None` unless the operand names a variable.
+    fn variable_at(&mut self, pointer: &Typed<'a>) -> Option<Option<Slot<'a>>> {
+        match pointer.operand {
+            Operand::Global(name) => self.global_slot(name),
+            Operand::Register(name) => match self.frame.locals.get(name)? {
+                Local::Variable(slot) => Some(slot.clone()),
+                Local::Object { .. } => None,
+            },
+            _ => None,
+        }
+    }
+
+    fn view_of(&self, pointer: &Pointer<'a>) -> Option<View<'a>> {
+        let copied = || {
+            let offset = pointer.address.offset.as_constant()?.to_i64()?;
+            Some(View { offset, ..*self.copied_views.get(&pointer.address.object)? })
+        };
+        pointer.view.or_else(copied)
+    }
+
+    fn members_at(&self, pointer: &Pointer<'a>, bytes: i64) -> Vec<Member<'a>> {
+        let mut members = self.view_of(pointer).map(|view| self.module.debug.members(view, bytes)).unwrap_or_default();
+        members.truncate(MAX_COPIED_SCALARS);
+        members
+    }
+
+    /// The shape of an access. `register` is the one that is loaded or stored.
+    fn shape_at(&self, members: &[Member<'a>], ty: &Type, register: &str) -> Option<Shape> {
+        let declared = members.first().filter(|member| member.shape.bytes == ty.bytes).map(|member| member.ty);
+        let shape = self.shape_of(ty, declared)?;
+        Some(if register.starts_with("%bf.") && !shape.is_pointer() {
+            Shape { sort: Sort::Unsigned, ..shape }
+        } else {
+            shape
+        })
+    }
+
+    pub(super) fn load_operand(&mut self, ty: &Type, pointer: &Typed<'a>, register: &str) -> Value<'a> {
+        if let Some(slot) = self.variable_at(pointer) {
+            return slot.map_or(Value::Unknown(GapKind::Float), |slot| self.held_in(&slot));
+        }
+        let pointer = self.operand(pointer);
+        let pointer = self.pointer(pointer);
+        let members = self.members_at(&pointer, ty.bytes);
+        let is_packed = members.len() > 1 && self.frame.is_only_passed_on(register);
+        match self.shape_at(&members, ty, register) {
+            Some(shape) if !is_packed => self.load(pointer.address, shape, members.first().map(|member| member.ty)),
+            _ => {
+                self.touch(&pointer.address, Poly::int(ty.bytes), false);
+                if ty.kind == TypeKind::Opaque {
+                    Value::Unknown(GapKind::Float)
+                } else {
+                    Value::Fields(self.load_members(&pointer.address, &members))
+                }
+            }
+        }
+    }
+
+    fn load(&mut self, address: Address, shape: Shape, ty: Option<&'a str>) -> Value<'a> {
+        let slot = Slot { vars: self.variables("tmp", shape, false), shape, ty };
+        self.access(Access::Load(address, shape), &slot.vars);
+        self.held_in(&slot)
+    }
+
+    fn load_members(&mut self, address: &Address, members: &[Member<'a>]) -> Vec<Field<'a>> {
+        let field = |&Member { offset, shape, ty, .. }: &Member<'a>| Field {
+            offset,
+            shape,
+            value: self.load(address.moved(&Poly::int(offset)), shape, Some(ty)),
+        };
+        members.iter().map(field).collect()
+    }
+
+    pub(super) fn store_operand(&mut self, stored: &Typed<'a>, pointer: &Typed<'a>) {
+        let value = self.operand(stored);
+        self.recent_inputs = 0;
+        if let Some(slot) = self.variable_at(pointer) {
+            return slot.into_iter().for_each(|slot| self.store_variable(&slot, value.clone()));
+        }
+        let pointer = self.operand(pointer);
+        let pointer = self.pointer(pointer);
+        let register = if let Operand::Register(name) = stored.operand { name } else { "" };
+        self.store(&pointer, &stored.ty, value, register);
+    }
+
+    fn store_variable(&mut self, slot: &Slot<'a>, value: Value<'a>) {
+        if let Value::Pointer(pointer) = &value
+            && let Some(site) = self.unnamed_sites.remove(&pointer.address.object)
+        {
+            let name = self.flow.variables[slot.vars[0].index()].name.trim_end_matches(".object").to_owned();
+            self.name_site(site, &name, slot.ty.and_then(|ty| self.module.debug.pointee(ty)));
+        }
+        let terms = self.terms(value, slot.shape, self.described(slot.vars[0]).as_deref());
+        self.save_registers(&|var| slot.vars.contains(&var));
+        self.assign(&slot.vars, terms);
+    }
+
+    pub(super) fn store(&mut self, pointer: &Pointer<'a>, ty: &Type, value: Value<'a>, register: &str) {
+        match (self.shape_at(&self.members_at(pointer, ty.bytes), ty, register), value) {
+            (_, Value::Fields(fields)) => self.store_fields(&pointer.address, ty.bytes, fields),
+            (Some(shape), value) => {
+                let terms = self.terms(value, shape, None);
+                self.access(Access::Store(pointer.address.clone(), shape, terms), &[]);
+            }
+            (None, _) => self.touch(&pointer.address, Poly::int(ty.bytes), true),
+        }
+    }
+
+    fn store_fields(&mut self, address: &Address, bytes: i64, mut fields: Vec<Field<'a>>) {
+        fields.retain(|field| field.offset + field.shape.bytes <= bytes);
+        if fields.iter().map(|field| field.shape.bytes).sum::<i64>() != bytes {
+            self.touch(address, Poly::int(bytes), true);
+        }
+        for Field { offset, shape, value } in fields {
+            let terms = self.terms(value, shape, None);
+            self.access(Access::Store(address.moved(&Poly::int(offset)), shape, terms), &[]);
+        }
+    }
+
+    pub(super) fn touch(&mut self, address: &Address, bytes: Poly, writes: bool) {
+        self.access(Access::Touch { address: address.clone(), bytes, writes }, &[]);
+    }
+
+    /// Copies as if through a buffer.
+    pub(super) fn copy(&mut self, target: &Pointer<'a>, source: &Pointer<'a>, bytes: Poly) {
+        let count = bytes.as_constant().and_then(|bytes| bytes.to_i64());
+        if let Some((image, length)) = self.constant_at(&source.address)
+            && count.is_some_and(|count| count <= length)
+        {
+            return self.access(Access::Fill { address: target.address.clone(), bytes, image }, &[]);
+        }
+        self.touch(&source.address, bytes.clone(), false);
+        let Some(count) = count else { return self.touch(&target.address, bytes, true) };
+        if let Some(view) = self.view_of(source).filter(|view| view.offset == 0 && target.address.offset.is_zero()) {
+            self.copied_views.entry(target.address.object.clone()).or_insert(view);
+        }
+        let members = self.members_at(if self.view_of(source).is_some() { source } else { target }, count);
+        let fields = self.load_members(&source.address, &members);
+        self.store_fields(&target.address, count, fields);
+    }
+}

@@ -1,0 +1,208 @@
+//! The control flow of one function. Its blocks are lowered in reverse postorder, so only a jump to a loop's head goes
+//! to a block that is already done.
+
+use super::integers::Int;
+use super::merging::Arrival;
+use super::values::{Value, bits_of};
+use super::{Lowered, Lowering};
+use crate::arith::{Formula, Num};
+use crate::format::c::ir::{Block, Body, Operation, Type, Typed};
+use crate::its::{GapKind, Graph, Location};
+use rustc_hash::FxHashMap;
+
+/// Tests are held back so that they can be united. Each way copies them, so a long row of them becomes a step.
+const MAX_HELD_TESTS: usize = 16;
+
+/// How the blocks of a function hang together.
+struct Outline<'m, 'a> {
+    blocks: &'m [Block<'a>],
+    by_label: FxHashMap<&'a str, usize>,
+    order: Vec<usize>,
+    predecessors: Vec<usize>,
+    is_head: Vec<bool>,
+}
+
+/// A loop's head that has been lowered.
+struct Head<'a> {
+    point: Location,
+    holders: Vec<Value<'a>>,
+}
+
+struct Walk<'m, 'a> {
+    outline: Outline<'m, 'a>,
+    arrivals: FxHashMap<usize, Vec<Arrival<'a>>>,
+    heads: FxHashMap<usize, Head<'a>>,
+    returns: Vec<Arrival<'a>>,
+}
+
+/// A label without the number that tells it from others.
+fn kind_of<'a>(block: &Block<'a>) -> &'a str {
+    block.label.trim_end_matches(|c: char| c.is_ascii_digit())
+}
+
+fn is_loop_body(block: &Block) -> bool {
+    matches!(kind_of(block), "while.body" | "for.body" | "do.body")
+}
+
+fn phis<'m, 'a>(block: &'m Block<'a>) -> impl Iterator<Item = (&'a str, &'m Type, &'m [(Typed<'a>, &'a str)])> {
+    block.instructions.iter().filter_map(|instruction| match &instruction.operation {
+        Operation::Phi(ty, sources) => Some((instruction.result?, ty, &sources[..])),
+        _ => None,
+    })
+}
+
+impl<'m, 'a> Outline<'m, 'a> {
+    fn of(body: &'m Body<'a>) -> Self {
+        let blocks = &body.blocks[..];
+        let by_label: FxHashMap<&str, usize> =
+            blocks.iter().enumerate().map(|(index, block)| (block.label, index)).collect();
+        let successors = |index: usize| blocks[index].targets().iter().filter_map(|label| by_label.get(label).copied());
+        let edges =
+            (0..blocks.len()).flat_map(|index| successors(index).map(move |next| (Location(index), Location(next))));
+        let mut order: Vec<usize> =
+            Graph::new(edges).reverse_postorder(Location(0)).into_iter().map(|block| block.0).collect();
+        if order.is_empty() && !blocks.is_empty() {
+            order.push(0);
+        }
+        let (mut is_done, mut is_head, mut predecessors) =
+            (vec![false; blocks.len()], vec![false; blocks.len()], vec![0; blocks.len()]);
+        for &index in &order {
+            is_done[index] = true;
+            for next in successors(index) {
+                is_head[next] |= is_done[next];
+                predecessors[next] += 1;
+            }
+        }
+        Outline { blocks, by_label, order, predecessors, is_head }
+    }
+
+    /// An iteration costs 1 as its body starts. Where a loop has no such block, the jump back pays.
+    fn has_paying_body(&self, head: usize) -> bool {
+        let is_condition = |block: &Block| matches!(kind_of(block), "while.cond" | "for.cond");
+        let next = self.blocks[head + 1..].iter().find(|block| is_condition(block) || is_loop_body(block));
+        let own_body = kind_of(&self.blocks[head]).replace(".cond", ".body");
+        is_loop_body(&self.blocks[head]) || next.is_some_and(|next| is_loop_body(next) && kind_of(next) == own_body)
+    }
+}
+
+impl<'m, 'a> Lowering<'m, 'a> {
+    /// Runs the blocks from the current point, and returns the function's result.
+    pub(super) fn blocks(&mut self, body: &'m Body<'a>) -> Lowered<Value<'a>> {
+        let first = vec![self.arrival(Formula::constant(true), Vec::new())];
+        let arrivals = [(0, first)].into_iter().collect();
+        let mut walk = Walk { outline: Outline::of(body), arrivals, heads: FxHashMap::default(), returns: Vec::new() };
+        for index in std::mem::take(&mut walk.outline.order) {
+            self.enter(index, body, &mut walk);
+            self.block(&body.blocks[index], &mut walk)?;
+        }
+        Ok(self.merge(walk.returns, &[&self.frame.function.result]).swap_remove(0))
+    }
+
+    fn enter(&mut self, index: usize, body: &'m Body<'a>, walk: &mut Walk<'m, 'a>) {
+        let block = &body.blocks[index];
+        let types: Vec<&Type> = phis(block).map(|(_, ty, _)| ty).collect();
+        let mut arrivals = walk.arrivals.remove(&index).unwrap_or_default();
+        for arrival in &mut arrivals {
+            arrival.values.resize(types.len(), Value::Unknown(GapKind::Construct));
+        }
+        let mut values = self.merge(arrivals, &types);
+        if walk.outline.is_head[index] {
+            let holders: Vec<Value> = types.iter().map(|ty| self.holder(ty, &[])).collect();
+            self.fill(&holders, std::mem::replace(&mut values, holders.clone()));
+            self.settle();
+            let first_line = block.instructions.iter().find_map(|instruction| instruction.line);
+            self.line = body.loop_lines.get(block.label).copied().or(first_line).unwrap_or(self.line);
+            let point = self.go_to_new_point();
+            self.flow.points[point.0].is_loop_head = true;
+            walk.heads.insert(index, Head { point, holders });
+        }
+        let is_within_condition = ["land.", "lor.", "cont", "check"].iter().any(|start| block.label.starts_with(start));
+        if !is_within_condition || self.tested.len() > MAX_HELD_TESTS {
+            self.settle();
+        }
+        for ((register, ..), value) in phis(block).zip(values) {
+            self.define(register, value);
+        }
+        if is_loop_body(block) {
+            self.pay();
+        }
+    }
+
+    fn block(&mut self, block: &'m Block<'a>, walk: &mut Walk<'m, 'a>) -> Lowered {
+        for (position, instruction) in block.instructions.iter().enumerate() {
+            self.check_length()?;
+            if self.frame.has_own_lines() {
+                self.line = instruction.line.unwrap_or(self.line);
+            }
+            match &instruction.operation {
+                Operation::Phi(..) => {}
+                Operation::Switch { value, cases, labels } if position + 1 == block.instructions.len() => {
+                    let guards = self.guards(value.as_ref(), cases);
+                    self.leave(block.label, labels, guards, walk);
+                    return Ok(());
+                }
+                Operation::Return(value) => {
+                    let value = value.as_ref().map_or(Value::Unknown(GapKind::NoResult), |value| self.operand(value));
+                    walk.returns.push(self.arrival(Formula::constant(true), vec![value]));
+                    return Ok(());
+                }
+                _ => self.instruction(instruction)?,
+            }
+        }
+        self.give_up(GapKind::Construct);
+        Ok(())
+    }
+
+    /// One for each case, and one for all other values.
+    fn guards(&mut self, value: Option<&Typed<'a>>, cases: &[Num]) -> Vec<Formula> {
+        let Some(typed) = value else { return vec![Formula::constant(true)] };
+        let (value, bits) = (self.operand(typed), bits_of(&typed.ty).max(1));
+        if bits == 1 && cases == [Num::ONE] {
+            let holds = self.truth(value);
+            return vec![holds.clone(), holds.negated()];
+        }
+        let int = self.int(value, bits);
+        let sort = self.common_sort(&int, &int);
+        let term = self.read(&int, sort).term;
+        let mut guards: Vec<Formula> =
+            cases.iter().map(|case| Formula::equal(&term, &Int::constant(case, bits, sort).term)).collect();
+        guards.push(Formula::all(guards.iter().map(Formula::negated)));
+        guards
+    }
+
+    fn leave(&mut self, from: &'a str, labels: &[&'a str], guards: Vec<Formula>, walk: &mut Walk<'m, 'a>) {
+        let targets: Option<Vec<usize>> =
+            labels.iter().map(|label| walk.outline.by_label.get(label).copied()).collect();
+        let Some(targets) = targets else { return self.give_up(GapKind::Construct) };
+        if targets.len() > 1 {
+            self.recent_inputs = 0;
+        }
+        let mut given = Vec::new();
+        for &target in &targets {
+            let sources = phis(&walk.outline.blocks[target])
+                .map(|(_, _, sources)| sources.iter().find(|(_, label)| *label == from));
+            let value = |source: Option<&(Typed<'a>, &str)>| {
+                source.map_or(Value::Unknown(GapKind::Construct), |(value, _)| self.operand(value))
+            };
+            given.push(sources.map(value).collect::<Vec<_>>());
+        }
+        // What is read in another block must be right on every way there.
+        if !matches!(targets[..], [only] if walk.outline.predecessors[only] == 1) {
+            self.save_registers(&|_| true);
+        }
+        let ways: Vec<Arrival> =
+            guards.into_iter().zip(given).map(|(guard, values)| self.arrival(guard, values)).collect();
+        for (target, way) in targets.into_iter().zip(ways) {
+            let Some(head) = walk.heads.get(&target) else {
+                walk.arrivals.entry(target).or_default().push(way);
+                continue;
+            };
+            let values = self.resume(way);
+            self.fill(&head.holders, values);
+            if !walk.outline.has_paying_body(target) {
+                self.pay();
+            }
+            self.go_to(head.point);
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! Globals, literals and the addresses of functions. Each is set up before the run, if the run mentions it.
+
+use super::Lowering;
+use super::values::{Pointer, Slot, Value, bits_of};
+use crate::arith::Poly;
+use crate::format::c::flow::{Access, Address, Storage, first_object};
+use crate::format::c::image::Image;
+use crate::format::c::ir::{Operand, Type, TypeKind, Typed, View};
+use crate::its::GapKind;
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// `errno` is what this function points to.
+pub(super) const ERRNO: &str = "@__errno_location";
+
+#[derive(Default)]
+pub(super) struct Globals<'a> {
+    slots: FxHashMap<&'a str, Option<Slot<'a>>>,
+    sites: FxHashMap<&'a str, usize>,
+    /// For the site of each global, its name.
+    names: FxHashMap<Poly, &'a str>,
+    uninitialized: Vec<&'a str>,
+}
+
+impl<'a> Lowering<'_, 'a> {
+    /// `None` unless the global is a variable. That has no slot if its type is not modelled.
+    pub(super) fn global_slot(&mut self, name: &'a str) -> Option<Option<Slot<'a>>> {
+        let global = self.module.globals.get(name).filter(|_| !self.survey.addressed.contains(name))?;
+        if !self.globals.slots.contains_key(name) {
+            let slot = self.assignable_slot(&global.name, &global.ty, global.debug_type, true);
+            self.globals.slots.insert(name, slot);
+            self.globals.uninitialized.push(name);
+        }
+        self.globals.slots.get(name).cloned()
+    }
+
+    pub(super) fn address_of(&mut self, name: &'a str) -> Value<'a> {
+        let global = self.module.globals.get(name);
+        let view = global.and_then(|global| global.debug_type).map(|ty| View { ty, offset: 0 });
+        let storage = match global {
+            Some(global) if global.is_constant => Storage::Constant,
+            Some(_) => Storage::Static,
+            None if name == ERRNO => Storage::Static,
+            None if self.module.functions.contains_key(name) => Storage::Code,
+            None => return Value::Unknown(GapKind::Pointer),
+        };
+        if !self.globals.sites.contains_key(name) {
+            let site = self.add_site(global.map_or(&name[1..], |global| &global.name), view, storage);
+            self.globals.sites.insert(name, site);
+            self.globals.names.insert(first_object(site), name);
+            self.globals.uninitialized.push(name);
+        }
+        Value::Pointer(Pointer { address: Address::start_of(first_object(self.globals.sites[name])), view })
+    }
+
+    pub(super) fn initialize_globals(&mut self) {
+        while let Some(name) = self.globals.uninitialized.pop() {
+            let global = self.module.globals.get(name);
+            let initializer =
+                global.and_then(|global| Some(Typed { ty: global.ty.clone(), operand: global.initializer.clone()? }));
+            if let Some(slot) = self.globals.slots.get(name).cloned().flatten() {
+                match &initializer {
+                    Some(initializer) => {
+                        let value = self.operand(initializer);
+                        self.put(&slot, value);
+                    }
+                    None => self.choose_unsettable(&slot.vars, slot.shape, global.map_or("", |global| &global.name)),
+                }
+            } else if let Some(&site) = self.globals.sites.get(name) {
+                self.flow.sites[site].contents =
+                    initializer.map(|initializer| self.image(&initializer.ty, &initializer.operand));
+                let size = global.map_or(if name == ERRNO { 4 } else { 0 }, |global| global.ty.bytes);
+                self.access(Access::Allocate { site, size: Poly::int(size) }, &[]);
+                if name == ERRNO {
+                    self.change_errno();
+                }
+            }
+        }
+    }
+
+    /// The contents of the constant that an address is the start of, and their length.
+    pub(super) fn constant_at(&mut self, address: &Address) -> Option<(Rc<Image>, i64)> {
+        let global = self.module.globals.get(self.globals.names.get(&address.object)?)?;
+        let initializer = global.initializer.as_ref().filter(|_| global.is_constant && address.offset.is_zero())?;
+        Some((self.image(&global.ty, initializer), global.ty.bytes))
+    }
+
+    fn image(&mut self, ty: &Type, initializer: &Operand<'a>) -> Rc<Image> {
+        let mut image = Image::default();
+        self.draw(&mut image, 0, ty, initializer);
+        Rc::new(image)
+    }
+
+    fn draw(&mut self, image: &mut Image, at: i64, ty: &Type, operand: &Operand<'a>) {
+        match (operand, &ty.kind) {
+            (Operand::Zero, _) => {}
+            (Operand::Integer(number), TypeKind::Integer(_)) => {
+                image.put_number(at, i64::from(bits_of(ty).div_ceil(8)), number)
+            }
+            (Operand::Bytes(bytes), _) => image.put_bytes(at, bytes),
+            (Operand::Aggregate(parts), TypeKind::Array(element))
+                if element.bytes.checked_mul(parts.len() as i64) == Some(ty.bytes) =>
+            {
+                for (index, part) in parts.iter().enumerate() {
+                    self.draw(image, at + index as i64 * element.bytes, element, &part.operand);
+                }
+            }
+            (Operand::Aggregate(parts), TypeKind::Struct(fields)) if parts.len() == fields.len() => {
+                for ((offset, field), part) in fields.iter().zip(parts) {
+                    self.draw(image, at + offset, field, &part.operand);
+                }
+            }
+            (Operand::Global(_) | Operand::Expression(_), TypeKind::Pointer) => {
+                match self.operand(&Typed { ty: ty.clone(), operand: operand.clone() }) {
+                    Value::Pointer(pointer) if pointer.address.is_constant() => {
+                        image.put_pointer(at, ty.bytes, pointer.address)
+                    }
+                    _ => image.put_unknown(at, ty.bytes),
+                }
+            }
+            _ => image.put_unknown(at, ty.bytes),
+        }
+    }
+
+    /// What a call into code from elsewhere does to the globals that this file does not define.
+    pub(super) fn change_external_globals(&mut self, is_input: bool) {
+        for &name in &self.survey.external_globals {
+            match self.global_slot(name) {
+                Some(Some(slot)) if is_input => {
+                    self.choose_unsettable(&slot.vars, slot.shape, &self.module.globals[name].name)
+                }
+                Some(Some(slot)) => self.forget(&slot.vars, slot.shape, GapKind::Library),
+                Some(None) => {}
+                None => self.clobber_global(name),
+            }
+        }
+        self.change_errno();
+    }
+
+    pub(super) fn change_errno(&mut self) {
+        if self.module.functions.contains_key(ERRNO) {
+            self.clobber_global(ERRNO);
+        }
+    }
+
+    fn clobber_global(&mut self, name: &'a str) {
+        let address = self.address_of(name);
+        let address = self.pointer(address).address;
+        self.access(Access::Clobber(address), &[]);
+    }
+}

@@ -1,0 +1,198 @@
+//! The instructions that stay within a block.
+
+use super::integers::{Form, Int};
+use super::merging::Arrival;
+use super::values::{Field, Pointer, Value, bits_of};
+use super::{Lowered, Lowering};
+use crate::arith::{Formula, Poly};
+use crate::format::c::ir::{Instruction, Operation, Type, TypeKind, Typed, View};
+use crate::format::c::shape::{Interval, Sort};
+use crate::its::{GapKind, Integers};
+
+/// A larger term gets a variable of its own, since a register that is read twice would double it.
+const MAX_TERM_SIZE: usize = 40;
+
+impl<'m, 'a> Lowering<'m, 'a> {
+    pub(super) fn instruction(&mut self, instruction: &'m Instruction<'a>) -> Lowered {
+        let name = instruction.result.unwrap_or_default();
+        self.frame.is_in_check = instruction.is_check;
+        let value = match &instruction.operation {
+            Operation::Alloca(ty, count) => return Ok(self.declare_local(name, ty, count.as_ref())),
+            Operation::Declare(register, _) => return Ok(self.reach_declaration(register)),
+            Operation::Store(value, pointer) => return Ok(self.store_operand(value, pointer)),
+            Operation::Load(ty, pointer) => self.load_operand(ty, pointer, name),
+            Operation::Call { result, callee, arguments } => self.call(result, callee, arguments, name)?,
+            // A bit-field is packed by the same operations whatever the integers mean.
+            operation if name.starts_with("%bf.") && self.is_unbounded() => {
+                self.integers = Integers::Wrapping;
+                let value = self.evaluate(operation, name);
+                self.integers = Integers::Unbounded;
+                value
+            }
+            operation => self.evaluate(operation, name),
+        };
+        let size = match &value {
+            Value::Int(int) => int.term.size(),
+            Value::Truth(formula) => formula.size() / 4,
+            Value::Pointer(pointer) => pointer.address.offset.size(),
+            _ => 0,
+        };
+        let value = if size > MAX_TERM_SIZE { self.saved(value) } else { value };
+        if instruction.result.is_some() {
+            self.define(name, value);
+        }
+        Ok(())
+    }
+
+    /// An operation that does not touch memory. `name` is the register of its result.
+    pub(super) fn evaluate(&mut self, operation: &Operation<'a>, name: &str) -> Value<'a> {
+        match operation {
+            Operation::Binary { operator, is_signed, operands } => self.binary(operator, *is_signed, operands),
+            Operation::Compare(_, [a, _]) if !matches!(a.ty.kind, TypeKind::Integer(_) | TypeKind::Pointer) => {
+                Value::Unknown(GapKind::Construct)
+            }
+            Operation::Compare(predicate, [a, b]) => {
+                let values = [self.operand(a), self.operand(b)];
+                self.compare(predicate, values, bits_of(&a.ty))
+            }
+            Operation::Cast(kind, value, to) => self.cast(kind, value, to, name),
+            Operation::Index { ty, is_unsigned, operands } => self.index(ty, *is_unsigned, operands),
+            Operation::Select([condition, a, b]) if bits_of(&condition.ty) == 1 => self.select(condition, [a, b]),
+            Operation::Extract(whole, position) => self.extract(whole, *position),
+            Operation::Opaque | Operation::Select(_) => Value::Unknown(GapKind::Float),
+            Operation::Overflow => {
+                self.overflows_unless(Formula::constant(false));
+                Value::Truth(Formula::constant(false))
+            }
+            _ => {
+                self.give_up(GapKind::Construct);
+                Value::Unknown(GapKind::Construct)
+            }
+        }
+    }
+
+    fn binary(&mut self, operator: &str, is_signed: bool, [first, second]: &[Typed<'a>; 2]) -> Value<'a> {
+        let (a, b, bits) = (self.operand(first), self.operand(second), bits_of(&first.ty));
+        match (operator, a, b) {
+            _ if bits == 0 => Value::Unknown(GapKind::Construct),
+            ("sub", Value::Pointer(a), Value::Pointer(b)) => {
+                let term = self.distance(&a.address, &b.address);
+                Value::Int(Int { term, bits, form: Form::Signed, range: Interval::default() })
+            }
+            ("and" | "or" | "xor", a, b) if bits == 1 || matches!((&a, &b), (Value::Truth(_), Value::Truth(_))) => {
+                let (a, b) = (self.truth(a), self.truth(b));
+                Value::Truth(match operator {
+                    "and" => a.and(&b),
+                    "or" => a.or(&b),
+                    _ => a.and(&b.negated()).or(&a.negated().and(&b)),
+                })
+            }
+            _ if bits == 1 => Value::Unknown(GapKind::Construct),
+            (_, a, b) => {
+                let (a, b) = (self.int(a, bits), self.int(b, bits));
+                Value::Int(match operator {
+                    "add" | "sub" | "mul" => self.ring_operation(operator, is_signed.then_some(Sort::Signed), &a, &b),
+                    "and" | "or" | "xor" => self.logic(operator, &a, &b),
+                    "shl" | "lshr" | "ashr" => self.shift(operator, is_signed, &a, &b),
+                    _ => self.division(operator, &a, &b),
+                })
+            }
+        }
+    }
+
+    fn cast(&mut self, kind: &str, from: &Typed<'a>, to: &Type, name: &str) -> Value<'a> {
+        let (value, from_bits, bits) = (self.operand(from), bits_of(&from.ty), bits_of(to));
+        match (kind, value) {
+            // An address passes through an `int` where nothing declares `malloc`.
+            ("inttoptr" | "sext", pointer @ Value::Pointer(_)) => pointer,
+            ("ptrtoint" | "bitcast", pointer @ Value::Pointer(_)) if to.bytes == from.ty.bytes => pointer,
+            ("inttoptr", value) => Value::Pointer(self.pointer(value)),
+            ("ptrtoint", _) => Value::Unknown(GapKind::Pointer),
+            _ if kind == "bitcast" || bits == 0 || from_bits == 0 => Value::Unknown(GapKind::Float),
+            ("sext", value) if from_bits == 1 => {
+                let holds = self.truth(value);
+                let bit = self.int(Value::Truth(holds), bits);
+                Value::Int(Int { term: -&bit.term, bits, form: Form::Signed, range: bit.range.negated() })
+            }
+            (_, truth @ Value::Truth(_)) => truth,
+            ("zext", value) if from_bits == 1 => Value::Truth(self.truth(value)),
+            // The calling convention widens a packed struct, and narrows it again.
+            (_, Value::Fields(fields)) if name.starts_with("%coerce") => Value::Fields(fields),
+            ("trunc", value) => {
+                let int = self.int(value, from_bits);
+                match int.term.modulo(&2.into()) {
+                    _ if bits > 1 => Value::Int(Int { bits, form: Form::Modular, ..int }),
+                    _ if int.is_bit() => Value::Truth(Formula::positive(&int.term)),
+                    Some(lowest) => Value::Truth(Formula::positive(&lowest)),
+                    None => Value::Unknown(GapKind::Construct),
+                }
+            }
+            (_, value) => {
+                let int = self.int(value, from_bits);
+                let int = self.read(&int, if kind == "sext" { Sort::Signed } else { Sort::Unsigned });
+                Value::Int(Int { bits, form: Form::Signed, ..int })
+            }
+        }
+    }
+
+    /// `getelementptr`. A variable index leaves the view at the first element, which has the type of them all.
+    fn index(&mut self, pointee: &Type, is_unsigned: bool, operands: &[Typed<'a>]) -> Value<'a> {
+        let Some((base, indices)) = operands.split_first() else { return Value::Unknown(GapKind::Construct) };
+        let base = self.operand(base);
+        let Pointer { mut address, mut view } = self.pointer(base);
+        let mut ty = pointee;
+        for (position, index) in indices.iter().enumerate() {
+            let (value, bits) = (self.operand(index), bits_of(&index.ty));
+            if bits == 0 {
+                return Value::Unknown(GapKind::Construct);
+            }
+            let int = self.int(value, bits);
+            let count = self.read(&int, if is_unsigned { Sort::Unsigned } else { Sort::Signed }).term;
+            let field = count.as_constant().and_then(|number| usize::try_from(number.to_i64()?).ok());
+            let bytes = match (&ty.kind, field) {
+                _ if position == 0 => count.scale(&ty.bytes.into()),
+                (TypeKind::Array(element), _) => {
+                    ty = element;
+                    count.scale(&ty.bytes.into())
+                }
+                (TypeKind::Struct(fields), Some(field)) if field < fields.len() => {
+                    ty = &fields[field].1;
+                    Poly::int(fields[field].0)
+                }
+                _ => return Value::Unknown(GapKind::Construct),
+            };
+            address = address.moved(&bytes);
+            let known = bytes.as_constant().and_then(|bytes| bytes.to_i64()).unwrap_or(0);
+            view = view.and_then(|view| Some(View { offset: view.offset.checked_add(known)?, ..view }));
+        }
+        Value::Pointer(Pointer { address, view })
+    }
+
+    fn select(&mut self, condition: &Typed<'a>, options: [&Typed<'a>; 2]) -> Value<'a> {
+        let condition = self.operand(condition);
+        let holds = self.truth(condition);
+        let values = options.map(|option| self.operand(option));
+        let arrivals: Vec<Arrival> = [holds.clone(), holds.negated()]
+            .into_iter()
+            .zip(values)
+            .map(|(guard, value)| self.arrival(guard, vec![value]))
+            .collect();
+        self.merge(arrivals, &[&options[0].ty]).swap_remove(0)
+    }
+
+    fn extract(&mut self, whole: &Typed<'a>, position: usize) -> Value<'a> {
+        let (Value::Fields(fields), TypeKind::Struct(members)) = (self.operand(whole), &whole.ty.kind) else {
+            return Value::Unknown(GapKind::Construct);
+        };
+        let Some((start, ty)) = members.get(position) else { return Value::Unknown(GapKind::Construct) };
+        let inside = fields
+            .into_iter()
+            .filter(|field| field.offset >= *start && field.offset + field.shape.bytes <= start + ty.bytes);
+        let mut inside: Vec<Field> = inside.map(|field| Field { offset: field.offset - start, ..field }).collect();
+        if matches!(&inside[..], [only] if only.shape.bytes == ty.bytes) {
+            inside.swap_remove(0).value
+        } else {
+            Value::Fields(inside)
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! The formats of `printf` and `scanf`, which say how the arguments after them are accessed.
+
+use crate::arith::{Formula, Poly};
+use crate::format::c::ir::{Type, TypeKind};
+use crate::format::c::lower::Lowering;
+use crate::format::c::lower::calls::Given;
+use crate::format::c::lower::values::{Slot, Value, bits_of};
+use crate::format::c::shape::{Shape, Sort};
+use crate::its::GapKind;
+
+/// Such as `%-8.3ld`.
+struct Conversion {
+    stars: usize,
+    width: Option<i64>,
+    length: String,
+    letter: char,
+}
+
+/// `None` if the format has something that is not known.
+fn conversions(format: &str) -> Option<Vec<Conversion>> {
+    let (mut found, mut rest) = (Vec::new(), format);
+    while let Some((_, after)) = rest.split_once('%') {
+        let (options, after) = after.split_at(after.find(|c: char| !"-+ #'.*".contains(c) && !c.is_ascii_digit())?);
+        let (length, after) = after.split_at(after.find(|c: char| !"hlLjzt".contains(c))?);
+        let letter = after.chars().next().filter(|letter| "diouxXcspfFeEgGaA%".contains(*letter))?;
+        if letter != '%' {
+            found.push(Conversion {
+                stars: options.matches('*').count(),
+                width: options.parse().ok(),
+                length: length.into(),
+                letter,
+            });
+        }
+        rest = &after[1..];
+    }
+    Some(found)
+}
+
+impl Conversion {
+    fn is_float(&self) -> bool {
+        "fFeEgGaA".contains(self.letter)
+    }
+
+    /// Of the number that it stands for.
+    fn bytes(&self, word: i64) -> Option<i64> {
+        Some(match (self.length.as_str(), self.is_float()) {
+            ("", _) if self.letter == 'p' => word,
+            ("", _) => 4,
+            ("l", true) | ("ll" | "j", false) => 8,
+            ("hh", false) => 1,
+            ("h", false) => 2,
+            ("l" | "z" | "t", false) => word,
+            _ => return None,
+        })
+    }
+}
+
+impl<'a> Lowering<'_, 'a> {
+    fn conversions_of(&mut self, format: &Given<'a>) -> Option<Vec<Conversion>> {
+        let address = self.pointer(format.value.clone()).address;
+        let (image, length) = self.constant_at(&address)?;
+        conversions(&String::from_utf8_lossy(&image.text(length)?))
+    }
+
+    /// `given` starts with the format. `None` if the call is undefined, or not understood.
+    pub(super) fn print(&mut self, given: &[Given<'a>]) -> Option<()> {
+        let mut arguments = given[1..].iter();
+        // A number of the wrong size is only printed wrongly, but a string after it is sought in the wrong place.
+        let mut is_astray = false;
+        for conversion in self.conversions_of(&given[0])? {
+            for _ in 0..conversion.stars {
+                is_astray |= bits_of(&arguments.next()?.ty) != 32;
+            }
+            let Given { ty, value } = arguments.next()?;
+            if conversion.letter == 's' {
+                if is_astray || ty.kind != TypeKind::Pointer || !conversion.length.is_empty() {
+                    return None;
+                }
+                self.measure(value.clone());
+            } else {
+                let expected = if conversion.is_float() {
+                    Some(8)
+                } else {
+                    conversion.bytes(self.pointer_shape().bytes).map(|bytes| bytes.max(4))
+                };
+                is_astray |= expected != Some(ty.bytes) || conversion.is_float() != (ty.kind == TypeKind::Opaque);
+            }
+        }
+        Some(())
+    }
+
+    /// `count` is the call's result, if that is read: only so many arguments are written. `None` as for [`Self::print`].
+    pub(super) fn scan(&mut self, given: &[Given<'a>], count: Option<&Poly>, is_input: bool) -> Option<()> {
+        let stored: Vec<Conversion> =
+            self.conversions_of(&given[0])?.into_iter().filter(|conversion| conversion.stars == 0).collect();
+        if let Some(count) = count {
+            self.assume(Formula::ge(&Poly::int(stored.len() as i64), count));
+        }
+        for (position, conversion) in stored.iter().enumerate() {
+            let pointer = self.pointer(given.get(position + 1)?.value.clone());
+            let bytes = match conversion.letter {
+                's' | 'c' if !conversion.length.is_empty() => return None,
+                's' => conversion.width?.checked_add(1)?,
+                'c' => conversion.width.unwrap_or(1),
+                _ => conversion.bytes(self.pointer_shape().bytes)?,
+            };
+            let is_reached =
+                count.map_or(Formula::constant(true), |count| Formula::gt(count, &Poly::int(position as i64)));
+            self.when(is_reached, |lowering| {
+                if !"diouxX".contains(conversion.letter) {
+                    return lowering.touch(&pointer.address, Poly::int(bytes), true);
+                }
+                let sort = if "di".contains(conversion.letter) { Sort::Signed } else { Sort::Unsigned };
+                let value = lowering.scanned(Shape { bytes, sort }, is_input && conversion.width.is_none());
+                lowering.store(&pointer, &Type::integer(bytes), value, "");
+            });
+        }
+        Some(())
+    }
+
+    fn scanned(&mut self, shape: Shape, is_input: bool) -> Value<'a> {
+        let slot = Slot { vars: self.variables("tmp", shape, false), shape, ty: None };
+        if is_input {
+            self.choose_unsettable(&slot.vars, shape, &format!("scanf.line{}", self.line));
+        } else {
+            self.forget(&slot.vars, shape, GapKind::Library);
+        }
+        self.held_in(&slot)
+    }
+}

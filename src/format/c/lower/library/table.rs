@@ -1,0 +1,126 @@
+//! What is known of the C library: for each function what it reads and writes, and what it returns.
+//!
+//! The rows follow C17 and POSIX. A function of a system header that has no row returns a gap, and anything may happen
+//! if it is given a pointer.
+
+use Effect::*;
+use Size::*;
+use Yield::*;
+
+/// Numbers are the positions of arguments.
+#[derive(Clone, Copy)]
+pub enum Effect {
+    /// Reads up to a zero.
+    ReadsText(usize),
+    Reads(usize, Size),
+    Writes(usize, Size),
+    /// Writes unless the pointer is null.
+    MayWrite(usize, Size),
+    /// Reads the arguments after a format, as `printf` does.
+    Prints(usize),
+    /// Writes to the arguments after a format, as `scanf` does.
+    Scans(usize),
+    /// The argument is `EOF` or an `unsigned char`. The usual libraries take a negative `char` too.
+    Character(usize),
+}
+
+#[derive(Clone, Copy)]
+pub enum Size {
+    Argument(usize),
+    Product(usize, usize),
+    /// The length of a string, with its zero.
+    TextOf(usize),
+    /// That of a pointer, which is also that of a `long`.
+    Word,
+}
+
+#[derive(Clone, Copy)]
+pub enum Yield {
+    /// It follows from the arguments or from the system, so no run may count on a particular one.
+    Determined,
+    DeterminedWithin(i64, i64),
+    /// Determined, from the first number up to an argument.
+    UpTo(i64, usize),
+    /// Each value of the range can really come.
+    Input(i64, i64),
+    FirstArgument,
+    /// The function reaches memory, or jumps, in ways that are not modelled.
+    Lost,
+}
+
+pub struct Row {
+    names: &'static str,
+    /// The number of parameters, without those after a format.
+    pub parameters: usize,
+    pub effects: &'static [Effect],
+    pub result: Yield,
+}
+
+impl Row {
+    pub fn has_format(&self) -> bool {
+        self.effects.iter().any(|effect| matches!(effect, Prints(_) | Scans(_)))
+    }
+}
+
+const fn row(names: &'static str, parameters: usize, effects: &'static [Effect], result: Yield) -> Row {
+    Row { names, parameters, effects, result }
+}
+
+/// `INT_MAX`, which is also `RAND_MAX`.
+const LARGEST_INT: i64 = i32::MAX as i64;
+
+const ROWS: &[Row] = &[
+    row("rand random lrand48", 0, &[], Input(0, LARGEST_INT)),
+    row("getchar getchar_unlocked", 0, &[], Input(-1, 255)),
+    row("getc fgetc getc_unlocked", 1, &[], Input(-1, 255)),
+    row("putchar", 1, &[], DeterminedWithin(-1, 255)),
+    row("putc fputc ungetc", 2, &[], DeterminedWithin(-1, 255)),
+    row("fflush fclose", 1, &[], DeterminedWithin(-1, 0)),
+    row("feof ferror clearerr fileno ftell rewind srand srandom", 1, &[], Determined),
+    row("fseek", 3, &[], DeterminedWithin(-1, 0)),
+    row("fopen", 2, &[ReadsText(0), ReadsText(1)], Determined),
+    row("puts perror atoi atol atoll atof getenv remove", 1, &[ReadsText(0)], Determined),
+    row("fputs strchr strrchr", 2, &[ReadsText(0)], Determined),
+    row("strcmp strcasecmp strcoll strstr strspn strcspn strpbrk", 2, &[ReadsText(0), ReadsText(1)], Determined),
+    row("strncmp strncasecmp", 3, &[ReadsText(0), ReadsText(1)], Determined),
+    row("strtol strtoul strtoll strtoull", 3, &[ReadsText(0), MayWrite(1, Word)], Determined),
+    row("strtod strtof", 2, &[ReadsText(0), MayWrite(1, Word)], Determined),
+    row("strcpy", 2, &[Writes(0, TextOf(1))], FirstArgument),
+    row("strncpy", 3, &[ReadsText(1), Writes(0, Argument(2))], FirstArgument),
+    row("memcmp", 3, &[Reads(0, Argument(2)), Reads(1, Argument(2))], Determined),
+    row("memchr", 3, &[Reads(0, Argument(2))], Determined),
+    row("fgets", 3, &[Writes(0, Argument(1))], Determined),
+    row("fread", 4, &[Writes(0, Product(1, 2))], UpTo(0, 2)),
+    row("fwrite", 4, &[Reads(0, Product(1, 2))], UpTo(0, 2)),
+    row("read", 3, &[Writes(1, Argument(2))], UpTo(-1, 2)),
+    row("write", 3, &[Reads(1, Argument(2))], UpTo(-1, 2)),
+    row("time", 1, &[MayWrite(0, Word)], Determined),
+    row("printf", 1, &[Prints(0)], Determined),
+    row("fprintf dprintf", 2, &[Prints(1)], Determined),
+    row("snprintf", 3, &[Prints(2), Writes(0, Argument(1))], Determined),
+    row("scanf", 1, &[Scans(0)], Input(-1, LARGEST_INT)),
+    row("fscanf", 2, &[Scans(1)], Input(-1, LARGEST_INT)),
+    row("sscanf", 2, &[ReadsText(0), Scans(1)], Determined),
+    row(
+        "isalnum isalpha isblank iscntrl isdigit isgraph islower isprint ispunct isspace isupper isxdigit",
+        1,
+        &[Character(0)],
+        Determined,
+    ),
+    row("toupper tolower", 1, &[Character(0)], DeterminedWithin(-128, 255)),
+];
+
+/// These have any number of parameters. Most need no header to be meant.
+const LOST: Row = row(
+    "realloc reallocarray gets sprintf vprintf vfprintf vsprintf vsnprintf getline getdelim bzero bcopy qsort bsearch \
+     setjmp _setjmp sigsetjmp __sigsetjmp longjmp _longjmp siglongjmp signal sigaction raise kill killpg alarm ualarm \
+     atexit at_quick_exit fork vfork daemon system pause syscall sbrk brk pthread_create pthread_exit pthread_kill \
+     pthread_cancel thrd_create thrd_exit strcat strncat strdup strndup strtok feenableexcept feraiseexcept",
+    0,
+    &[],
+    Lost,
+);
+
+pub fn find(name: &str) -> Option<&'static Row> {
+    ROWS.iter().chain([&LOST]).find(|row| row.names.split_whitespace().any(|known| known == name))
+}

@@ -1,0 +1,152 @@
+//! The variables and objects of a function, from their `alloca` to their end.
+
+use super::Lowering;
+use super::integers::{Form, Int};
+use super::values::{Pointer, Slot, Value, bits_of};
+use crate::arith::{Formula, Poly, Var};
+use crate::format::c::flow::{Access, Address, Site, Storage};
+use crate::format::c::ir::{DebugType, Type, Typed, View};
+use crate::format::c::shape::{Interval, Sort};
+use crate::its::GapKind;
+
+#[derive(Clone)]
+pub(super) enum Local<'a> {
+    /// It has no slot if its type is not modelled.
+    Variable(Option<Slot<'a>>),
+    Object {
+        site: usize,
+        object: Var,
+        size: Poly,
+    },
+}
+
+impl<'a> Lowering<'_, 'a> {
+    /// The user's name for what a register points to, and its type.
+    pub(super) fn declared(&self, register: &'a str) -> (String, Option<DebugType<'a>>) {
+        let (debug, record) = (&self.module.debug, self.frame.declarations.get(register));
+        if register == "%retval" && record.is_none() {
+            return (format!("{}.result", self.frame.name), self.frame.function.signature.first().copied());
+        }
+        let name = record.and_then(|record| debug.text(record, "name:"));
+        let name = name.unwrap_or_else(|| register.trim_start_matches('%').trim_end_matches(".addr").into());
+        let name = if name.starts_with(|c: char| c.is_alphabetic() || c == '_') { name } else { "tmp".into() };
+        (name, record.and_then(|record| debug.field(record, "type:")))
+    }
+
+    pub(super) fn declare_local(&mut self, register: &'a str, ty: &Type, count: Option<&Typed<'a>>) {
+        let (name, debug) = self.declared(register);
+        let local = if count.is_none() && !self.frame.addressed.contains(register) {
+            Local::Variable(self.assignable_slot(&name, ty, debug, false))
+        } else {
+            let count = count.map_or(Poly::int(1), |count| {
+                let value = self.operand(count);
+                self.size(value, bits_of(&count.ty))
+            });
+            let view = debug.map(|ty| View { ty, offset: 0 });
+            let site = self.add_site(&name, view, Storage::Stack);
+            let object = self.variables(&name, self.pointer_shape(), false)[0];
+            self.define(register, Value::Pointer(Pointer { address: Address::start_of(object.into()), view }));
+            if count.as_constant().is_none() && self.frame.declarations.get(register).is_none() {
+                self.unnamed_sites.insert(object.into(), site);
+            }
+            Local::Object { site, object, size: count.scale(&ty.bytes.into()) }
+        };
+        self.frame.locals.insert(register, local.clone());
+        if let Local::Object { site, .. } = local {
+            self.frame.stack.push(site);
+        }
+        if !self.frame.scoped.contains(register) {
+            self.begin_life(register);
+        }
+    }
+
+    pub(super) fn assignable_slot(
+        &mut self,
+        name: &str,
+        ty: &Type,
+        debug: Option<DebugType<'a>>,
+        is_global: bool,
+    ) -> Option<Slot<'a>> {
+        let slot = self.slot(name, ty, debug, is_global)?;
+        let type_name = debug.and_then(|debug| self.module.debug.type_name(debug));
+        self.assignable.extend(slot.vars.iter().map(|&var| (var, type_name.clone())));
+        Some(slot)
+    }
+
+    /// A number of bytes or elements.
+    pub(super) fn size(&mut self, value: Value<'a>, bits: u32) -> Poly {
+        let int = self.int(value, bits.max(1));
+        self.read(&int, Sort::Unsigned).term
+    }
+
+    pub(super) fn add_site(&mut self, name: &str, view: Option<View<'a>>, storage: Storage) -> usize {
+        self.flow.sites.push(Site { name: String::new(), storage, contents: None, paths: Default::default() });
+        self.name_site(self.flow.sites.len() - 1, name, view);
+        self.flow.sites.len() - 1
+    }
+
+    pub(super) fn name_site(&mut self, site: usize, name: &str, view: Option<View<'a>>) {
+        let members = view.map(|view| self.module.debug.members(view, self.module.debug.bytes(view.ty).unwrap_or(0)));
+        let named = members
+            .into_iter()
+            .flatten()
+            .filter(|member| !member.path.is_empty() || self.flow.sites[site].storage != Storage::Heap);
+        self.flow.sites[site].paths = named.map(|member| (member.offset.into(), member.path)).collect();
+        self.flow.sites[site].name = name.into();
+    }
+
+    pub(super) fn begin_life(&mut self, register: &str) {
+        match self.frame.locals.get(register).cloned() {
+            Some(Local::Variable(Some(slot))) if register == "%retval" => {
+                self.forget(&slot.vars, slot.shape, GapKind::NoResult)
+            }
+            Some(Local::Variable(Some(slot))) => {
+                self.save_registers(&|var| slot.vars.contains(&var));
+                let name = self.flow.variables[slot.vars[0].index()].name.clone();
+                self.choose_unsettable(&slot.vars, slot.shape, &name);
+            }
+            Some(Local::Object { site, object, size }) => self.access(Access::Allocate { site, size }, &[object]),
+            Some(Local::Variable(None)) => {}
+            None => self.give_up(GapKind::Construct),
+        }
+    }
+
+    pub(super) fn end_life(&mut self, register: &str) {
+        if let Some(&Local::Object { site, .. }) = self.frame.locals.get(register) {
+            self.access(Access::Release { site }, &[]);
+        }
+    }
+
+    /// A variable loses its value each time that its declaration is passed. Near a label, clang does not mark that.
+    pub(super) fn reach_declaration(&mut self, register: &'a str) {
+        let is_the_users =
+            self.frame.declarations.get(register).is_some_and(|record| self.module.debug.is_plain_local(record));
+        if is_the_users
+            && !self.frame.scoped.contains(register)
+            && matches!(self.frame.locals.get(register), Some(Local::Variable(_)))
+        {
+            self.begin_life(register);
+        }
+    }
+
+    /// Stands for the height of the stack: the number of the function's objects so far.
+    pub(super) fn stack_mark(&self) -> Value<'a> {
+        let address = Address::null().moved(&Poly::int(self.frame.stack.len() as i64));
+        Value::Pointer(Pointer { address, view: None })
+    }
+
+    /// Ends the objects that came after a mark.
+    pub(super) fn restore_stack(&mut self, mark: Value<'a>) {
+        let height = self.pointer(mark).address.offset;
+        for (position, site) in self.frame.stack.clone().into_iter().enumerate() {
+            let is_later = Formula::ge(&Poly::int(position as i64), &height);
+            self.when(is_later, |lowering| lowering.access(Access::Release { site }, &[]));
+        }
+    }
+
+    /// An unsigned number that is known to fit.
+    pub(super) fn natural(&self, term: Poly, bits: u32) -> Value<'a> {
+        let range = if self.is_unbounded() { Interval::NATURAL } else { Interval::of_type(bits, Sort::Unsigned) };
+        Value::Int(Int { term, bits, form: Form::Unsigned, range })
+    }
+}

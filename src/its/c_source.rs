@@ -1,0 +1,93 @@
+//! What a C program was read with, and what is kept of its text.
+
+use serde::{Deserialize, Serialize};
+use std::time::Duration;
+
+/// What the integers of a C program mean.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Integers {
+    /// As compiled, but a signed overflow goes on with the mathematical value.
+    C,
+    /// As compiled with `-fwrapv`.
+    Wrapping,
+    /// Nothing overflows. No answer may depend on an unsigned value below 0.
+    #[default]
+    Unbounded,
+}
+
+/// The widths of `long` and of pointers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum DataModel {
+    /// 64 bits, as on x86-64 Linux.
+    #[default]
+    Lp64,
+    /// 32 bits, as on i386 Linux.
+    Ilp32,
+}
+
+impl Integers {
+    /// The name on the command line and in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Integers::C => "c",
+            Integers::Wrapping => "wrapping",
+            Integers::Unbounded => "unbounded",
+        }
+    }
+}
+
+impl DataModel {
+    /// The name on the command line and in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            DataModel::Lp64 => "lp64",
+            DataModel::Ilp32 => "ilp32",
+        }
+    }
+}
+
+/// Which runs are errors.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Purpose {
+    /// Those that fail an assertion.
+    #[default]
+    Assertions,
+    /// Those with a signed overflow.
+    Overflow,
+    /// As for assertions, but each input is recorded even if nothing reads it, and only the runs that a harness can
+    /// repeat in the compiled program are certain.
+    Replay,
+}
+
+/// The defaults are what certificates of version 2 are about.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct COptions {
+    pub integers: Integers,
+    pub data_model: DataModel,
+    pub includes: Vec<String>,
+    pub defines: Vec<String>,
+    pub purpose: Purpose,
+}
+
+impl COptions {
+    pub fn is_default(&self) -> bool {
+        *self == COptions::default()
+    }
+}
+
+/// Enough to read a C program again with other integers or for another purpose, without the compiler.
+#[derive(Debug)]
+pub struct CSource {
+    pub ir: String,
+    /// Of the text that the user gave.
+    pub digest: String,
+    /// Whether it calls anything that counts as an error.
+    pub has_error: bool,
+    pub compile_time: Duration,
+}

@@ -1,0 +1,156 @@
+//! What an answer for a C program says of its integers: which they are, where they wrap, and whether they overflow.
+
+use super::explanation::{Explanation, Proof};
+use super::page::Page;
+use super::path::Leg;
+use crate::analysis::{Goal, Outcome, Overflow};
+use crate::its::{DataModel, Event, Integers, readable};
+use serde::Serialize;
+
+/// More would bury the line that they are for.
+const MAX_SHOWN_INPUTS: usize = 8;
+
+#[derive(Default, Serialize)]
+pub struct IntegersView {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub assumes: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    integers: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    overflow: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    overflow_line: Option<usize>,
+    #[serde(skip)]
+    overflow_inputs: Vec<String>,
+    /// What the types do to the run of the proof.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    wraps: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    with_unbounded_integers: Option<String>,
+}
+
+/// Visits the rules of a path in their order, those of a loop once.
+fn for_each_rule<'l>(legs: &'l [Leg], visit: &mut dyn FnMut(&'l Leg)) {
+    for leg in legs {
+        match leg {
+            Leg::Rule { .. } => visit(leg),
+            Leg::Loop { body: inner, .. } | Leg::Aside { beside: inner } => for_each_rule(inner, visit),
+            Leg::Return { .. } | Leg::Tree { .. } | Leg::Part { .. } => {}
+        }
+    }
+}
+
+impl IntegersView {
+    pub fn of(outcome: &Outcome) -> IntegersView {
+        let Some(integers) = outcome.program.integers() else { return IntegersView::default() };
+        let long_bits = if outcome.program.question.c.data_model == DataModel::Ilp32 { 32 } else { 64 };
+        let machine = format!("Integers are the machine's, with a `long` of {long_bits} bits");
+        let assumes = match integers {
+            _ if outcome.goal == Goal::Overflow => format!("{machine}."),
+            Integers::Unbounded => "Integers are unbounded: nothing overflows.".into(),
+            Integers::Wrapping => format!("{machine}, and a signed overflow wraps."),
+            Integers::C => {
+                format!("{machine}. A signed overflow is undefined, and goes on with the mathematical value.")
+            }
+        };
+        let overflow = outcome.overflow().map(|overflow| match overflow {
+            Overflow::None => "none",
+            Overflow::Possible => "possible",
+            Overflow::Unknown => "unknown",
+        });
+        let with_unbounded_integers = outcome.remarks.with_unbounded_integers.map(|answer| answer.to_string());
+        IntegersView {
+            assumes: Some(assumes),
+            integers: Some(integers.name()),
+            overflow,
+            with_unbounded_integers,
+            ..IntegersView::default()
+        }
+    }
+
+    /// Adds what the proofs show.
+    pub fn with_proof(mut self, outcome: &Outcome, proof: Option<&Proof>) -> IntegersView {
+        if let Some(search) = &outcome.remarks.overflow {
+            self.note_overflow(Explanation::of(search).proof.as_ref());
+        } else if outcome.goal == Goal::Overflow {
+            self.note_overflow(proof);
+        }
+        let (path, sets, parts) = match proof {
+            Some(Proof::InfiniteRun { path, recurrent_sets, parts, .. }) => (path, &recurrent_sets[..], parts),
+            Some(Proof::ErrorRun { path, parts, .. }) => (path, &[][..], parts),
+            _ => return self,
+        };
+        let moves = sets.iter().flat_map(|set| &set.moves);
+        for legs in [path].into_iter().chain(parts.iter().map(|part| &part.path)).chain(moves) {
+            for_each_rule(legs, &mut |leg| self.note_wraps(leg));
+        }
+        self
+    }
+
+    fn note_wraps(&mut self, leg: &Leg) {
+        let Leg::Rule { events, .. } = leg else { return };
+        for event in events {
+            if let Event::Remark { text, .. } = event
+                && !self.wraps.iter().any(|known| **known == **text)
+            {
+                self.wraps.push(text.to_string());
+            }
+        }
+    }
+
+    fn note_overflow(&mut self, proof: Option<&Proof>) {
+        let Some(Proof::ErrorRun { start, path, .. }) = proof else { return };
+        let mut inputs: Vec<String> =
+            start.values.iter().map(|(name, value)| format!("{} = {value}", readable(name))).collect();
+        for_each_rule(path, &mut |leg| {
+            if let Leg::Rule { line, choices, .. } = leg {
+                self.overflow_line = Some(*line);
+                let is_input = |name: &str| !["quotient", "value", "unknown"].iter().any(|own| name.starts_with(own));
+                inputs.extend(
+                    choices.iter().filter(|(name, _)| is_input(name)).map(|(name, value)| format!("{name} = {value}")),
+                );
+            }
+        });
+        if inputs.len() > MAX_SHOWN_INPUTS {
+            inputs.splice(MAX_SHOWN_INPUTS.., ["...".into()]);
+        }
+        self.overflow_inputs = inputs;
+    }
+
+    /// What comes before the proof, since it is the reason in the user's terms.
+    pub fn write_reasons(&self, page: &mut Page) {
+        if self.overflow.is_none() {
+            self.write_possible_overflow(page);
+        }
+        for (index, wrap) in self.wraps.iter().enumerate() {
+            if index == 0 { page.paragraph(wrap) } else { page.line(0, wrap) }
+        }
+    }
+
+    pub fn write(&self, page: &mut Page) {
+        if let Some(answer) = &self.with_unbounded_integers {
+            page.paragraph(format!("With `--integers unbounded` the answer is {answer}."));
+        }
+        match self.overflow {
+            Some("none") => page.paragraph("No signed overflow is possible."),
+            Some("possible") => self.write_possible_overflow(page),
+            Some(_) => page
+                .paragraph("Whether a signed overflow is possible was not decided: `--goal overflow` searches longer."),
+            None => {}
+        }
+        if let Some(assumption) = &self.assumes {
+            page.paragraph(assumption);
+        }
+    }
+
+    fn write_possible_overflow(&self, page: &mut Page) {
+        if let Some(line) = self.overflow_line {
+            let inputs = if self.overflow_inputs.is_empty() {
+                String::new()
+            } else {
+                format!(", with {}", self.overflow_inputs.join(", "))
+            };
+            page.paragraph(format!("A signed overflow is possible in line {line}{inputs}."));
+        }
+    }
+}
