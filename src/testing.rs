@@ -1,7 +1,7 @@
 //! Lets unit tests state terms, formulas and programs as text. Variables are `x0`, `t0`, `n` and so on.
 
 use crate::arith::{Formula, Poly};
-use crate::its::{Program, Rule};
+use crate::its::{Program, Rule, RuleId};
 use crate::smt::{Deadline, Solver};
 
 pub fn term(text: &str) -> Poly {

@@ -3,7 +3,7 @@
 use super::{Techniques, Toolbox, accelerate_exactly, accelerate_for_search};
 use crate::arith::{Formula, Num, Poly, Var};
 use crate::derive::Derived;
-use crate::its::{Location, Rule, State};
+use crate::its::{Location, Rule, RuleId, State};
 use crate::proof::Exactness;
 use crate::smt::{Deadline, Solver};
 use proptest::prelude::*;
@@ -145,7 +145,7 @@ fn rules_for_the_search_take_only_real_steps_at_their_real_cost() {
     let jumps = Cell::new(0);
     let result = TestRunner::new(config(150)).run(&(deterministic_loop(), start()), |(text, from)| {
         let program = crate::format::parse_loop(&text).unwrap();
-        let rule = Derived::original(&program, 0, &Default::default()).unwrap();
+        let rule = Derived::original(&program, RuleId(0), &Default::default()).unwrap();
         let solver = &mut Solver::new(&Deadline::default());
         let Some(many) = accelerate_for_search(&rule, Techniques::default(), solver) else { return Ok(()) };
         for count in 0..7 {

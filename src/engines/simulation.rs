@@ -1,5 +1,6 @@
 //! A concrete run with random inputs and choices.
 
+use crate::Integers;
 use crate::arith::{Formula, Model, Num, Var};
 use crate::derive::{Derived, Network};
 use crate::its::{Rule, State};
@@ -32,7 +33,11 @@ pub struct Simulation<'a> {
 impl<'a> Simulation<'a> {
     /// Starts from values for which a few random steps are possible, and takes those.
     pub fn new(workspace: &'a Workspace<'a>, rng: &mut Rng, solver: &mut Solver) -> Self {
-        let spread = [1, 3, 10, 10, 100][rng.usize(..5)];
+        let mut spread = [1, 3, 10, 10, 100][rng.usize(..5)];
+        // What wraps around does so only for values near the size of their type.
+        if workspace.program.integers().is_some_and(|integers| integers != Integers::Unbounded) && rng.bool() {
+            spread = [i64::from(u8::MAX), u16::MAX.into(), i32::MAX.into(), i32::MAX.into(), i64::MAX][rng.usize(..5)];
+        }
         let habit = rng.bool().then(|| rng.u64(..));
         let (network, dimension) = (workspace.network(), workspace.program.dimension());
         let mut model = (0..dimension).map(|i| (Var::state(i), rng.i64(-spread..=spread).into())).collect();

@@ -2,7 +2,7 @@
 
 use crate::arith::{Formula, Model, Num, Subst, Var};
 use crate::derive::Derived;
-use crate::its::{Location, Rule};
+use crate::its::{Location, Rule, RuleId};
 use crate::smt::{Assertions, Mark, Solver, Work};
 
 /// Larger symbolic states cost more than they are worth.
@@ -174,7 +174,7 @@ mod tests {
         let program =
             program("f(x) -> g(t) :|: t > x  g(x) -> h(x) :|: x = 5  g(x) -> h(x) :|: x = 6  h(x) -> h(x) :|: x > 5");
         let rules: Vec<Derived> =
-            (0..4).map(|i| Derived::original(&program, i, &Default::default()).unwrap()).collect();
+            (0..4).map(|i| Derived::original(&program, crate::its::RuleId(i), &Default::default()).unwrap()).collect();
         let (mut trace, solver) = (Trace::new(program.start()), &mut solver());
         assert!(trace.push(&rules[0], solver) && trace.push(&rules[1], solver));
         assert!(!trace.push(&rules[3], solver));

@@ -1,8 +1,10 @@
 //! Forgeries that no stored certificate can spell, but that the search could hand over in memory.
 
-use super::{Certificate, Claim, Derivation, InfiniteRun, LoopClaim, Method, Move, RecurrentSet, check_restatement};
+use super::{
+    Certificate, Claim, Derivation, DerivedId, InfiniteRun, LoopClaim, Method, Move, RecurrentSet, check_restatement,
+};
 use crate::arith::{Num, Subst, Var};
-use crate::its::Location;
+use crate::its::{Location, RuleId};
 use crate::smt::Deadline;
 use crate::testing::{formula, program};
 use std::time::Duration;
@@ -15,10 +17,10 @@ fn half(numerator: i64) -> Num {
 fn start_values_must_be_integers() {
     // Only x = 3/2 passes the guard.
     let program = program("f(x, y) -> f(x, y) :|: 2*x = y && y = 3");
-    let moves = vec![Move { rule: 0, terms: Subst::default() }];
+    let moves = vec![Move { rule: DerivedId(0), terms: Subst::default() }];
     let sets = vec![RecurrentSet { location: Location(0), states: formula("2*x0 = x1 && x1 = 3"), moves }];
     let claim = Claim::InfiniteRun(InfiniteRun { start: vec![half(3), half(6)], stem: Vec::new(), sets });
-    let certificate = Certificate::new(Default::default(), vec![Derivation::Original(0)], claim);
+    let certificate = Certificate::new(Default::default(), vec![Derivation::Original(RuleId(0))], claim);
     let rejection = certificate.check(&program, Duration::MAX).unwrap_err().to_string();
     assert!(rejection.contains("the start values are integers"), "{rejection}");
 }

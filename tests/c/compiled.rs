@@ -5,7 +5,6 @@ use crate::common::analyze_with;
 use fastrand::Rng;
 use its_analyze::{Analyzer, Answer, EngineKind, Goal, Reader};
 
-
 const PROGRAMS: u64 = 40;
 const HELPERS: &str = "
     struct pair { int first; long second; };
@@ -82,7 +81,7 @@ fn compiled_results() -> Vec<i64> {
     let call = |seed| format!("printf(\"%ld\\n\", run{seed}{:?});", inputs(seed));
     let (functions, calls): (String, String) = (0..PROGRAMS).map(|seed| (function(seed), call(seed))).unzip();
     let text = format!("#include <stdio.h>\n{HELPERS}{functions}int main(void) {{ {calls} }}");
-crate::gcc::output_of(&text, "").iter().map(|line| line.parse().unwrap()).collect()
+    crate::gcc::output_of(&text, "").iter().map(|line| line.parse().unwrap()).collect()
 }
 
 #[test]

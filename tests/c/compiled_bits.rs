@@ -16,13 +16,30 @@ union either { uint32_t whole; struct { uint32_t same; } wrapped; };
 static const int16_t table[6] = { -3, [2] = 300, 7 };
 static unsigned digits(unsigned n) { return n < 4 ? 1 : 1 + digits(n >> 2); }
 ";
-const LOCALS: &str = "int8_t c = a; uint8_t d = b; short s = -a; unsigned u = a; uint64_t w = b; long l = 5; _Bool t = a;
+const LOCALS: &str =
+    "int8_t c = a; uint8_t d = b; short s = -a; unsigned u = a; uint64_t w = b; long l = 5; _Bool t = a;
 struct packet p = { .length = b, { 65535 } }, q; struct flags f = { 5, -9 }; union either e = { 3 };
 unsigned *heap = calloc(5, sizeof *heap); signed char bytes[6] = \"ab\";";
-const TARGETS: [&str; 15] =
-    ["a", "c", "d", "s", "u", "w", "l", "t", "p.kind", "p.length", "f.low", "f.middle", "e.wrapped.same", "heap[3]", "bytes[4]"];
+const TARGETS: [&str; 15] = [
+    "a",
+    "c",
+    "d",
+    "s",
+    "u",
+    "w",
+    "l",
+    "t",
+    "p.kind",
+    "p.length",
+    "f.low",
+    "f.middle",
+    "e.wrapped.same",
+    "heap[3]",
+    "bytes[4]",
+];
 const TYPES: [&str; 8] = ["int8_t", "uint8_t", "int16_t", "uint16_t", "int", "unsigned", "int64_t", "uint64_t"];
-const CONSTANTS: [&str; 8] = ["1", "(-7)", "255", "0xf0f0u", "2147483647", "4294967295u", "0x8000000000000001ull", "(-129L)"];
+const CONSTANTS: [&str; 8] =
+    ["1", "(-7)", "255", "0xf0f0u", "2147483647", "4294967295u", "0x8000000000000001ull", "(-129L)"];
 
 fn pick<'a>(rng: &mut Rng, options: &[&'a str]) -> &'a str {
     options[rng.usize(..options.len())]
@@ -60,7 +77,12 @@ fn statement(rng: &mut Rng) -> String {
 fn function(seed: u64) -> String {
     let mut rng = Rng::with_seed(seed);
     let body = (0..4).map(|_| statement(&mut rng)).collect::<Vec<_>>().join("\n");
-    let sum = TARGETS.iter().zip(1..).map(|(target, weight)| format!("{target} * {}ull", 2 * weight + 1)).collect::<Vec<_>>().join(" + ");
+    let sum = TARGETS
+        .iter()
+        .zip(1..)
+        .map(|(target, weight)| format!("{target} * {}ull", 2 * weight + 1))
+        .collect::<Vec<_>>()
+        .join(" + ");
     format!("uint64_t run{seed}(int a, int b) {{ {LOCALS}\n{body}\nuint64_t sum = {sum}; free(heap); return sum; }}\n")
 }
 
@@ -73,18 +95,26 @@ fn inputs(seed: u64) -> (i32, i32) {
 fn the_interpreter_gets_the_bits_of_the_compiler_and_no_others() {
     let call = |seed| format!("printf(\"%lu\\n\", run{seed}{:?});", inputs(seed));
     let (functions, calls): (String, String) = (0..PROGRAMS).map(|seed| (function(seed), call(seed))).unzip();
-    let results = output_of(&format!("#include <stdio.h>\n{HELPERS}{functions}int main(void) {{ {calls} }}"), "-fwrapv");
+    let results =
+        output_of(&format!("#include <stdio.h>\n{HELPERS}{functions}int main(void) {{ {calls} }}"), "-fwrapv");
     assert_eq!(results.len() as u64, PROGRAMS);
     for (seed, result) in (0..PROGRAMS).zip(results) {
         let (a, b) = inputs(seed);
-        
+
         for (comparison, expected) in [("==", Answer::Unsafe), ("!=", Answer::Maybe)] {
             let main = format!(
                 "int main(void) {{ int a = any(), b = any(); if (a == {a} && b == {b} && run{seed}(a, b) {comparison} {result}ull) reach_error(); }}"
             );
             let text = format!("{HELPERS}{}{main}", function(seed));
-            let program = Reader::new().integers(Integers::Wrapping).read(&text).unwrap_or_else(|error| panic!("{error}\n{text}"));
-            assert_eq!(analyze_with(Analyzer::new(Goal::Safety).engines([EngineKind::Runs]), &program).answer(), expected, "{text}");
+            let program = Reader::new()
+                .integers(Integers::Wrapping)
+                .read(&text)
+                .unwrap_or_else(|error| panic!("{error}\n{text}"));
+            assert_eq!(
+                analyze_with(Analyzer::new(Goal::Safety).engines([EngineKind::Runs]), &program).answer(),
+                expected,
+                "{text}"
+            );
         }
     }
 }

@@ -8,7 +8,9 @@ const HEADERS: &str = "#include <assert.h>\n#include <ctype.h>\n#include <errno.
                        #include <stdint.h>\n#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>\n#include <unistd.h>\n";
 
 fn safety(statements: &str) -> String {
-    let program = Program::parse(format!("{HEADERS}static void hook(void) {{ abort(); }}\nint main(void) {{ {statements} }}")).unwrap();
+    let program =
+        Program::parse(format!("{HEADERS}static void hook(void) {{ abort(); }}\nint main(void) {{ {statements} }}"))
+            .unwrap();
     analyze_with(Analyzer::new(Goal::Safety).timeout(Duration::from_secs(20)), &program).answer().to_string()
 }
 
@@ -64,7 +66,10 @@ fn code_from_elsewhere_may_change_the_globals_of_other_files() {
 fn the_assertions_and_assumptions_of_other_verifiers_count_unless_the_file_defines_them() {
     for assertion in ["sassert", "__VERIFIER_assert", "__CPROVER_assert", "__ESBMC_assert", "__goblint_check"] {
         assert_eq!(answer(Goal::Safety, &format!("void f(int x) {{ {assertion}(x > 0, \"why\"); }}")), "UNSAFE");
-        assert_eq!(answer(Goal::Safety, &format!("void {assertion}(int c) {{}} void f(int x) {{ {assertion}(x > 0); }}")), "SAFE");
+        assert_eq!(
+            answer(Goal::Safety, &format!("void {assertion}(int c) {{}} void f(int x) {{ {assertion}(x > 0); }}")),
+            "SAFE"
+        );
     }
     for assumption in ["assume", "__VERIFIER_assume", "__CPROVER_assume", "__ESBMC_assume", "__builtin_assume"] {
         assert_eq!(answer(Goal::Safety, &format!("void f(int x) {{ {assumption}(x > 0); assert(x); }}")), "SAFE");
@@ -73,9 +78,15 @@ fn the_assertions_and_assumptions_of_other_verifiers_count_unless_the_file_defin
 
 #[test]
 fn what_is_not_read_or_not_there_is_said() {
-    assert!(analyze(Goal::Safety, "int main(void) {}").to_text().starts_with("SAFE\nThe program has no error to reach"));
+    assert!(
+        analyze(Goal::Safety, "int main(void) {}").to_text().starts_with("SAFE\nThe program has no error to reach")
+    );
     let program = Program::parse("#include <board/pins.h>\n//@ assert \\false;\nint main(void) {}").unwrap();
-    assert!(program.notes()[0].contains("<board/pins.h>") && program.notes()[1].contains("line 2"), "{:?}", program.notes());
+    assert!(
+        program.notes()[0].contains("<board/pins.h>") && program.notes()[1].contains("line 2"),
+        "{:?}",
+        program.notes()
+    );
 }
 
 #[test]

@@ -52,17 +52,21 @@ fn function(seed: u64) -> String {
 
 #[test]
 fn no_answer_is_wrong_and_nine_in_ten_are_decided() {
-    let (functions, calls): (String, String) = (0..LOOPS).map(|seed| (function(seed), format!("ALL(run{seed})\n"))).unzip();
+    let (functions, calls): (String, String) =
+        (0..LOOPS).map(|seed| (function(seed), format!("ALL(run{seed})\n"))).unzip();
     let seen = output_of(&format!("{WATCHED}{functions}int main(void) {{ {calls} }}"), "-O1 -fwrapv");
     assert_eq!(seen.len() as u64, LOOPS);
     let mut undecided = Vec::new();
     for (seed, flags) in (0..LOOPS).zip(seen) {
-        let [is_endless, is_long, has_failed, has_overflowed] = [0, 1, 2, 3].map(|index| flags.as_bytes()[index] == b'1');
+        let [is_endless, is_long, has_failed, has_overflowed] =
+            [0, 1, 2, 3].map(|index| flags.as_bytes()[index] == b'1');
         // Where nothing overflows, the two meanings agree.
         let integers = if has_overflowed || is_long { Integers::Wrapping } else { Integers::C };
         let text = format!("{PLAIN}{}", function(seed));
         let program = Reader::new().integers(integers).read(&text).unwrap();
-        for (goal, was_seen) in [(Goal::Termination, is_endless), (Goal::Safety, has_failed), (Goal::Overflow, has_overflowed)] {
+        for (goal, was_seen) in
+            [(Goal::Termination, is_endless), (Goal::Safety, has_failed), (Goal::Overflow, has_overflowed)]
+        {
             let analyzer = Analyzer::new(goal).timeout(Duration::from_secs(10)).without_remarks();
             match analyze_with(analyzer, &program).answer() {
                 Answer::Yes | Answer::Safe => assert!(!was_seen, "{goal:?}\n{text}"),

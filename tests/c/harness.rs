@@ -33,13 +33,19 @@ fn the_program_of_an_unsafe_answer_aborts() {
         "#include <stdlib.h>\nvoid __VERIFIER_assert(int); extern int unused; int main(void) { __VERIFIER_assert(rand() != 77); return unused; }",
     ] {
         let status = run(Goal::Safety, text, "60");
-        assert!(status.signal() == Some(SIGNAL_OF_ABORT) || status.code() == Some(128 + SIGNAL_OF_ABORT), "{text}: {status}");
+        assert!(
+            status.signal() == Some(SIGNAL_OF_ABORT) || status.code() == Some(128 + SIGNAL_OF_ABORT),
+            "{text}: {status}"
+        );
     }
 }
 
 #[test]
 fn the_program_of_a_no_does_not_end() {
-    for text in ["void pad(unsigned char n) { for (unsigned char i = 0; i <= n; i++); }", "int busy(void); int main(void) { while (busy() == 3); }"] {
+    for text in [
+        "void pad(unsigned char n) { for (unsigned char i = 0; i <= n; i++); }",
+        "int busy(void); int main(void) { while (busy() == 3); }",
+    ] {
         assert_eq!(run(Goal::Termination, text, "0.3").code(), Some(STATUS_OF_TIMEOUT), "{text}");
     }
 }

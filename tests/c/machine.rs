@@ -4,7 +4,10 @@ use crate::common::analyze_with;
 use its_analyze::{Analyzer, Certificate, DataModel, Goal, Integers, Outcome, Overflow, Reader};
 
 fn outcome(integers: Integers, goal: Goal, text: &str) -> Outcome {
-    let program = Reader::new().integers(integers).read(format!("#include <stdint.h>\n#include <stddef.h>\n#include <assert.h>\n{text}")).unwrap();
+    let program = Reader::new()
+        .integers(integers)
+        .read(format!("#include <stdint.h>\n#include <stddef.h>\n#include <assert.h>\n{text}"))
+        .unwrap();
     analyze_with(Analyzer::new(goal), &program)
 }
 
@@ -40,7 +43,11 @@ fn facts_about_bits_hold_and_their_negations_fail() {
         ("uint32_t x", "x + 1 > x || x == UINT32_MAX"),
         ("uint8_t n", "n > 31 || 1u << n > n"),
     ] {
-        let answer = |fact: &str| outcome(Integers::C, Goal::Safety, &format!("void f({parameters}) {{ assert({fact}); }}")).answer().to_string();
+        let answer = |fact: &str| {
+            outcome(Integers::C, Goal::Safety, &format!("void f({parameters}) {{ assert({fact}); }}"))
+                .answer()
+                .to_string()
+        };
         assert_eq!([answer(fact), answer(&format!("!({fact})"))], ["SAFE", "UNSAFE"], "{fact}");
     }
 }
@@ -72,7 +79,12 @@ fn each_signed_operation_can_overflow_and_no_other() {
         let text = format!("int f(int a, int b) {{\nreturn {body}; }}");
         let found = outcome(Integers::C, Goal::Overflow, &text);
         assert_eq!(found.answer().to_string(), expected, "{body}");
-        assert_eq!(found.to_text().contains("A signed overflow is possible in line 5"), expected == "UNSAFE", "{}", found.to_text());
+        assert_eq!(
+            found.to_text().contains("A signed overflow is possible in line 5"),
+            expected == "UNSAFE",
+            "{}",
+            found.to_text()
+        );
     }
 }
 
@@ -84,7 +96,11 @@ fn the_three_meanings_differ_and_a_certificate_holds_for_its_own_alone() {
     assert_ne!(of_c.overflow(), Some(Overflow::None));
     assert_eq!(wrapping.overflow(), None);
     let certificate = Certificate::from_json(of_c.certificate().unwrap().to_json()).unwrap();
-    assert!(certificate.check(&Reader::new().integers(Integers::Wrapping).read(text).unwrap(), crate::common::LIMIT).is_err());
+    assert!(
+        certificate
+            .check(&Reader::new().integers(Integers::Wrapping).read(text).unwrap(), crate::common::LIMIT)
+            .is_err()
+    );
 }
 
 #[test]

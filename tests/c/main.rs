@@ -197,11 +197,10 @@ fn own_headers_are_read_and_one_that_includes_itself_is_refused() {
 fn what_is_not_c_or_is_past_a_limit_is_refused() {
     for (text, cause) in [
         ("int main(void) { x = 1; }", "undeclared identifier 'x'"),
-("int main(void) { goto nowhere; }", "undeclared label"),
-("struct s { struct s inner; }; int main(void) {}", "incomplete type"),
-("int main(void) { /* open", "unterminated"),
-("int main(void) {\n#pragma clang __debug crash\n}", "clang crashed"),
-
+        ("int main(void) { goto nowhere; }", "undeclared label"),
+        ("struct s { struct s inner; }; int main(void) {}", "incomplete type"),
+        ("int main(void) { /* open", "unterminated"),
+        ("int main(void) {\n#pragma clang __debug crash\n}", "clang crashed"),
         ("int x;", "the start is missing"),
     ] {
         assert!(refusal(text).contains(cause), "{}", refusal(text));
@@ -213,8 +212,8 @@ fn what_is_not_c_or_is_past_a_limit_is_refused() {
         [("(", ")"), ("{", ";}"), ("!", ""), ("x = ", ""), ("if (x) ", ""), ("x + ", ""), ("x ? x, x : ", "")]
     {
         // How deep clang goes depends on its stack. Beyond that it must be refused, and must not take this process down.
-assert!(Program::parse(deep(open, close, 10_001)).err().is_none_or(|error| !error.message().is_empty()));
-assert!(Program::parse(deep(open, close, 200)).is_ok(), "{open}");
+        assert!(Program::parse(deep(open, close, 10_001)).err().is_none_or(|error| !error.message().is_empty()));
+        assert!(Program::parse(deep(open, close, 200)).is_ok(), "{open}");
     }
     let doubling: String = (1..40).map(|i| format!("#define M{i} M{0} M{0}\n", i - 1)).collect();
     assert!(refusal(format!("#define M0 x++;\n{doubling}void f(int x) {{ M39 }}")).contains("limit"));

@@ -4,6 +4,7 @@
 //! as much as their rules can raise `e`. They let a rule that tests `e` profit from another that lowers it.
 
 use super::complete;
+use super::wrapping::rounds_to_goal;
 use crate::arith::{Num, Poly, Var};
 use crate::its::{Graph, Location, Rule};
 use crate::proof::{CoverId, Ranking};
@@ -30,7 +31,7 @@ pub fn guess(rules: &[(CoverId, Rule)], solver: &mut Solver) -> Option<Ranking> 
             return Some(ranking);
         }
     }
-    None
+    rounds_to_goal(rules, solver)
 }
 
 /// The terms that guards bound from below and that some rule changes. The least overwritten and shortest come first.

@@ -6,6 +6,7 @@
 
 mod guesses;
 mod synthesis;
+mod wrapping;
 
 pub use guesses::{Levels, candidates, guess};
 pub use synthesis::{Leeway, functions, relevant_variables, synthesize};

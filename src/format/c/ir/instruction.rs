@@ -198,8 +198,9 @@ impl<'a> Types<'a> {
 
     /// `items` follow the instruction's name.
     pub fn operation(&self, name: &'a str, items: Items<'a>) -> Option<Operation<'a>> {
-        let is_attachment =
-            |field: &Items| field[0].word().is_some_and(|word| word == "align" || word.starts_with('!'));
+        let is_attachment = |field: &Items| {
+            field[0].word().is_some_and(|word| (word == "align" && field.len() == 2) || word.starts_with('!'))
+        };
         let parts: Vec<Items> = fields(items).filter(|field| !is_attachment(field)).collect();
         let typed = |index: usize| self.typed(parts.get(index)?);
         let first_type = || self.take(&mut &**parts.first()?);

@@ -52,7 +52,7 @@ impl<'a> Lowering<'_, 'a> {
 
     pub(super) fn load_operand(&mut self, ty: &Type, pointer: &Typed<'a>, register: &str) -> Value<'a> {
         if let Some(slot) = self.variable_at(pointer) {
-            return slot.map_or(Value::Unknown(GapKind::Float), |slot| self.held_in(&slot));
+            return slot.map_or(Value::Unknown(GapKind::Float), |slot| self.load_variable(&slot));
         }
         let pointer = self.operand(pointer);
         let pointer = self.pointer(pointer);
@@ -68,6 +68,13 @@ impl<'a> Lowering<'_, 'a> {
                     Value::Fields(self.load_members(&pointer.address, &members))
                 }
             }
+        }
+    }
+
+    fn load_variable(&self, slot: &Slot<'a>) -> Value<'a> {
+        match (self.held_in(slot), self.frame.constant_pointers.get(&slot.vars[0])) {
+            (Value::Pointer(pointer), Some(address)) => Value::Pointer(Pointer { address: address.clone(), ..pointer }),
+            (value, _) => value,
         }
     }
 
@@ -104,6 +111,14 @@ impl<'a> Lowering<'_, 'a> {
         {
             let name = self.flow.variables[slot.vars[0].index()].name.trim_end_matches(".object").to_owned();
             self.name_site(site, &name, slot.ty.and_then(|ty| self.module.debug.pointee(ty)));
+        }
+        self.frame.constant_pointers.remove(&slot.vars[0]);
+        if let Value::Pointer(Pointer { address, .. }) = &value
+            && address.is_constant()
+            && slot.shape.is_pointer()
+            && !self.flow.variables[slot.vars[0].index()].is_global
+        {
+            self.frame.constant_pointers.insert(slot.vars[0], address.clone());
         }
         let terms = self.terms(value, slot.shape, self.described(slot.vars[0]).as_deref());
         self.save_registers(&|var| slot.vars.contains(&var));

@@ -9,7 +9,7 @@
 use super::Lowering;
 use super::integers::{Form, Int};
 use super::steps::is_one_of;
-use crate::arith::{Formula, Num, Poly};
+use crate::arith::{Formula, FunctionKind, Num, Poly};
 use crate::format::c::shape::{Interval, Sort, two_to};
 use crate::its::GapKind;
 
@@ -67,6 +67,7 @@ impl Lowering<'_, '_> {
         }
         let [a, b] = [a, b].map(|int| if selects.is_some() { int.clone() } else { self.read_bits(int, sort) });
         let Some(both) = conjunction(&a, &b) else { return self.unknown_bits(a.bits, sort) };
+        let both = self.with_linear_bounds(both, [&a, &b]);
         let term = match operator {
             "and" => both,
             "or" => &(&a.term + &b.term) - &both,
@@ -82,6 +83,18 @@ impl Lowering<'_, '_> {
         let var = self.variable("tmp", false);
         self.assign(&[var], vec![term]);
         Int { term: var.into(), bits: a.bits, form: Form::of(sort), range }
+    }
+
+    /// The lemmas on `&` have cases, which linear programs do not see. For a natural operand there are none.
+    fn with_linear_bounds(&mut self, both: Poly, operands: [&Int; 2]) -> Poly {
+        if !both.functions().any(|function| function.kind() == FunctionKind::And) {
+            return both;
+        }
+        self.defined("value", |step, value| {
+            let natural = operands.into_iter().filter(|operand| operand.is_natural());
+            let bounds = natural.map(|operand| Formula::non_negative(value).and(&Formula::ge(&operand.term, value)));
+            step.such_that(&Formula::all(bounds).and(&Formula::equal(value, &both)))
+        })
     }
 
     fn unknown_bits(&mut self, bits: u32, sort: Sort) -> Int {

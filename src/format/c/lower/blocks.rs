@@ -33,6 +33,8 @@ struct Walk<'m, 'a> {
     arrivals: FxHashMap<usize, Vec<Arrival<'a>>>,
     heads: FxHashMap<usize, Head<'a>>,
     returns: Vec<Arrival<'a>>,
+    /// The block that just continues the one before it.
+    last_jump: Option<usize>,
 }
 
 /// A label without the number that tells it from others.
@@ -90,7 +92,13 @@ impl<'m, 'a> Lowering<'m, 'a> {
     pub(super) fn blocks(&mut self, body: &'m Body<'a>) -> Lowered<Value<'a>> {
         let first = vec![self.arrival(Formula::constant(true), Vec::new())];
         let arrivals = [(0, first)].into_iter().collect();
-        let mut walk = Walk { outline: Outline::of(body), arrivals, heads: FxHashMap::default(), returns: Vec::new() };
+        let mut walk = Walk {
+            outline: Outline::of(body),
+            arrivals,
+            heads: FxHashMap::default(),
+            returns: Vec::new(),
+            last_jump: None,
+        };
         for index in std::mem::take(&mut walk.outline.order) {
             self.enter(index, body, &mut walk);
             self.block(&body.blocks[index], &mut walk)?;
@@ -104,6 +112,9 @@ impl<'m, 'a> Lowering<'m, 'a> {
         let mut arrivals = walk.arrivals.remove(&index).unwrap_or_default();
         for arrival in &mut arrivals {
             arrival.values.resize(types.len(), Value::Unknown(GapKind::Construct));
+        }
+        if walk.last_jump.take() != Some(index) {
+            self.frame.constant_pointers.clear();
         }
         let mut values = self.merge(arrivals, &types);
         if walk.outline.is_head[index] {
@@ -187,8 +198,9 @@ impl<'m, 'a> Lowering<'m, 'a> {
             given.push(sources.map(value).collect::<Vec<_>>());
         }
         // What is read in another block must be right on every way there.
-        if !matches!(targets[..], [only] if walk.outline.predecessors[only] == 1) {
-            self.save_registers(&|_| true);
+        match targets[..] {
+            [only] if walk.outline.predecessors[only] == 1 => walk.last_jump = Some(only),
+            _ => self.save_registers(&|_| true),
         }
         let ways: Vec<Arrival> =
             guards.into_iter().zip(given).map(|(guard, values)| self.arrival(guard, values)).collect();

@@ -20,6 +20,8 @@ pub(super) struct Frame<'m, 'a> {
     /// The registers whose terms a store could change.
     pub at_risk: Vec<&'a str>,
     pub locals: FxHashMap<&'a str, Local<'a>>,
+    /// The variables that this block has set to the address of a global. A format often takes that way.
+    pub constant_pointers: FxHashMap<Var, Address>,
     /// The sites of its objects.
     pub stack: Vec<usize>,
     /// For the `alloca` of each of the user's variables, its record in the debug information.
@@ -48,6 +50,7 @@ impl<'m, 'a> Frame<'m, 'a> {
             registers: FxHashMap::default(),
             at_risk: Vec::new(),
             locals: FxHashMap::default(),
+            constant_pointers: FxHashMap::default(),
             stack: Vec::new(),
             declarations: FxHashMap::default(),
             addressed: FxHashSet::default(),
@@ -124,7 +127,7 @@ impl<'m, 'a> Lowering<'m, 'a> {
     fn take_as_input(&mut self, slot: &Slot<'a>, is_argc: bool) {
         let (range, term) = (slot.shape.inputs(self.integers), slot.vars[0].into());
         self.flow.inputs.extend(&slot.vars);
-        self.unless(if is_argc { range.met(&Interval::NATURAL) } else { range }.has(&term), END);
+        self.assume(if is_argc { range.met(&Interval::NATURAL) } else { range }.has(&term));
         // A program that is started without arguments has its own name.
         if self.purpose == Purpose::Replay && is_argc {
             self.require(Formula::equal(&term, &Poly::int(1)), GapKind::Construct);

@@ -102,6 +102,7 @@ impl<'a> Lowering<'_, 'a> {
             }
             Some(Local::Variable(Some(slot))) => {
                 self.save_registers(&|var| slot.vars.contains(&var));
+                self.frame.constant_pointers.remove(&slot.vars[0]);
                 let name = self.flow.variables[slot.vars[0].index()].name.clone();
                 self.choose_unsettable(&slot.vars, slot.shape, &name);
             }
