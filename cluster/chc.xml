@@ -7,7 +7,7 @@
     <option name="--goal">safety</option>
     <option name="--output">smt2</option>
   </rundefinition>
-  <tasks name="LIA-Lin">
+  <tasks name="LIA-Lin and LIA">
     <include>tasks/*.yml</include>
     <propertyfile>tasks/check-sat.prp</propertyfile>
   </tasks>

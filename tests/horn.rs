@@ -38,7 +38,6 @@ fn each_form_of_a_query_means_the_same() {
 #[test]
 fn what_is_not_supported_is_named() {
     for (rest, kind) in [
-        ("(assert (forall ((x Int)) (=> (and (p x) (q x)) r)))", "two predicates in its body"),
         ("(assert (or (p 1) (q 1)))", "two predicates in its head"),
         ("(assert (forall ((x Int)) (= (p x) (q x))))", "inside a constraint"),
         ("(assert (exists ((x Int)) (q x)))", "inside a constraint"),

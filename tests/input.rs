@@ -186,7 +186,7 @@ fn messages_say_where_and_what() {
     );
     assert_refused(format!("\x1b[32m{}\x1b[0m", koat("")), "colour codes");
     assert_refused("", "the input is empty");
-    assert_refused("#include <stdio.h>\nint main() { return 0 }", "is `;` missing");
+    assert_refused("#include <stdio.h>\nint main() { return 0 }", "expected ';'");
     assert_refused("(VAR x)\n(RULES f(s(x)) -> f(x))", "term rewrite system");
     assert_refused("(format TRS)\n(fun f 1)\n(rule (f x) x)", "term rewrite system");
     assert_refused("(VAR x) (RULES f(x) -> f(x))", "the start is missing");

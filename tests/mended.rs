@@ -3,7 +3,7 @@
 mod common;
 
 use common::{analyze, answer, koat, parse};
-use its_analyze::{Analyzer, Answer, Certificate, Converter, Goal, Loop, Program, Reader, Target};
+use its_analyze::{Analyzer, Answer, Certificate, Converter, EngineKind, Goal, Loop, Program, Reader, Target};
 use std::time::Duration;
 
 fn ari(body: &str) -> String {
@@ -22,7 +22,6 @@ fn each_other_kind_of_file_is_named() {
         ("countdown.t2", "T2 file"),
         ("distribution.koat", "probabilistic"),
         ("probabilistic.koat", "probabilistic"),
-        ("loop.ll", "LLVM IR"),
     ] {
         let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases/refused").join(file);
         assert!(refusal(std::fs::read(path).unwrap()).contains(kind), "{file}");
@@ -123,8 +122,9 @@ fn a_shared_part_of_a_path_is_printed_once() {
     let text = format!(
         "int any(void); long f0(long n) {{ return n; }}\n{functions} int main(void) {{ if (f40(any()) == 77) reach_error(); }}"
     );
-    let outcome = common::analyze(Goal::Safety, &text);
+    let engines = [EngineKind::Shortest, EngineKind::Learning, EngineKind::Runs];
+    let outcome = common::analyze_with(Analyzer::new(Goal::Safety).engines(engines), &common::parse(&text));
     let (text, json) = (outcome.to_text(), outcome.to_json());
-    assert!(text.starts_with("UNSAFE") && text.contains("Part 30, as it is first taken:"), "{text}");
+    assert!(text.starts_with("UNSAFE") && text.contains("Part 10, as it is first taken:"), "{text}");
     assert!(text.len() < 50_000 && json.len() < 200_000);
 }

@@ -50,7 +50,17 @@ fn tests(rule: &Rule) -> Option<BTreeSet<Formula>> {
 }
 
 fn stage(rule: &Rule, states: Formula) -> Stage {
-    let (solved, terms) = rule.with_guard(rule.guard.and(&states)).solve_equations();
+    let decided = rule.guard.map_atoms(&|atom| {
+        let test = Formula::from(atom.clone());
+        Some(
+            [true, false]
+                .into_iter()
+                .zip([test.clone(), test.negated()])
+                .find(|(_, side)| states.entails(side))
+                .map_or(test, |(truth, _)| Formula::constant(truth)),
+        )
+    });
+    let (solved, terms) = rule.with_guard(decided.as_ref().unwrap_or(&rule.guard).and(&states)).solve_equations();
     let guard = Formula::all(solved.guard.conjuncts().iter().filter(|conjunct| !states.entails(conjunct)).cloned());
     Stage { states, step: Restriction { terms, guard, locals: rule.locals } }
 }

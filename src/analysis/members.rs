@@ -120,3 +120,13 @@ pub const HABITS: Member = Member {
     rate: 3,
     patience: Patience::in_all(|_| 25 * LONG_WITHOUT_NEWS),
 };
+
+pub const PDR_WITH_PREMISES: Member = Member { build: |workspace| Box::new(Pdr::with_premises(workspace)), ..PDR };
+
+pub const TABULATION: Member = Member {
+    kind: EngineKind::Tabulation,
+    build: |workspace| Box::new(crate::engines::Tabulation::new(workspace)),
+    delay: 0,
+    rate: 6,
+    patience: Patience::in_all(|_| LONG_WITHOUT_NEWS),
+};

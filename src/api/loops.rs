@@ -119,6 +119,7 @@ impl LoopBuilder {
             line: 1,
             fork: None,
             returns: None,
+            premises: Vec::new(),
         };
         Loop { program: Program::new(vec![location], vec![transition], head) }
     }

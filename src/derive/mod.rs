@@ -11,6 +11,7 @@ mod projection;
 mod returns;
 
 mod slice;
+pub mod table;
 mod tidy;
 
 pub use choices::{Side, bounds_on, settle_locals, term_for};

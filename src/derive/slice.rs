@@ -14,7 +14,7 @@ pub fn irrelevant_variables(program: &Program) -> BTreeSet<Var> {
         needed.extend(rule.cost.vars());
         needed.extend(transition.upper_cost.vars());
         needed.extend(transition.gaps.iter().flat_map(|gap| gap.known_if.vars()));
-        for (var, term) in transition.returns.iter().flat_map(|back| &back.values) {
+        for (var, term) in transition.all_premises().flat_map(|back| &back.values) {
             needed.push(*var);
             needed.extend(term.vars());
         }

@@ -14,6 +14,7 @@ mod ranking;
 mod restarts;
 mod shortest;
 mod simulation;
+mod tabulation;
 mod trace;
 
 pub use bounded::Bounded;
@@ -28,6 +29,7 @@ pub use learning::Learning;
 pub use pdr::Pdr;
 pub use ranking::RankingEngine;
 pub use shortest::Shortest;
+pub use tabulation::Tabulation;
 
 use crate::smt::Solver;
 
@@ -61,6 +63,8 @@ pub enum EngineKind {
     Habits,
     /// Heads for an error on the shortest feasible way that it finds in one pass.
     Shortest,
+    /// Evaluates calls and non-linear clauses on concrete values, and remembers each result.
+    Tabulation,
 }
 
 impl EngineKind {

@@ -3,13 +3,19 @@
 //! Spacer cannot be paused, so it is started anew with a larger limit each time. Its invariants are read back from
 //! text and handed to the checker like any others. If it says that the error is reachable, the run is left to the
 //! engines that build certificates for runs.
+//!
+//! On a program with premises, it can also take the clauses as they are. Its model is then a set of summaries, and the
+//! states of its refutation are derived again, one after another, as facts.
 
 use super::{Engine, Progress};
+use crate::Program;
+use crate::arith::Formula;
+use crate::derive::table::{Attempt, Found, Table};
 use crate::format::parse_smtlib_formula;
 use crate::infer::Reducer;
-use crate::its::Rule;
-use crate::proof::{Claim, Reduction};
-use crate::smt::{Conjecture, Guidance, Interpretation, Solver, Work, ask_spacer};
+use crate::its::{Location, Rule, State};
+use crate::proof::{Claim, Inference, Reduction};
+use crate::smt::{Clauses, Conjecture, Guidance, Hint, Interpretation, Solver, Verdict, Work, ask_spacer};
 use crate::workspace::Workspace;
 
 /// Z3's resources for the first attempts, of which it uses about two million a second. The last two are then repeated,
@@ -25,10 +31,14 @@ const MAX_DOUBLINGS: usize = 6;
 /// An attempt is paid for in part a step ahead, which gives the other engines their turn first.
 const ANNOUNCED_SHARE: u32 = 8;
 
+/// Z3 may leave a premise out of its proof. It is then sought among this many facts.
+const MAX_RECENT_FACTS: usize = 200;
+
 pub struct Pdr<'a> {
     workspace: &'a Workspace<'a>,
     attempts: usize,
     is_announced: bool,
+    takes_premises: bool,
 }
 
 impl Engine for Pdr<'_> {
@@ -45,13 +55,38 @@ impl Engine for Pdr<'_> {
         }
         self.is_announced = false;
         self.attempts += 1;
-        self.attempt(guidance, resources, solver)
+        if self.takes_premises {
+            self.attempt_on_clauses(guidance, resources, solver)
+        } else {
+            self.attempt(guidance, resources, solver)
+        }
     }
 }
 
 impl<'a> Pdr<'a> {
     pub fn new(workspace: &'a Workspace<'a>) -> Self {
-        Pdr { workspace, attempts: 0, is_announced: true }
+        Pdr { workspace, attempts: 0, is_announced: true, takes_premises: false }
+    }
+
+    pub fn with_premises(workspace: &'a Workspace<'a>) -> Self {
+        Pdr { takes_premises: true, ..Pdr::new(workspace) }
+    }
+
+    fn attempt_on_clauses(&self, guidance: Guidance, resources: u32, solver: &mut Solver) -> Progress {
+        let Some(clauses) = Clauses::new(self.workspace.program, solver) else { return Progress::Done };
+        match clauses.ask(guidance, resources, solver) {
+            Verdict::Model(model) => {
+                _ = self.workspace.submit_guess(Claim::Safe(vec![Reduction::Summaries(invariants_of(&model))]))
+            }
+            Verdict::Refutation(hints) => {
+                if let Some(inferences) = derive_again(self.workspace.program, &hints, solver) {
+                    self.workspace.submit_guess(Claim::Facts(inferences));
+                }
+                return Progress::Done;
+            }
+            Verdict::Unknown => {}
+        }
+        Progress::Working
     }
 
     fn attempt(&self, guidance: Guidance, resources: u32, solver: &mut Solver) -> Progress {
@@ -69,15 +104,62 @@ impl<'a> Pdr<'a> {
     }
 
     fn submit(&self, reducer: &Reducer, model: &[Interpretation]) {
-        let mut invariants = Vec::new();
-        for Interpretation { location, variables, text } in model {
-            match parse_smtlib_formula(text, variables) {
-                Some(formula) => invariants.push((*location, formula)),
-                None => tracing::info!(text, "an invariant of Z3's cannot be read"),
-            }
-        }
         let mut reductions = reducer.reductions();
-        reductions.push(Reduction::Invariants(invariants));
+        reductions.push(Reduction::Invariants(invariants_of(model)));
         self.workspace.submit_guess(Claim::Safe(reductions));
     }
+}
+
+fn invariants_of(model: &[Interpretation]) -> Vec<(Location, Formula)> {
+    let mut invariants = Vec::new();
+    for Interpretation { location, variables, text } in model {
+        match parse_smtlib_formula(text, variables) {
+            Some(formula) => invariants.push((*location, formula)),
+            None => tracing::info!(text, "an invariant of Z3's cannot be read"),
+        }
+    }
+    invariants
+}
+
+/// The facts up to an error. `None` if the hints lead through a gap, or leave out a step.
+fn derive_again(program: &Program, hints: &[Hint], solver: &mut Solver) -> Option<Vec<Inference>> {
+    let mut table = Table::new(program);
+    let mut facts: Vec<Option<usize>> = Vec::new();
+    for hint in hints {
+        let offered: Vec<usize> = hint.from.iter().filter_map(|&earlier| facts[earlier]).collect();
+        let all: Vec<usize> = (0..table.facts.len()).rev().take(MAX_RECENT_FACTS).collect();
+        let mut derive = |among: &[usize]| derive_one(&mut table, program, Some(&hint.state), among, solver);
+        facts.push(derive(&offered).or_else(|| derive(&all)));
+    }
+    let all: Vec<usize> = (0..table.facts.len()).rev().collect();
+    derive_one(&mut table, program, None, &all, solver).map(|error| table.derivation_of(error))
+}
+
+/// A state, or else an error, in one step from some facts.
+fn derive_one(
+    table: &mut Table,
+    program: &Program,
+    wanted: Option<&State>,
+    among: &[usize],
+    solver: &mut Solver,
+) -> Option<usize> {
+    for from in among.iter().copied().map(Some).chain([None]) {
+        let source = from.map_or(program.start(), |from| table.facts[from].state.location);
+        for (rule, transition) in
+            program.rule_ids().zip(program.transitions()).filter(|(_, transition)| transition.possible.source == source)
+        {
+            let Rule { target, update, .. } = &transition.possible;
+            let demand = match wanted {
+                Some(state) if state.location == *target => table.is_state(state, &|var| update.image(var)),
+                None if program.errors.contains(target) => Formula::constant(true),
+                _ => continue,
+            };
+            if let Found::Fact(fact) =
+                table.try_rule(Attempt { from, rule }, &demand, &|fact| among.contains(&fact), solver)
+            {
+                return Some(fact);
+            }
+        }
+    }
+    None
 }

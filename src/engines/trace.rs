@@ -2,7 +2,7 @@
 
 use crate::arith::{Formula, Model, Num, Subst, Var};
 use crate::derive::Derived;
-use crate::its::{Location, Rule, RuleId};
+use crate::its::{Location, Rule};
 use crate::smt::{Assertions, Mark, Solver, Work};
 
 /// Larger symbolic states cost more than they are worth.

@@ -4,7 +4,7 @@ use super::error::{Result, line_breaks, quote};
 use super::lower::Lowering;
 use super::tree::{Document, Node};
 use crate::arith::{Formula, Poly, Var};
-use crate::its::{Branch, Builder, Draft, Location, distinct_names};
+use crate::its::{Branch, Builder, Draft, Location, Return, distinct_names};
 use rustc_hash::FxHashSet;
 
 pub struct Costs {
@@ -71,14 +71,34 @@ impl<'a, 'd> Rules<'a, 'd> {
         calls: Vec<Call>,
         costs: Costs,
     ) -> Result<()> {
+        let draft = self.draft(node, lowering, source, calls, costs);
+        self.builder.add_rule(draft).map_err(|error| node.fault(error.to_string()))
+    }
+
+    /// The same for a Horn clause, with the further predicates of its body.
+    pub fn add_clause(
+        &mut self,
+        node: Node,
+        lowering: &Lowering,
+        source: Location,
+        head: Call,
+        premises: Vec<Return>,
+    ) -> Result<()> {
+        let mut draft = self.draft(node, lowering, source, vec![head], Costs::exactly(Poly::int(1)));
+        draft.branches[0].require(premises);
+        self.builder.add_rule(draft).map_err(|error| node.fault(error.to_string()))
+    }
+
+    fn draft(&mut self, node: Node, lowering: &Lowering, source: Location, calls: Vec<Call>, costs: Costs) -> Draft {
         let branch = |(target, arguments): Call| Branch {
             events: Vec::new(),
             target,
             update: arguments.into_iter().enumerate().map(|(i, term)| (Var::state(i), term)).collect(),
             gaps: lowering.gaps.clone(),
             returns: None,
+            premises: Vec::new(),
         };
-        let draft = Draft {
+        Draft {
             source,
             guard: Formula::all(lowering.constraints.iter().cloned()),
             cost: costs.lower,
@@ -86,8 +106,7 @@ impl<'a, 'd> Rules<'a, 'd> {
             local_names: lowering.local_names.clone(),
             line: self.line_of(node),
             branches: calls.into_iter().map(branch).collect(),
-        };
-        self.builder.add_rule(draft).map_err(|error| node.fault(error.to_string()))
+        }
     }
 
     fn line_of(&mut self, node: Node) -> usize {

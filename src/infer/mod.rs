@@ -2,6 +2,7 @@
 
 mod convex;
 mod copies;
+mod doubling;
 mod families;
 mod fixpoint;
 mod flags;

@@ -17,6 +17,8 @@ pub enum Tactic {
     Chain,
     /// Split rules by the signs of the factors of their products.
     Signs,
+    /// Copy the locations for how often a word that wraps has been doubled.
+    Doublings,
     /// Turn Booleans that stand for a program counter into locations.
     DecodeFlags,
     /// Remove rules that follow a loop with a closed form, with this multiple of the solver's usual resources.
@@ -73,6 +75,11 @@ impl Course {
                     reducer.refine(&component, predicates, solver);
                 }
             }
+            Tactic::Doublings => {
+                for component in reducer.cover().open_components_within(&free) {
+                    reducer.count_doublings(&component, solver);
+                }
+            }
             Tactic::Recall(history) => reducer.recall(&free, history, solver),
             Tactic::Chain => reducer.chain_within(&free, solver),
             Tactic::Signs => reducer.split_products(&self.locations, solver),
@@ -81,7 +88,8 @@ impl Course {
             Tactic::Multiphase(_) => {}
         }
         self.locations.extend(reducer.locations_since(first_copy));
-        let makes_rules = matches!(tactic, Tactic::Refine(_) | Tactic::Recall(_) | Tactic::Chain | Tactic::Signs);
+        let makes_rules =
+            matches!(tactic, Tactic::Refine(_) | Tactic::Recall(_) | Tactic::Chain | Tactic::Signs | Tactic::Doublings);
         if makes_rules && reducer.cover().next_rule() == first_rule { Effect::Failed(tactic) } else { Effect::Applied }
     }
 }

@@ -193,6 +193,13 @@ impl Reducer {
         }
     }
 
+    /// Replaces the locations by copies for how often a word has been doubled.
+    pub fn count_doublings(&mut self, component: &Component, solver: &mut Solver) {
+        if let Some(refinement) = super::doubling::refine(&self.cover, component) {
+            self.copy(refinement, solver);
+        }
+    }
+
     /// Replaces the locations by copies for the ways to them.
     pub fn recall(&mut self, locations: &Component, history: History, solver: &mut Solver) {
         if let Some(refinement) = history::refine(&self.cover, locations, history, solver) {

@@ -10,13 +10,15 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// `None` if no call has a result to say something about, or if that takes too long.
 pub fn infer(cover: &Cover, solver: &mut Solver) -> Option<Reduction> {
-    if cover.returns().values().all(|back| back.values.is_empty()) {
+    if cover.returns().values().flatten().all(|back| back.values.is_empty()) {
         return None;
     }
     let mut returns = BTreeMap::new();
     let mut readers = Vec::new();
-    for (&id, back) in cover.returns() {
+    for (&id, premises) in cover.returns() {
         let rule = &cover.get(id)?.rule;
+        // The fixpoint knows a call by its edge, which Horn clauses can share.
+        let ([back], 1) = (&premises[..], cover.incoming(rule.target).count()) else { return None };
         returns.insert(rule.edge(), back);
         readers.push(reading(back.exit, back.values.iter().map(|(var, _)| *var).collect()));
         readers.push(reading(rule.source, back.values.iter().flat_map(|(_, term)| term.vars()).collect()));

@@ -1,6 +1,6 @@
 //! Collects the locations and rules that a reader finds. It knows no syntax.
 
-use super::{Event, Gap, Location, LocationInfo, Program, Return, Rule, Transition};
+use super::{Event, Gap, GapKind, Location, LocationInfo, Program, Return, Rule, Transition};
 use crate::arith::{Formula, Poly, Subst, Var};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
@@ -32,6 +32,17 @@ pub struct Branch {
     pub gaps: Vec<Gap>,
     pub events: Vec<Event>,
     pub returns: Option<Return>,
+    pub premises: Vec<Return>,
+}
+
+impl Branch {
+    /// Makes it depend on premises. No step of it is then certain by itself.
+    pub fn require(&mut self, premises: Vec<Return>) {
+        if !premises.is_empty() {
+            self.gaps.push(Gap { kind: GapKind::Return, known_if: Formula::constant(false), line: None });
+        }
+        self.premises = premises;
+    }
 }
 
 pub struct Builder {
@@ -91,6 +102,7 @@ impl Builder {
                 line: draft.line,
                 fork: (positions.len() > 1).then(|| positions.clone()),
                 returns: branch.returns.clone(),
+                premises: branch.premises.clone(),
             });
         }
         Ok(())
@@ -115,7 +127,9 @@ impl Draft {
 
     /// Solves the equations, and numbers the remaining locals without holes. `None` if there is nothing to gain.
     fn without_defined_locals(&self) -> Option<Draft> {
-        let needs_its_locals = |branch: &Branch| branch.returns.is_some() || branch.events.iter().any(Event::is_input);
+        let needs_its_locals = |branch: &Branch| {
+            branch.returns.is_some() || !branch.premises.is_empty() || branch.events.iter().any(Event::is_input)
+        };
         if self.local_names.is_empty() || self.branches.iter().any(needs_its_locals) {
             return None;
         }

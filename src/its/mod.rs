@@ -26,7 +26,7 @@ pub use interpreter::{State, Stuck};
 pub use liveness::Liveness;
 pub use loops::LoopForest;
 pub use names::{distinct_names, distinct_names_avoiding, readable};
-pub use program::{Control, Language, Location, LocationInfo, Program, Question, RuleId, Specialized};
+pub use program::{Control, Language, Location, LocationInfo, Program, Question, RuleId, Specialized, Unfolded};
 pub use rule::Rule;
 pub use rule_index::RuleIndex;
 pub use specialization::{Modes, specialize};

@@ -45,6 +45,15 @@ pub struct Specialized {
     pub passed: Vec<(Mode, Location)>,
 }
 
+/// Where Horn clauses come from whose helper predicates have been replaced by their definitions.
+#[derive(Debug)]
+pub struct Unfolded {
+    /// It has the same locations.
+    pub original: Program,
+    /// What a model says of the predicates that are gone. The locals are existentially quantified.
+    pub definitions: BTreeMap<Location, Formula>,
+}
+
 #[derive(Clone, Debug)]
 pub struct LocationInfo {
     pub name: String,
@@ -103,6 +112,7 @@ pub struct Program {
     pub(crate) specialized: Option<Arc<Specialized>>,
     /// The program as certificates of version 1 know it, if that differs.
     pub(crate) first_reading: Option<Arc<Program>>,
+    pub(crate) unfolded: Option<Arc<Unfolded>>,
 }
 
 impl Program {
@@ -127,6 +137,7 @@ impl Program {
             omitted_guards: Arc::default(),
             specialized: None,
             first_reading: None,
+            unfolded: None,
         }
     }
 
@@ -178,6 +189,11 @@ impl Program {
     pub(crate) fn is_boolean(&self, location: Location, var: Var) -> bool {
         let Language::Horn { predicates, .. } = &self.language else { return false };
         var.is_state() && predicates.get(&location).is_some_and(|booleans| booleans.get(var.index()) == Some(&true))
+    }
+
+    /// Whether it has a call that returns, or a clause with several predicates in its body.
+    pub(crate) fn has_premises(&self) -> bool {
+        self.transitions().any(|transition| transition.all_premises().next().is_some())
     }
 
     /// Whether the rule is the way into a call that can return.

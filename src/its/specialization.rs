@@ -120,7 +120,7 @@ struct Exploration<'a> {
 /// `None` if there are too many modes, or if the program has calls that return.
 pub fn specialize(program: &Program, control: &Control) -> Option<Program> {
     let are_arguments = control.values().flatten().all(|var| var.is_state());
-    if !are_arguments || program.transitions().any(|transition| transition.returns.is_some()) {
+    if !are_arguments || program.has_premises() {
         return None;
     }
     let mut exploration = Exploration {

@@ -78,7 +78,8 @@ impl Event {
     }
 }
 
-/// Says of the way past a call that it is taken only after the call has reached an exit.
+/// Says of a rule that it is taken only if some location can be reached in a state: the exit of a procedure for the way
+/// past a call, or a further predicate in the body of a Horn clause.
 #[derive(Clone, Debug)]
 pub struct Return {
     pub exit: Location,
@@ -110,9 +111,21 @@ pub struct Transition {
     pub fork: Option<Range<usize>>,
     /// For the second target of a call. The first is the way into it.
     pub returns: Option<Return>,
+    /// The further predicates in the body of a Horn clause.
+    pub premises: Vec<Return>,
 }
 
 impl Transition {
+    /// All that must have been reached elsewhere.
+    pub fn all_premises(&self) -> impl Iterator<Item = &Return> {
+        self.returns.iter().chain(&self.premises)
+    }
+
+    /// Each step of it is real, provided that its premises hold.
+    pub fn certain_given_premises(&self) -> Rule {
+        let known = self.gaps.iter().filter(|gap| gap.kind != GapKind::Return).map(|gap| gap.known_if.clone());
+        self.possible.with_guard(self.possible.guard.and(&Formula::all(known)))
+    }
     /// Avoids the gaps, so each of its steps is real.
     pub fn certain(&self) -> Rule {
         self.possible.with_guard(self.possible.guard.and(&Formula::all(self.gaps.iter().map(|g| g.known_if.clone()))))

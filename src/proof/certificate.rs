@@ -1,7 +1,7 @@
 //! Certificates, and their stored form.
 
-use super::DerivedId;
 use super::upper::{UpperBound, UpperClaim};
+use super::{DerivedId, Inference};
 use crate::Integers;
 use crate::its::{Control, Purpose, specialize};
 
@@ -92,6 +92,8 @@ pub enum Claim {
     Termination(Vec<Reduction>),
     Safe(Vec<Reduction>),
     Unsafe(ErrorRun),
+    /// Facts, of which the last is an error.
+    Facts(Vec<Inference>),
     /// One entry for each self-loop, in the order of the file.
     Acceleration(Vec<Option<LoopClaim>>),
 }
@@ -108,7 +110,7 @@ impl Claim {
             },
             Claim::Termination(_) => Answer::Yes,
             Claim::Safe(_) => Answer::Safe,
-            Claim::Unsafe(_) => Answer::Unsafe,
+            Claim::Unsafe(_) | Claim::Facts(_) => Answer::Unsafe,
             Claim::Acceleration(loops) => {
                 let results = loops.iter().map(|claim| claim.as_ref().map_or(Exactness::Failed, LoopClaim::exactness));
                 results.min().map_or(Answer::NoLoops, Answer::Accelerated)

@@ -77,6 +77,7 @@ fn check_claim(claim: &Claim, prover: &mut Prover) -> Checked {
         Claim::Termination(reductions) => super::termination::check(reductions, prover),
         Claim::Safe(reductions) => super::safety::check_safe(reductions, prover),
         Claim::Unsafe(run) => run.check(prover),
+        Claim::Facts(inferences) => super::facts::check(inferences, prover),
         Claim::Acceleration(loops) => super::acceleration::check(loops, prover),
     }
 }

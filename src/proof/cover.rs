@@ -32,8 +32,8 @@ pub struct Cover {
     by_source: BTreeSet<(Location, CoverId)>,
     by_target: BTreeSet<(Location, CoverId)>,
     next_rule: CoverId,
-    /// The ways past calls, by the numbers that they have at first.
-    returns: Arc<BTreeMap<CoverId, Return>>,
+    /// The premises of the rules that have any, by the numbers that the rules have at first.
+    returns: Arc<BTreeMap<CoverId, Vec<Return>>>,
     /// For each location, the program's location that it is a copy of.
     homes: Vec<Location>,
     /// For each location, a set that holds every cycle through it that has no finite rule.
@@ -50,10 +50,11 @@ pub(super) struct Route {
     pub targets: Option<Vec<(Location, Formula)>>,
 }
 
-/// The ways past calls, by their numbers in a new cover.
-fn returns_of(program: &Program) -> BTreeMap<CoverId, Return> {
+/// By the numbers of the rules in a new cover.
+fn returns_of(program: &Program) -> BTreeMap<CoverId, Vec<Return>> {
     let numbered = program.transitions().zip((1..).map(CoverId));
-    numbered.filter_map(|(transition, id)| Some((id, transition.returns.clone()?))).collect()
+    let premises = numbered.map(|(transition, id)| (id, transition.all_premises().cloned().collect::<Vec<_>>()));
+    premises.filter(|(_, premises)| !premises.is_empty()).collect()
 }
 
 impl Cover {
@@ -247,21 +248,22 @@ impl Cover {
         Some(())
     }
 
-    pub fn returns(&self) -> &BTreeMap<CoverId, Return> {
+    pub fn returns(&self) -> &BTreeMap<CoverId, Vec<Return>> {
         &self.returns
     }
 
-    /// What a rule of a new cover may assume if it is the way past a call. `None` if that is too large.
+    /// What a rule of a new cover may assume of its premises. `None` if that is too large.
     pub(super) fn summary(&self, id: CoverId, invariants: &BTreeMap<Location, Formula>) -> Option<Formula> {
         let summary = |back: &Return| Some(back.summary(invariants.get(&back.exit)?));
-        self.returns.get(&id).and_then(summary).unwrap_or(Some(Formula::constant(true)))
+        Some(Formula::all(self.returns.get(&id).into_iter().flatten().filter_map(summary).collect::<Option<Vec<_>>>()?))
     }
 
     fn summarize(&mut self, invariants: &BTreeMap<Location, Formula>) -> Option<()> {
         for &id in self.returns.clone().keys() {
             let summary = self.summary(id, invariants)?;
-            let old = self.remove(id)?;
-            self.put(id, old.with_guard(old.rule.guard.and(&summary)));
+            if let Some(old) = self.remove(id) {
+                self.put(id, old.with_guard(old.rule.guard.and(&summary)));
+            }
         }
         self.strengthen(invariants)
     }

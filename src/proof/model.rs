@@ -24,7 +24,16 @@ pub fn check_model(program: &Program, model: &[Formula], deadline: &Deadline) ->
             prover.enter(format!("the model, in line {}", transition.line))?;
             let rule = &transition.possible;
             let beyond_own = |var: Var| var.is_local().then(|| Poly::from(Var::local(rule.locals + var.index())));
-            let before = sized(model[rule.source.0].substitute(&beyond_own))?;
+            let mut before = sized(model[rule.source.0].substitute(&beyond_own))?;
+            let mut used = rule.locals + local_count(&model[rule.source.0]);
+            for premise in &transition.premises {
+                let beyond_used = |var: Var| var.is_local().then(|| Poly::from(Var::local(used + var.index())));
+                let argument =
+                    |var: Var| premise.values.iter().find(|(own, _)| *own == var).map(|(_, term)| term.clone());
+                before = before
+                    .and(&sized(model[premise.exit.0].substitute(&|var| argument(var).or_else(|| beyond_used(var))))?);
+                used += local_count(&model[premise.exit.0]);
+            }
             let bound_or_new =
                 |var: Var| Some(if var.is_local() { Var::post(var.index()).into() } else { rule.update.image(var) });
             let after = sized(model[rule.target.0].substitute(&bound_or_new))?;
@@ -33,6 +42,10 @@ pub fn check_model(program: &Program, model: &[Formula], deadline: &Deadline) ->
         }
         Ok(())
     })
+}
+
+fn local_count(formula: &Formula) -> usize {
+    formula.vars().into_iter().filter(|var| var.is_local()).map(|var| var.index() + 1).max().unwrap_or(0)
 }
 
 fn reads_only_arguments(formula: &Formula, location: Location, program: &Program) -> bool {

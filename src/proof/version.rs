@@ -15,6 +15,7 @@ pub(super) fn check(certificate: &Certificate, program: &Program) -> Checked {
     require(version >= 3 || certificate.control.is_empty(), "the format version has control variables")?;
     let is_as_in_version_2 = certificate.question.c.is_default() && certificate.digests.is_none();
     require(version >= 3 || is_as_in_version_2, "the format version has digests and options for C")?;
+    require(version >= 3 || program.unfolded.is_none(), "the format version has non-linear clauses")?;
     let needed = certificate.rules.iter().map(first_with_derivation).max().unwrap_or(1);
     require(version >= needed, "the format version has these derived rules")
 }
@@ -25,6 +26,7 @@ fn first_with_claim(claim: &Claim) -> u32 {
         Claim::Termination(reductions) => reductions.iter().map(first_with_reduction).max().unwrap_or(1),
         Claim::Acceleration(loops) => loops.iter().flatten().map(|l| first_with_method(&l.method)).max().unwrap_or(1),
         Claim::Bounds { .. } | Claim::Safe(_) | Claim::Unsafe(_) => 2,
+        Claim::Facts(_) => 3,
     }
 }
 

@@ -1,5 +1,6 @@
 //! An outcome in the program's own names. Text and JSON are two views of this.
 
+use super::facts::{FactView, FactsView};
 use super::integers::IntegersView;
 use super::loops::{GapView, LoopName, Resisted, gaps_in_the_way, left_and_settled};
 use super::path::{Leg, Part, Parts, Tracer};
@@ -69,6 +70,12 @@ pub enum Proof<'a> {
         reached: Point,
         #[serde(skip_serializing_if = "Vec::is_empty")]
         parts: Vec<Part>,
+    },
+    Facts {
+        start: Point,
+        facts: Vec<FactView>,
+        #[serde(skip)]
+        path: Option<Leg>,
     },
     Acceleration {
         loops: Vec<LoopView<'a>>,
@@ -197,11 +204,13 @@ fn proof_of<'a>(
             let Stem { start, path, reached } = stem(program, certificate, &rules, &parts, &run.start, &run.stem)?;
             Some(Proof::ErrorRun { start, path, reached, parts: parts.finish() })
         }
+        Claim::Facts(inferences) => FactsView::of(program, inferences)
+            .map(|FactsView { start, facts, path }| Proof::Facts { start, facts, path }),
         Claim::Acceleration(_) => None,
     }
 }
 
-fn point(program: &Program, location: Location, state: &Subst, shown: impl Fn(Var) -> bool) -> Point {
+pub fn point(program: &Program, location: Location, state: &Subst, shown: impl Fn(Var) -> bool) -> Point {
     let (info, names) = (program.location(location), program.readable_names_at(location, &[]));
     let arguments = info.arguments.iter().enumerate().filter(|(i, name)| !name.is_empty() && shown(Var::state(*i)));
     let values = arguments.map(|(i, name)| (name.clone(), state.image(Var::state(i)).show(&names))).collect();

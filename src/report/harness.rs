@@ -181,6 +181,7 @@ impl Outcome {
         let replay = Analyzer::new(self.goal).timeout(timeout).jobs(1).without_remarks().run(&program);
         let (start, path, sets) = match Explanation::of(&replay).proof {
             Some(Proof::ErrorRun { start, path, .. }) => (start, path, Vec::new()),
+            Some(Proof::Facts { start, path: Some(path), .. }) => (start, vec![path], Vec::new()),
             Some(Proof::InfiniteRun { start, path, recurrent_sets, .. }) => (start, path, recurrent_sets),
             _ => return Err(NoHarness::NotRepeatable),
         };

@@ -99,7 +99,11 @@ impl IntegersView {
     }
 
     fn note_overflow(&mut self, proof: Option<&Proof>) {
-        let Some(Proof::ErrorRun { start, path, .. }) = proof else { return };
+        let (start, path) = match proof {
+            Some(Proof::ErrorRun { start, path, .. }) => (start, &path[..]),
+            Some(Proof::Facts { start, path, .. }) => (start, path.as_slice()),
+            _ => return,
+        };
         let mut inputs: Vec<String> =
             start.values.iter().map(|(name, value)| format!("{} = {value}", readable(name))).collect();
         for_each_rule(path, &mut |leg| {

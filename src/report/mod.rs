@@ -3,6 +3,7 @@
 mod convert;
 mod dot;
 mod explanation;
+mod facts;
 mod harness;
 mod integers;
 mod loops;

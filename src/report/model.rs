@@ -7,7 +7,7 @@ use crate::analysis::Outcome;
 use crate::arith::{Formula, Function, FunctionKind, Poly, Shape, Var};
 use crate::format::location_names;
 use crate::its::{Language, Location, Program};
-use crate::proof::{Answer, Claim, Reduction, check_model};
+use crate::proof::{Answer, Claim, Reduction, check_model, conjoined};
 use crate::smt::{Deadline, SmtWriter};
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -15,6 +15,9 @@ use std::time::Duration;
 
 /// For callers of the library. The command line has its own time limit around this.
 const TIME_TO_CHECK: Duration = Duration::from_secs(60);
+
+/// The definitions of helper predicates have quantifiers, on which the check can hang. The answer is then printed alone.
+const TIME_FOR_HELPERS: Duration = Duration::from_secs(5);
 
 pub fn render(outcome: &Outcome) -> String {
     let program = outcome.program.original();
@@ -28,8 +31,13 @@ pub fn render(outcome: &Outcome) -> String {
     if has_query {
         return text;
     }
-    let Some(model) = model_of(outcome) else { return text };
-    if let Err(rejection) = check_model(program, &model, &Deadline::after(TIME_TO_CHECK)) {
+    let has_and = |formula: &Formula| {
+        formula.any_atom(&mut |atom| atom.term().functions().any(|f| f.kind() == FunctionKind::And))
+    };
+    let Some(model) = model_of(outcome).filter(|model| !model.iter().any(has_and)) else { return text };
+    let (clauses, time) =
+        program.unfolded.as_ref().map_or((program, TIME_TO_CHECK), |unfolded| (&unfolded.original, TIME_FOR_HELPERS));
+    if let Err(rejection) = check_model(clauses, &model, &Deadline::after(time)) {
         debug_assert!(rejection.is_undecided(), "the model is false: {rejection}");
         tracing::warn!("no model is printed, since the checker did not confirm it: {rejection}");
         return text;
@@ -44,14 +52,25 @@ pub fn render(outcome: &Outcome) -> String {
 fn model_of(outcome: &Outcome) -> Option<Vec<Formula>> {
     let (program, certificate) = (outcome.program.original(), &outcome.findings.first()?.certificate);
     let Claim::Safe(reductions) = &certificate.claim else { return None };
-    // The clauses of a program have no summaries, so invariants that rest on those are no model of them.
-    if matches!(reductions.first(), Some(Reduction::Summaries(_))) {
-        return None;
-    }
-    let invariants = reachable::invariants(&outcome.program, certificate, reductions, Purpose::Model)?;
+    let invariants = match &reductions[..] {
+        [Reduction::Summaries(summaries)] if program.c_source().is_none() => {
+            let known = conjoined(summaries);
+            let otherwise = |location| Formula::constant(!program.errors.contains(&location));
+            (0..program.location_count())
+                .map(Location)
+                .map(|location| known.get(&location).cloned().unwrap_or_else(|| otherwise(location)))
+                .collect()
+        }
+        // The clauses of a C program have no summaries, so invariants that rest on those are no model of them.
+        [Reduction::Summaries(_), ..] => return None,
+        _ => reachable::invariants(&outcome.program, certificate, reductions, Purpose::Model)?,
+    };
     let mut model = Vec::new();
     for (index, invariant) in invariants.iter().enumerate() {
         model.push(over_arguments(invariant, Location(index), program)?);
+    }
+    for (location, definition) in program.unfolded.iter().flat_map(|unfolded| &unfolded.definitions) {
+        model[location.0] = definition.clone();
     }
     model[program.start().0] = Formula::constant(true);
     Some(model)

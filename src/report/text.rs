@@ -91,6 +91,10 @@ fn write_proof(proof: &Proof, page: &mut Page) {
         }
         Proof::Termination(view) => view.write(page),
         Proof::Invariants(view) => view.write(page),
+        Proof::Facts { start, facts, .. } => {
+            page.paragraph(format!("Start at {}.", point(start)));
+            super::facts::write(facts, page);
+        }
         Proof::ErrorRun { start, path, reached, parts } => {
             write_stem(start, path, reached, page);
             page.paragraph("That is an error location.");
@@ -105,7 +109,7 @@ fn write_proof(proof: &Proof, page: &mut Page) {
     }
 }
 
-fn point(point: &Point) -> String {
+pub fn point(point: &Point) -> String {
     let values: Vec<_> = point.values.iter().map(|(name, value)| format!("{} = {value}", readable(name))).collect();
     if values.is_empty() { point.location.clone() } else { format!("{} with {}", point.location, values.join(", ")) }
 }

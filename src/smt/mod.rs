@@ -1,5 +1,6 @@
 //! Satisfiability and implication. Easy linear questions are answered in place, and Z3 gets the rest.
 
+mod clauses;
 mod deadline;
 mod effort;
 mod lemmas;
@@ -17,6 +18,7 @@ mod z3_backend;
 mod z3_solver;
 mod z3_terms;
 
+pub use clauses::{Clauses, Hint, Verdict};
 pub use deadline::Deadline;
 pub use effort::Work;
 pub use linear::{Assertions, Mark};

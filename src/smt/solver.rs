@@ -197,6 +197,10 @@ impl Solver {
         result
     }
 
+    pub(super) fn time_left(&self) -> Option<std::time::Duration> {
+        self.deadline.remaining()
+    }
+
     /// Runs a solver of Z3's that is kept elsewhere, under a limit, and counts its work.
     pub(super) fn run(&mut self, z3: &mut Z3Solver, resources: u32, assumptions: &[z3::ast::Bool]) -> z3::SatResult {
         let (result, spent) = z3.check(assumptions, resources, &self.deadline);

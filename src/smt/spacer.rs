@@ -40,14 +40,7 @@ pub fn ask_spacer(
     solver: &mut Solver,
 ) -> Conjecture {
     let Some(system) = System::new(rules, solver) else { return Conjecture::Unknown };
-    // A predicate that Z3 inlines comes back with quantifiers.
-    let options = vec![
-        ("xform.inline_eager", false),
-        ("xform.inline_linear", false),
-        ("xform.subsumption_checker", false),
-        ("spacer.global", guidance == Guidance::Global),
-    ];
-    let mut z3 = Z3Solver::for_logic("HORN", options);
+    let mut z3 = Z3Solver::for_logic("HORN", options(guidance));
     let mut predicates = BTreeMap::new();
     for location in rules.iter().flat_map(|rule| [rule.source, rule.target]) {
         if location != entry && !targets.contains(&location) {
@@ -75,6 +68,16 @@ pub fn ask_spacer(
     }
 }
 
+pub(super) fn options(guidance: Guidance) -> Vec<(&'static str, bool)> {
+    // A predicate that Z3 inlines comes back with quantifiers.
+    vec![
+        ("xform.inline_eager", false),
+        ("xform.inline_linear", false),
+        ("xform.subsumption_checker", false),
+        ("spacer.global", guidance == Guidance::Global),
+    ]
+}
+
 fn predicate(location: Location, system: &System) -> FuncDecl {
     let sort = |(_, is_flag): (Var, bool)| if is_flag { Sort::bool() } else { Sort::int() };
     let sorts: Vec<Sort> = system.variables(location).into_iter().map(sort).collect();
@@ -91,15 +94,22 @@ fn interpretations(
     system: &System,
 ) -> Option<Vec<Interpretation>> {
     let model = z3.get_model()?;
+    predicates
+        .iter()
+        .map(|(&location, predicate)| interpretation(&model, location, predicate, system.variables(location)))
+        .collect()
+}
+
+pub(super) fn interpretation(
+    model: &z3::Model,
+    location: Location,
+    predicate: &FuncDecl,
+    variables: Vec<(Var, bool)>,
+) -> Option<Interpretation> {
     let named = |&(var, is_flag): &(Var, bool)| match is_flag {
         true => Dynamic::from_ast(&Bool::new_const(var.plain_name())),
         false => Dynamic::from_ast(&Int::new_const(var.plain_name())),
     };
-    let mut found = Vec::new();
-    for (&location, predicate) in predicates {
-        let variables = system.variables(location);
-        let application = apply(predicate, &variables.iter().map(named).collect::<Vec<_>>())?;
-        found.push(Interpretation { location, variables, text: model.eval(&application, false)?.to_string() });
-    }
-    Some(found)
+    let application = apply(predicate, &variables.iter().map(named).collect::<Vec<_>>())?;
+    Some(Interpretation { location, variables, text: model.eval(&application, false)?.to_string() })
 }

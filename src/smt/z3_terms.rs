@@ -128,7 +128,7 @@ pub fn value_of<T: Ast>(constant: &T, model: &z3::Model) -> Option<Num> {
 }
 
 /// Reads the likes of `7`, `(- 7)` and `(- (/ 7.0 2.0))`.
-fn numeral(text: &str) -> Option<Num> {
+pub fn numeral(text: &str) -> Option<Num> {
     let words = text.split(|c: char| c.is_whitespace() || "()-/".contains(c)).filter(|word| !word.is_empty());
     let parts = words.map(|word| Num::parse(word.strip_suffix(".0").unwrap_or(word))).collect::<Option<Vec<_>>>()?;
     let size = match &parts[..] {

@@ -14,11 +14,11 @@ struct __attribute__((packed)) packet { uint8_t kind; int32_t length; uint16_t w
 struct flags { unsigned low : 3; int middle : 6; };
 union either { uint32_t whole; struct { uint32_t same; } wrapped; };
 static const int16_t table[6] = { -3, [2] = 300, 7 };
-static unsigned digits(unsigned n) { return n < 4 ? 1 : 1 + digits(n >> 2); }
+static unsigned digits(unsigned n) { return n < 16 ? 1 : 1 + digits(n >> 4); }
 ";
 const LOCALS: &str =
     "int8_t c = a; uint8_t d = b; short s = -a; unsigned u = a; uint64_t w = b; long l = 5; _Bool t = a;
-struct packet p = { .length = b, { 65535 } }, q; struct flags f = { 5, -9 }; union either e = { 3 };
+struct packet p = { .length = b, { 65535, 1 } }, q; struct flags f = { 5, -9 }; union either e = { 3 };
 unsigned *heap = calloc(5, sizeof *heap); signed char bytes[6] = \"ab\";";
 const TARGETS: [&str; 15] = [
     "a",
@@ -101,20 +101,18 @@ fn the_interpreter_gets_the_bits_of_the_compiler_and_no_others() {
     for (seed, result) in (0..PROGRAMS).zip(results) {
         let (a, b) = inputs(seed);
 
-        for (comparison, expected) in [("==", Answer::Unsafe), ("!=", Answer::Maybe)] {
+        for (comparison, expected) in [("==", Answer::Unsafe), ("!=", Answer::Safe)] {
             let main = format!(
-                "int main(void) {{ int a = any(), b = any(); if (a == {a} && b == {b} && run{seed}(a, b) {comparison} {result}ull) reach_error(); }}"
+                "int main(void) {{ int a = any(), b = any(); if (a != {a} || b != {b}) return 0; \
+                 if (run{seed}(a, b) + digits(0) - 1 {comparison} {result}ull) reach_error(); }}"
             );
             let text = format!("{HELPERS}{}{main}", function(seed));
             let program = Reader::new()
                 .integers(Integers::Wrapping)
                 .read(&text)
                 .unwrap_or_else(|error| panic!("{error}\n{text}"));
-            assert_eq!(
-                analyze_with(Analyzer::new(Goal::Safety).engines([EngineKind::Runs]), &program).answer(),
-                expected,
-                "{text}"
-            );
+            let analyzer = Analyzer::new(Goal::Safety).engines([EngineKind::Tabulation]).without_remarks();
+            assert_eq!(analyze_with(analyzer, &program).answer(), expected, "{text}");
         }
     }
 }

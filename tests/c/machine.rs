@@ -19,6 +19,7 @@ fn loops_that_wrap_end_or_never_do() {
         ("void ports(uint16_t last) { for (uint16_t p = 1024; p <= last; p++); }", "NO"),
         ("void grow(unsigned need) { for (unsigned size = 16; size < need; size *= 2); }", "NO"),
         ("void walk(void) { for (unsigned bit = 1; bit; bit <<= 1); }", "YES"),
+        ("void shift_out(uint16_t word) { while (word) word <<= 1; }", "YES"),
         ("void drain(uint8_t head, uint8_t tail) { while (tail != head) tail++; }", "YES"),
         ("void ticks(uint16_t now, uint16_t due) { while (now != due) now += 5; }", "YES"),
         ("void pairs(uint16_t now, uint16_t due) { while (now != due) now += 2; }", "NO"),

@@ -114,9 +114,17 @@ fn no_answer_depends_on_a_gap_and_an_unread_one_blocks_nothing() {
 }
 
 #[test]
-fn a_jump_past_a_declaration_leaves_any_value() {
+fn a_local_ends_with_its_block_even_where_a_label_hides_that_from_the_ir() {
     let statements = "for (int i = 0; i < 2; i++) { if (i) goto use; int x = 0; use: assert(x == 0); }";
-    assert_eq!(answer(Goal::Safety, &in_main(statements)), "UNSAFE");
+    assert_eq!(answer(Goal::Safety, &in_main(statements)), "MAYBE");
+    assert_eq!(answer(Goal::Safety, &in_main("int *p; { again:; int x; p = &x; } *p = 1;")), "MAYBE");
+    assert_eq!(
+        answer(
+            Goal::Safety,
+            &in_main("again:; int x = 0, *p = &x; for (int i = 0; i < 2; i++) *p += 1; assert(x == 2);")
+        ),
+        "SAFE"
+    );
 }
 
 #[test]
@@ -174,7 +182,7 @@ fn lines_are_those_of_the_file_whatever_its_directives_and_line_ends() {
         }
     }
     let error = Program::parse("#define N 3\nint main(void) {\n  int x = N\n  return x;\n}").unwrap_err();
-    assert_eq!(error.line(), 4);
+    assert_eq!(error.line(), 3);
     assert_eq!(answer(Goal::Safety, &format!("#define NDEBUG\n{}", in_main("assert(0);"))), "SAFE");
 }
 

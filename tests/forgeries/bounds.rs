@@ -240,6 +240,6 @@ fn a_potential_is_an_integer() {
 fn version_1_has_no_upper_bounds() {
     let constant = upper_bound(0, json!([]));
     accepts("f(x) -{1,2}> g(x)", &constant);
-    rejects("f(x) -{1,x}> g(x)", &constant, "grows no faster");
+    rejects("f(x) -{1,x}> g(x)", &constant, "has a count and a size");
     rejects("f(x) -{1,x}> g(x)", &with(&constant, "/format_version", json!(1)), "the format version has this claim");
 }

@@ -2,7 +2,8 @@
 
 use crate::analysis::StopReason;
 use crate::analysis::members::{
-    AFTER_THE_EASY, BMC, CHAINING, EXCLUSION, HABITS, INDUCTION, LEARNING, PDR, RUNS, SHORTEST,
+    AFTER_THE_EASY, BMC, CHAINING, EXCLUSION, HABITS, INDUCTION, LEARNING, PDR, PDR_WITH_PREMISES, RUNS, SHORTEST,
+    TABULATION,
 };
 use crate::analysis::strategy::{Member, Patience, Strategy};
 use crate::derive::Relevance;
@@ -24,26 +25,35 @@ impl Strategy for Safety {
     }
 
     fn team(&self, program: &Program) -> Vec<Member> {
-        let rules: Vec<&Rule> = program.transitions().map(|transition| &transition.possible).collect();
-        if !encoded_locations(&rules).is_empty() {
-            return vec![EXCLUSION, Member { delay: AFTER_THE_EASY, rate: 3, ..BMC }, PDR, HABITS];
+        if !program.has_premises() {
+            return team_for_rules(program);
         }
-        // The engines that go through the cases of a rule one by one have no chance on a wide one.
-        if program.has_wide_rule() {
-            return vec![
-                INDUCTION,
-                Member { delay: 0, rate: 3, ..BMC },
-                Member { delay: AFTER_SHALLOW_ERRORS, ..PDR },
-                Member { delay: AFTER_SHALLOW_ERRORS, rate: 4, ..EXCLUSION },
-                HABITS,
-            ];
-        }
-        let runs = Member { rate: 30, patience: Patience::in_all(|_| EFFORT_OF_RUNS), ..RUNS };
-        vec![SHORTEST, EXCLUSION, PDR, Member { rate: 10, ..LEARNING }, BMC, Member { rate: 10, ..CHAINING }, runs]
+        // The other engines take the way past a call of C, but no premise of a clause.
+        let others = if program.c_source().is_some() { team_for_rules(program) } else { Vec::new() };
+        [vec![TABULATION, PDR_WITH_PREMISES], others].concat()
     }
 
     fn merge(&self, kept: &mut Vec<Arc<Finding>>, new: Finding) -> Option<StopReason> {
         kept.push(Arc::new(new));
         Some(StopReason::Decided)
     }
+}
+
+fn team_for_rules(program: &Program) -> Vec<Member> {
+    let rules: Vec<&Rule> = program.transitions().map(|transition| &transition.possible).collect();
+    if !encoded_locations(&rules).is_empty() {
+        return vec![EXCLUSION, Member { delay: AFTER_THE_EASY, rate: 3, ..BMC }, PDR, HABITS];
+    }
+    // The engines that go through the cases of a rule one by one have no chance on a wide one.
+    if program.has_wide_rule() {
+        return vec![
+            INDUCTION,
+            Member { delay: 0, rate: 3, ..BMC },
+            Member { delay: AFTER_SHALLOW_ERRORS, ..PDR },
+            Member { delay: AFTER_SHALLOW_ERRORS, rate: 4, ..EXCLUSION },
+            HABITS,
+        ];
+    }
+    let runs = Member { rate: 30, patience: Patience::in_all(|_| EFFORT_OF_RUNS), ..RUNS };
+    vec![SHORTEST, EXCLUSION, PDR, Member { rate: 10, ..LEARNING }, BMC, Member { rate: 10, ..CHAINING }, runs]
 }

@@ -3,7 +3,7 @@
 use crate::infer::{Precision, Predicates};
 
 use crate::infer::Plan;
-use crate::infer::Tactic::{Chain, ClosedForm, Invariants, Multiphase, Refine, Signs};
+use crate::infer::Tactic::{Chain, ClosedForm, Doublings, Invariants, Multiphase, Refine, Signs};
 
 use Precision::{Guards, Octagons};
 use Predicates::{Cases, Implied, Order, Residues, Trends};
@@ -13,10 +13,12 @@ pub const SAFE: Plan = &[Invariants(Guards), Multiphase(2), Invariants(Octagons)
 
 /// Refinement can make things worse, so each of these plans starts afresh from what the safe tactics left.
 pub const PLANS: &[Plan] = &[
+    &[Doublings, Invariants(Guards)],
     &[Signs, Invariants(Octagons), Multiphase(2), Refine(Implied), Invariants(Guards), Multiphase(3), ClosedForm(1)],
     &[Refine(Implied), Invariants(Guards), Multiphase(2), Chain, Refine(Implied), Multiphase(2)],
     &[Refine(Residues), Invariants(Guards), Multiphase(2)],
     &[Refine(Cases), Invariants(Octagons), Multiphase(2), Refine(Implied), Multiphase(3)],
     &[Refine(Order), Invariants(Guards), Multiphase(2)],
     &[Refine(Trends), Invariants(Guards), Multiphase(2), Refine(Trends), Invariants(Octagons), Multiphase(3)],
+    &[ClosedForm(20)],
 ];

@@ -10,7 +10,7 @@ use crate::format::error::{Result, quote};
 use crate::format::lower::{Binding, Lowering, grow};
 use crate::format::rules::Call;
 use crate::format::tree::{Document, Node, Op};
-use crate::its::Location;
+use crate::its::{Location, Return};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Side {
@@ -67,7 +67,7 @@ pub struct Clause<'a, 'd, 'c> {
     /// Whether the part that is being read stands in a body, under any number of negations.
     is_in_body: bool,
     /// The further predicates of the body.
-    others: Vec<(Location, Node)>,
+    pub others: Vec<Return>,
 }
 
 impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
@@ -85,19 +85,12 @@ impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
         }
     }
 
-    /// Whether there is a rule to add. A non-linear clause is refused, unless it says nothing: a predicate without
-    /// arguments implies itself.
-    pub fn is_a_rule(&self) -> Result<bool> {
-        let Some((_, second)) = self.others.first() else { return Ok(true) };
+    /// A non-linear clause in which a predicate without arguments implies itself is left out.
+    pub fn says_nothing(&self) -> bool {
         let mut assumed =
-            self.body.iter().map(|(location, _)| location).chain(self.others.iter().map(|(location, _)| location));
-        if self.head.as_ref().is_some_and(|(head, terms)| terms.is_empty() && assumed.any(|location| location == head))
-        {
-            return Ok(false);
-        }
-        Err(second.fault(
-            "this clause has two predicates in its body, so it is non-linear: only linear Horn clauses are supported",
-        ))
+            self.body.iter().map(|(location, _)| *location).chain(self.others.iter().map(|other| other.exit));
+        let is_assumed = |(head, terms): &Call| terms.is_empty() && assumed.any(|location| location == *head);
+        !self.others.is_empty() && self.head.as_ref().is_some_and(is_assumed)
     }
 
     pub fn read(&mut self, node: Node, side: Side, lowering: &mut Lowering<'a, '_>) -> Result<()> {
@@ -213,7 +206,9 @@ impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
         let typed = arguments.iter().copied().zip(predicate.sorts.iter().copied());
         match side {
             Side::Body if self.body.is_some() => {
-                self.others.push((predicate.location, node));
+                let values =
+                    typed.enumerate().map(|(i, (term, sort))| Ok((Var::state(i), lowering.stored(term, sort)?)));
+                self.others.push(Return { exit: predicate.location, values: values.collect::<Result<_>>()? });
                 Ok(())
             }
             Side::Head if self.head.is_some() => {

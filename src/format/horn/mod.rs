@@ -1,17 +1,17 @@
-//! Reads linear Horn clauses. A predicate is a location, a fact is a rule from the start, and a query is a rule into
-//! the error.
+//! Reads Horn clauses. A predicate is a location, a fact is a rule from the start, and a query is a rule into the
+//! error. A further predicate in a body is a premise of the rule, unless [`unfolding`] replaces it by its definition.
 
 mod clause;
 mod predicates;
 mod script;
+mod unfolding;
 
 use super::error::{Fault, Result};
 use super::lower::{Binding, Dialect, Lowering, Scope, Symbols};
 use super::reading::Reading;
-use super::rules::{Costs, Rules};
+use super::rules::Rules;
 use super::tree::{Document, Node};
-use crate::arith::Poly;
-use crate::its::{Language, Location, Program};
+use crate::its::{Language, Location, Program, TooLarge};
 use clause::{Choices, Clause, Side};
 use predicates::Predicates;
 use script::Script;
@@ -59,6 +59,10 @@ pub fn read(text: &str, reading: &Reading) -> Result<Program> {
     };
     reader.rules.builder.solves_wide_guards = false;
     let mut program = reader.file(&script.commands).map_err(|fault| naming_the_theory(fault, text))?;
+    if program.has_premises() {
+        let too_large = || Fault::new(0, 0, TooLarge.to_string());
+        program = unfolding::unfold(program, text.len()).ok_or_else(too_large)?;
+    }
     if script.has_further_questions {
         program.notes.push("the answer is to the first `check-sat` or `query`, and the later ones are not read".into());
     }
@@ -152,13 +156,13 @@ impl<'a> Reader<'a, '_> {
             if has_query {
                 check_beside_query(statement, &clause)?;
             }
-            if clause.is_a_rule()? {
+            if !clause.says_nothing() {
                 if let Some((location, patterns @ [_, ..])) = clause.body {
                     self.rules.name_arguments(location, patterns);
                 }
                 let source = clause.body.map_or(start, |(location, _)| location);
                 let call = clause.head.unwrap_or((error, Vec::new()));
-                self.rules.add(statement.form, &lowering, source, vec![call], Costs::exactly(Poly::int(1)))?;
+                self.rules.add_clause(statement.form, &lowering, source, call, clause.others)?;
             }
             if !choices.advance() {
                 return Ok(());

@@ -56,7 +56,9 @@ pub fn declared_before_calls(text: &str, late: &[(usize, usize)]) -> Option<Stri
     for &(call, name) in late {
         let list = parameters(&code, name)?;
         // The names of an old definition's parameters make no prototype.
-        let has_types = matches!(code[list.end..].trim_ascii_start().first(), Some(b'{' | b';' | b'_'));
+        let is_name = |part: &[u8]| part.trim_ascii().iter().all(|byte| byte.is_ascii_alphanumeric() || *byte == b'_');
+        let has_only_names = code[list.start + 1..list.end - 1].split(|&byte| byte == b',').all(is_name);
+        let has_types = !has_only_names || matches!(code[list.end..].trim_ascii_start().first(), Some(b';'));
         let head =
             String::from_utf8_lossy(&code[start_of_item(&code, name)..if has_types { list.end } else { list.start }]);
         let prototype = format!("{}{}; ", head.replace('\n', " "), if has_types { "" } else { "()" });

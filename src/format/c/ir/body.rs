@@ -132,10 +132,13 @@ fn instruction<'a>(line: Items<'a>, types: &Types<'a>, debug: &DebugInfo<'a>) ->
         Some(position) => declaration(&rest[position..])?,
         None => rest.first()?.word().and_then(|name| types.operation(name, &rest[1..])).unwrap_or(Operation::Unknown),
     };
+    let position = word_after(line, "!dbg").filter(|id| debug.line(id).is_some());
+    let scope = position.and_then(|id| debug.field(id, "scope:"));
     Some(Instruction {
         result,
         operation,
-        line: word_after(line, "!dbg").and_then(|id| debug.line(id)),
+        line: position.and_then(|id| debug.line(id)),
+        scope,
         is_check: has_word(line, "!nosanitize"),
     })
 }

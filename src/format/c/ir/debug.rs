@@ -98,6 +98,14 @@ impl<'a> DebugInfo<'a> {
         wrapped.find_map(|ty| self.text(ty, "name:"))
     }
 
+    /// Whether a block of the source lies within the one that declares a variable.
+    pub fn sees(&self, scope: &'a str, variable: &str) -> bool {
+        let own = self.field(variable, "scope:");
+        std::iter::successors(Some(scope), |scope| self.field(scope, "scope:"))
+            .take(MAX_STEPS)
+            .any(|outer| Some(outer) == own)
+    }
+
     /// Whether a variable is neither a parameter nor one of the compiler's own.
     pub fn is_plain_local(&self, variable: &str) -> bool {
         self.field(variable, "arg:").is_none() && self.field(variable, "flags:").is_none()

@@ -80,6 +80,8 @@ pub struct Instruction<'a> {
     pub result: Option<&'a str>,
     pub operation: Operation<'a>,
     pub line: Option<usize>,
+    /// The record of the block of the source that it stands in.
+    pub scope: Option<&'a str>,
     /// Whether it is a part of a sanitizer's check.
     pub is_check: bool,
 }

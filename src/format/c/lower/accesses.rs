@@ -1,8 +1,8 @@
 //! Loads, stores and copies. The debug information says which scalars they are about.
 
-use super::Lowering;
 use super::locals::Local;
 use super::values::{Field, Pointer, Slot, Value};
+use super::{Formula, Lowering};
 use crate::arith::Poly;
 use crate::format::c::flow::{Access, Address};
 use crate::format::c::ir::{Member, Operand, Type, TypeKind, Typed, View};
@@ -71,7 +71,12 @@ impl<'a> Lowering<'_, 'a> {
         }
     }
 
-    fn load_variable(&self, slot: &Slot<'a>) -> Value<'a> {
+    fn load_variable(&mut self, slot: &Slot<'a>) -> Value<'a> {
+        if let Some(&mark) = self.frame.written_marks.get(&slot.vars[0]) {
+            self.when(Formula::equal(&mark.into(), &Poly::int(0)), |lowering| {
+                lowering.forget(&slot.vars, slot.shape, GapKind::NoResult)
+            });
+        }
         match (self.held_in(slot), self.frame.constant_pointers.get(&slot.vars[0])) {
             (Value::Pointer(pointer), Some(address)) => Value::Pointer(Pointer { address: address.clone(), ..pointer }),
             (value, _) => value,
@@ -122,7 +127,11 @@ impl<'a> Lowering<'_, 'a> {
         }
         let terms = self.terms(value, slot.shape, self.described(slot.vars[0]).as_deref());
         self.save_registers(&|var| slot.vars.contains(&var));
-        self.assign(&slot.vars, terms);
+        let mark = self.frame.written_marks.get(&slot.vars[0]).copied();
+        self.assign(
+            &[&slot.vars[..], mark.as_slice()].concat(),
+            [terms, mark.iter().map(|_| Poly::int(1)).collect()].concat(),
+        );
     }
 
     pub(super) fn store(&mut self, pointer: &Pointer<'a>, ty: &Type, value: Value<'a>, register: &str) {

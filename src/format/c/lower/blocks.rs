@@ -42,6 +42,10 @@ fn kind_of<'a>(block: &Block<'a>) -> &'a str {
     block.label.trim_end_matches(|c: char| c.is_ascii_digit())
 }
 
+fn first_scope<'a>(block: &Block<'a>) -> Option<&'a str> {
+    block.instructions.iter().find_map(|instruction| instruction.scope)
+}
+
 fn is_loop_body(block: &Block) -> bool {
     matches!(kind_of(block), "while.body" | "for.body" | "do.body")
 }
@@ -140,8 +144,11 @@ impl<'m, 'a> Lowering<'m, 'a> {
     }
 
     fn block(&mut self, block: &'m Block<'a>, walk: &mut Walk<'m, 'a>) -> Lowered {
+        self.frame.scope = first_scope(block).or(self.frame.scope);
         for (position, instruction) in block.instructions.iter().enumerate() {
             self.check_length()?;
+            self.end_unmarked(self.left_behind(self.frame.scope, instruction.scope));
+            self.frame.scope = instruction.scope.or(self.frame.scope);
             if self.frame.has_own_lines() {
                 self.line = instruction.line.unwrap_or(self.line);
             }
@@ -204,7 +211,13 @@ impl<'m, 'a> Lowering<'m, 'a> {
         }
         let ways: Vec<Arrival> =
             guards.into_iter().zip(given).map(|(guard, values)| self.arrival(guard, values)).collect();
-        for (target, way) in targets.into_iter().zip(ways) {
+        for (target, mut way) in targets.into_iter().zip(ways) {
+            let ended = self.left_behind(self.frame.scope, first_scope(&walk.outline.blocks[target]));
+            if !ended.is_empty() {
+                let values = self.resume(way).into_iter().map(|value| self.saved(value)).collect();
+                self.end_unmarked(ended);
+                way = self.arrival(Formula::constant(true), values);
+            }
             let Some(head) = walk.heads.get(&target) else {
                 walk.arrivals.entry(target).or_default().push(way);
                 continue;

@@ -22,6 +22,8 @@ pub(super) struct Frame<'m, 'a> {
     pub locals: FxHashMap<&'a str, Local<'a>>,
     /// The variables that this block has set to the address of a global. A format often takes that way.
     pub constant_pointers: FxHashMap<Var, Address>,
+    /// For a variable that may not be read before it is written: another that is 1 once it is.
+    pub written_marks: FxHashMap<Var, Var>,
     /// The sites of its objects.
     pub stack: Vec<usize>,
     /// For the `alloca` of each of the user's variables, its record in the debug information.
@@ -29,6 +31,10 @@ pub(super) struct Frame<'m, 'a> {
     pub addressed: FxHashSet<&'a str>,
     /// The `alloca`s whose lifetime is marked.
     pub scoped: FxHashSet<&'a str>,
+    /// Those of the user's others whose declaration has been lowered.
+    pub unmarked: Vec<&'a str>,
+    /// The block of the source that the last instruction stands in.
+    pub scope: Option<&'a str>,
     /// Whether the current instruction is a sanitizer's, and so stands for an operator of the source.
     pub is_in_check: bool,
     /// How often each register is still to be read.
@@ -51,10 +57,13 @@ impl<'m, 'a> Frame<'m, 'a> {
             at_risk: Vec::new(),
             locals: FxHashMap::default(),
             constant_pointers: FxHashMap::default(),
+            written_marks: FxHashMap::default(),
             stack: Vec::new(),
             declarations: FxHashMap::default(),
             addressed: FxHashSet::default(),
             scoped: FxHashSet::default(),
+            unmarked: Vec::new(),
+            scope: None,
             is_in_check: false,
             uses_left: FxHashMap::default(),
             passed_on: FxHashSet::default(),

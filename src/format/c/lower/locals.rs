@@ -4,6 +4,7 @@ use super::Lowering;
 use super::integers::{Form, Int};
 use super::values::{Pointer, Slot, Value, bits_of};
 use crate::arith::{Formula, Poly, Var};
+use crate::format::c::Purpose;
 use crate::format::c::flow::{Access, Address, Site, Storage};
 use crate::format::c::ir::{DebugType, Type, Typed, View};
 use crate::format::c::shape::{Interval, Sort};
@@ -97,19 +98,29 @@ impl<'a> Lowering<'_, 'a> {
 
     pub(super) fn begin_life(&mut self, register: &str) {
         match self.frame.locals.get(register).cloned() {
-            Some(Local::Variable(Some(slot))) if register == "%retval" => {
-                self.forget(&slot.vars, slot.shape, GapKind::NoResult)
+            Some(Local::Variable(Some(slot))) if register == "%retval" || self.purpose == Purpose::Replay => {
+                self.mark_unwritten(&slot)
             }
             Some(Local::Variable(Some(slot))) => {
                 self.save_registers(&|var| slot.vars.contains(&var));
                 self.frame.constant_pointers.remove(&slot.vars[0]);
                 let name = self.flow.variables[slot.vars[0].index()].name.clone();
-                self.choose_unsettable(&slot.vars, slot.shape, &name);
+                self.choose(&slot.vars, slot.shape, &name);
             }
             Some(Local::Object { site, object, size }) => self.access(Access::Allocate { site, size }, &[object]),
             Some(Local::Variable(None)) => {}
             None => self.give_up(GapKind::Construct),
         }
+    }
+
+    /// Reading it is a gap until it is written. To make it one at once would spoil each run that only seems to read it.
+    fn mark_unwritten(&mut self, slot: &Slot<'a>) {
+        let known = self.frame.written_marks.get(&slot.vars[0]).copied();
+        let mark = known.unwrap_or_else(|| self.variable("is_set", false));
+        self.frame.written_marks.insert(slot.vars[0], mark);
+        self.frame.constant_pointers.remove(&slot.vars[0]);
+        self.save_registers(&|var| slot.vars.contains(&var));
+        self.assign(&[&slot.vars[..], &[mark]].concat(), vec![Poly::int(0); slot.vars.len() + 1]);
     }
 
     pub(super) fn end_life(&mut self, register: &str) {
@@ -118,15 +129,38 @@ impl<'a> Lowering<'_, 'a> {
         }
     }
 
-    /// A variable loses its value each time that its declaration is passed. Near a label, clang does not mark that.
+    /// Near a label, clang marks no lifetimes. A local then begins at its declaration, and ends where the code leaves its
+    /// block.
     pub(super) fn reach_declaration(&mut self, register: &'a str) {
         let is_the_users =
             self.frame.declarations.get(register).is_some_and(|record| self.module.debug.is_plain_local(record));
-        if is_the_users
-            && !self.frame.scoped.contains(register)
-            && matches!(self.frame.locals.get(register), Some(Local::Variable(_)))
-        {
-            self.begin_life(register);
+        let is_unmarked =
+            !self.frame.scoped.contains(register) && register != "%retval" && self.frame.locals.contains_key(register);
+        if is_the_users && is_unmarked {
+            self.frame.unmarked.push(register);
+            // An object of a variable size has just been made.
+            if !matches!(&self.frame.locals[register], Local::Object { size, .. } if size.as_constant().is_none()) {
+                self.begin_life(register);
+            }
+        }
+    }
+
+    /// The unmarked locals that end on the way from one block of the source to another.
+    pub(super) fn left_behind(&self, from: Option<&'a str>, to: Option<&'a str>) -> Vec<&'a str> {
+        let Some((from, to)) = from.zip(to).filter(|(from, to)| from != to) else { return Vec::new() };
+        let ends = |record: &str| self.module.debug.sees(from, record) && !self.module.debug.sees(to, record);
+        self.frame.unmarked.iter().copied().filter(|register| ends(self.frame.declarations[register])).collect()
+    }
+
+    /// The positions of instructions are not exact, so what a variable then holds is a gap.
+    pub(super) fn end_unmarked(&mut self, registers: Vec<&'a str>) {
+        for register in registers {
+            if let Some(Local::Variable(Some(slot))) = self.frame.locals.get(register).cloned() {
+                self.save_registers(&|var| slot.vars.contains(&var));
+                self.frame.constant_pointers.remove(&slot.vars[0]);
+                self.forget(&slot.vars, slot.shape, GapKind::Construct);
+            }
+            self.end_life(register);
         }
     }
 

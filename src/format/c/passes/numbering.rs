@@ -144,6 +144,7 @@ impl Numbering {
             gaps: step.gaps.iter().map(gap).collect::<Option<_>>()?,
             events: step.events.iter().map(|event| event.substitute(&renamed)).collect::<Option<_>>()?,
             returns,
+            premises: Vec::new(),
         })
     }
 }

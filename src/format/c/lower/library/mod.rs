@@ -243,8 +243,10 @@ impl<'a> Lowering<'_, 'a> {
                 if !self.is_unbounded() {
                     range = range.met(&Interval::of_type(bits, Sort::Signed));
                 }
-                let count = self.gap(&range, GapKind::Library);
-                self.assume(Formula::ge(&most, &count));
+                let count = self.defined("unknown", |step, count| {
+                    step.such_that(&range.has(count).and(&Formula::ge(&most, count)))
+                        .known_if(Formula::constant(false), GapKind::Library)
+                });
                 integer(count, range)
             }
             Yield::Input(low, high) => {

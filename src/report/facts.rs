@@ -1,0 +1,106 @@
+//! A graph of facts, as a numbered list.
+
+use super::explanation::{Point, point};
+use super::page::Page;
+use super::path::Leg;
+use crate::arith::{Num, Subst, Var};
+use crate::its::{Event, Program, State};
+use crate::proof::{Fact, Inference, Origin};
+use serde::Serialize;
+use std::collections::BTreeMap;
+
+/// As a tree the run can be far longer than the list. Beyond this many inputs, it is not spelled out for a harness.
+const MAX_EVENTS: usize = 10_000;
+
+#[derive(Serialize)]
+pub struct FactView {
+    #[serde(flatten)]
+    point: Point,
+    line: usize,
+    /// The numbers of the facts that it follows from, which start at 1.
+    from: Vec<usize>,
+}
+
+pub struct FactsView {
+    pub start: Point,
+    pub facts: Vec<FactView>,
+    /// The whole run as one leg, if it is not too long.
+    pub path: Option<Leg>,
+}
+
+/// The events of a run up to a fact: before its procedure was entered, and since.
+#[derive(Clone, Default)]
+struct History {
+    before: Vec<Event>,
+    since: Vec<Event>,
+}
+
+fn point_of(program: &Program, state: &State) -> Point {
+    let values: Subst =
+        state.values.iter().enumerate().map(|(index, value)| (Var::state(index), value.clone().into())).collect();
+    point(program, state.location, &values, |_| true)
+}
+
+fn history(program: &Program, inference: &Inference, source: &Fact, earlier: &[Option<History>]) -> Option<History> {
+    let transition = program.transition(inference.rule)?;
+    let mut history = if let Origin::Fact(from) = inference.from { earlier[from].clone()? } else { History::default() };
+    let value = source.state.valuation(&inference.choices);
+    for event in transition.events.iter().filter(|event| event.is_input()) {
+        history.since.push(event.substitute(&|var| Some(value(var).into()))?);
+    }
+    if program.enters_call(inference.rule) {
+        history.before.append(&mut history.since);
+    }
+    for &premise in &inference.premises {
+        history.since.extend(earlier[premise].as_ref()?.since.iter().cloned());
+    }
+    (history.before.len() + history.since.len() <= MAX_EVENTS).then_some(history)
+}
+
+impl FactsView {
+    pub fn of(program: &Program, inferences: &[Inference]) -> Option<FactsView> {
+        let (mut facts, mut views, mut histories) = (Vec::new(), Vec::new(), Vec::new());
+        for inference in inferences {
+            histories.push(history(program, inference, &inference.source(program, &facts).ok()?, &histories));
+            let fact = inference.conclusion(program, &facts).ok()?;
+            let source = if let Origin::Fact(from) = inference.from { Some(from) } else { None };
+            let from = source.iter().chain(&inference.premises).map(|position| position + 1).collect();
+            views.push(FactView {
+                point: point_of(program, &fact.state),
+                line: program.transition(inference.rule)?.line,
+                from,
+            });
+            facts.push(fact);
+        }
+        let line = views.last()?.line;
+        let whole = |history: History| Leg::Rule {
+            from: String::new(),
+            to: String::new(),
+            line,
+            choices: BTreeMap::new(),
+            events: [history.before, history.since].concat(),
+        };
+        let start = State { location: program.start(), values: start_of_last(inferences)?.to_vec() };
+        Some(FactsView { start: point_of(program, &start), facts: views, path: histories.pop()?.map(whole) })
+    }
+}
+
+fn start_of_last(inferences: &[Inference]) -> Option<&[Num]> {
+    let mut inference = inferences.last()?;
+    loop {
+        match &inference.from {
+            Origin::Start(values) => return Some(values),
+            Origin::Fact(from) => inference = inferences.get(*from)?,
+        }
+    }
+}
+
+pub fn write(facts: &[FactView], page: &mut Page) {
+    page.paragraph("Each of these states can be reached. A second fact is a further premise, or the return of a call:");
+    for (index, FactView { point, line, from }) in facts.iter().enumerate() {
+        let from: Vec<String> = from.iter().map(ToString::to_string).collect();
+        let from = if from.is_empty() { "the start".into() } else { from.join(" and ") };
+        page.line(1, format!("{}. {} (line {line}, from {from})", index + 1, super::text::point(point)));
+    }
+    page.paragraph("The last is an error location.");
+}

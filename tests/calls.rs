@@ -1,0 +1,146 @@
+//! Clauses with several predicates in the body, and calls that return.
+
+mod common;
+
+use common::{LIMIT, analyze, analyze_with, answer, parse};
+use fastrand::Rng;
+use its_analyze::{Analyzer, Answer, Certificate, EngineKind, Goal};
+use serde_json::{Value, json};
+use std::collections::BTreeSet;
+
+const RANGE: i64 = 5;
+const SYSTEMS: u64 = 60;
+
+/// `p_first(x, b) && p_second(y, c) && z = x + sign*y + shift => p_head(z, b or c)`, within the range.
+struct Clause {
+    head: usize,
+    body: [usize; 2],
+    sign: i64,
+    shift: i64,
+}
+
+fn number(value: i64) -> String {
+    if value < 0 { format!("(- {})", -value) } else { value.to_string() }
+}
+
+impl Clause {
+    fn text(&self) -> String {
+        let Clause { head, body: [first, second], sign, shift } = *self;
+        format!(
+            "(assert (forall ((x Int) (y Int) (z Int) (b Bool) (c Bool)) (=> (and (p{first} x b) (p{second} y c) \
+             (= z (+ x (* {} y) {})) (<= 0 z {RANGE})) (p{head} z (xor b c)))))\n",
+            number(sign),
+            number(shift)
+        )
+    }
+}
+
+fn least_fixpoint(mut facts: BTreeSet<(usize, i64, bool)>, clauses: &[Clause]) -> BTreeSet<(usize, i64, bool)> {
+    loop {
+        let known = facts.clone();
+        for clause in clauses {
+            for (_, x, b) in known.iter().filter(|fact| fact.0 == clause.body[0]) {
+                for (_, y, c) in known.iter().filter(|fact| fact.0 == clause.body[1]) {
+                    let z = x + clause.sign * y + clause.shift;
+                    facts.extend((0..=RANGE).contains(&z).then_some((clause.head, z, b != c)));
+                }
+            }
+        }
+        if facts == known {
+            return facts;
+        }
+    }
+}
+
+#[test]
+fn both_answers_are_those_of_the_least_fixpoint() {
+    let mut answers = BTreeSet::new();
+    for seed in 0..SYSTEMS {
+        let mut rng = Rng::with_seed(seed);
+        let mut clause = |_| Clause {
+            head: rng.usize(1..3),
+            body: [rng.usize(..3), rng.usize(..3)],
+            sign: rng.i64(-1..2),
+            shift: rng.i64(-1..3),
+        };
+        let clauses: Vec<Clause> = (0..3).map(&mut clause).collect();
+        let facts: BTreeSet<_> = [0, 0, 1, 2].map(|predicate| (predicate, rng.i64(0..3), rng.bool())).into();
+        let bad = (2, rng.i64(0..=RANGE), rng.bool());
+        let mut text = "(set-logic HORN)".to_owned();
+        text.extend((0..3).map(|predicate| format!("(declare-fun p{predicate} (Int Bool) Bool)")));
+        text.extend(facts.iter().map(|(predicate, x, b)| format!("(assert (p{predicate} {x} {b}))\n")));
+        text.extend(clauses.iter().map(Clause::text));
+        text += &format!("(assert (=> (p2 {} {}) false))", bad.1, bad.2);
+        let expected = if least_fixpoint(facts, &clauses).contains(&bad) { Answer::Unsafe } else { Answer::Safe };
+        let outcome = analyze(Goal::Safety, &text);
+        assert_eq!(outcome.answer(), expected, "{text}");
+        assert_eq!(outcome.to_smtlib().contains("define-fun"), expected == Answer::Safe, "{text}");
+        answers.insert(expected.to_string());
+    }
+    assert_eq!(answers.len(), 2);
+}
+
+const CHOOSE: &str =
+    "int choose(int n, int k) { return k == 0 || k == n ? 1 : choose(n - 1, k - 1) + choose(n - 1, k); }";
+
+#[test]
+fn each_engine_for_premises_gives_both_answers_alone() {
+    for engine in [EngineKind::Tabulation, EngineKind::Pdr] {
+        for (comparison, expected) in [("!=", Answer::Safe), ("==", Answer::Unsafe)] {
+            let program =
+                parse(&format!("{CHOOSE} int main(void) {{ if (choose(4, 2) {comparison} 6) reach_error(); }}"));
+            assert_eq!(
+                analyze_with(Analyzer::new(Goal::Safety).engines([engine]), &program).answer(),
+                expected,
+                "{engine:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_tree_of_millions_of_calls_is_evaluated_once_for_each_argument() {
+    let text = format!("{CHOOSE} int main(void) {{ if (choose(24, 12) == 2704156) reach_error(); }}");
+    assert_eq!(answer(Goal::Safety, &text), "UNSAFE");
+}
+
+fn facts_of(text: &str) -> Value {
+    let outcome = analyze_with(Analyzer::new(Goal::Safety).engines([EngineKind::Tabulation]), &parse(text));
+    serde_json::from_str(&outcome.certificate().unwrap().to_json()).unwrap()
+}
+
+fn rejection(certificate: &Value, text: &str) -> String {
+    Certificate::from_json(certificate.to_string())
+        .unwrap()
+        .check_as_stored(&parse(text), LIMIT, |_| {})
+        .unwrap_err()
+        .to_string()
+}
+
+#[test]
+fn facts_that_do_not_follow_are_rejected() {
+    let text = "(set-logic HORN) (declare-fun p (Int) Bool) (assert (p 1))
+        (assert (forall ((x Int) (y Int)) (=> (and (p x) (p y)) (p (+ x y))))) (assert (=> (p 2) false))";
+    let valid = facts_of(text);
+    for (pointer, forged, flaw) in [
+        ("/claim/facts/1/premises", json!([]), "a fact for each premise"),
+        ("/claim/facts/1/premises", json!([1]), "does not exist"),
+        ("/claim/facts/1/from", json!({ "fact": 1 }), "does not exist"),
+        ("/claim/facts/1/choices/0", json!("7"), "the values of the premise"),
+        ("/claim/facts/2/from", json!({ "fact": 0 }), "guard is false"),
+        ("/claim/facts", json!([valid["claim"]["facts"][0]]), "is an error"),
+        ("/format_version", json!(2), "format version"),
+    ] {
+        let mut certificate = valid.clone();
+        *certificate.pointer_mut(pointer).unwrap() = forged;
+        assert!(rejection(&certificate, text).contains(flaw), "{pointer}: {}", rejection(&certificate, text));
+    }
+}
+
+#[test]
+fn a_call_does_not_return_because_another_does() {
+    // The procedure has no result, so its exit says nothing of its argument.
+    let text = "void wait(int n) { if (n) wait(n); } int main(void) { wait(0); wait(ARG); reach_error(); }";
+    let forged = facts_of(&text.replace("ARG", "0"));
+    assert!(rejection(&forged, &text.replace("ARG", "1")).contains("entered as this call enters it"));
+}
