@@ -1,5 +1,6 @@
 //! Clauses with several predicates in the body, and calls that return.
 
+#[allow(dead_code)]
 mod common;
 
 use common::{LIMIT, analyze, analyze_with, answer, parse};

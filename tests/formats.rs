@@ -53,3 +53,22 @@ fn certificates_of_version_2() {
         assert_eq!(certificate.check(&program, Duration::from_secs(60)).unwrap().to_string(), answer, "{name}");
     }
 }
+
+#[test]
+fn certificates_of_version_3() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats/v3");
+    for (name, answer) in [
+        ("control.koat", "YES"),
+        ("orbits.ari", "EXACT"),
+        ("helper.smt2", "SAFE"),
+        ("premises.smt2", "SAFE"),
+        ("facts.smt2", "UNSAFE"),
+        ("wraps.c", "NO"),
+        ("overflow.c", "UNSAFE"),
+    ] {
+        let file = folder.join(name);
+        let certificate = Certificate::from_json(std::fs::read(file.with_extension("json")).unwrap()).unwrap();
+        let program = certificate.reader().read(std::fs::read(&file).unwrap()).unwrap();
+        assert_eq!(certificate.check(&program, Duration::from_secs(60)).unwrap().to_string(), answer, "{name}");
+    }
+}

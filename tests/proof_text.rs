@@ -1,6 +1,7 @@
 //! What the text of a proof states is true as it stands, on random runs of an interpreter of our own.
 
 #[path = "common/small.rs"]
+#[allow(dead_code)]
 mod small;
 #[path = "common/terms.rs"]
 mod terms;
@@ -28,7 +29,7 @@ const ENDING: [&str; 11] = [
 const SAFE: [&str; 4] = [
     "start | TRUE | f(0, 0) \n f | x < 9 | f(x + 1, y + 2) \n f | y > 18 | error(x, y)",
     "start | TRUE | f(0, 5) \n f | x < 5 | f(x + 1, y) \n f | x >= 5 && x < 10 | f(x + 1, y + 1) \n f | x = 10 && y != 10 | error(x, y)",
-    "start | x > 0 | f(x, 0) \n f | y < x | g(x, y + 1) \n g | TRUE | f(x + c, y + c) \n g | y > x | error(x, y)",
+    "start | x > 0 | f(x, 0) \n f | y < x | g(x, y + 1) \n g | TRUE | f(x + c, y + c) \n g | x < 1 | error(x, y)",
     "start | TRUE | f(1, y) \n f | x < 30 | f(x + 2 + 2*c, y) \n f | x = 20 | error(x, y)",
 ];
 

@@ -42,12 +42,16 @@ pub fn reserve(goal: Goal, program: &Program, timeout: Duration) -> Duration {
 
 /// The answer has taken the time `spent`, and `left` remains. Together the searches take no longer than it did.
 pub fn remarks(outcome: &Outcome, analyzer: &Analyzer, spent: Duration, left: Duration) -> Remarks {
-    let (program, started) = (&outcome.program, Instant::now());
+    let (program, started) = (outcome.program.original(), Instant::now());
     let Some(source) = program.c_source().filter(|_| has_remarks(outcome.goal, program)) else {
         return Remarks::default();
     };
     let time = (spent + source.compile_time).clamp(MIN_TIME, MAX_RESERVE).min(left);
     let mut remarks = Remarks::default();
+    // Each search reads the program again, which cannot be interrupted.
+    if program.lowering_time > time / 3 {
+        return remarks;
+    }
     if outcome.answer() == Answer::Maybe
         && let Some(unbounded) = program.read_again(Integers::Unbounded, Purpose::Assertions)
     {

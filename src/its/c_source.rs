@@ -89,5 +89,7 @@ pub struct CSource {
     pub digest: String,
     /// Whether it calls anything that counts as an error.
     pub has_error: bool,
+    /// The headers that were taken as empty.
+    pub missing_headers: Vec<String>,
     pub compile_time: Duration,
 }

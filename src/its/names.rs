@@ -19,7 +19,8 @@ impl Program {
         let own = names.split_off(names.len() - 2);
         move |var: Var| {
             let known = match var.kind() {
-                VarKind::State(i) => arguments.get(i),
+                // In C, an invariant may speak of a position that holds no variable any more.
+                VarKind::State(i) => arguments.get(i).filter(|name| !name.is_empty()),
                 VarKind::Local(i) => names.get(arguments.len() + i),
                 VarKind::Count => own.first(),
                 VarKind::Size => own.last(),

@@ -8,6 +8,7 @@ use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
+use std::time::Duration;
 
 /// A location, numbered in the order in which the file first names it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -106,6 +107,8 @@ pub struct Program {
     pub(crate) language: Language,
     pub(crate) question: Question,
     pub(crate) notes: Vec<String>,
+    /// For C: how long it took to make it of the IR, and so to read it again.
+    pub(crate) lowering_time: Duration,
     /// The guards of the steps that the reader left out because the simplex found them impossible. The checker proves
     /// that again, so that a second solver can confirm it.
     pub(crate) omitted_guards: Arc<[Formula]>,
@@ -134,6 +137,7 @@ impl Program {
             language: Language::Rules,
             question: Question::default(),
             notes: Vec::new(),
+            lowering_time: Duration::ZERO,
             omitted_guards: Arc::default(),
             specialized: None,
             first_reading: None,

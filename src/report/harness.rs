@@ -9,7 +9,7 @@ use super::path::Leg;
 use crate::analysis::{Analyzer, Goal, Outcome};
 use crate::arith::Num;
 use crate::format::{Linkage, Role, Undefined};
-use crate::its::{DataModel, Event, Integers, Purpose, Question};
+use crate::its::{DataModel, Event, Integers, Program, Purpose};
 use crate::proof::Answer;
 use std::collections::BTreeSet;
 use std::time::Duration;
@@ -117,15 +117,22 @@ fn literal(value: &Num) -> String {
     if value.bits() < 32 { value.to_string() } else { format!("{value}ULL") }
 }
 
-fn command(question: &Question, linkage: &Linkage, [program, harness]: [&str; 2]) -> String {
-    let mut words = vec!["cc".to_owned()];
+fn command(read: &Program, linkage: &Linkage, [program, harness]: [&str; 2]) -> String {
+    let (question, stand_ins) = (&read.question, format!("{harness}.include"));
+    let missing = read.c_source().map_or(&[][..], |source| &source.missing_headers);
+    let mut words: Vec<String> = Vec::new();
+    for header in missing {
+        words.extend(["install", "-D", "-m644", "/dev/null", &format!("{stand_ins}/{header}"), "&&"].map(String::from));
+    }
+    words.push("cc".into());
+    words.extend((!missing.is_empty()).then(|| format!("-idirafter{stand_ins}")));
     words.extend((question.c.data_model == DataModel::Ilp32).then(|| "-m32".into()));
     words.extend((question.c.integers == Integers::Wrapping).then(|| "-fwrapv".into()));
     words.extend(linkage.silent_errors.iter().any(|names| !names.is_empty()).then(|| "-finstrument-functions".into()));
     words.extend(question.c.includes.iter().map(|folder| format!("-I{folder}")));
     words.extend(question.c.defines.iter().map(|definition| format!("-D{definition}")));
     words.extend([program.into(), harness.into()]);
-    let is_plain = |word: &str| word.chars().all(|c| c.is_alphanumeric() || "-_./=+,:".contains(c));
+    let is_plain = |word: &str| word == "&&" || word.chars().all(|c| c.is_alphanumeric() || "-_./=+,:".contains(c));
     let quoted = |word: String| if is_plain(&word) { word } else { format!("'{}'", word.replace('\'', "'\\''")) };
     words.into_iter().map(quoted).collect::<Vec<_>>().join(" ").replace(char::is_control, " ")
 }
@@ -191,7 +198,7 @@ impl Outcome {
 
         let effect = if sets.is_empty() { "aborts" } else { "does not end" };
         let mut file =
-            format!("// {}\n// That builds a program which {effect}.\n\n", command(&program.question, &linkage, files));
+            format!("// {}\n// That builds a program which {effect}.\n\n", command(&program, &linkage, files));
         let inputs = script.code(&pieces, 2);
         file += &format!(
             "// Each call goes on where the last one returned.\n\

@@ -90,7 +90,7 @@ impl Definitions {
         }
         if function.kind() == FunctionKind::And {
             let number = self.number_of(Definition {
-                parameters: declarations(["i", "j"].map(String::from).into_iter()),
+                parameters: declarations(["i", "j"].map(String::from)),
                 body: BITWISE_AND.into(),
             });
             return format!("(rec.{number} {index} {})", outer.term(&terms[0]));

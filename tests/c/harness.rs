@@ -29,6 +29,7 @@ fn the_program_of_an_unsafe_answer_aborts() {
         "#include <assert.h>\nint sensor(void); int main(void) { sensor(); int t = sensor(); assert(t != -40); }",
         "#include <assert.h>\nvoid split(unsigned char n, long k) { assert(n != 200 || k != -5000000000); }",
         "void reach_error(void); _Bool more(void); int main(void) { int n = 0; while (more()) n++; if (n == 100000) reach_error(); }",
+        "#include <board/io.h>\nint depth(int n) { return n ? 1 + depth(n - 1) : 0; } int main(void) { if (depth(pin()) == 9) reach_error(); }",
         "void reach_error(void) {} unsigned long id(void); int main(void) { if (id() + 1 == 0) reach_error(); }",
         "#include <stdlib.h>\nvoid __VERIFIER_assert(int); extern int unused; int main(void) { __VERIFIER_assert(rand() != 77); return unused; }",
     ] {

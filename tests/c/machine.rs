@@ -54,6 +54,23 @@ fn facts_about_bits_hold_and_their_negations_fail() {
 }
 
 #[test]
+fn a_value_that_has_overflowed_wraps_beside_an_unsigned_one() {
+    for unsigned in ["u", "u + 0", "u * 1", "(u | 0)", "-u", "(n ? u : 0)"] {
+        let text = format!(
+            "void f(int n) {{ if (n != INT32_MAX) return; unsigned u = 1u << 31; assert(n + 1 == {unsigned}); }}"
+        );
+        assert_eq!(outcome(Integers::C, Goal::Safety, &text).answer().to_string(), "SAFE", "{unsigned}");
+    }
+}
+
+#[test]
+fn a_word_of_flags_has_few_states() {
+    let text = "int key(void); int main(void) { unsigned mode = 0; for (;;) {
+        if (key()) mode |= 0x11; else if (key()) mode &= ~0x11u; else mode ^= 0x100; assert(!(mode & 1) == !(mode & 16)); } }";
+    assert_eq!(outcome(Integers::C, Goal::Safety, text).answer().to_string(), "SAFE");
+}
+
+#[test]
 fn no_answer_depends_on_a_shift_by_the_width() {
     for fact in ["(1u << n) == 0", "(1u << n) != 0"] {
         let text = format!("void f(unsigned n) {{ if (n == 32) assert({fact}); }}");

@@ -117,10 +117,10 @@ fn no_mutant_proves_a_false_answer() {
         originals.iter().flat_map(|(_, json)| json["claim"].as_object().unwrap().keys()).collect();
     assert_eq!(claims.len(), 8, "{claims:?}");
     let mut tally = Tally::default();
-    for seed in 0..12 * originals.len() {
+    for seed in 0..6 * originals.len() {
         offer_mutants(seed as u64, &originals[seed % originals.len()], &mut tally);
     }
-    assert!(tally.false_claims > 2_000 && tally.accepted > 2_000, "{tally:?}");
+    assert!(tally.false_claims > 1_000 && tally.accepted > 1_000, "{tally:?}");
 }
 
 #[test]

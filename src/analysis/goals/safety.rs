@@ -8,6 +8,7 @@ use crate::analysis::members::{
 use crate::analysis::strategy::{Member, Patience, Strategy};
 use crate::derive::Relevance;
 use crate::infer::encoded_locations;
+use crate::its::Integers;
 use crate::its::{Program, Rule};
 use crate::workspace::{Aim, Finding};
 use std::sync::Arc;
@@ -16,6 +17,8 @@ pub struct Safety;
 
 /// Invariants and `bmc` are the likelier ways, so concrete runs get only a few tenths of a second.
 const EFFORT_OF_RUNS: u64 = 5_000_000;
+/// Enough to go through some hundred states.
+const EFFORT_OF_FEW_STATES: u64 = 5_000_000;
 /// On a wide program, most errors lie at a depth that `bmc` reaches with this effort.
 const AFTER_SHALLOW_ERRORS: u64 = 4_000_000;
 
@@ -26,7 +29,11 @@ impl Strategy for Safety {
 
     fn team(&self, program: &Program) -> Vec<Member> {
         if !program.has_premises() {
-            return team_for_rules(program);
+            // Words of flags take few values, which no convex invariant describes.
+            let has_words = program.integers().is_some_and(|integers| integers != Integers::Unbounded);
+            let brief =
+                Member { delay: AFTER_THE_EASY, patience: Patience::in_all(|_| EFFORT_OF_FEW_STATES), ..TABULATION };
+            return team_for_rules(program).into_iter().chain(has_words.then_some(brief)).collect();
         }
         // The other engines take the way past a call of C, but no premise of a clause.
         let others = if program.c_source().is_some() { team_for_rules(program) } else { Vec::new() };

@@ -52,15 +52,23 @@ pub fn read(text: &str, question: &Question, folder: Option<&Path>) -> Result<Pr
     if !has_entry && ["static", "inline"].iter().any(|word| text.contains(word)) {
         compiled = compile(true)?;
     }
-    let mut program =
-        translate(&source(compiled.ir, text, started.elapsed()), question).map_err(|trouble| match trouble {
-            Trouble::InIr(fault) => Fault::new(0, 0, fault.message),
-            Trouble::Limit(line, message) => {
-                let start = compiler::offset_of((line, 1), text);
-                Fault::new(start, start, message)
-            }
-        })?;
-    program.notes = compiled.notes;
+    let source = Arc::new(CSource {
+        missing_headers: compiled.missing_headers,
+        compile_time: started.elapsed(),
+        ..source(compiled.ir, text)
+    });
+    let mut program = translate(&source, question).map_err(|trouble| match trouble {
+        Trouble::InIr(fault) => Fault::new(0, 0, fault.message),
+        Trouble::Limit(line, message) => {
+            let start = compiler::offset_of((line, 1), text);
+            Fault::new(start, start, message)
+        }
+    })?;
+    program.notes = source
+        .missing_headers
+        .iter()
+        .map(|name| format!("the header <{name}> was not found, and is taken as empty"))
+        .collect();
     if let Some(at) = ["//@", "/*@"].iter().filter_map(|mark| text.find(mark)).min() {
         program.notes.push(format!(
             "the annotation in line {} is not read, nor is any other with `@`",
@@ -71,15 +79,21 @@ pub fn read(text: &str, question: &Question, folder: Option<&Path>) -> Result<Pr
 }
 
 pub fn read_ir(text: &str, question: &Question) -> Result<Program> {
-    translate(&source(text.into(), text, Duration::ZERO), question).map_err(|trouble| match trouble {
+    translate(&Arc::new(source(text.into(), text)), question).map_err(|trouble| match trouble {
         Trouble::InIr(fault) => fault,
         Trouble::Limit(_, message) => Fault::new(0, 0, message),
     })
 }
 
-fn source(ir: String, text: &str, compile_time: Duration) -> Arc<CSource> {
+fn source(ir: String, text: &str) -> CSource {
     let has_error = lower::ASSERTIONS.iter().chain(&lower::FAILURES).any(|name| ir.contains(&format!("@{name}(")));
-    Arc::new(CSource { ir, digest: digest(&text.replace("\r\n", "\n")), has_error, compile_time })
+    CSource {
+        ir,
+        digest: digest(&text.replace("\r\n", "\n")),
+        has_error,
+        missing_headers: Vec::new(),
+        compile_time: Duration::ZERO,
+    }
 }
 
 fn with_module<T>(
@@ -95,6 +109,7 @@ fn with_module<T>(
 }
 
 fn translate(source: &Arc<CSource>, question: &Question) -> std::result::Result<Program, Trouble> {
+    let started = Instant::now();
     let finished = with_module(&source.ir, question.start.as_deref(), |module, survey| {
         let too_long = |long: lower::TooLong| {
             Trouble::Limit(long.0, "the program takes more than the limit of 600,000 steps to write down".into())
@@ -111,6 +126,7 @@ fn translate(source: &Arc<CSource>, question: &Question) -> std::result::Result<
     });
     let mut program = finished.map_err(Trouble::InIr)??;
     program.question = question.clone();
+    program.lowering_time = started.elapsed();
     Ok(program)
 }
 

@@ -248,7 +248,7 @@ pub fn unfold(program: Program, length: usize) -> Option<Program> {
     }
     let graph = dependencies(clauses.iter());
     let mut unfolding = Unfolding { program: &program, definitions: BTreeMap::new(), room: MAX_COPIED };
-    let mut recursions = vec![Arc::new(BTreeSet::new()); program.location_count()];
+    let mut recursions: Vec<Arc<BTreeSet<Location>>> = program.locations().map(|_| Arc::default()).collect();
     for component in graph.components().into_iter().map(Arc::new) {
         for &location in component.iter().filter(|location| !program.errors.contains(location)) {
             let definition = unfolding.definition(location, &by_head[location.0]);

@@ -39,7 +39,7 @@ const MAX_ATTEMPTS: usize = 24;
 
 pub struct Compiled {
     pub ir: String,
-    pub notes: Vec<String>,
+    pub missing_headers: Vec<String>,
 }
 
 /// One of clang's errors.
@@ -57,7 +57,7 @@ struct Compilation<'a> {
     flags: Vec<String>,
     /// Holds the empty stand-ins for headers.
     stand_ins: Option<tempfile::TempDir>,
-    notes: Vec<String>,
+    missing_headers: Vec<String>,
 }
 
 /// `folder` is where `#include "file"` looks. With `keeps_unused`, static functions that nothing calls are kept too.
@@ -69,15 +69,20 @@ pub fn compile(text: &str, options: &COptions, folder: Option<&Path>, keeps_unus
     flags.extend(folder.map(|folder| format!("-iquote{}", folder.display())));
     flags.extend(options.includes.iter().map(|folder| format!("-I{folder}")));
     flags.extend(options.defines.iter().map(|definition| format!("-D{definition}")));
-    let mut compilation =
-        Compilation { toolchain, source: without_line_marks(text), flags, stand_ins: None, notes: Vec::new() };
+    let mut compilation = Compilation {
+        toolchain,
+        source: without_line_marks(text),
+        flags,
+        stand_ins: None,
+        missing_headers: Vec::new(),
+    };
 
     let errors = match compilation.attempts("-std=gnu17")? {
-        Ok(ir) => return Ok(Compiled { ir, notes: compilation.notes }),
+        Ok(ir) => return Ok(Compiled { ir, missing_headers: compilation.missing_headers }),
         Err(errors) => errors,
     };
     match compilation.attempts("-std=gnu2x")? {
-        Ok(ir) => Ok(Compiled { ir, notes: compilation.notes }),
+        Ok(ir) => Ok(Compiled { ir, missing_headers: compilation.missing_headers }),
         // The standard that gets further is the likelier one.
         Err(later) => Err([later, errors]
             .map(|errors| as_fault(&errors, text))
@@ -123,7 +128,7 @@ impl Compilation<'_> {
             self.flags.extend(self.stand_ins.iter().map(|folder| format!("-idirafter{}", folder.path().display())));
         }
         let Some(file) = self.stand_ins.as_ref().map(|folder| folder.path().join(name)) else { return false };
-        self.notes.push(format!("the header <{name}> was not found, and is taken as empty"));
+        self.missing_headers.push(name.into());
         file.parent().is_some_and(|folder| std::fs::create_dir_all(folder).is_ok()) && std::fs::write(&file, "").is_ok()
     }
 

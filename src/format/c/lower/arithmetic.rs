@@ -5,8 +5,8 @@ use super::integers::{Form, Int};
 use super::values::Value;
 use crate::arith::{Formula, Num, Poly, Relation};
 use crate::format::c::flow::Address;
-use crate::format::c::shape::{Interval, Sort};
-use crate::its::{Event, GapKind};
+use crate::format::c::shape::{Interval, Shape, Sort};
+use crate::its::{Event, GapKind, Integers, Purpose};
 
 impl<'a> Lowering<'_, 'a> {
     /// `add`, `sub` or `mul`, with the sort that the source computes in if that is known.
@@ -28,7 +28,7 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     fn assume_ranges_for_overflow(&mut self, operands: [&Int; 2]) {
-        if self.purpose == super::Purpose::Overflow {
+        if self.purpose == Purpose::Overflow {
             operands.into_iter().for_each(|operand| self.assume_range(operand));
         }
     }
@@ -69,10 +69,10 @@ impl<'a> Lowering<'_, 'a> {
         }
         if !is_defined.is_true() && b.range.has(&Poly::int(0)).is_true() {
             // A division by 0 gives any value of the type.
-            let any = crate::format::c::shape::Shape { bytes: i64::from(a.bits.div_ceil(8)), sort };
+            let any = Shape { bytes: i64::from(a.bits.div_ceil(8)), sort };
             range = range.joined(&any.values(self.integers));
         }
-        let may_wrap = self.integers == crate::its::Integers::Wrapping && may_be_minus_one;
+        let may_wrap = self.integers == Integers::Wrapping && may_be_minus_one;
         Int { term, bits: a.bits, form: if may_wrap { Form::Modular } else { Form::of(sort) }, range }
     }
 
@@ -140,7 +140,9 @@ impl<'a> Lowering<'_, 'a> {
     /// For an operation that does the same in both sorts.
     pub(super) fn common_sort(&self, a: &Int, b: &Int) -> Sort {
         let has = |form: Form| a.form == form || b.form == form;
-        let is_unsigned_sum = has(Form::Modular) && !has(Form::Signed) && !self.is_unbounded();
+        // A modular term may be an unsigned sum, beside which a value that has overflowed must wrap.
+        let is_unsigned_sum =
+            has(Form::Modular) && (self.integers == Integers::C || !has(Form::Signed)) && !self.is_unbounded();
         let signed = Interval::of_type(a.bits, Sort::Signed);
         let both_fit = a.range.is_within(&signed) && b.range.is_within(&signed);
         if has(Form::Unsigned) || (is_unsigned_sum && !both_fit) { Sort::Unsigned } else { Sort::Signed }

@@ -17,9 +17,18 @@ impl<'m, 'a> Lowering<'m, 'a> {
         let name = instruction.result.unwrap_or_default();
         self.frame.is_in_check = instruction.is_check;
         let value = match &instruction.operation {
-            Operation::Alloca(ty, count) => return Ok(self.declare_local(name, ty, count.as_ref())),
-            Operation::Declare(register, _) => return Ok(self.reach_declaration(register)),
-            Operation::Store(value, pointer) => return Ok(self.store_operand(value, pointer)),
+            Operation::Alloca(ty, count) => {
+                self.declare_local(name, ty, count.as_ref());
+                return Ok(());
+            }
+            Operation::Declare(register, _) => {
+                self.reach_declaration(register);
+                return Ok(());
+            }
+            Operation::Store(value, pointer) => {
+                self.store_operand(value, pointer);
+                return Ok(());
+            }
             Operation::Load(ty, pointer) => self.load_operand(ty, pointer, name),
             Operation::Call { result, callee, arguments } => self.call(result, callee, arguments, name)?,
             // A bit-field is packed by the same operations whatever the integers mean.

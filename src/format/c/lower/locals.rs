@@ -47,7 +47,7 @@ impl<'a> Lowering<'_, 'a> {
             let site = self.add_site(&name, view, Storage::Stack);
             let object = self.variables(&name, self.pointer_shape(), false)[0];
             self.define(register, Value::Pointer(Pointer { address: Address::start_of(object.into()), view }));
-            if count.as_constant().is_none() && self.frame.declarations.get(register).is_none() {
+            if count.as_constant().is_none() && !self.frame.declarations.contains_key(register) {
                 self.unnamed_sites.insert(object.into(), site);
             }
             Local::Object { site, object, size: count.scale(&ty.bytes.into()) }

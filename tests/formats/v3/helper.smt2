@@ -1,0 +1,7 @@
+(set-logic HORN)
+(declare-fun twice (Int Int) Bool)
+(declare-fun size (Int) Bool)
+(assert (forall ((x Int)) (twice x (* 2 x))))
+(assert (size 1))
+(assert (forall ((x Int) (y Int)) (=> (and (size x) (twice x y)) (size y))))
+(assert (=> (size 0) false))

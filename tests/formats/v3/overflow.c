@@ -1,0 +1,3 @@
+int mean(int a, int b) {
+    return (a + b) / 2;
+}

@@ -1,0 +1,5 @@
+(set-logic HORN)
+(declare-fun coins (Int) Bool)
+(assert (coins 3))
+(assert (forall ((x Int) (y Int)) (=> (and (coins x) (coins y)) (coins (+ x y)))))
+(assert (=> (coins 2) false))
