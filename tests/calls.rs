@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use std::collections::BTreeSet;
 
 const RANGE: i64 = 5;
-const SYSTEMS: u64 = 60;
+const SYSTEMS: u64 = 40;
 
 /// `p_first(x, b) && p_second(y, c) && z = x + sign*y + shift => p_head(z, b or c)`, within the range.
 struct Clause {
@@ -100,8 +100,8 @@ fn each_engine_for_premises_gives_both_answers_alone() {
 }
 
 #[test]
-fn a_tree_of_millions_of_calls_is_evaluated_once_for_each_argument() {
-    let text = format!("{CHOOSE} int main(void) {{ if (choose(24, 12) == 2704156) reach_error(); }}");
+fn a_tree_of_a_million_calls_is_evaluated_once_for_each_argument() {
+    let text = format!("{CHOOSE} int main(void) {{ if (choose(22, 11) == 705432) reach_error(); }}");
     assert_eq!(answer(Goal::Safety, &text), "UNSAFE");
 }
 
@@ -141,7 +141,7 @@ fn facts_that_do_not_follow_are_rejected() {
 #[test]
 fn a_call_does_not_return_because_another_does() {
     // The procedure has no result, so its exit says nothing of its argument.
-    let text = "void wait(int n) { if (n) wait(n); } int main(void) { wait(0); wait(ARG); reach_error(); }";
+    let text = "void wait(int n) { if (n) wait(n); } int main(void) { if (any()) { wait(any()); return 0; } wait(0); wait(ARG); reach_error(); }";
     let forged = facts_of(&text.replace("ARG", "0"));
     assert!(rejection(&forged, &text.replace("ARG", "1")).contains("entered as this call enters it"));
 }

@@ -39,6 +39,8 @@ pub struct Pdr<'a> {
     attempts: usize,
     is_announced: bool,
     takes_premises: bool,
+    /// Set once a refutation has led through a gap, so that only a real error is left to find.
+    avoids_gaps: bool,
 }
 
 impl Engine for Pdr<'_> {
@@ -65,16 +67,19 @@ impl Engine for Pdr<'_> {
 
 impl<'a> Pdr<'a> {
     pub fn new(workspace: &'a Workspace<'a>) -> Self {
-        Pdr { workspace, attempts: 0, is_announced: true, takes_premises: false }
+        Pdr { workspace, attempts: 0, is_announced: true, takes_premises: false, avoids_gaps: false }
     }
 
     pub fn with_premises(workspace: &'a Workspace<'a>) -> Self {
         Pdr { takes_premises: true, ..Pdr::new(workspace) }
     }
 
-    fn attempt_on_clauses(&self, guidance: Guidance, resources: u32, solver: &mut Solver) -> Progress {
-        let Some(clauses) = Clauses::new(self.workspace.program, solver) else { return Progress::Done };
+    fn attempt_on_clauses(&mut self, guidance: Guidance, resources: u32, solver: &mut Solver) -> Progress {
+        let Some(clauses) = Clauses::new(self.workspace.program, self.avoids_gaps, solver) else {
+            return Progress::Done;
+        };
         match clauses.ask(guidance, resources, solver) {
+            Verdict::Model(_) if self.avoids_gaps => return Progress::Done,
             Verdict::Model(model) => {
                 _ = self.workspace.submit_guess(Claim::Safe(vec![Reduction::Summaries(invariants_of(&model))]))
             }
@@ -82,7 +87,9 @@ impl<'a> Pdr<'a> {
                 if let Some(inferences) = derive_again(self.workspace.program, &hints, solver) {
                     self.workspace.submit_guess(Claim::Facts(inferences));
                 }
-                return Progress::Done;
+                if std::mem::replace(&mut self.avoids_gaps, true) {
+                    return Progress::Done;
+                }
             }
             Verdict::Unknown => {}
         }

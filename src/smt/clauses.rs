@@ -37,7 +37,8 @@ pub struct Clauses<'a> {
 }
 
 impl<'a> Clauses<'a> {
-    pub fn new(program: &'a Program, solver: &mut Solver) -> Option<Self> {
+    /// With `avoids_gaps` each refutation is real, and a model means nothing.
+    pub fn new(program: &'a Program, avoids_gaps: bool, solver: &mut Solver) -> Option<Self> {
         let mut clauses = Clauses { program, predicates: Vec::new(), clauses: Vec::new() };
         for location in (0..program.location_count()).map(Location) {
             let sorts: Vec<Sort> = clauses
@@ -56,7 +57,9 @@ impl<'a> Clauses<'a> {
             program.transitions().filter(|transition| !program.errors.contains(&transition.possible.source))
         {
             solver.charge(Work::Translate, transition.possible.size());
-            let clause = clauses.clause(transition).filter(|_| !solver.is_late())?;
+            let guard =
+                if avoids_gaps { transition.certain_given_premises().guard } else { transition.possible.guard.clone() };
+            let clause = clauses.clause(transition, &guard).filter(|_| !solver.is_late())?;
             clauses.clauses.push(clause);
         }
         Some(clauses)
@@ -85,8 +88,8 @@ impl<'a> Clauses<'a> {
         applications
     }
 
-    fn clause(&self, transition: &Transition) -> Option<Bool> {
-        let (guard, applications) = (&transition.possible.guard, self.applications(transition));
+    fn clause(&self, transition: &Transition, guard: &Formula) -> Option<Bool> {
+        let applications = self.applications(transition);
         let (mut all, mut numbers, mut with_functions) = (guard.vars(), BTreeSet::new(), vec![guard.clone()]);
         guard.collect_numbers(&mut numbers);
         for (location, terms) in &applications {

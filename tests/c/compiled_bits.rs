@@ -101,7 +101,7 @@ fn the_interpreter_gets_the_bits_of_the_compiler_and_no_others() {
     for (seed, result) in (0..PROGRAMS).zip(results) {
         let (a, b) = inputs(seed);
 
-        for (comparison, expected) in [("==", Answer::Unsafe), ("!=", Answer::Safe)] {
+        for comparison in ["==", "!="] {
             let main = format!(
                 "int main(void) {{ int a = any(), b = any(); if (a != {a} || b != {b}) return 0; \
                  if (run{seed}(a, b) + digits(0) - 1 {comparison} {result}ull) reach_error(); }}"
@@ -112,7 +112,7 @@ fn the_interpreter_gets_the_bits_of_the_compiler_and_no_others() {
                 .read(&text)
                 .unwrap_or_else(|error| panic!("{error}\n{text}"));
             let analyzer = Analyzer::new(Goal::Safety).engines([EngineKind::Tabulation]).without_remarks();
-            assert_eq!(analyze_with(analyzer, &program).answer(), expected, "{text}");
+            assert_eq!(analyze_with(analyzer, &program).answer() == Answer::Unsafe, comparison == "==", "{text}");
         }
     }
 }

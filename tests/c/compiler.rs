@@ -5,7 +5,9 @@ use its_analyze::{Analyzer, Goal, Program, Reader};
 use std::time::Duration;
 
 const HEADERS: &str = "#include <assert.h>\n#include <ctype.h>\n#include <errno.h>\n#include <limits.h>\n#include <stddef.h>\n\
-                       #include <stdint.h>\n#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>\n#include <unistd.h>\n";
+                       #include <stdint.h>\n#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>\n#include <unistd.h>\n\
+                       struct __attribute__((packed)) small { uint16_t length; uint8_t kind; };\n\
+                       static int length_of(struct small s) { return s.length; }\n";
 
 fn safety(statements: &str) -> String {
     let program =
@@ -23,6 +25,7 @@ fn facts_of_the_headers_and_the_layout_hold_and_their_negations_fail() {
         ("struct { unsigned mode : 2; int level : 4; } s = { 3, -2 }; s.mode++;", "s.mode == 0 && s.level == -2"),
         ("static const char *const names[] = { \"on\", \"off\" };", "names[1][1] == 'f'"),
         ("struct big { long a, b, c; } x = { 1, 2, 3 }, y = x; memset(&x, 0, sizeof x);", "y.c == 3 && x.c == 0"),
+        ("struct small s = { 7, 1 };", "length_of(s) == 7"),
         ("int c = getchar();", "c >= EOF && c <= UCHAR_MAX"),
         ("char buffer[8]; long n = read(0, buffer, 8); n = n > 8;", "strlen(\"four\") == 4"),
         ("int x = 3; if (scanf(\"%d\", &x) > 0) return 0;", "x == 3"),

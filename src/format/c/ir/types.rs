@@ -41,6 +41,11 @@ pub struct Types<'a> {
 }
 
 impl Type {
+    /// What a load or a store touches, which for an integer of three bytes is less than it takes in an array.
+    pub fn accessed_bytes(&self) -> i64 {
+        if let TypeKind::Integer(bits) = self.kind { bits.div_ceil(8).into() } else { self.bytes }
+    }
+
     pub fn integer(bytes: i64) -> Type {
         Type { kind: TypeKind::Integer(8 * bytes as u32), bytes, align: bytes }
     }

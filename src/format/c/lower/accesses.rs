@@ -41,7 +41,8 @@ impl<'a> Lowering<'_, 'a> {
 
     /// The shape of an access. `register` is the one that is loaded or stored.
     fn shape_at(&self, members: &[Member<'a>], ty: &Type, register: &str) -> Option<Shape> {
-        let declared = members.first().filter(|member| member.shape.bytes == ty.bytes).map(|member| member.ty);
+        let declared =
+            members.first().filter(|member| member.shape.bytes == ty.accessed_bytes()).map(|member| member.ty);
         let shape = self.shape_of(ty, declared)?;
         Some(if register.starts_with("%bf.") && !shape.is_pointer() {
             Shape { sort: Sort::Unsigned, ..shape }
@@ -56,12 +57,12 @@ impl<'a> Lowering<'_, 'a> {
         }
         let pointer = self.operand(pointer);
         let pointer = self.pointer(pointer);
-        let members = self.members_at(&pointer, ty.bytes);
+        let members = self.members_at(&pointer, ty.accessed_bytes());
         let is_packed = members.len() > 1 && self.frame.is_only_passed_on(register);
         match self.shape_at(&members, ty, register) {
             Some(shape) if !is_packed => self.load(pointer.address, shape, members.first().map(|member| member.ty)),
             _ => {
-                self.touch(&pointer.address, Poly::int(ty.bytes), false);
+                self.touch(&pointer.address, Poly::int(ty.accessed_bytes()), false);
                 if ty.kind == TypeKind::Opaque {
                     Value::Unknown(GapKind::Float)
                 } else {
@@ -135,13 +136,13 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     pub(super) fn store(&mut self, pointer: &Pointer<'a>, ty: &Type, value: Value<'a>, register: &str) {
-        match (self.shape_at(&self.members_at(pointer, ty.bytes), ty, register), value) {
-            (_, Value::Fields(fields)) => self.store_fields(&pointer.address, ty.bytes, fields),
+        match (self.shape_at(&self.members_at(pointer, ty.accessed_bytes()), ty, register), value) {
+            (_, Value::Fields(fields)) => self.store_fields(&pointer.address, ty.accessed_bytes(), fields),
             (Some(shape), value) => {
                 let terms = self.terms(value, shape, None);
                 self.access(Access::Store(pointer.address.clone(), shape, terms), &[]);
             }
-            (None, _) => self.touch(&pointer.address, Poly::int(ty.bytes), true),
+            (None, _) => self.touch(&pointer.address, Poly::int(ty.accessed_bytes()), true),
         }
     }
 
