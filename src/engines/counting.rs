@@ -7,7 +7,7 @@
 use super::exclusion::{Exclusion, Standing};
 use super::{Engine, Progress};
 use crate::infer::Precision::{Guards, Octagons};
-use crate::infer::Predicates::{Implied, NextRule, Trends};
+use crate::infer::Predicates::{Cases, Implied, NextRule, Trends};
 use crate::infer::Tactic::{Invariants, Refine, Signs};
 use crate::infer::upper::Accounting;
 use crate::infer::{Course, Effect, Plan, Planner, Reducer};
@@ -20,6 +20,7 @@ use std::collections::BTreeMap;
 const PLANS: &[Plan] = &[
     &[Invariants(Octagons)],
     &[Refine(Implied), Invariants(Guards)],
+    &[Refine(Cases), Invariants(Octagons)],
     &[Refine(NextRule), Invariants(Octagons)],
     &[Refine(Trends), Invariants(Octagons)],
     &[Signs, Invariants(Octagons), Refine(Implied), Invariants(Guards)],
