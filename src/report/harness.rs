@@ -125,6 +125,10 @@ fn command(read: &Program, linkage: &Linkage, [program, harness]: [&str; 2]) -> 
         words.extend(["install", "-D", "-m644", "/dev/null", &format!("{stand_ins}/{header}"), "&&"].map(String::from));
     }
     words.push("cc".into());
+    // In C99, a function that is only `inline` leaves nothing to link to.
+    let has_inline_definitions =
+        read.c_source().is_some_and(|source| source.ir.contains("define available_externally"));
+    words.extend(has_inline_definitions.then(|| "-fgnu89-inline".into()));
     words.extend((!missing.is_empty()).then(|| format!("-idirafter{stand_ins}")));
     words.extend((question.c.data_model == DataModel::Ilp32).then(|| "-m32".into()));
     words.extend((question.c.integers == Integers::Wrapping).then(|| "-fwrapv".into()));
