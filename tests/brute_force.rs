@@ -1,12 +1,8 @@
 //! Answers against exhaustive search, on random programs with finitely many states.
 
-mod common;
-#[path = "common/finite.rs"]
-mod finite;
-
-use common::{analyze, analyze_with, answer, koat, parse};
+use crate::common::finite::{Dialect, System};
+use crate::common::{analyze, analyze_with, answer, koat, parse};
 use fastrand::Rng;
-use finite::{Dialect, System};
 use its_analyze::{Analyzer, Answer, Goal};
 use std::time::Duration;
 

@@ -1,9 +1,6 @@
 //! Clauses with several predicates in the body, and calls that return.
 
-#[allow(dead_code)]
-mod common;
-
-use common::{LIMIT, analyze, analyze_with, answer, parse};
+use crate::common::{LIMIT, analyze, analyze_with, answer, parse};
 use fastrand::Rng;
 use its_analyze::{Analyzer, Answer, Certificate, EngineKind, Goal};
 use serde_json::{Value, json};

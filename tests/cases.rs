@@ -1,8 +1,6 @@
 //! Small programs that each probe one pitfall. `cases/expected.tsv` holds the truth (model-labelled).
 
-mod common;
-
-use common::{analyze, analyze_on, analyze_with, answer, koat, parse};
+use crate::common::{analyze, analyze_on, analyze_with, answer, koat, parse};
 use its_analyze::{Analyzer, Answer, EngineKind, Goal, StopReason};
 
 fn check_cases(name: &str, goal: Goal) {

@@ -1,10 +1,7 @@
 //! The command line: first lines, exit statuses, streams and limits.
 #![cfg(feature = "cli")]
 
-#[path = "common/binary.rs"]
-mod binary;
-
-use binary::{BINARY, run};
+use crate::common::binary::{BINARY, run};
 use serde_json::Value;
 use std::fs;
 use std::process::{Command, Stdio};

@@ -1,8 +1,6 @@
 //! What is written reads back as an equivalent program.
 
-mod common;
-
-use common::{analyze, answer, koat, parse};
+use crate::common::{analyze, answer, koat, parse};
 use its_analyze::{Converter, Goal, Target};
 
 fn convert(text: &str, target: Target) -> String {

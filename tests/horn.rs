@@ -1,8 +1,6 @@
 //! Horn clauses: their forms, what is refused, and the words of a Horn solver.
 
-mod common;
-
-use common::{analyze, analyze_with, answer, koat, parse};
+use crate::common::{analyze, analyze_with, answer, koat, parse};
 use its_analyze::{Analyzer, Answer, Certificate, Converter, EngineKind, Goal, Program, Reader, Target};
 use std::time::Duration;
 

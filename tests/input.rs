@@ -1,8 +1,6 @@
 //! Every form of input that is promised, and the messages for what is refused.
 
-mod common;
-
-use common::{answer, koat, parse};
+use crate::common::{answer, koat, parse};
 use its_analyze::{Converter, Format, Goal, Program, Target};
 
 /// Whether the start can pass a guard, behind which lies an endless loop.

@@ -1,8 +1,6 @@
 //! State machines, whose control lives in variables, against a walk over their graphs.
 
-mod common;
-
-use common::{analyze, answer, koat};
+use crate::common::{analyze, answer, koat};
 use fastrand::Rng;
 use its_analyze::{Certificate, Goal, Program};
 use std::collections::BTreeSet;
@@ -106,14 +104,14 @@ fn the_checker_explores_the_control_variables_itself() {
     let json: serde_json::Value = serde_json::from_str(&valid.to_json()).unwrap();
     assert!(json["control"].is_object());
     let endless = Program::parse(ring("f(s, x) -> f(0, x) :|: s = 24 && x > 0")).unwrap();
-    assert!(valid.check(&endless, common::LIMIT).is_err());
+    assert!(valid.check(&endless, crate::common::LIMIT).is_err());
 
     let counter = Program::parse(koat("start(x) -> f(0)\nf(x) -> f(x + 1)")).unwrap();
     let forged = |version: u32| {
         let text = format!(
             r#"{{"format_version": {version}, "answer": "YES", "control": {{"1": ["x0"]}}, "dropped": [], "rules": [], "claim": {{"termination": []}}}}"#
         );
-        Certificate::from_json(text).unwrap().check(&counter, common::LIMIT).unwrap_err().to_string()
+        Certificate::from_json(text).unwrap().check(&counter, crate::common::LIMIT).unwrap_err().to_string()
     };
     assert!(forged(3).contains("few enough values"));
     assert!(forged(2).contains("format version"));

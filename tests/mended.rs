@@ -1,8 +1,6 @@
 //! What files from other tools contain: further spellings, names that are no variables, and other kinds of file.
 
-mod common;
-
-use common::{analyze, answer, koat, parse};
+use crate::common::{analyze, answer, koat, parse};
 use its_analyze::{Analyzer, Answer, Certificate, Converter, EngineKind, Goal, Loop, Program, Reader, Target};
 use std::time::Duration;
 
@@ -123,7 +121,8 @@ fn a_shared_part_of_a_path_is_printed_once() {
         "int any(void); long f0(long n) {{ return n; }}\n{functions} int main(void) {{ if (f40(any()) == 77) reach_error(); }}"
     );
     let engines = [EngineKind::Shortest, EngineKind::Learning, EngineKind::Runs];
-    let outcome = common::analyze_with(Analyzer::new(Goal::Safety).engines(engines), &common::parse(&text));
+    let outcome =
+        crate::common::analyze_with(Analyzer::new(Goal::Safety).engines(engines), &crate::common::parse(&text));
     let (text, json) = (outcome.to_text(), outcome.to_json());
     assert!(text.starts_with("UNSAFE") && text.contains("Part 10, as it is first taken:"), "{text}");
     assert!(text.len() < 50_000 && json.len() < 200_000);

@@ -1,8 +1,6 @@
 //! Both bounds on random loop nests whose degree and exact cost are known by construction.
 
-mod common;
-
-use common::{analyze, answer, koat};
+use crate::common::{analyze, answer, koat};
 use fastrand::Rng;
 use its_analyze::Goal;
 

@@ -1,15 +1,9 @@
 //! What the text of a proof states is true as it stands, on random runs of an interpreter of our own.
 
-#[path = "common/small.rs"]
-#[allow(dead_code)]
-mod small;
-#[path = "common/terms.rs"]
-mod terms;
-
+use crate::common::small::{Source, State, steps};
+use crate::common::terms::Term;
 use fastrand::Rng;
 use its_analyze::{Analyzer, Goal, Reader};
-use small::{Source, State, steps};
-use terms::Term;
 
 const ENDING: [&str; 11] = [
     // A walk round a ring of 7 seats, whose position falls back at the wrap.

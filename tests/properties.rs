@@ -1,10 +1,6 @@
 //! Seeded property tests on generated programs whose answers are known by construction.
 
-mod common;
-#[path = "common/generate.rs"]
-mod generate;
-
-use common::{LIMIT, analyze, analyze_with, answer, koat, parse};
+use crate::common::{LIMIT, analyze, analyze_with, answer, koat, parse};
 use fastrand::Rng;
 use its_analyze::{Analyzer, Answer, Bound, Certificate, EngineKind, Goal};
 use serde_json::Value;
@@ -15,12 +11,12 @@ fn a_terminating_program_never_gets_no() {
     // Without the ranking engine, nothing stops the others early.
     let searchers = [EngineKind::Learning, EngineKind::Chaining, EngineKind::Runs, EngineKind::Sets];
     for seed in 0..40 {
-        let text = koat(&generate::terminating(&mut Rng::with_seed(seed)));
+        let text = koat(&crate::common::generate::terminating(&mut Rng::with_seed(seed)));
         let analyzer = Analyzer::new(Goal::Nonterm).engines(searchers).timeout(Duration::from_millis(120));
         assert_eq!(analyze_with(analyzer, &parse(&text)).answer(), Answer::Maybe, "{text}");
         assert_eq!(answer(Goal::Termination, &text), "YES", "{text}");
         // The same engines do find the run of a program that has one.
-        let endless = parse(&koat(&generate::planted(&mut Rng::with_seed(seed), 1)));
+        let endless = parse(&koat(&crate::common::generate::planted(&mut Rng::with_seed(seed), 1)));
         assert_eq!(analyze_with(Analyzer::new(Goal::Nonterm).engines(searchers), &endless).answer(), Answer::No);
     }
 }
@@ -28,25 +24,25 @@ fn a_terminating_program_never_gets_no() {
 #[test]
 fn a_planted_infinite_run_is_found_and_never_gets_yes() {
     for seed in 0..40 {
-        let text = koat(&generate::planted(&mut Rng::with_seed(seed), 1));
+        let text = koat(&crate::common::generate::planted(&mut Rng::with_seed(seed), 1));
         assert_eq!(answer(Goal::Nonterm, &text), "NO", "{text}");
         let analyzer =
             Analyzer::new(Goal::Termination).engines([EngineKind::Ranking]).timeout(Duration::from_millis(200));
         assert_eq!(analyze_with(analyzer.clone(), &parse(&text)).answer(), Answer::Maybe, "{text}");
         // The same engine does rank a program that ends.
-        let ending = parse(&koat(&generate::terminating(&mut Rng::with_seed(seed))));
+        let ending = parse(&koat(&crate::common::generate::terminating(&mut Rng::with_seed(seed))));
         assert_eq!(analyze_with(analyzer.timeout(LIMIT), &ending).answer(), Answer::Yes);
     }
 }
 
 #[test]
 fn a_long_chain_of_loops_is_passed() {
-    assert_eq!(answer(Goal::Nonterm, &koat(&generate::chain(200, "end(x + 1, y) :|: x > 0"))), "NO");
+    assert_eq!(answer(Goal::Nonterm, &koat(&crate::common::generate::chain(200, "end(x + 1, y) :|: x > 0"))), "NO");
 }
 
 #[test]
 fn one_thread_gives_the_same_proof_every_time() {
-    let text = koat(&generate::planted(&mut Rng::with_seed(3), 1));
+    let text = koat(&crate::common::generate::planted(&mut Rng::with_seed(3), 1));
     assert_eq!(analyze(Goal::Termination, &text).to_text(), analyze(Goal::Termination, &text).to_text());
 }
 
@@ -69,7 +65,8 @@ fn mutate(value: &mut Value, rng: &mut Rng) {
 fn no_certificate_proves_a_false_claim() {
     let mut checked = 0;
     for seed in 0..25 {
-        let [endless, ending] = [1, -1].map(|slope| koat(&generate::planted(&mut Rng::with_seed(seed), slope)));
+        let [endless, ending] =
+            [1, -1].map(|slope| koat(&crate::common::generate::planted(&mut Rng::with_seed(seed), slope)));
         // The programs differ in one sign, so each one's certificate nearly fits the other.
         for (text, other) in [(&endless, parse(&ending)), (&ending, parse(&endless))] {
             let genuine: Value =

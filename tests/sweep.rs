@@ -1,10 +1,7 @@
 //! Sweeps lose nothing and reuse nothing wrongly, and reports show what they found.
 #![cfg(feature = "cli")]
 
-#[path = "common/binary.rs"]
-mod binary;
-
-use binary::{BINARY, run};
+use crate::common::binary::{BINARY, run};
 use serde_json::Value;
 use std::fs;
 use std::path::Path;

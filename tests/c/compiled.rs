@@ -81,7 +81,7 @@ fn compiled_results() -> Vec<i64> {
     let call = |seed| format!("printf(\"%ld\\n\", run{seed}{:?});", inputs(seed));
     let (functions, calls): (String, String) = (0..PROGRAMS).map(|seed| (function(seed), call(seed))).unzip();
     let text = format!("#include <stdio.h>\n{HELPERS}{functions}int main(void) {{ {calls} }}");
-    crate::gcc::output_of(&text, "").iter().map(|line| line.parse().unwrap()).collect()
+    super::gcc::output_of(&text, "").iter().map(|line| line.parse().unwrap()).collect()
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Random programs over all integer types, bit-fields, unions, the heap and recursion give the result that gcc gives.
 
+use super::gcc::output_of;
 use crate::common::analyze_with;
-use crate::gcc::output_of;
 use fastrand::Rng;
 use its_analyze::{Analyzer, Answer, EngineKind, Goal, Integers, Reader};
 

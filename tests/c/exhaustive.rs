@@ -1,8 +1,8 @@
 //! Random loops over all integer types, with two inputs of 8 bits. The compiled loop is run on all of them, and the three
 //! goals are compared with what it does.
 
+use super::gcc::output_of;
 use crate::common::analyze_with;
-use crate::gcc::output_of;
 use fastrand::Rng;
 use its_analyze::{Analyzer, Answer, Goal, Integers, Reader};
 use std::time::Duration;

@@ -1,7 +1,7 @@
 //! A harness makes the compiled program do what the answer says.
 
+use super::gcc::build;
 use crate::common::{LIMIT, analyze_with};
-use crate::gcc::build;
 use its_analyze::{Analyzer, Goal, Integers, NoHarness, Reader};
 use std::os::unix::process::ExitStatusExt;
 use std::process::Command;

@@ -1,5 +1,11 @@
 //! What several test files need.
 
+pub mod binary;
+pub mod finite;
+pub mod generate;
+pub mod small;
+pub mod terms;
+
 use its_analyze::{Analyzer, Certificate, Goal, Outcome, Program};
 use std::time::Duration;
 

@@ -1,6 +1,6 @@
 //! Small random changes to certificates and to programs. They know JSON and digits, and no proof rule.
 
-use crate::small::Source;
+use crate::common::small::Source;
 use fastrand::Rng;
 use serde_json::Value;
 

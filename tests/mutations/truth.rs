@@ -1,6 +1,6 @@
 //! Whether exhaustive search refutes an answer about a small program.
 
-use crate::small::{Rule, Source, State, steps};
+use crate::common::small::{Rule, Source, State, steps};
 use its_analyze::{Answer, Bound, Exactness, UpperBound};
 use std::collections::{HashMap, HashSet};
 

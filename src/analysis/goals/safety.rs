@@ -8,8 +8,7 @@ use crate::analysis::members::{
 use crate::analysis::strategy::{Member, Patience, Strategy};
 use crate::derive::Relevance;
 use crate::infer::encoded_locations;
-use crate::its::Integers;
-use crate::its::{Program, Rule};
+use crate::its::{Integers, Program, Rule};
 use crate::workspace::{Aim, Finding};
 use std::sync::Arc;
 

@@ -3,16 +3,12 @@
 //! The forgeries in `tests/forgeries` were written with the rules in view. This test knows none of them.
 
 mod mutate;
-#[path = "../common/small.rs"]
-mod small;
-#[path = "../common/terms.rs"]
-mod terms;
 mod truth;
 
+use crate::common::small::Source;
 use fastrand::Rng;
 use its_analyze::{Analyzer, Certificate, Goal, Program, Reader};
 use serde_json::Value;
-use small::Source;
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 use truth::Truth;

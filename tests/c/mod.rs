@@ -1,7 +1,5 @@
 //! C: its semantics, its gaps and its limits.
 
-#[path = "../common/mod.rs"]
-mod common;
 mod compiled;
 mod compiled_bits;
 mod compiler;
@@ -11,7 +9,7 @@ mod harness;
 mod machine;
 mod renewal;
 
-use common::{analyze, analyze_with, answer, koat, parse};
+use crate::common::{analyze, analyze_with, answer, koat, parse};
 use its_analyze::{Analyzer, Converter, Goal, Program, Reader, Target};
 use std::time::Duration;
 
