@@ -196,6 +196,11 @@ impl Formula {
         vars
     }
 
+    /// One more than the highest number of a local in it.
+    pub fn local_count(&self) -> usize {
+        self.vars().into_iter().filter(|var| var.is_local()).map(|var| var.index() + 1).max().unwrap_or(0)
+    }
+
     pub fn is_linear(&self) -> bool {
         !self.any_atom(&mut |atom| !atom.term.is_linear())
     }

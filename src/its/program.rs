@@ -51,8 +51,10 @@ pub struct Specialized {
 pub struct Unfolded {
     /// It has the same locations.
     pub original: Program,
-    /// What a model says of the predicates that are gone. The locals are existentially quantified.
-    pub definitions: BTreeMap<Location, Formula>,
+    /// The predicates that have been replaced, each after those that it depends on.
+    pub helpers: Vec<Location>,
+    /// Those on which no error depends.
+    pub unneeded: Vec<Location>,
 }
 
 #[derive(Clone, Debug)]

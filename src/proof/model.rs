@@ -1,51 +1,107 @@
 //! The check of a model, as a Horn solver prints it: a formula for each location, which every rule keeps.
+//!
+//! A helper is a predicate that depends on no recursive one. The checker defines it itself, as the disjunction of its
+//! clauses (Clark's completion), and so these hold. A solver would have to guess a witness for each of their variables.
 
 use super::Rejection;
-use super::flaw::{require, sized};
+use super::flaw::{Checked, require, sized};
 use super::prover::Prover;
-use crate::arith::{Formula, Poly, Var};
-use crate::its::{Location, Program};
+use crate::arith::{Formula, Poly, Subst, Var};
+use crate::its::{Location, Program, Transition};
 use crate::smt::Deadline;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// `model` has a formula for each location, in which the locals are existentially quantified. It may read only the
-/// location's arguments, and of a Boolean only the sign, since that is all that a predicate has.
-pub fn check_model(program: &Program, model: &[Formula], deadline: &Deadline) -> Result<(), Rejection> {
+/// location's arguments, and of a Boolean only the sign, since that is all that a predicate has. The formulas of the
+/// `helpers` are replaced by their definitions.
+pub fn check_model(
+    program: &Program,
+    model: &mut [Formula],
+    helpers: &[Location],
+    deadline: &Deadline,
+) -> Result<(), Rejection> {
     Prover::run(program, &BTreeSet::new(), deadline, &mut |_| {}, |prover| {
         prover.enter("the model".into())?;
         require(model.len() == program.location_count(), "each location has a formula")?;
+        let defined = define(helpers, program, model)?;
         for (index, formula) in model.iter().enumerate() {
             require(reads_only_arguments(formula, Location(index), program), "a formula reads only its arguments")?;
         }
         require(program.errors.iter().all(|error| model[error.0].is_false()), "no error is in the model")?;
         prover.prove("the start is in the model", &Formula::constant(true), &model[program.start().0])?;
 
-        for transition in program.transitions() {
+        for transition in program.transitions().filter(|transition| !defined.contains(&transition.possible.target)) {
             prover.enter(format!("the model, in line {}", transition.line))?;
             let rule = &transition.possible;
-            let beyond_own = |var: Var| var.is_local().then(|| Poly::from(Var::local(rule.locals + var.index())));
-            let mut before = sized(model[rule.source.0].substitute(&beyond_own))?;
-            let mut used = rule.locals + local_count(&model[rule.source.0]);
-            for premise in &transition.premises {
-                let beyond_used = |var: Var| var.is_local().then(|| Poly::from(Var::local(used + var.index())));
-                let argument =
-                    |var: Var| premise.values.iter().find(|(own, _)| *own == var).map(|(_, term)| term.clone());
-                before = before
-                    .and(&sized(model[premise.exit.0].substitute(&|var| argument(var).or_else(|| beyond_used(var))))?);
-                used += local_count(&model[premise.exit.0]);
-            }
             let bound_or_new =
                 |var: Var| Some(if var.is_local() { Var::post(var.index()).into() } else { rule.update.image(var) });
             let after = sized(model[rule.target.0].substitute(&bound_or_new))?;
             let bound = after.vars().into_iter().filter(|var| !var.is_state() && !var.is_local()).collect();
-            prover.prove_some("the rule stays in the model", &before.and(&rule.guard), &after, &bound)?;
+            prover.prove_some("the rule stays in the model", &sized(body(transition, model))?, &after, &bound)?;
         }
         Ok(())
     })
 }
 
-fn local_count(formula: &Formula) -> usize {
-    formula.vars().into_iter().filter(|var| var.is_local()).map(|var| var.index() + 1).max().unwrap_or(0)
+/// The guard, with what the model says of the source and of the premises. Their locals follow those of the rule.
+fn body(transition: &Transition, model: &[Formula]) -> Option<Formula> {
+    let rule = &transition.possible;
+    let premises = transition.premises.iter().map(|premise| (premise.exit, &premise.values[..]));
+    let (mut parts, mut used) = (vec![rule.guard.clone()], rule.locals);
+    for (location, values) in [(rule.source, &[][..])].into_iter().chain(premises) {
+        let beyond_used = |var: Var| var.is_local().then(|| Poly::from(Var::local(used + var.index())));
+        let argument = |var: Var| values.iter().find(|(own, _)| *own == var).map(|(_, term)| term.clone());
+        parts.push(model[location.0].substitute(&|var| argument(var).or_else(|| beyond_used(var)))?);
+        used += model[location.0].local_count();
+    }
+    Some(Formula::all(parts))
+}
+
+fn define(helpers: &[Location], program: &Program, model: &mut [Formula]) -> Checked<BTreeSet<Location>> {
+    let mut defined = BTreeSet::new();
+    for &helper in helpers {
+        let mut cases = Vec::new();
+        for transition in program.transitions().filter(|transition| transition.possible.target == helper) {
+            let mut read = transition.premises.iter().map(|premise| premise.exit).chain([transition.possible.source]);
+            let is_final = |location: Location| location == program.start() || defined.contains(&location);
+            require(read.all(is_final), "a helper depends only on earlier ones")?;
+            cases.push(sized(head_states(transition, &sized(body(transition, model))?, program))?);
+        }
+        require(helper != program.start() && defined.insert(helper), "each helper is defined once")?;
+        model[helper.0] = Formula::any(cases);
+    }
+    Ok(defined)
+}
+
+/// The states that a rule leads to from a body. A variable that is an argument of the head becomes that argument.
+fn head_states(transition: &Transition, body: &Formula, program: &Program) -> Option<Formula> {
+    let (head, update) = (transition.possible.target, &transition.possible.update);
+    let arguments: Vec<(Var, Poly)> = program.location(head).variables().map(|var| (var, update.image(var))).collect();
+    let (mut all, mut numbers) = (body.vars(), BTreeSet::new());
+    body.collect_numbers(&mut numbers);
+    for (var, term) in &arguments {
+        term.collect_vars(&mut all);
+        if term.as_var().is_none() || !program.is_boolean(head, *var) {
+            term.collect_vars(&mut numbers);
+        }
+    }
+    let mut images: BTreeMap<Var, Poly> = BTreeMap::new();
+    for (var, term) in &arguments {
+        if let Some(own) = term.as_var().filter(|own| numbers.contains(own) != program.is_boolean(head, *var)) {
+            images.entry(own).or_insert((*var).into());
+        }
+    }
+    all.retain(|var| !images.contains_key(var));
+    let renaming: Subst =
+        images.into_iter().chain(all.into_iter().zip((0..).map(|index| Var::local(index).into()))).collect();
+    let mut parts = vec![body.after(&renaming)?];
+    for (var, term) in arguments {
+        let (argument, term) = (Poly::from(var), renaming.apply(&term)?);
+        let (is_true, is_positive) = (Formula::positive(&argument), Formula::positive(&term));
+        let have_one_sign = is_true.negated().or(&is_positive).and(&is_true.or(&is_positive.negated()));
+        parts.push(if program.is_boolean(head, var) { have_one_sign } else { Formula::equal(&argument, &term) });
+    }
+    Some(Formula::all(parts))
 }
 
 fn reads_only_arguments(formula: &Formula, location: Location, program: &Program) -> bool {

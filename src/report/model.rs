@@ -16,9 +16,6 @@ use std::time::Duration;
 /// For callers of the library. The command line has its own time limit around this.
 const TIME_TO_CHECK: Duration = Duration::from_secs(60);
 
-/// The definitions of helper predicates have quantifiers, on which the check can hang. The answer is then printed alone.
-const TIME_FOR_HELPERS: Duration = Duration::from_secs(5);
-
 pub fn render(outcome: &Outcome) -> String {
     let program = outcome.program.original();
     let has_query = matches!(program.language, Language::Horn { has_query: true, .. });
@@ -34,10 +31,10 @@ pub fn render(outcome: &Outcome) -> String {
     let has_and = |formula: &Formula| {
         formula.any_atom(&mut |atom| atom.term().functions().any(|f| f.kind() == FunctionKind::And))
     };
-    let Some(model) = model_of(outcome).filter(|model| !model.iter().any(has_and)) else { return text };
-    let (clauses, time) =
-        program.unfolded.as_ref().map_or((program, TIME_TO_CHECK), |unfolded| (&unfolded.original, TIME_FOR_HELPERS));
-    if let Err(rejection) = check_model(clauses, &model, &Deadline::after(time)) {
+    let Some(mut model) = model_of(outcome).filter(|model| !model.iter().any(has_and)) else { return text };
+    let (clauses, helpers) =
+        program.unfolded.as_ref().map_or((program, &[][..]), |unfolded| (&unfolded.original, &unfolded.helpers[..]));
+    if let Err(rejection) = check_model(clauses, &mut model, helpers, &Deadline::after(TIME_TO_CHECK)) {
         debug_assert!(rejection.is_undecided(), "the model is false: {rejection}");
         tracing::warn!("no model is printed, since the checker did not confirm it: {rejection}");
         return text;
@@ -61,7 +58,7 @@ fn model_of(outcome: &Outcome) -> Option<Vec<Formula>> {
                 .map(|location| known.get(&location).cloned().unwrap_or_else(|| otherwise(location)))
                 .collect()
         }
-        // The clauses of a C program have no summaries, so invariants that rest on those are no model of them.
+        // The check of a model knows the premises of clauses, and not those of calls.
         [Reduction::Summaries(_), ..] => return None,
         _ => reachable::invariants(&outcome.program, certificate, reductions, Purpose::Model)?,
     };
@@ -69,8 +66,8 @@ fn model_of(outcome: &Outcome) -> Option<Vec<Formula>> {
     for (index, invariant) in invariants.iter().enumerate() {
         model.push(over_arguments(invariant, Location(index), program)?);
     }
-    for (location, definition) in program.unfolded.iter().flat_map(|unfolded| &unfolded.definitions) {
-        model[location.0] = definition.clone();
+    for location in program.unfolded.iter().flat_map(|unfolded| &unfolded.unneeded) {
+        model[location.0] = Formula::constant(true);
     }
     model[program.start().0] = Formula::constant(true);
     Some(model)

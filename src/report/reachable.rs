@@ -83,12 +83,8 @@ fn of_all_modes(specialized: &Specialized, invariants: &[Formula], purpose: Purp
 pub fn hide(formula: &Formula, goes: &dyn Fn(Var) -> bool) -> Option<Formula> {
     let hidden = formula.vars().into_iter().filter(|&var| goes(var) && !var.is_local());
     let renaming: Subst =
-        hidden.zip(local_count(formula)..).map(|(var, index)| (var, Var::local(index).into())).collect();
+        hidden.zip(formula.local_count()..).map(|(var, index)| (var, Var::local(index).into())).collect();
     Some(eliminate(&formula.after(&renaming)?, &Var::is_local))
-}
-
-fn local_count(formula: &Formula) -> usize {
-    formula.vars().into_iter().filter(|var| var.is_local()).map(|var| var.index() + 1).max().unwrap_or(0)
 }
 
 impl Reachable {

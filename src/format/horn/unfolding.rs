@@ -186,12 +186,6 @@ impl Unfolding<'_> {
         cases.pop().filter(|definition| definition.guard.size() <= MAX_DEFINITION_SIZE)
     }
 
-    /// Over the state variables, as a model states it.
-    fn as_formula(&self, definition: &Clause) -> Option<Formula> {
-        let arguments: Vec<Poly> = (0..definition.head.1.len()).map(|index| Var::state(index).into()).collect();
-        Some(self.matched(definition, &definition.head, &arguments, 0)?.guard)
-    }
-
     /// The source is a predicate of the head's own recursion if there is one, so that a loop stays a loop.
     fn draft(&self, mut clause: Clause, recursion: &BTreeSet<Location>) -> Option<Draft> {
         let mut source = self.program.start();
@@ -278,13 +272,10 @@ pub fn unfold(program: Program, length: usize) -> Option<Program> {
         builder.add_rule(unfolding.draft(clause, recursion)?).ok()?;
     }
     let unneeded = (0..program.location_count()).map(Location).filter(|location| !needed.contains(location));
-    let mut definitions: BTreeMap<Location, Formula> =
-        unneeded.map(|location| (location, Formula::constant(true))).collect();
-    for helper in graph.leading_to(replaced) {
-        definitions.insert(helper, unfolding.as_formula(unfolding.definitions.get(&helper)?)?);
-    }
+    let replaced = graph.leading_to(replaced);
+    let helpers = graph.components().into_iter().flatten().filter(|location| replaced.contains(location)).collect();
     let mut result = builder.finish(program.start());
     (result.errors, result.language) = (program.errors.clone(), program.language.clone());
-    result.unfolded = Some(Arc::new(Unfolded { original: program, definitions }));
+    result.unfolded = Some(Arc::new(Unfolded { unneeded: unneeded.collect(), original: program, helpers }));
     Some(result)
 }
