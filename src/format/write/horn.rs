@@ -15,8 +15,15 @@ pub fn rules(clause: &Clause, spelling: &Spelling, lost: &mut Vec<&'static str>)
     let writer = SmtWriter { variable: spelling.variable, function: &no_function };
     let variables = clause.left.1.iter().filter_map(Poly::as_var).chain((0..clause.locals).map(Var::local));
     let variables: Vec<String> = variables.map(spelling.variable).collect();
-    let body = format!("(and {} {})", spelling.application(&clause.left, &writer), writer.formula(&clause.guard));
-    clause.calls.iter().map(|call| assertion(&variables, &body, &spelling.application(call, &writer))).collect()
+    let mut text = String::new();
+    for (position, call) in clause.calls.iter().enumerate() {
+        let premises = clause.premises.iter().filter(|_| position + 1 == clause.calls.len());
+        let body: Vec<String> =
+            [&clause.left].into_iter().chain(premises).map(|own| spelling.application(own, &writer)).collect();
+        let body = format!("(and {} {})", body.join(" "), writer.formula(&clause.guard));
+        text += &assertion(&variables, &body, &spelling.application(call, &writer));
+    }
+    text
 }
 
 fn assertion(variables: &[String], body: &str, head: &str) -> String {

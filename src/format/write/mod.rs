@@ -10,7 +10,7 @@ pub use names::{location_names, portable};
 
 use super::rules::Call;
 use crate::arith::{Formula, FunctionKind, Names, Poly, Var};
-use crate::its::{Gap, GapKind, Location, Program, Rule, Transition, distinct_names_avoiding};
+use crate::its::{Gap, GapKind, Location, Program, Return, Rule, Transition, distinct_names_avoiding};
 use crate::smt::SmtWriter;
 use std::collections::BTreeSet;
 
@@ -72,6 +72,8 @@ impl Written {
 struct Clause {
     left: Call,
     calls: Vec<Call>,
+    /// What must have been reached for the last of the calls. Only Horn clauses can say that.
+    premises: Vec<Call>,
     guard: Formula,
     /// Where this is false, the step rests on an undefined value.
     known_if: Formula,
@@ -82,7 +84,8 @@ struct Clause {
 
 impl Clause {
     fn functions(&self) -> Vec<FunctionKind> {
-        let mut terms: Vec<Poly> = self.calls.iter().flat_map(|(_, terms)| terms).cloned().collect();
+        let mut terms: Vec<Poly> =
+            self.calls.iter().chain(&self.premises).flat_map(|(_, terms)| terms).cloned().collect();
         terms.extend([self.cost.clone(), self.upper_cost.clone()]);
         self.guard.for_each_atom(&mut |atom| terms.push(atom.term().clone()));
         let mut kinds = Vec::new();
@@ -172,8 +175,11 @@ impl<'p> Writer<'p> {
             return Err(Unwritable { line: *line, format: self.format.name(), construct });
         }
         // No format has C's gaps, so they are written as the free choices that they are for termination.
-        let (of_c, gaps): (Vec<&Gap>, Vec<&Gap>) =
-            branches.iter().flat_map(|branch| &branch.gaps).partition(|gap| gap.line.is_some());
+        let (of_c, gaps): (Vec<&Gap>, Vec<&Gap>) = branches
+            .iter()
+            .flat_map(|branch| &branch.gaps)
+            .filter(|gap| gap.kind != GapKind::Return || !self.keeps_premises(branches))
+            .partition(|gap| gap.line.is_some());
         for gap in of_c {
             let note = format!(
                 "line {}: {} is written as a free choice, so only YES, SAFE and upper bounds carry over",
@@ -184,13 +190,40 @@ impl<'p> Writer<'p> {
                 self.lost.push(note);
             }
         }
-        let clause = Clause {
+        let mut clause = Clause {
             calls: branches.iter().map(|branch| self.call(branch.possible.target, &branch.possible)).collect(),
             known_if: Formula::all(gaps.iter().map(|gap| gap.known_if.clone()).filter(|k| !possible.guard.entails(k))),
             upper_cost: upper_cost.clone(),
             ..self.clause(possible)
         };
+        let last = branches.last().filter(|_| self.format == Written::Horn);
+        for premise in last.into_iter().flat_map(|last| last.all_premises()) {
+            self.add_premise(&mut clause, premise);
+        }
         self.write(&clause, local_names, *line)
+    }
+
+    /// Whether the text says all that the premises of a rule do. For a call, the exit must hold all that its entry gets.
+    fn keeps_premises(&self, branches: &[&Transition]) -> bool {
+        let is_held_at_exit = |enter: &Rule, back: &Return| {
+            let (_, arguments) = self.call(enter.target, enter);
+            arguments.iter().all(|argument| back.values.iter().any(|(_, term)| term == argument))
+        };
+        let back = branches.last().and_then(|last| last.returns.as_ref());
+        self.format == Written::Horn && back.is_none_or(|back| is_held_at_exit(&branches[0].possible, back))
+    }
+
+    /// An argument that the premise leaves open gets a local of its own.
+    fn add_premise(&self, clause: &mut Clause, Return { exit, values }: &Return) {
+        let mut arguments = Vec::new();
+        for var in self.program.location(*exit).variables() {
+            let given = values.iter().find(|(own, _)| *own == var).map(|(_, term)| term.clone());
+            arguments.push(given.unwrap_or_else(|| {
+                clause.locals += 1;
+                Var::local(clause.locals - 1).into()
+            }));
+        }
+        clause.premises.push((*exit, arguments));
     }
 
     /// A location with the values that a rule gives to its arguments.
@@ -202,6 +235,7 @@ impl<'p> Writer<'p> {
         Clause {
             left: self.call(rule.source, &Rule::skip(rule.source, rule.source)),
             calls: vec![self.call(rule.target, rule)],
+            premises: Vec::new(),
             guard: rule.guard.clone(),
             known_if: Formula::constant(true),
             cost: rule.cost.clone(),

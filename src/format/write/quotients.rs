@@ -45,7 +45,13 @@ pub fn as_locals(original: &Clause) -> Option<Clause> {
     let mut clause = original.clone();
     clause.guard = quotients.formula(&clause.guard)?;
     clause.known_if = quotients.formula(&clause.known_if)?;
-    for term in clause.calls.iter_mut().flat_map(|(_, terms)| terms).chain([&mut clause.cost, &mut clause.upper_cost]) {
+    for term in clause
+        .calls
+        .iter_mut()
+        .chain(&mut clause.premises)
+        .flat_map(|(_, terms)| terms)
+        .chain([&mut clause.cost, &mut clause.upper_cost])
+    {
         *term = quotients.term(term)?;
     }
     for (dividend, divisor) in quotients.found.take() {
