@@ -5,7 +5,7 @@ use super::page::Page;
 use super::rounds::Rounds;
 use crate::arith::{Poly, Var};
 use crate::its::{Location, LoopForest, Program};
-use crate::proof::upper::{Count, Fact, Growth, Ledger, Measure, Order, Place, UpperClaim};
+use crate::proof::upper::{Count, Fact, Growth, Ledger, Measure, Order, Place, Share, UpperClaim};
 use crate::proof::{Bound, Certificate, Cover, CoverId, CoverRule, Keeps, Phases, UpperBound};
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
@@ -189,6 +189,18 @@ fn reason(count: &Count, counted: &CoverRule, program: &Program, cover: &Cover) 
                 format!(" It may rise in {}.", super::page::lines(&lines))
             };
             falls(at(source), at(target)) + &raised
+        }
+        Measure::Division(division) => {
+            let Share { size, work } = division.0.get(&source).cloned().unwrap_or_default();
+            let shared = format!("{} falls, and the targets of each call share it", list(source, &[work], ""));
+            if division.0.values().all(|share| share.size.is_zero()) {
+                return shared + ".";
+            }
+            let here =
+                if size.is_zero() { String::new() } else { format!(", which is {} here", list(source, &[size], "")) };
+            format!(
+                "{shared}. A call may add its size to it{here}, but then hands on at most two thirds of that to each target."
+            )
         }
         Measure::Phases(functions) => {
             format!("these fall in turn: {}.", list(source, Phases::new(functions).at(source), ", then "))

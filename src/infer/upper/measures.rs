@@ -6,6 +6,7 @@
 //! closed forms are tried.
 
 use super::books::Books;
+use super::divisions::Recursion;
 use super::sizes;
 use crate::arith::{Formula, Num, Poly, Var};
 use crate::derive::{project, with_equations_applied, without_redundancy};
@@ -27,6 +28,8 @@ const MAX_PHASES: usize = 5;
 const MAX_SHADOWS: usize = 3;
 /// Synthesis on a whole component is done once for each degree, and takes seconds beyond this size.
 const MAX_AMORTISED_RULES: usize = 120;
+/// Each call of a recursion may be the one that divides, and takes a linear program.
+const MAX_DIVIDING_FORKS: usize = 3;
 /// The multiple of the usual resources that a question about a closed form gets.
 const PERSISTENCE: u32 = 8;
 
@@ -46,8 +49,8 @@ pub struct Search<'a> {
 
 impl Search<'_> {
     pub fn run(&mut self) {
-        let methods: [fn(&mut Self); 5] =
-            [Self::guess, Self::synthesize, Self::amortise, Self::by_phases, Self::by_closed_form];
+        let methods: [fn(&mut Self); 6] =
+            [Self::guess, Self::synthesize, Self::by_division, Self::amortise, Self::by_phases, Self::by_closed_form];
         for method in methods {
             if !self.is_done() {
                 method(self);
@@ -125,6 +128,20 @@ impl Search<'_> {
                     1,
                     Leeway { may_rise, uninteresting: others.clone(), forbidden: Vec::new() },
                 );
+            }
+        }
+    }
+
+    /// Where the cycle lies in a recursion or behind one: work that the calls share, and then work that one of them adds.
+    fn by_division(&mut self) {
+        if self.books.cover().rules().all(|(_, r)| r.fork.is_none()) {
+            return;
+        }
+        let cover = self.books.cover().clone();
+        let Some(recursion) = Recursion::before(self.cycle, &cover) else { return };
+        for dividing in [None].into_iter().chain(recursion.forks.iter().copied().map(Some).take(MAX_DIVIDING_FORKS)) {
+            if let Some(division) = recursion.division(self.open, dividing, self.solver) {
+                return self.offer(Measure::Division(division));
             }
         }
     }
@@ -258,8 +275,7 @@ impl Search<'_> {
         let forks_inside = |r: &CoverRule| {
             self.books.cover().siblings(r).concat().iter().any(|(_, other)| region.contains(&other.target))
         };
-        // Only a potential can be shared among the targets of one rule.
-        if !matches!(measure, Measure::Potential(_)) && inside.iter().any(|(_, r)| forks_inside(r)) {
+        if !measure.is_divisible() && inside.iter().any(|(_, r)| forks_inside(r)) {
             return None;
         }
         let resets = entering.iter().map(|(id, _)| *id).collect();

@@ -5,6 +5,7 @@
 //! counts make new sizes possible. A second pass treats the dearest rules as if they had no count, to find lower ones.
 
 mod books;
+mod divisions;
 mod local_bounds;
 mod measures;
 mod sizes;

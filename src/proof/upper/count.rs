@@ -5,7 +5,7 @@
 //! counted rules are taken at most as often as all supplies together allow.
 
 use super::ledger::Stretch;
-use super::{Growth, Ledger, Place, threshold};
+use super::{Division, Growth, Ledger, Place, threshold};
 use crate::arith::{Formula, Num, Poly, Var};
 use crate::its::{Location, Rule};
 use crate::proof::flaw::{Checked, Flaw, require, require_integer, sized};
@@ -26,6 +26,7 @@ pub enum Measure {
         region: Component,
         shadow: Shadow,
     },
+    Division(Division),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -43,6 +44,7 @@ impl Measure {
             Measure::Potential(terms) => terms.keys().copied().collect(),
             Measure::Phases(functions) => functions.iter().map(|(location, _)| *location).collect(),
             Measure::Shadow { region, .. } => region.clone(),
+            Measure::Division(division) => division.0.keys().copied().collect(),
         }
     }
 
@@ -68,7 +70,13 @@ impl Measure {
                 Some(largest.scaled(&(count * count).into()).plus(&Growth::constant(&(2 * count + 1).into())))
             }
             Measure::Shadow { shadow, .. } => threshold::steps(shadow, &mut size_after),
+            Measure::Division(division) => division.supply(rule.target, &mut size_after),
         }
+    }
+
+    /// Whether the targets of one rule can share it.
+    pub fn is_divisible(&self) -> bool {
+        matches!(self, Measure::Potential(_) | Measure::Division(_))
     }
 }
 
@@ -79,7 +87,16 @@ impl Count {
             Measure::Potential(terms) => self.demand_of_potential(terms, cover, id, r, is_counted),
             Measure::Phases(functions) => Phases::new(functions).demand(&r.rule, is_counted),
             Measure::Shadow { shadow, .. } => shadow.demand(&r.rule, is_counted),
+            Measure::Division(division) => division.demand(&r.rule, &self.other_targets(cover, r), is_counted),
         }
+    }
+
+    /// The cases of each other target of a rule, but for those that bring a supply of their own.
+    pub fn other_targets<'c>(&self, cover: &'c Cover, r: &CoverRule) -> Vec<Vec<&'c Rule>> {
+        let own = |cases: Vec<(CoverId, &'c Rule)>| {
+            cases.into_iter().filter(|(id, _)| !self.resets.contains(id)).map(|(_, case)| case).collect()
+        };
+        cover.siblings(r).into_iter().map(own).collect()
     }
 
     fn demand_of_potential(
@@ -132,6 +149,12 @@ impl Count {
                 prover.in_scope(functions.iter().flat_map(|(_, f)| f).flat_map(Poly::vars), 0)?
             }
             Measure::Shadow { shadow, .. } => shadow.check(prover)?,
+            Measure::Division(division) => {
+                for term in division.0.values().flat_map(|share| [&share.size, &share.work]) {
+                    prover.in_scope(term.vars(), 0)?;
+                    require_integer(term)?;
+                }
+            }
         }
         require(!region.contains(&cover.entry()), "the entry is outside the region")?;
         require(is_potential || self.increments.is_empty(), "only a potential has increments")?;
@@ -147,7 +170,7 @@ impl Count {
             let is_counted = counted.contains(&id);
             let counts_twice = is_counted && siblings.iter().any(|(sibling, _)| counted.contains(sibling));
             require(!counts_twice, "one target of a rule is counted at a time")?;
-            if !is_potential {
+            if !self.measure.is_divisible() {
                 let stays = |(id, rule): &(CoverId, &Rule)| region.contains(&rule.target) && !self.resets.contains(id);
                 require(
                     stays(&(id, &r.rule)) && !siblings.iter().any(stays),

@@ -4,6 +4,7 @@
 //! a size that rests on it. At the end, each rule's count is multiplied by the size of its cost.
 
 mod count;
+mod division;
 mod finite;
 mod growth;
 mod ledger;
@@ -11,6 +12,7 @@ mod size;
 mod threshold;
 
 pub use count::{Count, Measure};
+pub use division::{Division, Share, combinations};
 pub use finite::{Finite, chosen_terms};
 pub use growth::{Growth, Order};
 pub use ledger::{Ledger, Place, direction};
