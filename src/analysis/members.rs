@@ -4,7 +4,7 @@
 
 use super::strategy::{Member, Patience, network_size};
 use crate::engines::{
-    Bounded, Chaining, ClosedSets, ConcreteRuns, Counting, EngineKind, Exclusion, Habits, Learning, Pdr,
+    Bounded, Chaining, ClosedSets, ConcreteRuns, Counting, EngineKind, Exclusion, Habits, Learning, Lemmas, Pdr,
     PlainInduction, RankingEngine, Shortest,
 };
 
@@ -130,3 +130,15 @@ pub const TABULATION: Member = Member {
     rate: 6,
     patience: Patience::in_all(|_| LONG_WITHOUT_NEWS),
 };
+
+pub const LEMMAS: Member = Member {
+    kind: EngineKind::Lemmas,
+    build: |workspace| Box::new(Lemmas::new(workspace)),
+    delay: AFTER_Z3_STARTS,
+    rate: 2,
+    patience: None,
+};
+
+/// A second attempt at a proof of termination, for the few programs whose summaries need cases.
+pub const RANKING_WITH_CASES: Member =
+    Member { build: |workspace| Box::new(RankingEngine::with_cases(workspace)), delay: 10 * AFTER_THE_EASY, ..RANKING };

@@ -293,5 +293,5 @@ choices! {
     DataModelName for DataModel { Lp64, Ilp32 }
     FormatName for Format { Koat, Smt2, Ari, Horn, C, Llvm }
     TargetName for Target { Koat, Ari, Horn, Dot }
-    EngineName for EngineKind { Learning, Chaining, Runs, Sets, Ranking, Counting, Invariants, Bmc, Pdr, Exclusion, Induction, Habits, Shortest, Tabulation }
+    EngineName for EngineKind { Learning, Chaining, Runs, Sets, Ranking, Counting, Invariants, Bmc, Pdr, Exclusion, Induction, Habits, Shortest, Tabulation, Lemmas }
 }

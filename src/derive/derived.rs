@@ -2,7 +2,7 @@
 
 use crate::arith::Var;
 use crate::its::{Program, Rule, RuleId};
-use crate::proof::{Certificate, Claim, Derivation, DerivedId, NOWHERE, original};
+use crate::proof::{Certificate, Claim, Derivation, DerivedId, NOWHERE, original, pass};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 use std::ops::Deref;
@@ -39,6 +39,11 @@ impl Derived {
         Some(Derived(Arc::new(Node { rule, derivation: Derivation::Original(index), loop_depth: 0 })))
     }
 
+    pub fn pass(program: &Program, skip: RuleId, dropped: &BTreeSet<Var>) -> Option<Derived> {
+        let rule = pass(program, skip, dropped)?;
+        Some(Derived(Arc::new(Node { rule, derivation: Derivation::Pass(skip), loop_depth: 0 })))
+    }
+
     /// `None` if the premises do not fit, or a term passes the size limits.
     pub fn new(derivation: Derivation<Derived>) -> Option<Derived> {
         let premises = derivation.premises();
@@ -61,7 +66,7 @@ impl Derived {
         self.0.loop_depth
     }
 
-    /// Whether it ends with a whole tree of calls, so that its cost is exponential and nothing can follow it.
+    /// Whether it ends with a whole tree of calls, so that nothing can follow it.
     pub fn ends_in_tree(&self) -> bool {
         self.target == NOWHERE
     }
@@ -77,7 +82,7 @@ impl Derived {
         let mut seen = FxHashSet::default();
         let mut pending = vec![self];
         while let Some(rule) = pending.pop() {
-            if let Derivation::Original(index) = rule.derivation() {
+            if let Derivation::Original(index) | Derivation::Pass(index) = rule.derivation() {
                 origins.insert(*index);
             } else if seen.insert(rule.identity()) {
                 pending.extend(rule.derivation().premises());
@@ -126,6 +131,7 @@ impl Certificate {
         for derivation in &self.rules {
             rules.push(match derivation {
                 Derivation::Original(index) => Derived::original(program, *index, &self.dropped)?,
+                Derivation::Pass(skip) => Derived::pass(program, *skip, &self.dropped)?,
                 _ if derivation.premises().iter().any(|&&index| index.0 >= rules.len()) => return None,
                 _ => Derived::new(derivation.map(|&index| rules[index.0].clone()))?,
             });

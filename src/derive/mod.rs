@@ -8,7 +8,8 @@ mod farkas;
 mod houdini;
 mod network;
 mod projection;
-mod returns;
+mod refutation;
+mod restated;
 
 mod slice;
 pub mod table;
@@ -22,5 +23,7 @@ pub use farkas::Farkas;
 pub use houdini::greatest_inductive;
 pub use network::{Network, Relevance};
 pub use projection::{postcondition, project, solve_for_variables, with_equations_applied, without_redundancy};
+pub use refutation::derive_again;
+pub use restated::without_restated;
 pub use slice::irrelevant_variables;
 pub use tidy::{chain_all, restrict, restriction, tidy};

@@ -3,7 +3,6 @@
 //! It is the program without the rules that lead to nothing of interest, with its disjunctions split into cases, and
 //! contracted wherever that adds no rules. All its rules are derived, so a path through it is a real run.
 
-use super::returns::real_returns;
 use super::{Derived, restrict, tidy};
 use crate::arith::{Num, Subst, Var};
 use crate::its::{CaseAllowance, Contractible, Graph, Liveness, Location, Program, Rule, RuleIndex, contract};
@@ -35,13 +34,17 @@ pub struct Network {
 }
 
 impl Network {
-    pub fn new(program: &Program, dropped: &BTreeSet<Var>, relevance: Relevance, deadline: &Deadline) -> Network {
+    pub fn new(
+        program: &Program,
+        dropped: &BTreeSet<Var>,
+        past_calls: Vec<Derived>,
+        relevance: Relevance,
+        deadline: &Deadline,
+    ) -> Network {
         let start = program.start();
         let originals = program.rule_ids().filter_map(|index| Derived::original(program, index, dropped));
         let errors = relevance.ends_at_errors.then_some(&program.errors);
-        let mut originals: Vec<Derived> = originals.collect();
-        originals.extend(real_returns(program, &originals));
-        let originals = pruned(originals, start, errors);
+        let originals = pruned(originals.chain(past_calls).collect(), start, errors);
         let liveness = Liveness::new(originals.iter().map(|rule| &**rule));
         let cases = pruned(split_into_cases(&originals, &liveness, deadline), start, errors);
 

@@ -64,6 +64,11 @@ impl<'a> Exclusion<'a> {
         Exclusion { workspace, keeps, targets: workspace.program.undefined(), current: None, planner: None }
     }
 
+    /// Starts from a cover that the caller has made.
+    pub fn start_from(&mut self, reducer: Reducer) {
+        self.current = Some((reducer, Course::new(FIRST, Component::new())));
+    }
+
     /// Tries one more tactic.
     pub fn advance(&mut self, solver: &mut Solver) -> Standing {
         let (mut reducer, mut course) = self.current.take().unwrap_or_else(|| self.start(solver));

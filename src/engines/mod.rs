@@ -12,6 +12,7 @@ mod learning;
 mod pdr;
 mod ranking;
 mod restarts;
+mod sampling;
 mod shortest;
 mod simulation;
 mod tabulation;
@@ -28,6 +29,7 @@ pub use induction::PlainInduction;
 pub use learning::Learning;
 pub use pdr::Pdr;
 pub use ranking::RankingEngine;
+pub use sampling::Lemmas;
 pub use shortest::Shortest;
 pub use tabulation::Tabulation;
 
@@ -65,6 +67,8 @@ pub enum EngineKind {
     Shortest,
     /// Evaluates calls and non-linear clauses on concrete values, and remembers each result.
     Tabulation,
+    /// Shows an error unreachable with clauses and conditional equations that hold in sampled states.
+    Lemmas,
 }
 
 impl EngineKind {

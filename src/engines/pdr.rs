@@ -8,14 +8,13 @@
 //! states of its refutation are derived again, one after another, as facts.
 
 use super::{Engine, Progress};
-use crate::Program;
 use crate::arith::Formula;
-use crate::derive::table::{Attempt, Found, Table};
+use crate::derive::{derive_again, without_restated};
 use crate::format::parse_smtlib_formula;
 use crate::infer::Reducer;
-use crate::its::{Location, Rule, State};
-use crate::proof::{Claim, Inference, Reduction};
-use crate::smt::{Clauses, Conjecture, Guidance, Hint, Interpretation, Solver, Verdict, Work, ask_spacer};
+use crate::its::{Location, Rule};
+use crate::proof::{Claim, Reduction};
+use crate::smt::{Clauses, Conjecture, Guidance, Interpretation, Solver, Verdict, Work, ask_spacer};
 use crate::workspace::Workspace;
 
 /// Z3's resources for the first attempts, of which it uses about two million a second. The last two are then repeated,
@@ -31,16 +30,20 @@ const MAX_DOUBLINGS: usize = 6;
 /// An attempt is paid for in part a step ahead, which gives the other engines their turn first.
 const ANNOUNCED_SHARE: u32 = 8;
 
-/// Z3 may leave a premise out of its proof. It is then sought among this many facts.
-const MAX_RECENT_FACTS: usize = 200;
-
 pub struct Pdr<'a> {
     workspace: &'a Workspace<'a>,
     attempts: usize,
     is_announced: bool,
-    takes_premises: bool,
-    /// Set once a refutation has led through a gap, so that only a real error is left to find.
-    avoids_gaps: bool,
+    subject: Subject,
+}
+
+/// What Spacer is given.
+#[derive(Clone, Copy, PartialEq)]
+enum Subject {
+    Cover,
+    Clauses,
+    /// Once a refutation has led through a gap, only a real error is left to find.
+    ClausesWithoutGaps,
 }
 
 impl Engine for Pdr<'_> {
@@ -57,29 +60,29 @@ impl Engine for Pdr<'_> {
         }
         self.is_announced = false;
         self.attempts += 1;
-        if self.takes_premises {
-            self.attempt_on_clauses(guidance, resources, solver)
-        } else {
-            self.attempt(guidance, resources, solver)
+        match self.subject {
+            Subject::Cover => self.attempt(guidance, resources, solver),
+            Subject::Clauses | Subject::ClausesWithoutGaps => self.attempt_on_clauses(guidance, resources, solver),
         }
     }
 }
 
 impl<'a> Pdr<'a> {
     pub fn new(workspace: &'a Workspace<'a>) -> Self {
-        Pdr { workspace, attempts: 0, is_announced: true, takes_premises: false, avoids_gaps: false }
+        Pdr { workspace, attempts: 0, is_announced: true, subject: Subject::Cover }
     }
 
     pub fn with_premises(workspace: &'a Workspace<'a>) -> Self {
-        Pdr { takes_premises: true, ..Pdr::new(workspace) }
+        Pdr { subject: Subject::Clauses, ..Pdr::new(workspace) }
     }
 
     fn attempt_on_clauses(&mut self, guidance: Guidance, resources: u32, solver: &mut Solver) -> Progress {
-        let Some(clauses) = Clauses::new(self.workspace.program, self.avoids_gaps, solver) else {
+        let avoids_gaps = self.subject == Subject::ClausesWithoutGaps;
+        let Some(clauses) = Clauses::new(self.workspace.program, avoids_gaps, solver) else {
             return Progress::Done;
         };
         match clauses.ask(guidance, resources, solver) {
-            Verdict::Model(_) if self.avoids_gaps => return Progress::Done,
+            Verdict::Model(_) if avoids_gaps => return Progress::Done,
             Verdict::Model(model) => {
                 _ = self.workspace.submit_guess(Claim::Safe(vec![Reduction::Summaries(invariants_of(&model))]))
             }
@@ -87,9 +90,10 @@ impl<'a> Pdr<'a> {
                 if let Some(inferences) = derive_again(self.workspace.program, &hints, solver) {
                     self.workspace.submit_guess(Claim::Facts(inferences));
                 }
-                if std::mem::replace(&mut self.avoids_gaps, true) {
+                if avoids_gaps {
                     return Progress::Done;
                 }
+                self.subject = Subject::ClausesWithoutGaps;
             }
             Verdict::Unknown => {}
         }
@@ -102,7 +106,8 @@ impl<'a> Pdr<'a> {
         let on_the_way = cover.graph().leading_to(errors.iter().copied());
         let rules: Vec<&Rule> =
             cover.rules().map(|(_, r)| &r.rule).filter(|r| on_the_way.contains(&r.target)).collect();
-        match ask_spacer(&rules, cover.entry(), errors, guidance, resources, solver) {
+        let rules = without_restated(&rules, solver);
+        match ask_spacer(&rules.iter().collect::<Vec<_>>(), cover.entry(), errors, guidance, resources, solver) {
             Conjecture::Unreachable(model) => self.submit(&reducer, &model),
             Conjecture::Reachable => return Progress::Done,
             Conjecture::Unknown => {}
@@ -126,47 +131,4 @@ fn invariants_of(model: &[Interpretation]) -> Vec<(Location, Formula)> {
         }
     }
     invariants
-}
-
-/// The facts up to an error. `None` if the hints lead through a gap, or leave out a step.
-fn derive_again(program: &Program, hints: &[Hint], solver: &mut Solver) -> Option<Vec<Inference>> {
-    let mut table = Table::new(program);
-    let mut facts: Vec<Option<usize>> = Vec::new();
-    for hint in hints {
-        let offered: Vec<usize> = hint.from.iter().filter_map(|&earlier| facts[earlier]).collect();
-        let all: Vec<usize> = (0..table.facts.len()).rev().take(MAX_RECENT_FACTS).collect();
-        let mut derive = |among: &[usize]| derive_one(&mut table, program, Some(&hint.state), among, solver);
-        facts.push(derive(&offered).or_else(|| derive(&all)));
-    }
-    let all: Vec<usize> = (0..table.facts.len()).rev().collect();
-    derive_one(&mut table, program, None, &all, solver).map(|error| table.derivation_of(error))
-}
-
-/// A state, or else an error, in one step from some facts.
-fn derive_one(
-    table: &mut Table,
-    program: &Program,
-    wanted: Option<&State>,
-    among: &[usize],
-    solver: &mut Solver,
-) -> Option<usize> {
-    for from in among.iter().copied().map(Some).chain([None]) {
-        let source = from.map_or(program.start(), |from| table.facts[from].state.location);
-        for (rule, transition) in
-            program.rule_ids().zip(program.transitions()).filter(|(_, transition)| transition.possible.source == source)
-        {
-            let Rule { target, update, .. } = &transition.possible;
-            let demand = match wanted {
-                Some(state) if state.location == *target => table.is_state(state, &|var| update.image(var)),
-                None if program.errors.contains(target) => Formula::constant(true),
-                _ => continue,
-            };
-            if let Found::Fact(fact) =
-                table.try_rule(Attempt { from, rule }, &demand, &|fact| among.contains(&fact), solver)
-            {
-                return Some(fact);
-            }
-        }
-    }
-    None
 }

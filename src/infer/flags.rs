@@ -29,7 +29,11 @@ pub fn encoded_locations(rules: &[&Rule]) -> BTreeMap<Location, Vec<Var>> {
     for rule in rules.iter().filter(|rule| rule.is_loop() && rule.guard.is_wide()) {
         let own: Vec<Var> = flags.liveness.at(rule.source).filter(|&var| flags.is_flag(rule.source, var)).collect();
         let all_clear = Formula::all(own.iter().map(|&flag| Formula::positive(&flag.into()).negated()));
-        if own.len() <= MAX_FLAGS && MIN_SHRINKING * rule.guard.and(&all_clear).size() <= rule.guard.size() {
+        let first_statement = rule.guard.and(&all_clear);
+        if own.len() <= MAX_FLAGS
+            && !first_statement.is_false()
+            && MIN_SHRINKING * first_statement.size() <= rule.guard.size()
+        {
             found.insert(rule.source, own);
         }
     }

@@ -47,9 +47,16 @@ enum Thrift {
 
 impl Reducer {
     /// Summarizes the procedures of a new cover, cleans it, and contracts it wherever that adds no rules.
-    pub fn new(mut cover: Cover, solver: &mut Solver) -> Reducer {
+    pub fn new(cover: Cover, solver: &mut Solver) -> Reducer {
+        Reducer::knowing(Vec::new(), cover, solver)
+    }
+
+    /// The same, with some summaries that have been found in another way.
+    pub fn knowing(mut known: Vec<(Location, Formula)>, mut cover: Cover, solver: &mut Solver) -> Reducer {
         let mut reductions = Vec::new();
-        if let Some(summaries) = summaries::infer(&cover, solver)
+        known.extend(summaries::infer(&cover, solver).unwrap_or_default());
+        if !known.is_empty()
+            && let summaries = Reduction::Summaries(known)
             && let mut summarized = cover.clone()
             && summarized.apply(&summaries).is_some()
         {
@@ -101,7 +108,14 @@ impl Reducer {
             let mut guards = Vec::new();
             for case in allowance.cases(&r.rule.guard, MAX_CASES) {
                 if !solver.solve(&case).is_no() {
-                    guards.push(project(&case, &|var| spare.contains(&var)));
+                    // Projection would lose a disjunction.
+                    let in_choices: BTreeSet<Var> = case
+                        .conjuncts()
+                        .iter()
+                        .filter(|part| part.as_atom().is_none())
+                        .flat_map(Formula::vars)
+                        .collect();
+                    guards.push(project(&case, &|var| spare.contains(&var) && !in_choices.contains(&var)));
                 }
             }
             if guards != [r.rule.guard.clone()] {

@@ -1,15 +1,17 @@
-//! Summaries of procedures, as convex invariants of a whole new cover.
+//! Summaries of procedures, as invariants of a whole new cover: convex ones, and ones with cases.
 
 use super::convex::Polyhedra;
 use super::fixpoint::{self, Problem};
-use crate::arith::{Poly, Var};
+use super::lemmas::{Clauses, Sampler, Sampling, Shapes};
+use crate::Program;
+use crate::arith::{Formula, Poly, Var};
 use crate::its::{Location, Rule};
-use crate::proof::{Cover, Reduction};
+use crate::proof::Cover;
 use crate::smt::Solver;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// `None` if no call has a result to say something about, or if that takes too long.
-pub fn infer(cover: &Cover, solver: &mut Solver) -> Option<Reduction> {
+pub fn infer(cover: &Cover, solver: &mut Solver) -> Option<Vec<(Location, Formula)>> {
     if cover.returns().values().flatten().all(|back| back.values.is_empty()) {
         return None;
     }
@@ -29,7 +31,27 @@ pub fn infer(cover: &Cover, solver: &mut Solver) -> Option<Reduction> {
         returns,
     };
     let domain = Polyhedra::new(&problem, &readers.iter().collect::<Vec<_>>(), false);
-    fixpoint::infer(&problem, &domain, solver).map(Reduction::Summaries)
+    fixpoint::infer(&problem, &domain, solver)
+}
+
+/// About a third of a second, for which the other engines wait.
+const MAX_EFFORT_FOR_CASES: u64 = 10_000_000;
+
+/// Summaries such as `(n > 0 => result = 1) && (n <= 0 => result = 0)`. `None` as for [`infer`].
+pub fn with_cases(cover: &Cover, program: &Program, solver: &mut Solver) -> Option<Vec<(Location, Formula)>> {
+    let premises = cover.returns().values().flatten().filter(|premise| !premise.values.is_empty());
+    let exits: BTreeSet<Location> = premises.map(|premise| premise.exit).collect();
+    exits.first()?;
+    let mut sampler = Sampler::new(Clauses::of(cover, program, &BTreeSet::new(), &exits, solver)?, Shapes::Cases);
+    let limit = solver.effort() + MAX_EFFORT_FOR_CASES;
+    while solver.effort() < limit {
+        match sampler.advance(solver) {
+            Sampling::Working => {}
+            Sampling::Closed => return sampler.summaries_at(&exits, solver),
+            Sampling::Failed => break,
+        }
+    }
+    None
 }
 
 /// A rule that only makes some variables live.

@@ -39,6 +39,10 @@ pub struct Branching<R> {
     pub measure: Poly,
     /// The most that the measure falls by from one level to the next.
     pub step: Num,
+    /// Then the two calls share the measure, as the halves of an array do, and the step is the most that gets lost. The
+    /// local is a number of nodes.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_shared: bool,
 }
 
 impl<R> Branching<R> {
@@ -54,17 +58,20 @@ impl<R> Branching<R> {
         (first.is_loop() && second.is_loop()).then_some([first, second])
     }
 
+    /// The terms that the step must bound.
+    pub fn falls(measure: &Poly, rounds: &[Rule; 2], is_shared: bool) -> Option<Vec<Poly>> {
+        let (first, second) = (rounds[0].update.apply(measure)?, rounds[1].update.apply(measure)?);
+        Some(if is_shared { vec![&(measure - &first) - &second] } else { vec![measure - &first, measure - &second] })
+    }
+
     /// What a state of the set must guarantee while the measure is positive.
     pub fn demand(&self, rounds: &[Rule; 2]) -> Option<Formula> {
         let mut conditions = vec![Formula::ge(&(&rounds[0].cost + &rounds[1].cost), &Poly::int(1))];
         for round in rounds {
-            let fall = &self.measure - &round.update.apply(&self.measure)?;
-            conditions.extend([
-                round.guard.clone(),
-                self.states.after(&round.update)?,
-                Formula::ge(&self.step.clone().into(), &fall),
-            ]);
+            conditions.extend([round.guard.clone(), self.states.after(&round.update)?]);
         }
+        let falls = Self::falls(&self.measure, rounds, self.is_shared)?;
+        conditions.extend(falls.iter().map(|fall| Formula::ge(&self.step.clone().into(), fall)));
         Formula::all(conditions).after(&self.terms)
     }
 
@@ -72,7 +79,7 @@ impl<R> Branching<R> {
     pub(super) fn conclusion(&self, source: Location) -> Option<Rule> {
         let depth = Poly::from(Var::local(0));
         let lasts = Formula::non_negative(&depth).and(&Formula::ge(&self.measure, &depth.scale(&self.step)));
-        let cost = Poly::int(2).power(&depth)?.plus(-1);
+        let cost = if self.is_shared { depth } else { Poly::int(2).power(&depth)?.plus(-1) };
         Some(Rule { guard: self.states.and(&lasts), cost, locals: 1, ..Rule::skip(source, NOWHERE) })
     }
 }

@@ -56,7 +56,16 @@ fn check_certificate(certificate: &Certificate, prover: &mut Prover) -> Checked 
         prover.enter(format!("derived rule {index}"))?;
         let rule = derivation.check(prover)?;
         room = sized(room.checked_sub(rule.size()))?;
-        let original = if let Derivation::Original(position) = derivation { Some(*position) } else { None };
+        let is_about_cost = certificate.answer().lower_bound().is_some();
+        require(
+            is_about_cost || !matches!(derivation, Derivation::Pass(_)),
+            "only a lower bound passes a call blindly",
+        )?;
+        let original = if let Derivation::Original(position) | Derivation::Pass(position) = derivation {
+            Some(*position)
+        } else {
+            None
+        };
         prover.rules.push(CheckedRule { rule, original, leaves_frame: derivation.leaves_frame(prover) });
     }
     check_claim(&certificate.claim, prover)

@@ -5,7 +5,7 @@ use super::flaw::{Checked, Flaw, require, sized};
 use super::loop_relation::count_as_local;
 use super::prover::Prover;
 use super::restriction::MAX_RULE_SIZE;
-use super::{Beside, Branching, Calculus, ClosedForm, DerivedId, Induction, Restriction, Returning, Step};
+use super::{Beside, Branching, Calculus, ClosedForm, DerivedId, Induction, Recursion, Restriction, Returning, Step};
 use crate::arith::Var;
 use crate::its::{Program, Rule, RuleId};
 use serde::{Deserialize, Serialize};
@@ -36,12 +36,16 @@ pub enum Derivation<R> {
     Beside(Beside<R>),
     Branching(Branching<R>),
     Return(Returning<R>),
+    Recursion(Box<Recursion<R>>),
+    /// The way past a call, by its position, with any results. It serves only for lower bounds.
+    Pass(RuleId),
 }
 
 impl<R> Derivation<R> {
     pub fn premises(&self) -> Vec<&R> {
         match self {
-            Derivation::Original(_) => vec![],
+            Derivation::Original(_) | Derivation::Pass(_) => vec![],
+            Derivation::Recursion(own) => vec![&own.base, &own.down, &own.call, &own.up],
             Derivation::Chain(first, second) => vec![first, second],
             Derivation::Restrict { rule, .. }
             | Derivation::Accelerate { rule, .. }
@@ -55,6 +59,15 @@ impl<R> Derivation<R> {
     pub fn map<S>(&self, refer: impl Fn(&R) -> S) -> Derivation<S> {
         match self {
             Derivation::Original(index) => Derivation::Original(*index),
+            Derivation::Pass(index) => Derivation::Pass(*index),
+            Derivation::Recursion(own) => Derivation::Recursion(Box::new(Recursion {
+                base: refer(&own.base),
+                down: refer(&own.down),
+                call: refer(&own.call),
+                up: refer(&own.up),
+                results: own.results.clone(),
+                summary: own.summary.clone(),
+            })),
             Derivation::Chain(first, second) => Derivation::Chain(refer(first), refer(second)),
             Derivation::Restrict { rule, to } => Derivation::Restrict { rule: refer(rule), to: to.clone() },
             Derivation::Accelerate { rule, closed_form, steps } => {
@@ -77,6 +90,7 @@ impl<R> Derivation<R> {
                 states: tree.states.clone(),
                 measure: tree.measure.clone(),
                 step: tree.step.clone(),
+                is_shared: tree.is_shared,
             }),
         }
     }
@@ -94,6 +108,7 @@ impl<R> Derivation<R> {
             }
             (Derivation::Beside(_), [call, other_call, run]) => Beside::<R>::conclusion(call, other_call, run),
             (Derivation::Return(back), [call, run]) => back.conclusion(call, run),
+            (Derivation::Recursion(own), [base, ..]) => own.conclusion(base),
             (Derivation::Branching(tree), [call, ..]) => tree.conclusion(call.source),
             _ => None,
         }?;
@@ -111,11 +126,12 @@ pub fn original(program: &Program, index: RuleId, dropped: &BTreeSet<Var>) -> Op
 }
 
 impl Derivation<DerivedId> {
-    /// Whether the rule may end inside a call that it has made.
+    /// Whether the rule may end inside a call that it has made, or has passed one without knowing its results.
     pub(super) fn leaves_frame(&self, prover: &Prover) -> bool {
         match self {
             Derivation::Original(position) => prover.program.enters_call(*position),
-            Derivation::Return(_) => false,
+            Derivation::Return(_) | Derivation::Recursion(_) => false,
+            Derivation::Pass(_) => true,
             _ => self.premises().iter().any(|premise| prover.rules[premise.0].leaves_frame),
         }
     }
@@ -133,6 +149,8 @@ impl Derivation<DerivedId> {
             Derivation::Beside(beside) => require_targets_of_one_rule([beside.call, beside.other_call], prover)?,
             Derivation::Branching(tree) => tree.check(prover)?,
             Derivation::Return(back) => back.check(prover)?,
+            Derivation::Recursion(own) => own.check(prover)?,
+            Derivation::Pass(skip) => return super::passing::check(*skip, prover),
             Derivation::Restrict { to, .. } => return to.check(&premises[0], prover),
             Derivation::Accelerate { closed_form, steps, .. } => {
                 require(closed_form.cost.is_some(), "the closed form includes the cost")?;

@@ -4,6 +4,7 @@
 //! of its release, and would make an upper bound false.
 
 use super::flaw::{Checked, require};
+use super::upper::{Count, Fact, Measure, UpperClaim};
 use super::{Certificate, Claim, Derivation, DerivedId, Method, Reduction};
 use crate::its::{Language, Program, Question};
 
@@ -25,9 +26,14 @@ fn first_with_claim(claim: &Claim) -> u32 {
         Claim::InfiniteRun(_) | Claim::InfiniteCost(_) | Claim::LowerBound(_) => 1,
         Claim::Termination(reductions) => reductions.iter().map(first_with_reduction).max().unwrap_or(1),
         Claim::Acceleration(loops) => loops.iter().flatten().map(|l| first_with_method(&l.method)).max().unwrap_or(1),
+        Claim::Bounds { upper: UpperClaim::Polynomial { facts, .. }, .. } if facts.iter().any(is_division) => 3,
         Claim::Bounds { .. } | Claim::Safe(_) | Claim::Unsafe(_) => 2,
         Claim::Facts(_) => 3,
     }
+}
+
+fn is_division(fact: &Fact) -> bool {
+    matches!(fact, Fact::Count(Count { measure: Measure::Division(_), .. }))
 }
 
 fn first_with_derivation(derivation: &Derivation<DerivedId>) -> u32 {
@@ -37,7 +43,9 @@ fn first_with_derivation(derivation: &Derivation<DerivedId>) -> u32 {
         | Derivation::Restrict { .. }
         | Derivation::Accelerate { .. }
         | Derivation::Induction { .. } => 1,
+        Derivation::Branching(tree) if tree.is_shared => 3,
         Derivation::Beside(_) | Derivation::Branching(_) | Derivation::Return(_) => 2,
+        Derivation::Recursion(_) | Derivation::Pass(_) => 3,
     }
 }
 

@@ -28,7 +28,7 @@ fn origins(certificate: &Certificate, roots: impl Iterator<Item = DerivedId>) ->
     for (index, derivation) in certificate.rules.iter().enumerate().rev() {
         match derivation {
             _ if !needed.contains(&DerivedId(index)) => {}
-            Derivation::Original(rule) => found.extend([*rule]),
+            Derivation::Original(rule) | Derivation::Pass(rule) => found.extend([*rule]),
             _ => needed.extend(derivation.premises()),
         }
     }

@@ -1,5 +1,6 @@
 //! An outcome in the program's own names. Text and JSON are two views of this.
 
+use super::call_tree::CallLine;
 use super::facts::{FactView, FactsView};
 use super::integers::IntegersView;
 use super::loops::{GapView, LoopName, Resisted, gaps_in_the_way, left_and_settled};
@@ -76,6 +77,8 @@ pub enum Proof<'a> {
         facts: Vec<FactView>,
         #[serde(skip)]
         path: Option<Leg>,
+        #[serde(skip)]
+        calls: Vec<CallLine>,
     },
     Acceleration {
         loops: Vec<LoopView<'a>>,
@@ -205,7 +208,7 @@ fn proof_of<'a>(
             Some(Proof::ErrorRun { start, path, reached, parts: parts.finish() })
         }
         Claim::Facts(inferences) => FactsView::of(program, inferences)
-            .map(|FactsView { start, facts, path }| Proof::Facts { start, facts, path }),
+            .map(|FactsView { start, facts, path, calls }| Proof::Facts { start, facts, path, calls }),
         Claim::Acceleration(_) => None,
     }
 }

@@ -1,5 +1,6 @@
 //! A graph of facts, as a numbered list.
 
+use super::call_tree::{self, CallLine};
 use super::explanation::{Point, point};
 use super::page::Page;
 use super::path::Leg;
@@ -16,7 +17,7 @@ const MAX_EVENTS: usize = 10_000;
 pub struct FactView {
     #[serde(flatten)]
     point: Point,
-    line: usize,
+    pub line: usize,
     /// The numbers of the facts that it follows from, which start at 1.
     from: Vec<usize>,
 }
@@ -26,6 +27,7 @@ pub struct FactsView {
     pub facts: Vec<FactView>,
     /// The whole run as one leg, if it is not too long.
     pub path: Option<Leg>,
+    pub calls: Vec<CallLine>,
 }
 
 /// The events of a run up to a fact: before its procedure was entered, and since.
@@ -81,7 +83,8 @@ impl FactsView {
             events: [history.before, history.since].concat(),
         };
         let start = State { location: program.start(), values: start_of_last(inferences)?.to_vec() };
-        Some(FactsView { start: point_of(program, &start), facts: views, path: histories.pop()?.map(whole) })
+        let calls = call_tree::lines(program, inferences, &facts);
+        Some(FactsView { start: point_of(program, &start), facts: views, calls, path: histories.pop()?.map(whole) })
     }
 }
 

@@ -69,7 +69,11 @@ impl Script {
                     }
                 }
                 Leg::Return { .. } => {}
-                Leg::Aside { .. } | Leg::Tree { .. } | Leg::Part { .. } => return Err(NoHarness::VaryingInputs),
+                Leg::Aside { .. }
+                | Leg::Pass { .. }
+                | Leg::Tree { .. }
+                | Leg::SharingTree { .. }
+                | Leg::Part { .. } => return Err(NoHarness::VaryingInputs),
             }
         }
         Ok(pieces)

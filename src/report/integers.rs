@@ -35,7 +35,7 @@ fn for_each_rule<'l>(legs: &'l [Leg], visit: &mut dyn FnMut(&'l Leg)) {
         match leg {
             Leg::Rule { .. } => visit(leg),
             Leg::Loop { body: inner, .. } | Leg::Aside { beside: inner } => for_each_rule(inner, visit),
-            Leg::Return { .. } | Leg::Tree { .. } | Leg::Part { .. } => {}
+            Leg::Return { .. } | Leg::Pass { .. } | Leg::Tree { .. } | Leg::SharingTree { .. } | Leg::Part { .. } => {}
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Outcomes and programs as text, JSON, SMT-LIB and DOT.
 
+mod call_tree;
 mod convert;
 mod dot;
 mod explanation;

@@ -7,7 +7,7 @@
 use crate::arith::{Poly, Subst, Var};
 use crate::derive::Derived;
 use crate::its::{Event, Location, Program, RuleId};
-use crate::proof::{Beside, Derivation, DerivedId, Returning};
+use crate::proof::{Beside, Derivation, DerivedId, Recursion, Returning};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 use std::cell::RefCell;
@@ -38,6 +38,10 @@ pub enum Leg {
     Return { returns_to: String },
     /// A tree of calls.
     Tree { line: usize, depth: String },
+    /// A tree of calls that share their input.
+    SharingTree { line: usize, calls: String },
+    /// The way past a call whose results do not matter.
+    Pass { passes_to: String },
     /// A shared part, with the values of its choices.
     Part { part: usize, with: Vec<String> },
 }
@@ -161,8 +165,11 @@ impl<'a> Tracer<'a> {
             Derivation::Return(back) => self.call(back, locals)?,
             Derivation::Branching(tree) => {
                 let line = self.program.transition(*tree.calls[0].origins().first()?)?.line;
-                Leg::Tree { line, depth: self.show(locals.first()?) }
+                let size = self.show(locals.first()?);
+                if tree.is_shared { Leg::SharingTree { line, calls: size } } else { Leg::Tree { line, depth: size } }
             }
+            Derivation::Pass(_) => Leg::Pass { passes_to: self.program.location(rule.target).name.clone() },
+            Derivation::Recursion(recursion) => self.recursion(recursion, locals.first()?)?,
             Derivation::Accelerate { rule: body, .. } => {
                 let (held, count) = locals.split_at_checked(body.locals)?;
                 self.repetition(body, count.first()?, held)?
@@ -199,6 +206,19 @@ impl<'a> Tracer<'a> {
         self.follow_both(&back.call, &back.run, locals)?;
         self.state = before;
         Some(Leg::Return { returns_to: self.program.location(back.target).name.clone() })
+    }
+
+    /// Adds the legs of the ways down and of the innermost run, and returns that of the ways up.
+    fn recursion(&mut self, recursion: &Recursion<Derived>, depth: &Poly) -> Option<Leg> {
+        let any_choices = |rule: &Derived| vec![Poly::int(0); rule.locals];
+        let descent = recursion.down.chain(&recursion.call)?;
+        self.legs.push(self.repetition(&descent, depth, &any_choices(&descent))?);
+        self.legs.push(self.repetition(&recursion.base, &Poly::int(1), &any_choices(&recursion.base))?);
+        let mut ascent = self.repetition(&recursion.up, depth, &any_choices(&recursion.up))?;
+        if let Leg::Loop { body, .. } = &mut ascent {
+            body.insert(0, Leg::Return { returns_to: self.program.location(recursion.up.source).name.clone() });
+        }
+        Some(ascent)
     }
 
     fn original(&self, id: RuleId, rule: &Derived, locals: &[Poly]) -> Option<Leg> {

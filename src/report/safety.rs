@@ -3,15 +3,47 @@
 use super::loops::LoopName;
 use super::page::Page;
 use super::reachable::Purpose;
-use crate::arith::Formula;
+use crate::arith::{Formula, Var};
 use crate::derive::project;
-use crate::its::{LoopForest, Program};
-use crate::proof::{Certificate, Reduction};
+use crate::its::{Location, LoopForest, Program, readable};
+use crate::proof::{Certificate, Reduction, conjoined};
 use serde::Serialize;
+use std::collections::BTreeSet;
 
 #[derive(Serialize)]
 pub struct SafetyView {
     invariants: Vec<InvariantView>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    contracts: Vec<Contract>,
+}
+
+/// What holds whenever a call of the program returns from a function.
+#[derive(Serialize)]
+struct Contract {
+    function: String,
+    ensures: Vec<String>,
+}
+
+/// The summaries of a C program that say something, in the names of their functions.
+fn contracts(program: &Program, reductions: &[Reduction]) -> Vec<Contract> {
+    let Some(Reduction::Summaries(summaries)) = reductions.first() else { return Vec::new() };
+    let summaries = conjoined(summaries);
+    let exits: BTreeSet<Location> =
+        program.transitions().filter_map(|skip| Some(skip.returns.as_ref()?.exit)).collect();
+    let mut contracts = Vec::new();
+    for (exit, summary) in exits.iter().filter_map(|exit| Some((program.location(*exit), summaries.get(exit)?))) {
+        // A global keeps the suffix for its old value, and a parameter needs none.
+        let name = |var: Var| {
+            let own = &exit.arguments[var.index()];
+            let plain = own.replacen(".entry", "", 1);
+            readable(if exit.arguments.contains(&plain) { own } else { &plain })
+        };
+        let is_named = |part: &&Formula| part.vars().iter().all(|var| exit.variables().any(|own| own == *var));
+        let ensures: Vec<String> = summary.conjuncts().iter().filter(is_named).map(|part| part.show(&name)).collect();
+        let function = exit.name.split(':').next().unwrap_or_default().into();
+        contracts.extend((!ensures.is_empty()).then_some(Contract { function, ensures }));
+    }
+    contracts
 }
 
 #[derive(Serialize)]
@@ -26,8 +58,9 @@ impl SafetyView {
     pub fn of(program: &Program, certificate: &Certificate, reductions: &[Reduction]) -> Option<SafetyView> {
         let (searched, program) = (program, program.original());
         let forest = LoopForest::of(program);
+        let contracts = contracts(searched, reductions);
         if forest.loops.is_empty() {
-            return Some(SafetyView { invariants: Vec::new() });
+            return Some(SafetyView { invariants: Vec::new(), contracts });
         }
         let reachable = super::reachable::invariants(searched, certificate, reductions, Purpose::Reading)?;
         let mut invariants = Vec::new();
@@ -39,10 +72,18 @@ impl SafetyView {
             let cases = invariant.disjuncts().iter().map(|case| case.show(&names)).collect();
             invariants.push(InvariantView { name: LoopName::of(program, &forest, index), cases });
         }
-        Some(SafetyView { invariants })
+        Some(SafetyView { invariants, contracts })
     }
 
     pub fn write(&self, page: &mut Page) {
+        for Contract { function, ensures } in &self.contracts {
+            page.paragraph(format!(
+                "Contract of `{function}`, for the calls that this program makes. When it returns:"
+            ));
+            for part in ensures {
+                page.line(1, part);
+            }
+        }
         for InvariantView { name, cases } in &self.invariants {
             match &cases[..] {
                 [] => page.paragraph(format!("The loop {name} is never reached.")),

@@ -91,9 +91,13 @@ fn write_proof(proof: &Proof, page: &mut Page) {
         }
         Proof::Termination(view) => view.write(page),
         Proof::Invariants(view) => view.write(page),
-        Proof::Facts { start, facts, .. } => {
+        Proof::Facts { start, facts, calls, .. } => {
             page.paragraph(format!("Start at {}.", point(start)));
-            super::facts::write(facts, page);
+            if calls.is_empty() {
+                super::facts::write(facts, page)
+            } else {
+                super::call_tree::write(calls, facts, page)
+            }
         }
         Proof::ErrorRun { start, path, reached, parts } => {
             write_stem(start, path, reached, page);
@@ -158,6 +162,16 @@ fn write_legs(depth: usize, legs: &[Leg], page: &mut Page) {
                     format!("two targets of line {line} both come back to it, down to a depth of {levels}"),
                 );
             }
+            Leg::SharingTree { line, calls } => page.line(
+                depth,
+                format!("two targets of line {line} both come back to it and share its input, at least {calls} times"),
+            ),
+            Leg::Pass { passes_to } => page.line(
+                depth,
+                format!(
+                    "past the call to {passes_to}: it returns or costs without bound, and nothing tests its results"
+                ),
+            ),
             Leg::Loop { times, fixed, body, .. } => {
                 let count = if times == "1" { "once".into() } else { format!("{times} times") };
                 page.line(depth, format!("{count}{}:", equations(", with", fixed)));

@@ -1,6 +1,7 @@
 //! Satisfiability and implication. Easy linear questions are answered in place, and Z3 gets the rest.
 
 mod clauses;
+pub mod consecution;
 mod deadline;
 mod effort;
 mod lemmas;

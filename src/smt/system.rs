@@ -11,6 +11,7 @@ use z3::ast::{Bool, Dynamic, Int};
 pub struct System {
     flags: Flags,
     is_linear: bool,
+    is_wide: bool,
     /// One for each rule, in their order.
     pub relations: Vec<Relation>,
 }
@@ -35,7 +36,8 @@ impl System {
         let is_linear = rules
             .iter()
             .all(|rule| !rule.guard.has_products() && rule.update.iter().all(|(_, term)| term.degree() <= 1));
-        let mut system = System { flags: Flags::new(rules), is_linear, relations: Vec::new() };
+        let is_wide = rules.iter().any(|rule| rule.guard.is_wide());
+        let mut system = System { flags: Flags::new(rules), is_linear, is_wide, relations: Vec::new() };
         for rule in rules {
             solver.charge(Work::Translate, rule.size());
             if solver.is_late() {
@@ -54,7 +56,11 @@ impl System {
 
     /// A solver for the logic of its relations.
     pub fn new_solver(&self) -> Z3Solver {
-        if self.is_linear { Z3Solver::linear() } else { Z3Solver::general() }
+        match (self.is_linear, self.is_wide) {
+            (true, true) => Z3Solver::wide(),
+            (true, false) => Z3Solver::linear(),
+            (false, _) => Z3Solver::general(),
+        }
     }
 
     /// The live variables of a location, each with whether it is a flag.

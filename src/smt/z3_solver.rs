@@ -30,6 +30,15 @@ impl Z3Solver {
         Z3Solver::for_logic("QF_LIA", Vec::new())
     }
 
+    /// The same for a search, with settings under which Z3 answers many small questions sooner.
+    pub fn wide() -> Z3Solver {
+        let (solver, mut params) = (Z3Solver::linear(), Params::new());
+        params.set_u32("relevancy", 0);
+        params.set_u32("arith.solver", 2);
+        solver.inner.set_params(&params);
+        solver
+    }
+
     pub fn for_logic(logic: &str, options: Vec<(&'static str, bool)>) -> Z3Solver {
         Z3Solver { inner: z3::Solver::new_for_logic(logic).unwrap_or_default(), limits: None, options }
     }

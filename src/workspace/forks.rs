@@ -6,10 +6,11 @@
 
 use super::{Workspace, study};
 use crate::arith::{Formula, Num, Poly, Subst, Var};
-use crate::derive::{Derived, Side, greatest_inductive, settle_locals};
+use crate::derive::{Derived, Side, greatest_inductive, postcondition, settle_locals};
 use crate::its::{Location, Rule, RuleId};
-use crate::proof::{Beside, Branching, Derivation};
+use crate::proof::{Beside, Branching, Derivation, Passing};
 use crate::smt::{Assertions, Solver, Work};
+use std::collections::BTreeSet;
 
 /// Each path is tried as a side run and as a way back.
 const MAX_PATHS: usize = 24;
@@ -20,6 +21,8 @@ const MAX_SIDE_RUNS: usize = 2;
 /// A model in which the measure is this large is past the base cases.
 const LARGE: i64 = 20;
 
+/// Each takes a question for each location of its callee, here and in the checker.
+const MAX_PASSES: usize = 12;
 /// Under a second, for which all searches for runs wait.
 const MAX_EFFORT: u64 = 20_000_000;
 
@@ -32,10 +35,38 @@ pub fn rules<'w>(workspace: &'w Workspace, solver: &mut Solver) -> &'w [Derived]
     if workspace.aim.prices_paths { workspace.fork_rules.get_or_init(|| find_rules(workspace, solver)) } else { &[] }
 }
 
+/// The ways past the calls of a C program that are certain to be passed, if all that matters is the cost.
+pub(super) fn passes<'w>(workspace: &'w Workspace) -> &'w [Derived] {
+    let Workspace { program, dropped, .. } = workspace;
+    if !workspace.aim.prices_paths || program.c_source().is_none() || !program.has_premises() {
+        return &[];
+    }
+    workspace.passes.get_or_init(|| {
+        let (passing, mut solver) = (Passing::new(program), Solver::new(workspace.deadline));
+        let mut always_holds = |enabled: &Formula| {
+            let choices: BTreeSet<Var> = enabled.vars().into_iter().filter(|var| var.is_local()).collect();
+            let anywhere = Formula::constant(true);
+            if choices.is_empty() {
+                solver.implies(&anywhere, enabled)
+            } else {
+                solver.implies_some(&anywhere, enabled, &choices)
+            }
+        };
+        let blind = program.rule_ids().filter_map(|skip| Some((skip, passing.conditions(skip)?))).take(MAX_PASSES);
+        let certain = blind.filter(|(_, conditions)| {
+            !conditions.iter().any(Formula::is_false) && conditions.iter().all(&mut always_holds)
+        });
+        certain.filter_map(|(skip, _)| Derived::pass(program, skip, dropped)).collect()
+    })
+}
+
 fn find_rules(workspace: &Workspace, solver: &mut Solver) -> Vec<Derived> {
     let Workspace { program, dropped, .. } = workspace;
     let (calls, limit) = (Calls { workspace }, solver.effort() + MAX_EFFORT);
-    let certain = |index: RuleId| Derived::original(program, index, dropped).filter(|call| !call.guard.is_false());
+    let certain = |index: RuleId| {
+        let pass = passes(workspace).iter().find(|pass| pass.origins().contains(&index)).cloned();
+        pass.or_else(|| Derived::original(program, index, dropped)).filter(|call| !call.guard.is_false())
+    };
     let mut found = Vec::new();
     for index in program.rule_ids() {
         for other in program.siblings(index).take(MAX_PATH_LENGTH) {
@@ -132,24 +163,38 @@ impl Calls<'_, '_> {
 /// A tree in which both calls come back while some measure lasts.
 ///
 /// For `f(x) -> Com_2(f(x - 1), f(x - 2)) :|: x > 1`, the guard's atom gives the measure `x - 1`. It falls by at most 2,
-/// so the tree is full down to the depth `(x - 1)/2`.
+/// so the tree is full down to the depth `(x - 1)/2`. Where the two calls get the halves of `x`, it falls by more than any
+/// number. But their measures add up to about `x`, so the tree has at least some fraction of `x` nodes.
 fn tree(calls: &[Derived; 2], returns: [Option<Derived>; 2], solver: &mut Solver) -> Option<Derived> {
     let rounds =
         Branching::<Derived>::rounds(calls.each_ref().map(|call| &**call), returns.each_ref().map(Option::as_deref))?;
     let (terms, guard) = choices_far_from_base_cases(&rounds, solver)?;
     let settled = [rounds[0].instantiate(&terms)?, rounds[1].instantiate(&terms)?];
-    let measures = guard.inequalities().map(|atom| atom.slack().plus(1));
-    for measure in measures.filter(|measure| !measure.any_var(&mut Var::is_local)) {
-        let states = states_kept_by(&settled, &guard, &measure, solver);
-        let premise = states.and(&Formula::positive(&measure));
-        let Some(step) = largest_fall(&settled, &premise, &measure, solver) else { continue };
-        let tree =
-            Branching { calls: calls.clone(), returns: returns.clone(), terms: terms.clone(), states, measure, step };
-        if !premise.is_false() && solver.implies(&premise, &tree.demand(&rounds)?) {
-            return Derived::new(Derivation::Branching(tree));
+    // A call's arguments have been computed before it, so how they relate shows only after a round.
+    let guard = guard.and(&common_postcondition(&rounds, solver));
+    let mut slacks: Vec<Poly> = guard.inequalities().map(|atom| atom.slack()).collect();
+    slacks.retain(|slack| {
+        !slack.any_var(&mut Var::is_local) && solver.upper_bound(&mut Assertions::of(&guard), slack).is_none()
+    });
+    for (is_shared, margin) in [(false, 1), (true, -LARGE)] {
+        for measure in slacks.iter().map(|slack| slack.plus(margin)) {
+            let states = states_kept_by(&settled, &guard, &measure, is_shared, solver);
+            let premise = states.and(&Formula::positive(&measure));
+            let falls = Branching::<Derived>::falls(&measure, &settled, is_shared)?;
+            let Some(step) = largest(&falls, &premise, solver) else { continue };
+            let (calls, returns, terms) = (calls.clone(), returns.clone(), terms.clone());
+            let tree = Branching { calls, returns, terms, states, measure, step, is_shared };
+            if !solver.solve(&premise).is_no() && solver.implies(&premise, &tree.demand(&rounds)?) {
+                return Derived::new(Derivation::Branching(tree));
+            }
         }
     }
     None
+}
+
+fn common_postcondition(rounds: &[Rule; 2], solver: &mut Solver) -> Formula {
+    let after_second = postcondition(&rounds[1]);
+    Formula::all(postcondition(&rounds[0]).clauses().into_iter().filter(|clause| solver.implies(&after_second, clause)))
 }
 
 /// Terms for the locals, and the case of the guards under them.
@@ -163,20 +208,28 @@ fn choices_far_from_base_cases(rounds: &[Rule; 2], solver: &mut Solver) -> Optio
 }
 
 /// What stays true of the guard while the measure lasts: its clauses, and that their slack outlasts the measure.
-fn states_kept_by(rounds: &[Rule; 2], guard: &Formula, measure: &Poly, solver: &mut Solver) -> Formula {
+fn states_kept_by(
+    rounds: &[Rule; 2],
+    guard: &Formula,
+    measure: &Poly,
+    is_shared: bool,
+    solver: &mut Solver,
+) -> Formula {
     let mut candidates = guard.clauses();
-    candidates.extend(guard.inequalities().map(|atom| Formula::ge(&atom.slack().plus(1), measure)));
+    candidates.retain(|clause| !is_shared || clause.is_linear());
+    candidates
+        .extend(guard.inequalities().filter(|_| !is_shared).map(|atom| Formula::ge(&atom.slack().plus(1), measure)));
     Formula::all(greatest_inductive(candidates, |all, candidate| {
         let premise = all.and(&Formula::positive(measure));
         rounds.iter().all(|round| candidate.after(&round.update).is_some_and(|next| solver.implies(&premise, &next)))
     }))
 }
 
-fn largest_fall(rounds: &[Rule; 2], premise: &Formula, measure: &Poly, solver: &mut Solver) -> Option<Num> {
+/// A positive number that none of the terms exceeds.
+fn largest(terms: &[Poly], premise: &Formula, solver: &mut Solver) -> Option<Num> {
     let mut largest = Num::ONE;
-    for round in rounds {
-        let fall = measure - &round.update.apply(measure)?;
-        largest = largest.max(solver.upper_bound(&mut Assertions::of(premise), &fall)?);
+    for term in terms {
+        largest = largest.max(solver.upper_bound(&mut Assertions::of(premise), term)?);
     }
     Some(largest)
 }

@@ -4,6 +4,8 @@ mod aim;
 mod findings;
 pub mod forks;
 mod loop_cache;
+mod recursion;
+mod returns;
 mod shared;
 pub mod study;
 pub mod witness;

@@ -1,7 +1,8 @@
 //! What the engines of one analysis share: the program, its network, and what they have learned about both.
 
 use super::loop_cache::LoopCache;
-use super::{Aim, Finding, Findings};
+use super::returns::{self, Returns};
+use super::{Aim, Finding, Findings, forks};
 use crate::Certificate;
 use crate::accel::Techniques;
 use crate::arith::{Num, Var};
@@ -31,8 +32,10 @@ pub struct Workspace<'a> {
     pub findings: &'a dyn Findings,
     pub dropped: BTreeSet<Var>,
     pub loops: LoopCache,
+    returns: OnceLock<Returns>,
     network: OnceLock<Network>,
     has_cycle: OnceLock<bool>,
+    pub(super) passes: OnceLock<Vec<Derived>>,
     pub(super) fork_rules: OnceLock<Vec<Derived>>,
     focus: RwLock<Arc<Focus>>,
     error_cover: RwLock<Option<Reducer>>,
@@ -54,18 +57,25 @@ impl<'a> Workspace<'a> {
             findings,
             dropped: irrelevant_variables(program),
             loops: LoopCache::default(),
+            returns: OnceLock::new(),
             network: OnceLock::new(),
             has_cycle: OnceLock::new(),
+            passes: OnceLock::new(),
             fork_rules: OnceLock::new(),
             focus: RwLock::default(),
             error_cover: RwLock::default(),
         }
     }
 
+    pub fn returns(&self) -> &Returns {
+        self.returns.get_or_init(|| returns::find(self))
+    }
+
     /// It is built when the first engine needs it.
     pub fn network(&self) -> &Network {
         self.network.get_or_init(|| {
-            let network = Network::new(self.program, &self.dropped, self.aim.relevance, self.deadline);
+            let past_calls = [&self.returns().past_calls[..], forks::passes(self)].concat();
+            let network = Network::new(self.program, &self.dropped, past_calls, self.aim.relevance, self.deadline);
             tracing::info!(rules = self.program.rule_count(), contracted = network.rules().count(), "simplified");
             network
         })

@@ -2,8 +2,8 @@
 
 use crate::analysis::StopReason;
 use crate::analysis::members::{
-    AFTER_THE_EASY, BMC, CHAINING, EXCLUSION, HABITS, INDUCTION, LEARNING, PDR, PDR_WITH_PREMISES, RUNS, SHORTEST,
-    TABULATION,
+    AFTER_THE_EASY, BMC, CHAINING, EXCLUSION, HABITS, INDUCTION, LEARNING, LEMMAS, PDR, PDR_WITH_PREMISES, RUNS,
+    SHORTEST, TABULATION,
 };
 use crate::analysis::strategy::{Member, Patience, Strategy};
 use crate::derive::Relevance;
@@ -18,8 +18,8 @@ pub struct Safety;
 const EFFORT_OF_RUNS: u64 = 5_000_000;
 /// Enough to go through some hundred states.
 const EFFORT_OF_FEW_STATES: u64 = 5_000_000;
-/// On a wide program, most errors lie at a depth that `bmc` reaches with this effort.
-const AFTER_SHALLOW_ERRORS: u64 = 4_000_000;
+/// By now `bmc` has found the shallow errors of a wide program, and `lemmas` most of its invariants.
+const AFTER_SHALLOW_ANSWERS: u64 = 20_000_000;
 
 impl Strategy for Safety {
     fn aim(&self) -> Aim {
@@ -32,11 +32,12 @@ impl Strategy for Safety {
             let has_words = program.integers().is_some_and(|integers| integers != Integers::Unbounded);
             let brief =
                 Member { delay: AFTER_THE_EASY, patience: Patience::in_all(|_| EFFORT_OF_FEW_STATES), ..TABULATION };
-            return team_for_rules(program).into_iter().chain(has_words.then_some(brief)).collect();
+            let lemmas = if program.has_wide_rule() { Member { delay: AFTER_THE_EASY, ..LEMMAS } } else { LEMMAS };
+            return team_for_rules(program).into_iter().chain([lemmas]).chain(has_words.then_some(brief)).collect();
         }
         // The other engines take the way past a call of C, but no premise of a clause.
         let others = if program.c_source().is_some() { team_for_rules(program) } else { Vec::new() };
-        [vec![TABULATION, PDR_WITH_PREMISES], others].concat()
+        [vec![TABULATION, Member { delay: AFTER_THE_EASY, ..LEMMAS }, PDR_WITH_PREMISES], others].concat()
     }
 
     fn merge(&self, kept: &mut Vec<Arc<Finding>>, new: Finding) -> Option<StopReason> {
@@ -54,10 +55,10 @@ fn team_for_rules(program: &Program) -> Vec<Member> {
     if program.has_wide_rule() {
         return vec![
             INDUCTION,
-            Member { delay: 0, rate: 3, ..BMC },
-            Member { delay: AFTER_SHALLOW_ERRORS, ..PDR },
-            Member { delay: AFTER_SHALLOW_ERRORS, rate: 4, ..EXCLUSION },
-            HABITS,
+            Member { delay: 0, rate: 2, ..BMC },
+            Member { delay: AFTER_SHALLOW_ANSWERS, ..PDR },
+            Member { delay: 2 * AFTER_SHALLOW_ANSWERS, rate: 6, ..EXCLUSION },
+            Member { delay: AFTER_SHALLOW_ANSWERS / 2, ..HABITS },
         ];
     }
     let runs = Member { rate: 30, patience: Patience::in_all(|_| EFFORT_OF_RUNS), ..RUNS };

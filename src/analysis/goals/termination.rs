@@ -1,7 +1,7 @@
 //! An infinite run, or a proof that there is none. Each side gets about half of the effort.
 
 use crate::analysis::StopReason;
-use crate::analysis::members::{AFTER_A_GLANCE, CHAINING, LEARNING, RANKING, RUNS, SETS};
+use crate::analysis::members::{AFTER_A_GLANCE, CHAINING, LEARNING, RANKING, RANKING_WITH_CASES, RUNS, SETS};
 use crate::analysis::strategy::{Member, Strategy};
 use crate::its::Program;
 use crate::workspace::{Aim, Finding};
@@ -14,8 +14,10 @@ impl Strategy for Termination {
         Aim::INFINITE_RUNS
     }
 
-    fn team(&self, _: &Program) -> Vec<Member> {
-        vec![LEARNING, Member { delay: AFTER_A_GLANCE, rate: 1, ..RANKING }, RUNS, CHAINING, SETS]
+    fn team(&self, program: &Program) -> Vec<Member> {
+        let mut team = vec![LEARNING, Member { delay: AFTER_A_GLANCE, rate: 1, ..RANKING }, RUNS, CHAINING, SETS];
+        team.extend(program.has_premises().then_some(Member { rate: 1, ..RANKING_WITH_CASES }));
+        team
     }
 
     fn merge(&self, kept: &mut Vec<Arc<Finding>>, new: Finding) -> Option<StopReason> {

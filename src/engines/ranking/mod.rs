@@ -11,9 +11,9 @@ mod tactics;
 use super::exclusion::Standing;
 use super::{Engine, Exclusion, Progress};
 use crate::infer::upper::limits_of_choices;
-use crate::infer::{Course, Planner};
+use crate::infer::{Course, Planner, Reducer, summaries};
 use crate::proof::upper::{Finite, UpperClaim};
-use crate::proof::{Claim, Keeps};
+use crate::proof::{Claim, Cover, Keeps};
 use crate::smt::Solver;
 use crate::workspace::Workspace;
 use agenda::{Agenda, Unranked};
@@ -33,6 +33,8 @@ pub struct RankingEngine<'a> {
     proof: Option<Agenda>,
     siege: Option<Siege>,
     has_abandoned: bool,
+    /// Whether it has yet to find summaries with cases.
+    awaits_cases: bool,
     unranked: Unranked,
     /// The number of stuck components when the other engines were last told about them.
     last_told: Option<usize>,
@@ -61,12 +63,24 @@ impl<'a> RankingEngine<'a> {
             proof: None,
             siege: None,
             has_abandoned: false,
+            awaits_cases: false,
             unranked: Unranked::default(),
             last_told: None,
         }
     }
 
+    /// It starts from summaries with cases, which are dearer than convex ones and make more rules.
+    pub fn with_cases(workspace: &'a Workspace<'a>) -> Self {
+        RankingEngine { awaits_cases: true, ..RankingEngine::new(workspace) }
+    }
+
     fn begin(&mut self, solver: &mut Solver) -> Progress {
+        if std::mem::take(&mut self.awaits_cases) {
+            let Workspace { program, dropped, .. } = self.workspace;
+            let cover = Cover::new(program, dropped, Keeps::InfiniteRuns);
+            let Some(summaries) = summaries::with_cases(&cover, program, solver) else { return Progress::Done };
+            self.exclusion.start_from(Reducer::knowing(summaries, cover, solver));
+        }
         match self.exclusion.advance(solver) {
             Standing::Excluded(reducer) => {
                 let everywhere = Course::new(SAFE, reducer.locations_since(0));

@@ -1,0 +1,99 @@
+//! Proves safety by lemmas from sampled states, of one family of shapes after another.
+//!
+//! Where procedures return, what their real runs do is a further guess at their summaries. That is how a polynomial gets
+//! in: the accelerated recursion `times(a, b) = a + times(a, b - 1)` suggests `b > 0 => result = a*b`.
+
+use super::{Engine, Progress};
+use crate::arith::{Formula, Var};
+use crate::infer::lemmas::{Clauses, Sampler, Sampling, Shapes};
+use crate::its::{Location, Program, Rule};
+use crate::proof::{Claim, Cover, Keeps, Reduction};
+use crate::smt::Solver;
+use crate::workspace::Workspace;
+
+pub struct Lemmas<'a> {
+    workspace: &'a Workspace<'a>,
+    /// There is none before the first step.
+    task: Option<Task>,
+    sampler: Option<Sampler>,
+}
+
+struct Task {
+    clauses: Clauses,
+    /// Those that lead to the cover of the clauses.
+    reductions: Vec<Reduction>,
+    /// The next last.
+    untried: Vec<Shapes>,
+}
+
+impl Engine for Lemmas<'_> {
+    fn step(&mut self, solver: &mut Solver) -> Progress {
+        if self.task.is_none() {
+            self.task = self.new_task(solver);
+        }
+        let Some(task) = &mut self.task else { return Progress::Done };
+        if self.sampler.is_none() {
+            let shapes = task.untried.pop();
+            tracing::info!(?shapes, "sampling");
+            self.sampler = shapes.map(|shapes| Sampler::new(task.clauses.clone(), shapes));
+        }
+        let Some(sampler) = &mut self.sampler else { return Progress::Done };
+        match sampler.advance(solver) {
+            Sampling::Working => {}
+            Sampling::Failed => self.sampler = None,
+            Sampling::Closed => {
+                if let Some(invariants) = sampler.invariants_against_errors(solver) {
+                    let kind = if self.workspace.program.has_premises() {
+                        Reduction::Summaries
+                    } else {
+                        Reduction::Invariants
+                    };
+                    task.reductions.push(kind(invariants));
+                    self.workspace.submit_guess(Claim::Safe(std::mem::take(&mut task.reductions)));
+                }
+                return Progress::Done;
+            }
+        }
+        Progress::Working
+    }
+}
+
+impl<'a> Lemmas<'a> {
+    pub fn new(workspace: &'a Workspace<'a>) -> Self {
+        Lemmas { workspace, task: None, sampler: None }
+    }
+
+    fn new_task(&self, solver: &mut Solver) -> Option<Task> {
+        let Workspace { program, dropped, .. } = self.workspace;
+        let (cover, reductions) = if program.has_premises() {
+            (Cover::new(program, dropped, Keeps::Errors), Vec::new())
+        } else {
+            let reducer = self.workspace.error_cover(solver);
+            (reducer.cover().clone(), reducer.reductions())
+        };
+        let mut clauses = Clauses::of(&cover, program, &program.errors, &program.errors, solver)?;
+        if program.c_source().is_some() && program.has_premises() {
+            clauses.guesses.extend(self.workspace.returns().ways.iter().filter_map(|run| as_summary(run, program)));
+        }
+        // Without flags the first two say little that convex invariants do not. With many, the last is too slow.
+        let untried = match (clauses.has_flags(), program.has_wide_rule() && !program.has_premises()) {
+            (true, true) => vec![Shapes::Pairs, Shapes::Light],
+            (true, false) => vec![Shapes::Cases, Shapes::Light],
+            (false, _) if program.has_premises() => vec![Shapes::Cases, Shapes::Light],
+            (false, _) => vec![Shapes::Cases],
+        };
+        Some(Task { clauses, reductions, untried })
+    }
+}
+
+/// That a procedure does what a way from its entry does, wherever that can be taken. It keeps copies of its inputs.
+fn as_summary(run: &Rule, program: &Program) -> Option<(Location, Formula)> {
+    let changed = program.location(run.target).variables().filter_map(|var| Some((var, run.update.get(var)?)));
+    let (mut read, mut results) = (run.guard.vars(), Vec::new());
+    for (var, term) in changed {
+        term.collect_vars(&mut read);
+        results.push(Formula::equal(&var.into(), term));
+    }
+    let is_kept = |var: &Var| var.is_state() && run.update.get(*var).is_none();
+    read.iter().all(is_kept).then(|| (run.target, run.guard.negated().or(&Formula::all(results))))
+}

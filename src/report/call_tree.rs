@@ -1,0 +1,101 @@
+//! The run of a C program that a graph of facts stands for, as a tree of calls with their arguments and results.
+
+use super::facts::FactView;
+use super::page::Page;
+use crate::arith::Var;
+use crate::its::{Program, State};
+use crate::proof::{Fact, Inference, Origin};
+use std::collections::BTreeSet;
+
+/// Deeper calls are not indented further.
+const MAX_INDENT: usize = 12;
+
+pub struct CallLine {
+    depth: usize,
+    text: String,
+}
+
+/// A call that is yet to be listed.
+struct Call {
+    depth: usize,
+    line: usize,
+    /// The fact in which the procedure starts, and the one at its exit unless the run ends inside it.
+    entry: State,
+    exit: Option<usize>,
+}
+
+/// Each call that returns is unfolded once. It is empty if the run makes no call.
+pub fn lines(program: &Program, inferences: &[Inference], facts: &[Fact]) -> Vec<CallLine> {
+    let (mut lines, mut unfolded) = (Vec::new(), BTreeSet::new());
+    let mut pending = calls_before(facts.len() - 1, None, program, inferences, facts);
+    while let Some(Call { depth, line, entry, exit }) = pending.pop() {
+        let name = function_at(program, &entry);
+        let mut text = format!("line {line}: {name}({})", values(program, &entry, |name| !name.ends_with(".entry")));
+        if let Some(exit) = exit {
+            let results = values(program, &facts[exit].state, |name| !name.contains(".entry"));
+            text += &if results.is_empty() { " returns".into() } else { format!(" returns with {results}") };
+            let inner = calls_before(exit, Some(depth + 1), program, inferences, facts);
+            if unfolded.insert(exit) {
+                pending.extend(inner);
+            } else if !inner.is_empty() {
+                text += ", as above";
+            }
+        }
+        lines.push(CallLine { depth, text });
+    }
+    lines
+}
+
+/// The calls on the way to a fact, the last first: those of its own frame at a depth, or else all since the start.
+fn calls_before(
+    last: usize,
+    depth: Option<usize>,
+    program: &Program,
+    inferences: &[Inference],
+    facts: &[Fact],
+) -> Vec<Call> {
+    let (mut calls, mut position) = (Vec::new(), last);
+    loop {
+        let Inference { from, rule, premises, .. } = &inferences[position];
+        let line = program.transition(*rule).map_or(0, |transition| transition.line);
+        if program.enters_call(*rule) {
+            if depth.is_some() {
+                break;
+            }
+            calls.iter_mut().for_each(|later: &mut Call| later.depth += 1);
+            calls.push(Call { depth: 0, line, entry: facts[position].state.clone(), exit: None });
+        }
+        if let Some((exit, entry)) = premises.first().and_then(|&exit| Some((exit, facts[exit].entry.clone()?))) {
+            calls.push(Call { depth: depth.unwrap_or(0), line, entry, exit: Some(exit) });
+        }
+        let Origin::Fact(earlier) = from else { break };
+        position = *earlier;
+    }
+    calls
+}
+
+fn function_at<'p>(program: &'p Program, state: &State) -> &'p str {
+    let name = &program.location(state.location).name;
+    name.split_once(':').map_or(name, |(function, _)| function)
+}
+
+fn values(program: &Program, state: &State, is_shown: impl Fn(&str) -> bool) -> String {
+    let location = program.location(state.location);
+    let named = location.variables().map(|var: Var| (&location.arguments[var.index()], &state.values[var.index()]));
+    let shown: Vec<String> =
+        named.filter(|(name, _)| is_shown(name)).map(|(name, value)| format!("{name} = {value}")).collect();
+    shown.join(", ")
+}
+
+pub fn write(calls: &[CallLine], facts: &[FactView], page: &mut Page) {
+    page.paragraph("The run makes these calls, beside those that are inlined:");
+    for CallLine { depth, text } in calls {
+        page.line(1 + MAX_INDENT.min(*depth), text);
+    }
+    if let Some(last) = facts.last() {
+        page.paragraph(format!(
+            "It then reaches an error in line {}. `--output json` lists each state on the way.",
+            last.line
+        ));
+    }
+}
