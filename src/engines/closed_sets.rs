@@ -82,7 +82,7 @@ impl<'a> ClosedSets<'a> {
         let mut cells = Cells { workspace: self.workspace, cells: Vec::new(), side };
         let first_sample = run.stem.strides.len() - samples;
         for (stride, state) in run.stem.strides.iter().zip(&run.states).skip(first_sample) {
-            if !cells.absorb(state, solver) && !cells.add(state, &stride.rule, &stride.choices) {
+            if !cells.absorb(state, solver) && !cells.add(state, &stride.rule, &stride.choices, solver) {
                 return;
             }
         }
@@ -120,8 +120,9 @@ impl Cells<'_> {
     }
 
     /// Starts a cell around a step. False if there is no room, or the step does not fit into one.
-    fn add(&mut self, state: &State, rule: &Derived, choices: &[Num]) -> bool {
+    fn add(&mut self, state: &State, rule: &Derived, choices: &[Num], solver: &mut Solver) -> bool {
         let Some(cell) = self.cell_around(state, rule, choices) else { return false };
+        solver.charge(Work::Translate, cell.candidates.len());
         let is_tame = !cell.states.any_atom(&mut |atom| atom.term().degree() > 2);
         let fits = self.cells.len() < MAX_CELLS && is_tame && state.satisfies(&cell.states);
         if fits {
@@ -213,7 +214,7 @@ impl Cells<'_> {
         }
         for rule in workspace.network().from(next.location) {
             if let Some(choices) = choices_for(rule, &next, Model::default(), solver) {
-                return self.add(&next, rule, &choices);
+                return self.add(&next, rule, &choices, solver);
             }
         }
         false
