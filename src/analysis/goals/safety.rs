@@ -37,7 +37,10 @@ impl Strategy for Safety {
         }
         // The other engines take the way past a call of C, but no premise of a clause.
         let others = if program.c_source().is_some() { team_for_rules(program) } else { Vec::new() };
-        [vec![TABULATION, Member { delay: AFTER_THE_EASY, ..LEMMAS }, PDR_WITH_PREMISES], others].concat()
+        // On products, Spacer can pass its limits by seconds.
+        let has_products = program.transitions().any(|transition| transition.possible.guard.has_products());
+        let pdr = if has_products { Member { delay: AFTER_SHALLOW_ANSWERS, ..PDR_WITH_PREMISES } } else { PDR_WITH_PREMISES };
+        [vec![TABULATION, Member { delay: AFTER_THE_EASY, ..LEMMAS }, pdr], others].concat()
     }
 
     fn merge(&self, kept: &mut Vec<Arc<Finding>>, new: Finding) -> Option<StopReason> {
