@@ -178,9 +178,14 @@ fn tree(calls: &[Derived; 2], returns: [Option<Derived>; 2], solver: &mut Solver
     });
     for (is_shared, margin) in [(false, 1), (true, -LARGE)] {
         for measure in slacks.iter().map(|slack| slack.plus(margin)) {
+            let falls = Branching::<Derived>::falls(&measure, &settled, is_shared)?;
+            // A measure that is divided falls by more than any number.
+            if !is_shared && settled.iter().any(|round| round.update.iter().any(|(_, term)| term.functions().next().is_some())) {
+                break;
+            }
             let states = states_kept_by(&settled, &guard, &measure, is_shared, solver);
             let premise = states.and(&Formula::positive(&measure));
-            let falls = Branching::<Derived>::falls(&measure, &settled, is_shared)?;
+            tracing::debug!(?measure, ?states, ?falls, "a measure for a tree");
             let Some(step) = largest(&falls, &premise, solver) else { continue };
             let (calls, returns, terms) = (calls.clone(), returns.clone(), terms.clone());
             let tree = Branching { calls, returns, terms, states, measure, step, is_shared };
