@@ -29,6 +29,8 @@ mod report;
 
 mod api;
 
+mod functions;
+
 #[cfg(test)]
 mod testing;
 
@@ -37,7 +39,8 @@ pub use analysis::{Acceleration, Analysis, Analyzer, DerivationStep, Goal, Outco
 pub use api::{Accelerator, Condition, Loop, LoopBuilder, Problem, Proposal, Technique, Term, Variable};
 pub use engines::EngineKind;
 pub use format::{Format, MAX_INPUT_BYTES, ParseError, Reader, Unwritable};
-pub use its::{DataModel, Integers, Program};
+pub use functions::{FileError, FunctionAnswer, Project, ProjectReport, SourceFile};
+pub use its::{Accesses, DataModel, Integers, Program};
 pub use proof::{Answer, Bound, Certificate, CertificateError, Exactness, Obligation, Rejection, UpperBound};
 pub use report::{Converted, Converter, NoHarness, Target};
 pub use smt::z3_version;

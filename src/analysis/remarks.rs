@@ -1,8 +1,8 @@
-//! Two short searches after the answer for a C program: whether a signed overflow is possible, and what a `MAYBE` would
-//! be with unbounded integers. Each is an analysis of its own, whose answer is checked like any other.
+//! Short searches after the answer for a C program: whether a signed overflow is possible, and what a `MAYBE` would be
+//! with unbounded integers, or with accesses assumed. Each is an analysis of its own, whose answer is checked like any other.
 
 use super::{Analyzer, Goal, Outcome};
-use crate::its::{Integers, Program, Purpose};
+use crate::its::{Accesses, COptions, GapKind, Integers, Program, Purpose};
 use crate::proof::Answer;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -28,6 +28,7 @@ pub enum Overflow {
 pub struct Remarks {
     pub overflow: Option<Arc<Outcome>>,
     pub with_unbounded_integers: Option<Answer>,
+    pub with_assumed_accesses: Option<Answer>,
 }
 
 fn has_remarks(goal: Goal, program: &Program) -> bool {
@@ -43,13 +44,17 @@ pub fn reserve(goal: Goal, program: &Program, timeout: Duration) -> Duration {
 /// The answer has taken the time `spent`, and `left` remains. Together the searches take no longer than it did.
 pub fn remarks(outcome: &Outcome, analyzer: &Analyzer, spent: Duration, left: Duration) -> Remarks {
     let (program, started) = (outcome.program.original(), Instant::now());
-    let Some(source) = program.c_source().filter(|_| has_remarks(outcome.goal, program)) else {
+    let Some(source) = program.c_source() else {
         return Remarks::default();
     };
     let time = (spent + source.compile_time).clamp(MIN_TIME, MAX_RESERVE).min(left);
     let mut remarks = Remarks::default();
     // Each search reads the program again, which cannot be interrupted.
     if program.lowering_time > time / 3 {
+        return remarks;
+    }
+    remarks.with_assumed_accesses = with_assumed_accesses(outcome, analyzer, MAX_RESERVE.min(left) / 2);
+    if !has_remarks(outcome.goal, program) {
         return remarks;
     }
     if outcome.answer() == Answer::Maybe
@@ -63,6 +68,24 @@ pub fn remarks(outcome: &Outcome, analyzer: &Analyzer, spent: Duration, left: Du
             Some(Arc::new(analyzer.aside(Goal::Overflow, time.saturating_sub(started.elapsed())).run(program)));
     }
     remarks
+}
+
+/// If an access that may be invalid stands in the way, and the answer without it says more.
+fn with_assumed_accesses(outcome: &Outcome, analyzer: &Analyzer, time: Duration) -> Option<Answer> {
+    let program = outcome.program.original();
+    let is_open =
+        |answer: Answer| answer == Answer::Maybe || (outcome.goal == Goal::Bounds && answer.upper_bound().is_none());
+    let has_invalid_access =
+        program.transitions().flat_map(|transition| &transition.gaps).any(|gap| gap.kind == GapKind::InvalidAccess);
+    if !is_open(outcome.answer())
+        || !has_invalid_access
+        || program.question.c.assumes_accesses()
+        || program.lowering_time > time / 3
+    {
+        return None;
+    }
+    let assuming = program.read_with(COptions { accesses: Accesses::Assumed, ..program.question.c.clone() })?;
+    Some(analyzer.aside(outcome.goal, time).run(&assuming).answer()).filter(|answer| !is_open(*answer))
 }
 
 impl Outcome {

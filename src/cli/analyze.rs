@@ -127,6 +127,7 @@ fn unread_answer(args: &AnalyzeArgs) -> String {
             let mut json = serde_json::json!({ "answer": answer, "goal": goal.name(), "stopped": "time-limit", "proof": null, "resisted": [] });
             if goal == Goal::Bounds {
                 json["cost_at_most"] = serde_json::Value::Null;
+                json["cost_in_inputs"] = serde_json::Value::Null;
             }
             format!("{json:#}\n")
         }

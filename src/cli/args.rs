@@ -2,7 +2,7 @@
 
 use super::process::Failure;
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
-use its_analyze::{DataModel, EngineKind, Format, Goal, Integers, Reader, Target, Techniques};
+use its_analyze::{Accesses, DataModel, EngineKind, Format, Goal, Integers, Reader, Target, Techniques};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -10,6 +10,7 @@ use std::time::Duration;
 const EXAMPLES: &str = "\
 Examples:
   its-analyze prog.c                                          YES, NO or MAYBE, with the proof
+  its-analyze functions src/*.c                               which functions can hang, and what the others cost
   its-analyze --goal safety --harness h.c prog.c              a failing assertion, and a file that shows it
   its-analyze --goal nonterm --certificate c.json prog.smt2   store the proof of an infinite run
   its-analyze check prog.smt2 c.json                          validate it without any search
@@ -19,7 +20,8 @@ Examples:
   its-analyze sweep --results run.jsonl --timeout 10 tpdb/    a whole folder; repeat it to resume
   its-analyze report old.jsonl run.jsonl --html report.html   compare two runs
 
-Exit status: 0 for any answer, 1 for a bug, 2 for bad input or usage, 3 if `check` does not print VALID.";
+Exit status: 0 for any answer, 1 for a bug, 2 for bad input or usage, 3 if `check` does not print VALID,
+4 for a hang with --fail-on-hang.";
 
 /// Proves termination, runtime bounds and safety of integer programs, with checked certificates
 #[derive(Parser)]
@@ -33,6 +35,8 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Say of each function of some C files whether it can hang, and what it costs
+    Functions(FunctionsArgs),
     /// Validate a certificate against a program
     Check(CheckArgs),
     /// Write a program as KoAT, ARI, Horn clauses or DOT
@@ -110,6 +114,9 @@ pub struct CArgs {
     /// The widths of long and of pointers [default: lp64]
     #[arg(long, value_enum)]
     pub data_model: Option<DataModelName>,
+    /// Whether an access to memory must be proved valid, or an invalid one ends the run [default: checked]
+    #[arg(long, value_enum)]
+    pub accesses: Option<AccessesName>,
     /// Look for headers in this folder; may be repeated
     #[arg(short = 'I', value_name = "DIR", action = ArgAction::Append)]
     pub includes: Vec<String>,
@@ -136,6 +143,7 @@ impl InputArgs {
     pub fn reader(&self, usual: Integers) -> Reader {
         let mut reader = Reader::new().integers(self.c.integers.map_or(usual, Integers::from));
         reader = reader.data_model(self.c.data_model.map(DataModel::from).unwrap_or_default());
+        reader = reader.accesses(self.c.accesses.map(Accesses::from).unwrap_or_default());
         reader = self.c.includes.iter().fold(reader, |reader, folder| reader.include(folder));
         reader = self.c.defines.iter().fold(reader, |reader, definition| reader.define(definition));
         if let Some(start) = &self.start {
@@ -146,6 +154,40 @@ impl InputArgs {
         }
         reader
     }
+}
+
+#[derive(Args)]
+pub struct FunctionsArgs {
+    /// Wall time for each function
+    #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = seconds)]
+    pub timeout: Duration,
+    /// Functions at once [default: all cores]
+    #[arg(long, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+    /// The output format
+    #[arg(long, value_enum, default_value_t = FunctionsOutput::Text)]
+    pub output: FunctionsOutput,
+    /// Take the files, with their include paths, macros, standard and data model, from this compile_commands.json
+    #[arg(long, value_name = "FILE")]
+    pub compile_commands: Option<PathBuf>,
+    /// Keep the certificates in this folder
+    #[arg(long, value_name = "DIR")]
+    pub certificates: Option<PathBuf>,
+    /// Exit with 4 if a function can hang without asking for input
+    #[arg(long)]
+    pub fail_on_hang: bool,
+    #[command(flatten)]
+    pub c: CArgs,
+    /// C files; beside --compile-commands, only these are analyzed
+    #[arg(required_unless_present = "compile_commands", value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum FunctionsOutput {
+    Text,
+    Json,
+    Sarif,
 }
 
 #[derive(Args)]
@@ -290,6 +332,7 @@ macro_rules! choices {
 choices! {
     GoalName for Goal { Nonterm, Termination, Complexity, Bounds, Safety, Overflow, Accelerate }
     IntegersName for Integers { C, Wrapping, Unbounded }
+    AccessesName for Accesses { Checked, Assumed }
     DataModelName for DataModel { Lp64, Ilp32 }
     FormatName for Format { Koat, Smt2, Ari, Horn, C, Llvm }
     TargetName for Target { Koat, Ari, Horn, Dot }

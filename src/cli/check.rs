@@ -76,5 +76,7 @@ fn recorded_options(certificate: &Certificate) -> String {
     let errors = certificate.errors().iter().map(|error| format!("Error: {}\n", error.escape_debug()));
     let options = certificate.c_options();
     let options = (!options.is_empty()).then(|| format!("Options: {}\n", options.join(" ").escape_debug()));
-    start.into_iter().chain(errors).chain(options).collect()
+    let assumptions =
+        certificate.assumptions().into_iter().map(|clause| format!("Assumes: {}\n", clause.escape_debug()));
+    start.into_iter().chain(errors).chain(options).chain(assumptions).collect()
 }

@@ -5,6 +5,7 @@ mod args;
 mod check;
 mod competition;
 mod convert;
+mod functions;
 mod process;
 mod sweep;
 
@@ -48,6 +49,7 @@ fn run(started: Instant) -> Result<Status, Failure> {
     match cli.command {
         None => return analyze::run(&cli.analyze, started),
         Some(Command::Check(args)) => return check::run(&args, started),
+        Some(Command::Functions(args)) => return functions::run(&args),
         Some(Command::Convert(args)) => convert::run(&args)?,
         Some(Command::Sweep(args)) => sweep::run(&args)?,
         Some(Command::Report(args)) => sweep::report(&args)?,

@@ -14,6 +14,7 @@ pub enum Status {
     Bug = 1,
     BadInput = 2,
     Rejected = 3,
+    Hang = 4,
 }
 
 /// Bad input or usage, in the user's words.
@@ -55,7 +56,7 @@ pub fn warn(line: &str) {
     let _ = writeln!(io::stderr(), "{line}");
 }
 
-fn read(path: &Path) -> Result<Vec<u8>, Failure> {
+pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
     let (mut bytes, failure) = (Vec::new(), |error: io::Error| Failure::at(path, format!("cannot read it: {error}")));
     let source: Box<dyn Read> = if path == Path::new("-") {
         Box::new(io::stdin())

@@ -4,7 +4,7 @@ use super::error::{Fault, Result, quote};
 use super::reading::Reading;
 use super::{Format, ParseError, ari, c, foreign, horn, koat, smtlib, source};
 use crate::its::{COptions, Location, Program, Question};
-use crate::{DataModel, Integers};
+use crate::{Accesses, DataModel, Integers};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -71,6 +71,13 @@ impl Reader {
     #[must_use]
     pub fn integers(mut self, integers: Integers) -> Reader {
         self.question.c.integers = integers;
+        self
+    }
+
+    /// Sets what an access to memory means in a C program if it may be invalid.
+    #[must_use]
+    pub fn accesses(mut self, accesses: Accesses) -> Reader {
+        self.question.c.accesses = accesses;
         self
     }
 

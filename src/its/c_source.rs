@@ -1,5 +1,6 @@
 //! What a C program was read with, and what is kept of its text.
 
+use super::Scope;
 use serde::{Deserialize, Serialize};
 use std::time::Duration;
 
@@ -27,6 +28,33 @@ pub enum DataModel {
     Lp64,
     /// 32 bits, as on i386 Linux.
     Ilp32,
+}
+
+/// What an access to memory means if it may be invalid.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Accesses {
+    /// An answer about all runs includes a proof that each access is valid.
+    #[default]
+    Checked,
+    /// An invalid access ends the run. Unless the run starts in `main`, its pointers and the globals hold anything.
+    Assumed,
+}
+
+impl Accesses {
+    /// The name on the command line and in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Accesses::Checked => "checked",
+            Accesses::Assumed => "assumed",
+        }
+    }
+
+    /// Whether it is the default.
+    pub fn is_checked(&self) -> bool {
+        *self == Accesses::Checked
+    }
 }
 
 impl Integers {
@@ -73,11 +101,36 @@ pub struct COptions {
     pub includes: Vec<String>,
     pub defines: Vec<String>,
     pub purpose: Purpose,
+    #[serde(skip_serializing_if = "Accesses::is_checked")]
+    pub accesses: Accesses,
+    /// As after `-std=`. Without one, GNU C17 and then GNU C23 are tried.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub standard: Option<String>,
+    /// If the question is about one function of a project.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scope: Option<Scope>,
 }
 
 impl COptions {
     pub fn is_default(&self) -> bool {
         *self == COptions::default()
+    }
+
+    /// Whether an invalid access ends the run.
+    pub fn assumes_accesses(&self) -> bool {
+        self.accesses == Accesses::Assumed
+    }
+
+    /// As they are written on the command line.
+    pub fn flags(&self) -> Vec<String> {
+        let mut flags =
+            vec![format!("--integers={}", self.integers.name()), format!("--data-model={}", self.data_model.name())];
+        flags.extend(self.assumes_accesses().then(|| "--accesses=assumed".into()));
+        flags.extend(self.standard.iter().map(|standard| format!("-std={standard}")));
+        flags.extend(self.includes.iter().map(|folder| format!("-I{folder}")));
+        flags.extend(self.defines.iter().map(|definition| format!("-D{definition}")));
+        flags.extend((self.purpose == Purpose::Overflow).then(|| "--goal=overflow".into()));
+        flags
     }
 }
 

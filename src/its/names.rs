@@ -45,7 +45,13 @@ pub fn readable(name: &str) -> String {
     if is_plain(name) { name.into() } else { format!("|{name}|") }
 }
 
+/// The inputs of a C function have the names `size(p)`, `v->length` and `a[2]`, which read as what they are.
 fn is_plain(name: &str) -> bool {
+    let inner = name.strip_prefix("size(").and_then(|rest| rest.strip_suffix(')')).unwrap_or(name);
+    let indexed = inner.strip_suffix(']').and_then(|rest| rest.rsplit_once('['));
+    let indexed =
+        indexed.filter(|(_, index)| index.trim_start_matches('-').chars().all(|c| c.is_alphanumeric() || c == '?'));
+    let name = indexed.map_or(inner, |(array, _)| array).replace("->", ".");
     let starts_well = name.starts_with(|c: char| c.is_alphabetic() || c == '_');
     starts_well && name.chars().all(|c| c.is_alphanumeric() || "_.'!".contains(c))
 }

@@ -22,6 +22,10 @@ pub enum GapKind {
     InvalidAccess,
     /// The way past a call that is not inlined.
     Return,
+    /// A call of a function that is not read.
+    Call,
+    /// The same, where nothing is known of the function.
+    UndecidedCall,
 }
 
 impl GapKind {
@@ -40,6 +44,8 @@ impl GapKind {
             GapKind::NoResult => "a function that ends without a result",
             GapKind::Construct => "a construct that is not modelled",
             GapKind::InvalidAccess => "an access that may lie outside any live object, or in a linked structure",
+            GapKind::Call => "a call that is only taken to end",
+            GapKind::UndecidedCall => "a call of a function that may not end",
             GapKind::Return => "a call that is known only by a summary",
         }
     }
@@ -61,6 +67,8 @@ pub enum Event {
     Remark { when: Formula, text: Arc<str> },
     /// A function from elsewhere returns a value.
     Input { function: Arc<str>, value: Poly },
+    /// Such a function is asked for input, so a run that goes on for ever may be waiting.
+    Asks(Arc<str>),
 }
 
 impl Event {
@@ -71,6 +79,7 @@ impl Event {
     pub fn substitute(&self, image: &dyn Fn(Var) -> Option<Poly>) -> Option<Event> {
         Some(match self {
             Event::Remark { when, text } => Event::Remark { when: when.substitute(image)?, text: text.clone() },
+            Event::Asks(_) => self.clone(),
             Event::Input { function, value } => {
                 Event::Input { function: function.clone(), value: value.substitute(image)? }
             }

@@ -3,7 +3,7 @@
 use super::upper::{UpperBound, UpperClaim};
 use super::{DerivedId, Inference};
 use crate::Integers;
-use crate::its::{Control, Purpose, specialize};
+use crate::its::{Control, Purpose, Scope, specialize};
 
 use super::{Bound, Derivation, ErrorRun, Exactness, InfiniteRun, LoopClaim, LowerBound, Reduction};
 use crate::arith::Var;
@@ -200,13 +200,12 @@ impl Certificate {
     /// The options for C that the program was read with, as they are written on the command line, unless they are those
     /// of a [`Reader`] that was given none.
     pub fn c_options(&self) -> Vec<String> {
-        let c = &self.question.c;
-        let mut options =
-            vec![format!("--integers={}", c.integers.name()), format!("--data-model={}", c.data_model.name())];
-        options.extend(c.includes.iter().map(|folder| format!("-I{folder}")));
-        options.extend(c.defines.iter().map(|definition| format!("-D{definition}")));
-        options.extend((c.purpose == Purpose::Overflow).then(|| "--goal=overflow".into()));
-        if c.is_default() { Vec::new() } else { options }
+        if self.question.c.is_default() { Vec::new() } else { self.question.c.flags() }
+    }
+
+    /// For the answer about one function of a project: what it takes for granted of the functions that it calls.
+    pub fn assumptions(&self) -> Vec<String> {
+        self.question.c.scope.as_ref().map(Scope::assumptions).unwrap_or_default()
     }
 
     /// A reader with the options that the program was read with, which checking needs.

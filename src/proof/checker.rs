@@ -46,6 +46,8 @@ fn check_certificate(certificate: &Certificate, prover: &mut Prover) -> Checked 
     require(certificate.answer == certificate.answer().to_string(), "the claim gives the stated answer")?;
     require(certificate.question == program.question, "the program was read with the recorded options")?;
     super::version::check(certificate, program)?;
+    let is_about_errors = matches!(certificate.answer(), Answer::Safe | Answer::Unsafe);
+    require(!is_about_errors || program.question.c.scope.is_none(), "an answer about errors reads all functions")?;
     require(program.has_control(&certificate.control), "the control variables have few enough values")?;
     require(prover.dropped.iter().all(|v| v.is_state()), "only arguments are dropped")?;
     for guard in program.omitted_guards.iter() {

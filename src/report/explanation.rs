@@ -22,9 +22,11 @@ pub struct Explanation<'a> {
     pub goal: &'static str,
     #[serde(serialize_with = "stop_word")]
     pub stopped: StopReason,
-    /// Only the goal of both bounds has this key.
+    /// Only the goal of both bounds has this key and the next.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cost_at_most: Option<Option<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cost_in_inputs: Option<Option<String>>,
     pub proof: Option<Proof<'a>>,
     pub resisted: Vec<Resisted>,
     /// For C: what is not modelled and may be why there is no answer.
@@ -150,6 +152,7 @@ impl Explanation<'_> {
             goal: outcome.goal.name(),
             stopped: outcome.stop,
             cost_at_most: (outcome.goal == Goal::Bounds).then_some(None),
+            cost_in_inputs: (outcome.goal == Goal::Bounds).then_some(None),
             proof: None,
             resisted: Vec::new(),
             gaps: Vec::new(),
@@ -167,13 +170,16 @@ impl Explanation<'_> {
         for finding in &outcome.findings {
             proof = proof_of(&outcome.program, finding, proof, answer.lower_bound());
         }
-        let explicit = if let Some(Proof::Bounds { upper, .. }) = &proof { upper.cost_at_most.clone() } else { None };
+        let upper = if let Some(Proof::Bounds { upper, .. }) = &proof { Some(upper) } else { None };
+        let explicit = upper.and_then(|upper| upper.cost_at_most.clone());
+        let in_inputs = upper.and_then(|upper| Some(upper.cost_in_inputs.as_ref()?.text.clone()));
         let lacks_upper_side =
             outcome.goal == Goal::Bounds && answer.upper_bound().is_none() && outcome.stop != StopReason::Decided;
         let is_open = (answer == Answer::Maybe && outcome.stop != StopReason::Terminates) || lacks_upper_side;
         let (resisted, settled) = if is_open { left_and_settled(outcome) } else { Default::default() };
         Explanation {
             cost_at_most: (outcome.goal == Goal::Bounds).then_some(explicit),
+            cost_in_inputs: (outcome.goal == Goal::Bounds).then_some(in_inputs),
             integers: IntegersView::of(outcome).with_proof(outcome, proof.as_ref()),
             proof,
             resisted,

@@ -1,4 +1,5 @@
-//! What an answer for a C program says of its integers: which they are, where they wrap, and whether they overflow.
+//! What an answer for a C program says of its meaning: which its integers are, where they wrap, whether they overflow,
+//! and whether its accesses are assumed.
 
 use super::explanation::{Explanation, Proof};
 use super::page::Page;
@@ -24,13 +25,17 @@ pub struct IntegersView {
     overflow_inputs: Vec<String>,
     /// What the types do to the run of the proof.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    wraps: Vec<String>,
+    pub wraps: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    accesses: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    with_assumed_accesses: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     with_unbounded_integers: Option<String>,
 }
 
 /// Visits the rules of a path in their order, those of a loop once.
-fn for_each_rule<'l>(legs: &'l [Leg], visit: &mut dyn FnMut(&'l Leg)) {
+pub fn for_each_rule<'l>(legs: &'l [Leg], visit: &mut dyn FnMut(&'l Leg)) {
     for leg in legs {
         match leg {
             Leg::Rule { .. } => visit(leg),
@@ -64,6 +69,8 @@ impl IntegersView {
             integers: Some(integers.name()),
             overflow,
             with_unbounded_integers,
+            accesses: outcome.program.question.c.assumes_accesses().then_some("assumed"),
+            with_assumed_accesses: outcome.remarks.with_assumed_accesses.map(|answer| answer.to_string()),
             ..IntegersView::default()
         }
     }
@@ -90,7 +97,8 @@ impl IntegersView {
     fn note_wraps(&mut self, leg: &Leg) {
         let Leg::Rule { events, .. } = leg else { return };
         for event in events {
-            if let Event::Remark { text, .. } = event
+            if let Event::Remark { text, when } = event
+                && when.is_true()
                 && !self.wraps.iter().any(|known| **known == **text)
             {
                 self.wraps.push(text.to_string());
@@ -134,6 +142,12 @@ impl IntegersView {
     pub fn write(&self, page: &mut Page) {
         if let Some(answer) = &self.with_unbounded_integers {
             page.paragraph(format!("With `--integers unbounded` the answer is {answer}."));
+        }
+        if let Some(answer) = &self.with_assumed_accesses {
+            page.paragraph(format!("With `--accesses assumed` the answer is {answer}."));
+        }
+        if self.accesses.is_some() {
+            page.paragraph("Accesses to memory are assumed to be valid: one that is not, or that breaks the aliasing rule, ends the run.");
         }
         match self.overflow {
             Some("none") => page.paragraph("No signed overflow is possible."),

@@ -5,6 +5,7 @@ mod convert;
 mod dot;
 mod explanation;
 mod facts;
+pub mod gist;
 mod harness;
 mod integers;
 mod loops;

@@ -19,9 +19,18 @@ pub struct UpperView {
     order: Option<String>,
     #[serde(skip)]
     pub cost_at_most: Option<String>,
+    #[serde(skip)]
+    pub cost_in_inputs: Option<InputCost>,
     loops: Vec<CountedLoop>,
     #[serde(skip)]
     has_variable_n: bool,
+}
+
+/// A bound over the absolute values of the variables of the start.
+#[derive(Clone)]
+pub struct InputCost {
+    pub term: Poly,
+    pub text: String,
 }
 
 #[derive(Serialize)]
@@ -44,6 +53,7 @@ impl UpperView {
             cost: None,
             order: None,
             cost_at_most: None,
+            cost_in_inputs: None,
             loops: Vec::new(),
             has_variable_n,
         };
@@ -56,13 +66,22 @@ impl UpperView {
             cover.apply(reduction)?;
         }
         let mut ledger = Ledger::new(cover);
+        ledger.names_inputs = true;
         for fact in facts {
             fact.enter_into(&mut ledger);
         }
         let total = ledger.total_cost()?;
         view.cost = Some(total.show());
         view.order = Some(total.order().show());
-        view.cost_at_most = total.without_logarithms().map(|term| term.show(&Var::plain_name));
+        let in_inputs = total.in_inputs(program.location(program.start()).variables());
+        // Where accesses are assumed, the size bounds each input, and not their sum.
+        let in_size = match &in_inputs {
+            Some(term) if program.question.c.assumes_accesses() => term.substitute(&|_| Some(Var::N.into())),
+            _ => total.without_logarithms(),
+        };
+        view.cost_at_most = in_size.map(|term| term.show(&Var::plain_name));
+        let names = program.readable_names_at(program.start(), &[]);
+        view.cost_in_inputs = in_inputs.map(|term| InputCost { text: term.show(&names), term });
 
         let mut rules_of = vec![Vec::new(); forest.loops.len()];
         for (id, r) in ledger.cover().rules() {
@@ -84,6 +103,13 @@ impl UpperView {
         Some(view)
     }
 
+    /// The first line of the innermost loop that costs the most, unless that is a constant.
+    pub fn dearest_line(&self) -> Option<usize> {
+        let dearest =
+            self.loops.iter().max_by_key(|counted| counted.order).filter(|counted| counted.order > Order::CONSTANT);
+        dearest?.name.lines.first().copied()
+    }
+
     pub fn write(&self, lower: Option<Bound>, page: &mut Page) {
         let (Some(cost), Some(order)) = (&self.cost, &self.order) else {
             page.paragraph("Every run ends, and each choice that matters is bounded by the state, so each input has a highest cost.");
@@ -97,7 +123,11 @@ impl UpperView {
         let logarithm = if cost.contains("log") { ", and log(n) its number of binary digits" } else { "" };
         page.line(0, format!("Here n is the size of the input, the sum of its absolute values{logarithm}."));
         if self.has_variable_n && !self.loops.is_empty() {
-            page.line(0, "Only in the indented reasons and in the inputs is n the program's own variable.");
+            page.line(0, "Only in the indented lines and in the inputs is n the program's own variable.");
+        }
+        if let Some(cost) = self.cost_in_inputs.as_ref().filter(|cost| cost.term.as_constant().is_none()) {
+            page.line(0, "With each input standing for its absolute value, no run costs more than:");
+            page.line(1, &cost.text);
         }
         for counted in &self.loops {
             page.paragraph(format!("Loop {}:", counted.name));

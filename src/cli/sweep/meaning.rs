@@ -1,7 +1,7 @@
 //! The options that a C file of a sweep is read with. Answers under different ones do not contradict each other.
 
 use crate::cli::args::CArgs;
-use its_analyze::{DataModel, Goal, Integers};
+use its_analyze::{Accesses, DataModel, Goal, Integers};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
@@ -11,6 +11,8 @@ use std::path::Path;
 pub struct Meaning {
     integers: Integers,
     data_model: DataModel,
+    #[serde(skip_serializing_if = "Accesses::is_checked")]
+    accesses: Accesses,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     includes: Vec<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -24,6 +26,7 @@ impl Meaning {
         Meaning {
             integers: args.integers.map_or(usual, Integers::from),
             data_model: args.data_model.map(DataModel::from).unwrap_or_default(),
+            accesses: args.accesses.map(Accesses::from).unwrap_or_default(),
             includes: args.includes.clone(),
             defines: args.defines.clone(),
         }
@@ -38,6 +41,7 @@ impl Meaning {
     pub fn flags(&self) -> Vec<String> {
         let mut flags =
             vec![format!("--integers={}", self.integers.name()), format!("--data-model={}", self.data_model.name())];
+        flags.extend((!self.accesses.is_checked()).then(|| format!("--accesses={}", self.accesses.name())));
         flags.extend(self.includes.iter().map(|folder| format!("-I{folder}")));
         flags.extend(self.defines.iter().map(|definition| format!("-D{definition}")));
         flags

@@ -1,7 +1,8 @@
 //! A C program as small steps between points, over as many variables as it takes.
 
 use super::image::Image;
-use super::shape::Shape;
+use super::ir::AccessType;
+use super::shape::{Interval, Shape};
 use crate::Integers;
 use crate::arith::{Formula, Num, Poly, Var};
 use crate::its::{Event, Gap, GapKind, Location, Return, Rule};
@@ -13,6 +14,8 @@ pub const END: Location = Location(1);
 pub const ERROR: Location = Location(2);
 /// Undefined behaviour is a cycle of two points, so that it is none of the program's own simple loops.
 pub const UNDEFINED: [Location; 2] = [Location(3), Location(4)];
+/// The name of the choice for a pointer that has not been set. An access through it is invalid.
+pub const UNSET_POINTER: &str = "unset";
 pub const FIXED_POINTS: [&str; 5] = ["start", "end", "error", "undefined", "still_undefined"];
 
 #[derive(Default)]
@@ -28,6 +31,24 @@ pub struct Flow {
     pub integers: Integers,
     /// Then what an uninitialised cell holds is a gap.
     pub is_for_replay: bool,
+    /// There are none if accesses are checked.
+    pub assumptions: Option<Assumptions>,
+}
+
+/// What the passes must know where an invalid access ends the run.
+///
+/// A pointer of which nothing is known then has a negative object and the offset 0. Its object reaches at most that many
+/// bytes to either side. A larger number serves as well, so two such pointers can always be given different ones, and
+/// those with the same number come from the same pointer.
+#[derive(Clone, Default)]
+pub struct Assumptions {
+    /// There is none for unbounded integers.
+    pub largest_object: Option<Num>,
+    /// If nothing tests for the null pointer, it does what a pointer to no bytes does.
+    pub tests_for_null: bool,
+    pub ignores_memory: bool,
+    /// Whether code from elsewhere is taken to end, even if it is given a function.
+    pub trusts_other_code: bool,
 }
 
 #[derive(Clone)]
@@ -89,6 +110,12 @@ pub struct Site {
     pub contents: Option<Rc<Image>>,
     /// Names for the scalars, by their offsets.
     pub paths: BTreeMap<Num, String>,
+    /// The offsets of the pointers that have the type to point to the object itself.
+    pub links: BTreeSet<Num>,
+    /// Whether it is there before the run, with any contents. Pointers that the caller gives may then point into it.
+    pub is_given: bool,
+    /// Whether its address may get where it is not followed.
+    pub is_exposed: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -100,6 +127,8 @@ pub enum Storage {
     Constant,
     /// A function.
     Code,
+    /// It is the caller's, and has any size. It may be the same object as another.
+    Foreign,
 }
 
 /// What a step does to memory. Its results are the variables that its rule assigns, in their order.
@@ -110,9 +139,19 @@ pub enum Access {
         site: usize,
         size: Poly,
     },
+    /// Results in a pointer to a foreign object, or the null pointer.
+    Receive {
+        site: usize,
+    },
     Release {
         site: usize,
     },
+    /// The object may or may not have ended.
+    Fade {
+        site: usize,
+    },
+    /// Code from elsewhere may write to all that is exposed, and need not.
+    Disturb,
     Free(Address),
     Load(Address, Shape),
     Store(Address, Shape, Vec<Poly>),
@@ -137,7 +176,11 @@ pub enum Access {
 impl Access {
     pub fn address(&self) -> Option<&Address> {
         match self {
-            Access::Allocate { .. } | Access::Release { .. } => None,
+            Access::Allocate { .. }
+            | Access::Receive { .. }
+            | Access::Release { .. }
+            | Access::Fade { .. }
+            | Access::Disturb => None,
             Access::Free(address)
             | Access::Load(address, _)
             | Access::Store(address, ..)
@@ -147,6 +190,27 @@ impl Access {
             | Access::Measure(address) => Some(address),
         }
     }
+}
+
+impl Access {
+    pub fn writes(&self) -> bool {
+        matches!(
+            self,
+            Access::Store(..)
+                | Access::Touch { writes: true, .. }
+                | Access::Fill { .. }
+                | Access::Clobber(_)
+                | Access::Disturb
+        )
+    }
+}
+
+/// How an access is made. It matters only where accesses are assumed.
+#[derive(Clone, Copy, Default)]
+pub struct Manner {
+    pub ty: AccessType,
+    /// Whether fewer bytes may be accessed than it says, as by `fgets`. The run then goes on where it seems invalid.
+    pub is_loose: bool,
 }
 
 /// A function that is lowered once.
@@ -175,7 +239,7 @@ pub enum Kind {
     Branch,
     /// Its guard only describes the new values, and some satisfy it. So it can go if nothing reads them.
     Assignment,
-    Memory(Box<Access>),
+    Memory(Box<Access>, Manner),
     /// Into a procedure.
     Enter,
     /// Past a call.
@@ -219,6 +283,24 @@ impl Action {
         step
     }
 
+    /// Gives the two variables of a pointer one of which nothing is known.
+    pub fn unknown_pointer(
+        source: Location,
+        target: Location,
+        vars: &[Var],
+        assumptions: &Assumptions,
+        line: usize,
+    ) -> Action {
+        let mut step = Action::choice(source, target, &vars[..1], "unknown", line);
+        step.rule.update = vars.iter().copied().zip([Var::local(0).into(), Poly::int(0)]).collect();
+        step.such_that(&assumptions.is_unknown(&Var::local(0).into()))
+    }
+
+    /// Gives a variable the value of an input, which is one only if the variable is read.
+    pub fn input(source: Location, target: Location, var: Var, input: Var, range: &Interval, line: usize) -> Action {
+        Action::assignment(source, target, [(var, input.into())], line).such_that(&range.has(&input.into()))
+    }
+
     /// A step into undefined behaviour, or into what is not modelled at all.
     pub fn lost(source: Location, guard: Formula, kind: GapKind, line: usize) -> Action {
         Action::branch(source, UNDEFINED[0], guard, line).known_if(Formula::constant(false), kind)
@@ -245,9 +327,10 @@ impl Action {
         self.rule.locals == 0 && self.rule.guard.is_true() && self.rule.update.is_empty() && self.rule.cost.is_zero()
     }
 
-    /// The variables that it tests, or that a gap or an input of it depends on.
+    /// The variables that it tests, or that its cost, a gap or an input of it depends on.
     pub fn tested(&self) -> BTreeSet<Var> {
         let mut vars = self.rule.guard.vars();
+        self.rule.cost.collect_vars(&mut vars);
         vars.extend(self.gaps.iter().flat_map(|gap| gap.known_if.vars()));
         for event in &self.events {
             if let Event::Input { value, .. } = event {
@@ -255,6 +338,18 @@ impl Action {
             }
         }
         vars
+    }
+}
+
+impl Assumptions {
+    pub fn sizes(&self) -> Interval {
+        Interval { high: self.largest_object.clone(), ..Interval::NATURAL }
+    }
+
+    /// That an object is that of an unknown pointer, or of the null pointer.
+    pub fn is_unknown(&self, object: &Poly) -> Formula {
+        let spare = self.largest_object.as_ref().map(|largest| largest + largest);
+        Interval { high: spare, ..Interval::NATURAL }.has(&-object)
     }
 }
 

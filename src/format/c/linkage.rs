@@ -2,7 +2,6 @@
 
 use super::ir::{Function, Module, Origin, Type, TypeKind};
 use super::lower::{ASSERTIONS, ASSUMPTIONS, FAILURES, is_of_library};
-use super::survey::Survey;
 
 /// The C library defines these, and the IR does not say where a global is declared.
 const GLOBALS_OF_THE_LIBRARY: [&str; 8] =
@@ -64,7 +63,7 @@ fn is_silent_error(function: &&Function) -> bool {
 }
 
 impl Linkage {
-    pub fn of(module: &Module, survey: &Survey) -> Linkage {
+    pub fn of(module: &Module, entry: &str) -> Linkage {
         let is_missing = |function: &&Function| {
             function.body.is_none() && function.origin != Origin::System && !is_of_library(function)
         };
@@ -77,7 +76,7 @@ impl Linkage {
             .globals
             .values()
             .filter(|global| global.initializer.is_none() && !GLOBALS_OF_THE_LIBRARY.contains(&&*global.name));
-        let entry = &module.functions[survey.entry];
+        let entry = &module.functions[entry];
         let has_other_main = entry.name != "main" && module.functions.contains_key("@main");
         let silent = module.functions.values().filter(is_silent_error);
         Linkage {

@@ -4,7 +4,7 @@
 //! C --compiler--> IR --ir, survey, lower--> flow --passes--> program
 //! ```
 //!
-//! [`survey`] decides which calls are inlined. [`lower`] then writes each instruction as a few small steps of a
+//! [`selection`] decides which calls are inlined. [`lower`] then writes each instruction as a few small steps of a
 //! [`flow`], in which memory is still abstract. The [`passes`] give memory its variables, drop what cannot matter, join
 //! the steps and number the variables.
 //!
@@ -12,14 +12,17 @@
 //! location that is an error and loops.
 
 mod compiler;
+mod effects;
 mod flow;
 mod image;
 pub mod ir;
 mod linkage;
 mod lower;
 mod passes;
+mod selection;
 mod shape;
 mod survey;
+pub mod unit;
 
 pub use linkage::{Linkage, Role, Undefined};
 
@@ -27,6 +30,7 @@ use super::error::{Fault, Result, line_breaks};
 use crate::its::{COptions, CSource, Integers, Program, Purpose, Question, digest};
 use ir::Module;
 use passes::Detail;
+use selection::Selection;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -46,10 +50,11 @@ enum Trouble {
 pub fn read(text: &str, question: &Question, folder: Option<&Path>) -> Result<Program> {
     let started = Instant::now();
     let compile = |keeps_unused| compiler::compile(text, &question.c, folder, keeps_unused);
-    let mut compiled = compile(false)?;
+    let is_of_project = question.c.scope.is_some();
+    let mut compiled = compile(is_of_project)?;
     // Clang leaves out a static function that nothing calls, and that may be the one to start in.
     let has_entry = compiled.ir.contains(&format!(" @{}(", question.start.as_deref().unwrap_or("main")));
-    if !has_entry && ["static", "inline"].iter().any(|word| text.contains(word)) {
+    if !has_entry && !is_of_project && ["static", "inline"].iter().any(|word| text.contains(word)) {
         compiled = compile(true)?;
     }
     let source = Arc::new(CSource {
@@ -96,49 +101,64 @@ fn source(ir: String, text: &str) -> CSource {
     }
 }
 
-fn with_module<T>(
-    ir: &str,
-    start: Option<&str>,
-    task: impl for<'a> FnOnce(&Module<'a>, &Survey<'a>) -> T,
-) -> Result<T> {
-    stacker::maybe_grow(STACK_BYTES / 2, STACK_BYTES, || {
+fn with_module<T>(ir: &str, task: impl for<'a> FnOnce(&Module<'a>, &Survey<'a>) -> T) -> Result<T> {
+    with_stack(|| {
         let items = ir::items::parse(ir)?;
         let module = Module::read(&items, ir)?;
-        Ok(task(&module, &Survey::of(&module, start)?))
+        Ok(task(&module, &Survey::of(&module)))
     })
+}
+
+fn with_stack<T>(task: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(STACK_BYTES / 2, STACK_BYTES, task)
 }
 
 fn translate(source: &Arc<CSource>, question: &Question) -> std::result::Result<Program, Trouble> {
     let started = Instant::now();
-    let finished = with_module(&source.ir, question.start.as_deref(), |module, survey| {
-        let too_long = |long: lower::TooLong| {
-            Trouble::Limit(long.0, "the program takes more than the limit of 600,000 steps to write down".into())
-        };
-        let new_flow = || lower::lower(module, survey, &question.c).map_err(too_long);
-        let flow = new_flow()?;
-        let has_memory = !flow.sites.is_empty();
-        let mut program = passes::finish(flow, Detail::Fine, source);
-        if program.is_err() && has_memory {
-            // The cells of many objects, each live at many points, can outgrow the limits that the text itself keeps.
-            program = passes::finish(new_flow()?, Detail::Coarse, source);
-        }
-        program.map_err(|excess| Trouble::Limit(excess.line, excess.limit.to_string()))
-    });
-    let mut program = finished.map_err(Trouble::InIr)??;
-    program.question = question.clone();
+    let mut program = with_module(&source.ir, |module, survey| program_of(module, survey, source, question))
+        .map_err(Trouble::InIr)??;
     program.lowering_time = started.elapsed();
+    Ok(program)
+}
+
+fn program_of<'a>(
+    module: &Module<'a>,
+    survey: &Survey<'a>,
+    source: &Arc<CSource>,
+    question: &Question,
+) -> std::result::Result<Program, Trouble> {
+    let selection = Selection::of(module, survey, question).map_err(Trouble::InIr)?;
+    let too_long = |long: lower::TooLong| {
+        Trouble::Limit(long.0, "the program takes more than the limit of 600,000 steps to write down".into())
+    };
+    let new_flow = || lower::lower(module, survey, &selection, &question.c).map_err(too_long);
+    let flow = new_flow()?;
+    let has_memory = !flow.sites.is_empty();
+    let mut program = passes::finish(flow, Detail::Fine, source);
+    if program.is_err() && has_memory {
+        // The cells of many objects, each live at many points, can outgrow the limits that the text itself keeps.
+        program = passes::finish(new_flow()?, Detail::Coarse, source);
+    }
+    let mut program = program.map_err(|excess| Trouble::Limit(excess.line, excess.limit.to_string()))?;
+    program.question = question.clone();
     Ok(program)
 }
 
 impl Program {
     /// The same C program in another meaning. `None` for other programs, and if a limit is passed.
     pub(crate) fn read_again(&self, integers: Integers, purpose: Purpose) -> Option<Program> {
-        let question =
-            Question { c: COptions { integers, purpose, ..self.question.c.clone() }, ..self.question.clone() };
-        translate(self.c_source()?, &question).ok()
+        self.read_with(COptions { integers, purpose, ..self.question.c.clone() })
+    }
+
+    /// The options must be such that the compiler makes the same IR.
+    pub(crate) fn read_with(&self, c: COptions) -> Option<Program> {
+        translate(self.c_source()?, &Question { c, ..self.question.clone() }).ok()
     }
 
     pub(crate) fn linkage(&self) -> Option<Linkage> {
-        with_module(&self.c_source()?.ir, self.question.start.as_deref(), Linkage::of).ok()
+        with_module(&self.c_source()?.ir, |module, survey| {
+            Some(Linkage::of(module, Selection::of(module, survey, &self.question).ok()?.entry))
+        })
+        .ok()?
     }
 }

@@ -1,31 +1,20 @@
-//! What must be known of all functions before any is lowered: where a run starts, which calls are inlined, and whose
-//! address is taken.
-//!
-//! A function on a cycle of calls is a procedure, which is lowered once. All others are inlined if the result stays
-//! small. Otherwise only those are inlined that are tiny or called just once.
+//! What must be known of all functions before any is lowered: which call which, and whose address is taken.
 
-use super::ir::{Body, Module, Operand, Operation, Origin, Type, TypeKind};
-use crate::format::error::{Fault, Result, quote};
-use petgraph::algo::kosaraju_scc;
-use petgraph::graphmap::DiGraphMap;
-use petgraph::visit::{Dfs, Walker};
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-
-/// Inlining makes proofs precise and programs large. It may add this many instructions, and multiply them by this.
-const ROOM_FOR_INLINING: usize = 20_000;
-const GROWTH_BY_INLINING: usize = 4;
-/// A copy of such a function is hardly larger than the two rules of a call.
-const SIZE_OF_A_TINY_FUNCTION: usize = 60;
+use super::effects::{self, Effects};
+use super::ir::{Body, Module, Operand, Operation, Type, TypeKind};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::{Arc, OnceLock};
 
 pub struct Survey<'a> {
-    pub entry: &'a str,
-    pub inlined: FxHashSet<&'a str>,
+    /// For each function that the file defines, its calls of such functions.
+    pub calls: FxHashMap<&'a str, Vec<&'a str>>,
     /// The globals that are more than loaded and stored, and the functions that are more than called.
     pub addressed: FxHashSet<&'a str>,
     /// Whether an address becomes a number, through which code from elsewhere could then reach its object.
     pub exposes_addresses: bool,
     /// Those that another file defines, and can change.
     pub external_globals: Vec<&'a str>,
+    effects: OnceLock<FxHashMap<&'a str, Arc<Effects<'a>>>>,
 }
 
 /// Adds the names whose address a function uses, other than to load or store a scalar of the type that they have.
@@ -53,7 +42,7 @@ pub fn add_addressed<'a, 't>(
 }
 
 impl<'a> Survey<'a> {
-    pub fn of(module: &Module<'a>, start: Option<&str>) -> Result<Survey<'a>> {
+    pub fn of(module: &Module<'a>) -> Survey<'a> {
         let mut calls: FxHashMap<&str, Vec<&str>> = FxHashMap::default();
         let mut addressed = FxHashSet::default();
         let mut exposes_addresses = false;
@@ -70,16 +59,15 @@ impl<'a> Survey<'a> {
             initializer.for_each_name(&mut |name| _ = addressed.insert(name));
             exposes_addresses |= is_address_as_number(initializer);
         }
-        let entry = find_entry(module, &calls, start)?;
+
         let external = module.globals.iter().filter(|(_, global)| global.initializer.is_none() && !global.is_constant);
         let external_globals = external.map(|(name, _)| *name).collect();
-        Ok(Survey {
-            entry,
-            inlined: choose_inlined(module, &calls, entry),
-            addressed,
-            exposes_addresses,
-            external_globals,
-        })
+        Survey { calls, addressed, exposes_addresses, external_globals, effects: OnceLock::new() }
+    }
+
+    /// What a function of the file may write, with all that it calls.
+    pub fn effects(&self, name: &str, module: &Module<'a>) -> Option<&Effects<'a>> {
+        self.effects.get_or_init(|| effects::of_all(module, self)).get(name).map(Arc::as_ref)
     }
 }
 
@@ -96,80 +84,4 @@ fn is_address_as_number(operand: &Operand) -> bool {
         Operand::Aggregate(parts) => parts.iter().any(|part| is_address_as_number(&part.operand)),
         _ => false,
     }
-}
-
-fn find_entry<'a>(
-    module: &Module<'a>,
-    calls: &FxHashMap<&'a str, Vec<&'a str>>,
-    start: Option<&str>,
-) -> Result<&'a str> {
-    let defined = || module.functions.iter().filter(|(_, function)| function.body.is_some());
-    let named = |wanted: &str| defined().find(|(_, function)| function.name == wanted).map(|(name, _)| *name);
-    if let Some(name) = start {
-        return named(name)
-            .ok_or_else(|| Fault::new(0, 0, format!("the start {} is no function of this program", quote(name))));
-    }
-    let called: FxHashSet<&str> = calls
-        .iter()
-        .flat_map(|(caller, callees)| callees.iter().filter(move |callee| *callee != caller))
-        .copied()
-        .collect();
-    let own = defined().filter(|(name, function)| {
-        !called.contains(*name) && matches!(function.origin, Origin::MainFile | Origin::Unknown)
-    });
-    // Within one line, and without lines, the order is that of the text.
-    let last = own.max_by_key(|(name, function)| (function.line, name.as_ptr())).map(|(name, _)| *name);
-    named("main")
-        .or(last)
-        .ok_or_else(|| Fault::new(0, 0, "the start is missing: expected `main`, or a function that no other calls"))
-}
-
-fn choose_inlined<'a>(
-    module: &Module<'a>,
-    calls: &FxHashMap<&'a str, Vec<&'a str>>,
-    entry: &'a str,
-) -> FxHashSet<&'a str> {
-    let mut graph = DiGraphMap::<&str, (), FxBuildHasher>::default();
-    for &caller in module.functions.keys().filter(|name| calls.contains_key(*name)) {
-        graph.add_node(caller);
-        graph.extend(calls[caller].iter().map(|&callee| (caller, callee)));
-    }
-    let reached: FxHashSet<&str> = Dfs::new(&graph, entry).iter(&graph).collect();
-    let mut times_called: FxHashMap<&str, usize> = FxHashMap::default();
-    for &callee in reached.iter().flat_map(|caller| &calls[caller]) {
-        *times_called.entry(callee).or_default() += 1;
-    }
-    let own_size =
-        |name: &str| module.functions[name].body.iter().flat_map(Body::instructions).filter(|i| !i.is_check).count();
-    let room = ROOM_FOR_INLINING + GROWTH_BY_INLINING * reached.iter().map(|name| own_size(name)).sum::<usize>();
-    // Callees come before their callers.
-    let mut components = kosaraju_scc(&graph);
-    components.retain(|component| reached.contains(component[0]));
-
-    let mut inlined: FxHashMap<&str, usize> = FxHashMap::default();
-    for is_thrifty in [false, true] {
-        inlined.clear();
-        let mut total = 0usize;
-        for component in &components {
-            let is_recursive = component.len() > 1 || graph.contains_edge(component[0], component[0]);
-            for &name in component {
-                let size = calls[name]
-                    .iter()
-                    .filter_map(|callee| inlined.get(callee))
-                    .fold(own_size(name), |size, more| size.saturating_add(*more));
-                let is_cheap =
-                    times_called.get(name).is_none_or(|times| *times <= 1) || size <= SIZE_OF_A_TINY_FUNCTION;
-                if !is_recursive && (is_cheap || !is_thrifty) {
-                    inlined.insert(name, size);
-                }
-                if !inlined.contains_key(name) || name == entry {
-                    total = total.saturating_add(size);
-                }
-            }
-        }
-        if total <= room {
-            break;
-        }
-    }
-    inlined.into_keys().collect()
 }

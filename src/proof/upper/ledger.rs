@@ -41,6 +41,8 @@ pub struct Ledger {
     tallies: FxHashMap<CoverId, Tally>,
     stretches: FxHashMap<CoverId, Vec<Arc<Stretch>>>,
     pub(super) fact_count: usize,
+    /// Whether its bounds are also kept in terms of the inputs. A search does not need that.
+    pub names_inputs: bool,
 }
 
 /// A term without its constant, as a positive number times a term with coprime integer coefficients.
@@ -77,7 +79,14 @@ impl Ledger {
                 tallies.insert(id, Tally { bound: Growth::constant(&Num::ONE), id: id.0, fact: None });
             }
         }
-        Ledger { cover, sizes: FxHashMap::default(), tallies, stretches: FxHashMap::default(), fact_count: 0 }
+        Ledger {
+            cover,
+            sizes: FxHashMap::default(),
+            tallies,
+            stretches: FxHashMap::default(),
+            fact_count: 0,
+            names_inputs: false,
+        }
     }
 
     pub fn cover(&self) -> &Cover {
@@ -102,7 +111,7 @@ impl Ledger {
         let (factor, direction) = direction(term);
         let otherwise = match place {
             Place::At(location) if location == self.cover.entry() && direction.is_linear() => {
-                direction.terms().iter().map(|(_, c)| c.abs()).max().map(|largest| Growth::input().scaled(&largest))
+                Growth::of_linear(&direction, self.names_inputs)
             }
             Place::During(rule) if !direction.any_var(&mut Var::is_local) => {
                 self.size_as_a_whole(Place::At(self.cover.get(rule)?.rule.source), &direction)

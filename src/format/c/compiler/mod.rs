@@ -77,8 +77,9 @@ pub fn compile(text: &str, options: &COptions, folder: Option<&Path>, keeps_unus
         missing_headers: Vec::new(),
     };
 
-    let errors = match compilation.attempts("-std=gnu17")? {
+    let errors = match compilation.attempts(&format!("-std={}", options.standard.as_deref().unwrap_or("gnu17")))? {
         Ok(ir) => return Ok(Compiled { ir, missing_headers: compilation.missing_headers }),
+        Err(errors) if options.standard.is_some() => return Err(as_fault(&errors, text)),
         Err(errors) => errors,
     };
     match compilation.attempts("-std=gnu2x")? {

@@ -3,10 +3,12 @@
 //! A check is a mark of what the source did, and no control flow. `a + b` on `int` arrives as a call of
 //! `llvm.sadd.with.overflow`, whose flag decides a branch to a trap. The call stays, and the branch always passes.
 
+use super::AccessType;
 use super::debug::DebugInfo;
 use super::instruction::{Instruction, Operand, Operation};
 use super::items::{Bracket, Item, Items, has_word, lines, word_after};
 use super::types::Types;
+use crate::its::{Graph, Location};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub struct Block<'a> {
@@ -59,6 +61,23 @@ impl<'a> Body<'a> {
 
     pub fn instructions(&self) -> impl Iterator<Item = &Instruction<'a>> {
         self.blocks.iter().flat_map(|block| &block.instructions)
+    }
+
+    /// The instructions that are no part of a check.
+    pub fn size(&self) -> usize {
+        self.instructions().filter(|instruction| !instruction.is_check).count()
+    }
+
+    pub fn has_loop(&self) -> bool {
+        let position: FxHashMap<&str, usize> =
+            self.blocks.iter().enumerate().map(|(index, block)| (block.label, index)).collect();
+        let mut edges = Vec::new();
+        for (index, block) in self.blocks.iter().enumerate() {
+            edges.extend(
+                block.targets().iter().filter_map(|label| Some((Location(index), Location(*position.get(label)?)))),
+            );
+        }
+        !Graph::new(edges).cyclic_components().is_empty()
     }
 
     /// Only a signed `<<` has a block that checks its left side, and only a pointer's index is negated without a check.
@@ -140,6 +159,7 @@ fn instruction<'a>(line: Items<'a>, types: &Types<'a>, debug: &DebugInfo<'a>) ->
         line: position.and_then(|id| debug.line(id)),
         scope,
         is_check: has_word(line, "!nosanitize"),
+        access_type: word_after(line, "!tbaa").and_then(|tag| AccessType::of(tag, debug)).unwrap_or_default(),
     })
 }
 

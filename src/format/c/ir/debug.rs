@@ -131,6 +131,12 @@ impl<'a> DebugInfo<'a> {
         Some(View { ty: self.field(self.plain(ty), "baseType:")?, offset: 0 })
     }
 
+    /// Whether a type is a pointer to another, as the link of a list is to its node.
+    pub fn points_to(&self, pointer: DebugType<'a>, ty: DebugType<'a>) -> bool {
+        self.sort(pointer) == Some(Sort::Pointer)
+            && self.pointee(pointer).is_some_and(|view| self.plain(view.ty) == self.plain(ty))
+    }
+
     /// The integers and pointers that lie wholly within some bytes, by their offsets from there. Of a union, those of
     /// the first member that has any. A bit-field is none.
     pub fn members(&self, view: View<'a>, bytes: i64) -> Vec<Member<'a>> {

@@ -1,5 +1,6 @@
 //! Instructions and constants. What is not recognised in full is `Unknown`.
 
+use super::AccessType;
 use super::items::{Bracket, Item, Items, fields, has_word, unquote};
 use super::types::{Type, Types};
 use crate::arith::Num;
@@ -84,6 +85,7 @@ pub struct Instruction<'a> {
     pub scope: Option<&'a str>,
     /// Whether it is a part of a sanitizer's check.
     pub is_check: bool,
+    pub access_type: AccessType,
 }
 
 const BINARY: [&str; 13] =

@@ -1,5 +1,6 @@
 //! Reads LLVM's textual IR, of version 15 or later. It knows the syntax, and nothing of what a program does.
 
+mod aliasing;
 mod body;
 mod debug;
 mod instruction;
@@ -13,6 +14,7 @@ lalrpop_util::lalrpop_mod!(
     "/llvm.rs"
 );
 
+pub use aliasing::AccessType;
 pub use body::{Block, Body};
 pub use debug::{DebugType, Member, View};
 pub use instruction::{Argument, Instruction, Operand, Operation, Typed};

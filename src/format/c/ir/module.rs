@@ -52,6 +52,7 @@ pub struct Global<'a> {
     /// There is none if another file defines it.
     pub initializer: Option<Operand<'a>>,
     pub is_constant: bool,
+    pub is_static: bool,
     pub debug_type: Option<DebugType<'a>>,
 }
 
@@ -124,6 +125,7 @@ impl<'a> Module<'a> {
                 .unwrap_or_else(|| name.trim_start_matches(['@', '.']).into()),
             ty,
             initializer,
+            is_static: has_word(head, "internal") || has_word(head, "private"),
             is_constant: head[position].word() == Some("constant"),
             debug_type: variable.and_then(|id| self.debug.field(id, "type:")),
         })

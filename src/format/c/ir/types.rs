@@ -2,8 +2,7 @@
 
 use super::items::{Bracket, Item, Items, fields};
 use rustc_hash::FxHashMap;
-use std::cell::RefCell;
-use std::rc::Rc;
+use std::sync::{Arc, Mutex};
 
 /// A named type may refer to another, or in a broken file to itself.
 const MAX_DEPTH: usize = 400;
@@ -25,9 +24,9 @@ pub enum TypeKind {
     Void,
     Integer(u32),
     Pointer,
-    Array(Rc<Type>),
+    Array(Arc<Type>),
     /// Each field with its offset.
-    Struct(Rc<[(i64, Type)]>),
+    Struct(Arc<[(i64, Type)]>),
     /// A float, a vector or anything else whose values are not modelled.
     Opaque,
 }
@@ -37,7 +36,7 @@ pub struct Types<'a> {
     pub named: FxHashMap<&'a str, Items<'a>>,
     /// The parts of the data layout, such as `i64:64`.
     pub layout: Vec<&'a str>,
-    resolved: RefCell<FxHashMap<&'a str, Type>>,
+    resolved: Mutex<FxHashMap<&'a str, Type>>,
 }
 
 impl Type {
@@ -138,7 +137,7 @@ impl<'a> Types<'a> {
                         .checked_mul(count.parse().ok()?)
                         .filter(|bytes| (0..MAX_BYTES).contains(bytes))?;
                     if *bracket == Bracket::Square {
-                        return Some(Type { bytes, align: element.align, kind: TypeKind::Array(Rc::new(element)) });
+                        return Some(Type { bytes, align: element.align, kind: TypeKind::Array(Arc::new(element)) });
                     }
                     let bytes = (bytes as u64).next_power_of_two() as i64;
                     Some(Type { kind: TypeKind::Opaque, bytes, align: bytes })
@@ -150,11 +149,11 @@ impl<'a> Types<'a> {
     }
 
     fn by_name(&self, name: &'a str, depth: usize) -> Option<Type> {
-        if let Some(known) = self.resolved.borrow().get(name) {
+        if let Some(known) = self.resolved.lock().ok()?.get(name) {
             return Some(known.clone());
         }
         let found = self.take_within(&mut &**self.named.get(name)?, depth)?;
-        self.resolved.borrow_mut().insert(name, found.clone());
+        self.resolved.lock().ok()?.insert(name, found.clone());
         Some(found)
     }
 

@@ -118,7 +118,7 @@ impl<'a> Lowering<'_, 'a> {
                     return Value::Unknown(GapKind::Pointer);
                 }
                 let (a, b) = (self.pointer(a).address, self.pointer(b).address);
-                let same = Formula::equal(&a.object, &b.object).and(&Formula::equal(&a.offset, &b.offset));
+                let same = self.are_equal(&a, &b);
                 if predicate == "eq" { same } else { same.negated() }
             }
             [a, b] => {

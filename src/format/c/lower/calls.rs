@@ -2,13 +2,13 @@
 
 use super::locals::Local;
 use super::values::{Pointer, Slot, Value};
-use super::{Formula, Lowered, Lowering, Purpose};
+use super::{Lowered, Lowering, Purpose};
 use crate::arith::{Poly, Var};
+use crate::format::c::effects;
 use crate::format::c::flow::{Access, Address, Call, END, ERROR, Procedure, Storage};
 use crate::format::c::ir::{Argument, DebugType, Function, Operand, Operation, Type, TypeKind, Typed, View};
-use crate::format::c::shape::Interval;
 use crate::format::c::survey::add_addressed;
-use crate::its::{GapKind, Location};
+use crate::its::{Callee, GapKind, Location};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
@@ -29,6 +29,8 @@ pub(super) struct Frame<'m, 'a> {
     /// For the `alloca` of each of the user's variables, its record in the debug information.
     pub declarations: FxHashMap<&'a str, &'a str>,
     pub addressed: FxHashSet<&'a str>,
+    /// Where accesses are assumed, the `alloca`s that other code may get to.
+    pub escaping: FxHashSet<&'a str>,
     /// The `alloca`s whose lifetime is marked.
     pub scoped: FxHashSet<&'a str>,
     /// Those of the user's others whose declaration has been lowered.
@@ -61,6 +63,7 @@ impl<'m, 'a> Frame<'m, 'a> {
             stack: Vec::new(),
             declarations: FxHashMap::default(),
             addressed: FxHashSet::default(),
+            escaping: FxHashSet::default(),
             scoped: FxHashSet::default(),
             unmarked: Vec::new(),
             scope: None,
@@ -109,40 +112,11 @@ impl<'m, 'a> Frame<'m, 'a> {
 }
 
 /// The type of a parameter in the source, unless the IR passes the parameters in another way.
-fn declared_type<'a>(function: &Function<'a>, position: usize) -> Option<DebugType<'a>> {
+pub(super) fn declared_type<'a>(function: &Function<'a>, position: usize) -> Option<DebugType<'a>> {
     function.signature.get(position + 1).copied().filter(|_| function.signature.len() == function.parameters.len() + 1)
 }
 
 impl<'m, 'a> Lowering<'m, 'a> {
-    /// The integer parameters of the entry function are the input.
-    pub(super) fn run_entry(&mut self) -> Lowered {
-        let entry = &self.module.functions[self.survey.entry];
-        let mut arguments = Vec::new();
-        for (position, (register, ty)) in entry.parameters.iter().enumerate() {
-            let Some(slot) = self.slot(&parameter_name(register), ty, declared_type(entry, position), false) else {
-                arguments.push(Value::Unknown(GapKind::Float));
-                continue;
-            };
-            if slot.shape.is_pointer() {
-                self.forget(&slot.vars, slot.shape, GapKind::Pointer);
-            } else {
-                self.take_as_input(&slot, position == 0 && entry.name == "main");
-            }
-            arguments.push(self.held_in(&slot));
-        }
-        self.invoke(self.survey.entry, arguments, Poly::int(0)).map(drop)
-    }
-
-    fn take_as_input(&mut self, slot: &Slot<'a>, is_argc: bool) {
-        let (range, term) = (slot.shape.inputs(self.integers), slot.vars[0].into());
-        self.flow.inputs.extend(&slot.vars);
-        self.assume(if is_argc { range.met(&Interval::NATURAL) } else { range }.has(&term));
-        // A program that is started without arguments has its own name.
-        if self.purpose == Purpose::Replay && is_argc {
-            self.require(Formula::equal(&term, &Poly::int(1)), GapKind::Construct);
-        }
-    }
-
     /// Where an assertion fails. It ends a run that is searched for overflows.
     pub(super) fn failure(&mut self) -> Location {
         if self.purpose == Purpose::Overflow { END } else { ERROR }
@@ -157,8 +131,7 @@ impl<'m, 'a> Lowering<'m, 'a> {
         register: &str,
     ) -> Lowered<Value<'a>> {
         let &Operand::Global(name) = callee else {
-            self.give_up(GapKind::FunctionPointer);
-            return Ok(Value::Unknown(GapKind::FunctionPointer));
+            return Ok(self.call_pointer());
         };
         if let Some(intrinsic) = name.strip_prefix("@llvm.") {
             return Ok(self.intrinsic(intrinsic, result, arguments));
@@ -178,6 +151,14 @@ impl<'m, 'a> Lowering<'m, 'a> {
             return Ok(Value::Unknown(GapKind::NoResult));
         }
         self.save_registers(&|_| true);
+        match self.callee(function) {
+            Some(Callee::Ends(ending)) => return Ok(self.call_ending(name, ending, &given)),
+            Some(Callee::Undecided) => {
+                self.give_up(GapKind::UndecidedCall);
+                return Ok(Value::Unknown(GapKind::UndecidedCall));
+            }
+            Some(Callee::Outside) | None => {}
+        }
         if function.body.is_none() {
             return Ok(self.call_elsewhere(function, result, given, self.frame.is_read_later(register)));
         }
@@ -211,9 +192,9 @@ impl<'m, 'a> Lowering<'m, 'a> {
         Pointer { address: Address::start_of(object.into()), view }
     }
 
-    fn invoke(&mut self, name: &'a str, arguments: Vec<Value<'a>>, cost: Poly) -> Lowered<Value<'a>> {
+    pub(super) fn invoke(&mut self, name: &'a str, arguments: Vec<Value<'a>>, cost: Poly) -> Lowered<Value<'a>> {
         let function = &self.module.functions[name];
-        if self.survey.inlined.contains(name) {
+        if self.selection.inlined.contains(name) {
             if !cost.is_zero() {
                 self.pay();
             }
@@ -289,6 +270,9 @@ impl<'m, 'a> Lowering<'m, 'a> {
     fn run(&mut self, function: &'m Function<'a>, arguments: Vec<Value<'a>>) -> Lowered<Value<'a>> {
         let Some(body) = &function.body else { return Ok(Value::Unknown(GapKind::Construct)) };
         let (caller, line) = (std::mem::replace(&mut self.frame, Frame::of(function)), self.line);
+        if self.assumes_accesses() {
+            self.frame.escaping = effects::escaping(body);
+        }
         for ((register, _), mut value) in function.parameters.iter().zip(arguments) {
             if let (Value::Pointer(pointer), (_, Some(ty))) = (&mut value, self.declared(register)) {
                 pointer.view = Some(View { ty, offset: 0 });
@@ -305,7 +289,7 @@ impl<'m, 'a> Lowering<'m, 'a> {
     }
 }
 
-fn parameter_name(register: &str) -> String {
+pub(super) fn parameter_name(register: &str) -> String {
     let name = register.trim_start_matches('%');
     if name.starts_with(|c: char| c.is_alphabetic() || c == '_') { name.into() } else { format!("input{name}") }
 }

@@ -26,6 +26,10 @@ impl<'a> Lowering<'_, 'a> {
     /// `None` unless the global is a variable. That has no slot if its type is not modelled.
     pub(super) fn global_slot(&mut self, name: &'a str) -> Option<Option<Slot<'a>>> {
         let global = self.module.globals.get(name).filter(|_| !self.survey.addressed.contains(name))?;
+        // Another file may have taken its address.
+        if !global.is_static && !global.is_constant && (self.has_given_globals() || self.scope.is_some()) {
+            return None;
+        }
         if !self.globals.slots.contains_key(name) {
             let slot = self.assignable_slot(&global.name, &global.ty, global.debug_type, true);
             self.globals.slots.insert(name, slot);
@@ -38,6 +42,10 @@ impl<'a> Lowering<'_, 'a> {
         let global = self.module.globals.get(name);
         let view = global.and_then(|global| global.debug_type).map(|ty| View { ty, offset: 0 });
         let storage = match global {
+            // An array that another file defines may have any size.
+            Some(global) if global.initializer.is_none() && global.ty.bytes == 0 && self.assumes_accesses() => {
+                Storage::Foreign
+            }
             Some(global) if global.is_constant => Storage::Constant,
             Some(_) => Storage::Static,
             None if name == ERRNO => Storage::Static,
@@ -58,8 +66,10 @@ impl<'a> Lowering<'_, 'a> {
             let global = self.module.globals.get(name);
             let initializer =
                 global.and_then(|global| Some(Typed { ty: global.ty.clone(), operand: global.initializer.clone()? }));
+            let is_given = self.has_given_globals() && global.is_some_and(|global| !global.is_constant);
             if let Some(slot) = self.globals.slots.get(name).cloned().flatten() {
                 match &initializer {
+                    _ if is_given => self.receive_global(&slot, global.map_or("", |global| &global.name)),
                     Some(initializer) => {
                         let value = self.operand(initializer);
                         self.put(&slot, value);
@@ -67,8 +77,14 @@ impl<'a> Lowering<'_, 'a> {
                     None => self.choose_unsettable(&slot.vars, slot.shape, global.map_or("", |global| &global.name)),
                 }
             } else if let Some(&site) = self.globals.sites.get(name) {
-                self.flow.sites[site].contents =
-                    initializer.map(|initializer| self.image(&initializer.ty, &initializer.operand));
+                if self.flow.sites[site].storage == Storage::Foreign {
+                    self.access(Access::Receive { site }, &[]);
+                    continue;
+                }
+                self.flow.sites[site].is_given = is_given;
+                self.flow.sites[site].contents = initializer
+                    .filter(|_| !is_given)
+                    .map(|initializer| self.image(&initializer.ty, &initializer.operand));
                 let size = global.map_or(if name == ERRNO { 4 } else { 0 }, |global| global.ty.bytes);
                 self.access(Access::Allocate { site, size: Poly::int(size) }, &[]);
                 if name == ERRNO {

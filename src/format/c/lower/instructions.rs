@@ -5,6 +5,7 @@ use super::merging::Arrival;
 use super::values::{Field, Pointer, Value, bits_of};
 use super::{Lowered, Lowering};
 use crate::arith::{Formula, Poly};
+use crate::format::c::flow::Manner;
 use crate::format::c::ir::{Instruction, Operation, Type, TypeKind, Typed, View};
 use crate::format::c::shape::{Interval, Sort};
 use crate::its::{GapKind, Integers};
@@ -16,6 +17,7 @@ impl<'m, 'a> Lowering<'m, 'a> {
     pub(super) fn instruction(&mut self, instruction: &'m Instruction<'a>) -> Lowered {
         let name = instruction.result.unwrap_or_default();
         self.frame.is_in_check = instruction.is_check;
+        self.manner = Manner { ty: instruction.access_type, is_loose: false };
         let value = match &instruction.operation {
             Operation::Alloca(ty, count) => {
                 self.declare_local(name, ty, count.as_ref());

@@ -45,6 +45,7 @@ impl<'a> Lowering<'_, 'a> {
             });
             let view = debug.map(|ty| View { ty, offset: 0 });
             let site = self.add_site(&name, view, Storage::Stack);
+            self.flow.sites[site].is_exposed = self.frame.escaping.contains(register);
             let object = self.variables(&name, self.pointer_shape(), false)[0];
             self.define(register, Value::Pointer(Pointer { address: Address::start_of(object.into()), view }));
             if count.as_constant().is_none() && !self.frame.declarations.contains_key(register) {
@@ -81,19 +82,32 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     pub(super) fn add_site(&mut self, name: &str, view: Option<View<'a>>, storage: Storage) -> usize {
-        self.flow.sites.push(Site { name: String::new(), storage, contents: None, paths: Default::default() });
+        self.flow.sites.push(Site {
+            name: String::new(),
+            storage,
+            contents: None,
+            paths: Default::default(),
+            links: Default::default(),
+            is_given: storage == Storage::Foreign,
+            is_exposed: true,
+        });
         self.name_site(self.flow.sites.len() - 1, name, view);
         self.flow.sites.len() - 1
     }
 
     pub(super) fn name_site(&mut self, site: usize, name: &str, view: Option<View<'a>>) {
-        let members = view.map(|view| self.module.debug.members(view, self.module.debug.bytes(view.ty).unwrap_or(0)));
-        let named = members
-            .into_iter()
-            .flatten()
-            .filter(|member| !member.path.is_empty() || self.flow.sites[site].storage != Storage::Heap);
-        self.flow.sites[site].paths = named.map(|member| (member.offset.into(), member.path)).collect();
-        self.flow.sites[site].name = name.into();
+        let (debug, site) = (&self.module.debug, &mut self.flow.sites[site]);
+        let is_array = matches!(site.storage, Storage::Heap | Storage::Foreign);
+        site.paths.clear();
+        for view in view.into_iter() {
+            for member in debug.members(view, debug.bytes(view.ty).unwrap_or(0)) {
+                site.links.extend(debug.points_to(member.ty, view.ty).then(|| member.offset.into()));
+                if !member.path.is_empty() || !is_array {
+                    site.paths.insert(member.offset.into(), member.path);
+                }
+            }
+        }
+        site.name = name.into();
     }
 
     pub(super) fn begin_life(&mut self, register: &str) {
@@ -105,7 +119,7 @@ impl<'a> Lowering<'_, 'a> {
                 self.save_registers(&|var| slot.vars.contains(&var));
                 self.frame.constant_pointers.remove(&slot.vars[0]);
                 let name = self.flow.variables[slot.vars[0].index()].name.clone();
-                self.choose(&slot.vars, slot.shape, &name);
+                self.leave_unset(&slot.vars, slot.shape, &name);
             }
             Some(Local::Object { site, object, size }) => self.access(Access::Allocate { site, size }, &[object]),
             Some(Local::Variable(None)) => {}
@@ -160,7 +174,10 @@ impl<'a> Lowering<'_, 'a> {
                 self.frame.constant_pointers.remove(&slot.vars[0]);
                 self.forget(&slot.vars, slot.shape, GapKind::Construct);
             }
-            self.end_life(register);
+            match self.frame.locals.get(register) {
+                Some(&Local::Object { site, .. }) if self.assumes_accesses() => self.access(Access::Fade { site }, &[]),
+                _ => self.end_life(register),
+            }
         }
     }
 

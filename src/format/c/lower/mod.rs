@@ -10,21 +10,26 @@ mod bits;
 mod blocks;
 mod calls;
 mod globals;
+mod inputs;
 mod instructions;
 mod integers;
 mod library;
 mod locals;
 mod merging;
 mod steps;
+mod unread;
 mod values;
 
-pub use library::{ASSERTIONS, ASSUMPTIONS, FAILURES, is_of_library};
+pub use inputs::is_integer_input;
+pub use library::{ASSERTIONS, ASSUMPTIONS, FAILURES, is_of_library, writes_nothing};
 
-use super::flow::{END, FIXED_POINTS, Flow, START, UNDEFINED};
+use super::flow::{Assumptions, END, FIXED_POINTS, Flow, Manner, START, UNDEFINED};
 use super::ir::{Module, View};
+use super::selection::Selection;
+use super::shape::two_to;
 use super::survey::Survey;
-use crate::arith::{Formula, Poly, Var};
-use crate::its::{COptions, GapKind, Integers, Location, Purpose};
+use crate::arith::{Formula, Num, Poly, Var};
+use crate::its::{COptions, GapKind, Integers, Location, Purpose, Scope};
 use calls::Frame;
 use globals::Globals;
 use rustc_hash::FxHashMap;
@@ -40,8 +45,12 @@ type Lowered<T = ()> = Result<T, TooLong>;
 struct Lowering<'m, 'a> {
     module: &'m Module<'a>,
     survey: &'m Survey<'a>,
+    selection: &'m Selection<'a>,
+    scope: Option<&'m Scope>,
     integers: Integers,
     purpose: Purpose,
+    /// That of the accesses of the current instruction.
+    manner: Manner,
     flow: Flow,
     frame: Frame<'m, 'a>,
     globals: Globals<'a>,
@@ -62,17 +71,33 @@ struct Lowering<'m, 'a> {
     recent_inputs: usize,
 }
 
-pub fn lower<'a>(module: &Module<'a>, survey: &Survey<'a>, options: &COptions) -> Lowered<Flow> {
+pub fn lower<'a>(
+    module: &Module<'a>,
+    survey: &Survey<'a>,
+    selection: &Selection<'a>,
+    options: &COptions,
+) -> Lowered<Flow> {
     let COptions { integers, purpose, .. } = *options;
-    let entry = &module.functions[survey.entry];
+    let entry = &module.functions[selection.entry];
     // In a run that ends at its first overflow, each variable is within its type.
     let integers = if purpose == Purpose::Overflow { Integers::Wrapping } else { integers };
+    let scope = options.scope.as_ref();
+    let largest_object = &two_to(8 * module.types.pointer().bytes as u32 - 1) - &Num::ONE;
+    let assumptions = options.assumes_accesses().then(|| Assumptions {
+        largest_object: (integers != Integers::Unbounded).then_some(largest_object),
+        tests_for_null: false,
+        ignores_memory: scope.is_some_and(|scope| scope.ignores_memory),
+        trusts_other_code: scope.is_some(),
+    });
     let mut lowering = Lowering {
         module,
         survey,
+        selection,
+        scope: scope.filter(|_| assumptions.is_some()),
+        manner: Manner::default(),
         integers,
         purpose,
-        flow: Flow { integers, is_for_replay: purpose == Purpose::Replay, ..Flow::default() },
+        flow: Flow { integers, is_for_replay: purpose == Purpose::Replay, assumptions, ..Flow::default() },
         frame: Frame::of(entry),
         globals: Globals::default(),
         at: START,
@@ -101,7 +126,8 @@ impl Lowering<'_, '_> {
         }
         let (first_line, main) = (self.line, self.point());
         self.at = main;
-        if self.module.has_hidden_calls {
+        // What a constructor does before `main` is among all that the globals may hold.
+        if self.module.has_hidden_calls && !self.has_given_globals() {
             self.give_up(GapKind::Construct);
         }
         self.run_entry()?;

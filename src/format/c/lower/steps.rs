@@ -2,7 +2,7 @@
 
 use super::{Lowering, Purpose};
 use crate::arith::{Formula, Poly, Var};
-use crate::format::c::flow::{Access, Action, Kind, Point, Variable};
+use crate::format::c::flow::{Access, Action, Kind, Point, UNSET_POINTER, Variable};
 use crate::format::c::shape::{Interval, Shape};
 use crate::its::{Event, GapKind, Integers, Location};
 
@@ -88,9 +88,13 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn pay(&mut self) {
+        self.pay_for(Poly::int(1));
+    }
+
+    pub(super) fn pay_for(&mut self, cost: Poly) {
         self.add(|from, to, line| {
             let mut step = Action::branch(from, to, Formula::constant(true), line);
-            step.rule.cost = Poly::int(1);
+            step.rule.cost = cost;
             step
         });
     }
@@ -105,8 +109,9 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn access(&mut self, access: Access, results: &[Var]) {
+        let manner = self.manner;
         self.add(|from, to, line| Action {
-            kind: Kind::Memory(Box::new(access)),
+            kind: Kind::Memory(Box::new(access), manner),
             ..Action::choice(from, to, results, "", line)
         });
     }
@@ -156,6 +161,11 @@ impl Lowering<'_, '_> {
 
     /// Gives variables values that no answer may depend on.
     pub(super) fn forget(&mut self, vars: &[Var], shape: Shape, kind: GapKind) {
+        if let Some(assumptions) = self.flow.assumptions.clone().filter(|_| shape.is_pointer()) {
+            return self.add(|from, to, line| {
+                Action::unknown_pointer(from, to, vars, &assumptions, line).known_if(Formula::constant(false), kind)
+            });
+        }
         let range = shape.values(self.integers).has(&Var::local(0).into());
         for &var in vars {
             self.add(|from, to, line| {
@@ -173,6 +183,16 @@ impl Lowering<'_, '_> {
         }
         let range = shape.inputs(self.integers).has(&Var::local(0).into());
         self.add(|from, to, line| Action::choice(from, to, vars, name, line).such_that(&range));
+    }
+
+    /// What a variable holds before it is set.
+    pub(super) fn leave_unset(&mut self, vars: &[Var], shape: Shape, name: &str) {
+        if !shape.is_pointer() || !self.assumes_accesses() {
+            return self.choose(vars, shape, name);
+        }
+        self.add(|from, to, line| {
+            Action::choice(from, to, vars, UNSET_POINTER, line).known_if(Formula::constant(false), GapKind::Pointer)
+        });
     }
 
     /// Like [`Self::choose`], for a value that no harness can set.

@@ -148,15 +148,42 @@ impl<'a> Lowering<'_, 'a> {
             Value::Unknown(kind @ GapKind::Library) => kind,
             _ => GapKind::Pointer,
         };
+        if self.assumes_accesses() {
+            let slot = Slot {
+                vars: self.variables("tmp", self.pointer_shape(), false),
+                shape: self.pointer_shape(),
+                ty: None,
+            };
+            self.forget(&slot.vars, slot.shape, kind);
+            return self.pointer(self.held_in(&slot));
+        }
         let [object, offset] = [(); 2].map(|()| self.gap(&Interval::default(), kind));
         Pointer { address: Address { object, offset }, view: None }
+    }
+
+    pub(super) fn is_null(&mut self, address: &Address) -> Formula {
+        self.are_equal(address, &Address::null())
+    }
+
+    /// Where accesses are assumed, pointers from different places may be equal, but no witness counts on that.
+    pub(super) fn are_equal(&mut self, a: &Address, b: &Address) -> Formula {
+        let have_one_object = Formula::equal(&a.object, &b.object);
+        let same = have_one_object.and(&Formula::equal(&a.offset, &b.offset));
+        let Some(assumptions) = &mut self.flow.assumptions else { return same };
+        assumptions.tests_for_null = true;
+        if a.object.is_zero() || b.object.is_zero() || have_one_object.is_true() {
+            return same;
+        }
+        let coincide =
+            self.defined("unknown", |step, flag| step.known_if(Formula::positive(flag).negated(), GapKind::Pointer));
+        same.or(&have_one_object.negated().and(&Formula::positive(&coincide)))
     }
 
     /// Whether a value is not 0.
     pub(super) fn truth(&mut self, value: Value<'a>) -> Formula {
         match value {
             Value::Truth(formula) => formula,
-            Value::Pointer(pointer) => pointer.address.is_null().negated(),
+            Value::Pointer(pointer) => self.is_null(&pointer.address).negated(),
             Value::Int(int) if int.is_bit() => Formula::positive(&int.term),
             Value::Int(int) => Formula::compare(&self.read(&int, int.usual_sort()).term, Relation::Ne),
             Value::Unknown(kind) => Formula::positive(&self.gap(&Interval::default(), kind)),

@@ -9,7 +9,8 @@ use super::limits::Excess;
 use super::liveness::live_variables;
 use super::pointers::Targets;
 use crate::arith::{Num, Poly, Var};
-use crate::format::c::flow::{Access, Action, Flow, Kind, Variable, first_object};
+use crate::format::c::flow::{Access, Action, Flow, Kind, Storage, Variable, first_object};
+use crate::format::c::ir::AccessType;
 use crate::format::c::shape::{Shape, Sort};
 use crate::its::Graph;
 use std::collections::BTreeSet;
@@ -34,6 +35,8 @@ pub struct Cell {
     pub position: Poly,
     pub shape: Shape,
     pub vars: Vec<Var>,
+    /// The types of the loads that may read it.
+    pub readers: BTreeSet<AccessType>,
 }
 
 impl Cell {
@@ -60,6 +63,8 @@ struct Uses {
     at_fixed_offsets: BTreeSet<(Num, Shape)>,
     /// With whether it is a load.
     at_varying_offsets: Vec<(Shape, bool)>,
+    /// The loads, each with its offset if that is fixed.
+    readers: BTreeSet<(Option<Num>, Shape, AccessType)>,
     zero: Option<Shape>,
     is_measured: bool,
     is_filled: bool,
@@ -81,6 +86,9 @@ fn uses(flow: &mut Flow, targets: &Targets) -> Result<Vec<Uses>, Excess> {
         flow.steps.push(Action::assignment(call.from, procedure.entry, arguments, call.line));
         flow.steps.push(Action::choice(call.from, call.to, &call.results, "", call.line));
     }
+    if flow.assumptions.is_some() {
+        guess_that_loaded_pointers_start_their_objects(flow);
+    }
     let known = constants(flow, &live_variables(flow)?);
     let graph = Graph::new(flow.steps.iter().map(|step| step.rule.edge()));
     flow.steps.truncate(own_steps);
@@ -90,7 +98,7 @@ fn uses(flow: &mut Flow, targets: &Targets) -> Result<Vec<Uses>, Excess> {
     let mut uses = vec![Uses::default(); flow.sites.len()];
     for step in &flow.steps {
         // The constants ignore what calls do to globals, so a step that they do not reach still counts.
-        let Kind::Memory(access) = &step.kind else { continue };
+        let Kind::Memory(access, manner) = &step.kind else { continue };
         let value =
             |term: &Poly| term.as_constant().or_else(|| known[step.rule.source.0].as_ref()?.apply(term)?.as_constant());
         if let Access::Allocate { site, size } = &**access {
@@ -99,15 +107,32 @@ fn uses(flow: &mut Flow, targets: &Targets) -> Result<Vec<Uses>, Excess> {
         }
         if let Some(address) = access.address() {
             for site in targets.sites(&address.object) {
-                uses[site].note(access, value(&address.offset));
+                uses[site].note(access, manner.ty, value(&address.offset));
             }
         }
     }
     Ok(uses)
 }
 
+/// That makes `node->next` a fixed cell in a loop along a list. The expansion looks only at which variables a load sets.
+fn guess_that_loaded_pointers_start_their_objects(flow: &mut Flow) {
+    for step in &mut flow.steps {
+        if matches!(&step.kind, Kind::Memory(access, _) if matches!(**access, Access::Load(_, shape) if shape.is_pointer()))
+        {
+            step.rule.update =
+                step.rule.update.iter().map(|(var, _)| var).zip([Var::local(0).into(), Poly::int(0)]).collect();
+        }
+    }
+}
+
 impl Uses {
-    fn note(&mut self, access: &Access, offset: Option<Num>) {
+    /// The types of the loads of a shape that may read a cell, whose offset is `None` if it varies.
+    fn readers_of(&self, offset: Option<&Num>, is_read_as: impl Fn(Shape) -> bool) -> BTreeSet<AccessType> {
+        let may_hit = |own: &Option<Num>| own.as_ref().zip(offset).is_none_or(|(a, b)| a == b);
+        self.readers.iter().filter(|(own, shape, _)| may_hit(own) && is_read_as(*shape)).map(|(.., ty)| *ty).collect()
+    }
+
+    fn note(&mut self, access: &Access, ty: AccessType, offset: Option<Num>) {
         self.may_hold_pointers |= match access {
             Access::Store(_, shape, _) => shape.is_pointer(),
             Access::Touch { writes, .. } => *writes,
@@ -119,6 +144,7 @@ impl Uses {
             self.is_measured |= matches!(access, Access::Measure(_));
             return;
         };
+        self.readers.extend(matches!(access, Access::Load(..)).then(|| (offset.clone(), *shape, ty)));
         match offset {
             Some(offset) => self.at_fixed_offsets.extend([(offset, *shape)]),
             None => self.at_varying_offsets.push((*shape, matches!(access, Access::Load(..)))),
@@ -149,23 +175,31 @@ fn layout(flow: &mut Flow, site: usize, uses: &Uses, detail: Detail) -> Layout {
         Detail::Fine => MAX_FIXED_CELLS,
         Detail::Coarse => 0,
     };
-    let fixed = positions.into_iter().take(most).map(|(offset, shape)| namer.fixed_cell(offset, shape)).collect();
+    let is_given = namer.flow.sites[site].is_given;
+    if is_given {
+        positions.retain(|(offset, shape)| !uses.readers_of(Some(offset), |own| own == *shape).is_empty());
+    }
+    let fixed = positions.into_iter().take(most).map(|(offset, shape)| namer.fixed_cell(offset, shape, uses)).collect();
     let scanned = untracked.iter().find(|(_, is_load)| *is_load).map(|(shape, _)| *shape);
-    let recent = scanned.filter(|_| untracked.len() > 1).map(|shape| Cell {
+    let recent = scanned.filter(|_| untracked.len() > 1 || is_given).map(|shape| Cell {
+        readers: uses.readers_of(None, |own| own == shape),
         position: namer.variable(".last_offset").into(),
         shape,
         vars: namer.variables(".last", shape),
     });
     let contents = namer.flow.sites[site].contents.clone();
     let starts_with_zero = contents.is_some() || uses.is_filled;
-    let may_hold_pointers = uses.may_hold_pointers || contents.is_some_and(|image| image.may_hold_pointers());
+    let may_hold_pointers =
+        uses.may_hold_pointers || is_given || contents.is_some_and(|image| image.may_hold_pointers());
     let zero_shape = if uses.is_measured {
         Some(BYTE)
     } else {
         scanned.filter(|shape| starts_with_zero || uses.zero.is_some_and(|zero| zero.bytes == shape.bytes))
     };
-    let zero = zero_shape.filter(|shape| !shape.is_pointer());
-    let zero = zero.map(|shape| Cell { position: namer.variable(".zero_offset").into(), shape, vars: Vec::new() });
+    let zero = zero_shape.filter(|shape| !shape.is_pointer() && namer.flow.sites[site].storage != Storage::Foreign);
+    let readers = BTreeSet::from([AccessType::default()]);
+    let zero =
+        zero.map(|shape| Cell { position: namer.variable(".zero_offset").into(), shape, vars: Vec::new(), readers });
     let object = if uses.is_repeated { namer.variable(".latest").into() } else { first_object(site) };
     Layout { object, size: namer.variable(".size"), fixed, recent, zero, may_hold_pointers }
 }
@@ -186,9 +220,10 @@ impl Namer<'_> {
         parts.iter().map(|part| self.variable(&format!("{path}{part}"))).collect()
     }
 
-    fn fixed_cell(&mut self, offset: Num, shape: Shape) -> Cell {
+    fn fixed_cell(&mut self, offset: Num, shape: Shape, uses: &Uses) -> Cell {
+        let readers = uses.readers_of(Some(&offset), |own| own == shape);
         let by_index = || format!(".{}", (&offset / &shape.bytes.into()).floor().abs());
         let path = self.flow.sites[self.site].paths.get(&offset).cloned().unwrap_or_else(by_index);
-        Cell { position: offset.into(), shape, vars: self.variables(&path, shape) }
+        Cell { position: offset.into(), shape, vars: self.variables(&path, shape), readers }
     }
 }

@@ -174,6 +174,10 @@ impl Joining<'_> {
 
 fn certain_under(event: &Event, guard: &Formula) -> Option<Event> {
     let Event::Remark { when, text } = event else { return Some(event.clone()) };
+    // The choices of a run will tell.
+    if !when.any_var(&mut Var::is_state) {
+        return Some(event.clone());
+    }
     let may_fail = |case: &Formula| Assertions::of(&guard.and(case)).may_be_satisfiable();
     (!when.negated().disjuncts().iter().any(may_fail))
         .then(|| Event::Remark { when: Formula::constant(true), text: text.clone() })

@@ -39,7 +39,7 @@ fn always_read(step: &Action) -> Vec<(Location, Var)> {
     match &step.kind {
         Kind::Assignment | Kind::Enter => {}
         Kind::Branch => read.extend(step.tested().into_iter().map(|var| (step.rule.source, var))),
-        Kind::Memory(access) => {
+        Kind::Memory(access, _) => {
             terms.extend(access.address().map(|address| &address.offset));
             if let Access::Allocate { size, .. } = &**access {
                 terms.push(size);

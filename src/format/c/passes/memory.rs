@@ -7,20 +7,23 @@
 use super::cells::{Cell, Detail, Layout, layouts};
 use super::limits::{Excess, Limit, MAX_STEPS};
 use super::pointers::Targets;
+use super::rereads;
 use crate::arith::{Formula, Poly, Var};
-use crate::format::c::flow::{Access, Action, Address, Flow, Kind, START, Storage, first_object};
+use crate::format::c::flow::{
+    Access, Action, Address, Assumptions, END, Flow, Kind, Manner, START, Storage, first_object,
+};
 use crate::format::c::image::Image;
 use crate::format::c::shape::Shape;
 use crate::its::{GapKind, Location};
 
 /// The position of a cell that stands for nothing, and the size of a dead object.
-fn nothing() -> Poly {
+pub(super) fn nothing() -> Poly {
     Poly::int(-1)
 }
 
-struct Expansion<'a> {
-    flow: &'a mut Flow,
-    layouts: &'a [Layout],
+pub(super) struct Expansion<'a> {
+    pub flow: &'a mut Flow,
+    pub layouts: &'a [Layout],
     /// Where the next step starts, and where the access ends.
     at: Location,
     end: Location,
@@ -28,18 +31,26 @@ struct Expansion<'a> {
 }
 
 pub fn expand(flow: &mut Flow, detail: Detail) -> Result<(), Excess> {
-    if !flow.steps.iter().any(|step| matches!(step.kind, Kind::Memory(_))) {
+    if !flow.steps.iter().any(|step| matches!(step.kind, Kind::Memory(..))) {
         return Ok(());
     }
     let targets = Targets::of(flow);
+    if flow.assumptions.is_some() {
+        rereads::keep_values(flow, &targets);
+        // An invalid access leaves no step. The cost up to it stays, since the run may end wherever it has just paid.
+        let paying = flow.steps.iter().filter(|step| !step.rule.cost.is_zero());
+        let ends: Vec<Action> =
+            paying.map(|step| Action::branch(step.rule.target, END, Formula::constant(true), step.line)).collect();
+        flow.steps.extend(ends);
+    }
     let layouts = layouts(flow, &targets, detail)?;
     for step in std::mem::take(&mut flow.steps) {
         let line = step.line;
         let mut expansion = Expansion { flow, layouts: &layouts, at: step.rule.source, end: step.rule.target, line };
         match &step.kind {
-            Kind::Memory(access) => {
+            Kind::Memory(access, manner) => {
                 let results: Vec<Var> = step.rule.update.iter().map(|(var, _)| var).collect();
-                expansion.access(access, &results, &targets);
+                expansion.access(access, *manner, &results, &targets);
             }
             // The one step from the start does nothing yet.
             _ if step.rule.source == START => expansion.start(),
@@ -53,18 +64,25 @@ pub fn expand(flow: &mut Flow, detail: Detail) -> Result<(), Excess> {
 }
 
 impl Expansion<'_> {
-    fn add(&mut self, make: impl FnOnce(Location, Location, usize) -> Action) {
+    pub(super) fn add(&mut self, make: impl FnOnce(Location, Location, usize) -> Action) {
         let like = self.flow.points[self.end.0].clone();
         let next = self.flow.add_point(like.inside());
         self.flow.steps.push(make(self.at, next, self.line));
         self.at = next;
     }
 
-    fn assign(&mut self, values: impl IntoIterator<Item = (Var, Poly)>) {
+    pub(super) fn assign(&mut self, values: impl IntoIterator<Item = (Var, Poly)>) {
         self.add(|from, to, line| Action::assignment(from, to, values, line));
     }
 
-    fn forget(&mut self, vars: &[Var]) {
+    /// Two variables are those of a pointer.
+    pub(super) fn forget(&mut self, vars: &[Var]) {
+        if let Some(assumptions) = self.flow.assumptions.clone().filter(|_| vars.len() == 2) {
+            return self.add(|from, to, line| {
+                Action::unknown_pointer(from, to, vars, &assumptions, line)
+                    .known_if(Formula::constant(false), GapKind::Memory)
+            });
+        }
         for &var in vars {
             self.add(|from, to, line| {
                 Action::choice(from, to, &[var], "unknown", line).known_if(Formula::constant(false), GapKind::Memory)
@@ -73,7 +91,7 @@ impl Expansion<'_> {
     }
 
     /// Lowers a branch from the current point to the end of the access, and stays at the current point.
-    fn case(&mut self, guard: Formula, lower: impl FnOnce(&mut Self)) {
+    pub(super) fn case(&mut self, guard: Formula, lower: impl FnOnce(&mut Self)) {
         if !guard.is_false() {
             let fork = self.at;
             self.add(|from, to, line| Action::branch(from, to, guard, line));
@@ -82,7 +100,7 @@ impl Expansion<'_> {
         }
     }
 
-    fn finish(&mut self) {
+    pub(super) fn finish(&mut self) {
         self.flow.steps.push(Action::branch(self.at, self.end, Formula::constant(true), self.line));
     }
 
@@ -96,15 +114,31 @@ impl Expansion<'_> {
         self.finish();
     }
 
-    fn access(&mut self, access: &Access, results: &[Var], targets: &Targets) {
+    fn access(&mut self, access: &Access, manner: Manner, results: &[Var], targets: &Targets) {
         match access {
             Access::Allocate { site, size } => self.allocate(*site, size, results),
             Access::Release { site } => {
                 self.assign([(self.layouts[*site].size, nothing())]);
                 self.finish();
             }
+            Access::Receive { site } => self.receive(*site, results),
+            Access::Fade { site } => {
+                self.forget(&[self.layouts[*site].size]);
+                self.finish();
+            }
+            Access::Disturb => {
+                self.disturb(manner.ty, &|_, site| site.is_exposed);
+                self.finish();
+            }
             _ => {
                 let Some(address) = access.address() else { return };
+                // Whether code from elsewhere can get at a function is no matter of valid accesses.
+                let may_run_anything = |own: &Assumptions| {
+                    !own.trusts_other_code && matches!(access, Access::Clobber(_)) && self.may_call_back()
+                };
+                if self.flow.assumptions.as_ref().is_some_and(|own| !may_run_anything(own)) {
+                    return self.access_assuming(access, manner, address, results, targets);
+                }
                 let mut handled = Vec::new();
                 for site in targets.sites(&address.object) {
                     let layout = &self.layouts[site];
@@ -121,7 +155,7 @@ impl Expansion<'_> {
         }
     }
 
-    fn is_valid(&self, access: &Access, site: usize, offset: &Poly) -> Formula {
+    pub(super) fn is_valid(&self, access: &Access, site: usize, offset: &Poly) -> Formula {
         let (layout, site) = (&self.layouts[site], &self.flow.sites[site]);
         let fits =
             |bytes: &Poly| Formula::non_negative(offset).and(&Formula::ge(&layout.size.into(), &(offset + bytes)));
@@ -149,13 +183,16 @@ impl Expansion<'_> {
         }
     }
 
+    fn may_call_back(&self) -> bool {
+        self.flow.sites.iter().any(|site| site.storage == Storage::Code)
+    }
+
     fn access_elsewhere(&mut self, access: &Access, address: &Address, mut guard: Formula) {
         if matches!(access, Access::Free(_) | Access::Clobber(_)) {
             self.case(address.is_null(), Self::finish);
             guard = guard.and(&address.is_null().negated());
         }
-        let may_call_back = self.flow.sites.iter().any(|site| site.storage == Storage::Code);
-        if matches!(access, Access::Clobber(_)) && may_call_back {
+        if matches!(access, Access::Clobber(_)) && self.may_call_back() {
             self.flow.steps.push(Action::lost(self.at, guard, GapKind::FunctionPointer, self.line));
         } else if matches!(access, Access::Clobber(_)) {
             self.case(guard, |expansion| {
@@ -169,7 +206,7 @@ impl Expansion<'_> {
         }
     }
 
-    fn access_site(&mut self, access: &Access, site: usize, offset: &Poly, results: &[Var]) {
+    pub(super) fn access_site(&mut self, access: &Access, site: usize, offset: &Poly, results: &[Var]) {
         let layout = &self.layouts[site];
         match access {
             Access::Load(_, shape) => return self.load(layout, offset, *shape, results),
@@ -214,6 +251,7 @@ impl Expansion<'_> {
                 layout.fixed.iter().for_each(|cell| self.copy_from(&image, &Poly::int(0), cell));
                 self.find_last_zero(layout, &Poly::int(0), size, &image);
             }
+            None if self.flow.sites[site].is_given => self.receive_contents(site),
             None => layout.fixed.iter().for_each(|cell| self.leave_uninitialized(layout, cell)),
         }
         self.finish();
@@ -275,7 +313,7 @@ impl Expansion<'_> {
         self.case(is_plain.negated(), |expansion| expansion.overwrite(layout, offset, bytes));
     }
 
-    fn drop_floating_cells(&mut self, layout: &Layout) {
+    pub(super) fn drop_floating_cells(&mut self, layout: &Layout) {
         let positions = layout.recent.iter().chain(&layout.zero).filter_map(|cell| cell.position.as_var());
         let values = layout.recent.iter().flat_map(|cell| &cell.vars).map(|&var| (var, Poly::int(0)));
         self.assign(positions.map(|var| (var, nothing())).chain(values));
@@ -311,10 +349,23 @@ impl Expansion<'_> {
             .chain(layout.zero.as_ref().filter(|cell| cell.shape.bytes == shape.bytes && !shape.is_pointer()))
         {
             let held = cell.vars.iter().copied().map(Poly::from).chain([Poly::int(0)]);
-            let is_here = Formula::equal(offset, &cell.position);
+            let mut is_here = Formula::equal(offset, &cell.position);
+            if self.flow.assumptions.is_some() {
+                // A negative offset may be valid, and is where a cell stands for nothing.
+                is_here = is_here.and(&Formula::non_negative(offset));
+            }
             let agrees = Formula::all(values().zip(held).map(|(value, held)| Formula::equal(&value, &held)));
             definition = definition.and(&is_here.and(&agrees).or(&is_here.negated()));
             known_if = known_if.or(&is_here);
+        }
+        if let Some(assumptions) = &self.flow.assumptions {
+            let first = Poly::from(Var::local(0));
+            let is_unknown = assumptions.is_unknown(&first).and(&Formula::equal(&Var::local(1).into(), &Poly::int(0)));
+            definition = definition.and(&if shape.is_pointer() {
+                known_if.or(&is_unknown)
+            } else {
+                shape.values(self.flow.integers).has(&first)
+            });
         }
         self.add(|from, to, line| {
             Action::choice(from, to, results, "cell", line).such_that(&definition).known_if(known_if, GapKind::Memory)
@@ -398,6 +449,6 @@ fn small(term: &Poly) -> Option<i64> {
     term.as_constant()?.to_i64()
 }
 
-fn overlaps(cell: &Cell, offset: &Poly, bytes: &Poly) -> Formula {
+pub(super) fn overlaps(cell: &Cell, offset: &Poly, bytes: &Poly) -> Formula {
     Formula::gt(&(offset + bytes), &cell.position).and(&Formula::gt(&(&cell.position + &cell.bytes()), offset))
 }

@@ -1,7 +1,9 @@
 //! From a flow to a program.
 
+mod assumed;
 mod cells;
 mod constants;
+mod given;
 mod joining;
 mod limits;
 mod linking;
@@ -9,6 +11,8 @@ mod liveness;
 mod memory;
 mod numbering;
 mod pointers;
+mod rereads;
+mod sketch;
 
 pub use cells::Detail;
 
@@ -18,7 +22,10 @@ use crate::its::Program;
 use limits::Excess;
 
 pub fn finish(mut flow: Flow, detail: Detail, source: &Arc<CSource>) -> Result<Program, Excess> {
-    memory::expand(&mut flow, detail)?;
+    match flow.assumptions.clone().filter(|assumptions| assumptions.ignores_memory) {
+        Some(assumptions) => sketch::forget_memory(&mut flow, &assumptions),
+        None => memory::expand(&mut flow, detail)?,
+    }
     linking::link(&mut flow)?;
     let live = liveness::drop_dead_assignments(&mut flow)?;
     constants::propagate(&mut flow, &live);

@@ -116,11 +116,12 @@ impl Numbering {
     /// One step, or the two of a call.
     fn draft(&self, steps: &[&Action]) -> Option<Draft> {
         let (first, last) = (steps.first()?, steps.last()?);
+        let cost = first.rule.cost.substitute(&|var| self.renamed(var))?;
         Some(Draft {
             source: self.locations[&first.rule.source],
             guard: first.rule.guard.substitute(&|var| self.renamed(var))?,
-            cost: first.rule.cost.clone(),
-            upper_cost: first.rule.cost.clone(),
+            upper_cost: cost.clone(),
+            cost,
             local_names: last.local_names.clone(),
             line: first.line,
             branches: steps.iter().map(|step| self.branch(step)).collect::<Option<_>>()?,

@@ -52,6 +52,11 @@ impl<'a> Lowering<'_, 'a> {
                 let holds = self.truth(holds.value.clone());
                 self.unless(holds, END);
             }
+            // The arguments are then in memory of which nothing is known.
+            (["va_start" | "va_copy", ..], [list, ..]) if self.assumes_accesses() => {
+                self.clobber_arguments(std::slice::from_ref(list))
+            }
+            (["va_end", ..], _) if self.assumes_accesses() => {}
             (["trap"], []) => self.leave_for(END),
             ([first, ..], _) if PURE.split_whitespace().any(|pure| pure == *first) => {
                 return Value::Unknown(if bits_of(result) > 1 { GapKind::BitOperation } else { GapKind::Float });

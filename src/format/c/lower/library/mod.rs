@@ -10,7 +10,7 @@ use super::integers::{Form, Int};
 use super::values::{Value, bits_of};
 use super::{Lowering, Purpose};
 use crate::arith::{Formula, Poly};
-use crate::format::c::flow::{Access, END, Storage};
+use crate::format::c::flow::{Access, Action, END, Storage};
 use crate::format::c::image::Image;
 use crate::format::c::ir::{Function, Origin, Type, TypeKind};
 use crate::format::c::shape::{Interval, Sort};
@@ -69,26 +69,43 @@ impl<'a> Lowering<'_, 'a> {
             _ => given.len() == row.parameters || (given.len() > row.parameters && row.has_format()),
         };
         match table::find(name).filter(fits) {
-            Some(row) => self.by_row(name, row, result, &given, is_read).unwrap_or_else(|| self.lost_in_library()),
+            Some(row) => {
+                self.note_request(name, row.reads_input());
+                self.by_row(name, row, result, &given, is_read)
+                    .unwrap_or_else(|| self.lost_in_library(function, &given))
+            }
             None if is_system || name.starts_with("__builtin_") => self.unknown_of_system(function, &given),
-            None => self.declared_only(function, result, &given),
+            None => {
+                self.note_request(name, is_read);
+                self.declared_only(function, result, &given)
+            }
         }
     }
 
-    fn lost_in_library(&mut self) -> Value<'a> {
+    /// Only the answers for the functions of a project tell waiting from spinning.
+    fn note_request(&mut self, function: &str, is_for_input: bool) {
+        if is_for_input && self.scope.is_some() {
+            self.record(Event::Asks(function.into()));
+        }
+    }
+
+    fn lost_in_library(&mut self, function: &Function<'a>, given: &[Given<'a>]) -> Value<'a> {
+        if let Some(value) = self.call_outside(function, given) {
+            return value;
+        }
         self.give_up(GapKind::Library);
         Value::Unknown(GapKind::Library)
     }
 
     fn unknown_of_system(&mut self, function: &Function<'a>, given: &[Given<'a>]) -> Value<'a> {
         if function.never_returns || given.iter().any(|given| given.ty.kind == TypeKind::Pointer) {
-            return self.lost_in_library();
+            return self.lost_in_library(function, given);
         }
         self.change_external_globals(false);
         Value::Unknown(GapKind::Library)
     }
 
-    fn declared_only(&mut self, function: &Function<'a>, result: &Type, given: &[Given<'a>]) -> Value<'a> {
+    pub(super) fn clobber_arguments(&mut self, given: &[Given<'a>]) {
         for Given { ty, value } in given {
             // A packed struct may hold a pointer, and so may any number once an address has become one.
             let may_point = matches!(value, Value::Pointer(_) | Value::Fields(_)) || ty.kind == TypeKind::Pointer;
@@ -98,8 +115,16 @@ impl<'a> Lowering<'_, 'a> {
                 self.access(Access::Clobber(address), &[]);
             }
         }
+    }
+
+    fn declared_only(&mut self, function: &Function<'a>, result: &Type, given: &[Given<'a>]) -> Value<'a> {
+        self.clobber_arguments(given);
         if !function.name.starts_with(NONDET) {
             self.change_external_globals(true);
+            let has_pointer = given.iter().any(|given| given.ty.kind == TypeKind::Pointer);
+            if self.assumes_accesses() && (has_pointer || self.has_given_globals() || self.scope.is_some()) {
+                self.disturb(given);
+            }
         }
         if function.never_returns {
             self.leave_for(END);
@@ -177,9 +202,17 @@ impl<'a> Lowering<'_, 'a> {
                 comes_before(&a.offset, &b.offset),
                 comes_before(&b.offset, &a.offset),
             ];
-            self.require(Formula::any(are_apart), GapKind::InvalidAccess);
+            self.require_valid(Formula::any(are_apart), GapKind::InvalidAccess);
         }
         self.copy(&target, &source, bytes);
+    }
+
+    /// Where accesses are assumed, it only keeps witnesses out.
+    fn require_valid(&mut self, condition: Formula, kind: GapKind) {
+        if !self.assumes_accesses() {
+            return self.require(condition, kind);
+        }
+        self.add(|from, to, line| Action::branch(from, to, Formula::constant(true), line).known_if(condition, kind));
     }
 
     fn set_given(&mut self, target: &Given<'a>, byte: &Given<'a>, bytes: &Given<'a>) {
@@ -256,6 +289,7 @@ impl<'a> Lowering<'_, 'a> {
             }
         };
         let count = if let (Value::Int(int), true) = (&value, is_read) { Some(int.term.clone()) } else { None };
+        self.manner.is_loose = true;
         for &effect in row.effects {
             self.effect(effect, given, count.as_ref(), matches!(row.result, Yield::Input(..)))?;
         }
@@ -280,7 +314,11 @@ impl<'a> Lowering<'_, 'a> {
             Effect::ReadsText(position) => drop(self.measure(given[position].value.clone())),
             Effect::Reads(position, size) | Effect::Writes(position, size) | Effect::MayWrite(position, size) => {
                 let (address, bytes) = (self.pointer(given[position].value.clone()).address, self.bytes(size, given));
-                let is_skipped = Formula::constant(matches!(effect, Effect::MayWrite(..))).and(&address.is_null());
+                let is_skipped = if matches!(effect, Effect::MayWrite(..)) {
+                    self.is_null(&address)
+                } else {
+                    Formula::constant(false)
+                };
                 self.when(is_skipped.negated(), |lowering| {
                     lowering.touch(&address, bytes, !matches!(effect, Effect::Reads(..)))
                 });
@@ -292,7 +330,7 @@ impl<'a> Lowering<'_, 'a> {
                 let (int, allowed) = (self.read(&int, Sort::Signed), Interval::between((-128).into(), 255.into()));
                 // An unbounded `char` has no range to keep to.
                 if !self.is_unbounded() && !int.range.is_within(&allowed) {
-                    self.require(allowed.has(&int.term), GapKind::Library);
+                    self.require_valid(allowed.has(&int.term), GapKind::Library);
                 }
             }
         }
@@ -322,6 +360,20 @@ pub fn is_of_library(function: &Function) -> bool {
     let name = plain_name(function);
     let has_row = table::find(name).is_some_and(|row| !matches!(row.result, Yield::Input(..)) || row.has_format());
     has_row || EXITS.contains(&name) || MODELLED.contains(&name) || name.starts_with("llvm.") || name == "__assert_fail"
+}
+
+/// Whether a function from elsewhere is certain to leave the program's memory as it is, but for `errno`.
+pub fn writes_nothing(function: &Function) -> bool {
+    let name = plain_name(function);
+    if let Some(intrinsic) = name.strip_prefix("llvm.") {
+        return !["mem", "va_"].iter().any(|start| intrinsic.starts_with(start));
+    }
+    let has_pointer = function.parameters.iter().any(|(_, ty)| ty.kind == TypeKind::Pointer);
+    let only_reads =
+        |row: &Row| !matches!(row.result, Yield::Lost) && row.effects.iter().all(|effect| !effect.writes());
+    let is_harmless = ["malloc", "calloc", "strlen", "__assert_fail"].contains(&name)
+        || table::find(name).map_or(!has_pointer, only_reads);
+    function.origin == Origin::System && is_harmless
 }
 
 /// What the name of a function says of its result, where nothing declares it.

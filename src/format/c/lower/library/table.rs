@@ -56,7 +56,17 @@ pub struct Row {
     pub result: Yield,
 }
 
+impl Effect {
+    pub fn writes(self) -> bool {
+        matches!(self, Writes(..) | MayWrite(..) | Scans(_))
+    }
+}
+
 impl Row {
+    /// Whether it waits for the world outside.
+    pub fn reads_input(&self) -> bool {
+        matches!(self.result, Input(-1, _)) || ["fgets", "fread", "read"].contains(&self.names)
+    }
     pub fn has_format(&self) -> bool {
         self.effects.iter().any(|effect| matches!(effect, Prints(_) | Scans(_)))
     }

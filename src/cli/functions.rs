@@ -1,0 +1,107 @@
+//! `its-analyze functions`.
+
+use super::args::{FunctionsArgs, FunctionsOutput};
+use super::process::{self, Failure, Status};
+use indicatif::{ProgressBar, ProgressStyle};
+use its_analyze::{Accesses, FunctionAnswer, Integers, Project, SourceFile};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use std::path::Path;
+
+const OUTSIDE_OF_A_FILE_NAME: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_');
+
+pub fn run(args: &FunctionsArgs) -> Result<Status, Failure> {
+    if args.c.accesses.map(Accesses::from) == Some(Accesses::Checked) {
+        return Err(Failure::new(
+            "`functions` always has --accesses assumed, since nothing shows a caller's memory valid",
+        ));
+    }
+    let mut project =
+        Project::new(files(args)?).timeout(args.timeout).integers(args.c.integers.map_or(Integers::C, Integers::from));
+    if let Some(jobs) = args.jobs {
+        project = project.jobs(jobs.get());
+    }
+    if let Some(folder) = &args.certificates {
+        std::fs::create_dir_all(folder)
+            .map_err(|error| Failure::at(folder, format!("cannot make the folder: {error}")))?;
+    }
+    // It is drawn only on a terminal.
+    let style = ProgressStyle::with_template("{bar:30} {pos}/{len} functions [{elapsed}]");
+    let bar = ProgressBar::new(0).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    let report = project.run_with_progress(|done, total| {
+        bar.set_length(total as u64);
+        bar.set_position(done as u64);
+    });
+    bar.finish_and_clear();
+
+    let notes = report.notes().iter().map(|note| format!("note: {note}"));
+    for line in notes.chain(report.errors().iter().map(ToString::to_string)) {
+        process::warn(&line.replace(char::is_control, " "));
+    }
+    process::emit(match args.output {
+        FunctionsOutput::Text => report.to_text(),
+        FunctionsOutput::Json => report.to_json(),
+        FunctionsOutput::Sarif => report.to_sarif(),
+    })?;
+    if let Some(folder) = &args.certificates {
+        for function in report.functions() {
+            keep_certificates(function, folder)
+                .map_err(|error| Failure::at(folder, format!("cannot write a certificate: {error}")))?;
+        }
+    }
+    if !report.errors().is_empty() {
+        return Ok(Status::BadInput);
+    }
+    Ok(if args.fail_on_hang && report.functions().iter().any(FunctionAnswer::can_hang) {
+        Status::Hang
+    } else {
+        Status::Success
+    })
+}
+
+/// Beside a database, the files that are named are the only ones, and get its options.
+fn files(args: &FunctionsArgs) -> Result<Vec<SourceFile>, Failure> {
+    let mut files = Vec::new();
+    if let Some(database) = &args.compile_commands {
+        files = SourceFile::from_compile_commands(database)
+            .map_err(|error| Failure::new(error.to_string().replacen(": error", "", 1)))?;
+    }
+    if !args.files.is_empty() {
+        let identity = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.into());
+        let listed: std::collections::BTreeMap<_, _> =
+            files.drain(..).map(|file| (identity(file.path()), file)).collect();
+        let mut seen = std::collections::BTreeSet::new();
+        for path in args.files.iter().filter(|path| seen.insert(identity(path))) {
+            let own = if path == Path::new("-") {
+                SourceFile::with_text("standard input", process::read(path)?)
+            } else {
+                SourceFile::new(path)
+            };
+            files.push(listed.get(&identity(path)).cloned().unwrap_or(own));
+        }
+    }
+    let with_options = |mut file: SourceFile| {
+        file = args.c.includes.iter().fold(file, |file, folder| file.include(folder));
+        file = args.c.defines.iter().fold(file, |file, definition| file.define(definition));
+        args.c.data_model.into_iter().fold(file, |file, model| file.data_model(model.into()))
+    };
+    Ok(files.into_iter().map(with_options).collect())
+}
+
+/// A certificate of an earlier run goes, so that the folder holds just those of these answers.
+fn keep_certificates(function: &FunctionAnswer, folder: &Path) -> std::io::Result<()> {
+    let [file, name] =
+        [function.file(), function.name()].map(|text| utf8_percent_encode(text, OUTSIDE_OF_A_FILE_NAME).to_string());
+    let folder = folder.join(file);
+    std::fs::create_dir_all(&folder)?;
+    for (goal, certificate) in
+        [("termination", function.termination_certificate()), ("bounds", function.bounds_certificate())]
+    {
+        let path = folder.join(format!("{name}.{goal}.json"));
+        match certificate {
+            Some(certificate) => std::fs::write(path, certificate.to_json())?,
+            None if path.exists() => std::fs::remove_file(path)?,
+            None => {}
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,77 @@
+//! What a run starts with: the parameters of the entry function and, where accesses are assumed, its caller's memory.
+
+use super::calls::{declared_type, parameter_name};
+use super::values::{Slot, Value};
+use super::{Lowered, Lowering, Purpose};
+use crate::arith::{Formula, Poly};
+use crate::format::c::flow::{Access, Action, Storage};
+use crate::format::c::ir::{Type, TypeKind};
+use crate::format::c::shape::Interval;
+use crate::its::GapKind;
+
+/// Whether a parameter of this type is one of the first variables of the start.
+pub fn is_integer_input(ty: &Type) -> bool {
+    matches!(ty.kind, TypeKind::Integer(bits) if bits == 1 || bits % 8 == 0)
+}
+
+impl<'a> Lowering<'_, 'a> {
+    pub(super) fn assumes_accesses(&self) -> bool {
+        self.flow.assumptions.is_some()
+    }
+
+    /// Whether the globals hold anything at the start, and not their initial values.
+    pub(super) fn has_given_globals(&self) -> bool {
+        self.assumes_accesses() && self.selection.entry != "@main"
+    }
+
+    pub(super) fn run_entry(&mut self) -> Lowered {
+        let entry = &self.module.functions[self.selection.entry];
+        let mut arguments = Vec::new();
+        for (position, (register, ty)) in entry.parameters.iter().enumerate() {
+            let name = parameter_name(register);
+            let Some(slot) = self.slot(&name, ty, declared_type(entry, position), false) else {
+                arguments.push(Value::Unknown(GapKind::Float));
+                continue;
+            };
+            if slot.shape.is_pointer() {
+                self.receive_pointer(&slot, &name);
+            } else {
+                self.take_as_input(&slot, position == 0 && entry.name == "main");
+            }
+            arguments.push(self.held_in(&slot));
+        }
+        self.invoke(self.selection.entry, arguments, Poly::int(0)).map(drop)
+    }
+
+    fn take_as_input(&mut self, slot: &Slot<'a>, is_argc: bool) {
+        let (range, term) = (slot.shape.inputs(self.integers), slot.vars[0].into());
+        self.flow.inputs.extend(&slot.vars);
+        self.assume(if is_argc { range.met(&Interval::NATURAL) } else { range }.has(&term));
+        // A program that is started without arguments has its own name.
+        if self.purpose == Purpose::Replay && is_argc {
+            self.require(Formula::equal(&term, &Poly::int(1)), GapKind::Construct);
+        }
+    }
+
+    /// No harness can set it, and the arguments of `main` are strings and not just any memory.
+    fn receive_pointer(&mut self, slot: &Slot<'a>, name: &str) {
+        if !self.has_given_globals() || self.purpose == Purpose::Replay {
+            return self.forget(&slot.vars, slot.shape, GapKind::Pointer);
+        }
+        let site = self.add_site(name, slot.ty.and_then(|ty| self.module.debug.pointee(ty)), Storage::Foreign);
+        self.access(Access::Receive { site }, &slot.vars[..1]);
+        self.assign(&slot.vars[1..], vec![Poly::int(0)]);
+    }
+
+    /// Gives a global that is a variable any value.
+    pub(super) fn receive_global(&mut self, slot: &Slot<'a>, name: &str) {
+        if slot.shape.is_pointer() {
+            return self.receive_pointer(slot, name);
+        }
+        if self.purpose == Purpose::Replay {
+            return self.forget(&slot.vars, slot.shape, GapKind::Memory);
+        }
+        let (input, range) = (self.variable(name, false), slot.shape.inputs(self.integers));
+        self.add(|from, to, line| Action::input(from, to, slot.vars[0], input, &range, line));
+    }
+}

@@ -1,0 +1,186 @@
+//! An access where an invalid one ends the run.
+//!
+//! It has a case for each site that its pointer may point to, in which the bytes lie inside the object. So an index that
+//! grows and is used stays below the size. Two more cases are for pointers that are not followed: those of which nothing
+//! was known from the start, and those to an older object of a site.
+//!
+//! Two sites may be one object if the caller gave them. A write then may change the cells of the other that have its type.
+//! It need not, and witnesses are about the callers that give objects which are all apart.
+
+use super::cells::{Cell, Layout};
+use super::memory::{Expansion, nothing};
+use super::pointers::Targets;
+use crate::arith::{Formula, Poly, Var};
+use crate::format::c::flow::{Access, Action, Address, Manner, Site, Storage};
+use crate::format::c::ir::AccessType;
+use crate::format::c::shape::Interval;
+use crate::its::GapKind;
+
+/// The bytes that an access is certain to touch.
+fn bytes_of(access: &Access) -> Option<Poly> {
+    match access {
+        Access::Load(_, shape) | Access::Store(_, shape, _) => Some(Poly::int(shape.bytes)),
+        Access::Touch { bytes, .. } | Access::Fill { bytes, .. } => Some(bytes.clone()),
+        Access::Measure(_) => Some(Poly::int(1)),
+        _ => None,
+    }
+}
+
+/// A pointer that the caller gives may point into the middle of its object.
+fn lies_within(reach: &Poly, offset: &Poly, bytes: Option<Poly>) -> Formula {
+    bytes.map_or(Formula::constant(true), |bytes| {
+        Formula::ge(offset, &-reach).and(&Formula::ge(reach, &(offset + &bytes)))
+    })
+}
+
+impl Expansion<'_> {
+    pub(super) fn access_assuming(
+        &mut self,
+        access: &Access,
+        manner: Manner,
+        address: &Address,
+        results: &[Var],
+        targets: &Targets,
+    ) {
+        let bytes = bytes_of(access).filter(|_| !manner.is_loose);
+        let (mut followed, mut has_older) = (Vec::new(), false);
+        for site in targets.sites(&address.object) {
+            let is_here = Formula::equal(&address.object, &self.layouts[site].object);
+            has_older |= self.layouts[site].object.as_var().is_some();
+            followed.push(is_here.clone());
+            self.case(is_here, |expansion| {
+                expansion.access_site_assuming(access, manner, site, &address.offset, results)
+            });
+        }
+        if matches!(access, Access::Free(_) | Access::Clobber(_)) {
+            self.case(address.is_null(), Self::finish);
+        }
+        let (is_wild, reach) = (targets.is_wild(&address.object), -&address.object);
+        if targets.may_be_unknown(&address.object) || manner.is_loose {
+            let is_unknown = Formula::ge(&reach, &Poly::int((!manner.is_loose).into()));
+            self.case(is_unknown.and(&lies_within(&reach, &address.offset, bytes)), |expansion| {
+                let room = (!manner.is_loose).then(|| &reach - &address.offset);
+                expansion.access_unfollowed(access, manner.ty, room, results, &|site| site.is_exposed);
+            });
+        }
+        if is_wild || has_older {
+            let is_other = Formula::positive(&address.object).and(&Formula::any(followed).negated());
+            self.case(is_other, |expansion| {
+                expansion.access_unfollowed(access, manner.ty, None, results, &|site| is_wild || site.is_exposed)
+            });
+        }
+    }
+
+    fn access_site_assuming(&mut self, access: &Access, manner: Manner, site: usize, offset: &Poly, results: &[Var]) {
+        let (size, is_foreign) =
+            (Poly::from(self.layouts[site].size), self.flow.sites[site].storage == Storage::Foreign);
+        let is_certain = if matches!(access, Access::Clobber(_)) {
+            Formula::constant(true)
+        } else {
+            self.is_valid(access, site, offset)
+        };
+        let is_possible = match access {
+            _ if manner.is_loose => Formula::constant(true),
+            _ if is_foreign => lies_within(&size, offset, bytes_of(access)),
+            Access::Measure(_) => Formula::non_negative(offset).and(&Formula::gt(&size, offset)),
+            _ => is_certain.clone(),
+        };
+        if matches!(access, Access::Measure(_)) && !results.is_empty() {
+            self.case(is_certain.clone(), |expansion| expansion.access_site(access, site, offset, results));
+            let room = (!manner.is_loose).then(|| &size - offset);
+            return self.case(is_possible.and(&is_certain.negated()), |own| {
+                own.access_unfollowed(access, manner.ty, room, results, &|_| false)
+            });
+        }
+        self.case(is_possible.clone(), |expansion| {
+            if is_possible != is_certain {
+                expansion.certain_only_if(is_certain, GapKind::InvalidAccess);
+            }
+            if access.writes() && expansion.flow.sites[site].is_given {
+                let is_alias = |other: usize, own: &Site| {
+                    other != site && own.is_given && (is_foreign || own.storage == Storage::Foreign)
+                };
+                expansion.disturb(manner.ty, &is_alias);
+            }
+            expansion.access_site(access, site, offset, results);
+        });
+    }
+
+    /// `room` bounds a string with its zero. The pointer may point into the sites that `may_be` takes.
+    fn access_unfollowed(
+        &mut self,
+        access: &Access,
+        ty: AccessType,
+        room: Option<Poly>,
+        results: &[Var],
+        may_be: &dyn Fn(&Site) -> bool,
+    ) {
+        self.certain_only_if(Formula::constant(false), GapKind::Pointer);
+        match access {
+            Access::Load(_, shape) if shape.is_pointer() => self.forget(results),
+            Access::Load(_, shape) => {
+                self.forget_within(results, shape.values(self.flow.integers).has(&Var::local(0).into()))
+            }
+            Access::Measure(_) => {
+                let length = Poly::from(Var::local(0));
+                let fits = room.map_or(Formula::constant(true), |room| Formula::gt(&room, &length));
+                self.forget_within(results, Interval::NATURAL.has(&length).and(&fits));
+            }
+            _ if access.writes() => self.disturb(ty, &|_, site| may_be(site)),
+            _ => {}
+        }
+        self.finish();
+    }
+
+    pub(super) fn certain_only_if(&mut self, condition: Formula, kind: GapKind) {
+        self.add(|from, to, line| Action::branch(from, to, Formula::constant(true), line).known_if(condition, kind));
+    }
+
+    fn forget_within(&mut self, vars: &[Var], range: Formula) {
+        if !vars.is_empty() {
+            self.add(|from, to, line| {
+                Action::choice(from, to, vars, "cell", line)
+                    .such_that(&range)
+                    .known_if(Formula::constant(false), GapKind::Memory)
+            });
+        }
+    }
+
+    /// A write of some type may have reached the objects of some sites.
+    pub(super) fn disturb(&mut self, ty: AccessType, is_reached: &dyn Fn(usize, &Site) -> bool) {
+        for (index, layout) in self.layouts.iter().enumerate() {
+            let site = &self.flow.sites[index];
+            if is_reached(index, site) && !matches!(site.storage, Storage::Constant | Storage::Code) {
+                self.disturb_object(layout, ty);
+            }
+        }
+    }
+
+    fn disturb_object(&mut self, layout: &Layout, ty: AccessType) {
+        let may_see = |cell: &&Cell| cell.readers.iter().any(|reader| reader.may_alias(ty));
+        for cell in layout.fixed.iter().chain(&layout.recent).filter(may_see) {
+            self.may_change(cell);
+        }
+        if let Some(position) = layout.zero.iter().find(may_see).and_then(|zero| zero.position.as_var()) {
+            self.assign([(position, nothing())]);
+        }
+    }
+
+    /// It gets any value, and in a witness keeps its own.
+    fn may_change(&mut self, cell: &Cell) {
+        let (old, new) = (Poly::from(cell.vars[0]), Poly::from(Var::local(0)));
+        let stays = Formula::equal(&new, &old);
+        let Some(assumptions) = self.flow.assumptions.clone().filter(|_| cell.shape.is_pointer()) else {
+            let range = cell.shape.values(self.flow.integers).has(&new);
+            return self.add(|from, to, line| {
+                Action::choice(from, to, &cell.vars, "unknown", line).such_that(&range).known_if(stays, GapKind::Memory)
+            });
+        };
+        // A pointer that stays is among the unknown ones, so only a null pointer gets a witness past this.
+        let is_null =
+            stays.and(&Formula::equal(&cell.vars[1].into(), &Poly::int(0))).and(&Formula::equal(&old, &Poly::int(0)));
+        self.add(|from, to, line| {
+            Action::unknown_pointer(from, to, &cell.vars, &assumptions, line).known_if(is_null, GapKind::Memory)
+        });
+    }
+}

@@ -1,0 +1,128 @@
+//! The objects that are there before the run. Their sizes and their tracked cells are inputs, such as `size(p)` and
+//! `v->length`.
+
+use super::cells::{Cell, Layout};
+use super::memory::{Expansion, overlaps};
+use crate::arith::{Formula, Poly, Var};
+use crate::format::c::flow::{Action, Site, Storage, Variable, first_object};
+use crate::format::c::shape::Interval;
+use crate::its::{Event, GapKind};
+
+/// As C writes it. A cell whose position varies is `a[?]`.
+fn name_of(cell: &Cell, site: &Site) -> String {
+    let Some(offset) = cell.position.as_constant() else { return format!("{}[?]", site.name) };
+    match site.paths.get(&offset) {
+        Some(path) if site.storage == Storage::Foreign => format!("{}->{}", site.name, path.trim_start_matches('.')),
+        Some(path) => format!("{}{path}", site.name),
+        None => format!("{}[{}]", site.name, (&offset / &cell.shape.bytes.into()).floor()),
+    }
+}
+
+fn remark(when: Formula, text: String) -> Event {
+    Event::Remark { when, text: text.into() }
+}
+
+impl Expansion<'_> {
+    fn new_input(&mut self, name: String) -> Var {
+        self.flow.add_variable(Variable { name, is_global: false, is_object: false })
+    }
+
+    fn sizes(&self) -> Interval {
+        self.flow.assumptions.as_ref().map(|assumptions| assumptions.sizes()).unwrap_or_default()
+    }
+
+    /// The numbers between 0 and that of the site stand for no object. They only keep the choice convex.
+    pub(super) fn receive(&mut self, site: usize, results: &[Var]) {
+        let (layout, name, own) = (&self.layouts[site], self.flow.sites[site].name.clone(), first_object(site));
+        let (size, range) = (self.new_input(format!("size({name})")), self.sizes());
+        self.add(|from, to, line| Action::input(from, to, layout.size, size, &range, line));
+        if results.is_empty() || !self.flow.assumptions.as_ref().is_some_and(|assumptions| assumptions.tests_for_null) {
+            self.assign(results.iter().map(|&object| (object, own.clone())));
+        } else {
+            let object = Poly::from(Var::local(0));
+            let is_null = Formula::equal(&object, &Poly::int(0));
+            self.add(|from, to, line| {
+                Action::choice(from, to, results, &format!("{name}.object"), line)
+                    .such_that(&Formula::non_negative(&object).and(&Formula::ge(&own, &object)))
+                    .known_if(is_null.or(&Formula::equal(&object, &own)), GapKind::Pointer)
+                    .with(remark(is_null, format!("`{name}` is null.")))
+            });
+        }
+        self.drop_floating_cells(layout);
+        self.receive_contents(site);
+        self.finish();
+    }
+
+    pub(super) fn receive_contents(&mut self, site: usize) {
+        let layout = &self.layouts[site];
+        for cell in &layout.fixed {
+            let overlapping =
+                layout.fixed.iter().filter(|other| overlaps(other, &cell.position, &cell.bytes()).is_true());
+            if overlapping.count() > 1 || self.flow.is_for_replay {
+                self.forget(&cell.vars);
+            } else {
+                self.receive_cell(cell, site);
+            }
+        }
+        if let Some(recent) = layout.recent.as_ref().filter(|cell| !self.flow.is_for_replay && !cell.shape.is_pointer())
+        {
+            self.choose_position(recent, layout, &name_of(recent, &self.flow.sites[site]));
+            self.receive_cell(recent, site);
+        }
+    }
+
+    /// A witness may know one cell more, which is apart from the fixed ones.
+    fn choose_position(&mut self, cell: &Cell, layout: &Layout, name: &str) {
+        let position = Poly::from(Var::local(0));
+        let is_apart =
+            Formula::all(layout.fixed.iter().map(|fixed| overlaps(fixed, &position, &cell.bytes()).negated()));
+        let vars = Vec::from_iter(cell.position.as_var());
+        self.add(|from, to, line| {
+            Action::choice(from, to, &vars, &format!("{name}.offset"), line).known_if(is_apart, GapKind::Memory)
+        });
+    }
+
+    fn receive_cell(&mut self, cell: &Cell, site: usize) {
+        let name = name_of(cell, &self.flow.sites[site]);
+        if cell.shape.is_pointer() {
+            return self.receive_pointer(cell, site, &name);
+        }
+        let (input, range) = (self.new_input(name), cell.shape.inputs(self.flow.integers));
+        self.add(|from, to, line| Action::input(from, to, cell.vars[0], input, &range, line));
+    }
+
+    /// It is an unknown pointer, but for the size of its object. In a witness it is null, or links its object to itself.
+    fn receive_pointer(&mut self, cell: &Cell, site: usize, name: &str) {
+        let (object, own) = (Poly::from(Var::local(0)), &self.flow.sites[site]);
+        let is_link =
+            own.storage == Storage::Foreign && cell.position.as_constant().is_some_and(|at| own.links.contains(&at));
+        let (is_null, is_ring) = (
+            Formula::equal(&object, &Poly::int(0)),
+            Formula::equal(&object, &first_object(site)).and(&Formula::constant(is_link)),
+        );
+        let ring = remark(is_ring.clone(), format!("`{name}` points to `*{}` itself.", own.name));
+        // All such pointers must be able to get different numbers.
+        let cells = self
+            .layouts
+            .iter()
+            .zip(&self.flow.sites)
+            .filter(|(_, site)| site.is_given)
+            .flat_map(|(layout, _)| &layout.fixed);
+        let others = cells.filter(|cell| cell.shape.is_pointer()).count() as i64 - 1;
+        let size = Poly::from(self.new_input(format!("size({name})")));
+        let highest = if is_link { first_object(site) } else { Poly::int(0) };
+        let range = Formula::all([
+            self.sizes().has(&size),
+            Formula::ge(&size.plus(others), &-&object),
+            Formula::ge(&highest, &object),
+        ]);
+        self.add(|from, to, line| {
+            let mut step = Action::choice(from, to, &cell.vars[..1], &format!("{name}.object"), line);
+            step.rule.update = cell.vars.iter().copied().zip([object, Poly::int(0)]).collect();
+            step.such_that(&range)
+                .known_if(is_null.or(&is_ring), GapKind::Pointer)
+                .with(remark(is_null, format!("`{name}` is null.")))
+                .with(ring)
+        });
+    }
+}

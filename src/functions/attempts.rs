@@ -1,0 +1,195 @@
+//! Analyzes one function, in attempts that know more and more.
+//!
+//! The first knows nothing of memory, and takes the callees' own answers. That settles the counted loops, which are most.
+//! The second tracks memory, and the third also reads the callees.
+
+use super::SourceFile;
+use super::answer::FunctionAnswer;
+use super::call_graph::{CallGraph, FunctionId};
+use super::scopes::{self, Choice, Depth};
+use crate::analysis::{Analyzer, Goal, Outcome};
+use crate::format::unit::Unit;
+use crate::its::{COptions, CalleeCost, Ending, Integers, Program, Question, Scope};
+use crate::proof::{Answer, UpperBound};
+use crate::report::gist::{Cost, Doubt, Hang};
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
+
+/// Of the time for a function. Its bounds get what that leaves.
+const SHARE_OF_TERMINATION: f32 = 0.6;
+/// Of the time that is left, for an attempt that is not the last. One that knows no memory succeeds at once or never.
+const SHARE_OF_A_SKETCH: f32 = 0.15;
+const SHARE_OF_A_SHALLOW_ATTEMPT: f32 = 0.5;
+/// Where the doubt is a callee's, the caller's arguments seldom lift it. It would else take the whole time of each caller.
+const SHARE_AFTER_A_CALLEE_FAILED: f32 = 0.25;
+/// A search for bounds is asked this often how far it has come.
+const GLANCE: Duration = Duration::from_millis(4);
+
+pub struct Examiner<'a, 'u> {
+    units: &'a [(&'a SourceFile, Unit<'u>)],
+    graph: &'a CallGraph,
+    timeout: Duration,
+    integers: Integers,
+    answers: Vec<OnceLock<FunctionAnswer>>,
+}
+
+/// What the attempts at one goal have come to.
+enum Finding {
+    Proved(Outcome),
+    Open(Doubt),
+}
+
+impl<'a, 'u> Examiner<'a, 'u> {
+    pub fn new(
+        units: &'a [(&'a SourceFile, Unit<'u>)],
+        graph: &'a CallGraph,
+        timeout: Duration,
+        integers: Integers,
+    ) -> Self {
+        Examiner { units, graph, timeout, integers, answers: graph.functions.iter().map(|_| OnceLock::new()).collect() }
+    }
+
+    /// Of the functions that the files define themselves.
+    pub fn into_answers(self) -> Vec<FunctionAnswer> {
+        let answers = self.answers.into_iter().zip(&self.graph.functions);
+        answers.filter(|(_, function)| function.outline.is_own).filter_map(|(answer, _)| answer.into_inner()).collect()
+    }
+
+    /// All that it calls outside its component must have been examined.
+    pub fn examine(&self, id: FunctionId) {
+        let (function, started) = (&self.graph.functions[id], Instant::now());
+        let repeats = function.outline.has_loop || function.is_recursive;
+        let mut answer = FunctionAnswer::new(self.units[function.file].0.name(), &function.outline, repeats);
+        match self.pursue(id, Goal::Termination, self.timeout.mul_f32(SHARE_OF_TERMINATION)) {
+            Finding::Proved(outcome) => {
+                answer.hang = Hang::of(&outcome);
+                answer.termination = outcome.certificate();
+            }
+            Finding::Open(doubt) => answer.doubt = Some(doubt),
+        }
+        if answer.hang.is_none() {
+            // A bound shows that the function ends with unbounded integers, which seldom succeeds where the other has failed.
+            let left = self.timeout.saturating_sub(started.elapsed());
+            match self.pursue(id, Goal::Bounds, if answer.doubt.is_some() { left.min(self.timeout / 8) } else { left })
+            {
+                Finding::Proved(outcome) => {
+                    answer.cost = Cost::of(&outcome);
+                    answer.bounds = outcome.certificate();
+                }
+                Finding::Open(doubt) => answer.doubt = answer.doubt.or(Some(doubt)),
+            }
+        }
+        self.answers[id].get_or_init(|| answer);
+    }
+
+    /// What a caller may take for granted of a function.
+    fn ending(&self, id: FunctionId, caller: FunctionId, goal: Goal) -> Option<Ending> {
+        let (function, own_file) = (&self.graph.functions[id], self.graph.functions[caller].file);
+        // The answer for `main` is about the initial values of the globals.
+        let answer = self.answers[id].get().filter(|_| function.outline.name != "main")?;
+        let cost = if goal == Goal::Bounds {
+            let Cost { in_inputs, inputs, .. } = answer.cost.as_ref()?;
+            let parameters = inputs.get(..function.outline.integer_parameters)?.to_vec();
+            let is_over_parameters = !in_inputs.term.any_var(&mut |var| var.index() >= parameters.len());
+            Some(is_over_parameters.then(|| CalleeCost { term: in_inputs.term.clone(), parameters })?)
+        } else {
+            (answer.termination() == Answer::Yes).then_some(None)?
+        };
+        let is_elsewhere = function.file != own_file;
+        let file = is_elsewhere.then(|| answer.file().into());
+        Some(Ending { file, calls_back: is_elsewhere && function.reached_files.contains(&own_file), cost })
+    }
+
+    fn pursue(&self, id: FunctionId, goal: Goal, mut time: Duration) -> Finding {
+        let choose = |depth| scopes::choose(id, depth, self.graph, &|callee| self.ending(callee, id, goal));
+        let (shallow, deep) = (choose(Depth::Shallow), choose(Depth::Deep));
+        let inherited = shallow.open_callee.map(|callee| self.doubt_about(callee, goal));
+        let has_loop = self.graph.functions[id].outline.has_loop;
+        if let Some(doubt) = &inherited {
+            if !shallow.reads_all_open_callees && (goal == Goal::Bounds || !has_loop) {
+                return Finding::Open(doubt.clone());
+            }
+            if shallow
+                .open_callee
+                .and_then(|callee| self.answers[callee].get())
+                .is_none_or(|answer| answer.termination() != Answer::Yes)
+            {
+                time = time.mul_f32(SHARE_AFTER_A_CALLEE_FAILED);
+            }
+        }
+        let (deadline, attempts) = (Instant::now() + time, attempts_for(shallow, deep));
+        let mut finding = Finding::Open(Doubt { line: None, reason: "no proof was found in time".into() });
+        for (position, (scope, share)) in attempts.iter().enumerate() {
+            let left = deadline.saturating_duration_since(Instant::now());
+            match self.attempt(
+                id,
+                goal,
+                scope,
+                if position + 1 == attempts.len() { left } else { left.mul_f32(*share) },
+            ) {
+                Finding::Proved(outcome) if is_final(outcome.answer()) => return Finding::Proved(outcome),
+                Finding::Open(_) if matches!(finding, Finding::Proved(_)) => {}
+                other => finding = other,
+            }
+        }
+        match finding {
+            Finding::Open(doubt) => Finding::Open(inherited.unwrap_or(doubt)),
+            proved => proved,
+        }
+    }
+
+    fn doubt_about(&self, callee: FunctionId, goal: Goal) -> Doubt {
+        let state = match self.answers[callee].get().map(FunctionAnswer::termination) {
+            Some(Answer::No) => "which can hang",
+            Some(Answer::Yes) if goal == Goal::Bounds => "which has no bound in its integer parameters",
+            _ if self.graph.functions[callee].is_recursive => "whose recursion is undecided",
+            _ => "which is undecided",
+        };
+        Doubt { line: None, reason: format!("it gets to `{}`, {state}", self.graph.functions[callee].outline.name) }
+    }
+
+    fn attempt(&self, id: FunctionId, goal: Goal, scope: &Scope, time: Duration) -> Finding {
+        let (function, started) = (&self.graph.functions[id], Instant::now());
+        let (file, unit) = &self.units[function.file];
+        let integers = if goal == Goal::Bounds { Integers::Unbounded } else { self.integers };
+        let c = COptions { integers, scope: Some(scope.clone()), ..file.options.clone() };
+        let program =
+            match unit.program(&Question { start: Some(function.outline.name.clone()), errors: Vec::new(), c }) {
+                Ok(program) => program,
+                Err(reason) => return Finding::Open(Doubt { line: None, reason }),
+            };
+        let outcome = search(goal, &program, time.saturating_sub(started.elapsed()));
+        if outcome.answer() == Answer::Maybe { Finding::Open(Doubt::of(&outcome)) } else { Finding::Proved(outcome) }
+    }
+}
+
+/// Each with its share of the time that is left by then.
+fn attempts_for(shallow: Choice, deep: Choice) -> Vec<(Scope, f32)> {
+    let sketch = Scope { ignores_memory: true, ..shallow.scope.clone() };
+    let mut attempts = vec![(
+        sketch,
+        if shallow.uses_memory && shallow.repeats { SHARE_OF_A_SKETCH } else { SHARE_OF_A_SHALLOW_ATTEMPT },
+    )];
+    let goes_deeper = deep.scope != shallow.scope;
+    attempts.extend(shallow.uses_memory.then_some((shallow.scope, SHARE_OF_A_SHALLOW_ATTEMPT)));
+    attempts.extend(goes_deeper.then_some((deep.scope, 1.0)));
+    attempts
+}
+
+fn is_final(answer: Answer) -> bool {
+    matches!(answer, Answer::Yes | Answer::No) || matches!(answer.upper_bound(), Some(UpperBound::Polynomial(_)))
+}
+
+/// Bounds over memory seldom meet, so the first polynomial one leaves the search only as much time again.
+fn search(goal: Goal, program: &Program, time: Duration) -> Outcome {
+    let started = Instant::now();
+    let analysis = Analyzer::new(goal).jobs(1).timeout(time).without_remarks().start(program);
+    loop {
+        if let Some(outcome) = analysis.wait_for(GLANCE) {
+            return outcome;
+        }
+        if is_final(analysis.current().answer()) {
+            return analysis.wait_for(started.elapsed()).unwrap_or_else(|| analysis.current());
+        }
+    }
+}

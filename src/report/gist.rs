@@ -1,0 +1,83 @@
+//! What fits into one line of an outcome for a C function.
+
+use super::explanation::{Explanation, Proof};
+use super::integers::for_each_rule;
+use super::path::Leg;
+use super::upper::InputCost;
+use crate::analysis::Outcome;
+use crate::its::Event;
+
+#[derive(Clone, Default)]
+pub struct Hang {
+    /// That of the loop.
+    pub line: Option<usize>,
+    pub inputs: Vec<(String, String)>,
+    /// Sentences, such as that a pointer is null or that a counter wraps.
+    pub remarks: Vec<String>,
+    /// The function that each round asks for input, if one does.
+    pub asks: Option<String>,
+}
+
+#[derive(Clone)]
+pub struct Cost {
+    pub in_inputs: InputCost,
+    /// The names of the variables of its term.
+    pub inputs: Vec<String>,
+    pub dearest_line: Option<usize>,
+}
+
+#[derive(Clone)]
+pub struct Doubt {
+    pub line: Option<usize>,
+    pub reason: String,
+}
+
+impl Hang {
+    pub fn of(outcome: &Outcome) -> Option<Hang> {
+        let explanation = Explanation::of(outcome);
+        let Some(Proof::InfiniteRun { start, recurrent_sets, .. }) = explanation.proof else { return None };
+        let mut hang = Hang { inputs: start.values, remarks: explanation.integers.wraps, ..Hang::default() };
+        hang.line = recurrent_sets.first().and_then(|set| line_in(&set.location));
+        for legs in recurrent_sets.iter().flat_map(|set| &set.moves) {
+            for_each_rule(legs, &mut |leg| {
+                let Leg::Rule { events, .. } = leg else { return };
+                for event in events {
+                    if let Event::Asks(function) = event {
+                        hang.asks = Some(function.to_string());
+                    }
+                }
+            });
+        }
+        Some(hang)
+    }
+}
+
+/// Of a name such as `main:12.2`.
+fn line_in(location: &str) -> Option<usize> {
+    location.split_once(':')?.1.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
+}
+
+impl Cost {
+    pub fn of(outcome: &Outcome) -> Option<Cost> {
+        let Some(Proof::Bounds { upper, .. }) = Explanation::of(outcome).proof else { return None };
+        let inputs = outcome.program.location(outcome.program.start()).arguments.to_vec();
+        Some(Cost { dearest_line: upper.dearest_line(), in_inputs: upper.cost_in_inputs?, inputs })
+    }
+}
+
+impl Doubt {
+    pub fn of(outcome: &Outcome) -> Doubt {
+        let explanation = Explanation::of(outcome);
+        let is_undefined =
+            outcome.obstacles.values().any(|obstacle| *obstacle == crate::workspace::Obstacle::Undefined);
+        if let Some(gap) = explanation.gaps.first().filter(|_| is_undefined) {
+            return Doubt { line: Some(gap.line), reason: format!("it has {}", gap.construct) };
+        }
+        match explanation.resisted.iter().find_map(|resisted| Some((line_in(&resisted.name.location)?, resisted))) {
+            Some((line, resisted)) => {
+                Doubt { line: Some(line), reason: format!("for this loop, {}", resisted.reason) }
+            }
+            None => Doubt { line: None, reason: "no proof was found in time".into() },
+        }
+    }
+}
