@@ -1,7 +1,8 @@
 //! Analyzes one function, in attempts that know more and more.
 //!
-//! The first knows nothing of memory, and takes the callees' own answers. That settles the counted loops, which are most.
-//! The second tracks memory, and the third also reads the callees.
+//! The first reads only the tests that the loops depend on, knows nothing of memory, and takes the callees' own answers. That
+//! settles the counted loops, which are most. The second tracks memory. Neither can have a witness, so they only try to prove.
+//! The third reads all tests, and the last also the callees.
 
 use super::SourceFile;
 use super::answer::FunctionAnswer;
@@ -10,16 +11,22 @@ use super::scopes::{self, Choice, Depth};
 use crate::analysis::{Analyzer, Goal, Outcome};
 use crate::format::unit::Unit;
 use crate::its::{COptions, CalleeCost, Ending, Integers, Program, Question, Scope};
-use crate::proof::{Answer, UpperBound};
+use crate::engines::EngineKind;
+use crate::proof::{Answer, Bound, UpperBound};
 use crate::report::gist::{Cost, Doubt, Hang};
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 /// Of the time for a function. Its bounds get what that leaves.
 const SHARE_OF_TERMINATION: f32 = 0.6;
-/// Of the time that is left, for an attempt that is not the last. One that knows no memory succeeds at once or never.
-const SHARE_OF_A_SKETCH: f32 = 0.15;
-const SHARE_OF_A_SHALLOW_ATTEMPT: f32 = 0.5;
+/// Of the time that is left by then. An attempt that knows no memory succeeds at once or never.
+const SHARE_OF_A_SKETCH: f32 = 0.1;
+const SHARE_OF_A_SLICE: f32 = 0.3;
+const SHARE_OF_A_SHALLOW_ATTEMPT: f32 = 0.6;
+/// A bound seldom needs a test that the slice has dropped.
+const SHARE_OF_BOUNDS_BEYOND_THE_SLICE: f32 = 0.25;
+/// Enough for the lower bound of a loop nest over integers.
+const TIME_FOR_A_LOWER_BOUND: Duration = Duration::from_millis(30);
 /// Where the doubt is a callee's, the caller's arguments seldom lift it. It would else take the whole time of each caller.
 const SHARE_AFTER_A_CALLEE_FAILED: f32 = 0.25;
 /// A search for bounds is asked this often how far it has come.
@@ -117,16 +124,15 @@ impl<'a, 'u> Examiner<'a, 'u> {
                 time = time.mul_f32(SHARE_AFTER_A_CALLEE_FAILED);
             }
         }
-        let (deadline, attempts) = (Instant::now() + time, attempts_for(shallow, deep));
+        let deadline = Instant::now() + time;
+        let has_witnesses = !shallow.uses_memory && shallow.repeats;
         let mut finding = Finding::Open(Doubt { line: None, reason: "no proof was found in time".into() });
-        for (position, (scope, share)) in attempts.iter().enumerate() {
+        for (scope, share) in attempts_for(goal, &shallow, deep) {
             let left = deadline.saturating_duration_since(Instant::now());
-            match self.attempt(
-                id,
-                goal,
-                scope,
-                if position + 1 == attempts.len() { left } else { left.mul_f32(*share) },
-            ) {
+            match self.attempt(id, goal, &scope, left.mul_f32(share)) {
+                Finding::Proved(outcome) if goal == Goal::Bounds && scope.is_sliced && has_witnesses => {
+                    return Finding::Proved(self.with_lower_bound(id, &shallow.scope, outcome));
+                }
                 Finding::Proved(outcome) if is_final(outcome.answer()) => return Finding::Proved(outcome),
                 Finding::Open(_) if matches!(finding, Finding::Proved(_)) => {}
                 other => finding = other,
@@ -135,6 +141,18 @@ impl<'a, 'u> Examiner<'a, 'u> {
         match finding {
             Finding::Open(doubt) => Finding::Open(inherited.unwrap_or(doubt)),
             proved => proved,
+        }
+    }
+
+    /// The whole function may give both bounds, where its slice has given an upper one.
+    fn with_lower_bound(&self, id: FunctionId, whole: &Scope, sliced: Outcome) -> Outcome {
+        let upper = sliced.answer().upper_bound();
+        if upper == Some(UpperBound::Polynomial(0)) {
+            return sliced;
+        }
+        match self.attempt(id, Goal::Bounds, whole, TIME_FOR_A_LOWER_BOUND) {
+            Finding::Proved(both) if both.answer().upper_bound().is_some_and(|own| Some(own) <= upper) => both,
+            _ => sliced,
         }
     }
 
@@ -158,32 +176,40 @@ impl<'a, 'u> Examiner<'a, 'u> {
                 Ok(program) => program,
                 Err(reason) => return Finding::Open(Doubt { line: None, reason }),
             };
-        let outcome = search(goal, &program, time.saturating_sub(started.elapsed()));
+        let mut analyzer = Analyzer::new(goal).jobs(1).timeout(time.saturating_sub(started.elapsed())).without_remarks();
+        if scope.is_sliced {
+            analyzer = analyzer.engines([if goal == Goal::Bounds { EngineKind::Counting } else { EngineKind::Ranking }]);
+        }
+        let outcome = search(&analyzer, &program);
         if outcome.answer() == Answer::Maybe { Finding::Open(Doubt::of(&outcome)) } else { Finding::Proved(outcome) }
     }
 }
 
 /// Each with its share of the time that is left by then.
-fn attempts_for(shallow: Choice, deep: Choice) -> Vec<(Scope, f32)> {
-    let sketch = Scope { ignores_memory: true, ..shallow.scope.clone() };
-    let mut attempts = vec![(
-        sketch,
-        if shallow.uses_memory && shallow.repeats { SHARE_OF_A_SKETCH } else { SHARE_OF_A_SHALLOW_ATTEMPT },
-    )];
-    let goes_deeper = deep.scope != shallow.scope;
-    attempts.extend(shallow.uses_memory.then_some((shallow.scope, SHARE_OF_A_SHALLOW_ATTEMPT)));
-    attempts.extend(goes_deeper.then_some((deep.scope, 1.0)));
+fn attempts_for(goal: Goal, shallow: &Choice, deep: Choice) -> Vec<(Scope, f32)> {
+    let slice = Scope { is_sliced: true, ..shallow.scope.clone() };
+    let sketch = Scope { ignores_memory: true, ..slice.clone() };
+    let mut attempts = vec![(sketch, if shallow.uses_memory && shallow.repeats { SHARE_OF_A_SKETCH } else { SHARE_OF_A_SLICE })];
+    attempts.extend(shallow.uses_memory.then_some((slice, SHARE_OF_A_SLICE)));
+    let deeper = (deep.scope != shallow.scope).then_some(deep.scope);
+    if goal == Goal::Bounds {
+        attempts.extend(deeper.map(|scope| (Scope { is_sliced: true, ..scope }, SHARE_OF_A_SLICE)));
+        attempts.push((shallow.scope.clone(), SHARE_OF_BOUNDS_BEYOND_THE_SLICE));
+    } else {
+        attempts.push((shallow.scope.clone(), if deeper.is_some() { SHARE_OF_A_SHALLOW_ATTEMPT } else { 1.0 }));
+        attempts.extend(deeper.map(|scope| (scope, 1.0)));
+    }
     attempts
 }
 
 fn is_final(answer: Answer) -> bool {
-    matches!(answer, Answer::Yes | Answer::No) || matches!(answer.upper_bound(), Some(UpperBound::Polynomial(_)))
+    matches!(answer, Answer::Yes | Answer::No) || matches!(answer.lower_bound(), Some(Bound::NonPolynomial | Bound::Infinite)) || matches!(answer.upper_bound(), Some(UpperBound::Polynomial(_)))
 }
 
 /// Bounds over memory seldom meet, so the first polynomial one leaves the search only as much time again.
-fn search(goal: Goal, program: &Program, time: Duration) -> Outcome {
+fn search(analyzer: &Analyzer, program: &Program) -> Outcome {
     let started = Instant::now();
-    let analysis = Analyzer::new(goal).jobs(1).timeout(time).without_remarks().start(program);
+    let analysis = analyzer.start(program);
     loop {
         if let Some(outcome) = analysis.wait_for(GLANCE) {
             return outcome;

@@ -9,6 +9,8 @@ use std::collections::BTreeMap;
 pub struct Scope {
     /// Then nothing is known of any value in memory, which is enough for a counted loop and far smaller.
     pub ignores_memory: bool,
+    /// Then only the tests that decide something about the loops are read.
+    pub is_sliced: bool,
     /// Whether a call through a pointer is taken to end.
     pub has_pointer_calls: bool,
     /// The functions that are not read. All others that the file defines are.

@@ -47,6 +47,7 @@ pub struct Assumptions {
     /// If nothing tests for the null pointer, it does what a pointer to no bytes does.
     pub tests_for_null: bool,
     pub ignores_memory: bool,
+    pub is_sliced: bool,
     /// Whether code from elsewhere is taken to end, even if it is given a function.
     pub trusts_other_code: bool,
 }
@@ -112,10 +113,23 @@ pub struct Site {
     pub paths: BTreeMap<Num, String>,
     /// The offsets of the pointers that have the type to point to the object itself.
     pub links: BTreeSet<Num>,
+    /// By the offsets of pointers to lists or trees, the foreign sites of their first nodes.
+    pub first_nodes: BTreeMap<Num, usize>,
     /// Whether it is there before the run, with any contents. Pointers that the caller gives may then point into it.
     pub is_given: bool,
     /// Whether its address may get where it is not followed.
     pub is_exposed: bool,
+}
+
+impl Site {
+    /// The scalar of some bytes at an offset, as C writes it.
+    pub fn name_at(&self, offset: &Num, bytes: i64) -> String {
+        match self.paths.get(offset) {
+            Some(path) if self.storage == Storage::Foreign => format!("{}->{}", self.name, path.trim_start_matches('.')),
+            Some(path) => format!("{}{path}", self.name),
+            None => format!("{}[{}]", self.name, (offset / &bytes.into()).floor()),
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]

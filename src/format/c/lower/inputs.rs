@@ -5,9 +5,12 @@ use super::values::{Slot, Value};
 use super::{Lowered, Lowering, Purpose};
 use crate::arith::{Formula, Poly};
 use crate::format::c::flow::{Access, Action, Storage};
-use crate::format::c::ir::{Type, TypeKind};
+use crate::format::c::ir::{Type, TypeKind, View};
 use crate::format::c::shape::Interval;
 use crate::its::GapKind;
+
+/// Each is a further case of the accesses through a pointer that was loaded from its holder.
+const MAX_FIRST_NODES: usize = 3;
 
 /// Whether a parameter of this type is one of the first variables of the start.
 pub fn is_integer_input(ty: &Type) -> bool {
@@ -61,6 +64,21 @@ impl<'a> Lowering<'_, 'a> {
         let site = self.add_site(name, slot.ty.and_then(|ty| self.module.debug.pointee(ty)), Storage::Foreign);
         self.access(Access::Receive { site }, &slot.vars[..1]);
         self.assign(&slot.vars[1..], vec![Poly::int(0)]);
+    }
+
+    /// Gives the lists that an object holds a first node of their own, so that a witness can make that a ring.
+    pub(super) fn add_first_nodes(&mut self, holder: usize, view: View<'a>) {
+        let debug = &self.module.debug;
+        let members_of = |view: View<'a>| debug.members(view, debug.bytes(view.ty).unwrap_or(0));
+        for member in members_of(view).into_iter().filter(|member| !debug.points_to(member.ty, view.ty)) {
+            let Some(node) = debug.pointee(member.ty).filter(|node| debug.points_to(member.ty, node.ty)) else { continue };
+            let is_linked = members_of(node).iter().any(|own| debug.points_to(own.ty, node.ty));
+            if is_linked && self.flow.sites[holder].first_nodes.len() < MAX_FIRST_NODES {
+                let name = self.flow.sites[holder].name_at(&member.offset.into(), 1);
+                let site = self.add_lone_site(&name, Some(node), Storage::Foreign);
+                self.flow.sites[holder].first_nodes.insert(member.offset.into(), site);
+            }
+        }
     }
 
     /// Gives a global that is a variable any value.

@@ -82,12 +82,21 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     pub(super) fn add_site(&mut self, name: &str, view: Option<View<'a>>, storage: Storage) -> usize {
+        let site = self.add_lone_site(name, view, storage);
+        if self.has_given_globals() && matches!(storage, Storage::Foreign | Storage::Static) {
+            view.into_iter().for_each(|view| self.add_first_nodes(site, view));
+        }
+        site
+    }
+
+    pub(super) fn add_lone_site(&mut self, name: &str, view: Option<View<'a>>, storage: Storage) -> usize {
         self.flow.sites.push(Site {
             name: String::new(),
             storage,
             contents: None,
             paths: Default::default(),
             links: Default::default(),
+            first_nodes: Default::default(),
             is_given: storage == Storage::Foreign,
             is_exposed: true,
         });

@@ -176,9 +176,16 @@ impl Expansion<'_> {
                 Action::choice(from, to, &cell.vars, "unknown", line).such_that(&range).known_if(stays, GapKind::Memory)
             });
         };
-        // A pointer that stays is among the unknown ones, so only a null pointer gets a witness past this.
-        let is_null =
-            stays.and(&Formula::equal(&cell.vars[1].into(), &Poly::int(0))).and(&Formula::equal(&old, &Poly::int(0)));
+        let offset = Poly::from(Var::local(1));
+        let stays = stays.and(&Formula::equal(&offset, &cell.vars[1].into()));
+        let is_unknown = assumptions.is_unknown(&new).and(&Formula::equal(&offset, &Poly::int(0)));
+        if self.flow.sites.iter().any(|site| !site.links.is_empty()) && !assumptions.is_sliced {
+            return self.add(|from, to, line| {
+                Action::choice(from, to, &cell.vars, "unknown", line).such_that(&is_unknown.or(&stays)).known_if(stays, GapKind::Memory)
+            });
+        }
+        // Without lists, the further case does not pay. A pointer that stays is among the unknown ones, and a witness knows null.
+        let is_null = Formula::all([&new, &old, &cell.vars[1].into()].map(|term| Formula::equal(term, &Poly::int(0))));
         self.add(|from, to, line| {
             Action::unknown_pointer(from, to, &cell.vars, &assumptions, line).known_if(is_null, GapKind::Memory)
         });

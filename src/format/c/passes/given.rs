@@ -10,11 +10,9 @@ use crate::its::{Event, GapKind};
 
 /// As C writes it. A cell whose position varies is `a[?]`.
 fn name_of(cell: &Cell, site: &Site) -> String {
-    let Some(offset) = cell.position.as_constant() else { return format!("{}[?]", site.name) };
-    match site.paths.get(&offset) {
-        Some(path) if site.storage == Storage::Foreign => format!("{}->{}", site.name, path.trim_start_matches('.')),
-        Some(path) => format!("{}{path}", site.name),
-        None => format!("{}[{}]", site.name, (&offset / &cell.shape.bytes.into()).floor()),
+    match cell.position.as_constant() {
+        Some(offset) => site.name_at(&offset, cell.shape.bytes),
+        None => format!("{}[?]", site.name),
     }
 }
 
@@ -50,7 +48,6 @@ impl Expansion<'_> {
         }
         self.drop_floating_cells(layout);
         self.receive_contents(site);
-        self.finish();
     }
 
     pub(super) fn receive_contents(&mut self, site: usize) {
@@ -84,6 +81,11 @@ impl Expansion<'_> {
 
     fn receive_cell(&mut self, cell: &Cell, site: usize) {
         let name = name_of(cell, &self.flow.sites[site]);
+        let first_node = cell.position.as_constant().and_then(|at| self.flow.sites[site].first_nodes.get(&at).copied());
+        if let Some(node) = first_node.filter(|_| cell.shape.is_pointer()) {
+            self.receive(node, &cell.vars[..1]);
+            return self.assign([(cell.vars[1], Poly::int(0))]);
+        }
         if cell.shape.is_pointer() {
             return self.receive_pointer(cell, site, &name);
         }

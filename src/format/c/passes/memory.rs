@@ -121,7 +121,10 @@ impl Expansion<'_> {
                 self.assign([(self.layouts[*site].size, nothing())]);
                 self.finish();
             }
-            Access::Receive { site } => self.receive(*site, results),
+            Access::Receive { site } => {
+                self.receive(*site, results);
+                self.finish();
+            }
             Access::Fade { site } => {
                 self.forget(&[self.layouts[*site].size]);
                 self.finish();

@@ -13,6 +13,7 @@ mod numbering;
 mod pointers;
 mod rereads;
 mod sketch;
+mod slicing;
 
 pub use cells::Detail;
 
@@ -29,6 +30,9 @@ pub fn finish(mut flow: Flow, detail: Detail, source: &Arc<CSource>) -> Result<P
     linking::link(&mut flow)?;
     let live = liveness::drop_dead_assignments(&mut flow)?;
     constants::propagate(&mut flow, &live);
+    if flow.assumptions.as_ref().is_some_and(|assumptions| assumptions.is_sliced) {
+        slicing::keep_what_loops_read(&mut flow)?;
+    }
     let live = liveness::drop_dead_assignments(&mut flow)?;
     let omitted_guards = joining::join(&mut flow, &live);
     let live = liveness::drop_dead_assignments(&mut flow)?;

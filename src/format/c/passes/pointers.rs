@@ -42,7 +42,8 @@ impl Targets {
             targets.is_object = Some(flow.variables.iter().map(|variable| variable.is_object).collect());
             for (index, site) in flow.sites.iter().enumerate() {
                 let ring = (site.storage == Storage::Foreign && !site.links.is_empty()).then_some(index);
-                targets.add(Holder::Site(index), ring.into_iter().chain([UNKNOWN]).collect());
+                let first_nodes = site.first_nodes.values().copied();
+                targets.add(Holder::Site(index), first_nodes.chain(ring).chain([UNKNOWN]).collect());
             }
         }
         for (site, image) in

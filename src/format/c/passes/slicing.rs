@@ -1,0 +1,82 @@
+//! Drops the tests that decide nothing about the loops, and with them the variables that only they read.
+//!
+//! In `for (i = 0; i < n; i++) if (a[i] > max) max = a[i];` both ways of the `if` meet again before `i++`, so only `i < n`
+//! stays. It starts with no test at all, and takes back those whose ways part before the next *landmark*: a loop, a call, an
+//! end, or a step that sets a variable which is read by now.
+//!
+//! The result has all runs of the program, whichever tests are taken back. No witness passes a test that was dropped.
+
+use super::limits::Excess;
+use super::liveness::{Live, live_variables};
+use crate::arith::{Formula, Var};
+use crate::format::c::flow::{Action, END, Flow, Kind, START};
+use crate::its::{GapKind, Graph, Location};
+use std::collections::BTreeMap;
+
+/// Each round follows one more link from a test to the tests that guard its variables.
+const MAX_ROUNDS: usize = 8;
+
+pub fn keep_what_loops_read(flow: &mut Flow) -> Result<(), Excess> {
+    let mut dropped: BTreeMap<usize, Formula> = BTreeMap::new();
+    for (index, step) in flow.steps.iter_mut().enumerate() {
+        for gap in &mut step.gaps {
+            gap.known_if = Formula::constant(false);
+        }
+        if matches!(step.kind, Kind::Branch) && !step.rule.guard.is_true() {
+            *step = step.clone().known_if(Formula::constant(false), GapKind::Construct);
+            dropped.insert(index, std::mem::replace(&mut step.rule.guard, Formula::constant(true)));
+        }
+    }
+    let order = Graph::new(flow.steps.iter().map(|step| step.rule.edge())).reverse_postorder(START);
+    let mut ways = flow.steps_by(|rule| rule.source);
+    for (point, own) in ways.iter_mut().enumerate().filter(|(_, own)| own.len() > 1) {
+        // A run may stop wherever it has paid, which is no decision.
+        let stops = |index: &usize| flow.steps[*index].rule.edge() == (Location(point), END) && !dropped.contains_key(index);
+        own.retain(|index| !stops(index));
+    }
+    for _ in 0..MAX_ROUNDS {
+        let live = live_variables(flow)?;
+        let decides = deciding_points(flow, &order, &ways, &live);
+        let is_needed = |index: usize, guard: &Formula| {
+            let (source, target) = flow.steps[index].rule.edge();
+            let is_counter = |var: Var| live[target.0].contains(&var) && !flow.variables[var.index()].is_global;
+            // A lone test is an assumption, such as that an index lies in its array.
+            decides[source.0] || (ways[source.0].len() == 1 && guard.vars().into_iter().any(is_counter))
+        };
+        let needed: Vec<usize> = dropped.iter().filter(|(index, guard)| is_needed(**index, guard)).map(|(index, _)| *index).collect();
+        if needed.is_empty() {
+            break;
+        }
+        for (index, guard) in needed.iter().filter_map(|index| dropped.remove_entry(index)) {
+            flow.steps[index].rule.guard = guard;
+        }
+    }
+    Ok(())
+}
+
+/// For each point, whether its ways lead to different landmarks. `order` has a point before its successors, but for loops.
+fn deciding_points(flow: &Flow, order: &[Location], ways: &[Vec<usize>], live: &Live) -> Vec<bool> {
+    let mut is_head = vec![false; flow.points.len()];
+    let mut next_landmark: Vec<Option<Location>> = vec![None; flow.points.len()];
+    let mut decides = vec![false; flow.points.len()];
+    for &point in order.iter().rev() {
+        let steps = || ways[point.0].iter().map(|&index| &flow.steps[index]);
+        let mut landmarks = Vec::new();
+        for target in steps().map(|step| step.rule.target) {
+            is_head[target.0] |= next_landmark[target.0].is_none();
+            landmarks.push(next_landmark[target.0].unwrap_or(target));
+        }
+        let acts = steps().any(|step| matters(step, live));
+        let parts = landmarks.windows(2).any(|pair| pair[0] != pair[1]);
+        decides[point.0] = parts || (acts && landmarks.len() > 1);
+        let is_landmark = parts || acts || is_head[point.0];
+        next_landmark[point.0] = Some(landmarks.first().copied().filter(|_| !is_landmark).unwrap_or(point));
+    }
+    decides
+}
+
+fn matters(step: &Action, live: &Live) -> bool {
+    matches!(step.kind, Kind::Enter | Kind::Skip(_))
+        || step.rule.cost.as_constant().is_none()
+        || step.rule.update.iter().any(|(var, _)| live[step.rule.target.0].contains(&var))
+}
