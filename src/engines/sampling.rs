@@ -5,7 +5,7 @@
 
 use super::{Engine, Progress};
 use crate::arith::{Formula, Var};
-use crate::infer::lemmas::{Clauses, Sampler, Sampling, Shapes};
+use crate::infer::lemmas::{Clauses, Sampler, Sampling, Shapes, tables};
 use crate::its::{Location, Program, Rule};
 use crate::proof::{Claim, Cover, Keeps, Reduction};
 use crate::smt::Solver;
@@ -74,6 +74,7 @@ impl<'a> Lemmas<'a> {
         let mut clauses = Clauses::of(&cover, program, &program.errors, &program.errors, solver)?;
         if program.c_source().is_some() && program.has_premises() {
             clauses.guesses.extend(self.workspace.returns().ways.iter().filter_map(|run| as_summary(run, program)));
+            clauses.guesses.extend(tables::guesses(program));
         }
         // Without flags the first two say little that convex invariants do not. With many, the last is too slow.
         let untried = match (clauses.has_flags(), program.has_wide_rule() && !program.has_premises()) {

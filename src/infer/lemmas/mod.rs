@@ -10,6 +10,7 @@
 mod clauses;
 mod hull;
 mod samples;
+pub mod tables;
 mod vocabulary;
 
 pub use clauses::Clauses;
