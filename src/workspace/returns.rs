@@ -50,6 +50,8 @@ struct Unfolding<'a> {
     program: &'a Program,
     /// The rules that stay in their procedure, by their sources.
     outgoing: BTreeMap<Location, Vec<Derived>>,
+    /// The steps that stay in their procedure, with those past calls.
+    bodies: Graph,
     entries: Vec<Location>,
     joins_left: usize,
     found: Returns,
@@ -60,9 +62,11 @@ pub fn find(workspace: &Workspace) -> Returns {
     if program.transitions().all(|transition| transition.returns.is_none()) {
         return Returns::default();
     }
+    let staying = program.rule_ids().zip(program.transitions()).filter(|(id, _)| !program.enters_call(*id));
     let mut unfolding = Unfolding {
         program,
         outgoing: BTreeMap::new(),
+        bodies: Graph::new(staying.map(|(_, transition)| transition.possible.edge())),
         entries: Vec::new(),
         joins_left: MAX_JOINS,
         found: Returns::default(),
@@ -152,7 +156,8 @@ impl Unfolding<'_> {
     /// Runs of any depth, for each call that the procedure makes of itself on a way that has no other.
     fn recursions(&mut self, procedure: &Procedure, base_cases: &[Derived], solver: &mut Solver) -> Vec<Derived> {
         let mut found = Vec::new();
-        for call in &procedure.calls {
+        let body = self.bodies.reachable_from([procedure.entry]);
+        for call in procedure.calls.iter().filter(|(_, call)| body.contains(&call.source)) {
             let Some(skip) = self.program.transition(call.0.next()) else { continue };
             let downs = plain_cases(&self.paths(procedure.entry, call.1.source));
             let ups = if downs.is_empty() {
