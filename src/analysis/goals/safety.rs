@@ -21,6 +21,9 @@ const EFFORT_OF_FEW_STATES: u64 = 5_000_000;
 /// By now `bmc` has found the shallow errors of a wide program, and `lemmas` most of its invariants.
 const AFTER_SHALLOW_ANSWERS: u64 = 20_000_000;
 
+/// It ends by itself within a second or so, and proves most wide programs. So it may go ahead of the engines that never end.
+const EARLY_LEMMAS: Member = Member { delay: AFTER_THE_EASY, rate: 1, ..LEMMAS };
+
 impl Strategy for Safety {
     fn aim(&self) -> Aim {
         Aim { relevance: Relevance { keeps_loop_heads: false, ends_at_errors: true }, ..Aim::INFINITE_RUNS }
@@ -32,7 +35,7 @@ impl Strategy for Safety {
             let has_words = program.integers().is_some_and(|integers| integers != Integers::Unbounded);
             let brief =
                 Member { delay: AFTER_THE_EASY, patience: Patience::in_all(|_| EFFORT_OF_FEW_STATES), ..TABULATION };
-            let lemmas = if program.has_wide_rule() { Member { delay: AFTER_THE_EASY, ..LEMMAS } } else { LEMMAS };
+            let lemmas = if program.has_wide_rule() { EARLY_LEMMAS } else { LEMMAS };
             return team_for_rules(program).into_iter().chain([lemmas]).chain(has_words.then_some(brief)).collect();
         }
         // The other engines take the way past a call of C, but no premise of a clause.
@@ -61,7 +64,7 @@ fn team_for_rules(program: &Program) -> Vec<Member> {
             Member { delay: 0, rate: 2, ..BMC },
             Member { delay: AFTER_SHALLOW_ANSWERS, ..PDR },
             Member { delay: 2 * AFTER_SHALLOW_ANSWERS, rate: 6, ..EXCLUSION },
-            Member { delay: AFTER_SHALLOW_ANSWERS / 2, ..HABITS },
+            Member { delay: AFTER_SHALLOW_ANSWERS, ..HABITS },
         ];
     }
     let runs = Member { rate: 30, patience: Patience::in_all(|_| EFFORT_OF_RUNS), ..RUNS };
