@@ -25,6 +25,7 @@ struct Effects {
 }
 
 pub fn link(flow: &mut Flow) -> Result<(), Excess> {
+    drop_unread_results(flow);
     let mut effects = Vec::new();
     for footprint in footprints(flow) {
         let changed = footprint.written.intersection(&footprint.read).take(MAX_REMEMBERED);
@@ -46,6 +47,26 @@ pub fn link(flow: &mut Flow) -> Result<(), Excess> {
         flow.steps.extend(steps);
     }
     Ok(())
+}
+
+/// A function that ends without a result is harmless if no caller uses one.
+fn drop_unread_results(flow: &mut Flow) {
+    if flow.calls.is_empty() {
+        return;
+    }
+    let mut read: BTreeSet<Var> = flow.procedures.iter().flat_map(|procedure| procedure.results.clone()).collect();
+    for step in &flow.steps {
+        read.extend(step.rule.reads().into_iter().chain(step.tested()));
+    }
+    for call in &flow.calls {
+        read.extend(call.arguments.iter().chain([&call.cost]).flat_map(Poly::vars));
+    }
+    let used = flow.calls.iter().filter(|call| call.results.iter().any(|result| read.contains(result)));
+    let used: BTreeSet<usize> = used.map(|call| call.procedure).collect();
+    for call in flow.calls.iter_mut().filter(|call| !used.contains(&call.procedure)) {
+        call.results.clear();
+        flow.procedures[call.procedure].results.clear();
+    }
 }
 
 fn steps_of(call: &Call, effects: &Effects, flow: &Flow) -> [Action; 2] {
