@@ -69,7 +69,7 @@ impl Expansion<'_> {
     }
 
     /// A witness may know one cell more, which is apart from the fixed ones.
-    fn choose_position(&mut self, cell: &Cell, layout: &Layout, name: &str) {
+    pub(super) fn choose_position(&mut self, cell: &Cell, layout: &Layout, name: &str) {
         let position = Poly::from(Var::local(0));
         let is_apart =
             Formula::all(layout.fixed.iter().map(|fixed| overlaps(fixed, &position, &cell.bytes()).negated()));

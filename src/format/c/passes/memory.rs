@@ -255,9 +255,24 @@ impl Expansion<'_> {
                 self.find_last_zero(layout, &Poly::int(0), size, &image);
             }
             None if self.flow.sites[site].is_given => self.receive_contents(site),
-            None => layout.fixed.iter().for_each(|cell| self.leave_uninitialized(layout, cell)),
+            None => {
+                layout.fixed.iter().for_each(|cell| self.leave_uninitialized(layout, cell));
+                self.pick_uninitialized_cell(site);
+            }
         }
         self.finish();
+    }
+
+    /// A witness may choose what one further cell of a local array holds.
+    fn pick_uninitialized_cell(&mut self, site: usize) {
+        let (layout, own) = (&self.layouts[site], &self.flow.sites[site]);
+        let is_wanted = own.storage == Storage::Stack && !self.flow.is_for_replay;
+        if let Some(cell) = layout.recent.as_ref().filter(|cell| is_wanted && !cell.shape.is_pointer()) {
+            let name = format!("{}[?]", own.name);
+            self.choose_position(cell, layout, &name);
+            let range = cell.shape.inputs(self.flow.integers).has(&Var::local(0).into());
+            self.add(|from, to, line| Action::choice(from, to, &cell.vars, &name, line).such_that(&range));
+        }
     }
 
     fn leave_uninitialized(&mut self, layout: &Layout, cell: &Cell) {
