@@ -9,9 +9,9 @@ use super::answer::FunctionAnswer;
 use super::call_graph::{CallGraph, FunctionId};
 use super::scopes::{self, Choice, Depth};
 use crate::analysis::{Analyzer, Goal, Outcome};
-use crate::format::unit::Unit;
-use crate::its::{COptions, CalleeCost, Ending, Integers, Program, Question, Scope};
 use crate::engines::EngineKind;
+use crate::format::unit::Unit;
+use crate::its::{COptions, CalleeCost, Ending, Focus, Integers, Program, Question, Scope};
 use crate::proof::{Answer, Bound, UpperBound};
 use crate::report::gist::{Cost, Doubt, Hang};
 use std::sync::OnceLock;
@@ -20,13 +20,13 @@ use std::time::{Duration, Instant};
 /// Of the time for a function. Its bounds get what that leaves.
 const SHARE_OF_TERMINATION: f32 = 0.6;
 /// Of the time that is left by then. An attempt that knows no memory succeeds at once or never.
-const SHARE_OF_A_SKETCH: f32 = 0.1;
+const SHARE_OF_A_SKETCH: f32 = 0.05;
 const SHARE_OF_A_SLICE: f32 = 0.3;
 const SHARE_OF_A_SHALLOW_ATTEMPT: f32 = 0.6;
 /// A bound seldom needs a test that the slice has dropped.
 const SHARE_OF_BOUNDS_BEYOND_THE_SLICE: f32 = 0.25;
-/// Enough for the lower bound of a loop nest over integers.
-const TIME_FOR_A_LOWER_BOUND: Duration = Duration::from_millis(30);
+/// Enough to improve on a bound of a loop nest.
+const TIME_FOR_A_BETTER_BOUND: Duration = Duration::from_millis(40);
 /// Where the doubt is a callee's, the caller's arguments seldom lift it. It would else take the whole time of each caller.
 const SHARE_AFTER_A_CALLEE_FAILED: f32 = 0.25;
 /// A search for bounds is asked this often how far it has come.
@@ -67,8 +67,11 @@ impl<'a, 'u> Examiner<'a, 'u> {
         let (function, started) = (&self.graph.functions[id], Instant::now());
         let repeats = function.outline.has_loop || function.is_recursive;
         let mut answer = FunctionAnswer::new(self.units[function.file].0.name(), &function.outline, repeats);
-        match self.pursue(id, Goal::Termination, self.timeout.mul_f32(SHARE_OF_TERMINATION)) {
+        let mut least_focus = Focus::Sketch;
+        match self.pursue(id, Goal::Termination, least_focus, self.timeout.mul_f32(SHARE_OF_TERMINATION)) {
             Finding::Proved(outcome) => {
+                // What was too little to show that it ends will not bound it.
+                least_focus = if focus_of(&outcome) == Focus::Sketch { Focus::Sketch } else { Focus::Slice };
                 answer.hang = Hang::of(&outcome);
                 answer.termination = outcome.certificate();
             }
@@ -77,8 +80,8 @@ impl<'a, 'u> Examiner<'a, 'u> {
         if answer.hang.is_none() {
             // A bound shows that the function ends with unbounded integers, which seldom succeeds where the other has failed.
             let left = self.timeout.saturating_sub(started.elapsed());
-            match self.pursue(id, Goal::Bounds, if answer.doubt.is_some() { left.min(self.timeout / 8) } else { left })
-            {
+            let time = if answer.doubt.is_some() { left.min(self.timeout / 8) } else { left };
+            match self.pursue(id, Goal::Bounds, least_focus, time) {
                 Finding::Proved(outcome) => {
                     answer.cost = Cost::of(&outcome);
                     answer.bounds = outcome.certificate();
@@ -107,7 +110,7 @@ impl<'a, 'u> Examiner<'a, 'u> {
         Some(Ending { file, calls_back: is_elsewhere && function.reached_files.contains(&own_file), cost })
     }
 
-    fn pursue(&self, id: FunctionId, goal: Goal, mut time: Duration) -> Finding {
+    fn pursue(&self, id: FunctionId, goal: Goal, least_focus: Focus, mut time: Duration) -> Finding {
         let choose = |depth| scopes::choose(id, depth, self.graph, &|callee| self.ending(callee, id, goal));
         let (shallow, deep) = (choose(Depth::Shallow), choose(Depth::Deep));
         let inherited = shallow.open_callee.map(|callee| self.doubt_about(callee, goal));
@@ -125,13 +128,15 @@ impl<'a, 'u> Examiner<'a, 'u> {
             }
         }
         let deadline = Instant::now() + time;
-        let has_witnesses = !shallow.uses_memory && shallow.repeats;
+
         let mut finding = Finding::Open(Doubt { line: None, reason: "no proof was found in time".into() });
-        for (scope, share) in attempts_for(goal, &shallow, deep) {
+        for (scope, share) in
+            attempts_for(goal, &shallow, deep).into_iter().filter(|(scope, _)| scope.focus >= least_focus)
+        {
             let left = deadline.saturating_duration_since(Instant::now());
             match self.attempt(id, goal, &scope, left.mul_f32(share)) {
-                Finding::Proved(outcome) if goal == Goal::Bounds && scope.is_sliced && has_witnesses => {
-                    return Finding::Proved(self.with_lower_bound(id, &shallow.scope, outcome));
+                Finding::Proved(outcome) if goal == Goal::Bounds && scope.focus != Focus::Whole => {
+                    return Finding::Proved(self.improved(id, scope, shallow.uses_memory, outcome));
                 }
                 Finding::Proved(outcome) if is_final(outcome.answer()) => return Finding::Proved(outcome),
                 Finding::Open(_) if matches!(finding, Finding::Proved(_)) => {}
@@ -144,15 +149,17 @@ impl<'a, 'u> Examiner<'a, 'u> {
         }
     }
 
-    /// The whole function may give both bounds, where its slice has given an upper one.
-    fn with_lower_bound(&self, id: FunctionId, whole: &Scope, sliced: Outcome) -> Outcome {
-        let upper = sliced.answer().upper_bound();
-        if upper == Some(UpperBound::Polynomial(0)) {
-            return sliced;
+    /// Over memory, a bound by counters says more than one by the sizes of arrays. Without, there may be a lower bound too.
+    fn improved(&self, id: FunctionId, scope: Scope, uses_memory: bool, first: Outcome) -> Outcome {
+        let upper = first.answer().upper_bound();
+        let has_sizes = || Cost::of(&first).is_some_and(|cost| cost.in_inputs.text.contains("size("));
+        if upper == Some(UpperBound::Polynomial(0)) || (uses_memory && !has_sizes()) {
+            return first;
         }
-        match self.attempt(id, Goal::Bounds, whole, TIME_FOR_A_LOWER_BOUND) {
-            Finding::Proved(both) if both.answer().upper_bound().is_some_and(|own| Some(own) <= upper) => both,
-            _ => sliced,
+        let focus = if uses_memory { Focus::Counters } else { Focus::Whole };
+        match self.attempt(id, Goal::Bounds, &Scope { focus, ..scope }, TIME_FOR_A_BETTER_BOUND) {
+            Finding::Proved(second) if second.answer().upper_bound().is_some_and(|own| Some(own) <= upper) => second,
+            _ => first,
         }
     }
 
@@ -176,9 +183,11 @@ impl<'a, 'u> Examiner<'a, 'u> {
                 Ok(program) => program,
                 Err(reason) => return Finding::Open(Doubt { line: None, reason }),
             };
-        let mut analyzer = Analyzer::new(goal).jobs(1).timeout(time.saturating_sub(started.elapsed())).without_remarks();
-        if scope.is_sliced {
-            analyzer = analyzer.engines([if goal == Goal::Bounds { EngineKind::Counting } else { EngineKind::Ranking }]);
+        let mut analyzer =
+            Analyzer::new(goal).jobs(1).timeout(time.saturating_sub(started.elapsed())).without_remarks();
+        if scope.focus != Focus::Whole {
+            analyzer =
+                analyzer.engines([if goal == Goal::Bounds { EngineKind::Counting } else { EngineKind::Ranking }]);
         }
         let outcome = search(&analyzer, &program);
         if outcome.answer() == Answer::Maybe { Finding::Open(Doubt::of(&outcome)) } else { Finding::Proved(outcome) }
@@ -187,13 +196,13 @@ impl<'a, 'u> Examiner<'a, 'u> {
 
 /// Each with its share of the time that is left by then.
 fn attempts_for(goal: Goal, shallow: &Choice, deep: Choice) -> Vec<(Scope, f32)> {
-    let slice = Scope { is_sliced: true, ..shallow.scope.clone() };
-    let sketch = Scope { ignores_memory: true, ..slice.clone() };
-    let mut attempts = vec![(sketch, if shallow.uses_memory && shallow.repeats { SHARE_OF_A_SKETCH } else { SHARE_OF_A_SLICE })];
-    attempts.extend(shallow.uses_memory.then_some((slice, SHARE_OF_A_SLICE)));
+    let focused = |focus| Scope { focus, ..shallow.scope.clone() };
+    let share_of_sketch = if shallow.repeats { SHARE_OF_A_SKETCH } else { SHARE_OF_A_SLICE };
+    let mut attempts = Vec::from_iter(shallow.uses_memory.then(|| (focused(Focus::Sketch), share_of_sketch)));
+    attempts.push((focused(Focus::Slice), SHARE_OF_A_SLICE));
     let deeper = (deep.scope != shallow.scope).then_some(deep.scope);
     if goal == Goal::Bounds {
-        attempts.extend(deeper.map(|scope| (Scope { is_sliced: true, ..scope }, SHARE_OF_A_SLICE)));
+        attempts.extend(deeper.map(|scope| (Scope { focus: Focus::Slice, ..scope }, SHARE_OF_A_SLICE)));
         attempts.push((shallow.scope.clone(), SHARE_OF_BOUNDS_BEYOND_THE_SLICE));
     } else {
         attempts.push((shallow.scope.clone(), if deeper.is_some() { SHARE_OF_A_SHALLOW_ATTEMPT } else { 1.0 }));
@@ -202,8 +211,14 @@ fn attempts_for(goal: Goal, shallow: &Choice, deep: Choice) -> Vec<(Scope, f32)>
     attempts
 }
 
+fn focus_of(outcome: &Outcome) -> Focus {
+    outcome.program.question.c.scope.as_ref().map_or(Focus::Whole, |scope| scope.focus)
+}
+
 fn is_final(answer: Answer) -> bool {
-    matches!(answer, Answer::Yes | Answer::No) || matches!(answer.lower_bound(), Some(Bound::NonPolynomial | Bound::Infinite)) || matches!(answer.upper_bound(), Some(UpperBound::Polynomial(_)))
+    matches!(answer, Answer::Yes | Answer::No)
+        || matches!(answer.lower_bound(), Some(Bound::NonPolynomial | Bound::Infinite))
+        || matches!(answer.upper_bound(), Some(UpperBound::Polynomial(_)))
 }
 
 /// Bounds over memory seldom meet, so the first polynomial one leaves the search only as much time again.

@@ -30,6 +30,6 @@ pub use names::{distinct_names, distinct_names_avoiding, readable};
 pub use program::{Control, Language, Location, LocationInfo, Program, Question, RuleId, Specialized, Unfolded};
 pub use rule::Rule;
 pub use rule_index::RuleIndex;
-pub use scope::{Callee, CalleeCost, Ending, Scope};
+pub use scope::{Callee, CalleeCost, Ending, Focus, Scope};
 pub use specialization::{Modes, specialize};
 pub use transition::{Event, Gap, GapKind, Return, Transition};

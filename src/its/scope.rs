@@ -7,14 +7,25 @@ use std::collections::BTreeMap;
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Scope {
-    /// Then nothing is known of any value in memory, which is enough for a counted loop and far smaller.
-    pub ignores_memory: bool,
-    /// Then only the tests that decide something about the loops are read.
-    pub is_sliced: bool,
+    pub focus: Focus,
     /// Whether a call through a pointer is taken to end.
     pub has_pointer_calls: bool,
     /// The functions that are not read. All others that the file defines are.
     pub callees: BTreeMap<String, Callee>,
+}
+
+/// How much of the code is read. Each has all runs of the later ones, and is smaller.
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Focus {
+    /// Like `Counters`, and nothing is known of any value in memory.
+    Sketch,
+    /// Like `Slice`, without the knowledge that an index lies in its array.
+    Counters,
+    /// Only the tests that decide something about the loops.
+    Slice,
+    #[default]
+    Whole,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -74,9 +74,7 @@ impl Doubt {
             return Doubt { line: Some(gap.line), reason: format!("it has {}", gap.construct) };
         }
         match explanation.resisted.iter().find_map(|resisted| Some((line_in(&resisted.name.location)?, resisted))) {
-            Some((line, resisted)) => {
-                Doubt { line: Some(line), reason: format!("for this loop, {}", resisted.reason) }
-            }
+            Some((line, resisted)) => Doubt { line: Some(line), reason: format!("for this loop, {}", resisted.reason) },
             None => Doubt { line: None, reason: "no proof was found in time".into() },
         }
     }

@@ -180,7 +180,9 @@ fn tree(calls: &[Derived; 2], returns: [Option<Derived>; 2], solver: &mut Solver
         for measure in slacks.iter().map(|slack| slack.plus(margin)) {
             let falls = Branching::<Derived>::falls(&measure, &settled, is_shared)?;
             // A measure that is divided falls by more than any number.
-            if !is_shared && settled.iter().any(|round| round.update.iter().any(|(_, term)| term.functions().next().is_some())) {
+            if !is_shared
+                && settled.iter().any(|round| round.update.iter().any(|(_, term)| term.functions().next().is_some()))
+            {
                 break;
             }
             let states = states_kept_by(&settled, &guard, &measure, is_shared, solver);

@@ -42,7 +42,8 @@ impl Strategy for Safety {
         let others = if program.c_source().is_some() { team_for_rules(program) } else { Vec::new() };
         // On products, Spacer can pass its limits by seconds.
         let has_products = program.transitions().any(|transition| transition.possible.guard.has_products());
-        let pdr = if has_products { Member { delay: AFTER_SHALLOW_ANSWERS, ..PDR_WITH_PREMISES } } else { PDR_WITH_PREMISES };
+        let pdr =
+            if has_products { Member { delay: AFTER_SHALLOW_ANSWERS, ..PDR_WITH_PREMISES } } else { PDR_WITH_PREMISES };
         [vec![TABULATION, Member { delay: AFTER_THE_EASY, ..LEMMAS }, pdr], others].concat()
     }
 

@@ -5,7 +5,7 @@ use super::ir::AccessType;
 use super::shape::{Interval, Shape};
 use crate::Integers;
 use crate::arith::{Formula, Num, Poly, Var};
-use crate::its::{Event, Gap, GapKind, Location, Return, Rule};
+use crate::its::{Event, Focus, Gap, GapKind, Location, Return, Rule};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
@@ -46,8 +46,7 @@ pub struct Assumptions {
     pub largest_object: Option<Num>,
     /// If nothing tests for the null pointer, it does what a pointer to no bytes does.
     pub tests_for_null: bool,
-    pub ignores_memory: bool,
-    pub is_sliced: bool,
+    pub focus: Focus,
     /// Whether code from elsewhere is taken to end, even if it is given a function.
     pub trusts_other_code: bool,
 }
@@ -125,7 +124,9 @@ impl Site {
     /// The scalar of some bytes at an offset, as C writes it.
     pub fn name_at(&self, offset: &Num, bytes: i64) -> String {
         match self.paths.get(offset) {
-            Some(path) if self.storage == Storage::Foreign => format!("{}->{}", self.name, path.trim_start_matches('.')),
+            Some(path) if self.storage == Storage::Foreign => {
+                format!("{}->{}", self.name, path.trim_start_matches('.'))
+            }
             Some(path) => format!("{}{path}", self.name),
             None => format!("{}[{}]", self.name, (offset / &bytes.into()).floor()),
         }
@@ -368,6 +369,9 @@ impl Assumptions {
 }
 
 impl Flow {
+    pub fn focus(&self) -> Focus {
+        self.assumptions.as_ref().map_or(Focus::Whole, |assumptions| assumptions.focus)
+    }
     pub fn add_point(&mut self, point: Point) -> Location {
         self.points.push(point);
         Location(self.points.len() - 1)

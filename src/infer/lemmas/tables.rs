@@ -37,21 +37,27 @@ pub fn guesses(program: &Program) -> Vec<(Location, Formula)> {
     for (entry, exit) in exits {
         evaluation.fill(entry, exit);
     }
-    
+
     let mut visits: BTreeMap<Location, Vec<(&Arguments, &State)>> = BTreeMap::new();
     for ((_, arguments), states) in &evaluation.runs {
         for state in &states[1..] {
             visits.entry(state.location).or_default().push((arguments, state));
         }
     }
-    visits.iter().flat_map(|(&location, own)| guesses_at(own, program).into_iter().map(move |guess| (location, guess))).collect()
+    visits
+        .iter()
+        .flat_map(|(&location, own)| guesses_at(own, program).into_iter().map(move |guess| (location, guess)))
+        .collect()
 }
 
 /// The key is the variables that still hold an argument.
 fn guesses_at(visits: &[(&Arguments, &State)], program: &Program) -> Vec<Formula> {
     let variables: Vec<Var> = program.location(visits[0].1.location).variables().collect();
-    let holds = |var: Var, position: usize| visits.iter().all(|(arguments, state)| arguments.get(position) == state.values.get(var.index()));
-    let (keys, others): (Vec<Var>, Vec<Var>) = variables.iter().partition(|&&var| (0..MAX_ARGUMENTS).any(|position| holds(var, position)));
+    let holds = |var: Var, position: usize| {
+        visits.iter().all(|(arguments, state)| arguments.get(position) == state.values.get(var.index()))
+    };
+    let (keys, others): (Vec<Var>, Vec<Var>) =
+        variables.iter().partition(|&&var| (0..MAX_ARGUMENTS).any(|position| holds(var, position)));
     let mut found = Vec::new();
     for (_, state) in visits {
         for relation in [Formula::equal, Formula::ge] {
@@ -72,7 +78,8 @@ impl Evaluation<'_> {
         }
         for base in 1..=MAX_CALLS as i64 {
             for number in 0..base.pow(count as u32) {
-                let mut values: Vec<Num> = (0..count as u32).map(|place| Num::from(number / base.pow(place) % base)).collect();
+                let mut values: Vec<Num> =
+                    (0..count as u32).map(|place| Num::from(number / base.pow(place) % base)).collect();
                 values.resize(self.program.dimension(), Num::ZERO);
                 if self.call(State { location: entry, values }, exit, 0).is_none() {
                     return;
@@ -103,7 +110,8 @@ impl Evaluation<'_> {
         // The way into a call has the results as its locals, and reads none of them.
         let take = |rule: &Rule| state.step(rule, &vec![Num::ZERO; rule.locals]).ok();
         let (id, next) = rules.iter().find_map(|&id| Some((id, take(&program.transition(id)?.possible)?)))?;
-        let Some((skip, back)) = program.transition(id.next()).and_then(|skip| Some((skip, skip.returns.as_ref()?))) else {
+        let Some((skip, back)) = program.transition(id.next()).and_then(|skip| Some((skip, skip.returns.as_ref()?)))
+        else {
             return Some(next);
         };
         let at_exit = self.call(next, back.exit, depth + 1)?;

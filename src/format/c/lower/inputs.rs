@@ -71,7 +71,9 @@ impl<'a> Lowering<'_, 'a> {
         let debug = &self.module.debug;
         let members_of = |view: View<'a>| debug.members(view, debug.bytes(view.ty).unwrap_or(0));
         for member in members_of(view).into_iter().filter(|member| !debug.points_to(member.ty, view.ty)) {
-            let Some(node) = debug.pointee(member.ty).filter(|node| debug.points_to(member.ty, node.ty)) else { continue };
+            let Some(node) = debug.pointee(member.ty).filter(|node| debug.points_to(member.ty, node.ty)) else {
+                continue;
+            };
             let is_linked = members_of(node).iter().any(|own| debug.points_to(own.ty, node.ty));
             if is_linked && self.flow.sites[holder].first_nodes.len() < MAX_FIRST_NODES {
                 let name = self.flow.sites[holder].name_at(&member.offset.into(), 1);

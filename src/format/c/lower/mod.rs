@@ -86,8 +86,7 @@ pub fn lower<'a>(
     let assumptions = options.assumes_accesses().then(|| Assumptions {
         largest_object: (integers != Integers::Unbounded).then_some(largest_object),
         tests_for_null: false,
-        ignores_memory: scope.is_some_and(|scope| scope.ignores_memory),
-        is_sliced: scope.is_some_and(|scope| scope.is_sliced),
+        focus: scope.map(|scope| scope.focus).unwrap_or_default(),
         trusts_other_code: scope.is_some(),
     });
     let mut lowering = Lowering {

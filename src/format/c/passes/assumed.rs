@@ -14,7 +14,7 @@ use crate::arith::{Formula, Poly, Var};
 use crate::format::c::flow::{Access, Action, Address, Manner, Site, Storage};
 use crate::format::c::ir::AccessType;
 use crate::format::c::shape::Interval;
-use crate::its::GapKind;
+use crate::its::{Focus, GapKind};
 
 /// The bytes that an access is certain to touch.
 fn bytes_of(access: &Access) -> Option<Poly> {
@@ -179,9 +179,11 @@ impl Expansion<'_> {
         let offset = Poly::from(Var::local(1));
         let stays = stays.and(&Formula::equal(&offset, &cell.vars[1].into()));
         let is_unknown = assumptions.is_unknown(&new).and(&Formula::equal(&offset, &Poly::int(0)));
-        if self.flow.sites.iter().any(|site| !site.links.is_empty()) && !assumptions.is_sliced {
+        if self.flow.sites.iter().any(|site| !site.links.is_empty()) && assumptions.focus == Focus::Whole {
             return self.add(|from, to, line| {
-                Action::choice(from, to, &cell.vars, "unknown", line).such_that(&is_unknown.or(&stays)).known_if(stays, GapKind::Memory)
+                Action::choice(from, to, &cell.vars, "unknown", line)
+                    .such_that(&is_unknown.or(&stays))
+                    .known_if(stays, GapKind::Memory)
             });
         }
         // Without lists, the further case does not pay. A pointer that stays is among the unknown ones, and a witness knows null.

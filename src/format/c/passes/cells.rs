@@ -12,7 +12,7 @@ use crate::arith::{Num, Poly, Var};
 use crate::format::c::flow::{Access, Action, Flow, Kind, Storage, Variable, first_object};
 use crate::format::c::ir::AccessType;
 use crate::format::c::shape::{Shape, Sort};
-use crate::its::Graph;
+use crate::its::{Focus, Graph};
 use std::collections::BTreeSet;
 
 /// An object with at most this many scalars has them all tracked.
@@ -180,7 +180,9 @@ fn layout(flow: &mut Flow, site: usize, uses: &Uses, detail: Detail) -> Layout {
         positions.retain(|(offset, shape)| !uses.readers_of(Some(offset), |own| own == *shape).is_empty());
     }
     let fixed = positions.into_iter().take(most).map(|(offset, shape)| namer.fixed_cell(offset, shape, uses)).collect();
-    let scanned = untracked.iter().find(|(_, is_load)| *is_load).map(|(shape, _)| *shape);
+    // The floating cells are cases of each access, and a counted loop needs neither.
+    let has_floating_cells = namer.flow.focus() == Focus::Whole;
+    let scanned = untracked.iter().find(|(_, is_load)| *is_load && has_floating_cells).map(|(shape, _)| *shape);
     let recent = scanned.filter(|_| untracked.len() > 1 || is_given).map(|shape| Cell {
         readers: uses.readers_of(None, |own| own == shape),
         position: namer.variable(".last_offset").into(),
@@ -191,7 +193,7 @@ fn layout(flow: &mut Flow, site: usize, uses: &Uses, detail: Detail) -> Layout {
     let starts_with_zero = contents.is_some() || uses.is_filled;
     let may_hold_pointers =
         uses.may_hold_pointers || is_given || contents.is_some_and(|image| image.may_hold_pointers());
-    let zero_shape = if uses.is_measured {
+    let zero_shape = if uses.is_measured && has_floating_cells {
         Some(BYTE)
     } else {
         scanned.filter(|shape| starts_with_zero || uses.zero.is_some_and(|zero| zero.bytes == shape.bytes))

@@ -19,18 +19,18 @@ pub use cells::Detail;
 
 use super::flow::Flow;
 use super::{Arc, CSource};
-use crate::its::Program;
+use crate::its::{Focus, Program};
 use limits::Excess;
 
 pub fn finish(mut flow: Flow, detail: Detail, source: &Arc<CSource>) -> Result<Program, Excess> {
-    match flow.assumptions.clone().filter(|assumptions| assumptions.ignores_memory) {
+    match flow.assumptions.clone().filter(|assumptions| assumptions.focus == Focus::Sketch) {
         Some(assumptions) => sketch::forget_memory(&mut flow, &assumptions),
         None => memory::expand(&mut flow, detail)?,
     }
     linking::link(&mut flow)?;
     let live = liveness::drop_dead_assignments(&mut flow)?;
     constants::propagate(&mut flow, &live);
-    if flow.assumptions.as_ref().is_some_and(|assumptions| assumptions.is_sliced) {
+    if flow.focus() != Focus::Whole {
         slicing::keep_what_loops_read(&mut flow)?;
     }
     let live = liveness::drop_dead_assignments(&mut flow)?;

@@ -10,8 +10,8 @@ use super::limits::Excess;
 use super::liveness::{Live, live_variables};
 use crate::arith::{Formula, Var};
 use crate::format::c::flow::{Action, END, Flow, Kind, START};
-use crate::its::{GapKind, Graph, Location};
-use std::collections::BTreeMap;
+use crate::its::{Focus, GapKind, Graph, Location};
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Each round follows one more link from a test to the tests that guard its variables.
 const MAX_ROUNDS: usize = 8;
@@ -31,7 +31,8 @@ pub fn keep_what_loops_read(flow: &mut Flow) -> Result<(), Excess> {
     let mut ways = flow.steps_by(|rule| rule.source);
     for (point, own) in ways.iter_mut().enumerate().filter(|(_, own)| own.len() > 1) {
         // A run may stop wherever it has paid, which is no decision.
-        let stops = |index: &usize| flow.steps[*index].rule.edge() == (Location(point), END) && !dropped.contains_key(index);
+        let stops =
+            |index: &usize| flow.steps[*index].rule.edge() == (Location(point), END) && !dropped.contains_key(index);
         own.retain(|index| !stops(index));
     }
     for _ in 0..MAX_ROUNDS {
@@ -39,11 +40,10 @@ pub fn keep_what_loops_read(flow: &mut Flow) -> Result<(), Excess> {
         let decides = deciding_points(flow, &order, &ways, &live);
         let is_needed = |index: usize, guard: &Formula| {
             let (source, target) = flow.steps[index].rule.edge();
-            let is_counter = |var: Var| live[target.0].contains(&var) && !flow.variables[var.index()].is_global;
-            // A lone test is an assumption, such as that an index lies in its array.
-            decides[source.0] || (ways[source.0].len() == 1 && guard.vars().into_iter().any(is_counter))
+            decides[source.0] || (ways[source.0].len() == 1 && limits_a_counter(guard, &live[target.0], flow))
         };
-        let needed: Vec<usize> = dropped.iter().filter(|(index, guard)| is_needed(**index, guard)).map(|(index, _)| *index).collect();
+        let needed: Vec<usize> =
+            dropped.iter().filter(|(index, guard)| is_needed(**index, guard)).map(|(index, _)| *index).collect();
         if needed.is_empty() {
             break;
         }
@@ -52,6 +52,14 @@ pub fn keep_what_loops_read(flow: &mut Flow) -> Result<(), Excess> {
         }
     }
     Ok(())
+}
+
+/// For a lone test, which is an assumption. One that reads a global or an object says that an index lies in its array.
+fn limits_a_counter(guard: &Formula, live: &BTreeSet<Var>, flow: &Flow) -> bool {
+    let read: Vec<Var> = guard.vars().into_iter().filter(|var| var.is_state()).collect();
+    let is_about_memory = |var: &Var| flow.variables[var.index()].is_global || flow.variables[var.index()].is_object;
+    let is_wanted = flow.focus() == Focus::Slice || !read.iter().any(is_about_memory);
+    is_wanted && read.iter().any(|var| live.contains(var) && !flow.variables[var.index()].is_global)
 }
 
 /// For each point, whether its ways lead to different landmarks. `order` has a point before its successors, but for loops.
