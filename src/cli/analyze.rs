@@ -7,7 +7,6 @@ use its_analyze::{Analysis, Analyzer, Goal, Outcome};
 use std::io::IsTerminal;
 use std::path::Path;
 use std::time::{Duration, Instant};
-use tracing::Level;
 
 /// Reading may pass the limit by this much, so that bad input is still named under a tiny limit.
 const READING_GRACE: Duration = Duration::from_millis(300);
@@ -27,14 +26,7 @@ pub fn run(args: &AnalyzeArgs, started: Instant) -> Result<Status, Failure> {
             return Err(Failure::at(&target, format!("the {what} would overwrite the program")));
         }
     }
-    let level = [Level::WARN, Level::INFO, Level::DEBUG][usize::from(args.verbose.min(2))];
-    tracing_subscriber::fmt()
-        .with_max_level(level)
-        .with_writer(std::io::stderr)
-        .with_target(false)
-        .log_internal_errors(false)
-        .with_timer(tracing_subscriber::fmt::time::uptime())
-        .init();
+    process::trace(args.verbose);
 
     let watchdog = Watchdog::arm(started + args.timeout + READING_GRACE, unread_answer(args), Status::Success);
     let integers = args.goal.map_or(Goal::Termination, Goal::from).usual_integers();

@@ -178,6 +178,9 @@ pub struct FunctionsArgs {
     pub fail_on_hang: bool,
     #[command(flatten)]
     pub c: CArgs,
+    /// Trace each attempt on standard error
+    #[arg(short, long, action = ArgAction::Count)]
+    pub verbose: u8,
     /// C files; beside --compile-commands, only these are analyzed
     #[arg(required_unless_present = "compile_commands", value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub files: Vec<PathBuf>,

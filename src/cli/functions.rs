@@ -15,6 +15,7 @@ pub fn run(args: &FunctionsArgs) -> Result<Status, Failure> {
             "`functions` always has --accesses assumed, since nothing shows a caller's memory valid",
         ));
     }
+    process::trace(args.verbose);
     let mut project =
         Project::new(files(args)?).timeout(args.timeout).integers(args.c.integers.map_or(Integers::C, Integers::from));
     if let Some(jobs) = args.jobs {

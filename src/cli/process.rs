@@ -7,6 +7,7 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
+use tracing::Level;
 
 #[derive(Clone, Copy)]
 pub enum Status {
@@ -119,4 +120,16 @@ impl Drop for Watchdog {
     fn drop(&mut self) {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).take();
     }
+}
+
+/// Starts the trace on standard error, which has only warnings unless it is asked for.
+pub fn trace(verbosity: u8) {
+    let level = [Level::WARN, Level::INFO, Level::DEBUG][usize::from(verbosity.min(2))];
+    tracing_subscriber::fmt()
+        .with_max_level(level)
+        .with_writer(std::io::stderr)
+        .with_target(false)
+        .log_internal_errors(false)
+        .with_timer(tracing_subscriber::fmt::time::uptime())
+        .init();
 }

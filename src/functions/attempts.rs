@@ -18,17 +18,17 @@ use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 /// Of the time for a function. Its bounds get what that leaves.
-const SHARE_OF_TERMINATION: f32 = 0.6;
+const SHARE_OF_TERMINATION: f32 = 0.8;
 /// Of the time that is left by then. An attempt that knows no memory succeeds at once or never.
 const SHARE_OF_A_SKETCH: f32 = 0.05;
-const SHARE_OF_A_SLICE: f32 = 0.3;
+const SHARE_OF_A_SLICE: f32 = 0.4;
 const SHARE_OF_A_SHALLOW_ATTEMPT: f32 = 0.6;
 /// A bound seldom needs a test that the slice has dropped.
-const SHARE_OF_BOUNDS_BEYOND_THE_SLICE: f32 = 0.25;
+const SHARE_OF_BOUNDS_BEYOND_THE_SLICE: f32 = 0.4;
 /// Enough to improve on a bound of a loop nest.
 const TIME_FOR_A_BETTER_BOUND: Duration = Duration::from_millis(40);
 /// Where the doubt is a callee's, the caller's arguments seldom lift it. It would else take the whole time of each caller.
-const SHARE_AFTER_A_CALLEE_FAILED: f32 = 0.25;
+const SHARE_AFTER_A_CALLEE_FAILED: f32 = 0.3;
 /// A search for bounds is asked this often how far it has come.
 const GLANCE: Duration = Duration::from_millis(4);
 
@@ -130,9 +130,15 @@ impl<'a, 'u> Examiner<'a, 'u> {
         let deadline = Instant::now() + time;
 
         let mut finding = Finding::Open(Doubt { line: None, reason: "no proof was found in time".into() });
-        for (scope, share) in
-            attempts_for(goal, &shallow, deep).into_iter().filter(|(scope, _)| scope.focus >= least_focus)
+        let mut attempts = attempts_for(goal, &shallow, deep);
+        if goal == Goal::Bounds
+            && shallow.uses_memory
+            && shallow.scope.callees.keys().any(|name| name.ends_with("scanf"))
         {
+            // Such a function mostly reads its sizes, and then a glance shows that its cost has no bound.
+            attempts.insert(1, (shallow.scope.clone(), SHARE_OF_A_SKETCH));
+        }
+        for (scope, share) in attempts.into_iter().filter(|(scope, _)| scope.focus >= least_focus) {
             let left = deadline.saturating_duration_since(Instant::now());
             match self.attempt(id, goal, &scope, left.mul_f32(share)) {
                 Finding::Proved(outcome) if goal == Goal::Bounds && scope.focus != Focus::Whole => {
@@ -190,6 +196,7 @@ impl<'a, 'u> Examiner<'a, 'u> {
                 analyzer.engines([if goal == Goal::Bounds { EngineKind::Counting } else { EngineKind::Ranking }]);
         }
         let outcome = search(&analyzer, &program);
+        tracing::info!(function = function.outline.name, ?goal, ?scope.focus, answer = %outcome.answer(), took = ?started.elapsed());
         if outcome.answer() == Answer::Maybe { Finding::Open(Doubt::of(&outcome)) } else { Finding::Proved(outcome) }
     }
 }

@@ -37,10 +37,20 @@ pub fn keep_what_loops_read(flow: &mut Flow) -> Result<(), Excess> {
     }
     for _ in 0..MAX_ROUNDS {
         let live = live_variables(flow)?;
-        let decides = deciding_points(flow, &order, &ways, &live);
+        let Landmarks { next, decides } = landmarks(flow, &order, &ways, &live);
+        // The index of a load matters as soon as its result does, since the load stops a run that leaves the array.
+        let guards_a_load = |step: &Action| {
+            let mut later =
+                next[step.rule.target.0].iter().flat_map(|point| &ways[point.0]).map(|&index| &flow.steps[index]);
+            flow.focus() == Focus::Slice
+                && later.any(|own| own.line == step.line && !own.gaps.is_empty() && matters(own, &live))
+        };
         let is_needed = |index: usize, guard: &Formula| {
             let (source, target) = flow.steps[index].rule.edge();
-            decides[source.0] || (ways[source.0].len() == 1 && limits_a_counter(guard, &live[target.0], flow))
+            let is_assumption = ways[source.0].len() == 1;
+            decides[source.0]
+                || (is_assumption
+                    && (limits_a_counter(guard, &live[target.0], flow) || guards_a_load(&flow.steps[index])))
         };
         let needed: Vec<usize> =
             dropped.iter().filter(|(index, guard)| is_needed(**index, guard)).map(|(index, _)| *index).collect();
@@ -62,8 +72,15 @@ fn limits_a_counter(guard: &Formula, live: &BTreeSet<Var>, flow: &Flow) -> bool 
     is_wanted && read.iter().any(|var| live.contains(var) && !flow.variables[var.index()].is_global)
 }
 
-/// For each point, whether its ways lead to different landmarks. `order` has a point before its successors, but for loops.
-fn deciding_points(flow: &Flow, order: &[Location], ways: &[Vec<usize>], live: &Live) -> Vec<bool> {
+/// For each point.
+struct Landmarks {
+    next: Vec<Option<Location>>,
+    /// Whether its ways lead to different ones.
+    decides: Vec<bool>,
+}
+
+/// `order` has a point before its successors, but for loops.
+fn landmarks(flow: &Flow, order: &[Location], ways: &[Vec<usize>], live: &Live) -> Landmarks {
     let mut is_head = vec![false; flow.points.len()];
     let mut next_landmark: Vec<Option<Location>> = vec![None; flow.points.len()];
     let mut decides = vec![false; flow.points.len()];
@@ -80,7 +97,7 @@ fn deciding_points(flow: &Flow, order: &[Location], ways: &[Vec<usize>], live: &
         let is_landmark = parts || acts || is_head[point.0];
         next_landmark[point.0] = Some(landmarks.first().copied().filter(|_| !is_landmark).unwrap_or(point));
     }
-    decides
+    Landmarks { next: next_landmark, decides }
 }
 
 fn matters(step: &Action, live: &Live) -> bool {
