@@ -134,8 +134,14 @@ impl Draft {
             return None;
         }
         let (rule, terms) = self.rule(self.branches.first()?).solve_equations();
-        let solved = Draft { guard: rule.guard, ..self.with_effects_under(&terms)? };
+        let mut solved = Draft { guard: rule.guard, ..self.with_effects_under(&terms)? };
         let used = solved.used_locals();
+        let is_gone = |var: Var| var.is_local() && !used.contains(&var);
+        for branch in &mut solved.branches {
+            branch
+                .events
+                .retain(|event| !matches!(event, Event::Remark { when, .. } if when.vars().into_iter().any(is_gone)));
+        }
         let renaming: Subst = used.iter().enumerate().map(|(index, &var)| (var, Var::local(index).into())).collect();
         let local_names = used.iter().map(|var| self.local_names[var.index()].clone()).collect();
         Some(Draft { guard: solved.guard.after(&renaming)?, local_names, ..solved.with_effects_under(&renaming)? })
@@ -148,6 +154,9 @@ impl Draft {
         draft.upper_cost = terms.apply(&self.upper_cost)?;
         for branch in &mut draft.branches {
             branch.update = branch.update.map(&|term| terms.apply(term))?;
+            for event in &mut branch.events {
+                *event = event.substitute(&|var| terms.get(var).cloned())?;
+            }
             for gap in &mut branch.gaps {
                 gap.known_if = gap.known_if.after(terms)?;
             }
