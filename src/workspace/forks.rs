@@ -185,7 +185,14 @@ fn tree(calls: &[Derived; 2], returns: [Option<Derived>; 2], solver: &mut Solver
             {
                 break;
             }
-            let states = states_kept_by(&settled, &guard, &measure, is_shared, solver);
+            let mut candidates = guard.clauses();
+            if is_shared {
+                candidates.retain(Formula::is_linear);
+            } else {
+                // Each other slack that can be large may have to outlast the measure.
+                candidates.extend(slacks.iter().map(|slack| Formula::ge(&slack.plus(1), &measure)));
+            }
+            let states = states_kept_by(&settled, candidates, &measure, solver);
             let premise = states.and(&Formula::positive(&measure));
             tracing::debug!(?measure, ?states, ?falls, "a measure for a tree");
             let Some(step) = largest(&falls, &premise, solver) else { continue };
@@ -214,18 +221,8 @@ fn choices_far_from_base_cases(rounds: &[Rule; 2], solver: &mut Solver) -> Optio
     Some((terms, case))
 }
 
-/// What stays true of the guard while the measure lasts: its clauses, and that their slack outlasts the measure.
-fn states_kept_by(
-    rounds: &[Rule; 2],
-    guard: &Formula,
-    measure: &Poly,
-    is_shared: bool,
-    solver: &mut Solver,
-) -> Formula {
-    let mut candidates = guard.clauses();
-    candidates.retain(|clause| !is_shared || clause.is_linear());
-    candidates
-        .extend(guard.inequalities().filter(|_| !is_shared).map(|atom| Formula::ge(&atom.slack().plus(1), measure)));
+/// The candidates that stay true while the measure lasts.
+fn states_kept_by(rounds: &[Rule; 2], candidates: Vec<Formula>, measure: &Poly, solver: &mut Solver) -> Formula {
     Formula::all(greatest_inductive(candidates, |all, candidate| {
         let premise = all.and(&Formula::positive(measure));
         rounds.iter().all(|round| candidate.after(&round.update).is_some_and(|next| solver.implies(&premise, &next)))
