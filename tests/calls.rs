@@ -2,7 +2,7 @@
 
 use crate::common::{LIMIT, analyze, analyze_with, answer, parse};
 use fastrand::Rng;
-use its_analyze::{Analyzer, Answer, Certificate, EngineKind, Goal};
+use its_analyze::{Analyzer, Answer, Certificate, Converter, EngineKind, Goal, Target};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
 
@@ -141,4 +141,50 @@ fn a_call_does_not_return_because_another_does() {
     let text = "void wait(int n) { if (n) wait(n); } int main(void) { if (any()) { wait(any()); return 0; } wait(0); wait(ARG); reach_error(); }";
     let forged = facts_of(&text.replace("ARG", "0"));
     assert!(rejection(&forged, &text.replace("ARG", "1")).contains("entered as this call enters it"));
+}
+
+#[test]
+fn calls_keep_their_answer_as_horn_clauses() {
+    for (comparison, expected) in [("!=", "SAFE"), ("==", "UNSAFE")] {
+        let program = parse(&format!("{CHOOSE} int main(void) {{ if (choose(4, 2) {comparison} 6) reach_error(); }}"));
+        let clauses = Converter::new(&program).write(Target::Horn).unwrap().text;
+        assert_eq!(answer(Goal::Safety, &clauses), expected, "{clauses}");
+    }
+}
+
+#[test]
+fn the_text_has_a_contract_or_a_tree_of_calls() {
+    let failing = format!("{CHOOSE} int main(void) {{ if (choose(3, 1) == 3) reach_error(); }}");
+    let tree = analyze_with(Analyzer::new(Goal::Safety).engines([EngineKind::Tabulation]), &parse(&failing)).to_text();
+    assert!(tree.contains("choose(n = 2, k = 1) returns with result = 2"), "{tree}");
+    let holding = "int depth(int n) { return n <= 0 ? 0 : depth(n - 1) + 1; }
+        int main(void) { if (depth(any()) < 0) reach_error(); }";
+    let contract = analyze(Goal::Safety, holding).to_text();
+    assert!(contract.contains("Contract of `depth`"), "{contract}");
+}
+
+#[test]
+fn a_model_defines_a_helper_by_its_clauses() {
+    let text = "(set-logic HORN) (declare-fun step (Int Int) Bool) (declare-fun p (Int) Bool)
+        (assert (forall ((x Int) (k Int)) (=> (<= 1 k 3) (step x (+ x k))))) (assert (p 0))
+        (assert (forall ((x Int) (y Int)) (=> (and (p x) (step x y)) (p y))))
+        (assert (forall ((x Int)) (=> (and (p x) (< x 0)) false)))";
+    let model = analyze(Goal::Safety, text).to_smtlib();
+    assert!(model.starts_with("sat") && model.contains("(define-fun |step|"), "{model}");
+}
+
+#[test]
+fn a_table_of_small_calls_suggests_a_monotone_summary() {
+    let text = "int cows(int year) { return year < 3 ? 1 : cows(year - 1) + cows(year - 3); }
+        int main(void) { int year = any(); if (year >= 12 && cows(year) < 60) reach_error(); }";
+    assert_eq!(
+        analyze_with(Analyzer::new(Goal::Safety).engines([EngineKind::Lemmas]), &parse(text)).answer(),
+        Answer::Safe
+    );
+}
+
+#[test]
+fn two_calls_on_smaller_arguments_cost_exponentially_much() {
+    let text = "int ways(int steps) { return steps <= 1 ? 1 : ways(steps - 1) + ways(steps - 2); }";
+    assert_eq!(answer(Goal::Complexity, text), "WORST_CASE(NON_POLY,?)");
 }

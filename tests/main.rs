@@ -10,6 +10,7 @@ mod convert;
 mod forgeries;
 mod formats;
 mod formulas;
+mod functions;
 mod horn;
 mod input;
 mod library;

@@ -1,5 +1,6 @@
 //! C: its semantics, its gaps and its limits.
 
+mod assumed;
 mod compiled;
 mod compiled_bits;
 mod compiler;

@@ -1,6 +1,7 @@
 //! For each proof rule, a certificate that is accepted, and beside it forgeries that are not.
 
 mod bounds;
+mod recursion;
 mod safety;
 
 use its_analyze::Certificate;
