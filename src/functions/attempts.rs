@@ -42,7 +42,7 @@ pub struct Examiner<'a, 'u> {
 
 /// What the attempts at one goal have come to.
 enum Finding {
-    Proved(Outcome),
+    Proved(Box<Outcome>),
     Open(Doubt),
 }
 
@@ -156,7 +156,7 @@ impl<'a, 'u> Examiner<'a, 'u> {
     }
 
     /// Over memory, a bound by counters says more than one by the sizes of arrays. Without, there may be a lower bound too.
-    fn improved(&self, id: FunctionId, scope: Scope, uses_memory: bool, first: Outcome) -> Outcome {
+    fn improved(&self, id: FunctionId, scope: Scope, uses_memory: bool, first: Box<Outcome>) -> Box<Outcome> {
         let upper = first.answer().upper_bound();
         let has_sizes = || Cost::of(&first).is_some_and(|cost| cost.in_inputs.text.contains("size("));
         if upper == Some(UpperBound::Polynomial(0)) || (uses_memory && !has_sizes()) {
@@ -197,7 +197,11 @@ impl<'a, 'u> Examiner<'a, 'u> {
         }
         let outcome = search(&analyzer, &program);
         tracing::info!(function = function.outline.name, ?goal, ?scope.focus, answer = %outcome.answer(), took = ?started.elapsed());
-        if outcome.answer() == Answer::Maybe { Finding::Open(Doubt::of(&outcome)) } else { Finding::Proved(outcome) }
+        if outcome.answer() == Answer::Maybe {
+            Finding::Open(Doubt::of(&outcome))
+        } else {
+            Finding::Proved(Box::new(outcome))
+        }
     }
 }
 

@@ -175,9 +175,10 @@ mod tests {
     use crate::proof::{Cover, Keeps};
     use crate::testing::{program, solver};
 
-    fn excludes_the_last_location(rules: &str, shapes: Shapes) -> bool {
+    fn excludes_e(rules: &str, shapes: Shapes) -> bool {
         let (program, solver) = (program(rules), &mut solver());
-        let errors = BTreeSet::from([Location(program.location_count() - 1)]);
+        let errors =
+            (0..program.location_count()).map(Location).filter(|&own| program.location(own).name == "e").collect();
         let cover = Cover::new(&program, &BTreeSet::new(), Keeps::Errors);
         let mut sampler = Sampler::new(Clauses::of(&cover, &program, &errors, &errors, solver).unwrap(), shapes);
         let end = std::iter::repeat_with(|| sampler.advance(solver)).find(|state| *state != Sampling::Working);
@@ -186,21 +187,21 @@ mod tests {
 
     #[test]
     fn an_equation_may_hold_under_a_flag() {
-        let rules = "s(ok, a, b, n) -> f(1, n, 0, n)
-            f(ok, a, b, n) -> f(ok, a - 1, b + 1, n) :|: a > 1
-            f(ok, a, b, n) -> f(0, u, v, n)
-            f(ok, a, b, n) -> e(ok, a, b, n) :|: ok > 0 && a = 7 && b = n + t && t > 0";
-        assert!(excludes_the_last_location(rules, Shapes::Light));
-        assert!(!excludes_the_last_location(&rules.replace("f(0, u", "f(ok, u"), Shapes::Cases));
+        let rules = "f(ok, a, b, n) -> g(1, n, 0, n)
+            g(ok, a, b, n) -> g(ok, a - 1, b + 1, n) :|: a > 1
+            g(ok, a, b, n) -> g(0, u, v, n)
+            g(ok, a, b, n) -> e(ok, a, b, n) :|: ok > 0 && a = 7 && b = n + t && t > 0";
+        assert!(excludes_e(rules, Shapes::Light));
+        assert!(!excludes_e(&rules.replace("g(0, u", "g(ok, u"), Shapes::Cases));
     }
 
     #[test]
     fn each_phase_has_an_equation_of_its_own() {
-        let rules = "s(x, y) -> f(0, 50)
-            f(x, y) -> f(x + 1, y) :|: x < 50
-            f(x, y) -> f(x + 1, y + 1) :|: x >= 50
-            f(x, y) -> e(x, y) :|: x = 100 && y != 100";
-        assert!(!excludes_the_last_location(rules, Shapes::Light));
-        assert!(excludes_the_last_location(rules, Shapes::Cases));
+        let rules = "f(x, y) -> g(0, 50)
+            g(x, y) -> g(x + 1, y) :|: x < 50
+            g(x, y) -> g(x + 1, y + 1) :|: x >= 50
+            g(x, y) -> e(x, y) :|: x = 100 && y != 100";
+        assert!(!excludes_e(rules, Shapes::Light));
+        assert!(excludes_e(rules, Shapes::Cases));
     }
 }
