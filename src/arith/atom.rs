@@ -22,7 +22,8 @@ impl Relation {
         }
     }
 
-    fn mirrored(self) -> Relation {
+    /// The relation with its sides exchanged.
+    pub fn mirrored(self) -> Relation {
         match self {
             Relation::Ge => Relation::Le,
             Relation::Le => Relation::Ge,

@@ -25,6 +25,7 @@ enum Repr {
 impl Num {
     pub const ZERO: Num = Num(Repr::Int(0));
     pub const ONE: Num = Num(Repr::Int(1));
+    pub const MINUS_ONE: Num = Num(Repr::Int(-1));
 
     /// Reads decimal digits, with an optional minus sign.
     pub fn parse(text: &str) -> Option<Num> {

@@ -1,18 +1,16 @@
-//! Many questions about one rule, on one incremental solver of Z3's: given some lemmas before it, do others hold after it?
+//! Many questions about one rule, on one incremental solver: given some lemmas before it, do others hold after it?
 //!
-//! Each lemma is translated once, and is switched on by an assumption. So Z3 keeps what it learns, and names the lemmas
-//! that a proof has needed.
+//! Each lemma is translated once, and is switched on by an assumption. So the solver keeps what it learns, and names the
+//! lemmas that a proof has needed.
 
+use super::Solver;
+use super::incremental::{Answer, Incremental, ScopeId, Switch};
 use super::lemmas::lemmas;
-use super::z3_solver::Z3Solver;
-use super::z3_terms::Translation;
-use super::{Solver, Work};
 use crate::arith::{Formula, Model, Var};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use std::hash::Hash;
-use z3::SatResult;
-use z3::ast::{Bool, Int};
+use std::rc::Rc;
 
 /// About half a second. The last question of a fixpoint is by far the hardest.
 const RESOURCES: u32 = 1_000_000;
@@ -21,12 +19,12 @@ const RESOURCES_FOR_PRODUCTS: u32 = 30_000;
 
 /// `K` names a lemma.
 pub struct Consecution<K> {
-    z3: Z3Solver,
-    resources: u32,
-    translation: Translation<Int>,
-    /// For each lemma that has been assumed, a Boolean that implies it.
-    switches: FxHashMap<K, Bool>,
-    goals: FxHashMap<K, Bool>,
+    incremental: Incremental,
+    scope: ScopeId,
+    /// For each lemma that the last question has assumed, a switch that implies it.
+    assumed: FxHashMap<K, Switch>,
+    /// For each of its goals, one that implies its negation.
+    broken: FxHashMap<K, Switch>,
 }
 
 pub struct Question<'q, K> {
@@ -35,8 +33,6 @@ pub struct Question<'q, K> {
     pub goals: Option<&'q [K]>,
     /// What a lemma says of the rule's variables.
     pub meaning: &'q dyn Fn(K) -> Option<Formula>,
-    /// Those whose values a counterexample must have.
-    pub wanted: &'q BTreeSet<Var>,
 }
 
 pub enum Reply<K> {
@@ -49,55 +45,43 @@ pub enum Reply<K> {
 
 impl<K: Copy + Eq + Hash> Consecution<K> {
     /// Of the `flags`, the guard and the lemmas may test only the sign.
-    pub fn new(guard: &Formula, flags: BTreeSet<Var>, solver: &mut Solver) -> Option<Self> {
-        let z3 = if guard.is_wide() && !guard.has_products() { Z3Solver::wide() } else { Z3Solver::general() };
-        let mut new = Consecution {
-            z3,
-            resources: RESOURCES,
-            translation: Translation::new(flags),
-            switches: FxHashMap::default(),
-            goals: FxHashMap::default(),
-        };
-        let guard = new.translate(guard, solver)?;
-        new.z3.inner.assert(guard);
-        Some(new)
+    pub fn new(guard: &Formula, flags: BTreeSet<Var>, solver: &mut Solver) -> Self {
+        let mut incremental = Incremental::new(solver);
+        let scope = incremental.new_scope(Rc::new(flags));
+        let mut new = Consecution { incremental, scope, assumed: FxHashMap::default(), broken: FxHashMap::default() };
+        new.assert(&[], guard, solver);
+        new
     }
 
-    fn translate(&mut self, formula: &Formula, solver: &mut Solver) -> Option<Bool> {
-        solver.charge(Work::Translate, formula.size());
-        if formula.has_products() {
-            self.resources = RESOURCES_FOR_PRODUCTS;
-        }
+    fn assert(&mut self, unless: &[Switch], formula: &Formula, solver: &mut Solver) {
         for fact in lemmas(std::slice::from_ref(formula)) {
-            self.z3.inner.assert(self.translation.formula(&fact)?);
+            self.incremental.assert(&[], &fact, self.scope, solver);
         }
-        self.translation.formula(formula)
+        self.incremental.assert(unless, formula, self.scope, solver);
     }
 
-    fn switch(&mut self, lemma: K, question: &Question<K>, solver: &mut Solver) -> Option<Bool> {
-        if !self.switches.contains_key(&lemma) {
-            let formula = self.translate(&(question.meaning)(lemma)?, solver)?;
-            let switch = Bool::fresh_const("on");
-            self.z3.inner.assert(switch.implies(formula));
-            self.switches.insert(lemma, switch);
-        }
-        self.switches.get(&lemma).cloned()
-    }
-
-    /// A Boolean that implies that some goal fails.
-    fn failure(&mut self, question: &Question<K>, solver: &mut Solver) -> Option<Bool> {
-        let failure = Bool::fresh_const("fails");
-        let Some(goals) = question.goals else { return Some(failure) };
-        let mut ways = vec![failure.not()];
-        for &goal in goals {
-            if !self.goals.contains_key(&goal) {
-                let negation = self.translate(&(question.meaning)(goal)?, solver)?.not();
-                self.goals.insert(goal, negation);
+    /// A switch for each lemma. The other `old` ones are turned off for good, so that the solver can forget them.
+    fn switches(
+        &mut self,
+        lemmas: &[K],
+        mut old: FxHashMap<K, Switch>,
+        meaning: &dyn Fn(K) -> Option<Formula>,
+        solver: &mut Solver,
+    ) -> Option<FxHashMap<K, Switch>> {
+        let mut switches = FxHashMap::with_capacity_and_hasher(lemmas.len(), Default::default());
+        for &lemma in lemmas {
+            let mut switch = old.remove(&lemma).or_else(|| switches.get(&lemma).copied());
+            if switch.is_none() {
+                let new = self.incremental.new_switch();
+                self.assert(&[!new], &meaning(lemma)?, solver);
+                switch = Some(new);
             }
-            ways.push(self.goals[&goal].clone());
+            switches.insert(lemma, switch?);
         }
-        self.z3.inner.assert(Bool::or(&ways));
-        Some(failure)
+        for unused in old.into_values() {
+            self.incremental.assert_any(&[!unused], solver);
+        }
+        Some(switches)
     }
 
     pub fn ask(&mut self, question: &Question<K>, solver: &mut Solver) -> Reply<K> {
@@ -105,21 +89,29 @@ impl<K: Copy + Eq + Hash> Consecution<K> {
     }
 
     fn try_to_ask(&mut self, question: &Question<K>, solver: &mut Solver) -> Option<Reply<K>> {
-        let failure = self.failure(question, solver)?;
-        let mut assumptions = vec![failure.clone()];
-        for &lemma in question.assumed {
-            assumptions.push(self.switch(lemma, question, solver)?);
+        let (assumed, broken) = (std::mem::take(&mut self.assumed), std::mem::take(&mut self.broken));
+        self.assumed = self.switches(question.assumed, assumed, question.meaning, solver)?;
+        let mut assumptions: Vec<Switch> = question.assumed.iter().map(|lemma| self.assumed[lemma]).collect();
+
+        let negation = |goal: K| Some((question.meaning)(goal)?.negated());
+        self.broken = self.switches(question.goals.unwrap_or_default(), broken, &negation, solver)?;
+        let failure = self.incremental.new_switch();
+        if let Some(goals) = question.goals {
+            let ways: Vec<Switch> = goals.iter().map(|goal| self.broken[goal]).chain([!failure]).collect();
+            self.incremental.assert_any(&ways, solver);
         }
-        let reply = match solver.run(&mut self.z3, self.resources, &assumptions) {
-            SatResult::Sat => Reply::Fails(self.translation.values(&self.z3.inner.get_model()?, question.wanted)?),
-            SatResult::Unsat => {
-                let core = self.z3.inner.get_unsat_core();
-                let is_needed = |lemma: &K| core.contains(&self.switches[lemma]);
+        assumptions.push(failure);
+
+        let resources = if self.incremental.has_products() { RESOURCES_FOR_PRODUCTS } else { RESOURCES };
+        let reply = match self.incremental.check(&assumptions, resources, solver) {
+            Answer::Sat => Reply::Fails(self.incremental.model(self.scope)?),
+            Answer::Unsat => {
+                let is_needed = |lemma: &K| self.incremental.has_needed(self.assumed[lemma]);
                 Reply::Holds(question.assumed.iter().copied().filter(is_needed).collect())
             }
-            SatResult::Unknown => Reply::Unknown,
+            Answer::Unknown => Reply::Unknown,
         };
-        self.z3.inner.assert(failure.not());
+        self.incremental.assert_any(&[!failure], solver);
         Some(reply)
     }
 }

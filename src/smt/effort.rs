@@ -25,6 +25,8 @@ pub enum Work {
     Edge,
     /// Putting terms in for variables, and normalising the atoms.
     Substitute,
+    /// Making clauses of a formula.
+    Encode,
     /// Building a simplex.
     Assert,
     /// Chaining and simplifying.
@@ -57,7 +59,7 @@ impl Work {
             Work::Direction => 10,
             Work::Z3Integer => 12,
             Work::Instantiate | Work::Edge => 15,
-            Work::Substitute => 20,
+            Work::Substitute | Work::Encode => 20,
             Work::Assert => 40,
             Work::Rewrite => 60,
             Work::Expand => 80,

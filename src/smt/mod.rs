@@ -1,9 +1,11 @@
 //! Satisfiability and implication. Easy linear questions are answered in place, and Z3 gets the rest.
 
+mod cdcl;
 mod clauses;
 pub mod consecution;
 mod deadline;
 mod effort;
+mod incremental;
 mod lemmas;
 mod linear;
 mod quantified;

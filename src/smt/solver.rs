@@ -1,12 +1,14 @@
 //! The solver that the rest of the crate talks to.
 
-use super::lemmas::{pairwise_products, times_squares};
+use super::incremental::{Answer, Incremental};
+use super::lemmas::{lemmas, pairwise_products, times_squares};
 use super::univariate::nearest_solution;
-use super::z3_backend::{Backend, Domain};
+use super::z3_backend::{Backend, Domain, flags_of};
 use super::z3_solver::Z3Solver;
 use super::{Assertions, Deadline, Work};
 use crate::arith::{Factor, Formula, FunctionKind, Model, Num, Poly, Var};
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 #[derive(Clone, Debug)]
 pub enum Sat {
@@ -46,6 +48,8 @@ const THOROUGH_RESOURCES: u32 = 30_000_000;
 pub struct Solver {
     deadline: Deadline,
     resources: u32,
+    /// Whether it is the checker's.
+    is_trusted: bool,
     z3: Backend,
     effort: u64,
 }
@@ -53,12 +57,18 @@ pub struct Solver {
 impl Solver {
     /// Gives up soon on hard questions, as a search should.
     pub fn new(deadline: &Deadline) -> Solver {
-        Solver { deadline: deadline.clone(), resources: SEARCH_RESOURCES, z3: Backend::default(), effort: 0 }
+        Solver {
+            deadline: deadline.clone(),
+            resources: SEARCH_RESOURCES,
+            is_trusted: false,
+            z3: Backend::default(),
+            effort: 0,
+        }
     }
 
     /// Tries hard, as the checker should.
     pub fn thorough(deadline: &Deadline) -> Solver {
-        Solver { resources: THOROUGH_RESOURCES, ..Solver::new(deadline) }
+        Solver { resources: THOROUGH_RESOURCES, is_trusted: true, ..Solver::new(deadline) }
     }
 
     /// Runs `task` with a multiple of the usual resource limit.
@@ -197,6 +207,10 @@ impl Solver {
         result
     }
 
+    pub(super) fn deadline(&self) -> &Deadline {
+        &self.deadline
+    }
+
     pub(super) fn time_left(&self) -> Option<std::time::Duration> {
         self.deadline.remaining()
     }
@@ -229,8 +243,7 @@ impl Solver {
         if premise.is_wide() || conclusion.is_wide() {
             // One question, so that the premise is translated once and Z3 keeps what it learns.
             let formulas = [premise.clone(), Formula::all(open.clone().cloned()).negated()];
-            let is_linear = formulas.iter().all(|formula| !formula.has_products());
-            match if is_linear { self.ask_z3(&formulas, Domain::Wide, self.resources) } else { Sat::Unknown } {
+            match self.solve_wide(&formulas) {
                 Sat::No => return Validity::Valid,
                 Sat::Yes(model) if formulas.iter().all(|formula| formula.holds_in(&model)) => {
                     return Validity::Refuted(model);
@@ -247,6 +260,23 @@ impl Solver {
             }
         }
         Validity::Valid
+    }
+
+    /// A model is only a guess. Clause learning goes first, but the checker takes a refutation from Z3 alone.
+    fn solve_wide(&mut self, formulas: &[Formula]) -> Sat {
+        if formulas.iter().any(Formula::has_products) {
+            return Sat::Unknown;
+        }
+        let mut incremental = Incremental::new(self);
+        let scope = incremental.new_scope(Rc::new(flags_of(formulas)));
+        for formula in formulas.iter().chain(&lemmas(formulas)) {
+            incremental.assert(&[], formula, scope, self);
+        }
+        match incremental.check(&[], SEARCH_RESOURCES, self) {
+            Answer::Sat => incremental.model(scope).map_or(Sat::Unknown, Sat::Yes),
+            Answer::Unsat if !self.is_trusted => Sat::No,
+            Answer::Unsat | Answer::Unknown => self.ask_z3(formulas, Domain::Wide, self.resources),
+        }
     }
 
     pub fn implies(&mut self, premise: &Formula, conclusion: &Formula) -> bool {

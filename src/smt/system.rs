@@ -27,7 +27,6 @@ pub struct Relation {
     /// The constant of each local that matters.
     pub locals: Vec<Option<Dynamic>>,
     pub formula: Bool,
-    pub size: usize,
 }
 
 impl System {
@@ -66,11 +65,6 @@ impl System {
     /// The live variables of a location, each with whether it is a flag.
     pub fn variables(&self, location: Location) -> Vec<(Var, bool)> {
         self.flags.liveness.at(location).map(|var| (var, self.flags.is_flag(location, var))).collect()
-    }
-
-    /// New constants for the live variables of a location.
-    pub fn fresh_state(&self, location: Location) -> Vec<Dynamic> {
-        self.variables(location).into_iter().map(|(_, is_flag)| fresh(is_flag)).collect()
     }
 
     fn relation(&self, rule: &Rule) -> Option<Relation> {
@@ -114,16 +108,7 @@ impl System {
         let constants = numbers.chain(translation.flags.values().map(|flag| Dynamic::from_ast(flag)));
         let auxiliary = constants.filter(|constant| !before.contains(constant) && !after.contains(constant)).collect();
         let (source, target) = rule.edge();
-        Some(Relation {
-            source,
-            target,
-            before,
-            after,
-            auxiliary,
-            locals,
-            formula: Bool::and(&parts),
-            size: rule.size(),
-        })
+        Some(Relation { source, target, before, after, auxiliary, locals, formula: Bool::and(&parts) })
     }
 }
 

@@ -93,7 +93,7 @@ fn run<T: Number>(solver: &z3::Solver, formulas: &[Formula]) -> Option<Sat> {
 }
 
 /// In wide formulas, the variables of which only the sign is read.
-fn flags_of(formulas: &[Formula]) -> BTreeSet<Var> {
+pub fn flags_of(formulas: &[Formula]) -> BTreeSet<Var> {
     let mut all = BTreeSet::new();
     let mut numbers = BTreeSet::new();
     if formulas.iter().any(Formula::is_wide) {

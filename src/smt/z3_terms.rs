@@ -105,19 +105,6 @@ impl<T: Number> Translation<T> {
         })
     }
 
-    /// Like [`Self::model`], for some of the variables.
-    pub fn values(&self, model: &z3::Model, wanted: &BTreeSet<Var>) -> Option<Model> {
-        let mut values = Model::default();
-        for &var in wanted {
-            if let Some(flag) = self.flags.get(&var) {
-                values.set(var, value_of(flag, model)?);
-            } else if let Some(number) = self.factors.get(&Factor::Var(var)) {
-                values.set(var, value_of(number, model)?);
-            }
-        }
-        Some(values)
-    }
-
     pub fn model(&self, model: &z3::Model) -> Option<Model> {
         let mut values = Model::default();
         for (factor, constant) in &self.factors {

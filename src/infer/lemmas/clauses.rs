@@ -53,10 +53,6 @@ impl Application {
         formula.substitute(&|var| self.terms.get(&var).cloned())
     }
 
-    pub fn reads(&self) -> BTreeSet<Var> {
-        self.terms.values().flat_map(Poly::vars).collect()
-    }
-
     pub fn state_in(&self, model: &Model) -> Option<Model> {
         let mut state = Model::default();
         for (&var, term) in &self.terms {

@@ -94,18 +94,14 @@ impl Sampler {
         if goals.is_some_and(<[LemmaId]>::is_empty) {
             return Reply::Holds(Vec::new());
         }
-        if !self.solvers.contains_key(&index) {
-            let new = Consecution::new(&clause.guard, clause.flags.clone(), solver);
-            self.solvers.extend(new.map(|new| (index, new)));
-        }
         let meaning = |(position, lemma): Instance| {
             let application = &clause.applications[position];
             application.instance(samples.get(&application.location)?.formula(lemma))
         };
         let goals: Option<Vec<Instance>> = goals.map(|goals| goals.iter().map(|&lemma| (0, lemma)).collect());
-        let question =
-            Question { assumed: &assumed, goals: goals.as_deref(), meaning: &meaning, wanted: &clause.head().reads() };
-        self.solvers.get_mut(&index).map_or(Reply::Unknown, |own| own.ask(&question, solver))
+        let own =
+            self.solvers.entry(index).or_insert_with(|| Consecution::new(&clause.guard, clause.flags.clone(), solver));
+        own.ask(&Question { assumed: &assumed, goals: goals.as_deref(), meaning: &meaning }, solver)
     }
 
     /// Once it is closed: the lemmas that keep the errors out, and all that those rest on.

@@ -1,0 +1,189 @@
+//! Clause learning over linear integer arithmetic: the SAT solver of the crate `batsat`, with [`arithmetic`] as its theory.
+//!
+//! The search asks thousands of small questions about wide rules. Z3 takes 13 ms to start and most of a millisecond for
+//! each, whatever it is. This answers them in place. The checker never relies on it.
+//!
+//! A formula becomes clauses that imply it (Plaisted and Greenbaum). Fractions are removed by branching, and where that
+//! does not end soon the question is left to Z3.
+
+mod arithmetic;
+mod bounds;
+mod intervals;
+mod tableau;
+
+use super::Deadline;
+use crate::arith::{Num, Relation};
+use arithmetic::{Arithmetic, Budget, Range};
+use batsat::{Callbacks, Lit, SolverInterface, SolverOpts, lbool};
+use rustc_hash::FxHashMap;
+use std::cell::Cell;
+use std::rc::Rc;
+
+/// Branching cannot refute `2x = 2y + 1`, and where it succeeds it mostly needs a few branches.
+const MAX_BRANCHES: usize = 40;
+
+/// An integer variable, or a sum of such.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Column(u32);
+
+impl Column {
+    fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Sorted by column, without zeros.
+pub type Sum = Vec<(Column, Num)>;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Outcome {
+    Sat,
+    Unsat,
+    /// Asking again goes on from what has been learned.
+    OutOfWork,
+    /// Branching has found no whole values.
+    Fractional,
+}
+
+struct Brake(Rc<Cell<bool>>);
+
+impl Callbacks for Brake {
+    fn stop(&self) -> bool {
+        self.0.get()
+    }
+}
+
+pub struct Cdcl {
+    sat: batsat::Solver<Brake>,
+    arithmetic: Arithmetic,
+    truth: Lit,
+    sums: FxHashMap<Sum, Column>,
+    atoms: FxHashMap<Range, Lit>,
+}
+
+impl Cdcl {
+    pub fn new(deadline: &Deadline) -> Cdcl {
+        let is_spent = Rc::new(Cell::new(false));
+        let options = SolverOpts { min_learnts_lim: 2_000, ..SolverOpts::default() };
+        let mut sat = batsat::Solver::new(options, Brake(is_spent.clone()));
+        let truth = Lit::new(sat.new_var_default(), true);
+        sat.add_clause_reuse(&mut vec![truth]);
+        let budget = Budget { limit: 0, deadline: deadline.clone(), next_look: 0, is_spent };
+        let arithmetic = Arithmetic::new(truth, budget);
+        Cdcl { sat, arithmetic, truth, sums: FxHashMap::default(), atoms: FxHashMap::default() }
+    }
+
+    pub fn constant(&self, value: bool) -> Lit {
+        self.truth ^ !value
+    }
+
+    pub fn new_flag(&mut self) -> Lit {
+        Lit::new(self.sat.new_var_default(), true)
+    }
+
+    pub fn new_number(&mut self) -> Column {
+        self.arithmetic.add_column(Sum::new())
+    }
+
+    /// Adds literals to a clause, one of which is true just if the comparison is. The coefficients are whole.
+    pub fn compare(&mut self, sum: Sum, relation: Relation, bound: &Num, clause: &mut Vec<Lit>) {
+        let mut sum = merged(sum);
+        let (mut relation, mut bound) = (relation, bound.clone());
+        let Some((_, first)) = sum.first() else {
+            return clause.push(self.constant(relation.accepts(Num::ZERO.cmp(&bound))));
+        };
+        if first.is_negative() {
+            sum.iter_mut().for_each(|(_, coefficient)| *coefficient = -&*coefficient);
+            (relation, bound) = (relation.mirrored(), -&bound);
+        }
+        let (column, above) = (self.column_of(sum), &bound + &Num::ONE);
+        let literals = match relation {
+            Relation::Ge => vec![self.at_least(column, bound)],
+            Relation::Le => vec![!self.at_least(column, above)],
+            Relation::Eq => vec![self.literal_of(Range { column, ends: [Some(bound.clone()), Some(bound)] })],
+            Relation::Ne => vec![!self.at_least(column, bound), self.at_least(column, above)],
+        };
+        for literal in literals {
+            self.arithmetic.mark_used(literal);
+            clause.push(literal);
+        }
+    }
+
+    fn column_of(&mut self, sum: Sum) -> Column {
+        if let [(variable, coefficient)] = &sum[..]
+            && coefficient.is_one()
+        {
+            return *variable;
+        }
+        *self.sums.entry(sum).or_insert_with_key(|sum| self.arithmetic.add_column(sum.clone()))
+    }
+
+    fn at_least(&mut self, column: Column, bound: Num) -> Lit {
+        self.literal_of(Range { column, ends: [Some(bound), None] })
+    }
+
+    fn literal_of(&mut self, range: Range) -> Lit {
+        *self.atoms.entry(range).or_insert_with_key(|range| {
+            let literal = Lit::new(self.sat.new_var_default(), true);
+            self.arithmetic.define(literal, range.clone());
+            literal
+        })
+    }
+
+    pub fn add_clause(&mut self, mut clause: Vec<Lit>) {
+        self.sat.add_clause_reuse(&mut clause);
+    }
+
+    /// Operations on numbers so far, and what is worth as much.
+    pub fn work(&self) -> u64 {
+        self.arithmetic.tableau.work
+    }
+
+    pub fn solve(&mut self, assumptions: &[Lit], work: u64) -> Outcome {
+        self.arithmetic.allow(work);
+        for _ in 0..MAX_BRANCHES {
+            let answer = self.sat.solve_limited_th(&mut self.arithmetic, assumptions);
+            if answer == lbool::FALSE {
+                return Outcome::Unsat;
+            }
+            if answer == lbool::UNDEF || self.arithmetic.is_spent() {
+                return Outcome::OutOfWork;
+            }
+            let Some(variable) = self.arithmetic.tableau.fractional_variable() else { return Outcome::Sat };
+            let above = self.at_least(variable, self.value(variable).ceil());
+            self.arithmetic.mark_used(above);
+            self.arithmetic.mark_used(!above);
+        }
+        Outcome::Fractional
+    }
+
+    /// In the last model.
+    pub fn value(&self, variable: Column) -> &Num {
+        self.arithmetic.tableau.value(variable)
+    }
+
+    /// In the last model. A flag that is younger than that is false.
+    pub fn is_true(&self, flag: Lit) -> bool {
+        let value = self.sat.get_model().get(flag.var().idx() as usize);
+        (value == Some(&lbool::TRUE)) == flag.sign()
+    }
+
+    /// Whether the last refutation has used an assumption.
+    pub fn has_needed(&self, assumption: Lit) -> bool {
+        self.sat.unsat_core_contains_lit(!assumption)
+    }
+}
+
+/// Two variables of a formula may stand for one column.
+fn merged(mut parts: Sum) -> Sum {
+    parts.sort_by_key(|(column, _)| *column);
+    let mut sum = Sum::with_capacity(parts.len());
+    for (column, coefficient) in parts {
+        match sum.last_mut() {
+            Some((last, total)) if *last == column => *total = &*total + &coefficient,
+            _ => sum.push((column, coefficient)),
+        }
+    }
+    sum.retain(|(_, coefficient)| !coefficient.is_zero());
+    sum
+}
