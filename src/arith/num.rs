@@ -108,6 +108,7 @@ impl Num {
         }
     }
 
+    #[inline]
     pub fn sign(&self) -> Ordering {
         match &self.0 {
             Repr::Int(n) => n.cmp(&0),
@@ -251,36 +252,47 @@ ring_operator!(Mul, mul, checked_mul, |a, b| a.0 * b.0);
 
 impl Div for &Num {
     type Output = Num;
+    #[inline]
     fn div(self, other: &Num) -> Num {
-        match (self.small(), other.small()) {
-            _ if other.is_one() => self.clone(),
-            (_, Some((-1, 1))) => -self,
-            (Some(a), Some(b)) => Num::from_ratio(a.0 * b.1, a.1 * b.0),
-            _ => Num::from_big(self.big().as_ref() / other.big().as_ref()),
+        #[inline(never)]
+        fn general(left: &Num, right: &Num) -> Num {
+            match (left.small(), right.small()) {
+                (Some(a), Some(b)) => Num::from_ratio(a.0 * b.1, a.1 * b.0),
+                _ => Num::from_big(left.big().as_ref() / right.big().as_ref()),
+            }
+        }
+        match other.0 {
+            Repr::Int(1) => self.clone(),
+            Repr::Int(-1) => -self,
+            _ => general(self, other),
         }
     }
 }
 
 impl Neg for &Num {
     type Output = Num;
+    #[inline]
     fn neg(self) -> Num {
         &Num::ZERO - self
     }
 }
 
 impl Ord for Num {
+    #[inline]
     fn cmp(&self, other: &Num) -> Ordering {
-        if let (Repr::Int(a), Repr::Int(b)) = (&self.0, &other.0) {
-            return a.cmp(b);
+        #[inline(never)]
+        fn general(left: &Num, right: &Num) -> Ordering {
+            match (left.small(), right.small()) {
+                (Some(a), Some(b)) => (a.0 * b.1).cmp(&(b.0 * a.1)),
+                _ => left.big().cmp(&right.big()),
+            }
         }
-        match (self.small(), other.small()) {
-            (Some(a), Some(b)) => (a.0 * b.1).cmp(&(b.0 * a.1)),
-            _ => self.big().cmp(&other.big()),
-        }
+        if let (Repr::Int(a), Repr::Int(b)) = (&self.0, &other.0) { a.cmp(b) } else { general(self, other) }
     }
 }
 
 impl PartialOrd for Num {
+    #[inline]
     fn partial_cmp(&self, other: &Num) -> Option<Ordering> {
         Some(self.cmp(other))
     }

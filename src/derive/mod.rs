@@ -2,6 +2,7 @@
 
 mod choices;
 mod control;
+pub mod demand;
 mod derived;
 mod elimination;
 mod farkas;

@@ -71,7 +71,8 @@ impl<'a> Table<'a> {
         self.shelves.get(shelf).map_or(&[], Vec::as_slice)
     }
 
-    fn fits(&self, premise: &Return, fact: usize) -> Formula {
+    /// That a premise is a fact.
+    pub fn fits(&self, premise: &Return, fact: usize) -> Formula {
         let values = &self.facts[fact].state.values;
         Formula::all(
             premise.values.iter().map(|(var, term)| self.has_value(premise.exit, *var, term, &values[var.index()])),

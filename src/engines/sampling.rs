@@ -5,6 +5,7 @@
 
 use super::{Engine, Progress};
 use crate::arith::{Formula, Var};
+use crate::derive::demand::Evaluation;
 use crate::infer::lemmas::{Clauses, Sampler, Sampling, Shapes, tables};
 use crate::its::{Location, Program, Rule};
 use crate::proof::{Claim, Cover, Keeps, Reduction};
@@ -75,6 +76,13 @@ impl<'a> Lemmas<'a> {
         if program.c_source().is_some() && program.has_premises() {
             clauses.guesses.extend(self.workspace.returns().ways.iter().filter_map(|run| as_summary(run, program)));
             clauses.guesses.extend(tables::guesses(program));
+        }
+        if program.c_source().is_none() && program.has_premises() {
+            let mut evaluation = Evaluation::new(program, solver);
+            if let Some(inferences) = evaluation.derive_an_error(solver) {
+                self.workspace.submit_guess(Claim::Facts(inferences));
+            }
+            clauses.guesses.extend(evaluation.guesses());
         }
         // Without flags the first two say little that convex invariants do not. With many, the last is too slow.
         let untried = match (clauses.has_flags(), program.has_wide_rule() && !program.has_premises()) {

@@ -54,6 +54,10 @@ impl Assertions {
         &self.formulas
     }
 
+    pub(super) fn is_wide(&self) -> bool {
+        self.choices.len() > MAX_SPLITS as usize && !self.formulas.iter().any(Formula::has_products)
+    }
+
     /// How many different terms the formulas compare.
     pub(super) fn term_count(&self) -> usize {
         self.terms.len()

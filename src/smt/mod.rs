@@ -9,6 +9,7 @@ mod incremental;
 mod lemmas;
 mod linear;
 mod quantified;
+mod refutation;
 mod script;
 mod simplex;
 mod solver;

@@ -1,14 +1,14 @@
 //! The solver that the rest of the crate talks to.
 
-use super::incremental::{Answer, Incremental};
+use super::cdcl::{Evidence, Single};
 use super::lemmas::{lemmas, pairwise_products, times_squares};
+use super::refutation::Encoding;
 use super::univariate::nearest_solution;
 use super::z3_backend::{Backend, Domain, flags_of};
 use super::z3_solver::Z3Solver;
 use super::{Assertions, Deadline, Work};
 use crate::arith::{Factor, Formula, FunctionKind, Model, Num, Poly, Var};
 use std::collections::BTreeSet;
-use std::rc::Rc;
 
 #[derive(Clone, Debug)]
 pub enum Sat {
@@ -43,6 +43,9 @@ const SAMPLES: [i64; 3] = [2, -2, 5];
 const MAX_MOVED_VARIABLES: usize = 3;
 /// The limit for a question of the checker, about a quarter of a minute.
 const THOROUGH_RESOURCES: u32 = 30_000_000;
+
+/// Under a second. The refutation of a harder question would take much memory.
+const MAX_RESOURCES_FOR_LEARNING: u32 = 1_000_000;
 
 /// Belongs to one thread. It starts Z3 only when a question needs it.
 pub struct Solver {
@@ -114,7 +117,8 @@ impl Solver {
         if self.is_late() {
             return Sat::Unknown;
         }
-        let quick = assertions.search();
+        // Splitting without learning has no chance on a wide formula.
+        let quick = if assertions.is_wide() { Sat::Unknown } else { assertions.search() };
         self.effort += assertions.take_work() + 50 + Work::Column.effort(assertions.term_count());
         match quick {
             Sat::No => return Sat::No,
@@ -136,8 +140,11 @@ impl Solver {
                 }
             }
         }
+        let mut outcome = self.learn_clauses(assertions.formulas());
         // Z3 goes about a long attempt differently, and can miss what a short one finds at once.
-        let mut outcome = self.ask_z3(assertions.formulas(), Domain::Integers, SEARCH_RESOURCES);
+        if matches!(outcome, Sat::Unknown) {
+            outcome = self.ask_z3(assertions.formulas(), Domain::Integers, SEARCH_RESOURCES);
+        }
         if matches!(outcome, Sat::Unknown) && self.resources > SEARCH_RESOURCES {
             outcome = self.ask_z3(assertions.formulas(), Domain::Integers, self.resources);
         }
@@ -262,20 +269,33 @@ impl Solver {
         Validity::Valid
     }
 
-    /// A model is only a guess. Clause learning goes first, but the checker takes a refutation from Z3 alone.
-    fn solve_wide(&mut self, formulas: &[Formula]) -> Sat {
+    /// Clause learning, for formulas without products. A model is only a guess, and the checker replays a refutation.
+    fn learn_clauses(&mut self, formulas: &[Formula]) -> Sat {
         if formulas.iter().any(Formula::has_products) {
             return Sat::Unknown;
         }
-        let mut incremental = Incremental::new(self);
-        let scope = incremental.new_scope(Rc::new(flags_of(formulas)));
-        for formula in formulas.iter().chain(&lemmas(formulas)) {
-            incremental.assert(&[], formula, scope, self);
+        let formulas = [formulas, &lemmas(formulas)].concat();
+        self.charge(Work::Encode, formulas.iter().map(Formula::size).sum());
+        let (encoding, flags) = (Encoding::of(&formulas), flags_of(&formulas));
+        let resources = self.resources.min(MAX_RESOURCES_FOR_LEARNING);
+        match (Single { encoding: &encoding, flags, wants_refutation: self.is_trusted, resources }).solve(self) {
+            Evidence::Model(model) => Sat::Yes(model),
+            Evidence::Refutation(_) if !self.is_trusted => Sat::No,
+            Evidence::Refutation(Some(refutation)) if refutation.refutes(&encoding, &self.deadline) => Sat::No,
+            Evidence::Refutation(found) => {
+                tracing::info!(has_branched = found.is_none(), "a refutation is left to Z3");
+                Sat::Unknown
+            }
+            Evidence::None => Sat::Unknown,
         }
-        match incremental.check(&[], SEARCH_RESOURCES, self) {
-            Answer::Sat => incremental.model(scope).map_or(Sat::Unknown, Sat::Yes),
-            Answer::Unsat if !self.is_trusted => Sat::No,
-            Answer::Unsat | Answer::Unknown => self.ask_z3(formulas, Domain::Wide, self.resources),
+    }
+
+    fn solve_wide(&mut self, formulas: &[Formula]) -> Sat {
+        match self.learn_clauses(formulas) {
+            Sat::Unknown if !formulas.iter().any(Formula::has_products) => {
+                self.ask_z3(formulas, Domain::Wide, self.resources)
+            }
+            outcome => outcome,
         }
     }
 

@@ -3,7 +3,8 @@
 //! Each depth has a state for each location that the graph allows there, and a Boolean that says that the run is in
 //! it. That Boolean implies that one of the rules into the state was taken, which implies the state before.
 
-use super::incremental::{Answer, Incremental, ScopeId, Switch, Unknown};
+use super::cdcl::Unknown;
+use super::incremental::{Answer, Incremental, ScopeId, Switch};
 use super::lemmas::lemmas;
 use super::{Solver, Work};
 use crate::arith::{Formula, Model, Num, Poly, Var};

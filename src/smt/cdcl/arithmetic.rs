@@ -44,7 +44,8 @@ struct Meaning {
 #[derive(Default)]
 struct Watch {
     literals: Vec<Lit>,
-    is_queued: bool,
+    /// For each side, whether its bound has changed since the column has left the queue.
+    has_changed: [bool; 2],
     /// The last round in which intervals have tightened it, and how often.
     tightenings: (u64, u8),
 }
@@ -56,6 +57,8 @@ struct Level {
 
 pub struct Arithmetic {
     pub tableau: Tableau,
+    /// The clauses that it has used, if they are to be kept.
+    pub lemmas: Option<Vec<Vec<Lit>>>,
     bounds: Bounds,
     /// For each literal.
     meanings: Vec<Meaning>,
@@ -88,6 +91,7 @@ impl Arithmetic {
     pub fn new(truth: Lit, budget: Budget) -> Arithmetic {
         Arithmetic {
             tableau: Tableau::default(),
+            lemmas: None,
             bounds: Bounds::default(),
             meanings: Vec::new(),
             watches: Vec::new(),
@@ -126,7 +130,7 @@ impl Arithmetic {
         }
         self.meaning_mut(literal).range = Some(range);
         self.watches[column.index()].literals.push(literal);
-        self.enqueue(column);
+        Side::BOTH.into_iter().for_each(|side| self.enqueue(column, side));
     }
 
     pub fn mark_used(&mut self, literal: Lit) {
@@ -141,16 +145,17 @@ impl Arithmetic {
         &mut self.meanings[index]
     }
 
-    fn enqueue(&mut self, column: Column) {
-        if !std::mem::replace(&mut self.watches[column.index()].is_queued, true) {
+    fn enqueue(&mut self, column: Column, side: Side) {
+        let has_changed = &mut self.watches[column.index()].has_changed;
+        if *has_changed == [false; 2] {
             self.queue.push_back(column);
         }
+        has_changed[side as usize] = true;
     }
 
-    fn dequeue(&mut self) -> Option<Column> {
+    fn dequeue(&mut self) -> Option<(Column, [bool; 2])> {
         let column = self.queue.pop_front()?;
-        self.watches[column.index()].is_queued = false;
-        Some(column)
+        Some((column, std::mem::take(&mut self.watches[column.index()].has_changed)))
     }
 
     /// Gives the conflict, if there is one.
@@ -162,13 +167,16 @@ impl Arithmetic {
             self.assert(literal)?;
         }
         let mut consequences = Vec::new();
-        while let Some(column) = self.dequeue() {
+        while let Some((column, has_changed)) = self.dequeue() {
             self.decide_literals(column, sat);
-            if !self.tableau.definition(column).is_empty() {
-                self.propagate_through(column, &mut consequences, sat)?;
-            }
-            for position in 0..self.tableau.sums_with(column).len() {
-                self.propagate_through(self.tableau.sums_with(column)[position], &mut consequences, sat)?;
+            for side in Side::BOTH.into_iter().filter(|side| has_changed[*side as usize]) {
+                if !self.tableau.definition(column).is_empty() {
+                    self.propagate_through(column, side.opposite(), &mut consequences, sat)?;
+                }
+                for position in 0..self.tableau.sums_with(column).len() {
+                    let (sum, is_added) = self.tableau.sums_with(column)[position];
+                    self.propagate_through(sum, if is_added { side } else { side.opposite() }, &mut consequences, sat)?;
+                }
             }
         }
         if sat.model().len() > self.literals_seen {
@@ -200,30 +208,30 @@ impl Arithmetic {
             return Err(smallvec![id, opponent]);
         }
         self.tableau.note_bound(column);
-        self.enqueue(column);
+        self.enqueue(column, side);
         Ok(())
     }
 
     fn propagate_through(
         &mut self,
         sum: Column,
+        side: Side,
         consequences: &mut Vec<Consequence>,
         sat: &TheoryArg,
     ) -> Result<(), Premises> {
         self.tableau.work += 1;
-        if self.bounds.is_free(sum) && !self.has_open_literal(sum, sat) {
+        let is_open = self.has_open_literal(sum, sat);
+        if !is_open && self.bounds.id(sum, side.opposite()).is_none() {
             return Ok(());
         }
-        for side in Side::BOTH {
-            self.tableau.work += 1 + self.tableau.definition(sum).len() as u64;
-            Balance { sum, definition: self.tableau.definition(sum), side }.consequences(&self.bounds, consequences);
-            while let Some(new) = consequences.pop() {
-                let is_useful = new.column != sum || self.has_open_literal(sum, sat);
-                if is_useful && new.value.bits() <= MAX_DERIVED_BITS && self.may_tighten(new.column) {
-                    let balance = Balance { sum, definition: self.tableau.definition(sum), side };
-                    let premises = balance.premises(new.column, &self.bounds);
-                    self.tighten(new, Reason::Bounds(premises))?;
-                }
+        self.tableau.work += self.tableau.definition(sum).len() as u64;
+        Balance { sum, definition: self.tableau.definition(sum), side }.consequences(&self.bounds, consequences);
+        while let Some(new) = consequences.pop() {
+            let is_useful = new.column != sum || is_open;
+            if is_useful && new.value.bits() <= MAX_DERIVED_BITS && self.may_tighten(new.column) {
+                let balance = Balance { sum, definition: self.tableau.definition(sum), side };
+                let premises = balance.premises(new.column, &self.bounds);
+                self.tighten(new, Reason::Bounds(premises))?;
             }
         }
         Ok(())
@@ -250,6 +258,10 @@ impl Arithmetic {
             {
                 self.meaning_mut(implied).premises = premises;
                 sat.propagate(implied);
+                // The SAT solver never asks why something holds before any decision.
+                if self.levels.is_empty() && self.lemmas.is_some() {
+                    self.explain_propagation(implied);
+                }
             }
         }
     }
@@ -292,6 +304,9 @@ impl Theory for Arithmetic {
             self.explain(premises);
             self.explanation.iter_mut().for_each(|literal| *literal = !*literal);
             sat.raise_conflict(&self.explanation, false);
+            if let Some(lemmas) = &mut self.lemmas {
+                lemmas.push(self.explanation.clone());
+            }
         }
         self.watch_the_budget();
     }
@@ -318,6 +333,9 @@ impl Theory for Arithmetic {
 
     fn explain_propagation(&mut self, literal: Lit) -> &[Lit] {
         self.explain(self.meanings[literal.idx() as usize].premises.clone());
+        if let Some(lemmas) = &mut self.lemmas {
+            lemmas.push(self.explanation.iter().map(|&premise| !premise).chain([literal]).collect());
+        }
         &self.explanation
     }
 }

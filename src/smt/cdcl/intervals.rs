@@ -35,17 +35,21 @@ impl Balance<'_> {
             match bounds.get(column, self.side.through(coefficient)) {
                 Some(bound) => total = &total + &(coefficient * bound),
                 None if unbounded.is_some() => return,
-                None => unbounded = Some(column),
+                None => unbounded = Some((column, coefficient)),
             }
         }
-        for (column, coefficient) in self.parts().filter(|(column, _)| unbounded.is_none_or(|only| only == *column)) {
+        let mut bound_by_the_others = |(column, coefficient): (Column, &Num)| {
             let own_side = self.side.through(coefficient);
             let exact = bounds.get(column, own_side).unwrap_or(&Num::ZERO) - &(&total / coefficient);
             let side = own_side.opposite();
-            let value = if side == Side::Lower { exact.ceil() } else { exact.floor() };
-            if bounds.is_tighter(column, side, &value) {
+            if bounds.is_tighter(column, side, &exact) {
+                let value = if side == Side::Lower { exact.ceil() } else { exact.floor() };
                 found.push(Consequence { column, side, value });
             }
+        };
+        match unbounded {
+            Some(only) => bound_by_the_others(only),
+            None => self.parts().for_each(bound_by_the_others),
         }
     }
 

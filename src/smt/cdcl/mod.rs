@@ -1,7 +1,7 @@
 //! Clause learning over linear integer arithmetic: the SAT solver of the crate `batsat`, with [`arithmetic`] as its theory.
 //!
 //! The search asks thousands of small questions about wide rules. Z3 takes 13 ms to start and most of a millisecond for
-//! each, whatever it is. This answers them in place. The checker never relies on it.
+//! each, whatever it is. This answers them in place. Nothing here is trusted: the checker replays its refutations.
 //!
 //! A formula becomes clauses that imply it (Plaisted and Greenbaum). Fractions are removed by branching, and where that
 //! does not end soon the question is left to Z3.
@@ -9,12 +9,18 @@
 mod arithmetic;
 mod bounds;
 mod intervals;
+mod scope;
+mod single;
 mod tableau;
 
-use super::Deadline;
+pub use scope::{Scope, Unknown};
+pub use single::{Evidence, Single};
+
+use super::refutation::Refutation;
+use super::{Solver, Work};
 use crate::arith::{Num, Relation};
 use arithmetic::{Arithmetic, Budget, Range};
-use batsat::{Callbacks, Lit, SolverInterface, SolverOpts, lbool};
+use batsat::{Callbacks, ClauseKind, Lit, SolverInterface, SolverOpts, lbool};
 use rustc_hash::FxHashMap;
 use std::cell::Cell;
 use std::rc::Rc;
@@ -45,16 +51,27 @@ pub enum Outcome {
     Fractional,
 }
 
-struct Brake(Rc<Cell<bool>>);
+struct Listener {
+    is_spent: Rc<Cell<bool>>,
+    learned: Option<Vec<Vec<Lit>>>,
+}
 
-impl Callbacks for Brake {
+impl Callbacks for Listener {
     fn stop(&self) -> bool {
-        self.0.get()
+        self.is_spent.get()
+    }
+
+    fn on_new_clause(&mut self, clause: &[Lit], kind: ClauseKind) {
+        if let Some(learned) = &mut self.learned
+            && !matches!(kind, ClauseKind::Axiom)
+        {
+            learned.push(clause.to_vec());
+        }
     }
 }
 
 pub struct Cdcl {
-    sat: batsat::Solver<Brake>,
+    sat: batsat::Solver<Listener>,
     arithmetic: Arithmetic,
     truth: Lit,
     sums: FxHashMap<Sum, Column>,
@@ -62,18 +79,28 @@ pub struct Cdcl {
 }
 
 impl Cdcl {
-    pub fn new(deadline: &Deadline) -> Cdcl {
+    pub fn new(solver: &Solver) -> Cdcl {
         let is_spent = Rc::new(Cell::new(false));
         let options = SolverOpts { min_learnts_lim: 2_000, ..SolverOpts::default() };
-        let mut sat = batsat::Solver::new(options, Brake(is_spent.clone()));
+        let mut sat = batsat::Solver::new(options, Listener { is_spent: is_spent.clone(), learned: None });
         let truth = Lit::new(sat.new_var_default(), true);
         sat.add_clause_reuse(&mut vec![truth]);
-        let budget = Budget { limit: 0, deadline: deadline.clone(), next_look: 0, is_spent };
+        let budget = Budget { limit: 0, deadline: solver.deadline().clone(), next_look: 0, is_spent };
         let arithmetic = Arithmetic::new(truth, budget);
         Cdcl { sat, arithmetic, truth, sums: FxHashMap::default(), atoms: FxHashMap::default() }
     }
 
-    pub fn constant(&self, value: bool) -> Lit {
+    /// From now on it keeps what a refutation consists of.
+    fn keep_clauses(&mut self) {
+        self.sat.cb_mut().learned = Some(Vec::new());
+        self.arithmetic.lemmas = Some(Vec::new());
+    }
+
+    fn take_clauses(&mut self) -> Option<Refutation> {
+        Some(Refutation { lemmas: self.arithmetic.lemmas.take()?, learned: self.sat.cb_mut().learned.take()? })
+    }
+
+    fn constant(&self, value: bool) -> Lit {
         self.truth ^ !value
     }
 
@@ -97,15 +124,11 @@ impl Cdcl {
             (relation, bound) = (relation.mirrored(), -&bound);
         }
         let (column, above) = (self.column_of(sum), &bound + &Num::ONE);
-        let literals = match relation {
-            Relation::Ge => vec![self.at_least(column, bound)],
-            Relation::Le => vec![!self.at_least(column, above)],
-            Relation::Eq => vec![self.literal_of(Range { column, ends: [Some(bound.clone()), Some(bound)] })],
-            Relation::Ne => vec![!self.at_least(column, bound), self.at_least(column, above)],
-        };
-        for literal in literals {
-            self.arithmetic.mark_used(literal);
-            clause.push(literal);
+        match relation {
+            Relation::Ge => clause.push(self.at_least(column, bound)),
+            Relation::Le => clause.push(!self.at_least(column, above)),
+            Relation::Eq => clause.push(self.literal_of(Range { column, ends: [Some(bound.clone()), Some(bound)] })),
+            Relation::Ne => clause.extend([!self.at_least(column, bound), self.at_least(column, above)]),
         }
     }
 
@@ -131,16 +154,20 @@ impl Cdcl {
     }
 
     pub fn add_clause(&mut self, mut clause: Vec<Lit>) {
+        clause.iter().for_each(|&literal| self.arithmetic.mark_used(literal));
         self.sat.add_clause_reuse(&mut clause);
     }
 
-    /// Operations on numbers so far, and what is worth as much.
-    pub fn work(&self) -> u64 {
-        self.arithmetic.tableau.work
+    /// The limit is the effort that so many of Z3's resources are worth.
+    pub fn solve(&mut self, assumptions: &[Lit], resources: u32, solver: &mut Solver) -> Outcome {
+        let before = self.arithmetic.tableau.work;
+        self.arithmetic.allow(Work::Z3Integer.effort(resources as usize));
+        let outcome = self.branch(assumptions);
+        solver.charge(Work::Unit, (self.arithmetic.tableau.work - before) as usize);
+        outcome
     }
 
-    pub fn solve(&mut self, assumptions: &[Lit], work: u64) -> Outcome {
-        self.arithmetic.allow(work);
+    fn branch(&mut self, assumptions: &[Lit]) -> Outcome {
         for _ in 0..MAX_BRANCHES {
             let answer = self.sat.solve_limited_th(&mut self.arithmetic, assumptions);
             if answer == lbool::FALSE {
@@ -150,20 +177,23 @@ impl Cdcl {
                 return Outcome::OutOfWork;
             }
             let Some(variable) = self.arithmetic.tableau.fractional_variable() else { return Outcome::Sat };
-            let above = self.at_least(variable, self.value(variable).ceil());
+            let above = self.at_least(variable, self.arithmetic.tableau.value(variable).ceil());
             self.arithmetic.mark_used(above);
             self.arithmetic.mark_used(!above);
         }
         Outcome::Fractional
     }
 
-    /// In the last model.
-    pub fn value(&self, variable: Column) -> &Num {
-        self.arithmetic.tableau.value(variable)
+    /// In the last model, with 1 for true.
+    pub fn value(&self, unknown: Unknown) -> Num {
+        match unknown {
+            Unknown::Flag(flag) => i64::from(self.is_true(flag)).into(),
+            Unknown::Number(variable) => self.arithmetic.tableau.value(variable).clone(),
+        }
     }
 
-    /// In the last model. A flag that is younger than that is false.
-    pub fn is_true(&self, flag: Lit) -> bool {
+    /// A flag that is younger than the model is false.
+    fn is_true(&self, flag: Lit) -> bool {
         let value = self.sat.get_model().get(flag.var().idx() as usize);
         (value == Some(&lbool::TRUE)) == flag.sign()
     }

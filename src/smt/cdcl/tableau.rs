@@ -30,8 +30,8 @@ struct Entry {
     users: Vec<Column>,
     /// Empty for a variable.
     definition: Sum,
-    /// For a variable, the sums whose definitions have it.
-    sums: Vec<Column>,
+    /// For a variable, the sums whose definitions have it, each with whether its coefficient is positive.
+    sums: Vec<(Column, bool)>,
     is_suspect: bool,
 }
 
@@ -56,8 +56,8 @@ impl Tableau {
     /// A sum of variables, or a new variable if that is empty.
     pub fn add_column(&mut self, definition: Sum) -> Column {
         let column = Column(self.entries.len() as u32);
-        for (variable, _) in &definition {
-            self.entry_mut(*variable).sums.push(column);
+        for (variable, coefficient) in &definition {
+            self.entry_mut(*variable).sums.push((column, coefficient.is_positive()));
         }
         self.entries.push(Entry {
             role: if definition.is_empty() { Role::Independent } else { Role::Asleep },
@@ -83,7 +83,7 @@ impl Tableau {
         &self.entry(column).definition
     }
 
-    pub fn sums_with(&self, variable: Column) -> &[Column] {
+    pub fn sums_with(&self, variable: Column) -> &[(Column, bool)] {
         &self.entry(variable).sums
     }
 
@@ -193,7 +193,7 @@ impl Tableau {
         self.entry_mut(column).value = &self.entry(column).value + change;
         self.work += 2 + self.entry(column).sums.len() as u64 / 2;
         for position in 0..self.entry(column).sums.len() {
-            let sum = self.entry(column).sums[position];
+            let (sum, _) = self.entry(column).sums[position];
             if !bounds.is_free(sum) && self.entry(sum).role == Role::Asleep {
                 self.suspect(sum);
             }

@@ -1,9 +1,8 @@
 //! The same statements in a solver of Z3's, for products and for what branching cannot decide.
 
-use super::scope::{Scope, Unknown};
 use super::{Answer, Statement};
 use crate::arith::{Factor, Num};
-use crate::smt::cdcl::{Cdcl, Column};
+use crate::smt::cdcl::{Cdcl, Column, Scope, Unknown};
 use crate::smt::z3_solver::Z3Solver;
 use crate::smt::z3_terms::{Translation, value_of};
 use crate::smt::{Solver, Work};

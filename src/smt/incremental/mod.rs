@@ -4,27 +4,22 @@
 //! that has been said so far. What it says is a guess: a function is a free value here, but for the facts that it is told.
 
 mod mirror;
-mod scope;
+
 #[cfg(test)]
 mod tests;
 
-pub use scope::Unknown;
-
-use super::cdcl::{Cdcl, Outcome};
+use super::cdcl::{Cdcl, Outcome, Scope, Unknown};
 use super::z3_solver::Z3Solver;
 use super::{Solver, Work};
 use crate::arith::{Factor, Formula, Model, Num, Var};
 use batsat::Lit;
 use mirror::Mirror;
-use scope::Scope;
+
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
 /// A Boolean of the solver's own, or its negation.
 pub type Switch = Lit;
-
-/// The operations of clause learning that take as long as one unit of effort.
-const WORK_OF_A_UNIT: u64 = 2;
 
 #[derive(Clone, Copy)]
 pub struct ScopeId(usize);
@@ -56,7 +51,7 @@ pub struct Incremental {
 impl Incremental {
     pub fn new(solver: &Solver) -> Incremental {
         let mut new = Incremental {
-            cdcl: Cdcl::new(solver.deadline()),
+            cdcl: Cdcl::new(solver),
             scopes: Vec::new(),
             statements: Vec::new(),
             has_products: false,
@@ -82,7 +77,7 @@ impl Incremental {
 
     /// Of the `flags`, its formulas may test only the sign.
     pub fn new_scope(&mut self, flags: Rc<BTreeSet<Var>>) -> ScopeId {
-        self.scopes.push(Scope { flags, unknowns: Default::default() });
+        self.scopes.push(Scope::new(flags));
         ScopeId(self.scopes.len() - 1)
     }
 
@@ -116,10 +111,7 @@ impl Incremental {
     /// The limit is in Z3's resources. After `Unknown`, asking again goes on from what has been learned.
     pub fn check(&mut self, assumptions: &[Switch], resources: u32, solver: &mut Solver) -> Answer {
         if !self.needs_z3() {
-            let before = self.cdcl.work();
-            let outcome = self.cdcl.solve(assumptions, WORK_OF_A_UNIT * Work::Z3Integer.effort(resources as usize));
-            solver.charge(Work::Unit, ((self.cdcl.work() - before) / WORK_OF_A_UNIT) as usize);
-            match outcome {
+            match self.cdcl.solve(assumptions, resources, solver) {
                 Outcome::Sat => return Answer::Sat,
                 Outcome::Unsat => return Answer::Unsat,
                 Outcome::OutOfWork => return Answer::Unknown,
@@ -139,13 +131,10 @@ impl Incremental {
 
     /// In the last model, with 1 for true.
     pub fn value(&self, unknown: Unknown) -> Option<Num> {
-        if let Some(mirror) = &self.mirror {
-            return mirror.value(unknown);
+        match &self.mirror {
+            Some(mirror) => mirror.value(unknown),
+            None => Some(self.cdcl.value(unknown)),
         }
-        Some(match unknown {
-            Unknown::Flag(flag) => i64::from(self.cdcl.is_true(flag)).into(),
-            Unknown::Number(column) => self.cdcl.value(column).clone(),
-        })
     }
 
     pub fn is_on(&self, switch: Switch) -> bool {

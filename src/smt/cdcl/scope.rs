@@ -1,7 +1,7 @@
 //! What the variables of a formula stand for in a solver. An unrolled rule has a scope for each depth.
 
+use super::{Cdcl, Column};
 use crate::arith::{Atom, Factor, Formula, Shape, Var};
-use crate::smt::cdcl::{Cdcl, Column};
 use batsat::Lit;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
@@ -16,11 +16,14 @@ pub enum Unknown {
 
 pub struct Scope {
     /// Formulas may test only the sign of these.
-    pub flags: Rc<BTreeSet<Var>>,
+    flags: Rc<BTreeSet<Var>>,
     pub unknowns: FxHashMap<Factor, Unknown>,
 }
 
 impl Scope {
+    pub fn new(flags: Rc<BTreeSet<Var>>) -> Scope {
+        Scope { flags, unknowns: FxHashMap::default() }
+    }
     pub fn unknown(&mut self, factor: &Factor, cdcl: &mut Cdcl) -> Unknown {
         if let Some(&known) = self.unknowns.get(factor) {
             return known;
@@ -48,7 +51,7 @@ impl Scope {
         }
     }
 
-    fn add_atom(&mut self, atom: &Atom, clause: &mut Vec<Lit>, cdcl: &mut Cdcl) {
+    pub fn add_atom(&mut self, atom: &Atom, clause: &mut Vec<Lit>, cdcl: &mut Cdcl) {
         let mut sum = Vec::new();
         for (monomial, coefficient) in atom.term().terms() {
             match self.unknown(&monomial.factors()[0].0, cdcl) {
