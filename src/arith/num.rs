@@ -177,6 +177,15 @@ impl Num {
         if other.is_one() { self.clone() } else { &(self / &self.gcd(other)) * other }
     }
 
+    /// How many operations on small integers one operation on it takes as long as.
+    pub fn weight(&self) -> u64 {
+        match &self.0 {
+            Repr::Int(_) => 1,
+            Repr::Fraction(..) => 3,
+            Repr::Big(_) => 20 + self.bits() / 4,
+        }
+    }
+
     /// The length of numerator and denominator together.
     pub fn bits(&self) -> u64 {
         match &self.0 {

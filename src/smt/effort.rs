@@ -11,6 +11,8 @@ pub enum Work {
     Unit,
     /// Passing over an entry of a list.
     Scan,
+    /// An operation on a number in clause learning, with the SAT solver's share.
+    Learn,
     /// Evaluating a conjunct.
     Test,
     Compose,
@@ -52,7 +54,7 @@ impl Work {
         let weight = match self {
             Work::Unit => 1,
             Work::Scan => 2,
-            Work::Test | Work::Z3Rational => 3,
+            Work::Test | Work::Learn | Work::Z3Rational => 3,
             Work::Compose => 4,
             Work::Evaluate => 5,
             Work::Column => 6,

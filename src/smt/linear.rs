@@ -54,6 +54,11 @@ impl Assertions {
         &self.formulas
     }
 
+    /// Whether its search may have given up for its disjunctions, and not for its fractions.
+    pub(super) fn has_several_choices(&self) -> bool {
+        1 << self.choices.len().min(31) > MAX_SPLITS / 4
+    }
+
     pub(super) fn is_wide(&self) -> bool {
         self.choices.len() > MAX_SPLITS as usize && !self.formulas.iter().any(Formula::has_products)
     }
@@ -222,18 +227,9 @@ impl Assertions {
         !self.contradictory && self.simplex.is_feasible(self.work_limit()) != Some(false)
     }
 
-    /// Like [`Assertions::rational_model`], and tells having none from giving up.
-    pub(super) fn rational_search(&mut self) -> Sat {
-        match if self.contradictory { Some(false) } else { self.simplex.is_feasible(self.work_limit()) } {
-            Some(true) => Sat::Yes(self.model()),
-            Some(false) => Sat::No,
-            None => Sat::Unknown,
-        }
-    }
-
     /// Rational values that satisfy the atoms.
     pub fn rational_model(&mut self) -> Option<Model> {
-        self.rational_search().model()
+        (!self.contradictory && self.simplex.is_feasible(self.work_limit())?).then(|| self.model())
     }
 
     /// An integer that an integer-valued term never exceeds, by the atoms alone.

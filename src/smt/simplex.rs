@@ -138,7 +138,7 @@ impl Simplex {
             if let Some(factor) = entry(row, entering) {
                 let weight = 1 + factor.bits() / 4;
                 *row = combine(row, entering, factor, &solved);
-                self.work += weight * row.len() as u64;
+                self.work += row.iter().map(|(_, coefficient)| coefficient.weight().max(weight)).sum::<u64>();
             }
         }
         self.variables[entering].row = Some(solved);

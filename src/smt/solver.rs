@@ -47,6 +47,9 @@ const THOROUGH_RESOURCES: u32 = 30_000_000;
 /// Under a second. The refutation of a harder question would take much memory.
 const MAX_RESOURCES_FOR_LEARNING: u32 = 1_000_000;
 
+/// A few tenths of a second. Z3 gets a linear program that takes longer.
+const RESOURCES_BEFORE_Z3: u32 = 500_000;
+
 /// Belongs to one thread. It starts Z3 only when a question needs it.
 pub struct Solver {
     deadline: Deadline,
@@ -140,7 +143,8 @@ impl Solver {
                 }
             }
         }
-        let mut outcome = self.learn_clauses(assertions.formulas());
+        let mut outcome =
+            if assertions.has_several_choices() { self.learn_clauses(assertions.formulas()) } else { Sat::Unknown };
         // Z3 goes about a long attempt differently, and can miss what a short one finds at once.
         if matches!(outcome, Sat::Unknown) {
             outcome = self.ask_z3(assertions.formulas(), Domain::Integers, SEARCH_RESOURCES);
@@ -232,14 +236,16 @@ impl Solver {
 
     /// A solution in the rationals of constraints that stay true when a solution is scaled up.
     pub fn solve_rational(&mut self, constraints: &[Formula]) -> Option<Model> {
-        if self.is_late() { None } else { self.ask_z3(constraints, Domain::Rationals, self.resources).model() }
-    }
-
-    /// Whether the atoms have a solution in the rationals, by the simplex alone.
-    pub fn check_rational(&mut self, assertions: &mut Assertions) -> Sat {
-        let result = assertions.rational_search();
-        self.effort += assertions.take_work() + Work::Column.effort(assertions.term_count());
-        result
+        self.charge(Work::Encode, constraints.iter().map(Formula::size).sum());
+        let (encoding, resources) = (&Encoding::of(constraints), self.resources.min(RESOURCES_BEFORE_Z3));
+        let question =
+            Single { encoding, flags: BTreeSet::new(), wants_refutation: false, allows_fractions: true, resources };
+        match question.solve(self) {
+            Evidence::Model(model) => Some(model),
+            Evidence::Refutation(_) => None,
+            Evidence::None if self.is_late() => None,
+            Evidence::None => self.ask_z3(constraints, Domain::Rationals, self.resources).model(),
+        }
     }
 
     pub fn validity(&mut self, premise: &Formula, conclusion: &Formula) -> Validity {
@@ -278,7 +284,14 @@ impl Solver {
         self.charge(Work::Encode, formulas.iter().map(Formula::size).sum());
         let (encoding, flags) = (Encoding::of(&formulas), flags_of(&formulas));
         let resources = self.resources.min(MAX_RESOURCES_FOR_LEARNING);
-        match (Single { encoding: &encoding, flags, wants_refutation: self.is_trusted, resources }).solve(self) {
+        let question = Single {
+            encoding: &encoding,
+            flags,
+            wants_refutation: self.is_trusted,
+            allows_fractions: false,
+            resources,
+        };
+        match question.solve(self) {
             Evidence::Model(model) => Sat::Yes(model),
             Evidence::Refutation(_) if !self.is_trusted => Sat::No,
             Evidence::Refutation(Some(refutation)) if refutation.refutes(&encoding, &self.deadline) => Sat::No,

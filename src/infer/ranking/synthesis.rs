@@ -1,21 +1,19 @@
 //! Linear and multiphase ranking functions by Farkas' lemma (Ben-Amram and Genaim, "On Multiphase-Linear Ranking
 //! Functions").
 //!
-//! Each location gets a template for each phase, and each rule is either removed or kept. For a small component the
-//! simplex tries one removed rule after another. Z3 gets the large ones, and searches the choices itself.
+//! Each location gets a template for each phase, and each rule is either removed or kept. The solver searches these
+//! choices together with the coefficients.
 
 use super::complete;
 use crate::arith::{Formula, Model, Num, Poly, Var};
 use crate::derive::Farkas;
 use crate::its::{Liveness, Location, Rule};
 use crate::proof::{CoverId, Ranking};
-use crate::smt::{Assertions, Sat, Solver, Work};
+use crate::smt::{Solver, Work};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Farkas' constraints are large but linear, so they get more of Z3's resources than other questions.
 const PERSISTENCE: u32 = 100;
-/// Up to this size of the constraints, the simplex is done before Z3 has started.
-const MAX_SMALL_SIZE: usize = 3_000;
 
 /// What one rule demands of the unknowns.
 struct Demands {
@@ -73,11 +71,7 @@ pub fn functions(
     let first = demands.first_mut()?;
     first.always = first.always.and(&signs);
 
-    let solution = match by_simplex(&demands, solver) {
-        Sat::Yes(solution) => solution,
-        Sat::No => return None,
-        Sat::Unknown => by_z3(&demands, solver)?,
-    };
+    let solution = solve(&demands, solver)?;
     let mut functions = Vec::new();
     for (location, terms) in templates {
         functions
@@ -113,32 +107,7 @@ fn demands_of(rule: &Rule, before: &[Poly], after: &[Poly], farkas: &mut Farkas)
     Some(Demands { always, if_removed: Formula::all(if_removed), if_kept: Formula::all(if_kept) })
 }
 
-fn by_simplex(demands: &[Demands], solver: &mut Solver) -> Sat {
-    let size: usize = demands.iter().map(|demand| demand.always.size() + demand.if_removed.size()).sum();
-    // Only with several phases and several rules can a function need to remove more than one rule.
-    let may_need_several = demands.len() > 1 && demands.iter().any(|demand| !demand.if_kept.is_true());
-    if size > MAX_SMALL_SIZE || (may_need_several && demands.len() > 3) {
-        return Sat::Unknown;
-    }
-    let mut assertions = Assertions::of(&Formula::all(demands.iter().map(|demand| demand.always.clone())));
-    let single_rules = (0..demands.len()).map(|index| vec![index]);
-    let subsets = (1..1usize << demands.len().min(3))
-        .map(|bits| (0..demands.len().min(3)).filter(|i| bits >> i & 1 == 1).collect());
-    let choices: Vec<Vec<usize>> = if may_need_several { subsets.collect() } else { single_rules.collect() };
-    for removed in choices {
-        let mark = assertions.mark();
-        for (index, demand) in demands.iter().enumerate() {
-            assertions.add(if removed.contains(&index) { &demand.if_removed } else { &demand.if_kept });
-        }
-        match solver.check_rational(&mut assertions) {
-            Sat::No => assertions.undo(mark),
-            settled => return settled,
-        }
-    }
-    Sat::No
-}
-
-fn by_z3(demands: &[Demands], solver: &mut Solver) -> Option<Model> {
+fn solve(demands: &[Demands], solver: &mut Solver) -> Option<Model> {
     let mut constraints = vec![Formula::any(demands.iter().map(|demand| demand.if_removed.clone()))];
     for demand in demands {
         constraints.extend([demand.always.clone(), demand.if_removed.or(&demand.if_kept)]);

@@ -1,4 +1,4 @@
-//! The bounds that hold on the SAT solver's current branch, each with its reason.
+//! The bounds that hold on the SAT solver's current branch, each with the literal that states it.
 
 use super::Column;
 use crate::arith::Num;
@@ -29,33 +29,20 @@ impl Side {
     }
 }
 
-/// A position on the trail.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct BoundId(u32);
-
-pub type Premises = SmallVec<[BoundId; 4]>;
-
-pub enum Reason {
-    Literal(Lit),
-    Bounds(Premises),
-}
+/// True literals.
+pub type Premises = SmallVec<[Lit; 4]>;
 
 struct Bound {
-    column: Column,
-    side: Side,
     value: Num,
-    reason: Reason,
-    replaced: Option<BoundId>,
-    /// The last explanation that has gone through it.
-    visit: u64,
+    reason: Lit,
 }
 
 #[derive(Default)]
 pub struct Bounds {
-    trail: Vec<Bound>,
     /// For each column and side.
-    current: Vec<[Option<BoundId>; 2]>,
-    explanations: u64,
+    current: Vec<[Option<Bound>; 2]>,
+    /// What each new bound has replaced.
+    trail: Vec<(Column, Side, Option<Bound>)>,
 }
 
 impl Bounds {
@@ -63,32 +50,34 @@ impl Bounds {
         self.current.push([None, None]);
     }
 
-    pub fn id(&self, column: Column, side: Side) -> Option<BoundId> {
-        self.current[column.index()][side as usize]
+    fn bound(&self, column: Column, side: Side) -> Option<&Bound> {
+        self.current[column.index()][side as usize].as_ref()
     }
 
     pub fn get(&self, column: Column, side: Side) -> Option<&Num> {
-        self.id(column, side).map(|id| &self.trail[id.0 as usize].value)
+        self.bound(column, side).map(|bound| &bound.value)
+    }
+
+    pub fn reason(&self, column: Column, side: Side) -> Option<Lit> {
+        self.bound(column, side).map(|bound| bound.reason)
     }
 
     pub fn is_free(&self, column: Column) -> bool {
-        self.current[column.index()] == [None, None]
+        self.current[column.index()].iter().all(Option::is_none)
     }
 
-    /// The bound on one side, if it rules a value out.
-    pub fn excluding(&self, column: Column, side: Side, value: &Num) -> Option<BoundId> {
-        self.id(column, side).filter(|id| side.excludes(&self.trail[id.0 as usize].value, value))
+    /// The reason of the bound on one side, if that rules a value out.
+    pub fn excluding(&self, column: Column, side: Side, value: &Num) -> Option<Lit> {
+        self.bound(column, side).filter(|bound| side.excludes(&bound.value, value)).map(|bound| bound.reason)
     }
 
     pub fn is_tighter(&self, column: Column, side: Side, value: &Num) -> bool {
         self.get(column, side).is_none_or(|old| side.excludes(value, old))
     }
 
-    pub fn push(&mut self, column: Column, side: Side, value: Num, reason: Reason) -> BoundId {
-        let id = BoundId(self.trail.len() as u32);
-        let replaced = self.current[column.index()][side as usize].replace(id);
-        self.trail.push(Bound { column, side, value, reason, replaced, visit: 0 });
-        id
+    pub fn push(&mut self, column: Column, side: Side, value: Num, reason: Lit) {
+        let replaced = self.current[column.index()][side as usize].replace(Bound { value, reason });
+        self.trail.push((column, side, replaced));
     }
 
     pub fn count(&self) -> usize {
@@ -97,24 +86,8 @@ impl Bounds {
 
     /// Takes back all but the first `count` bounds.
     pub fn truncate(&mut self, count: usize) {
-        for bound in self.trail.drain(count..).rev() {
-            self.current[bound.column.index()][bound.side as usize] = bound.replaced;
-        }
-    }
-
-    /// Adds the literals that some bounds come from.
-    pub fn explain(&mut self, mut pending: Premises, literals: &mut Vec<Lit>) {
-        self.explanations += 1;
-        while let Some(id) = pending.pop() {
-            let bound = &mut self.trail[id.0 as usize];
-            if bound.visit == self.explanations {
-                continue;
-            }
-            bound.visit = self.explanations;
-            match &bound.reason {
-                Reason::Literal(literal) => literals.push(*literal),
-                Reason::Bounds(premises) => pending.extend_from_slice(premises),
-            }
+        for (column, side, replaced) in self.trail.drain(count..).rev() {
+            self.current[column.index()][side as usize] = replaced;
         }
     }
 }

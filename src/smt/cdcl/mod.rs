@@ -8,7 +8,8 @@
 
 mod arithmetic;
 mod bounds;
-mod intervals;
+mod budget;
+
 mod scope;
 mod single;
 mod tableau;
@@ -19,14 +20,18 @@ pub use single::{Evidence, Single};
 use super::refutation::Refutation;
 use super::{Solver, Work};
 use crate::arith::{Num, Relation};
-use arithmetic::{Arithmetic, Budget, Range};
+use arithmetic::{Arithmetic, Range};
 use batsat::{Callbacks, ClauseKind, Lit, SolverInterface, SolverOpts, lbool};
+use budget::Budget;
 use rustc_hash::FxHashMap;
 use std::cell::Cell;
 use std::rc::Rc;
 
 /// Branching cannot refute `2x = 2y + 1`, and where it succeeds it mostly needs a few branches.
-const MAX_BRANCHES: usize = 40;
+const MAX_BRANCHES: usize = 20;
+
+/// The SAT solver keeps a third as many as it was given, which for a small question is next to none.
+const MIN_LEARNED_CLAUSES: i32 = 2_000;
 
 /// An integer variable, or a sum of such.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -47,7 +52,7 @@ pub enum Outcome {
     Unsat,
     /// Asking again goes on from what has been learned.
     OutOfWork,
-    /// Branching has found no whole values.
+    /// There are rational values, and branching has found no whole ones.
     Fractional,
 }
 
@@ -74,20 +79,29 @@ pub struct Cdcl {
     sat: batsat::Solver<Listener>,
     arithmetic: Arithmetic,
     truth: Lit,
+    max_branches: usize,
     sums: FxHashMap<Sum, Column>,
     atoms: FxHashMap<Range, Lit>,
 }
 
 impl Cdcl {
     pub fn new(solver: &Solver) -> Cdcl {
-        let is_spent = Rc::new(Cell::new(false));
-        let options = SolverOpts { min_learnts_lim: 2_000, ..SolverOpts::default() };
-        let mut sat = batsat::Solver::new(options, Listener { is_spent: is_spent.clone(), learned: None });
+        let budget = Budget::new(solver.deadline());
+        // Without saved phases each guess is `false`, which for most literals asks nothing of the arithmetic.
+        let options = SolverOpts { min_learnts_lim: MIN_LEARNED_CLAUSES, phase_saving: 0, ..SolverOpts::default() };
+        let mut sat = batsat::Solver::new(options, Listener { is_spent: budget.is_spent.clone(), learned: None });
         let truth = Lit::new(sat.new_var_default(), true);
         sat.add_clause_reuse(&mut vec![truth]);
-        let budget = Budget { limit: 0, deadline: solver.deadline().clone(), next_look: 0, is_spent };
+
         let arithmetic = Arithmetic::new(truth, budget);
-        Cdcl { sat, arithmetic, truth, sums: FxHashMap::default(), atoms: FxHashMap::default() }
+        Cdcl {
+            sat,
+            arithmetic,
+            truth,
+            max_branches: MAX_BRANCHES,
+            sums: FxHashMap::default(),
+            atoms: FxHashMap::default(),
+        }
     }
 
     /// From now on it keeps what a refutation consists of.
@@ -161,19 +175,19 @@ impl Cdcl {
     /// The limit is the effort that so many of Z3's resources are worth.
     pub fn solve(&mut self, assumptions: &[Lit], resources: u32, solver: &mut Solver) -> Outcome {
         let before = self.arithmetic.tableau.work;
-        self.arithmetic.allow(Work::Z3Integer.effort(resources as usize));
+        self.arithmetic.budget.renew(before + Work::Z3Integer.effort(resources as usize) / Work::Learn.effort(1));
         let outcome = self.branch(assumptions);
-        solver.charge(Work::Unit, (self.arithmetic.tableau.work - before) as usize);
+        solver.charge(Work::Learn, (self.arithmetic.tableau.work - before) as usize);
         outcome
     }
 
     fn branch(&mut self, assumptions: &[Lit]) -> Outcome {
-        for _ in 0..MAX_BRANCHES {
+        for _ in 0..=self.max_branches {
             let answer = self.sat.solve_limited_th(&mut self.arithmetic, assumptions);
             if answer == lbool::FALSE {
                 return Outcome::Unsat;
             }
-            if answer == lbool::UNDEF || self.arithmetic.is_spent() {
+            if answer == lbool::UNDEF || self.arithmetic.budget.is_spent.get() {
                 return Outcome::OutOfWork;
             }
             let Some(variable) = self.arithmetic.tableau.fractional_variable() else { return Outcome::Sat };

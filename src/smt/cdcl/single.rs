@@ -22,6 +22,8 @@ pub struct Single<'a> {
     /// The variables of which only the sign is read.
     pub flags: BTreeSet<Var>,
     pub wants_refutation: bool,
+    /// It suits constraints that stay true when a solution is scaled up.
+    pub allows_fractions: bool,
     pub resources: u32,
 }
 
@@ -30,6 +32,9 @@ impl Single<'_> {
         let (mut cdcl, mut scope) = (Cdcl::new(solver), Scope::new(Rc::new(self.flags)));
         if self.wants_refutation {
             cdcl.keep_clauses();
+        }
+        if self.allows_fractions {
+            cdcl.max_branches = 0;
         }
         // For each variable of the encoding. Its atom is no `!=`, and so is one literal.
         let mut literals = Vec::new();
@@ -44,6 +49,7 @@ impl Single<'_> {
         }
         match cdcl.solve(&[], self.resources, solver) {
             Outcome::Sat => Evidence::Model(model_of(&scope, &cdcl)),
+            Outcome::Fractional if self.allows_fractions => Evidence::Model(model_of(&scope, &cdcl)),
             Outcome::Unsat => Evidence::Refutation(refutation_of(&mut cdcl, &literals)),
             Outcome::OutOfWork | Outcome::Fractional => Evidence::None,
         }

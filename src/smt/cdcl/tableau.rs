@@ -30,8 +30,8 @@ struct Entry {
     users: Vec<Column>,
     /// Empty for a variable.
     definition: Sum,
-    /// For a variable, the sums whose definitions have it, each with whether its coefficient is positive.
-    sums: Vec<(Column, bool)>,
+    /// For a variable, the sums whose definitions have it.
+    sums: Vec<Column>,
     is_suspect: bool,
 }
 
@@ -56,8 +56,8 @@ impl Tableau {
     /// A sum of variables, or a new variable if that is empty.
     pub fn add_column(&mut self, definition: Sum) -> Column {
         let column = Column(self.entries.len() as u32);
-        for (variable, coefficient) in &definition {
-            self.entry_mut(*variable).sums.push((column, coefficient.is_positive()));
+        for (variable, _) in &definition {
+            self.entry_mut(*variable).sums.push(column);
         }
         self.entries.push(Entry {
             role: if definition.is_empty() { Role::Independent } else { Role::Asleep },
@@ -79,12 +79,8 @@ impl Tableau {
         &mut self.entries[column.index()]
     }
 
-    pub fn definition(&self, column: Column) -> &Sum {
+    fn definition(&self, column: Column) -> &Sum {
         &self.entry(column).definition
-    }
-
-    pub fn sums_with(&self, variable: Column) -> &[(Column, bool)] {
-        &self.entry(variable).sums
     }
 
     /// Of a variable.
@@ -193,7 +189,7 @@ impl Tableau {
         self.entry_mut(column).value = &self.entry(column).value + change;
         self.work += 2 + self.entry(column).sums.len() as u64 / 2;
         for position in 0..self.entry(column).sums.len() {
-            let (sum, _) = self.entry(column).sums[position];
+            let sum = self.entry(column).sums[position];
             if !bounds.is_free(sum) && self.entry(sum).role == Role::Asleep {
                 self.suspect(sum);
             }
@@ -216,16 +212,16 @@ impl Tableau {
 
     fn conflict(&self, basic: Column, broken: Side, bounds: &Bounds) -> Premises {
         let blocking =
-            |(column, coefficient): &(Column, Num)| bounds.id(*column, broken.opposite().through(coefficient));
-        self.entry(basic).row.iter().filter_map(blocking).chain(bounds.id(basic, broken)).collect()
+            |(column, coefficient): &(Column, Num)| bounds.reason(*column, broken.opposite().through(coefficient));
+        self.entry(basic).row.iter().filter_map(blocking).chain(bounds.reason(basic, broken)).collect()
     }
 
     /// Solves the row of `leaving` for `entering`, and puts that into all other rows.
     fn pivot(&mut self, leaving: Column, entering: Column, bounds: &Bounds) {
         let mut zero = self.entry(leaving).row.clone();
         let position = zero.partition_point(|(column, _)| *column < leaving);
-        zero.insert(position, (leaving, Num::from(-1)));
-        let scale = &Num::from(-1) / coefficient_of(entering, &zero);
+        zero.insert(position, (leaving, Num::MINUS_ONE));
+        let scale = &Num::MINUS_ONE / coefficient_of(entering, &zero);
         self.put_to_sleep(leaving);
         self.entry_mut(leaving).role = Role::Independent;
 
@@ -245,7 +241,7 @@ impl Tableau {
     fn add_to_row(&mut self, basic: Column, factor: &Num, addend: &Sum) {
         let old = std::mem::take(&mut self.entry_mut(basic).row);
         let mut new = Sum::with_capacity(old.len() + addend.len());
-        self.work += (old.len() / 2 + 2 * addend.len()) as u64 * (1 + factor.bits() / 16);
+        self.work += old.len() as u64 / 4;
         let mut old = old.into_iter().peekable();
         for (column, coefficient) in addend {
             while let Some(earlier) = old.next_if(|(own, _)| own < column) {
@@ -256,6 +252,7 @@ impl Tableau {
                 Some((_, before)) => total = &total + &before,
                 None => self.entry_mut(*column).users.push(basic),
             }
+            self.work += total.weight();
             if total.is_zero() {
                 self.remove_user(*column, basic);
             } else {
