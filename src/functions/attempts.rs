@@ -1,12 +1,9 @@
-//! Analyzes one function, in attempts that know more and more.
-//!
-//! The first reads only the tests that the loops depend on, knows nothing of memory, and takes the callees' own answers. That
-//! settles the counted loops, which are most. The second tracks memory. Neither can have a witness, so they only try to prove.
-//! The third reads all tests, and the last also the callees.
+//! Analyzes one function: first whether it ends and then what it costs, each by the attempts of a [`Plan`].
 
 use super::SourceFile;
 use super::answer::FunctionAnswer;
 use super::call_graph::{CallGraph, FunctionId};
+use super::plan::{Plan, Prospect};
 use super::scopes::{self, Choice, Depth};
 use crate::analysis::{Analyzer, Goal, Outcome};
 use crate::engines::EngineKind;
@@ -15,20 +12,13 @@ use crate::its::{COptions, CalleeCost, Ending, Focus, Integers, Program, Questio
 use crate::proof::{Answer, Bound, UpperBound};
 use crate::report::gist::{Cost, Doubt, Hang};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 /// Of the time for a function. Its bounds get what that leaves.
 const SHARE_OF_TERMINATION: f32 = 0.8;
-/// Of the time that is left by then. An attempt that knows no memory succeeds at once or never.
-const SHARE_OF_A_SKETCH: f32 = 0.05;
-const SHARE_OF_A_SLICE: f32 = 0.4;
-const SHARE_OF_A_SHALLOW_ATTEMPT: f32 = 0.6;
-/// A bound seldom needs a test that the slice has dropped.
-const SHARE_OF_BOUNDS_BEYOND_THE_SLICE: f32 = 0.4;
 /// Enough to improve on a bound of a loop nest.
 const TIME_FOR_A_BETTER_BOUND: Duration = Duration::from_millis(40);
-/// Where the doubt is a callee's, the caller's arguments seldom lift it. It would else take the whole time of each caller.
-const SHARE_AFTER_A_CALLEE_FAILED: f32 = 0.3;
 /// A search for bounds is asked this often how far it has come.
 const GLANCE: Duration = Duration::from_millis(4);
 
@@ -38,6 +28,8 @@ pub struct Examiner<'a, 'u> {
     timeout: Duration,
     integers: Integers,
     answers: Vec<OnceLock<FunctionAnswer>>,
+    /// For each function, whether its doubt is only that about a callee.
+    inherits_doubt: Vec<AtomicBool>,
 }
 
 /// What the attempts at one goal have come to.
@@ -53,7 +45,9 @@ impl<'a, 'u> Examiner<'a, 'u> {
         timeout: Duration,
         integers: Integers,
     ) -> Self {
-        Examiner { units, graph, timeout, integers, answers: graph.functions.iter().map(|_| OnceLock::new()).collect() }
+        let answers = graph.functions.iter().map(|_| OnceLock::new()).collect();
+        let inherits_doubt = graph.functions.iter().map(|_| AtomicBool::new(false)).collect();
+        Examiner { units, graph, timeout, integers, answers, inherits_doubt }
     }
 
     /// Of the functions that the files define themselves.
@@ -110,35 +104,15 @@ impl<'a, 'u> Examiner<'a, 'u> {
         Some(Ending { file, calls_back: is_elsewhere && function.reached_files.contains(&own_file), cost })
     }
 
-    fn pursue(&self, id: FunctionId, goal: Goal, least_focus: Focus, mut time: Duration) -> Finding {
+    fn pursue(&self, id: FunctionId, goal: Goal, least_focus: Focus, time: Duration) -> Finding {
         let choose = |depth| scopes::choose(id, depth, self.graph, &|callee| self.ending(callee, id, goal));
-        let (shallow, deep) = (choose(Depth::Shallow), choose(Depth::Deep));
-        let inherited = shallow.open_callee.map(|callee| self.doubt_about(callee, goal));
-        let has_loop = self.graph.functions[id].outline.has_loop;
-        if let Some(doubt) = &inherited {
-            if !shallow.reads_all_open_callees && (goal == Goal::Bounds || !has_loop) {
-                return Finding::Open(doubt.clone());
-            }
-            if shallow
-                .open_callee
-                .and_then(|callee| self.answers[callee].get())
-                .is_none_or(|answer| answer.termination() != Answer::Yes)
-            {
-                time = time.mul_f32(SHARE_AFTER_A_CALLEE_FAILED);
-            }
-        }
-        let deadline = Instant::now() + time;
+        let (shallow, function) = (choose(Depth::Shallow), &self.graph.functions[id]);
+        let prospect = self.prospect(&shallow);
+        let plan = Plan::new(goal, function, prospect, &shallow, || choose(Depth::Deep).scope);
+        let deadline = Instant::now() + time.mul_f32(plan.share);
 
         let mut finding = Finding::Open(Doubt { line: None, reason: "no proof was found in time".into() });
-        let mut attempts = attempts_for(goal, &shallow, deep);
-        if goal == Goal::Bounds
-            && shallow.uses_memory
-            && shallow.scope.callees.keys().any(|name| name.ends_with("scanf"))
-        {
-            // Such a function mostly reads its sizes, and then a glance shows that its cost has no bound.
-            attempts.insert(1, (shallow.scope.clone(), SHARE_OF_A_SKETCH));
-        }
-        for (scope, share) in attempts.into_iter().filter(|(scope, _)| scope.focus >= least_focus) {
+        for (scope, share) in plan.attempts.into_iter().filter(|(scope, _)| scope.focus >= least_focus) {
             let left = deadline.saturating_duration_since(Instant::now());
             match self.attempt(id, goal, &scope, left.mul_f32(share)) {
                 Finding::Proved(outcome) if goal == Goal::Bounds && scope.focus != Focus::Whole => {
@@ -149,16 +123,28 @@ impl<'a, 'u> Examiner<'a, 'u> {
                 other => finding = other,
             }
         }
-        match finding {
-            Finding::Open(doubt) => Finding::Open(inherited.unwrap_or(doubt)),
-            proved => proved,
+        match (&finding, shallow.open_callee) {
+            (Finding::Open(_), Some(callee)) => {
+                self.inherits_doubt[id].store(true, Ordering::Relaxed);
+                Finding::Open(self.doubt_about(callee, goal))
+            }
+            _ => finding,
         }
+    }
+
+    fn prospect(&self, choice: &Choice) -> Prospect {
+        let Some(callee) = choice.open_callee else { return Prospect::Clear };
+        if !choice.reads_all_open_callees || self.inherits_doubt[callee].load(Ordering::Relaxed) {
+            return Prospect::NoProof;
+        }
+        let ends = self.answers[callee].get().is_some_and(|answer| answer.termination() == Answer::Yes);
+        if ends { Prospect::CalleeHasNoCost } else { Prospect::CalleeMayHang }
     }
 
     /// Over memory, a bound by counters says more than one by the sizes of arrays. Without, there may be a lower bound too.
     fn improved(&self, id: FunctionId, scope: Scope, uses_memory: bool, first: Box<Outcome>) -> Box<Outcome> {
         let upper = first.answer().upper_bound();
-        let has_sizes = || Cost::of(&first).is_some_and(|cost| cost.in_inputs.text.contains("size("));
+        let has_sizes = || Cost::of(&first).is_some_and(|cost| cost.reads_a_size());
         if upper == Some(UpperBound::Polynomial(0)) || (uses_memory && !has_sizes()) {
             return first;
         }
@@ -203,23 +189,6 @@ impl<'a, 'u> Examiner<'a, 'u> {
             Finding::Proved(Box::new(outcome))
         }
     }
-}
-
-/// Each with its share of the time that is left by then.
-fn attempts_for(goal: Goal, shallow: &Choice, deep: Choice) -> Vec<(Scope, f32)> {
-    let focused = |focus| Scope { focus, ..shallow.scope.clone() };
-    let share_of_sketch = if shallow.repeats { SHARE_OF_A_SKETCH } else { SHARE_OF_A_SLICE };
-    let mut attempts = Vec::from_iter(shallow.uses_memory.then(|| (focused(Focus::Sketch), share_of_sketch)));
-    attempts.push((focused(Focus::Slice), SHARE_OF_A_SLICE));
-    let deeper = (deep.scope != shallow.scope).then_some(deep.scope);
-    if goal == Goal::Bounds {
-        attempts.extend(deeper.map(|scope| (Scope { focus: Focus::Slice, ..scope }, SHARE_OF_A_SLICE)));
-        attempts.push((shallow.scope.clone(), SHARE_OF_BOUNDS_BEYOND_THE_SLICE));
-    } else {
-        attempts.push((shallow.scope.clone(), if deeper.is_some() { SHARE_OF_A_SHALLOW_ATTEMPT } else { 1.0 }));
-        attempts.extend(deeper.map(|scope| (scope, 1.0)));
-    }
-    attempts
 }
 
 fn focus_of(outcome: &Outcome) -> Focus {

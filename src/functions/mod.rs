@@ -9,6 +9,7 @@ mod attempts;
 mod call_graph;
 mod compile_commands;
 mod json;
+mod plan;
 mod sarif;
 mod schedule;
 mod scopes;

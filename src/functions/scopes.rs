@@ -21,6 +21,7 @@ pub enum Depth {
 pub struct Choice {
     pub scope: Scope,
     pub uses_memory: bool,
+    pub reads_input: bool,
     /// Whether the function or a callee that is read has a loop or recurses.
     pub repeats: bool,
     /// The first callee without an answer, and whether all such are read.
@@ -39,6 +40,7 @@ pub fn choose(
     let mut choice = Choice {
         scope: Scope::default(),
         uses_memory: false,
+        reads_input: false,
         repeats: false,
         open_callee: None,
         reads_all_open_callees: true,
@@ -46,6 +48,7 @@ pub fn choose(
     let (mut pending, mut seen, mut room) = (VecDeque::from([entry]), BTreeSet::from([entry]), ROOM);
     while let Some(function) = pending.pop_front().map(|id| &graph.functions[id]) {
         choice.uses_memory |= function.outline.uses_memory;
+        choice.reads_input |= function.outline.reads_input;
         choice.repeats |= function.outline.has_loop || function.is_recursive;
         choice.scope.has_pointer_calls |= function.outline.calls_pointers;
         choice.scope.callees.extend(function.outside.iter().map(|name| (name.clone(), Callee::Outside)));

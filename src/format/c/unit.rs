@@ -36,6 +36,7 @@ pub struct Outline {
     pub has_loop: bool,
     pub uses_memory: bool,
     pub calls_pointers: bool,
+    pub reads_input: bool,
     pub callees: BTreeSet<String>,
     pub integer_parameters: usize,
 }
@@ -77,6 +78,8 @@ impl Unit<'_> {
         let allocas = body.instructions().filter(|instruction| matches!(instruction.operation, Operation::Alloca(..)));
         let locals: BTreeSet<&str> = allocas.filter_map(|instruction| instruction.result).collect();
         let (mut callees, mut calls_pointers, mut uses_memory) = (BTreeSet::new(), false, false);
+        let mut called = body.instructions().filter_map(|own| self.module.functions.get(own.operation.callee()?));
+        let reads_input = called.any(super::lower::reads_input);
         for instruction in body.instructions() {
             match &instruction.operation {
                 Operation::Call { callee: Operand::Global(name), arguments, .. } if !name.starts_with("@llvm.") => {
@@ -103,6 +106,7 @@ impl Unit<'_> {
             has_loop: body.has_loop(),
             uses_memory,
             calls_pointers,
+            reads_input,
             callees,
             integer_parameters: function.parameters.iter().filter(|(_, ty)| super::lower::is_integer_input(ty)).count(),
         })

@@ -21,7 +21,7 @@ mod unread;
 mod values;
 
 pub use inputs::is_integer_input;
-pub use library::{ASSERTIONS, ASSUMPTIONS, FAILURES, is_of_library, writes_nothing};
+pub use library::{ASSERTIONS, ASSUMPTIONS, FAILURES, is_of_library, reads_input, writes_nothing};
 
 use super::flow::{Assumptions, END, FIXED_POINTS, Flow, Manner, START, UNDEFINED};
 use super::ir::{Module, View};

@@ -6,10 +6,10 @@ use super::memory::{Expansion, overlaps};
 use crate::arith::{Formula, Poly, Var};
 use crate::format::c::flow::{Action, Site, Storage, Variable, first_object};
 use crate::format::c::shape::Interval;
-use crate::its::{Event, GapKind};
+use crate::its::{Event, GapKind, name_of_size};
 
 /// As C writes it. A cell whose position varies is `a[?]`.
-fn name_of(cell: &Cell, site: &Site) -> String {
+pub(super) fn name_of(cell: &Cell, site: &Site) -> String {
     match cell.position.as_constant() {
         Some(offset) => site.name_at(&offset, cell.shape.bytes),
         None => format!("{}[?]", site.name),
@@ -32,7 +32,7 @@ impl Expansion<'_> {
     /// The numbers between 0 and that of the site stand for no object. They only keep the choice convex.
     pub(super) fn receive(&mut self, site: usize, results: &[Var]) {
         let (layout, name, own) = (&self.layouts[site], self.flow.sites[site].name.clone(), first_object(site));
-        let (size, range) = (self.new_input(format!("size({name})")), self.sizes());
+        let (size, range) = (self.new_input(name_of_size(&name)), self.sizes());
         self.add(|from, to, line| Action::input(from, to, layout.size, size, &range, line));
         if results.is_empty() || !self.flow.assumptions.as_ref().is_some_and(|assumptions| assumptions.tests_for_null) {
             self.assign(results.iter().map(|&object| (object, own.clone())));
@@ -111,7 +111,7 @@ impl Expansion<'_> {
             .filter(|(_, site)| site.is_given)
             .flat_map(|(layout, _)| &layout.fixed);
         let others = cells.filter(|cell| cell.shape.is_pointer()).count() as i64 - 1;
-        let size = Poly::from(self.new_input(format!("size({name})")));
+        let size = Poly::from(self.new_input(name_of_size(name)));
         let highest = if is_link { first_object(site) } else { Poly::int(0) };
         let range = Formula::all([
             self.sizes().has(&size),

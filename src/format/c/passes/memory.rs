@@ -268,7 +268,7 @@ impl Expansion<'_> {
         let (layout, own) = (&self.layouts[site], &self.flow.sites[site]);
         let is_wanted = own.storage == Storage::Stack && !self.flow.is_for_replay;
         if let Some(cell) = layout.recent.as_ref().filter(|cell| is_wanted && !cell.shape.is_pointer()) {
-            let name = format!("{}[?]", own.name);
+            let name = super::given::name_of(cell, own);
             self.choose_position(cell, layout, &name);
             let range = cell.shape.inputs(self.flow.integers).has(&Var::local(0).into());
             self.add(|from, to, line| Action::choice(from, to, &cell.vars, &name, line).such_that(&range));

@@ -37,23 +37,12 @@ pub fn keep_what_loops_read(flow: &mut Flow) -> Result<(), Excess> {
     }
     for _ in 0..MAX_ROUNDS {
         let live = live_variables(flow)?;
-        let Landmarks { next, decides } = landmarks(flow, &order, &ways, &live);
-        // The index of a load matters as soon as its result does, since the load stops a run that leaves the array.
-        let guards_a_load = |step: &Action| {
-            let mut later =
-                next[step.rule.target.0].iter().flat_map(|point| &ways[point.0]).map(|&index| &flow.steps[index]);
-            flow.focus() == Focus::Slice
-                && later.any(|own| own.line == step.line && !own.gaps.is_empty() && matters(own, &live))
-        };
-        let is_needed = |index: usize, guard: &Formula| {
-            let (source, target) = flow.steps[index].rule.edge();
-            let is_assumption = ways[source.0].len() == 1;
-            decides[source.0]
-                || (is_assumption
-                    && (limits_a_counter(guard, &live[target.0], flow) || guards_a_load(&flow.steps[index])))
-        };
-        let needed: Vec<usize> =
-            dropped.iter().filter(|(index, guard)| is_needed(**index, guard)).map(|(index, _)| *index).collect();
+        let round = Round { flow, ways: &ways, live: &live, landmarks: landmarks(flow, &order, &ways, &live) };
+        let needed: Vec<usize> = dropped
+            .iter()
+            .filter(|(index, guard)| round.needs(&flow.steps[**index], guard))
+            .map(|(index, _)| *index)
+            .collect();
         if needed.is_empty() {
             break;
         }
@@ -62,6 +51,34 @@ pub fn keep_what_loops_read(flow: &mut Flow) -> Result<(), Excess> {
         }
     }
     Ok(())
+}
+
+/// What is known once some tests have been taken back.
+struct Round<'a> {
+    flow: &'a Flow,
+    /// For each point, the steps from it.
+    ways: &'a [Vec<usize>],
+    live: &'a Live,
+    landmarks: Landmarks,
+}
+
+impl Round<'_> {
+    /// Whether a step must get back its test.
+    fn needs(&self, step: &Action, guard: &Formula) -> bool {
+        let (source, target) = step.rule.edge();
+        if self.landmarks.decides[source.0] {
+            return true;
+        }
+        let is_assumption = self.ways[source.0].len() == 1;
+        is_assumption && (limits_a_counter(guard, &self.live[target.0], self.flow) || self.guards_a_load(step))
+    }
+
+    /// The index of a load matters as soon as its result does, since the load stops a run that leaves the array.
+    fn guards_a_load(&self, step: &Action) -> bool {
+        let Some(next) = self.landmarks.next[step.rule.target.0] else { return false };
+        let is_its_load = |own: &Action| own.line == step.line && !own.gaps.is_empty() && matters(own, self.live);
+        self.flow.focus() == Focus::Slice && self.ways[next.0].iter().any(|&index| is_its_load(&self.flow.steps[index]))
+    }
 }
 
 /// For a lone test, which is an assumption. One that reads a global or an object says that an index lies in its array.

@@ -362,6 +362,11 @@ pub fn is_of_library(function: &Function) -> bool {
     has_row || EXITS.contains(&name) || MODELLED.contains(&name) || name.starts_with("llvm.") || name == "__assert_fail"
 }
 
+/// Whether a function of the C library waits for the world outside.
+pub fn reads_input(function: &Function) -> bool {
+    function.body.is_none() && table::find(plain_name(function)).is_some_and(Row::reads_input)
+}
+
 /// Whether a function from elsewhere is certain to leave the program's memory as it is, but for `errno`.
 pub fn writes_nothing(function: &Function) -> bool {
     let name = plain_name(function);
