@@ -5,7 +5,7 @@
 use super::strategy::{Member, Patience, network_size};
 use crate::engines::{
     Bounded, Chaining, ClosedSets, ConcreteRuns, Counting, EngineKind, Exclusion, Habits, Learning, Lemmas, Pdr,
-    PlainInduction, RankingEngine, Shortest,
+    PlainInduction, RankingEngine, Selection, Shortest,
 };
 
 /// About a millisecond, in which `learning` finds most infinite runs.
@@ -14,6 +14,8 @@ pub const AFTER_A_GLANCE: u64 = 50_000;
 pub const AFTER_THE_EASY: u64 = 1_000_000;
 /// About twice what Z3 takes to start, so that a program which needs no Z3 rarely pays for it.
 pub const AFTER_Z3_STARTS: u64 = 2_000_000;
+/// Spacer cannot be paused, and its first step takes half a second. The engines that are through in a tenth go first.
+const BEFORE_A_LONG_STEP: u64 = 8_000_000;
 /// About a second of random runs without news.
 const LONG_WITHOUT_NEWS: u64 = 40_000_000;
 /// The traces of a network grow with the square of its rules. A search gets this effort for each pair, up to a size.
@@ -108,7 +110,7 @@ pub const BMC: Member = Member {
 pub const PDR: Member = Member {
     kind: EngineKind::Pdr,
     build: |workspace| Box::new(Pdr::new(workspace)),
-    delay: AFTER_Z3_STARTS,
+    delay: BEFORE_A_LONG_STEP,
     rate: 2,
     patience: None,
 };
@@ -133,11 +135,18 @@ pub const TABULATION: Member = Member {
 
 pub const LEMMAS: Member = Member {
     kind: EngineKind::Lemmas,
-    build: |workspace| Box::new(Lemmas::new(workspace)),
+    build: |workspace| Box::new(Lemmas::new(workspace, Selection::All)),
     delay: AFTER_Z3_STARTS,
     rate: 2,
     patience: None,
 };
+
+/// It ends by itself, mostly within a few hundredths of a second.
+pub const LIGHT_LEMMAS: Member =
+    Member { build: |workspace| Box::new(Lemmas::new(workspace, Selection::Light)), delay: 0, rate: 1, ..LEMMAS };
+
+pub const HEAVY_LEMMAS: Member =
+    Member { build: |workspace| Box::new(Lemmas::new(workspace, Selection::Heavy)), ..LEMMAS };
 
 /// A second attempt at a proof of termination, for the few programs whose summaries need cases.
 pub const RANKING_WITH_CASES: Member =

@@ -13,8 +13,10 @@ use std::collections::BTreeMap;
 
 /// Each is a level of recursion here, and a few guesses for the lemmas.
 const MAX_DEMANDS: usize = 200;
-/// About a tenth of a second.
-const MAX_EFFORT: u64 = 3_000_000;
+/// What each answer earns. Clauses that take longer for one define no function.
+const EFFORT_OF_A_DEMAND: u64 = 60_000;
+/// What it starts with, for the way down to the first fact.
+const FIRST_EFFORT: u64 = 600_000;
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 struct Demand {
@@ -37,7 +39,7 @@ impl<'a> Evaluation<'a> {
         for (id, transition) in program.rule_ids().zip(program.transitions()) {
             incoming.entry(transition.possible.target).or_default().push(id);
         }
-        let last_effort = solver.effort() + MAX_EFFORT;
+        let last_effort = solver.effort() + FIRST_EFFORT;
         Evaluation { program, table: Table::new(program), incoming, answers: BTreeMap::new(), last_effort }
     }
 
@@ -78,6 +80,9 @@ impl<'a> Evaluation<'a> {
         self.answers.insert(demand.clone(), None);
         let rules = self.incoming.get(&demand.location)?.clone();
         let found = rules.into_iter().find_map(|rule| self.answer_by(rule, &demand, solver));
+        if found.is_some() {
+            self.last_effort += EFFORT_OF_A_DEMAND;
+        }
         self.answers.insert(demand, found);
         found
     }

@@ -29,7 +29,7 @@ pub use induction::PlainInduction;
 pub use learning::Learning;
 pub use pdr::Pdr;
 pub use ranking::RankingEngine;
-pub use sampling::Lemmas;
+pub use sampling::{Lemmas, Selection};
 pub use shortest::Shortest;
 pub use tabulation::Tabulation;
 

@@ -1,21 +1,20 @@
 //! Property directed reachability, by Z3's Spacer, on a cover that has the invariants found so far.
 //!
 //! Spacer cannot be paused, so it is started anew with a larger limit each time. Its invariants are read back from
-//! text and handed to the checker like any others. If it says that the error is reachable, the run is left to the
-//! engines that build certificates for runs.
-//!
-//! On a program with premises, it can also take the clauses as they are. Its model is then a set of summaries, and the
+//! text and handed to the checker like any others. //!
+//! On a program with premises, and once it has said that an error is reachable, it takes the clauses as they are. Its model is then a set of summaries, and the
 //! states of its refutation are derived again, one after another, as facts.
 
 use super::{Engine, Progress};
 use crate::arith::Formula;
-use crate::derive::{derive_again, without_restated};
+use crate::derive::{Derived, derive_again, without_restated};
 use crate::format::parse_smtlib_formula;
 use crate::infer::Reducer;
 use crate::its::{Location, Rule};
-use crate::proof::{Claim, Reduction};
+use crate::proof::{Claim, Inference, Origin, Reduction, Stride};
 use crate::smt::{Clauses, Conjecture, Guidance, Interpretation, Solver, Verdict, Work, ask_spacer};
 use crate::workspace::Workspace;
+use crate::workspace::witness::{Stem, submit_error_run};
 
 /// Z3's resources for the first attempts, of which it uses about two million a second. The last two are then repeated,
 /// with twice as much each time.
@@ -88,7 +87,7 @@ impl<'a> Pdr<'a> {
             }
             Verdict::Refutation(hints) => {
                 if let Some(inferences) = derive_again(self.workspace.program, &hints, solver) {
-                    self.workspace.submit_guess(Claim::Facts(inferences));
+                    self.submit_derivation(inferences);
                 }
                 if avoids_gaps {
                     return Progress::Done;
@@ -100,7 +99,28 @@ impl<'a> Pdr<'a> {
         Progress::Working
     }
 
-    fn attempt(&self, guidance: Guidance, resources: u32, solver: &mut Solver) -> Progress {
+    /// Without premises it is a plain run.
+    fn submit_derivation(&self, inferences: Vec<Inference>) {
+        if self.workspace.program.has_premises() {
+            self.workspace.submit_guess(Claim::Facts(inferences));
+        } else if let Some(stem) = self.as_stem(inferences) {
+            submit_error_run(self.workspace, &stem);
+        }
+    }
+
+    fn as_stem(&self, inferences: Vec<Inference>) -> Option<Stem> {
+        let Origin::Start(start) = inferences.first()?.from.clone() else { return None };
+        let mut strides = Vec::new();
+        for Inference { rule, choices, .. } in inferences {
+            strides.push(Stride {
+                rule: Derived::original(self.workspace.program, rule, &self.workspace.dropped)?,
+                choices,
+            });
+        }
+        Some(Stem { start, strides })
+    }
+
+    fn attempt(&mut self, guidance: Guidance, resources: u32, solver: &mut Solver) -> Progress {
         let reducer = self.workspace.error_cover(solver);
         let (cover, errors) = (reducer.cover(), &self.workspace.program.errors);
         let on_the_way = cover.graph().leading_to(errors.iter().copied());
@@ -109,7 +129,9 @@ impl<'a> Pdr<'a> {
         let rules = without_restated(&rules, solver);
         match ask_spacer(&rules.iter().collect::<Vec<_>>(), cover.entry(), errors, guidance, resources, solver) {
             Conjecture::Unreachable(model) => self.submit(&reducer, &model),
-            Conjecture::Reachable => return Progress::Done,
+
+            // The same attempt again, for the run.
+            Conjecture::Reachable => (self.subject, self.attempts) = (Subject::ClausesWithoutGaps, self.attempts - 1),
             Conjecture::Unknown => {}
         }
         Progress::Working

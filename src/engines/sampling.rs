@@ -17,6 +17,15 @@ pub struct Lemmas<'a> {
     /// There is none before the first step.
     task: Option<Task>,
     sampler: Option<Sampler>,
+    shapes: Selection,
+}
+
+/// Which of the shapes that suit a program it tries. The light ones are quick, and deserve a head start of their own.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Selection {
+    All,
+    Light,
+    Heavy,
 }
 
 struct Task {
@@ -60,8 +69,8 @@ impl Engine for Lemmas<'_> {
 }
 
 impl<'a> Lemmas<'a> {
-    pub fn new(workspace: &'a Workspace<'a>) -> Self {
-        Lemmas { workspace, task: None, sampler: None }
+    pub fn new(workspace: &'a Workspace<'a>, shapes: Selection) -> Self {
+        Lemmas { workspace, task: None, sampler: None, shapes }
     }
 
     fn new_task(&self, solver: &mut Solver) -> Option<Task> {
@@ -85,12 +94,15 @@ impl<'a> Lemmas<'a> {
             clauses.guesses.extend(evaluation.guesses());
         }
         // Without flags the first two say little that convex invariants do not. With many, the last is too slow.
-        let untried = match (clauses.has_flags(), program.has_wide_rule() && !program.has_premises()) {
+        let mut untried = match (clauses.has_flags(), program.has_wide_rule() && !program.has_premises()) {
             (true, true) => vec![Shapes::Pairs, Shapes::Light],
             (true, false) => vec![Shapes::Cases, Shapes::Light],
             (false, _) if program.has_premises() => vec![Shapes::Cases, Shapes::Light],
             (false, _) => vec![Shapes::Cases],
         };
+        untried.retain(|own| {
+            self.shapes == Selection::All || (*own == Shapes::Light) == (self.shapes == Selection::Light)
+        });
         Some(Task { clauses, reductions, untried })
     }
 }

@@ -2,8 +2,8 @@
 
 use crate::analysis::StopReason;
 use crate::analysis::members::{
-    AFTER_THE_EASY, BMC, CHAINING, EXCLUSION, HABITS, INDUCTION, LEARNING, LEMMAS, PDR, PDR_WITH_PREMISES, RUNS,
-    SHORTEST, TABULATION,
+    AFTER_A_GLANCE, AFTER_THE_EASY, AFTER_Z3_STARTS, BMC, CHAINING, EXCLUSION, HABITS, HEAVY_LEMMAS, INDUCTION,
+    LEARNING, LEMMAS, LIGHT_LEMMAS, PDR, PDR_WITH_PREMISES, RUNS, SHORTEST, TABULATION,
 };
 use crate::analysis::strategy::{Member, Patience, Strategy};
 use crate::derive::Relevance;
@@ -44,7 +44,8 @@ impl Strategy for Safety {
         let has_products = program.transitions().any(|transition| transition.possible.guard.has_products());
         let pdr =
             if has_products { Member { delay: AFTER_SHALLOW_ANSWERS, ..PDR_WITH_PREMISES } } else { PDR_WITH_PREMISES };
-        [vec![TABULATION, Member { delay: AFTER_THE_EASY, ..LEMMAS }, pdr], others].concat()
+        let light = Member { delay: AFTER_A_GLANCE, ..LIGHT_LEMMAS };
+        [vec![TABULATION, light, Member { delay: 2 * AFTER_Z3_STARTS, ..HEAVY_LEMMAS }, pdr], others].concat()
     }
 
     fn merge(&self, kept: &mut Vec<Arc<Finding>>, new: Finding) -> Option<StopReason> {
@@ -62,7 +63,7 @@ fn team_for_rules(program: &Program) -> Vec<Member> {
     if program.has_wide_rule() {
         return vec![
             INDUCTION,
-            Member { delay: 0, rate: 2, ..BMC },
+            Member { delay: 0, rate: 3, ..BMC },
             Member { delay: AFTER_SHALLOW_ANSWERS, ..PDR },
             Member { delay: 2 * AFTER_SHALLOW_ANSWERS, rate: 6, ..EXCLUSION },
             Member { delay: AFTER_SHALLOW_ANSWERS, ..HABITS },

@@ -7,8 +7,8 @@ use crate::proof::Cover;
 use crate::smt::Solver;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Each clause gets a solver of its own, which takes about a megabyte.
-const MAX_CLAUSES: usize = 300;
+/// Each clause gets a solver of its own, which takes some hundred kilobytes.
+const MAX_CLAUSES: usize = 1_500;
 
 /// A location with terms for some of its variables.
 #[derive(Clone)]
