@@ -1,75 +1,20 @@
 //! Clauses with several predicates in the body, and calls that return.
 
+use crate::common::clauses::System;
 use crate::common::{LIMIT, analyze, analyze_with, answer, parse};
 use fastrand::Rng;
 use its_analyze::{Analyzer, Answer, Certificate, Converter, EngineKind, Goal, Target};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
 
-const RANGE: i64 = 5;
 const SYSTEMS: u64 = 40;
-
-/// `p_first(x, b) && p_second(y, c) && z = x + sign*y + shift => p_head(z, b or c)`, within the range.
-struct Clause {
-    head: usize,
-    body: [usize; 2],
-    sign: i64,
-    shift: i64,
-}
-
-fn number(value: i64) -> String {
-    if value < 0 { format!("(- {})", -value) } else { value.to_string() }
-}
-
-impl Clause {
-    fn text(&self) -> String {
-        let Clause { head, body: [first, second], sign, shift } = *self;
-        format!(
-            "(assert (forall ((x Int) (y Int) (z Int) (b Bool) (c Bool)) (=> (and (p{first} x b) (p{second} y c) \
-             (= z (+ x (* {} y) {})) (<= 0 z {RANGE})) (p{head} z (xor b c)))))\n",
-            number(sign),
-            number(shift)
-        )
-    }
-}
-
-fn least_fixpoint(mut facts: BTreeSet<(usize, i64, bool)>, clauses: &[Clause]) -> BTreeSet<(usize, i64, bool)> {
-    loop {
-        let known = facts.clone();
-        for clause in clauses {
-            for (_, x, b) in known.iter().filter(|fact| fact.0 == clause.body[0]) {
-                for (_, y, c) in known.iter().filter(|fact| fact.0 == clause.body[1]) {
-                    let z = x + clause.sign * y + clause.shift;
-                    facts.extend((0..=RANGE).contains(&z).then_some((clause.head, z, b != c)));
-                }
-            }
-        }
-        if facts == known {
-            return facts;
-        }
-    }
-}
 
 #[test]
 fn both_answers_are_those_of_the_least_fixpoint() {
     let mut answers = BTreeSet::new();
     for seed in 0..SYSTEMS {
-        let mut rng = Rng::with_seed(seed);
-        let mut clause = |_| Clause {
-            head: rng.usize(1..3),
-            body: [rng.usize(..3), rng.usize(..3)],
-            sign: rng.i64(-1..2),
-            shift: rng.i64(-1..3),
-        };
-        let clauses: Vec<Clause> = (0..3).map(&mut clause).collect();
-        let facts: BTreeSet<_> = [0, 0, 1, 2].map(|predicate| (predicate, rng.i64(0..3), rng.bool())).into();
-        let bad = (2, rng.i64(0..=RANGE), rng.bool());
-        let mut text = "(set-logic HORN)".to_owned();
-        text.extend((0..3).map(|predicate| format!("(declare-fun p{predicate} (Int Bool) Bool)")));
-        text.extend(facts.iter().map(|(predicate, x, b)| format!("(assert (p{predicate} {x} {b}))\n")));
-        text.extend(clauses.iter().map(Clause::text));
-        text += &format!("(assert (=> (p2 {} {}) false))", bad.1, bad.2);
-        let expected = if least_fixpoint(facts, &clauses).contains(&bad) { Answer::Unsafe } else { Answer::Safe };
+        let system = System::random(&mut Rng::with_seed(seed));
+        let (text, expected) = (system.text(), system.answer());
         let outcome = analyze(Goal::Safety, &text);
         assert_eq!(outcome.answer(), expected, "{text}");
         assert_eq!(outcome.to_smtlib().contains("define-fun"), expected == Answer::Safe, "{text}");
@@ -181,6 +126,22 @@ fn a_table_of_small_calls_suggests_a_monotone_summary() {
         analyze_with(Analyzer::new(Goal::Safety).engines([EngineKind::Lemmas]), &parse(text)).answer(),
         Answer::Safe
     );
+}
+
+#[test]
+fn clauses_that_define_a_function_are_evaluated_on_demand() {
+    let text = "(set-logic HORN) (declare-fun cows (Int Int) Bool)
+        (assert (forall ((year Int)) (=> (< year 3) (cows year 1))))
+        (assert (forall ((year Int) (old Int) (young Int))
+            (=> (and (>= year 3) (cows (- year 1) old) (cows (- year 3) young)) (cows year (+ old young)))))
+        (assert (forall ((herd Int)) (=> (and (cows 30 herd) (TEST herd 58425)) false)))";
+    for (test, expected) in [("=", Answer::Unsafe), ("distinct", Answer::Safe)] {
+        let program = parse(&text.replace("TEST", test));
+        assert_eq!(
+            analyze_with(Analyzer::new(Goal::Safety).engines([EngineKind::Lemmas]), &program).answer(),
+            expected
+        );
+    }
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Random programs over all integer types, bit-fields, unions, the heap and recursion give the result that gcc gives.
 
 use super::gcc::output_of;
-use crate::common::analyze_with;
+use crate::common::{analyze_with, pick};
 use fastrand::Rng;
 use its_analyze::{Analyzer, Answer, EngineKind, Goal, Integers, Reader};
 
@@ -40,10 +40,6 @@ const TARGETS: [&str; 15] = [
 const TYPES: [&str; 8] = ["int8_t", "uint8_t", "int16_t", "uint16_t", "int", "unsigned", "int64_t", "uint64_t"];
 const CONSTANTS: [&str; 8] =
     ["1", "(-7)", "255", "0xf0f0u", "2147483647", "4294967295u", "0x8000000000000001ull", "(-129L)"];
-
-fn pick<'a>(rng: &mut Rng, options: &[&'a str]) -> &'a str {
-    options[rng.usize(..options.len())]
-}
 
 fn expression(rng: &mut Rng, depth: usize) -> String {
     if depth == 0 {

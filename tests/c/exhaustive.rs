@@ -2,7 +2,7 @@
 //! goals are compared with what it does.
 
 use super::gcc::output_of;
-use crate::common::analyze_with;
+use crate::common::{analyze_with, pick};
 use fastrand::Rng;
 use its_analyze::{Analyzer, Answer, Goal, Integers, Reader};
 use std::time::Duration;
@@ -25,10 +25,6 @@ long rounds; uint64_t old_x, old_y;
     for (int i = 0; i < 65536; i++) rounds = 0, f(i >> 8, i); \\
     printf(\"%d%d%d%d\\n\", is_endless, is_long, has_failed, has_overflowed);
 ";
-
-fn pick<'a>(rng: &mut Rng, options: &[&'a str]) -> &'a str {
-    options[rng.usize(..options.len())]
-}
 
 fn function(seed: u64) -> String {
     let mut rng = Rng::with_seed(seed);

@@ -1,6 +1,7 @@
 //! What several test files need.
 
 pub mod binary;
+pub mod clauses;
 pub mod finite;
 pub mod generate;
 pub mod small;
@@ -14,6 +15,10 @@ pub const LIMIT: Duration = Duration::from_secs(60);
 /// A KoAT file with these rules, which starts at `start`.
 pub fn koat(rules: &str) -> String {
     format!("(GOAL COMPLEXITY)\n(STARTTERM (FUNCTIONSYMBOLS start))\n(VAR)\n(RULES\n{rules}\n)\n")
+}
+
+pub fn pick<'a>(rng: &mut fastrand::Rng, options: &[&'a str]) -> &'a str {
+    options[rng.usize(..options.len())]
 }
 
 pub fn parse(text: &str) -> Program {

@@ -3,6 +3,7 @@
 //! The forgeries in `tests/forgeries` were written with the rules in view. This test knows none of them.
 
 mod mutate;
+mod premises;
 mod truth;
 
 use crate::common::small::Source;
