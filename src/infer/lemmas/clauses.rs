@@ -7,7 +7,7 @@ use crate::proof::Cover;
 use crate::smt::Solver;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Each clause gets a solver of its own, which takes some hundred kilobytes.
+/// Each takes some tens of questions.
 const MAX_CLAUSES: usize = 1_500;
 
 /// A location with terms for some of its variables.

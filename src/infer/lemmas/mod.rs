@@ -23,6 +23,9 @@ use crate::smt::consecution::{Consecution, Question, Reply};
 use samples::{LemmaId, Samples};
 use std::collections::{BTreeMap, BTreeSet};
 
+/// Each takes a few megabytes. One that is dropped costs its clause a new translation, and what it has learned.
+const MAX_SOLVERS: usize = 32;
+
 /// A lemma at one of the applications of a clause, by the position of that.
 type Instance = (usize, LemmaId);
 
@@ -38,7 +41,7 @@ pub enum Sampling {
 pub struct Sampler {
     clauses: Clauses,
     samples: BTreeMap<Location, Samples>,
-    /// For each clause that has been asked about.
+    /// For some of the clauses that have been asked about.
     solvers: BTreeMap<usize, Consecution<Instance>>,
     /// The clauses whose premises have become weaker since they last held.
     pending: BTreeSet<usize>,
@@ -93,6 +96,11 @@ impl Sampler {
         }
         if goals.is_some_and(<[LemmaId]>::is_empty) {
             return Reply::Holds(Vec::new());
+        }
+        if self.solvers.len() == MAX_SOLVERS && !self.solvers.contains_key(&index) {
+            // The next questions are about the clauses near this one.
+            let farthest = self.solvers.keys().copied().max_by_key(|other| other.abs_diff(index));
+            self.solvers.retain(|&other, _| Some(other) != farthest);
         }
         let meaning = |(position, lemma): Instance| {
             let application = &clause.applications[position];
