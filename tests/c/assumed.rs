@@ -34,6 +34,17 @@ fn a_store_that_may_reach_a_cell_changes_it() {
 }
 
 #[test]
+fn a_recursion_that_allocates_can_hang_on_a_ring() {
+    let text = "void *malloc(unsigned long); struct job { struct job *next; int due; };
+        struct job *add(struct job *first, int due) {
+            if (!first) { first = malloc(sizeof *first); first->next = 0; first->due = due; }
+            else if (due > first->due) first->next = add(first->next, due);
+            return first;
+        }";
+    assert_eq!(termination(text, 60), Answer::No);
+}
+
+#[test]
 fn a_maybe_names_the_option_that_lifts_it() {
     let program = Reader::new().read("int sum(int *a, int n) { int s = 0; while (n-- > 0) s += a[n]; return s; }");
     let outcome = analyze_with(Analyzer::new(Goal::Termination).timeout(Duration::from_secs(6)), &program.unwrap());

@@ -109,7 +109,13 @@ impl Expansion<'_> {
         for (site, layout) in self.layouts.iter().enumerate() {
             let counter = layout.object.as_var().map(|var| (var, first_object(site)));
             self.assign([(layout.size, nothing())].into_iter().chain(counter));
-            self.forget_all(layout);
+            if self.flow.sites[site].storage == Storage::Heap {
+                // Its allocation sets each cell. A gap here would be on every way into a recursion that allocates.
+                self.drop_floating_cells(layout);
+                self.assign(layout.fixed.iter().flat_map(|cell| &cell.vars).map(|&var| (var, Poly::int(0))));
+            } else {
+                self.forget_all(layout);
+            }
         }
         self.finish();
     }
