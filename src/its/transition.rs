@@ -20,6 +20,8 @@ pub enum GapKind {
     NoResult,
     Construct,
     InvalidAccess,
+    /// Where accesses are assumed, a witness still gives each pointer the start of its object.
+    BeforePointer,
     /// The way past a call that is not inlined.
     Return,
     /// A call of a function that is not read.
@@ -44,6 +46,7 @@ impl GapKind {
             GapKind::NoResult => "a function that ends without a result",
             GapKind::Construct => "a construct that is not modelled",
             GapKind::InvalidAccess => "an access that may lie outside any live object, or in a linked structure",
+            GapKind::BeforePointer => "an access that may lie before the pointer that the caller gives",
             GapKind::Call => "a call that is only taken to end",
             GapKind::UndecidedCall => "a call of a function that may not end",
             GapKind::Return => "a call that is known only by a summary",

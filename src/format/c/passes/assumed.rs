@@ -94,7 +94,8 @@ impl Expansion<'_> {
         }
         self.case(is_possible.clone(), |expansion| {
             if is_possible != is_certain {
-                expansion.certain_only_if(is_certain, GapKind::InvalidAccess);
+                let kind = if is_foreign && !manner.is_loose { GapKind::BeforePointer } else { GapKind::InvalidAccess };
+                expansion.certain_only_if(is_certain, kind);
             }
             if access.writes() && expansion.flow.sites[site].is_given {
                 let is_alias = |other: usize, own: &Site| {
