@@ -18,7 +18,7 @@ use std::time::{Duration, Instant};
 /// Of the time for a function. Its bounds get what that leaves.
 const SHARE_OF_TERMINATION: f32 = 0.8;
 /// Enough to improve on a bound of a loop nest.
-const TIME_FOR_A_BETTER_BOUND: Duration = Duration::from_millis(40);
+const TIME_FOR_A_BETTER_BOUND: Duration = Duration::from_millis(25);
 /// A search for bounds is asked this often how far it has come.
 const GLANCE: Duration = Duration::from_millis(4);
 
@@ -201,7 +201,7 @@ fn is_final(answer: Answer) -> bool {
         || matches!(answer.upper_bound(), Some(UpperBound::Polynomial(_)))
 }
 
-/// Bounds over memory seldom meet, so the first polynomial one leaves the search only as much time again.
+/// Bounds over memory seldom meet, so the first polynomial one leaves the search only half as much time again.
 fn search(analyzer: &Analyzer, program: &Program) -> Outcome {
     let started = Instant::now();
     let analysis = analyzer.start(program);
@@ -210,7 +210,7 @@ fn search(analyzer: &Analyzer, program: &Program) -> Outcome {
             return outcome;
         }
         if is_final(analysis.current().answer()) {
-            return analysis.wait_for(started.elapsed()).unwrap_or_else(|| analysis.current());
+            return analysis.wait_for(started.elapsed() / 2).unwrap_or_else(|| analysis.current());
         }
     }
 }

@@ -10,7 +10,7 @@ use crate::analysis::Goal;
 use crate::its::{Focus, Scope};
 
 /// Of the time that is left by then. An attempt that knows no memory succeeds at once or never.
-const SHARE_OF_A_SKETCH: f32 = 0.04;
+const SHARE_OF_A_SKETCH: f32 = 0.03;
 const SHARE_OF_A_SLICE: f32 = 0.4;
 const SHARE_OF_A_SHALLOW_ATTEMPT: f32 = 0.6;
 /// A bound seldom needs a test that the slice has dropped.
@@ -18,7 +18,7 @@ const SHARE_OF_BOUNDS_BEYOND_THE_SLICE: f32 = 0.4;
 /// Of all the time. Where the doubt is a callee's, the caller's arguments seldom lift it.
 const SHARE_AFTER_A_CALLEE_FAILED: f32 = 0.3;
 /// Of all the time, for the cost of a function that only calls. It is the sum of its callees' costs, or seldom found.
-const SHARE_OF_A_MERE_CALLER: f32 = 0.3;
+const SHARE_OF_A_MERE_CALLER: f32 = 0.2;
 
 /// What the answers of the callees leave to hope for.
 #[derive(Clone, Copy, PartialEq)]
