@@ -13,6 +13,11 @@ const MIN_MODES: usize = 10;
 /// The program may grow by this factor. Flags that are independent of each other multiply it by far more.
 const MAX_GROWTH: usize = 8;
 
+/// From this many rules on, refinement cannot cope with the modes either.
+const MIN_RULES_OF_A_LARGE_PROGRAM: usize = 200;
+/// What such a program may grow to. The engines take some seconds to get through it.
+const MAX_RULES_OF_A_LARGE_PROGRAM: usize = 50_000;
+
 /// The program with its control variables turned into locations, if that pays.
 pub fn with_control_explored(program: &Program) -> Option<Program> {
     let rules: Vec<&Rule> = program.transitions().map(|transition| &transition.possible).collect();
@@ -27,11 +32,16 @@ pub fn with_control_explored(program: &Program) -> Option<Program> {
         return None;
     }
     let explored =
-        specialize(program, &control).filter(|explored| explored.rule_count() <= MAX_GROWTH * rules.len())?;
+        specialize(program, &control).filter(|explored| is_affordable(rules.len(), explored.rule_count()))?;
     let heads = Graph::new(rules.iter().map(|rule| rule.edge())).loop_heads(program.start());
     let modes = &explored.specialized.as_ref()?.modes;
     let has_many_modes = |head: &Location| modes.iter().filter(|mode| mode.location == *head).count() >= MIN_MODES;
     heads.iter().any(has_many_modes).then(|| explored.clone())
+}
+
+fn is_affordable(before: usize, after: usize) -> bool {
+    tracing::info!(before, after, "rules with the control explored");
+    after <= MAX_GROWTH * before || (before >= MIN_RULES_OF_A_LARGE_PROGRAM && after <= MAX_RULES_OF_A_LARGE_PROGRAM)
 }
 
 /// Whether at least half of all atoms compare a control variable with a constant.
