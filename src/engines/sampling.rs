@@ -12,6 +12,9 @@ use crate::proof::{Claim, Cover, Keeps, Reduction};
 use crate::smt::Solver;
 use crate::workspace::Workspace;
 
+/// With more, choosing their atoms alone takes most of a second.
+const MAX_CLAUSES_FOR_HEAVY_SHAPES: usize = 200;
+
 pub struct Lemmas<'a> {
     workspace: &'a Workspace<'a>,
     /// There is none before the first step.
@@ -103,6 +106,10 @@ impl<'a> Lemmas<'a> {
         untried.retain(|own| {
             self.shapes == Selection::All || (*own == Shapes::Light) == (self.shapes == Selection::Light)
         });
+        // For a large C program, the convex invariants have tried what the light shapes could say.
+        if clauses.list.len() > MAX_CLAUSES_FOR_HEAVY_SHAPES {
+            untried.retain(|own| *own == Shapes::Light && program.c_source().is_none());
+        }
         Some(Task { clauses, reductions, untried })
     }
 }
