@@ -157,6 +157,9 @@ def horn(_: Path, timeout: str, *files: str) -> None:
         solved = sum(pair[column] is not None for pair in times)
         median = 1000 * statistics.median(pair[column] for pair in shared)
         print(f"{name}: {solved} of {len(files)}; median {median:.0f} ms on the {len(shared)} that both solve")
+    speed_up = statistics.median(theirs / ours for ours, theirs in shared)
+    summed = sum(ours for ours, _ in shared) / sum(theirs for _, theirs in shared)
+    print(f"On those, the median speed-up is {speed_up:.2f}, and the summed time is {summed:.2f} of that of z3")
 
 
 def main() -> None:
