@@ -91,8 +91,20 @@ impl Component<'_> {
         !formula.any_var(&mut |var| !self.liveness.is_live(location, var))
     }
 
+    /// A call tests nothing, and cannot be chained with the callee's first step. So it takes the guards of that step.
     fn guards_at(&self, location: Location) -> Vec<Formula> {
-        self.inside.iter().filter(|rule| rule.source == location).map(|rule| precondition(rule)).collect()
+        let rules_from = |source: Location| self.inside.iter().filter(move |rule| rule.source == source);
+        let guards = |source: Location| rules_from(source).map(|rule| precondition(rule));
+        match rules_from(location).collect::<Vec<_>>()[..] {
+            [only] if !only.is_loop() && self.only_passes_values_on(only) => {
+                guards(only.target).filter_map(|guard| guard.after(&only.update)).collect()
+            }
+            _ => guards(location).collect(),
+        }
+    }
+
+    fn only_passes_values_on(&self, rule: &Rule) -> bool {
+        rule.update.iter().all(|(_, term)| term.as_var().is_some_and(Var::is_state))
     }
 
     /// The atoms of the guards with their negations, the location's own first, and then those that hold on arrival.

@@ -26,6 +26,8 @@ pub enum Keeps {
 pub struct Cover {
     keeps: Keeps,
     pinned: Arc<BTreeSet<Location>>,
+    /// The program's locations that a rule with several targets starts or ends at. A chain would part those targets.
+    at_forks: Arc<BTreeSet<Location>>,
     /// For each location, the most that a branch can go on to cost after its counterpart has stopped there.
     tails: Vec<Num>,
     rules: BTreeMap<CoverId, Arc<CoverRule>>,
@@ -61,13 +63,15 @@ impl Cover {
     /// The program, behind an entry location that no rule leads to.
     pub fn new(program: &Program, dropped: &BTreeSet<Var>, keeps: Keeps) -> Cover {
         let homes: Vec<Location> = (0..program.location_count()).map(Location).chain([program.start()]).collect();
-        let mut pinned = if keeps == Keeps::Errors { program.errors.clone() } else { BTreeSet::new() };
+        let pinned = if keeps == Keeps::Errors { program.errors.clone() } else { BTreeSet::new() };
+        let mut at_forks = BTreeSet::new();
         for transition in program.transitions().filter(|t| keeps == Keeps::Costs && t.fork.is_some()) {
-            pinned.extend([transition.possible.source, transition.possible.target]);
+            at_forks.extend([transition.possible.source, transition.possible.target]);
         }
         let mut cover = Cover {
             keeps,
             pinned: Arc::new(pinned),
+            at_forks: Arc::new(at_forks),
             tails: vec![Num::ZERO; homes.len()],
             rules: BTreeMap::new(),
             by_source: BTreeSet::new(),
@@ -298,7 +302,8 @@ impl Cover {
         let incoming: Vec<_> = self.incoming(location).map(|(_, rule)| rule).collect();
         let outgoing: Vec<_> = self.outgoing(location).map(|(_, rule)| rule).collect();
         let fits = self.rules.len() + incoming.len() * outgoing.len() <= MAX_RULES;
-        if self.is_pinned(location) || incoming.iter().any(|r| r.rule.is_loop()) || !fits {
+        let must_stay = self.is_pinned(location) || self.at_forks.contains(&self.home(location));
+        if must_stay || incoming.iter().any(|r| r.rule.is_loop()) || !fits {
             return None;
         }
         let mut chains = Vec::new();

@@ -121,6 +121,27 @@ fn several_targets_count_together() {
 }
 
 #[test]
+fn the_copies_of_a_fork_keep_all_its_targets_together() {
+    let refined = |routes: Value, more: &[Value], facts: Value| {
+        let refinement = json!({"refine": {"copies": [[0, "TRUE"]], "routes": routes}});
+        upper(1, json!([&[refinement], more].concat()), facts)
+    };
+    let all_routes = json!([[null, 0, [0]], [0, 1, [0]], [0, 2, [0]]]);
+    // The copy is location 2, with the entry as rule 3 and the targets as rules 4 and 5.
+    let counts = json!([potential(2, "x0", 4, json!([3])), potential(2, "x0", 5, json!([3]))]);
+    let shared = "f(x) -> Com_2(f(x - 1), f(0)) :|: x > 0";
+    accepts(shared, &refined(all_routes.clone(), &[], counts.clone()));
+    let twice = "f(x) -> Com_2(f(x - 1), f(x - 1)) :|: x > 0";
+    rejects(twice, &refined(all_routes, &[], counts.clone()), "uses up the measure");
+    rejects(twice, &refined(json!([[null, 0, [0]], [0, 1, [0]]]), &[], counts), "the copies cover every step");
+
+    let copy = json!({"refine": {"copies": [[1, "TRUE"]], "routes": [[null, 1, [0]], [null, 2, [0]]]}});
+    let fork = "f(x) -> Com_2(g(x), g(x)) g(x) -{0}> h(x)";
+    accepts(fork, &upper(0, json!([copy]), json!([])));
+    rejects(fork, &upper(0, json!([copy, {"bypass": 4}]), json!([])), "fits the rules");
+}
+
+#[test]
 fn shadows() {
     let race = "f(x, y) -> f(3*x, 2*y) :|: x < y && x > 0";
     let closed_form = json!({"prefix": 0, "values": {"x0": "x0*3^n", "x1": "x1*2^n"}, "cost": null});
