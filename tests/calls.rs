@@ -145,6 +145,21 @@ fn clauses_that_define_a_function_are_evaluated_on_demand() {
 }
 
 #[test]
+fn a_recursion_is_refined_by_signs_and_its_calls_are_counted_before_its_loops() {
+    let euclid = "int gcd(int a, int b) { return b == 0 ? a : gcd(b, a % b); }";
+    let split = "int coin(void); void sort(int low, int high) {
+        if (low >= high) return;
+        int middle = low;
+        for (int i = low; i < high; i++) if (coin()) middle++;
+        sort(low, middle - 1); sort(middle + 1, high); }";
+    for (text, degree) in [(euclid, 1), (split, 2)] {
+        let analyzer = Analyzer::new(Goal::Bounds).engines([EngineKind::Counting]);
+        let answer = analyze_with(analyzer, &parse(text)).answer();
+        assert_eq!(answer.to_string(), format!("WORST_CASE(?,O(n^{degree}))"), "{text}");
+    }
+}
+
+#[test]
 fn two_calls_on_smaller_arguments_cost_exponentially_much() {
     let text = "int ways(int steps) { return steps <= 1 ? 1 : ways(steps - 1) + ways(steps - 2); }";
     assert_eq!(answer(Goal::Complexity, text), "WORST_CASE(NON_POLY,?)");

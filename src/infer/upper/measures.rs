@@ -133,6 +133,8 @@ impl Search<'_> {
     }
 
     /// Where the cycle lies in a recursion or behind one: work that the calls share, and then work that one of them adds.
+    ///
+    /// In a quicksort, neither pays for the loop that partitions. The calls alone can still be counted, and the loop after them.
     fn by_division(&mut self) {
         if self.books.cover().rules().all(|(_, r)| r.fork.is_none()) {
             return;
@@ -143,6 +145,14 @@ impl Search<'_> {
             if let Some(division) = recursion.division(self.open, dividing, self.solver) {
                 return self.offer(Measure::Division(division));
             }
+        }
+        let is_call = |id: &CoverId| cover.get(*id).is_some_and(|r| r.fork.is_some());
+        let calls: BTreeSet<CoverId> = self.open.iter().copied().filter(is_call).collect();
+        if self.best.is_none()
+            && !calls.is_empty()
+            && let Some(division) = recursion.division(&calls, None, self.solver)
+        {
+            self.offer(Measure::Division(division));
         }
     }
 
