@@ -45,19 +45,20 @@ pub fn readable(name: &str) -> String {
     if is_plain(name) { name.into() } else { format!("|{name}|") }
 }
 
+/// The name of the input of C that bounds each integer and the size of each object in the caller's memory.
+pub const LARGEST_IN_MEMORY: &str = "max(memory)";
+
 /// The name of the input that says how many bytes a pointer of C points to.
 pub fn name_of_size(pointer: &str) -> String {
     format!("size({pointer})")
 }
 
-/// The way back from [`name_of_size`].
-pub fn pointer_of_size(name: &str) -> Option<&str> {
-    name.strip_prefix("size(")?.strip_suffix(')')
-}
-
-/// The inputs of a C function have the names `size(p)`, `v->length` and `a[2]`, which read as what they are.
+/// The inputs of a C function have names such as `size(p)`, `v->length` and `a[2]`, which read as what they are.
 fn is_plain(name: &str) -> bool {
-    let inner = pointer_of_size(name).unwrap_or(name);
+    if name == LARGEST_IN_MEMORY {
+        return true;
+    }
+    let inner = name.strip_prefix("size(").and_then(|rest| rest.strip_suffix(')')).unwrap_or(name);
     let indexed = inner.strip_suffix(']').and_then(|rest| rest.rsplit_once('['));
     let indexed =
         indexed.filter(|(_, index)| index.trim_start_matches('-').chars().all(|c| c.is_alphanumeric() || c == '?'));

@@ -1,7 +1,7 @@
 //! `--accesses assumed`: functions over memory that their callers own.
 
 use crate::common::analyze_with;
-use its_analyze::{Accesses, Analyzer, Answer, Goal, Reader};
+use its_analyze::{Accesses, Analyzer, Answer, EngineKind, Goal, Reader, UpperBound};
 use std::time::Duration;
 
 fn termination(text: &str, seconds: u64) -> Answer {
@@ -42,6 +42,94 @@ fn a_recursion_that_allocates_can_hang_on_a_ring() {
             return first;
         }";
     assert_eq!(termination(text, 60), Answer::No);
+}
+
+fn upper_bound(text: &str, seconds: u64) -> Option<UpperBound> {
+    let program = Reader::new().accesses(Accesses::Assumed).read(text).unwrap();
+    let analyzer = Analyzer::new(Goal::Bounds).engines([EngineKind::Counting]).timeout(Duration::from_secs(seconds));
+    analyze_with(analyzer, &program).answer().upper_bound()
+}
+
+const WALK: &str = "for (int i = 0; i < n; i++) for (char *s = names[i]; *s; s++) {}";
+const BARS: &str = "for (int i = 0; i < n; i++) for (int j = 0; j < heights[i]; j++) {}";
+
+fn over_memory(before: &str, loops: &str) -> String {
+    format!(
+        "void *calloc(unsigned long, unsigned long); char *other(void); void hook(void);
+        void f(char **names, int *heights, double *weights, int n) {{ {before} {loops} }}"
+    )
+}
+
+#[test]
+fn the_size_of_the_input_bounds_what_it_reaches() {
+    for (before, loops) in [("", WALK), ("", BARS), ("weights[n] = 1; heights[n] = n * n;", WALK)] {
+        assert_eq!(upper_bound(&over_memory(before, loops), 20), Some(UpperBound::Polynomial(2)), "{before} {loops}");
+    }
+}
+
+#[test]
+fn it_bounds_nothing_that_the_run_has_put_there() {
+    for (before, loops) in [
+        ("for (int i = 1; i < n; i++) heights[i] = 2 * heights[i - 1];", BARS),
+        ("((char *)weights)[n] = 1;", BARS),
+        ("hook();", BARS),
+        ("heights = (int *)other();", BARS),
+        ("names[n / 2] = other();", WALK),
+        ("names[n / 2] = calloc(n * n, n);", WALK),
+        ("char *own[9]; for (int i = 0; i < 9; i++) own[i] = other(); names = own;", WALK),
+    ] {
+        let bound = upper_bound(&over_memory(before, loops), 1);
+        assert!(!matches!(bound, Some(UpperBound::Polynomial(0..=2))), "{before}");
+    }
+}
+
+#[test]
+fn a_number_of_the_input_has_not_overflowed() {
+    let with = |body: &str| {
+        format!(
+            "struct limits {{ int tries; }}; struct link {{ struct limits *limits; }};
+            void retry(struct link *l) {{ for (int i = 0; i < l->limits->tries; i++) {{ {body} }} }}"
+        )
+    };
+    assert_eq!(termination(&with(""), 60), Answer::Yes);
+    assert_ne!(termination(&with("l->limits->tries++;"), 2), Answer::Yes);
+}
+
+#[test]
+fn a_write_to_a_declared_text_changes_only_characters() {
+    let with = |buffer: &str, cell: &str| {
+        format!("{buffer} void f({cell} *n) {{ if (*n == 1) {{ ((char *)line)[0] = 0; while (*n == 0) {{}} }} }}")
+    };
+    assert_eq!(termination(&with("char line[80];", "int"), 60), Answer::Yes);
+    assert_ne!(termination(&with("char line[80];", "char"), 2), Answer::Yes);
+    assert_ne!(termination(&with("int line[80];", "int"), 2), Answer::Yes);
+}
+
+#[test]
+fn mathematics_leaves_memory_alone_and_a_root_is_at_most_its_square() {
+    let with = |body: &str| {
+        format!(
+            "#include <math.h>\n#include <stdio.h>\nvoid f(int n, int *size, double x) {{ fflush(stderr); {body} }}"
+        )
+    };
+    for body in [
+        "for (int i = 0; i < *size; i++) x = cos(x);",
+        "for (int i = 2; i <= sqrt(n); i++) {}",
+        "for (long i = 2; sqrtl(n) + 1.5 > i; i++) {}",
+        "if (n > 0) for (int i = sqrt(n); i > 0; i--) {}",
+    ] {
+        assert_eq!(upper_bound(&with(body), 20), Some(UpperBound::Polynomial(1)), "{body}");
+    }
+    for body in [
+        "for (int i = 2; !(i > sqrt(n)); i++) {}",
+        "for (int i = 2; i >= sqrt(n); i++) {}",
+        "for (int i = 2; i < sqrt(n) + 1e300; i++) {}",
+        "for (int i = 2; i < sqrt(x); i++) {}",
+        "for (int i = 2; i < exp(n); i++) {}",
+        "for (int i = sqrt(n); i > 0; i--) {}",
+    ] {
+        assert_eq!(upper_bound(&with(body), 1), None, "{body}");
+    }
 }
 
 #[test]

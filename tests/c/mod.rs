@@ -47,6 +47,7 @@ fn facts_of_the_language_hold_and_their_negations_fail() {
         ("int *a = calloc(50, sizeof *a), *e = a + 50; a[1] = 4;", "e - a == 50 && a[1] == 4 && a[7] == 0"),
         ("char s[] = \"hi\"; const char *t = \"yes\";", "s[1] == 'i' && !s[2] && t[2] == 's'"),
         ("int x = ({ int y = 2; y * 3; }); __typeof__(x) z = (x++, x);", "z == 7"),
+        ("div_t d = div(-7, 2); ldiv_t l = ldiv(7, -2);", "d.quot == -3 && d.rem == -1 && l.quot == -3 && l.rem == 1"),
         ("int n = 3; int a[n]; n = 9;", "sizeof a == 12"),
         ("int x = 0; switch (any() ? 2 : 3) { case 1 ... 3: x++; default: x++; }", "x == 2"),
         ("unsigned u = any() > 0; int i = 0; sizeof(i++);", "u <= 1 && i == 0"),

@@ -33,6 +33,8 @@ pub struct Flow {
     pub is_for_replay: bool,
     /// There are none if accesses are checked.
     pub assumptions: Option<Assumptions>,
+    /// What no integer and no size of an object exceeds, in the memory that the caller gives.
+    pub largest_input: Option<Var>,
 }
 
 /// What the passes must know where an invalid access ends the run.
@@ -118,6 +120,8 @@ pub struct Site {
     pub is_given: bool,
     /// Whether its address may get where it is not followed.
     pub is_exposed: bool,
+    /// Whether it is declared as an array of characters. The aliasing rule then lets no other type read it.
+    pub holds_only_text: bool,
 }
 
 impl Site {
@@ -226,6 +230,10 @@ pub struct Manner {
     pub ty: AccessType,
     /// Whether fewer bytes may be accessed than it says, as by `fgets`. The run then goes on where it seems invalid.
     pub is_loose: bool,
+    /// For a load: whether no write can have reached a cell of its type, in the memory that the caller gives.
+    pub is_unwritten: bool,
+    /// Whether its pointer points into that memory, if it is an unknown one.
+    pub stays_in_the_input: bool,
 }
 
 /// A function that is lowered once.

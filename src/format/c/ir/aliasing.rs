@@ -14,6 +14,8 @@ pub struct AccessType {
 enum Scalar {
     #[default]
     Any,
+    /// No tag has it. It is that of a write to an array of characters, which only a `char` may read.
+    Text,
     /// Clang tells pointers apart by what they point to. Much working C does not.
     Pointer,
     /// By the number of its record.
@@ -21,6 +23,7 @@ enum Scalar {
 }
 
 impl AccessType {
+    pub const TEXT: AccessType = AccessType { scalar: Scalar::Text, member: None };
     /// A tag is `!{outermost type, scalar type, offset}`, and a scalar type `!{name, parent, 0}`.
     pub(super) fn of(tag: &str, debug: &DebugInfo) -> Option<AccessType> {
         let [outermost, scalar, offset, ..] = debug.list(tag).collect::<Vec<_>>()[..] else { return None };

@@ -127,6 +127,13 @@ impl<'a> DebugInfo<'a> {
         }
     }
 
+    /// Whether it is an array of characters.
+    pub fn is_text(&self, ty: DebugType<'a>) -> bool {
+        let is_array = self.field(self.plain(ty), "tag:") == Some("DW_TAG_array_type");
+        let is_character = |element: View<'a>| self.sort(element.ty).is_some() && self.bytes(element.ty) == Some(1);
+        is_array && self.pointee(ty).is_some_and(is_character)
+    }
+
     pub fn pointee(&self, ty: DebugType<'a>) -> Option<View<'a>> {
         Some(View { ty: self.field(self.plain(ty), "baseType:")?, offset: 0 })
     }

@@ -10,13 +10,15 @@ pub enum Operand<'a> {
     Register(&'a str),
     Global(&'a str),
     Integer(Num),
+    /// It may have lost its last digits.
+    Real(f64),
     /// Also the null pointer.
     Zero,
     Bytes(Vec<u8>),
     Aggregate(Vec<Typed<'a>>),
     Expression(Box<Operation<'a>>),
     Poison,
-    /// A float, or `undef`.
+    /// Such as `undef`.
     Unknown,
 }
 
@@ -91,20 +93,16 @@ pub struct Instruction<'a> {
 const BINARY: [&str; 13] =
     ["add", "sub", "mul", "sdiv", "udiv", "srem", "urem", "shl", "lshr", "ashr", "and", "or", "xor"];
 const CASTS: [&str; 6] = ["trunc", "zext", "sext", "ptrtoint", "inttoptr", "bitcast"];
-const OPAQUE: [&str; 19] = [
-    "fadd",
+const FLOAT_CASTS: [&str; 3] = ["sitofp", "uitofp", "fptosi"];
+const OPAQUE: [&str; 14] = [
     "fsub",
     "fmul",
     "fdiv",
     "frem",
     "fneg",
-    "fcmp",
     "fptrunc",
     "fpext",
-    "fptosi",
     "fptoui",
-    "sitofp",
-    "uitofp",
     "extractelement",
     "insertelement",
     "shufflevector",
@@ -186,7 +184,10 @@ impl<'a> Types<'a> {
                 (_, Some(Item::Group(Bracket::Round, inside))) if word.starts_with(char::is_alphabetic) => {
                     Operand::Expression(Box::new(self.operation(word, inside)?))
                 }
-                _ => Num::parse(word).filter(|number| number.bits() <= 512).map_or(Operand::Unknown, Operand::Integer),
+                _ => match Num::parse(word) {
+                    Some(number) if number.bits() <= 512 => Operand::Integer(number),
+                    _ => real(word).map_or(Operand::Unknown, Operand::Real),
+                },
             },
             [Item::Group(Bracket::Angle, inside), ..] if matches!(inside[..], [Item::Group(Bracket::Curly, _)]) => {
                 return self.operand(inside);
@@ -226,6 +227,15 @@ impl<'a> Types<'a> {
             "icmp" => {
                 Operation::Compare(items.iter().filter_map(Item::word).find(|word| *word != "samesign")?, pair()?)
             }
+            // With a flag such as `nnan`, the first word is no predicate, and nothing is known.
+            "fcmp" => pair()
+                .zip(items.first()?.word())
+                .map_or(Operation::Opaque, |(pair, first)| Operation::Compare(first, pair)),
+            "fadd" => pair().map_or(Operation::Opaque, |operands| Operation::Binary {
+                operator: name,
+                is_signed: false,
+                operands,
+            }),
             "select" => Operation::Select([typed(0)?, typed(1)?, typed(2)?]),
             "extractvalue" if parts.len() == 2 => Operation::Extract(typed(0)?, parts[1][0].word()?.parse().ok()?),
             "phi" => self.phi(first_type()?, &parts)?,
@@ -243,7 +253,7 @@ impl<'a> Types<'a> {
             _ if BINARY.contains(&name) => {
                 Operation::Binary { operator: name, is_signed: has_word(items, "nsw"), operands: pair()? }
             }
-            _ if CASTS.contains(&name) => {
+            _ if CASTS.contains(&name) || FLOAT_CASTS.contains(&name) => {
                 let (value, to) = parts.first()?.split_at(parts[0].iter().position(|item| item.word() == Some("to"))?);
                 Operation::Cast(name, self.typed(value)?, self.take(&mut &*to)?)
             }
@@ -291,6 +301,14 @@ impl<'a> Types<'a> {
             arguments: fields(list).map(argument).collect::<Option<_>>()?,
         })
     }
+}
+
+/// Such as `1.5e+00`, or `0xK` with the sign, the exponent and the digits of a positive `long double`.
+fn real(word: &str) -> Option<f64> {
+    let Some(hex) = word.strip_prefix("0xK") else { return word.parse().ok() };
+    let (exponent, digits) = hex.split_at_checked(4)?;
+    let exponent = i32::from(i16::from_str_radix(exponent, 16).ok()?) - 16383 - 63;
+    Some(u64::from_str_radix(digits, 16).ok()? as f64 * 2f64.powi(exponent))
 }
 
 fn label<'a>(items: Items<'a>) -> Option<&'a str> {

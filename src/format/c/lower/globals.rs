@@ -82,6 +82,8 @@ impl<'a> Lowering<'_, 'a> {
                     continue;
                 }
                 self.flow.sites[site].is_given = is_given;
+                self.flow.sites[site].holds_only_text =
+                    global.and_then(|global| global.debug_type).is_some_and(|ty| self.module.debug.is_text(ty));
                 self.flow.sites[site].contents = initializer
                     .filter(|_| !is_given)
                     .map(|initializer| self.image(&initializer.ty, &initializer.operand));

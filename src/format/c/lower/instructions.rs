@@ -17,7 +17,7 @@ impl<'m, 'a> Lowering<'m, 'a> {
     pub(super) fn instruction(&mut self, instruction: &'m Instruction<'a>) -> Lowered {
         let name = instruction.result.unwrap_or_default();
         self.frame.is_in_check = instruction.is_check;
-        self.manner = Manner { ty: instruction.access_type, is_loose: false };
+        self.manner = Manner { ty: instruction.access_type, ..Manner::default() };
         let value = match &instruction.operation {
             Operation::Alloca(ty, count) => {
                 self.declare_local(name, ty, count.as_ref());
@@ -58,6 +58,12 @@ impl<'m, 'a> Lowering<'m, 'a> {
     /// An operation that does not touch memory. `name` is the register of its result.
     pub(super) fn evaluate(&mut self, operation: &Operation<'a>, name: &str) -> Value<'a> {
         match operation {
+            Operation::Binary { operator: "fadd", operands, .. } => self.add_reals(operands),
+            Operation::Compare(predicate, operands) if operands[0].ty.kind == TypeKind::Opaque => {
+                self.compare_reals(predicate, operands)
+            }
+            Operation::Cast(kind @ ("sitofp" | "uitofp"), value, _) => self.make_real(kind, value),
+            Operation::Cast("fptosi", value, to) => self.truncate_real(value, to),
             Operation::Binary { operator, is_signed, operands } => self.binary(operator, *is_signed, operands),
             Operation::Compare(_, [a, _]) if !matches!(a.ty.kind, TypeKind::Integer(_) | TypeKind::Pointer) => {
                 Value::Unknown(GapKind::Construct)

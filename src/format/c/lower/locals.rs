@@ -99,6 +99,7 @@ impl<'a> Lowering<'_, 'a> {
             first_nodes: Default::default(),
             is_given: storage == Storage::Foreign,
             is_exposed: true,
+            holds_only_text: false,
         });
         self.name_site(self.flow.sites.len() - 1, name, view);
         self.flow.sites.len() - 1

@@ -16,6 +16,7 @@ mod integers;
 mod library;
 mod locals;
 mod merging;
+mod roots;
 mod steps;
 mod unread;
 mod values;

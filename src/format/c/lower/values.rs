@@ -2,6 +2,7 @@
 
 use super::Lowering;
 use super::integers::{Form, Int};
+use super::roots::Real;
 use crate::arith::{Formula, Num, Poly, Relation, Var};
 use crate::format::c::flow::Address;
 use crate::format::c::ir::{DebugType, Operand, Type, TypeKind, Typed, View};
@@ -14,6 +15,7 @@ pub(super) enum Value<'a> {
     /// 1 where it holds, and 0 elsewhere.
     Truth(Formula),
     Pointer(Pointer<'a>),
+    Real(Real),
     /// A struct, or an integer that the calling convention has packed one into.
     Fields(Vec<Field<'a>>),
     /// It becomes a gap of this kind where it is used.
@@ -44,7 +46,7 @@ pub(super) struct Slot<'a> {
 impl Value<'_> {
     pub fn any_var(&self, test: &mut dyn FnMut(Var) -> bool) -> bool {
         match self {
-            Value::Int(int) => int.term.any_var(test),
+            Value::Int(int) | Value::Real(Real { int, .. }) => int.term.any_var(test),
             Value::Truth(formula) => formula.any_var(test),
             Value::Pointer(Pointer { address, .. }) => address.object.any_var(test) || address.offset.any_var(test),
             Value::Fields(fields) => fields.iter().any(|field| field.value.any_var(test)),
@@ -187,18 +189,14 @@ impl<'a> Lowering<'_, 'a> {
             Value::Int(int) if int.is_bit() => Formula::positive(&int.term),
             Value::Int(int) => Formula::compare(&self.read(&int, int.usual_sort()).term, Relation::Ne),
             Value::Unknown(kind) => Formula::positive(&self.gap(&Interval::default(), kind)),
-            Value::Fields(_) => self.truth(Value::Unknown(GapKind::Construct)),
+            Value::Fields(_) | Value::Real(_) => self.truth(Value::Unknown(GapKind::Construct)),
         }
     }
 
     /// The same value in new variables, which nothing changes.
     pub(super) fn saved(&mut self, value: Value<'a>) -> Value<'a> {
         match value {
-            Value::Int(int) => {
-                let var = self.variable("tmp", false);
-                self.assign(&[var], vec![int.term]);
-                Value::Int(Int { term: var.into(), ..int })
-            }
+            Value::Int(int) => Value::Int(self.saved_int(int)),
             Value::Truth(_) => Value::Truth(Formula::positive(&self.int(value, 1).term)),
             Value::Pointer(Pointer { address, view }) => {
                 let vars = self.variables("tmp", self.pointer_shape(), false);
@@ -208,8 +206,18 @@ impl<'a> Lowering<'_, 'a> {
             Value::Fields(fields) => Value::Fields(
                 fields.into_iter().map(|field| Field { value: self.saved(field.value), ..field }).collect(),
             ),
+            Value::Real(mut real) => {
+                real.int = self.saved_int(real.int);
+                Value::Real(real)
+            }
             Value::Unknown(_) => value,
         }
+    }
+
+    fn saved_int(&mut self, int: Int) -> Int {
+        let var = self.variable("tmp", false);
+        self.assign(&[var], vec![int.term]);
+        Int { term: var.into(), ..int }
     }
 
     pub(super) fn pointer_shape(&self) -> Shape {

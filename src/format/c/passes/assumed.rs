@@ -42,12 +42,12 @@ impl Expansion<'_> {
         results: &[Var],
         targets: &Targets,
     ) {
-        let bytes = bytes_of(access).filter(|_| !manner.is_loose);
         let (mut followed, mut has_older) = (Vec::new(), false);
         for site in targets.sites(&address.object) {
             let is_here = Formula::equal(&address.object, &self.layouts[site].object);
             has_older |= self.layouts[site].object.as_var().is_some();
             followed.push(is_here.clone());
+            self.loads_the_input = manner.is_unwritten && self.flow.sites[site].is_given;
             self.case(is_here, |expansion| {
                 expansion.access_site_assuming(access, manner, site, &address.offset, results)
             });
@@ -55,20 +55,31 @@ impl Expansion<'_> {
         if matches!(access, Access::Free(_) | Access::Clobber(_)) {
             self.case(address.is_null(), Self::finish);
         }
-        let (is_wild, reach) = (targets.is_wild(&address.object), -&address.object);
         if targets.may_be_unknown(&address.object) || manner.is_loose {
-            let is_unknown = Formula::ge(&reach, &Poly::int((!manner.is_loose).into()));
-            self.case(is_unknown.and(&lies_within(&reach, &address.offset, bytes)), |expansion| {
-                let room = (!manner.is_loose).then(|| &reach - &address.offset);
-                expansion.access_unfollowed(access, manner.ty, room, results, &|site| site.is_exposed);
-            });
+            self.access_unknown(access, manner, address, results);
         }
+        let is_wild = targets.is_wild(&address.object);
+        self.loads_the_input = false;
         if is_wild || has_older {
             let is_other = Formula::positive(&address.object).and(&Formula::any(followed).negated());
             self.case(is_other, |expansion| {
-                expansion.access_unfollowed(access, manner.ty, None, results, &|site| is_wild || site.is_exposed)
+                expansion.access_unfollowed(access, manner.ty, &[], results, &|site| is_wild || site.is_exposed)
             });
         }
+    }
+
+    fn access_unknown(&mut self, access: &Access, manner: Manner, address: &Address, results: &[Var]) {
+        let mut is_here = Formula::ge(&-&address.object, &Poly::int((!manner.is_loose).into()));
+        // The pointer in a tracked cell has a size of its own, which says more.
+        let is_of_use = manner.stays_in_the_input && self.has_untracked_pointers;
+        let largest = self.flow.largest_input.filter(|_| is_of_use).map(Poly::from);
+        let mut rooms = Vec::new();
+        for reach in [-&address.object].into_iter().chain(largest).filter(|_| !manner.is_loose) {
+            is_here = is_here.and(&lies_within(&reach, &address.offset, bytes_of(access)));
+            rooms.push(&reach - &address.offset);
+        }
+        self.loads_the_input = manner.is_unwritten && manner.stays_in_the_input;
+        self.case(is_here, |own| own.access_unfollowed(access, manner.ty, &rooms, results, &|site| site.is_exposed));
     }
 
     fn access_site_assuming(&mut self, access: &Access, manner: Manner, site: usize, offset: &Poly, results: &[Var]) {
@@ -89,7 +100,7 @@ impl Expansion<'_> {
             self.case(is_certain.clone(), |expansion| expansion.access_site(access, site, offset, results));
             let room = (!manner.is_loose).then(|| &size - offset);
             return self.case(is_possible.and(&is_certain.negated()), |own| {
-                own.access_unfollowed(access, manner.ty, room, results, &|_| false)
+                own.access_unfollowed(access, manner.ty, room.as_slice(), results, &|_| false)
             });
         }
         self.case(is_possible.clone(), |expansion| {
@@ -101,18 +112,19 @@ impl Expansion<'_> {
                 let is_alias = |other: usize, own: &Site| {
                     other != site && own.is_given && (is_foreign || own.storage == Storage::Foreign)
                 };
-                expansion.disturb(manner.ty, &is_alias);
+                let holds_only_text = expansion.flow.sites[site].holds_only_text;
+                expansion.disturb(if holds_only_text { AccessType::TEXT } else { manner.ty }, &is_alias);
             }
             expansion.access_site(access, site, offset, results);
         });
     }
 
-    /// `room` bounds a string with its zero. The pointer may point into the sites that `may_be` takes.
+    /// Each of the `rooms` bounds a string with its zero. The pointer may point into the sites that `may_be` takes.
     fn access_unfollowed(
         &mut self,
         access: &Access,
         ty: AccessType,
-        room: Option<Poly>,
+        rooms: &[Poly],
         results: &[Var],
         may_be: &dyn Fn(&Site) -> bool,
     ) {
@@ -120,11 +132,11 @@ impl Expansion<'_> {
         match access {
             Access::Load(_, shape) if shape.is_pointer() => self.forget(results),
             Access::Load(_, shape) => {
-                self.forget_within(results, shape.values(self.flow.integers).has(&Var::local(0).into()))
+                self.forget_within(results, self.flow.range_of(&Var::local(0).into(), *shape, self.loads_the_input))
             }
             Access::Measure(_) => {
                 let length = Poly::from(Var::local(0));
-                let fits = room.map_or(Formula::constant(true), |room| Formula::gt(&room, &length));
+                let fits = Formula::all(rooms.iter().map(|room| Formula::gt(room, &length)));
                 self.forget_within(results, Interval::NATURAL.has(&length).and(&fits));
             }
             _ if access.writes() => self.disturb(ty, &|_, site| may_be(site)),

@@ -54,6 +54,8 @@ pub struct Layout {
     /// It has no variables, as its value is 0.
     pub zero: Option<Cell>,
     pub may_hold_pointers: bool,
+    /// Whether a pointer is loaded from it at an offset that varies.
+    pub has_untracked_pointers: bool,
 }
 
 /// How a site is accessed.
@@ -203,7 +205,8 @@ fn layout(flow: &mut Flow, site: usize, uses: &Uses, detail: Detail) -> Layout {
     let zero =
         zero.map(|shape| Cell { position: namer.variable(".zero_offset").into(), shape, vars: Vec::new(), readers });
     let object = if uses.is_repeated { namer.variable(".latest").into() } else { first_object(site) };
-    Layout { object, size: namer.variable(".size"), fixed, recent, zero, may_hold_pointers }
+    let has_untracked_pointers = untracked.iter().any(|(shape, is_load)| *is_load && shape.is_pointer());
+    Layout { object, size: namer.variable(".size"), fixed, recent, zero, may_hold_pointers, has_untracked_pointers }
 }
 
 struct Namer<'a> {

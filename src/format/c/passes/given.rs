@@ -6,7 +6,7 @@ use super::memory::{Expansion, overlaps};
 use crate::arith::{Formula, Poly, Var};
 use crate::format::c::flow::{Action, Site, Storage, Variable, first_object};
 use crate::format::c::shape::Interval;
-use crate::its::{Event, GapKind, name_of_size};
+use crate::its::{Event, GapKind, LARGEST_IN_MEMORY, name_of_size};
 
 /// As C writes it. A cell whose position varies is `a[?]`.
 pub(super) fn name_of(cell: &Cell, site: &Site) -> String {
@@ -27,6 +27,13 @@ impl Expansion<'_> {
 
     fn sizes(&self) -> Interval {
         self.flow.assumptions.as_ref().map(|assumptions| assumptions.sizes()).unwrap_or_default()
+    }
+
+    pub(super) fn receive_largest_input(&mut self) {
+        if let Some(largest) = self.flow.largest_input {
+            let input = self.new_input(LARGEST_IN_MEMORY.into());
+            self.add(|from, to, line| Action::input(from, to, largest, input, &Interval::NATURAL, line));
+        }
     }
 
     /// The numbers between 0 and that of the site stand for no object. They only keep the choice convex.

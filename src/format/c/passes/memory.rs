@@ -7,7 +7,7 @@
 use super::cells::{Cell, Detail, Layout, layouts};
 use super::limits::{Excess, Limit, MAX_STEPS};
 use super::pointers::Targets;
-use super::rereads;
+use super::{reach, rereads};
 use crate::arith::{Formula, Poly, Var};
 use crate::format::c::flow::{
     Access, Action, Address, Assumptions, END, Flow, Kind, Manner, START, Storage, first_object,
@@ -28,6 +28,10 @@ pub(super) struct Expansion<'a> {
     at: Location,
     end: Location,
     line: usize,
+    /// Whether some pointer is loaded from a cell that is not tracked.
+    pub has_untracked_pointers: bool,
+    /// Whether a loaded integer is a part of the input, in the case at hand.
+    pub loads_the_input: bool,
 }
 
 pub fn expand(flow: &mut Flow, detail: Detail) -> Result<(), Excess> {
@@ -36,6 +40,7 @@ pub fn expand(flow: &mut Flow, detail: Detail) -> Result<(), Excess> {
     }
     let targets = Targets::of(flow);
     if flow.assumptions.is_some() {
+        reach::mark_what_the_input_bounds(flow, &targets);
         rereads::keep_values(flow, &targets);
         // An invalid access leaves no step. The cost up to it stays, since the run may end wherever it has just paid.
         let paying = flow.steps.iter().filter(|step| !step.rule.cost.is_zero());
@@ -44,9 +49,19 @@ pub fn expand(flow: &mut Flow, detail: Detail) -> Result<(), Excess> {
         flow.steps.extend(ends);
     }
     let layouts = layouts(flow, &targets, detail)?;
+    let has_untracked_pointers = layouts.iter().any(|layout| layout.has_untracked_pointers)
+        || flow.steps.iter().any(|step| loads_a_pointer_through_an_unknown_one(step, &targets));
     for step in std::mem::take(&mut flow.steps) {
         let line = step.line;
-        let mut expansion = Expansion { flow, layouts: &layouts, at: step.rule.source, end: step.rule.target, line };
+        let mut expansion = Expansion {
+            flow,
+            layouts: &layouts,
+            at: step.rule.source,
+            end: step.rule.target,
+            line,
+            has_untracked_pointers,
+            loads_the_input: false,
+        };
         match &step.kind {
             Kind::Memory(access, manner) => {
                 let results: Vec<Var> = step.rule.update.iter().map(|(var, _)| var).collect();
@@ -61,6 +76,11 @@ pub fn expand(flow: &mut Flow, detail: Detail) -> Result<(), Excess> {
         }
     }
     Ok(())
+}
+
+fn loads_a_pointer_through_an_unknown_one(step: &Action, targets: &Targets) -> bool {
+    let Kind::Memory(access, _) = &step.kind else { return false };
+    matches!(&**access, Access::Load(address, shape) if shape.is_pointer() && targets.may_be_unknown(&address.object))
 }
 
 impl Expansion<'_> {
@@ -106,6 +126,7 @@ impl Expansion<'_> {
 
     /// No object is alive yet.
     fn start(&mut self) {
+        self.receive_largest_input();
         for (site, layout) in self.layouts.iter().enumerate() {
             let counter = layout.object.as_var().map(|var| (var, first_object(site)));
             self.assign([(layout.size, nothing())].into_iter().chain(counter));
@@ -388,7 +409,7 @@ impl Expansion<'_> {
             definition = definition.and(&if shape.is_pointer() {
                 known_if.or(&is_unknown)
             } else {
-                shape.values(self.flow.integers).has(&first)
+                self.flow.range_of(&first, shape, self.loads_the_input)
             });
         }
         self.add(|from, to, line| {

@@ -11,6 +11,7 @@ mod liveness;
 mod memory;
 mod numbering;
 mod pointers;
+mod reach;
 mod rereads;
 mod sketch;
 mod slicing;

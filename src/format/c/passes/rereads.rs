@@ -26,6 +26,8 @@ struct Reread {
     key: Key,
     reads: BTreeSet<Var>,
     var: Var,
+    /// Whether each load of it gives a part of the input.
+    is_of_the_input: bool,
 }
 
 /// For the load of an integer through one of the user's variables that points to no site.
@@ -49,7 +51,12 @@ pub fn keep_values(flow: &mut Flow, targets: &Targets) {
             let name = key.address[0]
                 .as_var()
                 .map_or(String::new(), |var| flow.variables[var.index()].name.replace(".object", ".cell"));
+            let loads = flow.steps.iter().filter(|step| key_of(step, flow, targets).as_ref() == Some(&key));
+            let is_of_the_input = loads.map(|step| &step.kind).all(
+                |kind| matches!(kind, Kind::Memory(_, manner) if manner.is_unwritten && manner.stays_in_the_input),
+            );
             cells.push(Reread {
+                is_of_the_input,
                 key,
                 reads,
                 var: flow.add_variable(Variable { name, is_global: false, is_object: false }),
@@ -89,7 +96,7 @@ pub fn keep_values(flow: &mut Flow, targets: &Targets) {
 fn forget_before(mut target: Location, cells: &[&Reread], line: usize, flow: &mut Flow) -> Location {
     for cell in cells {
         let source = flow.add_point(flow.points[target.0].clone().inside());
-        let range = cell.key.shape.values(flow.integers).has(&Var::local(0).into());
+        let range = flow.range_of(&Var::local(0).into(), cell.key.shape, cell.is_of_the_input);
         let step = Action::choice(source, target, &[cell.var], "cell", line).such_that(&range);
         flow.steps.push(step.known_if(Formula::constant(false), GapKind::Memory));
         target = source;

@@ -7,13 +7,14 @@ mod table;
 use super::calls::Given;
 use super::globals::ERRNO;
 use super::integers::{Form, Int};
-use super::values::{Value, bits_of};
+use super::roots::root_of;
+use super::values::{Field, Value, bits_of};
 use super::{Lowering, Purpose};
 use crate::arith::{Formula, Poly};
 use crate::format::c::flow::{Access, Action, END, Storage};
 use crate::format::c::image::Image;
 use crate::format::c::ir::{Function, Origin, Type, TypeKind};
-use crate::format::c::shape::{Interval, Sort};
+use crate::format::c::shape::{Interval, Shape, Sort};
 use crate::its::{Event, GapKind};
 use std::rc::Rc;
 use table::{Effect, Row, Size, Yield};
@@ -24,8 +25,10 @@ pub const ASSUMPTIONS: [&str; 4] = ["assume", "__VERIFIER_assume", "__CPROVER_as
 pub const FAILURES: [&str; 6] =
     ["__assert_fail", "__assert_perror_fail", "__assert_rtn", "__assert", "reach_error", "__VERIFIER_error"];
 const EXITS: [&str; 5] = ["exit", "abort", "_exit", "_Exit", "quick_exit"];
-const MODELLED: [&str; 11] =
-    ["malloc", "alloca", "calloc", "free", "memcpy", "memmove", "memset", "strlen", "abs", "labs", "llabs"];
+const MODELLED: [&str; 14] = [
+    "malloc", "alloca", "calloc", "free", "memcpy", "memmove", "memset", "strlen", "abs", "labs", "llabs", "div",
+    "ldiv", "lldiv",
+];
 const NONDET: &str = "__VERIFIER_nondet_";
 
 impl<'a> Lowering<'_, 'a> {
@@ -101,8 +104,16 @@ impl<'a> Lowering<'_, 'a> {
         if function.never_returns || given.iter().any(|given| given.ty.kind == TypeKind::Pointer) {
             return self.lost_in_library(function, given);
         }
-        self.change_external_globals(false);
-        Value::Unknown(GapKind::Library)
+        if !table::is_mathematical(plain_name(function)) {
+            self.change_external_globals(false);
+            return Value::Unknown(GapKind::Library);
+        }
+        self.change_errno();
+        let root = match (plain_name(function), given) {
+            ("sqrt" | "sqrtf" | "sqrtl", [argument]) => root_of(&argument.value),
+            _ => None,
+        };
+        root.unwrap_or(Value::Unknown(GapKind::Library))
     }
 
     pub(super) fn clobber_arguments(&mut self, given: &[Given<'a>]) {
@@ -183,8 +194,21 @@ impl<'a> Lowering<'_, 'a> {
                 self.natural(length, bits_of(result))
             }
             ("abs" | "labs" | "llabs", [value]) if bits_of(result) > 1 && value.ty == *result => self.absolute(value),
+            ("div" | "ldiv" | "lldiv", [a, b])
+                if bits_of(&a.ty) > 1 && a.ty == b.ty && result.bytes == 2 * a.ty.bytes =>
+            {
+                self.divided(a, b)
+            }
             _ => return None,
         })
+    }
+
+    /// The struct of a quotient and a remainder.
+    fn divided(&mut self, a: &Given<'a>, b: &Given<'a>) -> Value<'a> {
+        let shape = Shape { bytes: a.ty.bytes, sort: Sort::Signed };
+        let [a, b] = [a, b].map(|given| self.int(given.value.clone(), shape.bits()));
+        let field = |(offset, operator)| Field { offset, shape, value: Value::Int(self.division(operator, &a, &b)) };
+        Value::Fields([(0, "sdiv"), (shape.bytes, "srem")].map(field).into())
     }
 
     fn size_given(&mut self, given: &Given<'a>) -> Poly {
@@ -345,6 +369,7 @@ impl<'a> Lowering<'_, 'a> {
                 self.product(&first, &second)
             }
             Size::TextOf(position) => self.measure(given[position].value.clone()).plus(1),
+            Size::Unknown => self.gap(&Interval::NATURAL, GapKind::Library),
             Size::Word => Poly::int(self.pointer_shape().bytes),
         }
     }

@@ -32,6 +32,8 @@ pub enum Size {
     TextOf(usize),
     /// That of a pointer, which is also that of a `long`.
     Word,
+    /// As many as the text takes that it puts together.
+    Unknown,
 }
 
 #[derive(Clone, Copy)]
@@ -96,6 +98,7 @@ const ROWS: &[Row] = &[
     row("strtol strtoul strtoll strtoull", 3, &[ReadsText(0), MayWrite(1, Word)], Determined),
     row("strtod strtof", 2, &[ReadsText(0), MayWrite(1, Word)], Determined),
     row("strcpy", 2, &[Writes(0, TextOf(1))], FirstArgument),
+    row("strcat", 2, &[ReadsText(0), ReadsText(1), Writes(0, Unknown)], FirstArgument),
     row("strncpy", 3, &[ReadsText(1), Writes(0, Argument(2))], FirstArgument),
     row("memcmp", 3, &[Reads(0, Argument(2)), Reads(1, Argument(2))], Determined),
     row("memchr", 3, &[Reads(0, Argument(2))], Determined),
@@ -107,6 +110,7 @@ const ROWS: &[Row] = &[
     row("time", 1, &[MayWrite(0, Word)], Determined),
     row("printf", 1, &[Prints(0)], Determined),
     row("fprintf dprintf", 2, &[Prints(1)], Determined),
+    row("sprintf", 2, &[Prints(1), Writes(0, Unknown)], Determined),
     row("snprintf", 3, &[Prints(2), Writes(0, Argument(1))], Determined),
     row("scanf", 1, &[Scans(0)], Input(-1, LARGEST_INT)),
     row("fscanf", 2, &[Scans(1)], Input(-1, LARGEST_INT)),
@@ -122,14 +126,25 @@ const ROWS: &[Row] = &[
 
 /// These have any number of parameters. Most need no header to be meant.
 const LOST: Row = row(
-    "realloc reallocarray gets sprintf vprintf vfprintf vsprintf vsnprintf getline getdelim bzero bcopy qsort bsearch \
+    "realloc reallocarray gets vprintf vfprintf vsprintf vsnprintf getline getdelim bzero bcopy qsort bsearch \
      setjmp _setjmp sigsetjmp __sigsetjmp longjmp _longjmp siglongjmp signal sigaction raise kill killpg alarm ualarm \
      atexit at_quick_exit fork vfork daemon system pause syscall sbrk brk pthread_create pthread_exit pthread_kill \
-     pthread_cancel thrd_create thrd_exit strcat strncat strdup strndup strtok feenableexcept feraiseexcept",
+     pthread_cancel thrd_create thrd_exit strncat strdup strndup strtok feenableexcept feraiseexcept",
     0,
     &[],
     Lost,
 );
+
+/// The functions of `<math.h>` that take only numbers, and change at most `errno`.
+const MATHEMATICS: &str = "acos asin atan atan2 cos sin tan acosh asinh atanh cosh sinh tanh exp exp2 expm1 ilogb ldexp log \
+    log10 log1p log2 logb scalbn cbrt fabs hypot pow sqrt erf erfc tgamma ceil floor nearbyint rint lrint llrint round lround \
+    llround trunc fmod remainder copysign nextafter fdim fmax fmin fma";
+
+/// Each has a form for `float` and one for `long double` too.
+pub fn is_mathematical(name: &str) -> bool {
+    let mut suffixes = MATHEMATICS.split_whitespace().filter_map(|stem| name.strip_prefix(stem));
+    suffixes.any(|suffix| matches!(suffix, "" | "f" | "l"))
+}
 
 pub fn find(name: &str) -> Option<&'static Row> {
     ROWS.iter().chain([&LOST]).find(|row| row.names.split_whitespace().any(|known| known == name))

@@ -1,0 +1,99 @@
+//! Finds the accesses that can only meet what the caller gave.
+//!
+//! The size of an input bounds each integer and each object that it reaches. That number is the input `max(memory)`. It
+//! bounds a loaded integer as long as no write can have reached the cell. It bounds the object of an unknown pointer as long
+//! as each such pointer was loaded from a cell of that kind. So `strlen(names[i])` is at most `max(memory)`, but not after
+//! `names[j] = other`, nor after a call that returns a pointer.
+//!
+//! With the machine's integers there is no such input. There, a loaded integer of the input has not overflowed, and so lies
+//! in the range of its type.
+//!
+//! "As long as" means at the points to which no way leads from such a step.
+
+use super::pointers::Targets;
+use crate::arith::{Formula, Poly, Var};
+use crate::format::c::flow::{Access, Action, Address, Flow, Kind, UNSET_POINTER, Variable};
+use crate::format::c::ir::AccessType;
+use crate::format::c::shape::Shape;
+use crate::its::{Graph, Integers, Location};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Sets the manner of each access, and adds the variable for `max(memory)`.
+pub fn mark_what_the_input_bounds(flow: &mut Flow, targets: &Targets) {
+    if !flow.sites.iter().any(|site| site.is_given) {
+        return;
+    }
+    let graph = ways(flow);
+    let writes: Vec<(AccessType, Location)> =
+        flow.steps.iter().filter_map(|step| Some((type_written(step, flow, targets)?, step.rule.target))).collect();
+    let mut after_write: BTreeMap<AccessType, BTreeSet<Location>> = BTreeMap::new();
+    for step in &mut flow.steps {
+        if let Kind::Memory(access, manner) = &mut step.kind
+            && matches!(**access, Access::Load(..))
+        {
+            let reaching = writes.iter().filter(|(ty, _)| ty.may_alias(manner.ty)).map(|(_, point)| *point);
+            let written = after_write.entry(manner.ty).or_insert_with(|| graph.reachable_from(reaching));
+            manner.is_unwritten = !written.contains(&step.rule.source);
+        }
+    }
+    let strange = flow.steps.iter().filter(|step| makes_a_strange_pointer(step, flow, targets));
+    let after_strange_pointer = graph.reachable_from(strange.map(|step| step.rule.target));
+    for step in &mut flow.steps {
+        if let Kind::Memory(access, manner) = &mut step.kind
+            && let Some(address) = access.address()
+        {
+            manner.stays_in_the_input =
+                !after_strange_pointer.contains(&step.rule.source) && !targets.is_wild(&address.object);
+        }
+    }
+    if flow.integers == Integers::Unbounded {
+        let variable = Variable { name: "memory.max".into(), is_global: true, is_object: false };
+        flow.largest_input = Some(flow.add_variable(variable));
+    }
+}
+
+/// The steps, and the ways into, out of and past each call.
+fn ways(flow: &Flow) -> Graph {
+    let mut edges: Vec<(Location, Location)> = flow.steps.iter().map(|step| step.rule.edge()).collect();
+    for call in &flow.calls {
+        let procedure = &flow.procedures[call.procedure];
+        edges.extend([(call.from, procedure.entry), (procedure.exit, call.to), (call.from, call.to)]);
+    }
+    Graph::new(edges)
+}
+
+/// `None` if the step leaves all that the caller gave as it is.
+fn type_written(step: &Action, flow: &Flow, targets: &Targets) -> Option<AccessType> {
+    let Kind::Memory(access, manner) = &step.kind else { return None };
+    if matches!(**access, Access::Clobber(_) | Access::Disturb) {
+        return Some(AccessType::default());
+    }
+    let object = &access.address().filter(|_| access.writes())?.object;
+    let may_be_given = targets.sites(object).iter().any(|&site| flow.sites[site].is_given);
+    (may_be_given || targets.may_be_unknown(object)).then_some(manner.ty)
+}
+
+/// Whether it results in an unknown pointer that may lead out of the input.
+fn makes_a_strange_pointer(step: &Action, flow: &Flow, targets: &Targets) -> bool {
+    let Kind::Memory(access, manner) = &step.kind else {
+        let is_unset = step.local_names.first().is_some_and(|name| name == UNSET_POINTER);
+        let is_chosen =
+            |(var, term): (Var, &Poly)| flow.variables[var.index()].is_object && term.any_var(&mut Var::is_local);
+        return !is_unset && step.rule.update.iter().any(is_chosen);
+    };
+    let Access::Load(Address { object, .. }, shape) = &**access else { return false };
+    let is_given = targets.sites(object).iter().all(|&site| flow.sites[site].is_given) && !targets.is_wild(object);
+    shape.is_pointer() && !(is_given && manner.is_unwritten)
+}
+
+impl Flow {
+    /// What is known of a loaded integer.
+    pub(super) fn range_of(&self, value: &Poly, shape: Shape, is_of_the_input: bool) -> Formula {
+        if !is_of_the_input {
+            return shape.values(self.integers).has(value);
+        }
+        let is_below = |largest: Poly| Formula::ge(&largest, value).and(&Formula::ge(value, &-&largest));
+        let limit = self.largest_input.map_or(Formula::constant(true), |largest| is_below(largest.into()));
+        shape.inputs(self.integers).has(value).and(&limit)
+    }
+}
