@@ -1,14 +1,14 @@
-//! Analyzes one function: first whether it ends and then what it costs, each by the attempts of a [`Plan`].
+//! Analyzes one function: first whether it ends and then what it costs, each by the attempts of a plan.
 
 use super::SourceFile;
 use super::answer::FunctionAnswer;
 use super::call_graph::{CallGraph, FunctionId};
-use super::plan::{Plan, Prospect};
+use super::plan::{Attempt, Need, Options, Prospect};
 use super::scopes::{self, Choice, Depth};
 use crate::analysis::{Analyzer, Goal, Outcome};
 use crate::engines::EngineKind;
 use crate::format::unit::Unit;
-use crate::its::{COptions, CalleeCost, Ending, Focus, Integers, Program, Question, Scope};
+use crate::its::{COptions, CalleeCost, Ending, Focus, Integers, Program, Question};
 use crate::proof::{Answer, Bound, UpperBound};
 use crate::report::gist::{Cost, Doubt, Hang};
 use std::sync::OnceLock;
@@ -34,7 +34,7 @@ pub struct Examiner<'a, 'u> {
 
 /// What the attempts at one goal have come to.
 enum Finding {
-    Proved(Box<Outcome>),
+    Proved(Box<Outcome>, Need),
     Open(Doubt),
 }
 
@@ -61,11 +61,10 @@ impl<'a, 'u> Examiner<'a, 'u> {
         let (function, started) = (&self.graph.functions[id], Instant::now());
         let repeats = function.outline.has_loop || function.is_recursive;
         let mut answer = FunctionAnswer::new(self.units[function.file].0.name(), &function.outline, repeats);
-        let mut least_focus = Focus::Sketch;
-        match self.pursue(id, Goal::Termination, least_focus, self.timeout.mul_f32(SHARE_OF_TERMINATION)) {
-            Finding::Proved(outcome) => {
-                // What was too little to show that it ends will not bound it.
-                least_focus = if focus_of(&outcome) == Focus::Sketch { Focus::Sketch } else { Focus::Slice };
+        let mut need = None;
+        match self.pursue(id, Goal::Termination, None, self.timeout.mul_f32(SHARE_OF_TERMINATION)) {
+            Finding::Proved(outcome, needed) => {
+                need = Some(needed);
                 answer.hang = Hang::of(&outcome);
                 answer.termination = outcome.certificate();
             }
@@ -75,8 +74,8 @@ impl<'a, 'u> Examiner<'a, 'u> {
             // A bound shows that the function ends with unbounded integers, which seldom succeeds where the other has failed.
             let left = self.timeout.saturating_sub(started.elapsed());
             let time = if answer.doubt.is_some() { left.min(self.timeout / 8) } else { left };
-            match self.pursue(id, Goal::Bounds, least_focus, time) {
-                Finding::Proved(outcome) => {
+            match self.pursue(id, Goal::Bounds, need, time) {
+                Finding::Proved(outcome, _) => {
                     answer.cost = Cost::of(&outcome);
                     answer.bounds = outcome.certificate();
                 }
@@ -104,22 +103,23 @@ impl<'a, 'u> Examiner<'a, 'u> {
         Some(Ending { file, calls_back: is_elsewhere && function.reached_files.contains(&own_file), cost })
     }
 
-    fn pursue(&self, id: FunctionId, goal: Goal, least_focus: Focus, time: Duration) -> Finding {
+    fn pursue(&self, id: FunctionId, goal: Goal, need: Option<Need>, time: Duration) -> Finding {
         let choose = |depth| scopes::choose(id, depth, self.graph, &|callee| self.ending(callee, id, goal));
         let (shallow, function) = (choose(Depth::Shallow), &self.graph.functions[id]);
-        let prospect = self.prospect(&shallow);
-        let plan = Plan::new(goal, function, prospect, &shallow, || choose(Depth::Deep).scope);
+        let options =
+            Options { function, prospect: self.prospect(&shallow), shallow: &shallow, deep: &choose(Depth::Deep) };
+        let plan = if goal == Goal::Bounds { options.for_bounds(need) } else { options.for_termination() };
         let deadline = Instant::now() + time.mul_f32(plan.share);
 
         let mut finding = Finding::Open(Doubt { line: None, reason: "no proof was found in time".into() });
-        for (scope, share) in plan.attempts.into_iter().filter(|(scope, _)| scope.focus >= least_focus) {
+        for attempt in plan.attempts {
             let left = deadline.saturating_duration_since(Instant::now());
-            match self.attempt(id, goal, &scope, left.mul_f32(share)) {
-                Finding::Proved(outcome) if goal == Goal::Bounds && scope.focus != Focus::Whole => {
-                    return Finding::Proved(self.improved(id, scope, shallow.uses_memory, outcome));
+            match self.attempt(id, goal, &attempt, left.mul_f32(attempt.share)) {
+                Finding::Proved(outcome, need) if goal == Goal::Bounds && need.focus != Focus::Whole => {
+                    return Finding::Proved(self.improved(id, attempt, shallow.uses_memory, outcome), need);
                 }
-                Finding::Proved(outcome) if is_final(outcome.answer()) => return Finding::Proved(outcome),
-                Finding::Open(_) if matches!(finding, Finding::Proved(_)) => {}
+                Finding::Proved(outcome, need) if is_final(outcome.answer()) => return Finding::Proved(outcome, need),
+                Finding::Open(_) if matches!(finding, Finding::Proved(..)) => {}
                 other => finding = other,
             }
         }
@@ -141,16 +141,18 @@ impl<'a, 'u> Examiner<'a, 'u> {
         if ends { Prospect::CalleeHasNoCost } else { Prospect::CalleeMayHang }
     }
 
-    /// Over memory, a bound by counters says more than one by the sizes of arrays. Without, there may be a lower bound too.
-    fn improved(&self, id: FunctionId, scope: Scope, uses_memory: bool, first: Box<Outcome>) -> Box<Outcome> {
-        let upper = first.answer().upper_bound();
-        let has_sizes = || Cost::of(&first).is_some_and(|cost| cost.reads_a_size());
-        if upper == Some(UpperBound::Polynomial(0)) || (uses_memory && !has_sizes()) {
-            return first;
-        }
-        let focus = if uses_memory { Focus::Counters } else { Focus::Whole };
-        match self.attempt(id, Goal::Bounds, &Scope { focus, ..scope }, TIME_FOR_A_BETTER_BOUND) {
-            Finding::Proved(second) if second.answer().upper_bound().is_some_and(|own| Some(own) <= upper) => second,
+    /// Over memory, the size of an array may give a nest of loops a lower degree. Without, there may be a lower bound too.
+    fn improved(&self, id: FunctionId, mut attempt: Attempt, uses_memory: bool, first: Box<Outcome>) -> Box<Outcome> {
+        let Some(UpperBound::Polynomial(degree)) = first.answer().upper_bound() else { return first };
+        let wanted = match (uses_memory, attempt.scope.focus) {
+            (false, _) if degree > 0 => degree,
+            (true, Focus::Counters) if degree > 1 => degree - 1,
+            _ => return first,
+        };
+        attempt.scope.focus = if uses_memory { Focus::Slice } else { Focus::Whole };
+        let is_good = |own: UpperBound| matches!(own, UpperBound::Polynomial(degree) if degree <= wanted);
+        match self.attempt(id, Goal::Bounds, &attempt, TIME_FOR_A_BETTER_BOUND) {
+            Finding::Proved(second, _) if second.answer().upper_bound().is_some_and(is_good) => second,
             _ => first,
         }
     }
@@ -165,7 +167,8 @@ impl<'a, 'u> Examiner<'a, 'u> {
         Doubt { line: None, reason: format!("it gets to `{}`, {state}", self.graph.functions[callee].outline.name) }
     }
 
-    fn attempt(&self, id: FunctionId, goal: Goal, scope: &Scope, time: Duration) -> Finding {
+    fn attempt(&self, id: FunctionId, goal: Goal, attempt: &Attempt, time: Duration) -> Finding {
+        let Attempt { scope, depth, .. } = attempt;
         let (function, started) = (&self.graph.functions[id], Instant::now());
         let (file, unit) = &self.units[function.file];
         let integers = if goal == Goal::Bounds { Integers::Unbounded } else { self.integers };
@@ -186,13 +189,9 @@ impl<'a, 'u> Examiner<'a, 'u> {
         if outcome.answer() == Answer::Maybe {
             Finding::Open(Doubt::of(&outcome))
         } else {
-            Finding::Proved(Box::new(outcome))
+            Finding::Proved(Box::new(outcome), Need { focus: scope.focus, depth: *depth })
         }
     }
-}
-
-fn focus_of(outcome: &Outcome) -> Focus {
-    outcome.program.question.c.scope.as_ref().map_or(Focus::Whole, |scope| scope.focus)
 }
 
 fn is_final(answer: Answer) -> bool {

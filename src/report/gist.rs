@@ -5,7 +5,7 @@ use super::integers::for_each_rule;
 use super::path::Leg;
 use super::upper::InputCost;
 use crate::analysis::Outcome;
-use crate::its::{Event, pointer_of_size};
+use crate::its::Event;
 
 #[derive(Clone, Default)]
 pub struct Hang {
@@ -58,11 +58,6 @@ fn line_in(location: &str) -> Option<usize> {
 }
 
 impl Cost {
-    pub fn reads_a_size(&self) -> bool {
-        self.in_inputs
-            .term
-            .any_var(&mut |var| self.inputs.get(var.index()).is_some_and(|name| pointer_of_size(name).is_some()))
-    }
     pub fn of(outcome: &Outcome) -> Option<Cost> {
         let Some(Proof::Bounds { upper, .. }) = Explanation::of(outcome).proof else { return None };
         let inputs = outcome.program.location(outcome.program.start()).arguments.to_vec();
