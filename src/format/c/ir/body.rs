@@ -56,6 +56,9 @@ impl<'a> Body<'a> {
         body.note_signed_operations();
         body.pass_checks();
         body.drop_unused_checks();
+        for block in &mut body.blocks {
+            block.instructions = super::without_spare_room(std::mem::take(&mut block.instructions));
+        }
         body
     }
 

@@ -3,6 +3,7 @@
 use super::AccessType;
 use super::items::{Bracket, Item, Items, fields, has_word, unquote};
 use super::types::{Type, Types};
+use super::without_spare_room;
 use crate::arith::Num;
 
 #[derive(Clone, Debug)]
@@ -222,7 +223,7 @@ impl<'a> Types<'a> {
             "getelementptr" => Operation::Index {
                 ty: first_type()?,
                 is_unsigned: has_word(items, "nuw"),
-                operands: (1..parts.len()).map(typed).collect::<Option<_>>()?,
+                operands: without_spare_room((1..parts.len()).map(typed).collect::<Option<_>>()?),
             },
             "icmp" => {
                 Operation::Compare(items.iter().filter_map(Item::word).find(|word| *word != "samesign")?, pair()?)
@@ -298,7 +299,7 @@ impl<'a> Types<'a> {
         Some(Operation::Call {
             result,
             callee: self.operand(&items[..1])?,
-            arguments: fields(list).map(argument).collect::<Option<_>>()?,
+            arguments: without_spare_room(fields(list).map(argument).collect::<Option<_>>()?),
         })
     }
 }

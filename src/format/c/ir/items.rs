@@ -28,12 +28,15 @@ pub enum Item<'a> {
     Word(&'a str),
     Comma,
     Newline,
-    Group(Bracket, Vec<Item<'a>>),
+    Group(Bracket, Box<[Item<'a>]>),
 }
 
 pub type Items<'a> = &'a [Item<'a>];
 
 impl<'a> Item<'a> {
+    pub fn group(bracket: Bracket, items: Vec<Item<'a>>) -> Item<'a> {
+        Item::Group(bracket, super::without_spare_room(items).into())
+    }
     pub fn word(&self) -> Option<&'a str> {
         if let Item::Word(word) = self { Some(word) } else { None }
     }

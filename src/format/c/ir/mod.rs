@@ -20,3 +20,10 @@ pub use debug::{DebugType, Member, View};
 pub use instruction::{Argument, Instruction, Operand, Operation, Typed};
 pub use module::{Function, Module, Origin};
 pub use types::{Type, TypeKind};
+
+/// The IR of a large file has millions of short lists. They are copied, since allocators ignore a small shrinking.
+fn without_spare_room<T>(mut list: Vec<T>) -> Vec<T> {
+    let mut exact = Vec::with_capacity(list.len());
+    exact.append(&mut list);
+    exact
+}
