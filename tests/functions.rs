@@ -185,3 +185,14 @@ mod command {
         run(folder.path(), "functions --compile-commands db.json", "").fails_with("not a compilation database");
     }
 }
+
+#[test]
+fn a_function_that_is_too_large_for_its_time_is_undecided_and_says_so() {
+    let globals: String = (0..1_000).map(|index| format!("int g{index};")).collect();
+    let tests: String = (0..1_000).map(|index| format!("if (g{index} > n) n = g{index};")).collect();
+    let text = format!("{globals}\nint largest(int n) {{ while (n != 7) {{ {tests} }} return n; }}");
+    let report = report(&[("wide.c", &text), ("grid.c", GRID)]);
+    assert_eq!(named(&report, "largest").termination(), Answer::Maybe);
+    assert!(report.to_text().contains("the limit on the size of a function"), "{}", report.to_text());
+    assert_eq!(named(&report, "clear").termination(), Answer::Yes);
+}

@@ -2,7 +2,7 @@
 //!
 //! With an assignment go its gaps, so a float or a bit operation matters only if a condition depends on it.
 
-use super::limits::{Excess, Limit, MAX_LIVE};
+use super::limits::{Excess, check_live_pairs};
 use crate::arith::{Poly, Var};
 use crate::format::c::flow::{Access, Action, Flow, Kind};
 use crate::its::{Location, Rule};
@@ -15,12 +15,13 @@ pub fn live_variables(flow: &Flow) -> Result<Live, Excess> {
     let incoming = flow.steps_by(|rule| rule.target);
     let mut live = vec![BTreeSet::new(); flow.points.len()];
     let mut pending: Vec<(Location, Var)> = flow.steps.iter().flat_map(always_read).collect();
-    let mut room = MAX_LIVE;
+    let mut pairs = 0;
     while let Some((point, var)) = pending.pop() {
         if !var.is_state() || !live[point.0].insert(var) {
             continue;
         }
-        room = room.checked_sub(1).ok_or(Excess { limit: Limit::LiveVariables, line: flow.points[point.0].line })?;
+        pairs += 1;
+        check_live_pairs(flow, pairs, flow.points[point.0].line)?;
         for step in incoming[point.0].iter().map(|&index| &flow.steps[index]) {
             match step.rule.update.get(var) {
                 Some(term) => {

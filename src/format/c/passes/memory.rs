@@ -5,7 +5,7 @@
 //! is a gap, and so is a tracked one after a write that overlaps it in part.
 
 use super::cells::{Cell, Detail, Layout, layouts};
-use super::limits::{Excess, Limit, MAX_STEPS};
+use super::limits::{Excess, check_steps};
 use super::pointers::Targets;
 use super::{reach, rereads};
 use crate::arith::{Formula, Poly, Var};
@@ -71,9 +71,7 @@ pub fn expand(flow: &mut Flow, detail: Detail) -> Result<(), Excess> {
             _ if step.rule.source == START => expansion.start(),
             _ => flow.steps.push(step),
         }
-        if flow.steps.len() > MAX_STEPS {
-            return Err(Excess { limit: Limit::Steps, line });
-        }
+        check_steps(flow, line)?;
     }
     Ok(())
 }
