@@ -119,6 +119,26 @@ fn a_model_defines_a_helper_by_its_clauses() {
 }
 
 #[test]
+fn a_model_names_the_values_inside_a_helper_without_a_quantifier() {
+    let text = "(set-logic HORN) (declare-fun step (Int Int) Bool) (declare-fun p (Int) Bool)
+        (assert (forall ((level Int) (next Int) (full Bool) (flow Int) (leak Int))
+            (=> (and (= full (>= level 90)) (=> full (= flow (- 7))) (=> (not full) (= flow 5))
+                     (= leak (+ flow 1)) (= next (+ level leak)))
+                (step level next))))
+        (assert (p 0)) (assert (forall ((x Int) (y Int)) (=> (and (p x) (step x y)) (p y))))
+        (assert (forall ((x Int)) (=> (and (p x) (> x 100)) false)))";
+    let model = analyze(Goal::Safety, text).to_smtlib();
+    assert!(model.contains("(let ((") && !model.contains("exists"), "{model}");
+
+    // With the model for its predicates, the text asks only whether each clause holds.
+    let definitions = model.strip_prefix("sat\n(").unwrap().strip_suffix(")\n").unwrap();
+    let clauses = &text[text.find("(assert").unwrap()..];
+    let question = format!("(set-logic HORN) (declare-fun unused () Bool) {definitions} {clauses}");
+    assert_eq!(answer(Goal::Safety, &question), "SAFE", "{question}");
+    assert_eq!(answer(Goal::Safety, &question.replace("(= flow 5)", "(= flow 4)")), "UNSAFE");
+}
+
+#[test]
 fn a_table_of_small_calls_suggests_a_monotone_summary() {
     let text = "int cows(int year) { return year < 3 ? 1 : cows(year - 1) + cows(year - 3); }
         int main(void) { int year = any(); if (year >= 12 && cows(year) < 60) reach_error(); }";

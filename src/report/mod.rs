@@ -1,6 +1,7 @@
 //! Outcomes and programs as text, JSON, SMT-LIB and DOT.
 
 mod call_tree;
+mod choices;
 mod convert;
 mod dot;
 mod explanation;

@@ -2,12 +2,13 @@
 //!
 //! A model is an answer of its own, so the checker confirms it against the rules before it is printed.
 
+use super::choices;
 use super::reachable::{self, Purpose, hide};
 use crate::analysis::Outcome;
 use crate::arith::{Formula, Function, FunctionKind, Poly, Shape, Var};
 use crate::format::location_names;
 use crate::its::{Language, Location, Program};
-use crate::proof::{Answer, Claim, Reduction, check_model, conjoined};
+use crate::proof::{Answer, Choice, Claim, Reduction, check_choices, check_model, conjoined};
 use crate::smt::{Deadline, SmtWriter};
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -34,16 +35,31 @@ pub fn render(outcome: &Outcome) -> String {
     let Some(mut model) = model_of(outcome).filter(|model| !model.iter().any(has_and)) else { return text };
     let (clauses, helpers) =
         program.unfolded.as_ref().map_or((program, &[][..]), |unfolded| (&unfolded.original, &unfolded.helpers[..]));
-    if let Err(rejection) = check_model(clauses, &mut model, helpers, &Deadline::after(TIME_TO_CHECK)) {
+    let deadline = Deadline::after(TIME_TO_CHECK);
+    if let Err(rejection) = check_model(clauses, &mut model, helpers, &deadline) {
         debug_assert!(rejection.is_undecided(), "the model is false: {rejection}");
         tracing::warn!("no model is printed, since the checker did not confirm it: {rejection}");
         return text;
     }
     text += "(\n";
     for (location, name) in predicates(program) {
-        text += &Definition { program, location }.write(&name, &model[location.0]);
+        let formula = &model[location.0];
+        let choices = checked_choices(program, formula, &deadline);
+        text += &Definition { program, location }.write(&name, formula, &choices);
     }
     text + ")\n"
+}
+
+/// Without choices the formula means the same, so a doubt of the checker only keeps the quantifier.
+fn checked_choices(program: &Program, formula: &Formula, deadline: &Deadline) -> Vec<Choice> {
+    let choices = choices::find(formula, deadline);
+    match check_choices(program, formula, &choices, deadline) {
+        Ok(()) => choices,
+        Err(rejection) => {
+            debug_assert!(rejection.is_undecided(), "a choice is false: {rejection}");
+            Vec::new()
+        }
+    }
 }
 
 fn model_of(outcome: &Outcome) -> Option<Vec<Formula>> {
@@ -107,14 +123,27 @@ struct Definition<'a> {
 }
 
 impl Definition<'_> {
-    fn write(&self, name: &str, formula: &Formula) -> String {
+    fn write(&self, name: &str, formula: &Formula, choices: &[Choice]) -> String {
         let mut body = self.formula(formula);
-        let bound = self.declarations(formula.vars().into_iter().filter(|var| var.is_local()));
+        let is_open = |var: &Var| var.is_local() && choices.iter().all(|choice| choice.local != *var);
+        let bound = self.declarations(formula.vars().into_iter().filter(is_open));
         if !bound.is_empty() {
             body = format!("(exists ({bound}) {body})");
         }
         let parameters = self.declarations(self.program.location(self.location).variables());
-        format!("  (define-fun {name} ({parameters}) Bool\n    {body})\n")
+        let bindings: String = choices.iter().map(|choice| self.binding(choice)).collect();
+        let ends = ")".repeat(choices.len());
+        format!("  (define-fun {name} ({parameters}) Bool\n{bindings}    {body}{ends})\n")
+    }
+
+    /// A line that opens a `let`.
+    fn binding(&self, choice: &Choice) -> String {
+        let writer = SmtWriter { variable: &Var::plain_name, function: &application };
+        let mut value = writer.term(&choice.otherwise);
+        for (condition, term) in choice.cases.iter().rev() {
+            value = format!("(ite {} {} {value})", self.formula(condition), writer.term(term));
+        }
+        format!("    (let (({} {value}))\n", choice.local.plain_name())
     }
 
     fn declarations(&self, vars: impl Iterator<Item = Var>) -> String {
