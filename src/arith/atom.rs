@@ -96,6 +96,13 @@ impl Atom {
         if self.relation == Relation::Le { &bound - &self.term } else { &self.term - &bound }
     }
 
+    /// The value of the variable at which the two sides are equal, rounded down. `None` unless it occurs linearly.
+    pub fn boundary(&self, var: Var) -> Option<Poly> {
+        let (coefficient, rest) = self.slack().isolate(var)?;
+        let multiple = if coefficient.is_negative() { rest } else { -&rest };
+        multiple.div_floor(&coefficient.abs())
+    }
+
     pub fn is_inequality(&self) -> bool {
         matches!(self.relation, Relation::Ge | Relation::Le)
     }

@@ -57,10 +57,9 @@ fn without(formula: &Formula, var: Var) -> Option<Formula> {
 /// The only value that an equation leaves. The equation itself stays, and then says that the value fits.
 fn definition(formula: &Formula, var: Var) -> Option<Poly> {
     let equations = formula.atoms().filter(|atom| atom.relation() == Relation::Eq);
-    let solved = equations.filter_map(|atom| atom.slack().isolate(var));
-    let (coefficient, rest) = solved.min_by_key(|(coefficient, _)| coefficient.abs())?;
-    let multiple = if coefficient.is_negative() { rest } else { -&rest };
-    multiple.div_floor(&coefficient.abs())
+    let with_coefficients = equations.filter_map(|atom| Some((atom, atom.slack().isolate(var)?.0)));
+    let (equation, _) = with_coefficients.min_by_key(|(_, coefficient)| coefficient.abs())?;
+    equation.boundary(var)
 }
 
 /// For a conjunction of bounds on the variable: each lower one is at most each upper one.

@@ -4,7 +4,7 @@
 //! terms `x1` and `0`, and the choice is the first with which the formula holds. A local is tried again whenever
 //! other choices have added to what is known of it.
 
-use crate::arith::{Atom, Formula, Num, Poly, Relation, Var};
+use crate::arith::{Formula, Num, Poly, Relation, Var};
 use crate::proof::{Choice, Demand};
 use crate::smt::{Deadline, Solver};
 use std::collections::{BTreeMap, BTreeSet};
@@ -59,20 +59,13 @@ fn first_that_fits(local: Var, demand: &Demand) -> Option<Choice> {
 
 fn terms_for(local: Var, demand: &Demand) -> Vec<Poly> {
     let mut equations = demand.premise.atoms().filter(|atom| atom.relation() == Relation::Eq);
-    if let Some(term) = equations.find_map(|atom| boundary(atom, local)) {
+    if let Some(term) = equations.find_map(|atom| atom.boundary(local)) {
         return vec![term];
     }
     if demand.is_flag && demand.premise.mentions(local) {
         return vec![Num::ONE.into(), Num::ZERO.into()];
     }
     let mut terms = BTreeSet::new();
-    demand.premise.for_each_atom(&mut |atom| terms.extend(boundary(atom, local)));
+    demand.premise.for_each_atom(&mut |atom| terms.extend(atom.boundary(local)));
     terms.into_iter().collect()
-}
-
-/// The value at which the atom's two sides are equal, rounded down.
-fn boundary(atom: &Atom, local: Var) -> Option<Poly> {
-    let (coefficient, rest) = atom.slack().isolate(local)?;
-    let multiple = if coefficient.is_negative() { rest } else { -&rest };
-    multiple.div_floor(&coefficient.abs())
 }

@@ -138,10 +138,9 @@ impl Definition<'_> {
 
     /// A line that opens a `let`.
     fn binding(&self, choice: &Choice) -> String {
-        let writer = SmtWriter { variable: &Var::plain_name, function: &application };
-        let mut value = writer.term(&choice.otherwise);
+        let mut value = WRITER.term(&choice.otherwise);
         for (condition, term) in choice.cases.iter().rev() {
-            value = format!("(ite {} {} {value})", self.formula(condition), writer.term(term));
+            value = format!("(ite {} {} {value})", self.formula(condition), WRITER.term(term));
         }
         format!("    (let (({} {value}))\n", choice.local.plain_name())
     }
@@ -153,7 +152,7 @@ impl Definition<'_> {
 
     fn formula(&self, formula: &Formula) -> String {
         let all = |parts: &[Formula]| parts.iter().map(|part| self.formula(part)).collect::<Vec<_>>().join(" ");
-        let plainly = || SmtWriter { variable: &Var::plain_name, function: &application }.formula(formula);
+        let plainly = || WRITER.formula(formula);
         match formula.shape() {
             _ if formula.is_true() || formula.is_false() => plainly(),
             Shape::And(parts) => format!("(and {})", all(parts)),
@@ -168,6 +167,8 @@ impl Definition<'_> {
         }
     }
 }
+
+const WRITER: SmtWriter = SmtWriter { variable: &Var::plain_name, function: &application };
 
 /// A cover has no functions but quotients and the file's own powers.
 fn application(writer: &SmtWriter, function: &Arc<Function>) -> String {
