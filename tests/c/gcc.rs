@@ -13,7 +13,12 @@ pub fn build(folder: &Path, command: &str) {
 pub fn output_of(text: &str, flags: &str) -> Vec<String> {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("all.c"), text).unwrap();
-    build(folder.path(), &format!("gcc -w {flags} all.c -o all"));
-    let output = Command::new(folder.path().join("all")).output().unwrap();
+    output_in(folder.path(), &format!("gcc -w {flags} all.c"))
+}
+
+/// The lines that the `a.out` of a command line prints.
+pub fn output_in(folder: &Path, command: &str) -> Vec<String> {
+    build(folder, command);
+    let output = Command::new(folder.join("a.out")).output().unwrap();
     String::from_utf8(output.stdout).unwrap().lines().map(String::from).collect()
 }

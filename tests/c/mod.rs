@@ -6,6 +6,7 @@ mod compiled_bits;
 mod compiler;
 mod exhaustive;
 mod gcc;
+mod generated;
 mod harness;
 mod machine;
 mod renewal;
