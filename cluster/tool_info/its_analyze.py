@@ -1,25 +1,29 @@
 """BenchExec's tool-info module for its-analyze."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from benchexec import result
-from benchexec.tools.template import BaseTool2
+from benchexec.tools.template import BaseTool2, UnsupportedFeatureException
+
+from .properties import may_fail_otherwise, read_property
 
 VERDICTS = {
     "YES": result.RESULT_TRUE_PROP,
     "NO": result.RESULT_FALSE_TERMINATION,
     "SAFE": result.RESULT_TRUE_PROP,
-    "UNSAFE": result.RESULT_FALSE_PROP,
     "MAYBE": result.RESULT_UNKNOWN,
     "sat": result.RESULT_TRUE_PROP,
     "unsat": result.RESULT_FALSE_PROP,
     "unknown": result.RESULT_UNKNOWN,
 }
 SWAPPED = {"sat": "unsat", "unsat": "sat"}
+DATA_MODELS = {"ILP32": "ilp32", "LP64": "lp64"}
+# A run is judged by its command line alone, so this macro carries the function that `unreach-call` is about.
+ERROR_FUNCTION = "-DITS_ANALYZE_ERROR_FUNCTION"
 ANSWER = re.compile(r"WORST_CASE.*|[A-Z]+|sat|unsat|unknown")
 
 
@@ -37,16 +41,50 @@ def has_query(program: Path) -> bool:
     return question is not None and question[1] == "query" and "declare-rel" in code
 
 
-def requested_jobs(options: list[str]) -> int | None:
-    """The value of the last --jobs, in either spelling."""
+def value_of(wanted: str, options: Sequence[str]) -> str | None:
+    """The last value of an option, in either spelling."""
     words = [word for option in options for word in option.split("=", 1)]
-    values = [value for name, value in pairwise(words) if name == "--jobs" and value.isdigit()]
-    return int(values[-1]) if values else None
+    values = [value for name, value in pairwise(words) if name == wanted]
+    return values[-1] if values else None
+
+
+def requested_jobs(options: list[str]) -> int | None:
+    jobs = value_of("--jobs", options)
+    return int(jobs) if jobs and jobs.isdigit() else None
+
+
+def demands_of(task: BaseTool2.Task) -> dict[str, tuple[str, ...]]:
+    """For each option that the task decides, the values that fit. The first is the default."""
+    demands: dict[str, tuple[str, ...]] = {}
+    if task.property_file:
+        wanted = read_property(Path(task.property_file))
+        demands = {"--goal": wanted.goals, "--format": (wanted.format,)}
+        if wanted.entry:
+            demands["--start"] = (wanted.entry,)
+        if wanted.error_function:
+            demands[ERROR_FUNCTION] = (wanted.error_function,)
+    if model := isinstance(task.options, dict) and task.options.get("data_model"):
+        if model not in DATA_MODELS:
+            raise UnsupportedFeatureException(f"its-analyze has no data model {model}")
+        demands["--data-model"] = (DATA_MODELS[model],)
+    return demands
+
+
+def verdict_of_unsafe(cmdline: Sequence[str]) -> str:
+    if value_of("--goal", cmdline) == "overflow":
+        return str(result.RESULT_FALSE_OVERFLOW)
+    error_function = value_of(ERROR_FUNCTION, cmdline)
+    if error_function is None:
+        return str(result.RESULT_FALSE_PROP)
+    if may_fail_otherwise(Path(cmdline[-1]).read_text(errors="replace"), error_function):
+        return f"{result.RESULT_UNKNOWN} (an assertion may fail instead)"
+    return str(result.RESULT_FALSE_REACH)
 
 
 class Tool(BaseTool2):  # type: ignore[misc]
     """Reports YES and SAFE as true, NO as false(termination), UNSAFE as false and MAYBE as unknown.
 
+    A task's property and data model choose the options. Any other property is refused, as are options that do not fit.
     With --output smt2, sat is true and unsat is false, and the other way round for a file with a query.
     Any other answer is done. The column `answer` shows the first line itself.
     """
@@ -69,6 +107,10 @@ class Tool(BaseTool2):  # type: ignore[misc]
         if limit := min(filter(None, limits), default=None):
             # The best answer so far must be out before BenchExec ends the run.
             defaults["--timeout"] = max(limit - 1, limit / 2)
+        for name, fitting in demands_of(task).items():
+            if value_of(name, options) not in (None, *fitting):
+                raise UnsupportedFeatureException(f"the task {task.single_input_file} needs {name} {fitting[0]}")
+            defaults[name] = fitting[0]
         added = [f"{name}={value}" for name, value in defaults.items() if name not in given]
         return [executable, *options, *added, task.single_input_file]
 
@@ -76,6 +118,8 @@ class Tool(BaseTool2):  # type: ignore[misc]
         if run.exit_code.value == 2:
             return f"{result.RESULT_ERROR} (bad input)"
         answer = answer_in(run.output) if run.exit_code.value == 0 else None
+        if answer == "UNSAFE":
+            return verdict_of_unsafe(run.cmdline)
         if answer in SWAPPED and has_query(Path(run.cmdline[-1])):
             answer = SWAPPED[answer]
         return str(VERDICTS.get(answer, result.RESULT_DONE) if answer else result.RESULT_ERROR)
