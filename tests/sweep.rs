@@ -92,7 +92,7 @@ fn it_resumes_after_the_results_could_not_be_written() {
 fn other_results_are_never_reused_or_damaged() {
     let folder = folder();
     run(folder.path(), SWEEP, "").succeeds();
-    for other in ["--goal nonterm", "--timeout 5", "--memory 900"] {
+    for other in ["--goal nonterm", "--timeout 5", "--memory 900", "--engines ranking"] {
         run(folder.path(), &format!("{SWEEP} {other}"), "").fails_with("use the same settings");
     }
     run(folder.path(), "sweep --results in/a.koat in", "").fails_with("not a result of a sweep");
@@ -100,6 +100,65 @@ fn other_results_are_never_reused_or_damaged() {
     fs::write(folder.path().join("in/a.koat"), ENDING).unwrap();
     assert!(run(folder.path(), SWEEP, "").stderr.contains("in/a.koat has changed"));
     assert_eq!(answers(&folder.path().join("r.jsonl"))[..2], ["in/a.koat YES", "in/b.koat YES"]);
+}
+
+#[test]
+fn the_engines_and_the_options_for_c_reach_each_file() {
+    let folder = folder();
+    run(folder.path(), "sweep --results r.jsonl --engines ranking,counting in/a.koat in/b.koat", "").succeeds();
+    assert_eq!(answers(&folder.path().join("r.jsonl")), ["in/a.koat MAYBE", "in/b.koat YES"]);
+    assert!(run(folder.path(), "report r.jsonl", "").succeeds().contains("--engines ranking,counting"));
+
+    fs::write(folder.path().join("walk.c"), "void walk(char *s) { while (*s) s += STEP; }").unwrap();
+    run(folder.path(), "sweep --results c.jsonl --accesses assumed -DSTEP=1 walk.c", "").succeeds();
+    assert_eq!(answers(&folder.path().join("c.jsonl")), ["walk.c YES"]);
+}
+
+#[test]
+fn a_file_is_run_again_if_one_of_its_headers_has_changed() {
+    let folder = folder();
+    let write = |name: &str, text: &str| fs::write(folder.path().join(name), text).unwrap();
+    let sweep = |expected: &str| {
+        let notes = run(folder.path(), "sweep --results r.jsonl -I in/deep in/down.c", "").stderr;
+        assert_eq!(answers(&folder.path().join("r.jsonl")), [format!("in/down.c {expected}")]);
+        notes
+    };
+    write("in/down.c", "#include \"config.h\"\nvoid down(int n) { while (n > 0) n -= STEP; }");
+    write("in/config.h", "#include <step.h>\n#ifndef STEP\n#define STEP 0\n#endif\n");
+    sweep("NO");
+    assert!(!sweep("NO").contains("run again"));
+    write("in/deep/step.h", "#define STEP 1\n");
+    assert!(sweep("YES").contains("includes a header that may have changed"));
+    write("in/deep/step.h", "#define STEP 0\n");
+    sweep("NO");
+    write("in/config.h", "#define NAME <step.h>\n#include NAME\n");
+    sweep("NO");
+    write("in/deep/step.h", "#define STEP 2\n");
+    assert!(sweep("YES").contains("that a macro names"));
+}
+
+#[test]
+fn a_row_from_a_machine_without_clang_is_not_kept() {
+    let folder = folder();
+    fs::write(folder.path().join("ends.c"), "int main(void) { return 0; }").unwrap();
+    let arguments = "sweep --results r.jsonl ends.c";
+    let mut command = Command::new(BINARY);
+    command.args(arguments.split(' ')).env("ITS_ANALYZE_CLANG", "./missing").current_dir(folder.path());
+    assert!(command.output().unwrap().status.success());
+    assert_eq!(answers(&folder.path().join("r.jsonl")), ["ends.c ERROR"]);
+    run(folder.path(), arguments, "").succeeds();
+    assert_eq!(answers(&folder.path().join("r.jsonl")), ["ends.c YES"]);
+}
+
+#[test]
+fn a_file_with_a_long_path_gets_its_certificate() {
+    let folder = folder();
+    let deep = folder.path().join("long").join("d".repeat(250)).join("e".repeat(250));
+    fs::create_dir_all(&deep).unwrap();
+    fs::write(deep.join("\u{1d465}".repeat(62) + ".koat"), ENDING).unwrap();
+    let summary = run(folder.path(), "sweep --results r.jsonl --goal termination --certificates proofs long", "");
+    assert!(summary.succeeds().contains("1 YES"));
+    assert_eq!(fs::read_dir(folder.path().join("proofs")).unwrap().count(), 1);
 }
 
 fn eventually<T>(mut probe: impl FnMut() -> Option<T>) -> T {

@@ -256,6 +256,9 @@ pub struct SweepArgs {
     /// Only the K-th of N parts of the files, with K from 1 to N
     #[arg(long, value_name = "K/N", value_parser = shard)]
     pub shard: Option<Shard>,
+    /// Only these engines
+    #[arg(long, value_name = "LIST", value_enum, value_delimiter = ',')]
+    pub engines: Option<Vec<EngineName>>,
     /// Keep the certificates in this folder
     #[arg(long, value_name = "DIR")]
     pub certificates: Option<PathBuf>,

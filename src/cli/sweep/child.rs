@@ -6,7 +6,7 @@ use rustix::process::{Pid, Resource, Rlimit, Signal, WaitId, WaitIdOptions, getp
 use std::io::{self, Read};
 use std::os::fd::OwnedFd;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 /// The analyzer keeps its own limit. It is killed only if it is this late.
@@ -31,6 +31,9 @@ const SIGNS_OF_NO_MEMORY: [&str; 7] = [
     "Resource temporarily unavailable",
 ];
 
+/// The limit also counts what is reserved and never touched, such as the stacks of threads.
+const RESERVED_MIB: u64 = 128;
+
 pub struct Ending {
     pub status: Status,
     /// The answer, or else what went wrong.
@@ -43,6 +46,8 @@ pub struct Ending {
 pub fn run(mut command: Command, timeout: Duration, memory_mib: u64) -> io::Result<Ending> {
     // In a group of its own it does not see Ctrl-C, which would be recorded as a crash.
     command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).process_group(0);
+    // Printing a backtrace needs memory, and hangs where there is none.
+    command.env("RUST_BACKTRACE", "0");
     let parent = getpid();
     // SAFETY: between fork and exec, `confine` makes only system calls, and allocates nothing.
     unsafe { command.pre_exec(move || confine(parent, memory_mib)) };
@@ -54,7 +59,8 @@ pub fn run(mut command: Command, timeout: Duration, memory_mib: u64) -> io::Resu
     if output.is_none() {
         child.kill()?;
     }
-    let (exit, seconds) = (child.wait()?, (started.elapsed().as_secs_f64() * 1e4).round() / 1e4);
+    let (exit, peak_mib) = wait_with_peak_memory(child)?;
+    let seconds = (started.elapsed().as_secs_f64() * 1e4).round() / 1e4;
     let is_killed = exit.signal().is_some_and(|number| FROM_OUTSIDE.iter().any(|signal| signal.as_raw() == number));
     let is_disturbed = is_killed || (watch.was_suspended && started.elapsed() >= timeout);
     let Some([stdout, stderr]) = output else {
@@ -65,11 +71,15 @@ pub fn run(mut command: Command, timeout: Duration, memory_mib: u64) -> io::Resu
             is_disturbed,
         });
     };
-    let lacks_memory = SIGNS_OF_NO_MEMORY.iter().any(|sign| stderr.contains(sign));
+    // Without memory, Z3 and clang fail in many ways that do not say so. A table that grows asks for twice its size.
+    let was_near_limit = !is_killed && 2 * peak_mib + RESERVED_MIB >= memory_mib;
+    let lacks_memory = was_near_limit || SIGNS_OF_NO_MEMORY.iter().any(|sign| stderr.contains(sign));
+    let has_starved_reader =
+        stderr.contains("cannot read it: out of memory") || (was_near_limit && stderr.contains("clang crashed"));
     let complaint = stderr.trim().trim_start_matches("error: ").to_owned();
     let (status, text) = match (exit.code(), stdout.lines().next()) {
         (Some(0), Some(answer)) => (Status::Answered, answer.to_owned()),
-        (Some(2), _) if !stderr.contains("cannot read it: out of memory") => (Status::BadInput, complaint),
+        (Some(2), _) if !has_starved_reader => (Status::BadInput, complaint),
         _ if lacks_memory => {
             (Status::OutOfMemory, format!("it passed the memory limit of {memory_mib} MiB: {complaint}"))
         }
@@ -77,6 +87,21 @@ pub fn run(mut command: Command, timeout: Duration, memory_mib: u64) -> io::Resu
         (None, _) => (Status::Crashed, format!("killed by signal {}: {complaint}", exit.signal().unwrap_or(0))),
     };
     Ok(Ending { status, text: text.trim_end_matches([':', ' ']).into(), seconds, is_disturbed })
+}
+
+/// Also returns the most memory that the child, or one of its own, has had in use, in MiB.
+fn wait_with_peak_memory(child: Child) -> io::Result<(ExitStatus, u64)> {
+    let mut status = 0;
+    // SAFETY: the struct consists of integers.
+    let mut usage: libc::rusage = unsafe { std::mem::zeroed() };
+    // SAFETY: both pointers are to locals of the right types.
+    while unsafe { libc::wait4(child.id() as libc::pid_t, &raw mut status, 0, &raw mut usage) } < 0 {
+        let error = io::Error::last_os_error();
+        if error.kind() != io::ErrorKind::Interrupted {
+            return Err(error);
+        }
+    }
+    Ok((ExitStatus::from_raw(status), usage.ru_maxrss as u64 >> 10))
 }
 
 /// Limits the memory of the calling process, and ties its life to that of its parent.
@@ -142,9 +167,13 @@ mod tests {
     use super::*;
 
     fn shell(script: &str) -> Ending {
+        shell_within(4096, script)
+    }
+
+    fn shell_within(memory_mib: u64, script: &str) -> Ending {
         let mut command = Command::new("sh");
         command.args(["-c", script]);
-        run(command, Duration::ZERO, 100).unwrap()
+        run(command, Duration::ZERO, memory_mib).unwrap()
     }
 
     #[test]
@@ -163,6 +192,20 @@ mod tests {
         ] {
             let ending = shell(script);
             assert!(ending.status == status && ending.text.starts_with(text), "{script}: {}", ending.text);
+        }
+    }
+
+    #[test]
+    fn a_crash_near_the_memory_limit_is_put_down_to_it() {
+        for (script, status) in [
+            ("echo 'Rust cannot catch foreign exceptions' >&2; kill -ABRT $$", Status::OutOfMemory),
+            ("echo 'called `Option::unwrap()` on a `None` value' >&2; exit 1", Status::OutOfMemory),
+            ("echo 'error: clang crashed on this file' >&2; exit 2", Status::OutOfMemory),
+            ("echo 'error: bad' >&2; exit 2", Status::BadInput),
+            ("kill -TERM $$", Status::Crashed),
+        ] {
+            assert!(shell_within(64, script).status == status, "{script}");
+            assert!(shell(script).status != Status::OutOfMemory, "{script}");
         }
     }
 

@@ -42,8 +42,14 @@ impl Meaning {
         let mut flags =
             vec![format!("--integers={}", self.integers.name()), format!("--data-model={}", self.data_model.name())];
         flags.extend((!self.accesses.is_checked()).then(|| format!("--accesses={}", self.accesses.name())));
-        flags.extend(self.includes.iter().map(|folder| format!("-I{folder}")));
-        flags.extend(self.defines.iter().map(|definition| format!("-D{definition}")));
+        flags.extend(self.includes.iter().map(|folder| joined("-I", folder)));
+        flags.extend(self.defines.iter().map(|definition| joined("-D", definition)));
         flags
     }
+}
+
+/// Without the `=`, an empty value would swallow the next argument, and one that starts with `=` would lose it.
+fn joined(option: &str, value: &str) -> String {
+    let separator = if value.is_empty() || value.starts_with('=') { "=" } else { "" };
+    format!("{option}{separator}{value}")
 }

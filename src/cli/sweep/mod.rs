@@ -4,6 +4,7 @@ mod child;
 mod claims;
 mod comparison;
 mod files;
+mod headers;
 mod html;
 mod known;
 mod meaning;

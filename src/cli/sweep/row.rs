@@ -34,11 +34,17 @@ pub struct Settings {
     pub memory_mib: u64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub label: Option<String>,
+    /// As after `--engines`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub engines: Option<String>,
 }
 
 impl std::fmt::Display for Settings {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(f, "--goal {} --timeout {} --memory {}", self.goal, self.timeout, self.memory_mib)?;
+        if let Some(engines) = &self.engines {
+            write!(f, " --engines {engines}")?;
+        }
         self.label.as_ref().map_or(Ok(()), |label| write!(f, " --label {label:?}"))
     }
 }
@@ -59,6 +65,9 @@ pub struct Row {
     pub disturbed: bool,
     /// Of the file's content. Empty if it could not be read.
     pub sha256: String,
+    /// A digest of the user's headers, if it is a C file that includes any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub headers: Option<String>,
     /// The version of the analyzer.
     pub analyzer: String,
     /// For a C file.
@@ -84,7 +93,10 @@ impl Row {
     /// Whether both answer the same question, as far as the same words could contradict each other.
     pub fn is_comparable_to(&self, other: &Row) -> bool {
         let is_about_overflow = |row: &Row| row.settings.goal == "overflow";
+        // Rows of earlier releases have no digest of their headers.
+        let has_other_headers = self.headers.is_some() && other.headers.is_some() && self.headers != other.headers;
         self.sha256 == other.sha256
+            && !has_other_headers
             && self.meaning() == other.meaning()
             && is_about_overflow(self) == is_about_overflow(other)
     }

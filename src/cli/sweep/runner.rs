@@ -2,6 +2,7 @@
 
 use super::child;
 use super::files::{self, Key};
+use super::headers;
 use super::meaning::Meaning;
 use super::progress::Progress;
 use super::row::{FORMAT_VERSION, Row, Settings, Status, read_rows};
@@ -9,6 +10,7 @@ use super::store::Store;
 use super::words::printable;
 use crate::cli::args::SweepArgs;
 use crate::cli::process::{Failure, emit, warn};
+use clap::ValueEnum;
 use its_analyze::Goal;
 use rayon::iter::{ParallelBridge, ParallelIterator};
 use rustc_hash::FxHashMap;
@@ -17,8 +19,32 @@ use std::path::Path;
 use std::process::Command;
 use std::sync::{Mutex, PoisonError};
 
-/// For each file of the sweep: its content when the sweep began, and whether it has a result.
-type Plan = FxHashMap<Key, (Key, bool)>;
+/// A file of the sweep, as it was when the sweep began.
+#[derive(Default)]
+struct Planned {
+    content: Key,
+    headers: Option<Key>,
+    is_done: bool,
+}
+
+type Plan = FxHashMap<Key, Planned>;
+
+impl Planned {
+    fn of(path: &Path, args: &SweepArgs) -> Planned {
+        let content = files::key(files::content_hash(path));
+        Planned { content, headers: headers_of(path, args).map(files::key), is_done: false }
+    }
+}
+
+fn headers_of(path: &Path, args: &SweepArgs) -> Option<String> {
+    if Meaning::applies_to(&files::name_of(path)) { headers::digest(path, &args.c.includes) } else { None }
+}
+
+/// The list of `--engines`, as it is spelled on the command line.
+fn engines(args: &SweepArgs) -> Option<String> {
+    let values = args.engines.as_ref()?.iter().filter_map(ValueEnum::to_possible_value);
+    Some(values.map(|value| value.get_name().to_owned()).collect::<Vec<_>>().join(","))
+}
 
 pub fn run(args: &SweepArgs) -> Result<(), Failure> {
     if let Some(missing) = args.paths.iter().find(|path| !path.exists()) {
@@ -26,10 +52,8 @@ pub fn run(args: &SweepArgs) -> Result<(), Failure> {
     }
     let is_resumed = args.results.metadata().is_ok_and(|data| data.len() > 0);
     let entry = |path: &Path| {
-        (
-            files::key(files::name_of(path)),
-            (if is_resumed { files::key(files::content_hash(path)) } else { Key::default() }, false),
-        )
+        let planned = if is_resumed { Planned::of(path, args) } else { Planned::default() };
+        (files::key(files::name_of(path)), planned)
     };
     let mut plan: Plan = files::walk(&args.paths, args.shard).map(|path| entry(&path)).collect();
     if plan.is_empty() && files::walk(&args.paths, None).next().is_none() {
@@ -42,8 +66,13 @@ pub fn run(args: &SweepArgs) -> Result<(), Failure> {
     args.c.check(args.goal.into())?;
     let meaning = meaning(args)?;
     let goal = Goal::from(args.goal).name().into();
-    let settings =
-        Settings { goal, timeout: args.timeout.as_secs_f64(), memory_mib: args.memory, label: args.label.clone() };
+    let settings = Settings {
+        goal,
+        timeout: args.timeout.as_secs_f64(),
+        memory_mib: args.memory,
+        label: args.label.clone(),
+        engines: engines(args),
+    };
     let mut counts = BTreeMap::new();
     let store = Store::open(&args.results, &settings, |row| is_still_good(row, args, &mut plan, &mut counts))?;
 
@@ -54,7 +83,7 @@ pub fn run(args: &SweepArgs) -> Result<(), Failure> {
         rayon::ThreadPoolBuilder::new().num_threads(jobs).build().map_err(|error| Failure::new(error.to_string()))?;
     let shared = Mutex::new((store, Progress::new(counts, plan.len())));
     let open = files::walk(&args.paths, args.shard)
-        .filter(|path| plan.get(&files::key(files::name_of(path))).is_some_and(|(_, done)| !done));
+        .filter(|path| plan.get(&files::key(files::name_of(path))).is_some_and(|planned| !planned.is_done));
     let result = pool.install(|| {
         open.par_bridge().try_for_each(|path| {
             let row = analyze(&analyzer, &path, args, &settings, &meaning)?;
@@ -95,15 +124,19 @@ fn meaning(args: &SweepArgs) -> Result<Meaning, Failure> {
 
 /// Whether an earlier row stays. One that does marks its file as done.
 fn is_still_good(row: &Row, args: &SweepArgs, plan: &mut Plan, counts: &mut BTreeMap<String, usize>) -> bool {
-    let Some((content, is_done)) = plan.get_mut(&files::key(&row.file)) else { return true };
+    let Some(planned) = plan.get_mut(&files::key(&row.file)) else { return true };
     let lacks_certificate = args.certificates.is_some()
         && row.is_solved()
         && !row.certificate.as_ref().is_some_and(|c| Path::new(c).exists());
-    if *is_done {
+    if planned.is_done {
         return false;
     }
     let faults = [
-        (*content != files::key(&row.sha256), "has changed"),
+        (planned.content != files::key(&row.sha256), "has changed"),
+        (planned.headers != row.headers.as_ref().map(files::key), "includes a header that may have changed"),
+        (row.headers.as_deref() == Some(headers::UNKNOWN), "includes a header that a macro names"),
+        // Whether C is accepted also depends on the machine, which may have had no compiler.
+        (row.status == Status::BadInput && row.meaning().is_some(), "did not compile"),
         (row.is_disturbed(), "was suspended or ended from outside"),
         (lacks_certificate, "has no certificate"),
     ];
@@ -111,7 +144,7 @@ fn is_still_good(row: &Row, args: &SweepArgs, plan: &mut Plan, counts: &mut BTre
         warn(&format!("note: {} {why}, and is run again", printable(&row.file)));
         return false;
     }
-    *is_done = true;
+    planned.is_done = true;
     *counts.entry(row.answer.clone()).or_default() += 1;
     true
 }
@@ -123,9 +156,12 @@ fn analyze(
     settings: &Settings,
     meaning: &Meaning,
 ) -> Result<Row, Failure> {
-    let (file, sha256) = (files::name_of(path), files::content_hash(path));
+    let file = files::name_of(path);
+    let sha256 = files::content_hash(path);
+    let headers = headers_of(path, args);
     let mut command = Command::new(analyzer);
     command.args(["--goal", &settings.goal, "--timeout", &settings.timeout.to_string(), "--jobs", "1"]);
+    command.args(settings.engines.iter().map(|engines| format!("--engines={engines}")));
     let c = Meaning::applies_to(&file).then(|| meaning.clone());
     command.args(c.iter().flat_map(Meaning::flags));
     let certificate = args.certificates.as_ref().map(|folder| {
@@ -161,6 +197,7 @@ fn analyze(
         certificate,
         disturbed: ending.is_disturbed,
         sha256,
+        headers,
         analyzer,
         c,
         settings,
