@@ -128,7 +128,7 @@ impl Draft {
     /// Solves the equations, and numbers the remaining locals without holes. `None` if there is nothing to gain.
     fn without_defined_locals(&self) -> Option<Draft> {
         let needs_its_locals = |branch: &Branch| {
-            branch.returns.is_some() || !branch.premises.is_empty() || branch.events.iter().any(Event::is_input)
+            branch.returns.is_some() || !branch.premises.is_empty() || branch.events.iter().any(Event::is_replayed)
         };
         if self.local_names.is_empty() || self.branches.iter().any(needs_its_locals) {
             return None;

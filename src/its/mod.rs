@@ -32,4 +32,4 @@ pub use rule::Rule;
 pub use rule_index::RuleIndex;
 pub use scope::{Callee, CalleeCost, Ending, Focus, Scope};
 pub use specialization::{Modes, specialize};
-pub use transition::{Event, Gap, GapKind, Return, Transition};
+pub use transition::{Event, Gap, GapKind, Region, Return, Transition};

@@ -99,7 +99,8 @@ impl<'a> Modes<'a> {
         let is_fixed = |cost: &Poly| cost.as_constant().is_some_and(|cost| !cost.is_negative());
         let has_fixed_costs = is_fixed(&transition.possible.cost) && is_fixed(&transition.upper_cost);
         let is_real = transition.gaps.iter().all(|gap| gap.known_if.decided_by(&|var| mode.value(var)) == Some(true));
-        if !has_fixed_costs || !is_real || transition.fork.is_some() || transition.events.iter().any(Event::is_input) {
+        if !has_fixed_costs || !is_real || transition.fork.is_some() || transition.events.iter().any(Event::is_replayed)
+        {
             return None;
         }
         let update =

@@ -356,7 +356,7 @@ impl Action {
         self.rule.cost.collect_vars(&mut vars);
         vars.extend(self.gaps.iter().flat_map(|gap| gap.known_if.vars()));
         for event in &self.events {
-            if let Event::Input { value, .. } = event {
+            if let Event::Input { value, .. } | Event::Takes { bytes: value, .. } = event {
                 value.collect_vars(&mut vars);
             }
         }

@@ -18,13 +18,14 @@ mod image;
 pub mod ir;
 mod linkage;
 mod lower;
+mod order;
 mod passes;
 mod selection;
 mod shape;
 mod survey;
 pub mod unit;
 
-pub use linkage::{Linkage, Role, Undefined};
+pub use linkage::{Extern, Linkage, Passed, Role, Undefined};
 
 use super::error::{Fault, Result, line_breaks};
 use crate::its::{COptions, CSource, Integers, Program, Purpose, Question, digest};

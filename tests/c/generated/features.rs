@@ -18,7 +18,6 @@ pub const FEATURES: &[Feature] = &[
     bytes_of_struct,
     static_local,
     recursion,
-    recursion,
     call_that_names_a_global,
     call_back_by_name,
     pointers::to_cell,

@@ -52,6 +52,7 @@ pub struct Global<'a> {
     /// There is none if another file defines it.
     pub initializer: Option<Operand<'a>>,
     pub is_constant: bool,
+    pub is_thread_local: bool,
     pub is_static: bool,
     pub debug_type: Option<DebugType<'a>>,
 }
@@ -126,6 +127,7 @@ impl<'a> Module<'a> {
             ty,
             initializer,
             is_static: has_word(head, "internal") || has_word(head, "private"),
+            is_thread_local: has_word(head, "thread_local"),
             is_constant: head[position].word() == Some("constant"),
             debug_type: variable.and_then(|id| self.debug.field(id, "type:")),
         })

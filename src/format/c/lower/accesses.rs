@@ -101,7 +101,6 @@ impl<'a> Lowering<'_, 'a> {
 
     pub(super) fn store_operand(&mut self, stored: &Typed<'a>, pointer: &Typed<'a>) {
         let value = self.operand(stored);
-        self.recent_inputs = 0;
         if let Some(slot) = self.variable_at(pointer) {
             return slot.into_iter().for_each(|slot| self.store_variable(&slot, value.clone()));
         }

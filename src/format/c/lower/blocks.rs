@@ -192,9 +192,6 @@ impl<'m, 'a> Lowering<'m, 'a> {
         let targets: Option<Vec<usize>> =
             labels.iter().map(|label| walk.outline.by_label.get(label).copied()).collect();
         let Some(targets) = targets else { return self.give_up(GapKind::Construct) };
-        if targets.len() > 1 {
-            self.recent_inputs = 0;
-        }
         let mut given = Vec::new();
         for &target in &targets {
             let sources = phis(&walk.outline.blocks[target])

@@ -137,10 +137,6 @@ impl<'m, 'a> Lowering<'m, 'a> {
             return Ok(self.intrinsic(intrinsic, result, arguments));
         }
         let given: Vec<Given> = arguments.iter().map(|argument| self.argument(argument)).collect();
-        if given.len() > 1 && std::mem::take(&mut self.recent_inputs) > 1 {
-            // Compilers differ in the order in which they evaluate arguments.
-            self.give_up(GapKind::Construct);
-        }
         let Some(function) = self.module.functions.get(name) else {
             self.give_up(GapKind::Construct);
             return Ok(Value::Unknown(GapKind::Construct));
@@ -258,10 +254,12 @@ impl<'m, 'a> Lowering<'m, 'a> {
             }));
         }
         (self.at, self.line) = (entry, self.flow.points[entry.0].line);
+        self.account_for_entry(function);
         let value = self.run(function, arguments)?;
         if let Some(shape) = self.shape_of(&function.result, function.signature.first().copied()) {
             self.put(&Slot { vars: results, shape, ty: None }, value);
         }
+        self.account_for_return();
         self.go_to(exit);
         Ok(())
     }

@@ -16,6 +16,9 @@ const MAX_TERM_SIZE: usize = 40;
 impl<'m, 'a> Lowering<'m, 'a> {
     pub(super) fn instruction(&mut self, instruction: &'m Instruction<'a>) -> Lowered {
         let name = instruction.result.unwrap_or_default();
+        if self.open_order.contains(instruction) {
+            self.give_up(GapKind::Construct);
+        }
         self.frame.is_in_check = instruction.is_check;
         self.manner = Manner { ty: instruction.access_type, ..Manner::default() };
         let value = match &instruction.operation {

@@ -16,6 +16,7 @@ mod integers;
 mod library;
 mod locals;
 mod merging;
+mod replay;
 mod roots;
 mod steps;
 mod unread;
@@ -26,6 +27,7 @@ pub use library::{ASSERTIONS, ASSUMPTIONS, FAILURES, is_of_library, reads_input,
 
 use super::flow::{Assumptions, END, FIXED_POINTS, Flow, Manner, START, UNDEFINED};
 use super::ir::{Module, View};
+use super::order::OpenOrder;
 use super::selection::Selection;
 use super::shape::two_to;
 use super::survey::Survey;
@@ -68,8 +70,8 @@ struct Lowering<'m, 'a> {
     /// For each function that has been called and not inlined, its procedure.
     procedures: FxHashMap<&'a str, usize>,
     unlowered: Vec<&'a str>,
-    /// Since the last store or branch. C leaves their order open.
-    recent_inputs: usize,
+    /// What a replay keeps out of.
+    open_order: OpenOrder<'a>,
 }
 
 pub fn lower<'a>(
@@ -109,7 +111,7 @@ pub fn lower<'a>(
         copied_views: FxHashMap::default(),
         procedures: FxHashMap::default(),
         unlowered: Vec::new(),
-        recent_inputs: 0,
+        open_order: if purpose == Purpose::Replay { OpenOrder::of(module, survey) } else { OpenOrder::default() },
     };
     lowering.program()?;
     Ok(lowering.flow)

@@ -100,7 +100,6 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn record(&mut self, event: Event) {
-        self.recent_inputs += usize::from(event.is_input());
         self.add(|from, to, line| Action::branch(from, to, Formula::constant(true), line).with(event));
     }
 
@@ -109,6 +108,7 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn access(&mut self, access: Access, results: &[Var]) {
+        self.account_for(&access);
         let manner = self.manner;
         self.add(|from, to, line| Action {
             kind: Kind::Memory(Box::new(access), manner),

@@ -1,0 +1,375 @@
+//! Finds the expressions whose effect depends on an order of evaluation that C leaves open.
+//!
+//! The IR has clang's order, and a harness is built by another compiler. So a replay must keep out of these.
+//!
+//! Clang evaluates the operands of an operation one after the other, so each has a range of instructions, from its first
+//! one up to the first one of the next operand. The order matters if the effects of two such ranges conflict:
+//!
+//! ```text
+//! show(count, next())       %1 = load @count       reads `count`
+//!                           %2 = call @next()      writes `count`, and gcc starts here
+//!                           call @show(%1, %2)
+//! ```
+//!
+//! In arithmetic, gcc keeps the order of the calls unless it folds a negation, as in `-a() + b()`. But it may read a
+//! variable later than clang does.
+
+use super::ir::{Body, Function, Instruction, Module, Operand, Operation, TypeKind};
+use super::linkage::{Role, role};
+use super::lower::is_of_library;
+use super::survey::Survey;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::ops::Range;
+use std::rc::Rc;
+
+/// The instructions of those expressions, by their addresses.
+#[derive(Default)]
+pub struct OpenOrder<'a>(FxHashSet<*const Instruction<'a>>);
+
+impl<'a> OpenOrder<'a> {
+    pub fn of(module: &Module<'a>, survey: &Survey<'a>) -> OpenOrder<'a> {
+        let mut analysis = Analysis { module, survey, summaries: FxHashMap::default() };
+        let mut found = FxHashSet::default();
+        for body in module.functions.values().filter_map(|function| function.body.as_ref()) {
+            let code = Code::of(body);
+            for position in 0..code.instructions.len() {
+                if analysis.depends_on_order(&code, position) {
+                    let expression = &code.instructions[code.starts[position]..position];
+                    found.extend(expression.iter().map(|&instruction| std::ptr::from_ref(instruction)));
+                }
+            }
+        }
+        OpenOrder(found)
+    }
+
+    pub fn contains(&self, instruction: &Instruction<'a>) -> bool {
+        self.0.contains(&std::ptr::from_ref(instruction))
+    }
+}
+
+/// Memory that more than one function may access.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Place<'a> {
+    Global(&'a str),
+    /// A local of the current function whose address is handed on.
+    Local(&'a str),
+    BehindPointer,
+}
+
+#[derive(Default)]
+struct Effects<'a> {
+    reads: FxHashSet<Place<'a>>,
+    writes: FxHashSet<Place<'a>>,
+    /// The functions whose next result it takes from the harness.
+    inputs: FxHashSet<&'a str>,
+    may_end_run: bool,
+    may_loop: bool,
+}
+
+impl<'a> Effects<'a> {
+    fn add(&mut self, other: &Effects<'a>) {
+        self.reads.extend(&other.reads);
+        self.writes.extend(&other.writes);
+        self.inputs.extend(&other.inputs);
+        self.may_end_run |= other.may_end_run;
+        self.may_loop |= other.may_loop;
+    }
+}
+
+/// The instructions of a function, in the order of the text.
+struct Code<'m, 'a> {
+    instructions: Vec<&'m Instruction<'a>>,
+    /// For each, where the evaluation of its operands starts.
+    starts: Vec<usize>,
+    definitions: FxHashMap<&'a str, usize>,
+    /// For each `alloca` that is no variable of the user's, its first use. A struct that is an operand lies in one.
+    temporaries: FxHashMap<&'a str, usize>,
+    /// The `alloca`s whose address is stored or passed.
+    handed_on: FxHashSet<&'a str>,
+    /// For each instruction, whether it is in an operand of a negation.
+    is_negated: Vec<bool>,
+}
+
+impl<'m, 'a> Code<'m, 'a> {
+    fn of(body: &'m Body<'a>) -> Code<'m, 'a> {
+        let instructions: Vec<_> = body.instructions().collect();
+        let definitions = instructions.iter().enumerate().filter_map(|(at, own)| Some((own.result?, at))).collect();
+        let mut code = Code {
+            is_negated: vec![false; instructions.len()],
+            instructions,
+            starts: Vec::new(),
+            definitions,
+            temporaries: FxHashMap::default(),
+            handed_on: FxHashSet::default(),
+        };
+        code.find_temporaries();
+        code.find_starts(body);
+        for position in 0..code.instructions.len() {
+            let operation = &code.instructions[position].operation;
+            let handed_on: Vec<&str> =
+                values_handed_on(operation).into_iter().filter_map(|value| code.base(value).register()).collect();
+            code.handed_on.extend(handed_on);
+            if is_negation(operation) {
+                code.is_negated[code.starts[position]..position].fill(true);
+            }
+        }
+        code
+    }
+
+    fn find_temporaries(&mut self) {
+        let mut variables = FxHashSet::default();
+        for (position, instruction) in self.instructions.iter().enumerate() {
+            if let Operation::Declare(register, _) = instruction.operation {
+                variables.insert(register);
+            }
+            for register in instruction.operation.operands().into_iter().filter_map(Operand::register) {
+                if self.is_alloca(register) {
+                    self.temporaries.entry(register).or_insert(position);
+                }
+            }
+        }
+        self.temporaries.retain(|register, _| !variables.contains(register));
+    }
+
+    /// The value of `c ? a : b` or of `c && a` starts with `c`, which is an operand of a branch.
+    fn find_starts(&mut self, body: &Body<'a>) {
+        let mut deciding_branches: FxHashMap<&str, usize> = FxHashMap::default();
+        for block in &body.blocks {
+            for instruction in &block.instructions {
+                let operands = instruction.operation.operands();
+                let mut starts: Vec<usize> = operands.into_iter().filter_map(|own| self.start_of(own)).collect();
+                if let Operation::Phi(..) = instruction.operation {
+                    starts.extend(deciding_branches.get(block.label));
+                }
+                self.starts.push(starts.into_iter().fold(self.starts.len(), usize::min));
+            }
+            let own_branch = self.starts.last().copied().filter(|_| block.targets().len() > 1);
+            if let Some(start) = own_branch.or(deciding_branches.get(block.label).copied()) {
+                for target in block.targets() {
+                    deciding_branches.entry(target).or_insert(start);
+                }
+            }
+        }
+    }
+
+    fn definition(&self, register: &str) -> Option<&'m Operation<'a>> {
+        Some(&self.instructions[*self.definitions.get(register)?].operation)
+    }
+
+    fn is_alloca(&self, register: &str) -> bool {
+        matches!(self.definition(register), Some(Operation::Alloca(..)))
+    }
+
+    /// `None` for what takes no evaluation, such as a constant or the address of a variable.
+    fn start_of(&self, operand: &Operand) -> Option<usize> {
+        let register = operand.register()?;
+        if self.is_alloca(register) {
+            return self.temporaries.get(register).and_then(|&first_use| self.starts.get(first_use)).copied();
+        }
+        self.starts.get(*self.definitions.get(register)?).copied()
+    }
+
+    /// The instructions of each operand, in the order of their evaluation.
+    fn operand_ranges(&self, position: usize) -> Vec<Range<usize>> {
+        let operands = self.instructions[position].operation.operands();
+        let mut starts: Vec<usize> = operands.into_iter().filter_map(|operand| self.start_of(operand)).collect();
+        starts.retain(|&start| start < position);
+        starts.push(position);
+        starts.sort_unstable();
+        starts.dedup();
+        starts.windows(2).map(|pair| pair[0]..pair[1]).collect()
+    }
+
+    /// The pointer that an address is computed from.
+    fn base(&self, mut address: &'m Operand<'a>) -> &'m Operand<'a> {
+        // In broken IR, a register may be defined by itself.
+        for _ in 0..=self.instructions.len() {
+            let operation = match address {
+                Operand::Register(register) => self.definition(register),
+                Operand::Expression(operation) => Some(&**operation),
+                _ => None,
+            };
+            address = match operation {
+                Some(Operation::Index { operands, .. }) if !operands.is_empty() => &operands[0].operand,
+                Some(Operation::Cast(_, value, _)) => &value.operand,
+                _ => break,
+            };
+        }
+        address
+    }
+
+    /// Whether a store is that of `+=` or its kin, whose right side all compilers evaluate first.
+    fn is_update(&self, position: usize) -> bool {
+        let Operation::Store(_, pointer) = &self.instructions[position].operation else { return false };
+        let loads_it = |instruction: &&Instruction| match &instruction.operation {
+            Operation::Load(_, source) => source.operand.register() == pointer.operand.register(),
+            _ => false,
+        };
+        pointer.operand.register().is_some() && self.instructions[self.starts[position]..position].iter().any(loads_it)
+    }
+
+    fn keeps_order_of_calls(&self, position: usize) -> bool {
+        let operands = &self.instructions[self.starts[position]..position];
+        let is_near_negation = self.is_negated[position] || operands.iter().any(|own| is_negation(&own.operation));
+        is_arithmetic(&self.instructions[position].operation) && !is_near_negation
+    }
+}
+
+fn values_handed_on<'m, 'a>(operation: &'m Operation<'a>) -> Vec<&'m Operand<'a>> {
+    match operation {
+        Operation::Store(value, _) => vec![&value.operand],
+        call if call.callee().is_some_and(|name| name.starts_with("@llvm.")) => Vec::new(),
+        Operation::Call { .. } | Operation::Phi(..) | Operation::Select(_) => operation.operands(),
+        _ => Vec::new(),
+    }
+}
+
+/// The operator of an operation on two integers. With the sanitizers, some are calls such as `llvm.sadd.with.overflow`.
+fn operator<'a>(operation: &Operation<'a>) -> Option<&'a str> {
+    match operation {
+        Operation::Binary { operator, .. } => Some(operator),
+        _ => operation.callee()?.strip_prefix("@llvm.")?.split_once(".with.overflow")?.0.get(1..),
+    }
+}
+
+fn is_arithmetic(operation: &Operation) -> bool {
+    operator(operation).is_some() || matches!(operation, Operation::Compare(..))
+}
+
+/// Whether it is `x - y` with a variable `y`, `~x`, or a product with a negative number.
+fn is_negation(operation: &Operation) -> bool {
+    let operands = operation.operands();
+    let is_negative = |operand: &&Operand| matches!(operand, Operand::Integer(number) if number.is_negative());
+    match operator(operation) {
+        Some("sub") => operands.get(1).is_some_and(|subtrahend| subtrahend.register().is_some()),
+        Some("xor" | "mul") => operands.iter().any(is_negative),
+        _ => false,
+    }
+}
+
+struct Analysis<'m, 'a> {
+    module: &'m Module<'a>,
+    survey: &'m Survey<'a>,
+    /// The effects of a function of the file, with those of all that it calls.
+    summaries: FxHashMap<&'a str, Rc<Effects<'a>>>,
+}
+
+impl<'m, 'a> Analysis<'m, 'a> {
+    fn depends_on_order(&mut self, code: &Code<'m, 'a>, position: usize) -> bool {
+        let operation = &code.instructions[position].operation;
+        let ranges = code.operand_ranges(position);
+        let is_sequenced = matches!(operation, Operation::Phi(..) | Operation::Select(_)) || code.is_update(position);
+        if ranges.len() < 2 || is_sequenced {
+            return false;
+        }
+        let keeps_order_of_calls = code.keeps_order_of_calls(position);
+        let mut earlier = Effects::default();
+        for range in ranges {
+            let own = self.direct_effects(code, range.clone());
+            let mut all = self.effects_of_callees(code, range);
+            all.add(&own);
+            if self.conflict(&earlier, &all) {
+                return true;
+            }
+            if keeps_order_of_calls {
+                earlier.reads.extend(own.reads);
+            } else {
+                earlier.add(&all);
+            }
+        }
+        false
+    }
+
+    fn conflict(&self, first: &Effects<'a>, second: &Effects<'a>) -> bool {
+        let disturbs = |one: &Effects<'a>, other: &Effects<'a>| {
+            let mut accessed = other.reads.iter().chain(&other.writes);
+            let writes_to_it = accessed.any(|&place| one.writes.iter().any(|&written| self.overlap(written, place)));
+            writes_to_it || (one.may_end_run && (other.may_end_run || other.may_loop))
+        };
+        disturbs(first, second) || disturbs(second, first) || !first.inputs.is_disjoint(&second.inputs)
+    }
+
+    fn overlap(&self, first: Place<'a>, second: Place<'a>) -> bool {
+        match (first, second) {
+            (Place::BehindPointer, Place::Global(name)) | (Place::Global(name), Place::BehindPointer) => {
+                self.survey.addressed.contains(name)
+            }
+            (Place::BehindPointer, _) | (_, Place::BehindPointer) => true,
+            _ => first == second,
+        }
+    }
+
+    fn place(&self, code: &Code<'m, 'a>, address: &'m Operand<'a>) -> Option<Place<'a>> {
+        match *code.base(address) {
+            Operand::Global(name) if self.module.globals.get(name).is_some_and(|global| global.is_constant) => None,
+            Operand::Global(name) => Some(Place::Global(name)),
+            Operand::Register(name) if code.is_alloca(name) => {
+                code.handed_on.contains(name).then_some(Place::Local(name))
+            }
+            Operand::Register(_) => Some(Place::BehindPointer),
+            _ => None,
+        }
+    }
+
+    /// Without those of the file's own functions.
+    fn direct_effects(&self, code: &Code<'m, 'a>, range: Range<usize>) -> Effects<'a> {
+        let mut effects = Effects::default();
+        for instruction in &code.instructions[range] {
+            match &instruction.operation {
+                Operation::Load(_, pointer) => effects.reads.extend(self.place(code, &pointer.operand)),
+                Operation::Store(_, pointer) => effects.writes.extend(self.place(code, &pointer.operand)),
+                call @ Operation::Call { arguments, .. } => {
+                    let callee = call.callee().and_then(|name| self.module.functions.get(name));
+                    let Some(callee) = callee else { continue };
+                    let pointers = arguments.iter().filter(|argument| argument.value.ty.kind == TypeKind::Pointer);
+                    let places = pointers.filter_map(|argument| self.place(code, &argument.value.operand));
+                    add_call(&mut effects, callee, places);
+                }
+                _ => {}
+            }
+        }
+        effects
+    }
+
+    fn effects_of_callees(&mut self, code: &Code<'m, 'a>, range: Range<usize>) -> Effects<'a> {
+        let mut effects = Effects::default();
+        for callee in code.instructions[range].iter().filter_map(|instruction| instruction.operation.callee()) {
+            effects.add(&self.summary(callee));
+        }
+        effects
+    }
+
+    fn summary(&mut self, function: &'a str) -> Rc<Effects<'a>> {
+        if let Some(known) = self.summaries.get(function) {
+            return known.clone();
+        }
+        let mut effects = Effects::default();
+        let mut pending = vec![function];
+        let mut seen = FxHashSet::from_iter([function]);
+        while let Some(name) = pending.pop() {
+            let Some(body) = self.module.functions.get(name).and_then(|own| own.body.as_ref()) else { continue };
+            let code = Code::of(body);
+            effects.add(&self.direct_effects(&code, 0..code.instructions.len()));
+            effects.may_loop |= body.has_loop();
+            pending
+                .extend(body.instructions().filter_map(|own| own.operation.callee()).filter(|&own| seen.insert(own)));
+        }
+        for places in [&mut effects.reads, &mut effects.writes] {
+            places.retain(|place| !matches!(place, Place::Local(_)));
+        }
+        self.summaries.entry(function).or_insert(Rc::new(effects)).clone()
+    }
+}
+
+/// `places` are those that the arguments point to. The library may change them, and a harness does not.
+fn add_call<'a>(effects: &mut Effects<'a>, callee: &Function<'a>, places: impl Iterator<Item = Place<'a>>) {
+    effects.may_end_run |= role(callee) != Role::Other;
+    if callee.body.is_some() || callee.name.starts_with("llvm.lifetime.") {
+        return;
+    }
+    if is_of_library(callee) {
+        effects.writes.extend(places);
+    } else if matches!(callee.result.kind, TypeKind::Integer(_)) {
+        effects.inputs.insert(callee.name);
+    }
+}

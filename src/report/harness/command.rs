@@ -1,0 +1,43 @@
+//! The line for a shell that builds a program with its harness.
+
+use crate::format::Linkage;
+use crate::its::{DataModel, Integers, Program};
+
+pub fn to_build(program: &Program, linkage: &Linkage, [source, harness]: [&str; 2]) -> String {
+    let options = &program.question.c;
+    let stand_ins = as_operand(&format!("{harness}.include"));
+    let ir = program.c_source().map_or("", |source| &source.ir);
+    let missing_headers = program.c_source().map_or(&[][..], |source| &source.missing_headers);
+
+    let mut words: Vec<String> = Vec::new();
+    for header in missing_headers {
+        words.extend(["install", "-D", "-m644", "/dev/null", &format!("{stand_ins}/{header}"), "&&"].map(String::from));
+    }
+    words.push("cc".into());
+    // The program's `ffs` or `abs` need not be the one that the compiler knows.
+    words.push("-fno-builtin".into());
+    words.extend(linkage.has_plain_alloca.then(|| "-Dalloca=__builtin_alloca".into()));
+    // In C99, a function that is only `inline` leaves nothing to link to.
+    words.extend(ir.contains("define available_externally").then(|| "-fgnu89-inline".into()));
+    words.extend((!missing_headers.is_empty()).then(|| format!("-idirafter{stand_ins}")));
+    words.extend((options.data_model == DataModel::Ilp32).then(|| "-m32".into()));
+    words.extend((options.integers == Integers::Wrapping).then(|| "-fwrapv".into()));
+    words.extend(linkage.silent_errors.iter().any(|names| !names.is_empty()).then(|| "-finstrument-functions".into()));
+    words.extend(options.includes.iter().map(|folder| format!("-I{folder}")));
+    words.extend(options.defines.iter().map(|definition| format!("-D{definition}")));
+    // The compiler goes by the ending of a name, and the analyzer by the content.
+    words.extend([source, harness].iter().any(|name| !name.ends_with(".c")).then(|| "-xc".into()));
+    words.extend([source, harness].map(as_operand));
+    words.extend(linkage.may_need_mathematics.then(|| "-lm".into()));
+    words.into_iter().map(quoted).collect::<Vec<_>>().join(" ").replace(char::is_control, " ")
+}
+
+/// A path that a command does not take for an option or a response file. `-` stays standard input.
+fn as_operand(path: &str) -> String {
+    if path != "-" && path.starts_with(['-', '@']) { format!("./{path}") } else { path.into() }
+}
+
+fn quoted(word: String) -> String {
+    let is_plain = word == "&&" || word.chars().all(|c| c.is_alphanumeric() || "-_./=+,:".contains(c));
+    if is_plain { word } else { format!("'{}'", word.replace('\'', "'\\''")) }
+}
