@@ -22,6 +22,13 @@ fn each_form_of_a_query_means_the_same() {
         "(assert (! (not (exists ((x Int)) (and (= x N) (p x)))) :named goal))",
         "(assert (forall ((x Int)) (=> (= x N) (p x) false)))",
         "(define-fun bad ((y Int)) Bool (= y N)) (assert (forall ((x Int)) (=> (and (p x) (bad x)) false)))",
+        "(define-const n Int N) (define-const b Bool (p n)) (assert (not b))",
+        "(define-fun d ((y Int)) Bool (p (- y 1))) (assert (forall ((y Int)) (=> (and (d (+ y 1)) (= y N)) false)))",
+        "(define-fun d ((y Int)) Bool (or (q y) (p y))) (define-fun e ((y Int)) Bool (=> (d y) r)) (assert (e N)) (assert (not r))",
+        "(define-fun d ((y Int)) Bool (and (q y) (>= y 0))) (assert (forall ((x Int)) (=> (p x) (d x)))) (assert (not (q N)))",
+        "(define-fun d ((p Int)) Bool (= p N)) (assert (forall ((x Int)) (=> (and (p x) (d x)) false)))",
+        "(define-fun d ((r Bool) (y Int)) Bool (and r (p y))) (assert (not (d true N)))",
+        "(define-fun d ((b Bool)) Bool (and b (p N))) (assert (let ((b (q 0))) (not (d true))))",
         "(assert (forall ((x Int)) (let ((body (and (p x) (= x N)))) (=> body false))))",
         "(assert (forall ((x Int)) (=> (p x) (and (q x) (>= x 0))))) (assert (not (q N)))",
         "(assert (forall ((x Int)) (=> (and (or (q x) (p x)) (= x N)) r))) (assert (not r))",
@@ -46,6 +53,13 @@ fn what_is_not_supported_is_named() {
         ("(declare-fun f (Int) Int)", "only predicates"),
         ("(assert (p 1 2))", "1 argument(s)"),
         ("(query r)", "background axiom"),
+        ("(define-fun d ((x Int)) Bool (and (p x) (d x))) (assert (d 0))", "only those before it"),
+        ("(define-fun d ((x Int)) Bool (p x)) (assert (= (d 0) r))", "inside a constraint"),
+        ("(define-const s Int 1) (declare-fun s () Bool)", "defined twice"),
+        ("(define-fun + ((x Int) (y Int)) Int x)", "built in"),
+        ("(assert ((_ pble 1 2) true false))", "2 weight(s)"),
+        ("(assert ((_ at-most x) true))", "an integer"),
+        ("(assert ((_ extract 1 0) 5))", "`at-most`"),
         ("(assert (forall ((x Int)) (let ((b (p x))) (forall ((x Int)) (=> b (q x))))))", "bound again"),
     ] {
         let message = Program::parse(evens(rest)).expect_err(rest).to_string();
@@ -187,6 +201,7 @@ fn scripts_that_are_no_horn_problem_are_told_so() {
     for (text, cause) in [
         ("(set-logic QF_LIA) (declare-const x Int) (assert (> x 0)) (check-sat)".into(), "neither a Horn problem"),
         ("(set-logic LIA) (assert (> 1 0)) (check-sat)".into(), "declares no predicate"),
+        ("; HORN\n(set-logic LIA) (assert (> 1 0)) (check-sat)".into(), "declares no predicate"),
         (evens("(pop)"), "more levels"),
         (evens("(push x)"), "a number of levels"),
         (evens("(define-sort R () Real) (declare-fun s (R) Bool)"), "reals"),
@@ -221,4 +236,78 @@ fn a_model_keeps_only_the_quantifiers_that_it_needs() {
         assert!(model.contains("define-fun") && !model.contains("exists"), "{model}");
     }
     assert!(through("(* x x)", "(< (+ y (* z z)) 0)").contains("exists"));
+}
+
+#[test]
+fn cardinality_constraints_count_their_true_operands() {
+    for (operator, holds) in [
+        ("at-most 1", false),
+        ("at-most 2", true),
+        ("at-least 2", true),
+        ("at-least 3", false),
+        ("pble 6 2 3 5", false),
+        ("pble 7 2 3 5", true),
+        ("pbge 7 2 3 5", true),
+        ("pbge 8 2 3 5", false),
+        ("pbeq 7 2 3 5", true),
+        ("pbeq 5 2 3 5", false),
+    ] {
+        let constraint = format!("((_ {operator}) (> x 1) (< x 0) (= x 2))");
+        for (claim, expected) in [(constraint.clone(), holds), (format!("(not {constraint})"), !holds)] {
+            let text = evens(&format!("(assert (q 2)) (assert (forall ((x Int)) (=> (q x) {claim})))"));
+            assert_eq!(answer(Goal::Safety, &text), if expected { "SAFE" } else { "UNSAFE" }, "{claim}");
+        }
+    }
+}
+
+#[test]
+fn a_tower_of_definitions_with_predicates_is_refused() {
+    let level = |i: usize| format!("(define-fun d{} ((x Int)) Bool (and (d{i} x) (d{i} (+ x 1))))", i + 1);
+    let tower: String = (0..40).map(level).collect();
+    let text = evens(&format!("(define-fun d0 ((x Int)) Bool (p x)) {tower} (assert (not (d40 0)))"));
+    assert!(Program::parse(text).unwrap_err().message().contains("limit"));
+}
+
+#[test]
+fn helpers_that_double_at_each_level_are_solved_once() {
+    let level = |i: usize| {
+        format!(
+            "(declare-fun h{0} (Int) Bool)
+             (assert (forall ((x Int) (y Int) (z Int)) (=> (and (h{i} x) (h{i} y) (= z (+ x y))) (h{0} z))))",
+            i + 1
+        )
+    };
+    let levels: String = (0..40).map(level).collect();
+    let text = |value: u64| {
+        format!("(set-logic HORN) (declare-fun h0 (Int) Bool) (assert (h0 1)) {levels} (assert (not (h40 {value})))")
+    };
+    assert_eq!(answer(Goal::Safety, &text(1 << 40)), "UNSAFE");
+    let said = analyze(Goal::Safety, &text(5)).to_smtlib();
+    assert!(said.contains("(define-fun |h39| ((x0 Int)) Bool\n    (= x0 549755813888))"), "{said}");
+}
+
+#[test]
+fn a_predicate_that_no_rule_reaches_is_false_in_the_model() {
+    let said = analyze(Goal::Safety, include_str!("cases/reader/unreachable-predicates.smt2")).to_smtlib();
+    assert!(said.starts_with("sat\n") && said.contains("|P1| ((x0 Bool)) Bool\n    false)"), "{said}");
+}
+
+#[test]
+fn the_other_goals_count_the_loops_that_lead_to_no_query() {
+    let text = include_str!("cases/reader/clauses-without-query.smt2");
+    assert_eq!(answer(Goal::Termination, text), "NO");
+    assert_eq!(answer(Goal::Bounds, text), "WORST_CASE(INF,?)");
+    assert_eq!(answer(Goal::Accelerate, text), "EXACT");
+    assert_eq!(answer(Goal::Termination, &text.replace("(Loop x) (Step", "(Loop x) (< x 9) (Step")), "YES");
+    for target in [Target::Koat, Target::Ari, Target::Horn] {
+        assert_eq!(answer(Goal::Termination, &Converter::new(&parse(text)).write(target).unwrap().text), "NO");
+    }
+}
+
+#[test]
+fn no_run_is_said_to_end_while_a_further_predicate_recurses() {
+    let text = "(set-logic HORN) (declare-fun p (Int) Bool) (assert (p 1)) (assert (not (p 7)))
+        (assert (forall ((x Int) (y Int)) (=> (and (p x) (p y) (> x 0)) (p (- x 1)))))";
+    assert_eq!(answer(Goal::Termination, text), "MAYBE");
+    assert!(Reader::new().start("p").read(text).unwrap_err().message().contains("several predicates"));
 }

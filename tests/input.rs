@@ -232,3 +232,23 @@ fn input_just_below_the_limits_works_and_beyond_them_is_refused() {
     }
     assert_refused(vec![0; its_analyze::MAX_INPUT_BYTES + 1], "limit of 256 MiB");
 }
+
+#[test]
+fn no_name_decides_what_a_transition_system_means() {
+    let text = smt2("true", "(cfg_trans2 pc^0 a pc' b (= x' 5)) (cfg_trans2 pc^0 b pc' b (and (= x^0 0) (= x' 0)))");
+    for name in ["||", "| |", "|;|", "|declare-rel|", "|assert forall|"] {
+        assert_truth(&text.replace("x^0", name), false);
+        assert_truth(&text.replace("x^0", name).replace("x' 5", "x' 0"), true);
+    }
+    assert_truth(&format!("(set-info :source |not for (set-logic HORN)|) {text}"), false);
+    assert_refused(text.replace("pc^0", "a"), "hides a constant");
+    assert_refused(text.replace("y!1", "true"), "hides a constant");
+    assert_refused(text.replace("pc'", "pc^0"), "different names");
+}
+
+#[test]
+fn c_is_recognised_however_late_its_first_statement_is() {
+    assert_truth(&format!("int{}main(void) {{ for (;;); }}", "\n".repeat(100_000)), true);
+    assert_truth(&format!("{}int main(void) {{ for (;;); }}", "#undef NOTHING\n".repeat(10_000)), true);
+    assert_truth("typedef int nts; typedef int procedure;\nprocedure main(void) { nts x; for (;;); }", true);
+}

@@ -16,6 +16,8 @@ fn refusal(text: impl AsRef<[u8]>) -> String {
 fn each_other_kind_of_file_is_named() {
     for (file, kind) in [
         ("constant-in-term.ari", "term rewrite system"),
+        ("countdown.bpl", "Boogie"),
+        ("countdown.nts", "NTS"),
         ("countdown.ces", "CoFloCo"),
         ("countdown.t2", "T2 file"),
         ("distribution.koat", "probabilistic"),

@@ -6,7 +6,6 @@ use super::referee::Referee;
 use super::remarks::{self, Remarks};
 use super::strategy::Strategy;
 use super::{Goal, Outcome, StopReason, portfolio};
-use crate::Integers;
 use crate::accel::Techniques;
 use crate::derive::with_control_explored;
 use crate::engines::EngineKind;
@@ -108,6 +107,7 @@ impl Analyzer {
         let reserve =
             if self.makes_remarks { remarks::reserve(self.goal, program, self.timeout) } else { Duration::ZERO };
         let (started, deadline) = (Instant::now(), Deadline::after(self.timeout - reserve));
+        let program = &self.goal.reading_of(program);
         let (loops, useful_threads) = match self.goal.strategy() {
             Some(_) => (Vec::new(), MAX_SEARCH_THREADS),
             None => (accelerate::pending(program), program.self_loops().count().clamp(1, MAX_ACCELERATION_THREADS)),
@@ -140,7 +140,7 @@ impl Analyzer {
 
     fn search(&self, program: &Program, deadline: &Deadline, board: &Board) {
         if self.goal == Goal::Overflow && program.question.c.purpose != Purpose::Overflow {
-            if let Some(for_overflows) = program.read_again(Integers::C, Purpose::Overflow) {
+            if let Some(for_overflows) = program.for_overflows() {
                 return self.search(&for_overflows, deadline, board);
             }
         } else if let Some(strategy) = self.goal.strategy() {

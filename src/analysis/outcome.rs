@@ -86,7 +86,7 @@ impl Outcome {
         if self.goal == Goal::Accelerate {
             let claims = self.loops.iter().map(|l| l.claim.clone()).collect();
             let mut certificate = Certificate::new(BTreeSet::new(), Vec::new(), Claim::Acceleration(claims));
-            certificate.question = self.program.question.clone();
+            certificate.record_reading(&self.program);
             return Some(certificate);
         }
         let (first, others) = self.findings.split_first()?;

@@ -52,10 +52,7 @@ impl<'a> Referee<'a> {
 
 impl Findings for Referee<'_> {
     fn submit(&self, mut finding: Finding) -> bool {
-        finding.certificate.question = self.program.question.clone();
-        if let Some(specialized) = &self.program.specialized {
-            finding.certificate.control = specialized.control.clone();
-        }
+        finding.certificate.record_reading(self.program);
         match finding.certificate.check_until(self.program, self.deadline) {
             Ok(answer) => {
                 tracing::info!(%answer, "checked");
@@ -63,7 +60,7 @@ impl Findings for Referee<'_> {
                 self.post(finding);
                 true
             }
-            Err(rejection) if rejection.is_undecided() || finding.is_guess => {
+            Err(rejection) if rejection.is_undecided() || rejection.is_inadmissible() || finding.is_guess => {
                 tracing::info!("the checker did not confirm a certificate: {rejection}");
                 false
             }

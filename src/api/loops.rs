@@ -109,7 +109,7 @@ impl LoopBuilder {
             possible.reads().into_iter().chain(self.update.iter().map(|(var, _)| *var)).all(is_own),
             "a variable belongs to another loop"
         );
-        let location = LocationInfo { name: "loop".into(), arguments: distinct_names(self.variables.clone()).into() };
+        let location = LocationInfo::new("loop".into(), distinct_names(self.variables.clone()).into());
         let transition = Transition {
             events: Vec::new(),
             upper_cost: possible.cost.clone(),

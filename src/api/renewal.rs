@@ -4,7 +4,7 @@
 //! the stored answer to the stored question again. It lives above the checker, which searches for nothing.
 
 use crate::analysis::{Analyzer, Goal};
-use crate::its::{Program, Purpose};
+use crate::its::Program;
 use crate::proof::{Answer, Bound, Certificate, Digests, Obligation, Rejection};
 use std::time::{Duration, Instant};
 
@@ -14,6 +14,8 @@ const GLANCE: Duration = Duration::from_millis(5);
 impl Certificate {
     /// Validates the certificate against a program, and returns the answer that it proves. One for a C program is
     /// renewed first if need be: see [`Certificate::renewed`].
+    ///
+    /// The question is the one that the program was read for. A certificate for any other is rejected.
     pub fn check(&self, program: &Program, timeout: Duration) -> Result<Answer, Rejection> {
         self.check_recording(program, timeout, |_| {})
     }
@@ -35,7 +37,8 @@ impl Certificate {
     /// for the same C source, and no longer fits. `None` if it fits, or may not be renewed.
     pub fn renewed(&self, program: &Program, timeout: Duration) -> Result<Option<Certificate>, Rejection> {
         let started = Instant::now();
-        if !self.is_of_another_reading(program) || self.check_as_stored(program, timeout / 4, |_| {}).is_ok() {
+        let may_be_renewed = self.is_of_another_reading(program) && self.check_stored_header(program).is_ok();
+        if !may_be_renewed || self.check_as_stored(program, timeout / 4, |_| {}).is_ok() {
             return Ok(None);
         }
         let (stored, left) = (self.answer(), timeout.saturating_sub(started.elapsed()));
@@ -55,17 +58,16 @@ impl Certificate {
     }
 
     fn is_of_another_reading(&self, program: &Program) -> bool {
-        let is_well_formed = self.answer == self.answer().to_string() && self.question == program.question;
-        match (&self.digests, Digests::of(program).filter(|_| is_well_formed)) {
+        match (&self.digests, Digests::of(program)) {
             (_, None) => false,
-            (None, Some(_)) => self.format_version == 2 && self.question.c.is_default(),
+            (None, Some(_)) => self.format_version == 2,
             (Some(stored), Some(now)) => stored.source == now.source && stored.rules != now.rules,
         }
     }
 
     fn goal(&self) -> Goal {
         match self.answer() {
-            Answer::Safe | Answer::Unsafe if self.question.c.purpose == Purpose::Overflow => Goal::Overflow,
+            Answer::Safe | Answer::Unsafe if self.is_about_overflows() => Goal::Overflow,
             Answer::Safe | Answer::Unsafe => Goal::Safety,
             Answer::LowerBound(_) | Answer::Bounds { .. } => Goal::Bounds,
             Answer::Accelerated(_) | Answer::NoLoops => Goal::Accelerate,

@@ -43,7 +43,9 @@ pub fn read(text: &str, reading: &Reading) -> Result<Program> {
             Some(("theory", _)) => return Err(document.expected("`(theory Ints)`", form)),
             Some(("meta-info" | "sort", _)) => {}
             Some(("fun", &[name, sort])) => reader.declare(name, sort)?,
-            Some(("define-fun", parts)) => reader.symbols.define(&document, form, parts)?,
+            Some(("define-fun", parts)) => {
+                reader.symbols.define(&document, form, parts)?;
+            }
             Some(("entrypoint", &[name])) if start.is_none() => start = Some(name),
             Some(("entrypoint", _)) => return Err(form.fault("expected just one `entrypoint`, with one location")),
             Some(("rule", [left, right, options @ ..])) => rules.push((form, *left, *right, options)),

@@ -3,7 +3,7 @@
 use super::error::{Fault, Result, quote};
 use super::reading::Reading;
 use super::{Format, ParseError, ari, c, foreign, horn, koat, smtlib, source};
-use crate::its::{COptions, Location, Program, Question};
+use crate::its::{COptions, Location, Program, Purpose, Question};
 use crate::{Accesses, DataModel, Integers};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -157,5 +157,11 @@ impl Program {
     /// Reads a program in the given format.
     pub fn parse_as(input: impl AsRef<[u8]>, format: Format) -> std::result::Result<Program, ParseError> {
         Reader::new().format(format).read(input)
+    }
+
+    /// The same C program with its signed overflows as the errors, which is what a certificate for
+    /// [`Goal::Overflow`](crate::Goal::Overflow) is about. `None` for other programs, and if a limit is passed.
+    pub fn for_overflows(&self) -> Option<Program> {
+        self.read_again(Integers::C, Purpose::Overflow)
     }
 }

@@ -1,12 +1,13 @@
 //! Reads SMT-LIB transition systems.
 
-use super::error::{Fault, Result};
+use super::error::{Fault, Result, quote};
 use super::lower::{Binding, Dialect, Lowering, Scope, Sort, Value};
 use super::reading::Reading;
 use super::rules::{Costs, Rules};
 use super::tree::{Document, Node, Op};
 use crate::arith::{Poly, Var};
 use crate::its::{Builder, Location, Program};
+use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 /// A program counter and the variables that go with it.
@@ -76,9 +77,8 @@ pub fn read(text: &str, reading: &Reading) -> Result<Program> {
     }
     let mut scope = before.as_state();
     scope.extend(after.variables.iter().map(|&(name, sort)| (name, Binding::Free(sort))));
-    if scope.len() != 2 * before.variables.len() {
-        return Err(next_list.fault("expected different names for all parameters"));
-    }
+    check_parameter_names(&document, &names, &parameters, next_list)?;
+    check_parameter_names(&document, &names, &document.pairs(init_list, "(x Int)")?, init_list)?;
 
     let mut rules = Rules::new(&document);
     let arguments: Arc<[String]> = before.variables.iter().map(|(name, _)| (*name).to_owned()).collect();
@@ -123,6 +123,27 @@ pub fn read(text: &str, reading: &Reading) -> Result<Program> {
         start = fresh;
     }
     Ok(rules.builder.finish(start))
+}
+
+/// Locations and truth values are known by their spelling, so no parameter may hide one.
+fn check_parameter_names(
+    document: &Document,
+    locations: &[Node],
+    parameters: &[(&str, Node)],
+    list: Node,
+) -> Result<()> {
+    let locations: FxHashSet<&str> = locations.iter().filter_map(|&node| document.name(node)).collect();
+    let mut seen = FxHashSet::default();
+    for &(name, sort) in parameters {
+        if !seen.insert(name) {
+            return Err(list.fault("expected different names for all parameters"));
+        }
+        let hides_location = document.name(sort) == Some("Loc") && locations.contains(name);
+        if hides_location || matches!(name, "true" | "false") {
+            return Err(list.fault(format!("the parameter {} hides a constant: rename it", quote(name))));
+        }
+    }
+    Ok(())
 }
 
 fn location(document: &Document, builder: &Builder, frame: &Frame, counter: Node, name: Node) -> Result<Location> {

@@ -1,7 +1,7 @@
 //! From bytes to text, and which format the text is in.
 
 use super::error::{Fault, ParseError, Result, quote};
-use super::lexer::{skip_blanks, starts_with_rule};
+use super::lexer::{Lexer, Syntax, Token, skip_blanks, starts_with_rule};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::borrow::Cow;
 
@@ -59,15 +59,14 @@ pub fn recognize(text: &str) -> Result<Format> {
     let rest = &text[start..];
     let word_at = skip_blanks(text, start + usize::from(rest.starts_with('(')), b"#;");
     let word = text[word_at..].split(|c: char| !c.is_alphanumeric() && c != '-').next().unwrap_or_default();
-    let head: String = text.chars().take(1 << 16).collect();
     let message = match word {
-        _ if rest.is_empty() && !looks_like_c(&head, rest) => {
+        _ if rest.is_empty() && !looks_like_c(text, rest) => {
             "the input is empty: expected a KoAT, SMT-LIB, ARI or C program".into()
         }
         _ if looks_like_ir(rest) => return Ok(Format::Llvm),
         _ if starts_with_rule(text) => return Ok(Format::Koat),
-        _ if looks_like_c(&head, rest) => return Ok(Format::C),
-        _ if !rest.starts_with('(') => not_a_program(&head, rest),
+        _ if looks_like_c(text, rest) => return Ok(Format::C),
+        _ if !rest.starts_with('(') => not_a_program(rest),
         "GOAL" | "STARTTERM" | "SINKTERM" | "VAR" | "RULES" | "COMMENT" | "THEORY" | "STRATEGY" => {
             return Ok(Format::Koat);
         }
@@ -78,21 +77,30 @@ pub fn recognize(text: &str) -> Result<Format> {
         {
             return Ok(if is_transition_system(text) { Format::Smt2 } else { Format::Horn });
         }
-        _ => not_a_program(&head, rest),
+        _ => not_a_program(rest),
     };
     Err(Fault::new(start, word_at + word.len(), message))
 }
 
 /// Both formats are SMT-LIB. The first command that only one of them has tells which this is.
 fn is_transition_system(text: &str) -> bool {
-    let code = text.split(['\n', '\r']).map(|line| line.split(';').next().unwrap_or_default());
-    let mut previous = "";
-    for word in code.flat_map(|line| line.split(|c: char| c.is_whitespace() || "()".contains(c))) {
-        match (previous, word) {
-            (_, "") => continue,
-            ("set-logic", "HORN") | (_, "declare-rel" | "declare-var") | ("assert", "forall") => return false,
-            ("declare-sort", "Loc") | ("define-fun", "cfg_init" | "init_main" | "next_main") => return true,
-            _ => previous = word,
+    let mut depth = 0usize;
+    let mut words = Vec::new();
+    for (start, token, end) in Lexer::new(text, Syntax::Sexp).map_while(Result::ok) {
+        match token {
+            Token::Open if depth == 0 => {
+                depth = 1;
+                words.clear();
+            }
+            Token::Open => depth += 1,
+            Token::Close => depth = depth.saturating_sub(1),
+            _ if words.len() < 2 => words.push(text[start as usize..end as usize].trim_matches('|')),
+            _ => {}
+        }
+        match words[..] {
+            ["set-logic", "HORN"] | ["declare-rel" | "declare-var"] | ["assert", "forall"] => return false,
+            ["declare-sort", "Loc"] | ["define-fun", "cfg_init" | "init_main" | "next_main"] => return true,
+            _ => {}
         }
     }
     false
@@ -111,22 +119,25 @@ fn looks_like_ir(rest: &str) -> bool {
 }
 
 /// `rest` follows the blanks and the lines with `#` at the start.
-fn looks_like_c(head: &str, rest: &str) -> bool {
-    let has_directive = head
-        .split(['\n', '\r'])
-        .filter_map(|line| line.trim_start().strip_prefix('#'))
-        .any(|line| ["include", "define"].iter().any(|word| line.trim_start().starts_with(word)));
-    let is_code = head.contains('{') || head.contains(';');
+fn looks_like_c(text: &str, rest: &str) -> bool {
+    if rest.starts_with('(') {
+        return false;
+    }
+    if ["/*", "//", "[["].iter().any(|mark| rest.starts_with(mark)) {
+        return true;
+    }
     let starts_like_code = rest.starts_with(|c: char| c.is_alphabetic() || c == '_');
-    rest.starts_with("/*")
-        || rest.starts_with("//")
-        || (starts_like_code && is_code)
-        || (has_directive && !rest.starts_with('('))
+    (starts_like_code && text.contains(['{', ';'])) || text.split(['\n', '\r']).any(is_directive)
 }
 
-fn not_a_program(head: &str, rest: &str) -> String {
+fn is_directive(line: &str) -> bool {
+    let Some(directive) = line.trim_start().strip_prefix('#') else { return false };
+    ["include", "define"].iter().any(|word| directive.trim_start().starts_with(word))
+}
+
+fn not_a_program(rest: &str) -> String {
     let advice = "expected C, or a KoAT, SMT-LIB or ARI program, which starts like `(GOAL`, `(set-logic` or `(format`";
-    if rest.starts_with('<') && head.contains("<trs") {
+    if rest.starts_with('<') && rest.contains("<trs") {
         format!("this is a term rewrite system in XML: {advice}")
     } else {
         format!("{advice}, found {}", quote(rest.split(['\n', '\r']).next().unwrap_or_default()))

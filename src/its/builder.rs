@@ -78,7 +78,7 @@ impl Builder {
         }
         let location = Location(self.locations.len());
         self.by_name.insert(name.clone(), location);
-        self.locations.push(LocationInfo { name, arguments });
+        self.locations.push(LocationInfo::new(name, arguments));
         location
     }
 

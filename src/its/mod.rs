@@ -27,7 +27,9 @@ pub use interpreter::{State, Stuck};
 pub use liveness::Liveness;
 pub use loops::LoopForest;
 pub use names::{LARGEST_IN_MEMORY, distinct_names, distinct_names_avoiding, name_of_size, readable};
-pub use program::{Control, Language, Location, LocationInfo, Program, Question, RuleId, Specialized, Unfolded};
+pub use program::{
+    Control, KeptClauses, Language, Location, LocationInfo, Program, Question, RuleId, Specialized, Unfolded,
+};
 pub use rule::Rule;
 pub use rule_index::RuleIndex;
 pub use scope::{Callee, CalleeCost, Ending, Focus, Scope};

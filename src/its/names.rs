@@ -13,14 +13,15 @@ impl Program {
 
     /// Names variables as the program does at a location. `locals` names the first locals.
     pub(crate) fn names_at(&self, location: Location, locals: &[String]) -> impl Fn(Var) -> String + use<> {
-        let arguments = self.location(location).arguments.clone();
+        let info = self.location(location).clone();
+        let arguments = info.arguments.clone();
         let mut names = distinct_names(arguments.iter().chain(locals).cloned().chain(["n".into(), "m".into()]));
         let taken: FxHashSet<String> = names.iter().cloned().collect();
         let own = names.split_off(names.len() - 2);
         move |var: Var| {
             let known = match var.kind() {
                 // In C, an invariant may speak of a position that holds no variable any more.
-                VarKind::State(i) => arguments.get(i).filter(|name| !name.is_empty()),
+                VarKind::State(i) => arguments.get(i).filter(|_| info.has_variable(var)),
                 VarKind::Local(i) => names.get(arguments.len() + i),
                 VarKind::Count => own.first(),
                 VarKind::Size => own.last(),

@@ -46,6 +46,22 @@ pub struct Specialized {
     pub passed: Vec<(Mode, Location)>,
 }
 
+/// Which Horn clauses are rules of the program once their helpers have been unfolded.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum KeptClauses {
+    /// Enough for safety.
+    #[default]
+    LeadingToErrors,
+    All,
+}
+
+impl KeptClauses {
+    pub fn is_default(&self) -> bool {
+        *self == KeptClauses::default()
+    }
+}
+
 /// Where Horn clauses come from whose helper predicates have been replaced by their definitions.
 #[derive(Debug)]
 pub struct Unfolded {
@@ -53,8 +69,13 @@ pub struct Unfolded {
     pub original: Program,
     /// The predicates that have been replaced, each after those that it depends on.
     pub helpers: Vec<Location>,
-    /// Those on which no error depends.
+    pub kept: KeptClauses,
+    /// Those whose clauses have been left out, since no error depends on them.
     pub unneeded: Vec<Location>,
+    /// Whether one of those is recursive.
+    pub has_lost_loops: bool,
+    /// That of the file, on which the size limits depend.
+    pub text_length: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -62,12 +83,23 @@ pub struct LocationInfo {
     pub name: String,
     /// The names of the arguments. They are the first state variables; a rule from here reads no others.
     pub arguments: Arc<[String]>,
+    /// In C, the positions that hold no live variable here.
+    pub vacant: Arc<BTreeSet<Var>>,
 }
 
 impl LocationInfo {
-    /// The arguments that hold something. In C, a position without a live variable has an empty name.
+    pub fn new(name: String, arguments: Arc<[String]>) -> LocationInfo {
+        LocationInfo { name, arguments, vacant: Arc::default() }
+    }
+
+    /// The arguments that hold something.
     pub fn variables(&self) -> impl Iterator<Item = Var> {
-        self.arguments.iter().enumerate().filter(|(_, name)| !name.is_empty()).map(|(index, _)| Var::state(index))
+        (0..self.arguments.len()).map(Var::state).filter(|var| !self.vacant.contains(var))
+    }
+
+    /// Whether it is one of [`LocationInfo::variables`].
+    pub fn has_variable(&self, var: Var) -> bool {
+        var.is_state() && var.index() < self.arguments.len() && !self.vacant.contains(&var)
     }
 }
 
@@ -170,6 +202,10 @@ impl Program {
     /// The program as it was read.
     pub(crate) fn original(&self) -> &Program {
         self.specialized.as_ref().map_or(self, |specialized| &specialized.original)
+    }
+
+    pub(crate) fn kept_clauses(&self) -> KeptClauses {
+        self.unfolded.as_ref().map(|unfolded| unfolded.kept).unwrap_or_default()
     }
 
     /// Whether just these variables have been turned into locations.

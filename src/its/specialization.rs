@@ -205,11 +205,11 @@ impl Exploration<'_> {
 fn assemble(specialized: Specialized, transitions: Vec<Transition>) -> Program {
     let old = &specialized.original;
     let info = |mode: &Mode| {
-        let LocationInfo { name, arguments } = old.location(mode.location);
+        let LocationInfo { name, arguments, vacant } = old.location(mode.location);
         let named = |(var, value): &(Var, Num)| Some(format!("{}={value}", readable(arguments.get(var.index())?)));
         let values: Vec<String> = mode.values.iter().filter_map(named).collect();
         let name = if values.is_empty() { name.clone() } else { format!("{name}[{}]", values.join(",")) };
-        LocationInfo { name, arguments: arguments.clone() }
+        LocationInfo { name, arguments: arguments.clone(), vacant: vacant.clone() }
     };
     let homes = || (0..).map(Location).zip(specialized.modes.iter().map(|mode| mode.location));
     let copies_of =

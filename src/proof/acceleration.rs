@@ -177,7 +177,6 @@ pub(super) fn check(claims: &[Option<LoopClaim>], prover: &mut Prover) -> Checke
     let loops: Vec<&Transition> = prover.program.self_loops().collect();
     prover.enter("the list of loops".into())?;
     require(claims.len() == loops.len(), "there is one entry for each self-loop")?;
-    require(prover.dropped.is_empty(), "no variable is dropped")?;
     for (index, (claim, transition)) in claims.iter().zip(loops).enumerate() {
         prover.enter(format!("loop {}", index + 1))?;
         claim.as_ref().map_or(Ok(()), |claim| claim.check(transition, prover))?;

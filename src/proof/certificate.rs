@@ -2,8 +2,7 @@
 
 use super::upper::{UpperBound, UpperClaim};
 use super::{DerivedId, Inference};
-use crate::Integers;
-use crate::its::{Control, Purpose, Scope, specialize};
+use crate::its::{Control, KeptClauses, Purpose, Scope, specialize};
 
 use super::{Bound, Derivation, ErrorRun, Exactness, InfiniteRun, LoopClaim, LowerBound, Reduction};
 use crate::arith::Var;
@@ -131,6 +130,9 @@ pub struct Certificate {
     /// For C. No proof rule reads them.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) digests: Option<Digests>,
+    /// For non-linear Horn clauses.
+    #[serde(default, skip_serializing_if = "KeptClauses::is_default")]
+    pub(crate) kept_clauses: KeptClauses,
     /// The variables whose values become locations. All that follows is about the program that this gives.
     #[serde(default, skip_serializing_if = "Control::is_empty")]
     pub(crate) control: Control,
@@ -167,12 +169,22 @@ impl Certificate {
             answer: String::new(),
             question: Question::default(),
             digests: None,
+            kept_clauses: KeptClauses::default(),
             control: Control::new(),
             dropped,
             rules,
             claim,
         };
         Certificate { answer: certificate.answer().to_string(), ..certificate }
+    }
+
+    /// Writes into the header how a program was read and transformed.
+    pub(crate) fn record_reading(&mut self, program: &Program) {
+        self.question = program.question.clone();
+        self.kept_clauses = program.original().kept_clauses();
+        if let Some(specialized) = &program.specialized {
+            self.control = specialized.control.clone();
+        }
     }
 
     /// The answer that the certificate claims.
@@ -203,6 +215,11 @@ impl Certificate {
         if self.question.c.is_default() { Vec::new() } else { self.question.c.flags() }
     }
 
+    /// Whether its errors are the signed overflows of a C program. It then holds for [`Program::for_overflows`].
+    pub fn is_about_overflows(&self) -> bool {
+        self.question.c.purpose == Purpose::Overflow
+    }
+
     /// For the answer about one function of a project: what it takes for granted of the functions that it calls.
     pub fn assumptions(&self) -> Vec<String> {
         self.question.c.scope.as_ref().map(Scope::assumptions).unwrap_or_default()
@@ -213,20 +230,18 @@ impl Certificate {
         Reader::for_question(self.question.clone())
     }
 
-    /// The program with its rules and locals numbered as this certificate has them.
+    /// The program with its rules and locals numbered as this certificate has them. Its question stays the caller's.
     pub(crate) fn reading_of(&self, program: &Program) -> Program {
-        if self.question.c.purpose == Purpose::Overflow
-            && program.question.c.purpose != Purpose::Overflow
-            && let Some(for_overflows) = program.read_again(Integers::C, Purpose::Overflow)
-        {
-            return self.reading_of(&for_overflows);
-        }
-        let read = program.first_reading.as_deref().filter(|_| self.format_version == 1).unwrap_or(program);
+        let read = match &program.first_reading {
+            Some(first) if self.format_version == 1 => Program::clone(first),
+            _ if self.kept_clauses == KeptClauses::All => program.with_all_clauses(),
+            _ => program.clone(),
+        };
         if read.has_control(&self.control) {
-            return read.clone();
+            return read;
         }
         // If that fails, the checker says so.
-        specialize(read.original(), &self.control).unwrap_or_else(|| read.clone())
+        specialize(read.original(), &self.control).unwrap_or(read)
     }
 
     /// The stored form: JSON with a format version.

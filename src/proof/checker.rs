@@ -20,36 +20,33 @@ impl Certificate {
         timeout: Duration,
         mut record: impl FnMut(Obligation),
     ) -> Result<Answer, Rejection> {
-        self.run_checker(program, &Deadline::after(timeout), &mut record)
+        let deadline = Deadline::after(timeout);
+        let program = self.reading_of(program);
+        self.check_stored_header(&program)?;
+        self.check_proof(&program, &deadline, &mut record)
     }
 
     pub(crate) fn check_until(&self, program: &Program, deadline: &Deadline) -> Result<Answer, Rejection> {
-        self.run_checker(program, deadline, &mut |_| {})
+        let program = self.reading_of(program);
+        self.check_header(&program)?;
+        self.check_proof(&program, deadline, &mut |_| {})
     }
 
-    fn run_checker(
+    fn check_proof(
         &self,
         program: &Program,
         deadline: &Deadline,
         record: &mut dyn FnMut(Obligation),
     ) -> Result<Answer, Rejection> {
-        Prover::run(&self.reading_of(program), &self.dropped, deadline, record, |prover| {
-            check_certificate(self, prover)
-        })
-        .map(|()| self.answer())
+        Prover::run(program, &self.dropped, deadline, record, |prover| check_rules_and_claim(self, prover))?;
+        Ok(self.answer())
     }
 }
 
-fn check_certificate(certificate: &Certificate, prover: &mut Prover) -> Checked {
+fn check_rules_and_claim(certificate: &Certificate, prover: &mut Prover) -> Checked {
     let program = prover.program;
     prover.enter("the header".into())?;
-    require(certificate.answer == certificate.answer().to_string(), "the claim gives the stated answer")?;
-    require(certificate.question == program.question, "the program was read with the recorded options")?;
-    super::version::check(certificate, program)?;
-    let is_about_errors = matches!(certificate.answer(), Answer::Safe | Answer::Unsafe);
-    require(!is_about_errors || program.question.c.scope.is_none(), "an answer about errors reads all functions")?;
     require(program.has_control(&certificate.control), "the control variables have few enough values")?;
-    require(prover.dropped.iter().all(|v| v.is_state()), "only arguments are dropped")?;
     for guard in program.omitted_guards.iter() {
         prover.prove("a step that the reader left out cannot be taken", guard, &Formula::constant(false))?;
     }

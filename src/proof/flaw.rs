@@ -28,6 +28,9 @@ pub enum Flaw {
     Stuck(#[from] Stuck),
     #[error("it is false that {0}")]
     Unmet(&'static str),
+    /// The program was read or transformed in a way that does not keep such a claim.
+    #[error("it is false that {0}")]
+    Inadmissible(&'static str),
     #[error("it was made for another reading of this source, and {0}")]
     Outdated(String),
     #[error("it was made for another reading of this source, and its answer could not be proved again")]
@@ -63,6 +66,12 @@ impl Rejection {
         let flaw = opposite.map_or(Flaw::NotRenewed, |answer| Flaw::Outdated(format!("the true answer is {answer}")));
         Rejection { step: "the renewal".into(), flaw }
     }
+
+    /// Whether no proof of such a claim would be accepted under this header.
+    pub(crate) fn is_inadmissible(&self) -> bool {
+        matches!(self.flaw, Flaw::Inadmissible(_))
+    }
+
     /// Whether the solver gave up, so that the certificate may yet be valid.
     pub fn is_undecided(&self) -> bool {
         matches!(self.flaw, Flaw::Undecided(_) | Flaw::NotRenewed)

@@ -17,6 +17,7 @@ mod cover_rule;
 mod derivation;
 mod facts;
 mod flaw;
+mod header;
 mod induction;
 mod infinite_run;
 mod loop_relation;

@@ -7,7 +7,7 @@ use super::Rejection;
 use super::flaw::{Checked, require, sized};
 use super::prover::Prover;
 use crate::arith::{Formula, Poly, Subst, Var};
-use crate::its::{Location, Program, Transition};
+use crate::its::{Location, Program, Rule, Transition};
 use crate::smt::Deadline;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -65,12 +65,22 @@ fn define(helpers: &[Location], program: &Program, model: &mut [Formula]) -> Che
             let mut read = transition.premises.iter().map(|premise| premise.exit).chain([transition.possible.source]);
             let is_final = |location: Location| location == program.start() || defined.contains(&location);
             require(read.all(is_final), "a helper depends only on earlier ones")?;
-            cases.push(sized(head_states(transition, &sized(body(transition, model))?, program))?);
+            let states = sized(head_states(transition, &sized(body(transition, model))?, program))?;
+            cases.push(without_defined_locals(states, helper));
         }
         require(helper != program.start() && defined.insert(helper), "each helper is defined once")?;
         model[helper.0] = Formula::any(cases);
     }
     Ok(defined)
+}
+
+/// Otherwise each level of helpers could double the locals. Solving a wide formula would take too long.
+fn without_defined_locals(states: Formula, location: Location) -> Formula {
+    if states.is_wide() {
+        return states;
+    }
+    let locals = states.local_count();
+    Rule { guard: states, locals, ..Rule::skip(location, location) }.solve_equations().0.guard
 }
 
 /// The states that a rule leads to from a body. A variable that is an argument of the head becomes that argument.

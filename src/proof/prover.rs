@@ -14,12 +14,14 @@ pub struct Obligation {
     purpose: String,
     premise: Formula,
     conclusion: Formula,
+    /// The conclusion holds for some values of these.
+    bound: BTreeSet<Var>,
 }
 
 impl Obligation {
     /// A plain SMT-LIB script, on which any solver should answer `unsat`.
     pub fn to_smtlib(&self) -> String {
-        obligation_script(&self.purpose, &self.premise, &self.conclusion)
+        obligation_script(&self.purpose, &self.premise, &self.conclusion, &self.bound)
     }
 }
 
@@ -79,12 +81,20 @@ impl Prover<'_> {
         Ok(self.derived(id)?.rule.clone())
     }
 
+    fn rely_on(&mut self, claim: &str, premise: &Formula, conclusion: &Formula, bound: &BTreeSet<Var>) {
+        if !conclusion.is_true() && !premise.is_false() {
+            (self.record)(Obligation {
+                purpose: format!("{}: {claim}", self.step),
+                premise: premise.clone(),
+                conclusion: conclusion.clone(),
+                bound: bound.clone(),
+            });
+        }
+    }
+
     /// Proves an implication over the integers.
     pub fn prove(&mut self, claim: &'static str, premise: &Formula, conclusion: &Formula) -> Checked {
-        if !conclusion.is_true() && !premise.is_false() {
-            let purpose = format!("{}: {claim}", self.step);
-            (self.record)(Obligation { purpose, premise: premise.clone(), conclusion: conclusion.clone() });
-        }
+        self.rely_on(claim, premise, conclusion, &BTreeSet::new());
         match self.solver.validity(premise, conclusion) {
             Validity::Valid => Ok(()),
             Validity::Unknown => Err(Flaw::Undecided(claim)),
@@ -111,7 +121,12 @@ impl Prover<'_> {
         if bound.is_empty() {
             return self.prove(claim, premise, conclusion);
         }
-        if self.solver.implies_some(premise, conclusion, bound) { Ok(()) } else { Err(Flaw::Undecided(claim)) }
+        if !self.solver.implies_some(premise, conclusion, bound) {
+            return Err(Flaw::Undecided(claim));
+        }
+        // Only now is it known that the lemmas define each function of a bound variable, as the script needs.
+        self.rely_on(claim, premise, conclusion, bound);
+        Ok(())
     }
 
     /// Allows the kept state variables, the first `locals` locals, and whatever `extra` admits.

@@ -74,6 +74,7 @@ impl<'a> Converter<'a> {
                 None => omitted.push(left_out(line, result.failure().unwrap_or("its cost has no closed form"))),
             }
         }
+        let whole = self.program.with_all_clauses();
         let mut writer = match target {
             Target::Dot => {
                 return Ok(Converted {
@@ -86,9 +87,9 @@ impl<'a> Converter<'a> {
                     lost: Vec::new(),
                 });
             }
-            Target::Koat => Writer::new(self.program, Written::Koat)?,
-            Target::Ari => Writer::new(self.program, Written::Ari)?,
-            Target::Horn => Writer::new(self.program, Written::Horn)?,
+            Target::Koat => Writer::new(&whole, Written::Koat)?,
+            Target::Ari => Writer::new(&whole, Written::Ari)?,
+            Target::Horn => Writer::new(&whole, Written::Horn)?,
         };
         for (line, rule) in &added {
             let names: Vec<String> = (1..rule.locals).map(|i| format!("t{i}")).chain(["n".into()]).collect();

@@ -221,8 +221,8 @@ fn proof_of<'a>(
 
 pub fn point(program: &Program, location: Location, state: &Subst, shown: impl Fn(Var) -> bool) -> Point {
     let (info, names) = (program.location(location), program.readable_names_at(location, &[]));
-    let arguments = info.arguments.iter().enumerate().filter(|(i, name)| !name.is_empty() && shown(Var::state(*i)));
-    let values = arguments.map(|(i, name)| (name.clone(), state.image(Var::state(i)).show(&names))).collect();
+    let arguments = info.variables().filter(|&var| shown(var));
+    let values = arguments.map(|var| (info.arguments[var.index()].clone(), state.image(var).show(&names))).collect();
     Point { location: info.name.clone(), values }
 }
 

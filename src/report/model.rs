@@ -8,7 +8,7 @@ use crate::analysis::Outcome;
 use crate::arith::{Formula, Function, FunctionKind, Poly, Shape, Var};
 use crate::format::location_names;
 use crate::its::{Language, Location, Program};
-use crate::proof::{Answer, Choice, Claim, Reduction, check_choices, check_model, conjoined};
+use crate::proof::{Answer, Choice, Claim, Reduction, check_choices, check_model};
 use crate::smt::{Deadline, SmtWriter};
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -66,16 +66,8 @@ fn model_of(outcome: &Outcome) -> Option<Vec<Formula>> {
     let (program, certificate) = (outcome.program.original(), &outcome.findings.first()?.certificate);
     let Claim::Safe(reductions) = &certificate.claim else { return None };
     let invariants = match &reductions[..] {
-        [Reduction::Summaries(summaries)] if program.c_source().is_none() => {
-            let known = conjoined(summaries);
-            let otherwise = |location| Formula::constant(!program.errors.contains(&location));
-            (0..program.location_count())
-                .map(Location)
-                .map(|location| known.get(&location).cloned().unwrap_or_else(|| otherwise(location)))
-                .collect()
-        }
         // The check of a model knows the premises of clauses, and not those of calls.
-        [Reduction::Summaries(_), ..] => return None,
+        [Reduction::Summaries(_), ..] if program.c_source().is_some() => return None,
         _ => reachable::invariants(&outcome.program, certificate, reductions, Purpose::Model)?,
     };
     let mut model = Vec::new();

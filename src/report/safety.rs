@@ -66,8 +66,8 @@ impl SafetyView {
         let mut invariants = Vec::new();
         for (index, own) in forest.loops.iter().enumerate() {
             let names = program.readable_names_at(own.head, &[]);
-            let arguments = &program.location(own.head).arguments;
-            let named = |case: &Formula| project(case, &|var| arguments.get(var.index()).is_none_or(String::is_empty));
+            let head = program.location(own.head);
+            let named = |case: &Formula| project(case, &|var| !head.has_variable(var));
             let invariant = Formula::any(reachable[own.head.0].disjuncts().iter().map(named));
             let cases = invariant.disjuncts().iter().map(|case| case.show(&names)).collect();
             invariants.push(InvariantView { name: LoopName::of(program, &forest, index), cases });

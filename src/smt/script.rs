@@ -55,8 +55,9 @@ impl SmtWriter<'_> {
     }
 }
 
-/// A script that is unsatisfiable if the premise implies the conclusion.
-pub fn obligation_script(purpose: &str, premise: &Formula, conclusion: &Formula) -> String {
+/// A script that is unsatisfiable if the premise implies the conclusion for some values of the `bound` variables. A
+/// function of one of those is bound with it, together with its lemmas.
+pub fn obligation_script(purpose: &str, premise: &Formula, conclusion: &Formula, bound: &BTreeSet<Var>) -> String {
     let (functions, variables) = (RefCell::new(Vec::new()), RefCell::new(BTreeSet::new()));
     let variable = |v: Var| {
         variables.borrow_mut().insert(v);
@@ -72,15 +73,44 @@ pub fn obligation_script(purpose: &str, premise: &Formula, conclusion: &Formula)
     };
     let writer = SmtWriter { variable: &variable, function: &function };
     let facts = lemmas(&[premise.clone(), conclusion.clone()]);
-    let mut assertions: String =
-        facts.iter().map(|fact| format!("(assert {}) ; lemma\n", writer.formula(fact))).collect();
-    assertions += &format!("(assert {})\n(assert (not {}))\n", writer.formula(premise), writer.formula(conclusion));
     let is_linear = facts.iter().chain([premise, conclusion]).all(|f| !f.has_products());
-    let logic = if is_linear { "QF_LIA" } else { "QF_NIA" };
-    let mut script = format!("; {purpose}\n(set-logic {logic})\n(set-info :status unsat)\n");
-    script.extend(variables.take().iter().map(|v| format!("(declare-const {} Int)\n", v.plain_name())));
-    for (index, f) in functions.take().into_iter().enumerate() {
-        script += &format!("(declare-const f{index} Int) ; {:?}\n", Poly::from(Factor::Function(f)));
+    let is_bound = |var: Var| bound.contains(&var);
+    let (mut assertions, mut witnessed) = (String::new(), Vec::new());
+    for fact in &facts {
+        if fact.any_var(&mut { is_bound }) {
+            witnessed.push(writer.formula(fact));
+        } else {
+            assertions += &format!("(assert {}) ; lemma\n", writer.formula(fact));
+        }
     }
-    script + &assertions + "(check-sat)\n"
+    assertions += &format!("(assert {})\n", writer.formula(premise));
+    witnessed.push(writer.formula(conclusion));
+
+    let (mut declarations, mut binders) = (String::new(), Vec::new());
+    for var in variables.take() {
+        if is_bound(var) {
+            binders.push(format!("({} Int)", var.plain_name()));
+        } else {
+            declarations += &format!("(declare-const {} Int)\n", var.plain_name());
+        }
+    }
+    for (index, function) in functions.take().into_iter().enumerate() {
+        let term = Poly::from(Factor::Function(function));
+        if term.any_var(&mut { is_bound }) {
+            binders.push(format!("(f{index} Int)"));
+        } else {
+            declarations += &format!("(declare-const f{index} Int) ; {term:?}\n");
+        }
+    }
+
+    let mut goal = application("and", witnessed, "true");
+    if !binders.is_empty() {
+        goal = format!("(exists ({}) {goal})", binders.join(" "));
+    }
+    let quantifiers = if binders.is_empty() { "QF_" } else { "" };
+    let arithmetic = if is_linear { "LIA" } else { "NIA" };
+    format!(
+        "; {purpose}\n(set-logic {quantifiers}{arithmetic})\n(set-info :status unsat)\n\
+         {declarations}{assertions}(assert (not {goal}))\n(check-sat)\n"
+    )
 }

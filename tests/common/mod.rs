@@ -34,7 +34,8 @@ pub fn analyze_on(jobs: usize, analyzer: Analyzer, program: &Program) -> Outcome
     let outcome = analyzer.jobs(jobs).run(program);
     if let Some(certificate) = outcome.certificate() {
         let stored = Certificate::from_json(certificate.to_json()).unwrap();
-        assert_eq!(stored.check(program, LIMIT).unwrap(), outcome.answer());
+        let asked = if stored.is_about_overflows() { program.for_overflows().unwrap() } else { program.clone() };
+        assert_eq!(stored.check(&asked, LIMIT).unwrap(), outcome.answer());
         let json: serde_json::Value = serde_json::from_str(&outcome.to_json()).unwrap();
         assert!(json["proof"].is_object(), "the proof cannot be explained");
     }

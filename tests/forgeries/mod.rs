@@ -1,6 +1,7 @@
 //! For each proof rule, a certificate that is accepted, and beside it forgeries that are not.
 
 mod bounds;
+mod header;
 mod recursion;
 mod safety;
 

@@ -2,6 +2,7 @@
 //!
 //! The forgeries in `tests/forgeries` were written with the rules in view. This test knows none of them.
 
+mod header;
 mod mutate;
 mod premises;
 mod truth;
@@ -16,7 +17,7 @@ use truth::Truth;
 
 const RUNTIME: &[Goal] = &[Goal::Termination, Goal::Bounds, Goal::Complexity, Goal::Accelerate];
 
-const PROGRAMS: [(&[Goal], &str); 14] = [
+const PROGRAMS: [(&[Goal], &str); 15] = [
     (RUNTIME, "start | TRUE | f(x, y) \n f | x > 0 | f(x - 1, y)"),
     (RUNTIME, "start | TRUE | f(x, 0) \n f | x > 0 | g(x, x) \n g | y > 0 | g(x, y - 1) \n g | y <= 0 | f(x - 1, y)"),
     (RUNTIME, "start | TRUE | f(x, y) \n f | x > 0 | f(x - 1, y); f(x - 2, y)"),
@@ -28,6 +29,7 @@ const PROGRAMS: [(&[Goal], &str); 14] = [
     (RUNTIME, "start | x >= 0 && y > x | f(x, y) \n f | x != y | f(x + 1, y)"),
     (RUNTIME, "start | TRUE | f(x, y) \n f | x > 0 | f(x - 1, y) \n f | x = 0 && y > 0 | f(y + 0, y)"),
     (RUNTIME, "start | TRUE | f(x, y) \n f | x > 0 && (y > 0 && c = 0 || y <= 0 && c = 1) | f(x - 1, c)"),
+    (RUNTIME, "start | TRUE | f(0, y) \n f | y > 0 | f(1 - x, y - 1)"),
     (&[Goal::Safety], "start | TRUE | f(0, 0) \n f | x < 3 | f(x + 1, y + 2) \n f | y > 2*x + 0 | error(x, y)"),
     (&[Goal::Safety], "start | x > 0 | f(x, 0) \n f | y < x | f(x, y + 1 + c) \n f | y > x + 1 | error(x, y)"),
     (&[Goal::Safety], "start | TRUE | f(0, 1) \n f | x < 3*9 | f(x + 1, y + 2) \n f | y = 3*9 + 2 | error(x, y)"),
@@ -76,6 +78,9 @@ fn offer_mutants(seed: u64, (original, valid): &(Source, Value), tally: &mut Tal
     let (program, mut truth) = (read(&source), Truth::of(&source));
     for _ in 0..150 {
         let mut json = valid.clone();
+        if rng.u8(..16) == 0 {
+            mutate::to_empty_claim(&mut json, &mut rng);
+        }
         for _ in 0..[0, 1, 1, 1, 2, 2, 3][rng.usize(..7)] {
             mutate::certificate(&mut json, &mut rng);
         }
@@ -120,14 +125,25 @@ fn no_mutant_proves_a_false_answer() {
     assert!(tally.false_claims > 1_000 && tally.accepted > 1_000, "{tally:?}");
 }
 
+/// The length of the long run, which `ITS_ANALYZE_TEST_SECONDS` may set.
+fn long_duration() -> Duration {
+    let Ok(seconds) = std::env::var("ITS_ANALYZE_TEST_SECONDS") else { return Duration::from_secs(15 * 60) };
+    Duration::from_secs(seconds.parse().expect("ITS_ANALYZE_TEST_SECONDS is a whole number"))
+}
+
 #[test]
-#[ignore = "takes 15 minutes"]
+#[ignore = "takes 15 minutes, or ITS_ANALYZE_TEST_SECONDS"]
 fn no_mutant_proves_a_false_answer_in_a_long_run() {
-    let (originals, started) = (originals(), Instant::now());
-    let mut tally = Tally::default();
-    for seed in (1_000_000..).take_while(|_| started.elapsed() < Duration::from_secs(15 * 60)) {
-        offer_mutants(seed as u64, &originals[seed % originals.len()], &mut tally);
+    let originals = originals();
+    let mut with_headers = header::originals();
+    let mut of_rules = Tally::default();
+    let mut of_headers = Tally::default();
+    let end = Instant::now() + long_duration();
+    for seed in (1_000_000..).take_while(|_| Instant::now() < end) {
+        offer_mutants(seed as u64, &originals[seed % originals.len()], &mut of_rules);
+        let position = seed % with_headers.len();
+        with_headers[position].offer_mutants(seed as u64, &mut of_headers);
     }
-    println!("{tally:?}");
-    assert!(tally.false_claims > 0);
+    println!("{of_rules:?} {of_headers:?}");
+    assert!(of_rules.false_claims > 0 && of_headers.false_claims > 0);
 }

@@ -1,8 +1,9 @@
-//! Small random changes to certificates and to programs. They know JSON and digits, and no proof rule.
+//! Small random changes to certificates and to programs. They know JSON, digits and the header, and no proof rule.
 
+use crate::common::pick;
 use crate::common::small::Source;
 use fastrand::Rng;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 const ANSWERS: [&str; 12] = [
     "YES",
@@ -66,10 +67,83 @@ fn other_text(text: &str, rng: &mut Rng) -> String {
     }
 }
 
-/// Changes one value, or else the version or the answer.
+/// Replaces the claim by one that needs no proof if the program has no loop or no error.
+pub fn to_empty_claim(certificate: &mut Value, rng: &mut Rng) {
+    let constant = json!({"lower": null, "upper": {"polynomial": {"degree": 0, "reductions": [], "facts": []}}});
+    let claims = [
+        ("YES", json!({"termination": []})),
+        ("SAFE", json!({"safe": []})),
+        ("NONE", json!({"acceleration": []})),
+        ("NO", json!({"infinite_run": {"start": [], "stem": [], "sets": []}})),
+        ("UNSAFE", json!({"facts": []})),
+        ("WORST_CASE(?,O(1))", json!({"bounds": constant})),
+    ];
+    let (answer, claim) = rng.choice(claims).unwrap();
+    certificate["answer"] = answer.into();
+    certificate["claim"] = claim;
+    certificate["rules"] = json!([]);
+    certificate["dropped"] = json!([]);
+    if certificate["digests"].is_object() {
+        certificate["digests"]["rules"] = "0".into();
+    }
+}
+
+fn some_variables(rng: &mut Rng) -> Value {
+    ["x0", "x1", "x2"].into_iter().filter(|_| rng.bool()).collect()
+}
+
+fn some_scope(rng: &mut Rng) -> Value {
+    let mut callees = json!({});
+    for name in ["f", "g"] {
+        let cost = rng.choice([Value::Null, json!({"term": "0", "parameters": []})]);
+        let ending = json!({"ends": {"file": null, "calls_back": rng.bool(), "cost": cost}});
+        if rng.bool() {
+            callees[name] = rng.choice([json!("outside"), json!("undecided"), ending.clone(), ending]).unwrap();
+        }
+    }
+    let focus = pick(rng, &["whole", "slice", "counters", "sketch"]);
+    json!({"focus": focus, "has_pointer_calls": rng.bool(), "callees": callees})
+}
+
+/// Sets or removes one field of the header. Most are absent from a valid certificate, so no change of a value gets there.
+pub fn header(certificate: &mut Value, rng: &mut Rng) {
+    if !certificate["question"].is_object() {
+        certificate["question"] = json!({});
+    }
+    match rng.u8(..9) {
+        0 => certificate["format_version"] = rng.u8(1..=3).into(),
+        1 | 2 => certificate["control"] = json!({ rng.u8(..4).to_string(): some_variables(rng) }),
+        3 => certificate["dropped"] = some_variables(rng),
+        4 => certificate["kept_clauses"] = pick(rng, &["all", "leading_to_errors"]).into(),
+        5 => {
+            let field = pick(rng, &["control", "digests", "kept_clauses", "question"]);
+            certificate.as_object_mut().unwrap().remove(field);
+        }
+        _ => question(&mut certificate["question"], rng),
+    }
+}
+
+fn question(question: &mut Value, rng: &mut Rng) {
+    if !question["c"].is_object() {
+        question["c"] = json!({});
+    }
+    match rng.u8(..8) {
+        0 => question["start"] = "f".into(),
+        1 => question["c"]["integers"] = pick(rng, &["c", "wrapping", "unbounded"]).into(),
+        2 | 3 => question["c"]["purpose"] = pick(rng, &["assertions", "overflow", "overflow", "replay"]).into(),
+        4 => question["c"]["accesses"] = pick(rng, &["checked", "assumed"]).into(),
+        _ => {
+            question["start"] = "f".into();
+            question["c"]["accesses"] = "assumed".into();
+            question["c"]["scope"] = some_scope(rng);
+        }
+    }
+}
+
+/// Changes one value, or else the header or the answer.
 pub fn certificate(certificate: &mut Value, rng: &mut Rng) {
     match rng.u8(..12) {
-        0 => return certificate["format_version"] = rng.u8(1..=3).into(),
+        0 | 2 => return header(certificate, rng),
         1 => return certificate["answer"] = ANSWERS[rng.usize(..ANSWERS.len())].into(),
         _ => {}
     }

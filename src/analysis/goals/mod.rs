@@ -9,7 +9,7 @@ mod termination;
 
 use super::strategy::Strategy;
 use crate::Integers;
-use crate::its::{Language, Program};
+use crate::its::{Language, Program, Purpose};
 
 /// What to find out about a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,6 +58,19 @@ impl Goal {
         } else {
             Integers::C
         }
+    }
+
+    /// What was read for a question about errors may lack loops, and the other goals need them all.
+    pub(super) fn reading_of(self, program: &Program) -> Program {
+        if matches!(self, Goal::Safety | Goal::Overflow) {
+            return program.clone();
+        }
+        if program.question.c.purpose == Purpose::Overflow
+            && let Some(whole) = program.read_again(program.question.c.integers, Purpose::Assertions)
+        {
+            return whole;
+        }
+        program.with_all_clauses()
     }
 
     /// `None` for acceleration, which takes each loop on its own and needs no engines.

@@ -4,10 +4,11 @@
 //! a head is a conjunction of predicates, or a body a disjunction, the formula stands for several clauses, and is read
 //! once for each.
 
+use super::check_reread;
 use super::predicates::{Predicate, Predicates};
 use crate::arith::Var;
 use crate::format::error::{Result, quote};
-use crate::format::lower::{Binding, Lowering, grow};
+use crate::format::lower::{Binding, Definition, Lowering, grow};
 use crate::format::rules::Call;
 use crate::format::tree::{Document, Node, Op};
 use crate::its::{Location, Return};
@@ -68,6 +69,8 @@ pub struct Clause<'a, 'd, 'c> {
     is_in_body: bool,
     /// The further predicates of the body.
     pub others: Vec<Return>,
+    /// The length of the definitions that have been read in the place of their names.
+    pub expanded_bytes: usize,
 }
 
 impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
@@ -82,6 +85,7 @@ impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
             negated_premise: None,
             is_in_body: false,
             others: Vec::new(),
+            expanded_bytes: 0,
         }
     }
 
@@ -115,6 +119,9 @@ impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
             if let Some(predicate) = self.predicates.get(name) {
                 return self.application(node, predicate, arguments, side, lowering);
             }
+            if let Some(definition) = lowering.definition_of(node).filter(|_| self.predicates.is_macro(name)) {
+                return self.expand(node, definition, side, lowering);
+            }
         }
         let on = |side: Side, parts: &[Node]| parts.iter().map(|&part| (part, side)).collect::<Vec<_>>();
         match (document.operation(node), side) {
@@ -136,6 +143,22 @@ impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
             }
             _ => self.constraint(node, side, lowering),
         }
+    }
+
+    /// Takes a `define-fun` apart that holds a predicate. It sees no alias of the place where it is used.
+    fn expand(
+        &mut self,
+        node: Node,
+        definition: &Definition<'a>,
+        side: Side,
+        lowering: &mut Lowering<'a, '_>,
+    ) -> Result<()> {
+        self.expanded_bytes += self.document.source(definition.body).len();
+        check_reread(self.expanded_bytes, node)?;
+        let aliases = std::mem::take(&mut self.aliases);
+        lowering.within_definition(node, definition, |lowering| self.read(definition.body, side, lowering))?;
+        self.aliases = aliases;
+        Ok(())
     }
 
     /// The body's predicate comes first and the head last, so that variables get their values before they are read.

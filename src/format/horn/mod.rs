@@ -6,18 +6,19 @@ mod predicates;
 mod script;
 mod unfolding;
 
-use super::error::{Fault, Result};
+use super::error::{Fault, Result, quote};
 use super::lower::{Binding, Dialect, Lowering, Scope, Symbols};
 use super::reading::Reading;
 use super::rules::Rules;
 use super::tree::{Document, Node};
-use crate::its::{Language, Location, Program, TooLarge};
+use crate::its::{KeptClauses, Language, Location, Program, TooLarge};
 use clause::{Choices, Clause, Side};
 use predicates::Predicates;
 use script::Script;
 use std::sync::Arc;
 
-/// How much of the file may be read again for the further clauses that one assertion stands for.
+/// How much of the file may be read again for the further clauses that one assertion stands for, and for the
+/// definitions that hold predicates.
 const MAX_REREAD_BYTES: usize = 4_000_000;
 
 const NO_HORN_PROBLEM: &str = "this SMT-LIB file is neither a Horn problem nor a transition system";
@@ -61,7 +62,7 @@ pub fn read(text: &str, reading: &Reading) -> Result<Program> {
     let mut program = reader.file(&script.commands).map_err(|fault| naming_the_theory(fault, text))?;
     if program.has_premises() {
         let too_large = || Fault::new(0, 0, TooLarge.to_string());
-        program = unfolding::unfold(program, text.len()).ok_or_else(too_large)?;
+        program = unfolding::unfold(&program, KeptClauses::LeadingToErrors, text.len()).ok_or_else(too_large)?;
     }
     if script.has_further_questions {
         program.notes.push("the answer is to the first `check-sat` or `query`, and the later ones are not read".into());
@@ -76,7 +77,7 @@ impl<'a> Reader<'a, '_> {
             statements.extend(self.command(form)?);
         }
         let has_query = check_commands(&statements)?;
-        if self.predicates.is_empty() && !self.document.text.contains("HORN") {
+        if self.predicates.is_empty() && !commands.iter().any(|&form| sets_horn_logic(self.document, form)) {
             return Err(Fault::new(0, 0, format!("{NO_HORN_PROBLEM}: it declares no predicate")));
         }
         let start = self.rules.builder.add_location("start", Arc::default());
@@ -85,8 +86,12 @@ impl<'a> Reader<'a, '_> {
             self.predicates.find_uses(self.document, statement.formula);
             self.statement(statement, has_query, start, error)?;
         }
-        let start = self.reading.named_start(&self.rules.builder)?.unwrap_or(start);
-        let mut program = self.rules.builder.finish(start);
+        let named_start = self.reading.named_start(&self.rules.builder)?;
+        let mut program = self.rules.builder.finish(named_start.unwrap_or(start));
+        if program.start() != start && program.has_premises() {
+            // The further predicates of a body are derived from the facts, which such a run would not pass.
+            return Err(Fault::new(0, 0, "a start can be named only if no clause has several predicates in its body"));
+        }
         program.errors.insert(error);
         program.language = Language::Horn { predicates: Arc::new(self.predicates.booleans()), has_query };
         Ok(program)
@@ -116,7 +121,14 @@ impl<'a> Reader<'a, '_> {
                 let name = document.name(name).ok_or_else(|| document.expected("the name of a variable", name))?;
                 self.variables.insert(name, Binding::Free(Lowering::sort(document, sort)?));
             }
-            Some(("define-fun", parts)) => self.symbols.define(document, form, parts)?,
+            Some(("define-fun", parts)) => {
+                let definition = self.symbols.define(document, form, parts)?;
+                self.predicates.find_uses_in_definition(document, definition);
+            }
+            Some(("define-const", parts)) => {
+                let definition = self.symbols.define_constant(document, form, parts)?;
+                self.predicates.find_uses_in_definition(document, definition);
+            }
             Some(("declare-datatypes" | "declare-datatype", _)) => {
                 return Err(form.fault("datatypes are not supported: Horn clauses may use `Int` and `Bool`"));
             }
@@ -134,6 +146,9 @@ impl<'a> Reader<'a, '_> {
         let document = self.document;
         let text = document.name(name).ok_or_else(|| document.expected("the name of a predicate", name))?;
         let sorts: Vec<_> = sorts.iter().map(|&sort| Lowering::sort(document, sort)).collect::<Result<_>>()?;
+        if self.symbols.is_defined(text) {
+            return Err(name.fault(format!("{} is defined twice", quote(text))));
+        }
         let location = self.rules.location(name, text, sorts.len())?;
         self.symbols.add_location(text);
         self.predicates.declare(name, text, location, sorts)
@@ -156,6 +171,7 @@ impl<'a> Reader<'a, '_> {
             if has_query {
                 check_beside_query(statement, &clause)?;
             }
+            self.reread += clause.expanded_bytes;
             if !clause.says_nothing() {
                 if let Some((location, patterns @ [_, ..])) = clause.body {
                     self.rules.name_arguments(location, patterns);
@@ -164,15 +180,24 @@ impl<'a> Reader<'a, '_> {
                 let call = clause.head.unwrap_or((error, Vec::new()));
                 self.rules.add_clause(statement.form, &lowering, source, call, clause.others)?;
             }
+            check_reread(self.reread, statement.form)?;
             if !choices.advance() {
                 return Ok(());
             }
             self.reread += self.document.source(statement.form).len();
-            if self.reread > MAX_REREAD_BYTES {
-                return Err(statement.form.fault("the clauses multiply out to more than the limit of 4,000,000 bytes"));
-            }
         }
     }
+}
+
+fn check_reread(bytes: usize, at: Node) -> Result<()> {
+    if bytes > MAX_REREAD_BYTES {
+        return Err(at.fault("the clauses multiply out to more than the limit of 4,000,000 bytes"));
+    }
+    Ok(())
+}
+
+fn sets_horn_logic(document: &Document, form: Node) -> bool {
+    matches!(document.call(form), Some(("set-logic", &[logic])) if document.name(logic) == Some("HORN"))
 }
 
 /// Returns whether there is a query.

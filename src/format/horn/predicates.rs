@@ -1,7 +1,7 @@
 //! The declared predicates, and the expressions in which they occur.
 
 use crate::format::error::{Result, quote};
-use crate::format::lower::{Sort, grow};
+use crate::format::lower::{Definition, Sort, grow};
 use crate::format::tree::{Document, Node, Op};
 use crate::its::Location;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -17,7 +17,11 @@ pub struct Predicates<'a> {
     declared: FxHashMap<&'a str, Predicate>,
     /// The names that a `let` of the current statement gives to a formula with a predicate.
     aliases: FxHashSet<&'a str>,
-    /// Where the expressions start that hold a predicate or an alias.
+    /// The names of the `define-fun`s that hold a predicate.
+    macros: FxHashSet<&'a str>,
+    /// Those of the `define-fun` that is being searched. They hide what has the same name.
+    parameters: FxHashSet<&'a str>,
+    /// Where the expressions start that hold a predicate, an alias or a macro.
     uses: FxHashSet<u32>,
 }
 
@@ -47,19 +51,33 @@ impl<'a> Predicates<'a> {
         self.declared.values().map(|predicate| (predicate.location, booleans(predicate))).collect()
     }
 
-    /// Whether a part of the current statement may hold a predicate. A variable of the same name counts too.
+    /// Whether a part of a statement or a definition may hold a predicate. A variable of the same name counts too.
     pub fn occur_in(&self, node: Node) -> bool {
         self.uses.contains(&node.start)
     }
 
     pub fn find_uses(&mut self, document: &Document<'a>, statement: Node) {
         self.aliases.clear();
-        self.uses.clear();
         self.mark(document, statement);
     }
 
+    pub fn find_uses_in_definition(&mut self, document: &Document<'a>, definition: &Definition<'a>) {
+        self.aliases.clear();
+        self.parameters = definition.parameters.iter().map(|(name, _)| *name).collect();
+        if definition.sort == Sort::Bool && self.mark(document, definition.body) {
+            self.macros.insert(definition.name);
+        }
+        self.parameters.clear();
+    }
+
+    /// Whether the name is that of a `define-fun` that holds a predicate.
+    pub fn is_macro(&self, name: &str) -> bool {
+        self.macros.contains(name)
+    }
+
     fn mark(&mut self, document: &Document<'a>, node: Node) -> bool {
-        let is_known = |name| self.declared.contains_key(name) || self.aliases.contains(name);
+        let is_global = |name| self.declared.contains_key(name) || self.macros.contains(name);
+        let is_known = |name| self.aliases.contains(name) || (is_global(name) && !self.parameters.contains(name));
         let mut is_use = document.name(node).is_some_and(is_known);
         if let Some((Op::Let, &[list, body])) = document.operation(node) {
             for (name, definition) in document.pairs(list, "").unwrap_or_default() {

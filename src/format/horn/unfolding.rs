@@ -3,10 +3,14 @@
 //! A helper is a predicate that does not depend on any recursive one. With `b = a + 4 => Step(a, b)`, the clause
 //! `Seen(a) && Step(a, b) => Seen(b)` becomes `Seen(a) => Seen(a + 4)`.
 //!
+//! Safety needs only the clauses that lead to a query. The other goals count every loop, and unfold the file again.
+//!
 //! A Boolean argument is a number of which only the sign counts, so two of them are matched by their signs.
 
-use crate::arith::{Formula, Poly, Subst, Var};
-use crate::its::{Branch, Builder, Draft, Gap, GapKind, Graph, Location, Program, Return, Transition, Unfolded};
+use crate::arith::{Formula, Poly, Relation, Subst, Var};
+use crate::its::{
+    Branch, Builder, Draft, Gap, GapKind, Graph, KeptClauses, Location, Program, Return, Rule, Transition, Unfolded,
+};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
@@ -14,6 +18,17 @@ use std::sync::Arc;
 const MAX_DEFINITION_SIZE: usize = 30_000;
 /// The terms that all copies together may have.
 const MAX_COPIED: usize = 1_000_000;
+/// The equations of a rule are solved in quadratic time, and each level of helpers may double their number.
+const MAX_EQUATIONS: usize = 1_000;
+
+/// When the equations of a definition are solved. That decides which locals are left, and certificates number them.
+#[derive(Clone, Copy, PartialEq)]
+enum Solving {
+    /// In each rule that it ends up in.
+    InRules,
+    /// Once, before it is copied.
+    InDefinitions,
+}
 
 /// A predicate with its arguments.
 type Application = (Location, Vec<Poly>);
@@ -34,6 +49,7 @@ struct Unfolding<'a> {
     /// Each is a clause with an empty body, which holds exactly for the predicate's facts.
     definitions: BTreeMap<Location, Clause>,
     room: usize,
+    solving: Solving,
 }
 
 impl Clause {
@@ -79,6 +95,28 @@ impl Clause {
     fn new_local(&mut self, name: &str) -> Poly {
         self.names.push(name.into());
         Var::local(self.names.len() - 1).into()
+    }
+
+    fn size_of_head(&self) -> usize {
+        self.head.1.iter().map(Poly::size).sum()
+    }
+
+    /// A wide guard is never solved.
+    fn has_too_many_equations(&self) -> bool {
+        self.guard.atoms().filter(|atom| atom.relation() == Relation::Eq).count() > MAX_EQUATIONS
+            && !self.guard.is_wide()
+    }
+
+    /// An equivalent clause without the locals that an equation defines.
+    fn solved(self) -> Option<Clause> {
+        if self.guard.is_wide() {
+            return Some(self);
+        }
+        let location = self.head.0;
+        let constraint = Rule { guard: self.guard.clone(), locals: self.names.len(), ..Rule::skip(location, location) };
+        let (solved, terms) = constraint.solve_equations();
+        let rest = Clause { guard: Formula::constant(true), ..self }.substitute(&|var| terms.get(var).cloned())?;
+        Clause { guard: solved.guard, ..rest }.compacted()
     }
 
     /// Numbers the locals that are still in use without holes.
@@ -165,6 +203,9 @@ impl Unfolding<'_> {
         clauses.iter().all(is_of_helpers).then_some(())?;
         let closed = clauses.iter().map(|clause| self.inlined(clause.clone()).filter(|closed| closed.body.is_empty()));
         let mut cases: Vec<Clause> = closed.collect::<Option<_>>()?;
+        if self.solving == Solving::InDefinitions {
+            cases = cases.into_iter().map(Clause::solved).collect::<Option<_>>()?;
+        }
         if cases.len() != 1 {
             let mut names = self.program.location(location).arguments.to_vec();
             let arguments: Vec<Poly> = (0..names.len()).map(|index| Var::local(index).into()).collect();
@@ -183,7 +224,7 @@ impl Unfolding<'_> {
             };
             cases = vec![any.compacted()?];
         }
-        cases.pop().filter(|definition| definition.guard.size() <= MAX_DEFINITION_SIZE)
+        cases.pop().filter(|definition| definition.guard.size().max(definition.size_of_head()) <= MAX_DEFINITION_SIZE)
     }
 
     /// The source is a predicate of the head's own recursion if there is one, so that a loop stays a loop.
@@ -232,16 +273,47 @@ fn dependencies<'c>(clauses: impl Iterator<Item = &'c Clause>) -> Graph {
     Graph::new(clauses.flat_map(|clause| clause.body.iter().map(|(location, _)| (*location, clause.head.0))))
 }
 
-/// `None` if a limit is passed. `length` is that of the text.
-pub fn unfold(program: Program, length: usize) -> Option<Program> {
+impl Program {
+    /// With the Horn clauses that lead to no query. Any other program stays as it is.
+    pub(crate) fn with_all_clauses(&self) -> Program {
+        let Some(unfolded) = self.unfolded.as_ref().filter(|unfolded| unfolded.kept != KeptClauses::All) else {
+            return self.clone();
+        };
+        let Unfolded { original, text_length, .. } = &**unfolded;
+        // Beyond the limits, the helpers stay predicates.
+        let mut whole = unfold(original, KeptClauses::All, *text_length).unwrap_or_else(|| {
+            let mut whole = original.clone();
+            whole.unfolded = Some(Arc::new(Unfolded {
+                original: original.clone(),
+                helpers: Vec::new(),
+                kept: KeptClauses::All,
+                unneeded: Vec::new(),
+                has_lost_loops: false,
+                text_length: *text_length,
+            }));
+            whole
+        });
+        whole.question = self.question.clone();
+        whole.notes = self.notes.clone();
+        whole
+    }
+}
+
+/// `None` if a limit is passed.
+pub fn unfold(program: &Program, kept: KeptClauses, text_length: usize) -> Option<Program> {
+    let attempt = |solving| unfold_by(program, kept, solving, text_length);
+    attempt(Solving::InRules).or_else(|| attempt(Solving::InDefinitions))
+}
+
+fn unfold_by(program: &Program, kept: KeptClauses, solving: Solving, text_length: usize) -> Option<Program> {
     let clauses: Vec<Clause> =
-        program.transitions().map(|transition| Clause::of(transition, &program)).collect::<Option<_>>()?;
+        program.transitions().map(|transition| Clause::of(transition, program)).collect::<Option<_>>()?;
     let mut by_head = vec![Vec::new(); program.location_count()];
     for clause in &clauses {
         by_head[clause.head.0.0].push(clause.clone());
     }
     let graph = dependencies(clauses.iter());
-    let mut unfolding = Unfolding { program: &program, definitions: BTreeMap::new(), room: MAX_COPIED };
+    let mut unfolding = Unfolding { program, definitions: BTreeMap::new(), room: MAX_COPIED, solving };
     let mut recursions: Vec<Arc<BTreeSet<Location>>> = program.locations().map(|_| Arc::default()).collect();
     for component in graph.components().into_iter().map(Arc::new) {
         for &location in component.iter().filter(|location| !program.errors.contains(location)) {
@@ -260,22 +332,32 @@ pub fn unfold(program: Program, length: usize) -> Option<Program> {
         }
         unfolded.push(clause);
     }
-    let needed = dependencies(unfolded.iter()).leading_to(program.errors.iter().copied());
+    let locations = || (0..program.location_count()).map(Location);
+    let needed = match kept {
+        KeptClauses::LeadingToErrors => dependencies(unfolded.iter()).leading_to(program.errors.iter().copied()),
+        KeptClauses::All => locations().collect(),
+    };
+    unfolded.retain(|clause| needed.contains(&clause.head.0));
+    if solving == Solving::InRules && unfolded.iter().any(Clause::has_too_many_equations) {
+        return None;
+    }
 
-    let mut builder = Builder::for_text_of_length(length);
+    let mut builder = Builder::for_text_of_length(text_length);
     builder.solves_wide_guards = false;
     for location in program.locations() {
         builder.add_location(&location.name, location.arguments.clone());
     }
-    for clause in unfolded.into_iter().filter(|clause| needed.contains(&clause.head.0)) {
+    for clause in unfolded {
         let recursion = &recursions[clause.head.0.0];
         builder.add_rule(unfolding.draft(clause, recursion)?).ok()?;
     }
-    let unneeded = (0..program.location_count()).map(Location).filter(|location| !needed.contains(location));
+    let unneeded = locations().filter(|location| !needed.contains(location)).collect();
+    let has_lost_loops = graph.cyclic_components().iter().any(|component| !component.is_subset(&needed));
     let replaced = graph.leading_to(replaced);
     let helpers = graph.components().into_iter().flatten().filter(|location| replaced.contains(location)).collect();
     let mut result = builder.finish(program.start());
     (result.errors, result.language) = (program.errors.clone(), program.language.clone());
-    result.unfolded = Some(Arc::new(Unfolded { unneeded: unneeded.collect(), original: program, helpers }));
+    let original = program.clone();
+    result.unfolded = Some(Arc::new(Unfolded { original, helpers, kept, unneeded, has_lost_loops, text_length }));
     Some(result)
 }

@@ -1,12 +1,13 @@
 //! From syntax trees to polynomials and formulas. What these lack becomes locals with defining constraints.
 
+mod indexed;
 mod logic;
 mod names;
 mod quantifiers;
 mod symbols;
 mod terms;
 
-pub use symbols::Symbols;
+pub use symbols::{Definition, Symbols};
 
 use super::error::Result;
 use super::lexer::Syntax;
@@ -265,7 +266,7 @@ impl<'a, 'd> Lowering<'a, 'd> {
         }
         let value = grow(|| match document.operation(node) {
             Some((op, operands)) => self.operation(node, op, operands, guess, polarity),
-            None => match self.divisibility(node)? {
+            None => match self.indexed(node)? {
                 Some(formula) => Ok(Value::Bool(formula)),
                 None => self.call(node).map(Value::Int),
             },
@@ -349,7 +350,7 @@ impl<'a, 'd> Lowering<'a, 'd> {
         }
         match self.document.operation(node) {
             Some((Op::Ite | Op::Let | Op::Annotation, _)) => None,
-            // A list that starts with a list is `divisible`.
+            // A list that starts with a list has an indexed operator, such as `divisible`.
             None if node.kind == Kind::List && self.document.call(node).is_none() => Some(Sort::Bool),
             None | Some((Op::Add | Op::Sub | Op::Mul | Op::Reciprocal | Op::Div | Op::Mod | Op::Abs | Op::Pow, _)) => {
                 Some(Sort::Int)

@@ -2,7 +2,7 @@
 
 use super::{Binding, Dialect, Lowering, Polarity, Scope, Sort, Value};
 use crate::format::error::{Result, quote};
-use crate::format::tree::{Document, Node};
+use crate::format::tree::{Document, Node, Op};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]
@@ -11,10 +11,11 @@ pub struct Symbols<'a> {
     definitions: FxHashMap<&'a str, Definition<'a>>,
 }
 
-pub(super) struct Definition<'a> {
-    parameters: Vec<(&'a str, Sort)>,
-    pub(super) sort: Sort,
-    body: Node,
+pub struct Definition<'a> {
+    pub name: &'a str,
+    pub parameters: Vec<(&'a str, Sort)>,
+    pub sort: Sort,
+    pub body: Node,
 }
 
 impl<'a> Symbols<'a> {
@@ -22,19 +23,44 @@ impl<'a> Symbols<'a> {
         self.locations.insert(name);
     }
 
+    pub fn is_defined(&self, name: &str) -> bool {
+        self.definitions.contains_key(name)
+    }
+
     /// Takes the parts of a `define-fun`.
-    pub fn define(&mut self, document: &Document<'a>, form: Node, parts: &[Node]) -> Result<()> {
+    pub fn define(&mut self, document: &Document<'a>, form: Node, parts: &[Node]) -> Result<&Definition<'a>> {
         let malformed = || document.expected("`(define-fun name ((x Int)) Int body)`", form);
         let &[name, parameters, sort, body] = parts else { return Err(malformed()) };
         let name = document.name(name).ok_or_else(malformed)?;
         let typed = |(name, sort)| Ok((name, Lowering::sort(document, sort)?));
         let parameters = document.pairs(parameters, "(x Int)")?.into_iter().map(typed).collect::<Result<_>>()?;
-        let definition = Definition { parameters, sort: Lowering::sort(document, sort)?, body };
+        self.add(form, Definition { name, parameters, sort: Lowering::sort(document, sort)?, body })
+    }
+
+    /// Takes the parts of a `define-const`.
+    pub fn define_constant(&mut self, document: &Document<'a>, form: Node, parts: &[Node]) -> Result<&Definition<'a>> {
+        let malformed = || document.expected("`(define-const name Int value)`", form);
+        let &[name, sort, body] = parts else { return Err(malformed()) };
+        let name = document.name(name).ok_or_else(malformed)?;
+        self.add(form, Definition { name, parameters: Vec::new(), sort: Lowering::sort(document, sort)?, body })
+    }
+
+    fn add(&mut self, form: Node, definition: Definition<'a>) -> Result<&Definition<'a>> {
+        let name = definition.name;
+        if Op::named(name).is_some_and(gives_structure) && !definition.parameters.is_empty() {
+            return Err(form.fault(format!("{} is built in, and cannot be defined", quote(name))));
+        }
         if self.locations.contains(name) || self.definitions.insert(name, definition).is_some() {
             return Err(form.fault(format!("{} is defined twice", quote(name))));
         }
-        Ok(())
+        Ok(&self.definitions[name])
     }
+}
+
+/// Formulas and sums are taken apart at these before any definition is looked up. A file may define `abs` or `mod`.
+fn gives_structure(op: Op) -> bool {
+    let is_connective = matches!(op, Op::And | Op::Or | Op::Not | Op::Implies | Op::Eq | Op::Annotation);
+    is_connective || matches!(op, Op::Add | Op::Sub | Op::Mul | Op::Let | Op::Exists | Op::Forall)
 }
 
 impl<'a, 'd> Lowering<'a, 'd> {
@@ -59,12 +85,22 @@ impl<'a, 'd> Lowering<'a, 'd> {
     }
 
     /// The `define-fun` that an expression applies.
-    pub(super) fn definition_of(&self, node: Node) -> Option<&'d Definition<'a>> {
+    pub fn definition_of(&self, node: Node) -> Option<&'d Definition<'a>> {
         let (name, _) = self.document.call(node)?;
         self.symbols?.definitions.get(name).filter(|_| !self.scope.contains_key(name))
     }
 
     pub(super) fn expand(&mut self, node: Node, definition: &Definition<'a>, polarity: Polarity) -> Result<Value> {
+        self.within_definition(node, definition, |inner| inner.typed(definition.body, definition.sort, polarity))
+    }
+
+    /// Carries out a task where just the parameters are in scope, with the arguments of the application `node`.
+    pub fn within_definition<T>(
+        &mut self,
+        node: Node,
+        definition: &Definition<'a>,
+        task: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         if definition.body.end > node.start && self.dialect == Dialect::Declared {
             return Err(node.fault("a `define-fun` may use only those before it"));
         }
@@ -81,7 +117,7 @@ impl<'a, 'd> Lowering<'a, 'd> {
         // The body sees its parameters and nothing of the rule.
         let outer_scope = std::mem::replace(&mut self.scope, scope);
         let outer_dialect = std::mem::replace(&mut self.dialect, Dialect::Declared);
-        let value = self.typed(definition.body, definition.sort, polarity);
+        let value = task(self);
         self.scope = outer_scope;
         self.dialect = outer_dialect;
         value

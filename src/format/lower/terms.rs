@@ -90,21 +90,6 @@ impl Lowering<'_, '_> {
         Ok(self.choose(&is_natural, &power, &reciprocal))
     }
 
-    /// Reads `((_ divisible k) term)`. `None` for any other expression.
-    pub(super) fn divisibility(&mut self, node: Node) -> Result<Option<Formula>> {
-        let document = self.document;
-        let &[head, operand] = document.children(node) else { return Ok(None) };
-        let Some(("_", &[name, divisor])) = document.call(head) else { return Ok(None) };
-        if document.name(name) != Some("divisible") {
-            return Ok(None);
-        }
-        let number = Num::parse(document.source(divisor)).filter(Num::is_positive);
-        let number = number.ok_or_else(|| document.expected("a positive number", divisor))?;
-        let dividend = self.term(operand)?;
-        let remainder = self.divide(Op::Mod, &dividend, &number.into()).ok_or_else(|| too_large(node))?;
-        Ok(Some(Formula::compare(&remainder, Relation::Eq)))
-    }
-
     /// Euclidean division, whose remainder is never negative.
     pub(super) fn divide(&mut self, op: Op, dividend: &Poly, divisor: &Poly) -> Option<Poly> {
         if self.dialect == Dialect::Solver {

@@ -1,7 +1,7 @@
 //! Numbers the variables and names the points, which makes the flow a program.
 //!
 //! A variable has the same position wherever it is live, and variables that are never live together share one. A
-//! position that holds nothing at a location has an empty name there.
+//! position that holds nothing at a location is vacant there.
 
 use super::limits::Excess;
 use super::liveness::Live;
@@ -51,7 +51,11 @@ pub fn program(flow: &Flow, live: &Live, source: &Arc<CSource>) -> Result<Progra
         for (var, name) in vars.iter().zip(distinct_names(vars.iter().map(name_of))) {
             arguments[positions[var].index()] = name;
         }
-        locations.insert(point, builder.add_location(&name(flow, point, &mut uses_of_name), arguments.into()));
+        let taken: BTreeSet<Var> = vars.iter().map(|var| positions[var]).collect();
+        let vacant = (0..arguments.len()).map(Var::state).filter(|position| !taken.contains(position)).collect();
+        let location = builder.add_location(&name(flow, point, &mut uses_of_name), arguments.into());
+        builder.info(location).vacant = Arc::new(vacant);
+        locations.insert(point, location);
     }
     let numbering = Numbering { positions, locations };
     let mut steps: Vec<&Action> = flow.steps.iter().collect();
