@@ -311,3 +311,10 @@ fn no_run_is_said_to_end_while_a_further_predicate_recurses() {
     assert_eq!(answer(Goal::Termination, text), "MAYBE");
     assert!(Reader::new().start("p").read(text).unwrap_err().message().contains("several predicates"));
 }
+
+#[test]
+fn nothing_that_z3_says_of_itself_reaches_standard_error() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases/safety");
+    let said = crate::common::binary::run(&folder, "--engines pdr --jobs 1 --timeout 5 phases.smt2", "");
+    assert_eq!((said.code, said.stderr.as_str()), (Some(0), ""));
+}

@@ -8,6 +8,7 @@ mod convert;
 mod functions;
 mod process;
 mod sweep;
+mod z3_messages;
 
 use args::{Cli, Command};
 use clap::{CommandFactory, FromArgMatches};
@@ -16,6 +17,7 @@ use std::time::Instant;
 
 pub fn main() -> ! {
     let started = Instant::now();
+    z3_messages::silence();
     let status = match std::panic::catch_unwind(|| run(started)) {
         Ok(Ok(status)) => status,
         Ok(Err(failure)) => {
