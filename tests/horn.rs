@@ -26,6 +26,7 @@ fn each_form_of_a_query_means_the_same() {
         "(define-fun d ((y Int)) Bool (p (- y 1))) (assert (forall ((y Int)) (=> (and (d (+ y 1)) (= y N)) false)))",
         "(define-fun d ((y Int)) Bool (or (q y) (p y))) (define-fun e ((y Int)) Bool (=> (d y) r)) (assert (e N)) (assert (not r))",
         "(define-fun d ((y Int)) Bool (and (q y) (>= y 0))) (assert (forall ((x Int)) (=> (p x) (d x)))) (assert (not (q N)))",
+        "(define-fun d () Bool r) (assert (forall ((d Int)) (let ((e (+ d 1))) (=> (and (p d) (= e (+ N 1))) false))))",
         "(define-fun d ((p Int)) Bool (= p N)) (assert (forall ((x Int)) (=> (and (p x) (d x)) false)))",
         "(define-fun d ((r Bool) (y Int)) Bool (and r (p y))) (assert (not (d true N)))",
         "(define-fun d ((b Bool)) Bool (and b (p N))) (assert (let ((b (q 0))) (not (d true))))",
@@ -315,6 +316,6 @@ fn no_run_is_said_to_end_while_a_further_predicate_recurses() {
 #[test]
 fn nothing_that_z3_says_of_itself_reaches_standard_error() {
     let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases/safety");
-    let said = crate::common::binary::run(&folder, "--engines pdr --jobs 1 --timeout 5 phases.smt2", "");
+    let said = crate::common::binary::run(&folder, "--engines pdr --jobs 1 --timeout 3 phases.smt2", "");
     assert_eq!((said.code, said.stderr.as_str()), (Some(0), ""));
 }

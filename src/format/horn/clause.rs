@@ -178,7 +178,7 @@ impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
         let outer_aliases = self.aliases.len();
         let mut bindings = Vec::new();
         for (name, definition) in self.document.pairs(list, "(d (+ x 1))")? {
-            if self.predicates.occur_in(definition) && !lowering.shadows_a_location() {
+            if self.predicates.occur_in(definition) && !self.hides_a_predicate(lowering) {
                 self.refuse_shadowing(list, name, lowering)?;
                 self.aliases.push((name, definition));
             } else {
@@ -188,6 +188,11 @@ impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
         self.within(list, bindings, inner, side, lowering)?;
         self.aliases.truncate(outer_aliases);
         Ok(())
+    }
+
+    /// Whether a variable in scope is spelled like a predicate or a macro, and so may have been taken for one.
+    fn hides_a_predicate(&self, lowering: &Lowering) -> bool {
+        lowering.scope.keys().any(|name| self.predicates.get(name).is_some() || self.predicates.is_macro(name))
     }
 
     fn within(

@@ -72,11 +72,6 @@ impl<'a, 'd> Lowering<'a, 'd> {
         self.symbols.is_some_and(|symbols| symbols.locations.contains(name)) && !self.scope.contains_key(name)
     }
 
-    /// Whether a variable in scope has the name of a location.
-    pub fn shadows_a_location(&self) -> bool {
-        self.symbols.is_some_and(|symbols| self.scope.keys().any(|name| symbols.locations.contains(name)))
-    }
-
     /// Whether the name means something already.
     pub fn is_taken(&self, name: &str) -> bool {
         let is_declared =
