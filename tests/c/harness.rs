@@ -115,8 +115,9 @@ fn values_keep_their_width() {
 #[test]
 fn the_command_fits_the_names_of_the_files_and_the_macros() {
     let text = "int main(void) { if (any() == line) reach_error(); }";
-    let program = Reader::new().integers(Integers::C).define("line=3").read(text).unwrap();
+    let program = Reader::new().integers(Integers::C).include("").include(".").define("line=3").read(text).unwrap();
     let harness = analyze_with(Analyzer::new(Goal::Safety), &program).to_harness(["-my program", "h"], LIMIT).unwrap();
+    assert!(!harness.contains(" -I "), "{harness}");
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("-my program"), text).unwrap();
     std::fs::write(folder.path().join("h"), &harness).unwrap();

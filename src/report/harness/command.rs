@@ -23,7 +23,9 @@ pub fn to_build(program: &Program, linkage: &Linkage, [source, harness]: [&str; 
     words.extend((options.data_model == DataModel::Ilp32).then(|| "-m32".into()));
     words.extend((options.integers == Integers::Wrapping).then(|| "-fwrapv".into()));
     words.extend(linkage.silent_errors.iter().any(|names| !names.is_empty()).then(|| "-finstrument-functions".into()));
-    words.extend(options.includes.iter().map(|folder| format!("-I{folder}")));
+    // A bare `-I` would swallow the next word.
+    let folders = options.includes.iter().filter(|folder| !folder.is_empty());
+    words.extend(folders.map(|folder| format!("-I{}", as_operand(folder))));
     words.extend(options.defines.iter().map(|definition| format!("-D{definition}")));
     // The compiler goes by the ending of a name, and the analyzer by the content.
     words.extend([source, harness].iter().any(|name| !name.ends_with(".c")).then(|| "-xc".into()));
