@@ -82,9 +82,7 @@ pub fn read_program(path: &Path, mut reader: Reader, format: Option<FormatName>)
     if let Some(format) = format {
         reader = reader.format(format.into());
     }
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-    let reader = reader.include_from(folder.unwrap_or(Path::new(".")));
-    let program = reader.read(read(path)?).map_err(|error| Failure::at(path, error))?;
+    let program = reader.path(path).read(read(path)?).map_err(|error| Failure::at(path, error))?;
     for note in program.notes() {
         warn(&format!("note: {note}"));
     }

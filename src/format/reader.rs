@@ -21,6 +21,7 @@ use std::sync::Arc;
 pub struct Reader {
     format: Option<Format>,
     question: Question,
+    path: Option<PathBuf>,
     folder: Option<PathBuf>,
 }
 
@@ -47,7 +48,13 @@ impl Reader {
         self
     }
 
-    /// Sets the folder in which `#include "file"` looks.
+    /// Names the file that the input comes from. A C program's headers are then sought beside it.
+    #[must_use]
+    pub fn path(self, path: impl Into<PathBuf>) -> Reader {
+        Reader { path: Some(path.into()), ..self }
+    }
+
+    /// Sets the folder in which `#include "file"` looks, if that is not the one of [`Self::path`].
     #[must_use]
     pub fn include_from(self, folder: impl Into<PathBuf>) -> Reader {
         Reader { folder: Some(folder.into()), ..self }
@@ -100,29 +107,32 @@ impl Reader {
     /// Reads a program. The bytes may be UTF-8, UTF-16 or Latin-1.
     pub fn read(&self, input: impl AsRef<[u8]>) -> std::result::Result<Program, ParseError> {
         let text = source::decode(input.as_ref())?;
-        self.read_text(&text).map_err(|fault| foreign::likelier_cause(&text).unwrap_or(fault).locate(&text))
+        let (path, folder) = (self.path.as_deref(), self.folder.as_deref());
+        let input = c::Input { bytes: input.as_ref(), text: &text, path, folder };
+        self.read_input(input).map_err(|fault| foreign::likelier_cause(&text).unwrap_or(fault).locate(&text))
     }
 
-    fn read_text(&self, text: &str) -> Result<Program> {
-        let format = self.format.map_or_else(|| source::recognize(text), Ok)?;
+    fn read_input(&self, input: c::Input) -> Result<Program> {
+        let format = self.format.map_or_else(|| source::recognize(input.text), Ok)?;
         let reading = Reading::current(&self.question);
-        let mut program = self.read_as(format, text, &reading)?;
+        let mut program = self.read_as(format, input, &reading)?;
         // What version 1 could not read has no certificates of that version.
         if matches!(format, Format::Koat | Format::Smt2 | Format::Ari)
             && let Some(first) = reading.first()
         {
-            program.first_reading = self.read_as(format, text, &first).ok().map(Arc::new);
+            program.first_reading = self.read_as(format, input, &first).ok().map(Arc::new);
         }
         Ok(program)
     }
 
-    fn read_as(&self, format: Format, text: &str, reading: &Reading) -> Result<Program> {
+    fn read_as(&self, format: Format, input: c::Input, reading: &Reading) -> Result<Program> {
+        let text = input.text;
         let mut program = match format {
             Format::Koat => koat::read(text, reading)?,
             Format::Smt2 => smtlib::read(text, reading)?,
             Format::Ari => ari::read(text, reading)?,
             Format::Horn => horn::read(text, reading)?,
-            Format::C => c::read(text, &self.question, self.folder.as_deref())?,
+            Format::C => c::read(input, &self.question)?,
             Format::Llvm => c::read_ir(text, &self.question)?,
         };
         self.mark_errors(&mut program)?;

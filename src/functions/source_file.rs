@@ -84,8 +84,7 @@ impl SourceFile {
             .clone()
             .map_or_else(|| self.bytes(), Ok)
             .map_err(|why| self.error(format!("cannot read it: {why}")))?;
-        let folder = self.path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        Compiled::new(&bytes, &self.options, folder)
+        Compiled::new(&bytes, &self.options, &self.path)
             .map_err(|why| FileError { line: why.line(), ..self.error(why.message()) })
     }
 }

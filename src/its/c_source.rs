@@ -2,6 +2,8 @@
 
 use super::Scope;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
+use std::path::PathBuf;
 use std::time::Duration;
 
 /// What the integers of a C program mean.
@@ -106,6 +108,9 @@ pub struct COptions {
     /// As after `-std=`. Without one, GNU C17 and then GNU C23 are tried.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub standard: Option<String>,
+    /// The further flags of a compilation database, each in one word with its value.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub compiler_flags: Vec<String>,
     /// If the question is about one function of a project.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub scope: Option<Scope>,
@@ -128,6 +133,7 @@ impl COptions {
         flags.extend(self.assumes_accesses().then(|| "--accesses=assumed".into()));
         flags.extend(self.standard.iter().map(|standard| format!("-std={standard}")));
         flags.extend(self.includes.iter().map(|folder| format!("-I{folder}")));
+        flags.extend(self.compiler_flags.iter().cloned());
         flags.extend(self.defines.iter().map(|definition| format!("-D{definition}")));
         flags.extend((self.purpose == Purpose::Overflow).then(|| "--goal=overflow".into()));
         flags
@@ -145,4 +151,33 @@ pub struct CSource {
     /// The headers that were taken as empty.
     pub missing_headers: Vec<String>,
     pub compile_time: Duration,
+    /// There are none for IR that the user has made.
+    pub files: Option<SourceFiles>,
+}
+
+impl CSource {
+    /// A sentence for each header that was taken as empty.
+    pub fn notes_on_headers(&self) -> Vec<String> {
+        let note = |name: &String| format!("the header <{name}> was not found, and is taken as empty");
+        self.missing_headers.iter().map(note).collect()
+    }
+}
+
+/// The user's files that the compiler has read, by the names that it has for them.
+#[derive(Debug)]
+pub struct SourceFiles {
+    pub main: String,
+    pub own_headers: BTreeSet<String>,
+    /// The one that these names start from.
+    pub folder: PathBuf,
+    /// Those of the main file, in their order.
+    pub line_marks: Vec<LineMark>,
+}
+
+/// What a `#line` directive says of the line after it.
+#[derive(Debug)]
+pub struct LineMark {
+    pub file: String,
+    pub stated_line: usize,
+    pub real_line: usize,
 }

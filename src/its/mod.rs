@@ -18,7 +18,7 @@ mod specialization;
 mod transition;
 
 pub use builder::{Branch, Builder, Draft, TooLarge};
-pub use c_source::{Accesses, COptions, CSource, DataModel, Integers, Purpose};
+pub use c_source::{Accesses, COptions, CSource, DataModel, Integers, LineMark, Purpose, SourceFiles};
 pub use contraction::{CaseAllowance, Contractible, contract};
 pub use digest::digest;
 pub use flags::Flags;

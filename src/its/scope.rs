@@ -10,7 +10,7 @@ pub struct Scope {
     pub focus: Focus,
     /// Whether a call through a pointer is taken to end.
     pub has_pointer_calls: bool,
-    /// The functions that are not read. All others that the file defines are.
+    /// The functions that are not read. All others that the file defines are, and at any other anything may happen.
     pub callees: BTreeMap<String, Callee>,
 }
 
@@ -44,7 +44,7 @@ pub enum Callee {
 pub struct Ending {
     /// If another file defines it.
     pub file: Option<String>,
-    /// Whether it may call into this file from there, and so change its static globals.
+    /// Whether it may call into this file from another, and so change its static globals.
     pub calls_back: bool,
     pub cost: Option<CalleeCost>,
 }
@@ -67,14 +67,42 @@ impl Scope {
         clauses.extend((!outside.is_empty()).then(|| format!("calls of {} end and cost 1", outside.join(", "))));
         clauses.extend(self.has_pointer_calls.then(|| "calls through pointers end and cost 1".into()));
         for (name, callee) in &self.callees {
-            let Callee::Ends(Ending { file, cost, .. }) = callee else { continue };
-            let place = file.as_ref().map_or(String::new(), |file| format!(" in {file}"));
-            let cost = cost.as_ref().map_or(String::new(), |CalleeCost { term, parameters }| {
-                let name = |var: Var| parameters.get(var.index()).cloned().unwrap_or_else(|| var.plain_name());
-                format!(" and costs at most {}", term.show(&name))
-            });
-            clauses.push(format!("`{name}`{place} ends{cost}, by its own answer"));
+            if let Callee::Ends(ending) = callee {
+                clauses.push(ending.assumption(name));
+            }
         }
         clauses
+    }
+}
+
+impl Ending {
+    /// Whether it is taken not to call into this file. For a function of the file itself, its code shows that.
+    pub fn stays_away(&self) -> bool {
+        self.file.is_some() && !self.calls_back
+    }
+
+    fn assumption(&self, name: &str) -> String {
+        let place = self.file.as_ref().map_or(String::new(), |file| format!(" in {file}"));
+        let calls = if self.stays_away() { " without a call back into this file" } else { "" };
+        let cost = self.cost.as_ref().map_or(String::new(), |cost| format!(" and costs at most {}", cost.in_words()));
+        format!("`{name}`{place} ends{calls}{cost}, by its own answer")
+    }
+}
+
+impl CalleeCost {
+    /// The term is used by position, so each name comes with its position.
+    fn in_words(&self) -> String {
+        let name = |var: Var| {
+            let own = self.parameters.get(var.index()).filter(|own| {
+                let is_identifier = own.starts_with(|sign: char| !sign.is_numeric())
+                    && own.chars().all(|sign| sign.is_alphanumeric() || sign == '_');
+                is_identifier && self.parameters.iter().filter(|other| other == own).count() == 1
+            });
+            own.cloned().unwrap_or_else(|| format!("#{}", var.index() + 1))
+        };
+        let position = |var: Var| format!("{} is its integer argument {}", name(var), var.index() + 1);
+        let positions: Vec<String> = self.term.vars().into_iter().map(position).collect();
+        let term = self.term.show(&name);
+        if positions.is_empty() { term.to_string() } else { format!("{term} ({})", positions.join(", ")) }
     }
 }

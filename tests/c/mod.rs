@@ -9,6 +9,7 @@ mod gcc;
 mod generated;
 mod harness;
 mod machine;
+mod reader;
 mod renewal;
 
 use crate::common::{analyze, analyze_with, answer, koat, parse};
@@ -110,7 +111,9 @@ fn no_answer_depends_on_a_gap_and_an_unread_one_blocks_nothing() {
         let outcome = analyze(Goal::Termination, &in_main(&format!("{setting} while (x);")));
         assert_eq!(outcome.answer().to_string(), "MAYBE", "{setting}");
         assert!(outcome.to_text().contains(kind), "{}", outcome.to_text());
-        assert_eq!(answer(Goal::Termination, &in_main(&format!("{setting} for (;;);"))), "NO", "{setting}");
+        // The program stops at a division by 0, whatever becomes of the result.
+        let unread = if kind == "division" { "MAYBE" } else { "NO" };
+        assert_eq!(answer(Goal::Termination, &in_main(&format!("{setting} for (;;);"))), unread, "{setting}");
     }
 }
 

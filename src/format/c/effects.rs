@@ -1,8 +1,9 @@
-//! What each function may write, for the callers that do not read it. It looks only at the text of the instructions.
+//! What each function may write, for the callers that do not read it. It looks only at the text of the instructions,
+//! and one that it does not know may do anything.
 
-use super::ir::{Body, Module, Operand, Operation};
-use super::lower::writes_nothing;
-use super::survey::Survey;
+use super::ir::{Argument, Body, Module, Operand, Operation, Type};
+use super::library::table::Row;
+use super::library::{Meaning, Model, formats};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -15,36 +16,53 @@ pub struct Effects<'a> {
     pub globals: BTreeSet<&'a str>,
     /// Whether it may write through a pointer, or to a global that a pointer can reach.
     pub writes_memory: bool,
-    /// Whether it may get to any function of the file, and so write any global.
-    pub calls_pointers: bool,
+    /// Whether it may get to code that the file does not show.
+    pub runs_unknown_code: bool,
 }
 
-pub fn of_all<'a>(module: &Module<'a>, survey: &Survey<'a>) -> FxHashMap<&'a str, Arc<Effects<'a>>> {
-    let mut graph = DiGraphMap::<&str, (), FxBuildHasher>::default();
-    for (&caller, callees) in &survey.calls {
-        graph.add_node(caller);
-        graph.extend(callees.iter().map(|&callee| (caller, callee)));
-    }
-    let mut all: FxHashMap<&str, Arc<Effects>> = FxHashMap::default();
-    // Callees come before their callers.
-    for component in kosaraju_scc(&graph) {
-        let mut effects = Effects::default();
-        for body in component.iter().filter_map(|name| module.functions[name].body.as_ref()) {
-            effects.add_own(body, module, survey);
+pub struct EffectsOfFile<'a> {
+    /// For each function that the file defines, with all that it calls.
+    pub by_function: FxHashMap<&'a str, Arc<Effects<'a>>>,
+    /// The globals that unknown code can write by calling a function which is exported, or whose address is taken.
+    pub written_from_outside: BTreeSet<&'a str>,
+}
+
+impl<'a> EffectsOfFile<'a> {
+    /// `calls` and `addressed` are those of the survey.
+    pub fn of(module: &Module<'a>, calls: &FxHashMap<&'a str, Vec<&'a str>>, addressed: &FxHashSet<&'a str>) -> Self {
+        let mut graph = DiGraphMap::<&str, (), FxBuildHasher>::default();
+        for (&caller, callees) in calls {
+            graph.add_node(caller);
+            graph.extend(callees.iter().map(|&callee| (caller, callee)));
         }
-        for callee in component.iter().flat_map(|&name| graph.neighbors(name)).filter_map(|callee| all.get(callee)) {
-            effects.globals.extend(&callee.globals);
-            effects.writes_memory |= callee.writes_memory;
-            effects.calls_pointers |= callee.calls_pointers;
+        let mut all = EffectsOfFile { by_function: FxHashMap::default(), written_from_outside: BTreeSet::new() };
+        // Callees come before their callers.
+        for component in kosaraju_scc(&graph) {
+            let mut effects = Effects::default();
+            for body in component.iter().filter_map(|name| module.functions[name].body.as_ref()) {
+                effects.add_own(body, module, addressed);
+            }
+            let callees = component.iter().flat_map(|&name| graph.neighbors(name));
+            for callee in callees.filter_map(|callee| all.by_function.get(callee)) {
+                effects.globals.extend(&callee.globals);
+                effects.writes_memory |= callee.writes_memory;
+                effects.runs_unknown_code |= callee.runs_unknown_code;
+            }
+            if component.iter().any(|name| !module.functions[name].is_static || addressed.contains(name)) {
+                all.written_from_outside.extend(&effects.globals);
+            }
+            let effects = Arc::new(effects);
+            all.by_function.extend(component.into_iter().map(|name| (name, effects.clone())));
         }
-        let effects = Arc::new(effects);
-        all.extend(component.into_iter().map(|name| (name, effects.clone())));
+        if module.has_hidden_calls {
+            all.written_from_outside.extend(module.globals.keys());
+        }
+        all
     }
-    all
 }
 
 impl<'a> Effects<'a> {
-    fn add_own(&mut self, body: &Body<'a>, module: &Module<'a>, survey: &Survey<'a>) {
+    fn add_own(&mut self, body: &Body<'a>, module: &Module<'a>, addressed: &FxHashSet<&'a str>) {
         let allocas = body.instructions().filter(|instruction| matches!(instruction.operation, Operation::Alloca(..)));
         let locals: FxHashSet<&str> = allocas.filter_map(|instruction| instruction.result).collect();
         for instruction in body.instructions() {
@@ -54,55 +72,55 @@ impl<'a> Effects<'a> {
                     Operand::Global(name) => {
                         self.globals.insert(name);
                         let is_private = module.globals.get(name).is_some_and(|global| global.is_static);
-                        self.writes_memory |= !is_private || survey.addressed.contains(name);
+                        self.writes_memory |= !is_private || addressed.contains(name);
                     }
                     _ => self.writes_memory = true,
                 },
-                Operation::Call { callee: Operand::Global(name), arguments, .. } => {
-                    let function = module.functions.get(name);
-                    if function.is_none_or(|function| function.body.is_none()) {
-                        self.writes_memory |= !function.is_some_and(writes_nothing);
-                        self.calls_pointers |=
-                            arguments.iter().any(|argument| is_function(&argument.value.operand, module));
-                    }
-                }
-                Operation::Call { .. } => (self.writes_memory, self.calls_pointers) = (true, true),
+                Operation::Call { callee, arguments, result } => self.add_call(callee, arguments, result, module),
+                Operation::Unknown(_) => self.add_unknown_code(),
                 _ => {}
             }
         }
     }
-}
 
-pub fn is_function(operand: &Operand, module: &Module) -> bool {
-    matches!(operand, Operand::Global(name) if module.functions.contains_key(name))
-}
-
-/// The `alloca`s whose address is more than loaded from, stored to, compared, or handed to a function that only fills it.
-pub fn escaping<'a>(body: &Body<'a>) -> FxHashSet<&'a str> {
-    let (mut bases, mut escaping) = (FxHashMap::default(), Vec::new());
-    for instruction in body.instructions() {
-        let mut operands = instruction.operation.operands();
-        match &instruction.operation {
-            Operation::Load(..) | Operation::Compare(..) => operands.clear(),
-            Operation::Store(..) => operands.truncate(1),
-            Operation::Index { .. } if !operands.is_empty() => {
-                bases.extend(instruction.result.zip(operands.remove(0).register()))
-            }
-            call if call.callee().is_some_and(|name| {
-                ["@llvm.lifetime", "@llvm.mem"].iter().any(|start| name.starts_with(start)) || name.ends_with("_scanf")
-            }) =>
-            {
-                operands.clear()
-            }
-            _ => {}
-        }
-        escaping.extend(operands.into_iter().filter_map(Operand::register));
+    fn add_unknown_code(&mut self) {
+        self.writes_memory = true;
+        self.runs_unknown_code = true;
     }
-    let mut found = FxHashSet::default();
-    while let Some(register) = escaping.pop() {
-        if found.insert(register) {
-            escaping.extend(bases.get(register));
+
+    fn add_call(&mut self, callee: &Operand<'a>, arguments: &[Argument<'a>], result: &Type, module: &Module<'a>) {
+        let Some(function) = callee.global().and_then(|name| module.functions.get(name)) else {
+            return self.add_unknown_code();
+        };
+        if let Some(intrinsic) = function.name.strip_prefix("llvm.") {
+            self.writes_memory |= !super::library::is_pure_intrinsic(intrinsic);
+            return;
+        }
+        if function.is_weak {
+            return self.add_unknown_code();
+        }
+        if function.body.is_some() {
+            return;
+        }
+        let types: Vec<&Type> = arguments.iter().map(|argument| &argument.value.ty).collect();
+        match Meaning::of(function, &types, result) {
+            Meaning::Assertion | Meaning::Assumption | Meaning::Failure | Meaning::Exit => {}
+            Meaning::Errno | Meaning::Harmless => {}
+            Meaning::Nondet => self.writes_memory |= !arguments.is_empty(),
+            Meaning::Exact(Model::Free | Model::Memcpy | Model::Memmove | Model::Memset) => self.writes_memory = true,
+            Meaning::Exact(_) => {}
+            Meaning::Listed(row) => self.writes_memory |= may_write(row, arguments, module),
+            Meaning::OfSystem | Meaning::Lost | Meaning::Unknown => self.add_unknown_code(),
         }
     }
-    found
+}
+
+fn may_write(row: &Row, arguments: &[Argument], module: &Module) -> bool {
+    // Any other format may have a `%n`.
+    let is_understood = |format: &Argument| {
+        let literal = format.value.operand.global().and_then(|name| module.globals.get(name));
+        let text = literal.filter(|literal| literal.is_constant).and_then(|literal| literal.initializer.as_ref());
+        matches!(text, Some(Operand::Bytes(text)) if formats::conversions(&String::from_utf8_lossy(text)).is_some())
+    };
+    row.effects.iter().any(|effect| effect.writes()) || row.format().is_some_and(|at| !is_understood(&arguments[at]))
 }

@@ -15,7 +15,8 @@ pub const ERROR: Location = Location(2);
 /// Undefined behaviour is a cycle of two points, so that it is none of the program's own simple loops.
 pub const UNDEFINED: [Location; 2] = [Location(3), Location(4)];
 /// The name of the choice for a pointer that has not been set. An access through it is invalid.
-pub const UNSET_POINTER: &str = "unset";
+/// No name in C has a dot.
+pub const UNSET_POINTER: &str = "unset.pointer";
 pub const FIXED_POINTS: [&str; 5] = ["start", "end", "error", "undefined", "still_undefined"];
 
 #[derive(Default)]
@@ -25,6 +26,12 @@ pub struct Flow {
     pub variables: Vec<Variable>,
     /// The parameters of the entry function.
     pub inputs: Vec<Var>,
+    /// Those that stand for a variable of the source, and not for a register.
+    pub declared: BTreeSet<Var>,
+    /// With unbounded integers: those that may hold an unsigned value where it is read as a signed one.
+    pub reinterpreted: BTreeSet<Var>,
+    /// The first line in which a `volatile` object is read like any other.
+    pub plain_volatile: Option<usize>,
     pub sites: Vec<Site>,
     pub procedures: Vec<Procedure>,
     pub calls: Vec<Call>,
@@ -49,8 +56,8 @@ pub struct Assumptions {
     /// If nothing tests for the null pointer, it does what a pointer to no bytes does.
     pub tests_for_null: bool,
     pub focus: Focus,
-    /// Whether code from elsewhere is taken to end, even if it is given a function.
-    pub trusts_other_code: bool,
+    /// Whether the question is about one function of a project.
+    pub is_of_a_project: bool,
 }
 
 #[derive(Clone)]
@@ -120,6 +127,8 @@ pub struct Site {
     pub is_given: bool,
     /// Whether its address may get where it is not followed.
     pub is_exposed: bool,
+    /// Whether code from elsewhere may have its address.
+    pub is_handed_out: bool,
     /// Whether it is declared as an array of characters. The aliasing rule then lets no other type read it.
     pub holds_only_text: bool,
 }
@@ -169,7 +178,7 @@ pub enum Access {
     Fade {
         site: usize,
     },
-    /// Code from elsewhere may write to all that is exposed, and need not.
+    /// Code from elsewhere may write to all that is handed out, and need not.
     Disturb,
     Free(Address),
     Load(Address, Shape),
@@ -186,10 +195,23 @@ pub enum Access {
         bytes: Poly,
         image: Rc<Image>,
     },
-    /// Writes unknown values to whatever can be reached from the address.
+    /// Makes a gap of all that its object holds, if that is followed. It is never invalid.
     Clobber(Address),
     /// Reads a string, and results in its length.
     Measure(Address),
+    /// Results in a [`Placement`].
+    Locate(Address),
+}
+
+/// Where a pointer points. Two with different objects are certain to differ if their numbers add up to 3 or more.
+#[derive(Clone, Copy)]
+pub enum Placement {
+    /// Past the end of its object, or to a dead one. Another may lie there.
+    Uncertain = 0,
+    /// Constants may share their bytes.
+    InConstant = 1,
+    /// Into any other object, or nowhere.
+    Apart = 2,
 }
 
 impl Access {
@@ -206,12 +228,11 @@ impl Access {
             | Access::Touch { address, .. }
             | Access::Fill { address, .. }
             | Access::Clobber(address)
+            | Access::Locate(address)
             | Access::Measure(address) => Some(address),
         }
     }
-}
 
-impl Access {
     pub fn writes(&self) -> bool {
         matches!(
             self,
@@ -224,10 +245,12 @@ impl Access {
     }
 }
 
-/// How an access is made. It matters only where accesses are assumed.
+/// How an access is made.
 #[derive(Clone, Copy, Default)]
 pub struct Manner {
     pub ty: AccessType,
+    /// For a load: whether something outside the run may have set an object that the run has not made.
+    pub is_volatile: bool,
     /// Whether fewer bytes may be accessed than it says, as by `fgets`. The run then goes on where it seems invalid.
     pub is_loose: bool,
     /// For a load: whether no write can have reached a cell of its type, in the memory that the caller gives.

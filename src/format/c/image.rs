@@ -45,10 +45,6 @@ impl Image {
         self.pointers.insert(at, address);
     }
 
-    pub fn may_hold_pointers(&self) -> bool {
-        !self.unknown.is_empty()
-    }
-
     pub fn is_all_zero(&self) -> bool {
         self.background == 0 && self.bytes.is_empty() && self.unknown.is_empty()
     }

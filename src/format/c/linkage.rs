@@ -1,7 +1,7 @@
 //! What a program lacks before it can be linked, which a harness must supply.
 
 use super::ir::{Function, Module, Operation, Origin, Type, TypeKind};
-use super::lower::{ASSERTIONS, ASSUMPTIONS, FAILURES, is_of_library};
+use super::library::{ASSERTIONS, ASSUMPTIONS, FAILURES, is_of_library};
 
 /// The C library defines these, and the IR does not say where a global is declared.
 const GLOBALS_OF_THE_LIBRARY: [&str; 8] =
@@ -139,7 +139,7 @@ fn undefined_globals(module: &Module) -> Vec<Extern> {
     globals
 }
 
-fn parameters(module: &Module, entry: &Function) -> Vec<Passed> {
+fn parameters<'a>(module: &Module<'a>, entry: &Function<'a>) -> Vec<Passed> {
     let is_in_memory = |&ty| module.debug.bytes(ty).is_some_and(|bytes| bytes > MAX_BYTES_IN_REGISTERS);
     if entry.signature.iter().any(is_in_memory) {
         return vec![Passed::Unsupported];

@@ -13,9 +13,11 @@
 
 mod compiler;
 mod effects;
+mod escapes;
 mod flow;
 mod image;
 pub mod ir;
+mod library;
 mod linkage;
 mod lower;
 mod order;
@@ -25,14 +27,15 @@ mod shape;
 mod survey;
 pub mod unit;
 
+pub use compiler::{Input, flags};
 pub use linkage::{Extern, Linkage, Passed, Role, Undefined};
 
 use super::error::{Fault, Result, line_breaks};
 use crate::its::{COptions, CSource, Integers, Program, Purpose, Question, digest};
+use compiler::Emit;
 use ir::Module;
 use passes::Detail;
 use selection::Selection;
-use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 use survey::Survey;
@@ -47,38 +50,24 @@ enum Trouble {
     Limit(usize, String),
 }
 
-/// `folder` is where `#include "file"` looks.
-pub fn read(text: &str, question: &Question, folder: Option<&Path>) -> Result<Program> {
-    let started = Instant::now();
-    let compile = |keeps_unused| compiler::compile(text, &question.c, folder, keeps_unused);
+pub fn read(input: Input, question: &Question) -> Result<Program> {
     let is_of_project = question.c.scope.is_some();
-    let mut compiled = compile(is_of_project)?;
+    let mut source = compile(input, &question.c, if is_of_project { Emit::All } else { Emit::Used })?;
     // Clang leaves out a static function that nothing calls, and that may be the one to start in.
-    let has_entry = compiled.ir.contains(&format!(" @{}(", question.start.as_deref().unwrap_or("main")));
-    if !has_entry && !is_of_project && ["static", "inline"].iter().any(|word| text.contains(word)) {
-        compiled = compile(true)?;
+    if !is_of_project && !defines(&source.ir, question.start.as_deref().unwrap_or("main")) {
+        source = compile(input, &question.c, Emit::All)?;
     }
-    let source = Arc::new(CSource {
-        missing_headers: compiled.missing_headers,
-        compile_time: started.elapsed(),
-        ..source(compiled.ir, text)
-    });
     let mut program = translate(&source, question).map_err(|trouble| match trouble {
         Trouble::InIr(fault) => Fault::new(0, 0, fault.message),
         Trouble::Limit(line, message) => {
-            let start = compiler::offset_of((line, 1), text);
+            let start = compiler::offset_of((line, 1), input.text);
             Fault::new(start, start, message)
         }
     })?;
-    program.notes = source
-        .missing_headers
-        .iter()
-        .map(|name| format!("the header <{name}> was not found, and is taken as empty"))
-        .collect();
-    if let Some(at) = ["//@", "/*@"].iter().filter_map(|mark| text.find(mark)).min() {
+    if let Some(at) = ["//@", "/*@"].iter().filter_map(|mark| input.text.find(mark)).min() {
         program.notes.push(format!(
             "the annotation in line {} is not read, nor is any other with `@`",
-            1 + line_breaks(&text[..at])
+            1 + line_breaks(&input.text[..at])
         ));
     }
     Ok(program)
@@ -91,21 +80,38 @@ pub fn read_ir(text: &str, question: &Question) -> Result<Program> {
     })
 }
 
+fn defines(ir: &str, function: &str) -> bool {
+    let symbols = [format!(" @{function}("), format!(" @\"{function}\"(")];
+    ir.lines().any(|line| line.starts_with("define ") && symbols.iter().any(|symbol| line.contains(symbol)))
+}
+
+fn compile(input: Input, options: &COptions, emit: Emit) -> Result<Arc<CSource>> {
+    let started = Instant::now();
+    let compiled = compiler::compile(input, options, emit)?;
+    Ok(Arc::new(CSource {
+        missing_headers: compiled.missing_headers,
+        compile_time: started.elapsed(),
+        files: Some(compiled.files),
+        ..source(ir::items::with_readable_names(compiled.ir), input.text)
+    }))
+}
+
 fn source(ir: String, text: &str) -> CSource {
-    let has_error = lower::ASSERTIONS.iter().chain(&lower::FAILURES).any(|name| ir.contains(&format!("@{name}(")));
+    let mut errors = library::ASSERTIONS.iter().chain(&library::FAILURES);
     CSource {
+        has_error: errors.any(|name| ir.contains(&format!("@{name}("))),
         ir,
         digest: digest(&text.replace("\r\n", "\n")),
-        has_error,
         missing_headers: Vec::new(),
         compile_time: Duration::ZERO,
+        files: None,
     }
 }
 
-fn with_module<T>(ir: &str, task: impl for<'a> FnOnce(&Module<'a>, &Survey<'a>) -> T) -> Result<T> {
+fn with_module<T>(source: &CSource, task: impl for<'a> FnOnce(&Module<'a>, &Survey<'a>) -> T) -> Result<T> {
     with_stack(|| {
-        let items = ir::items::parse(ir)?;
-        let module = Module::read(&items, ir)?;
+        let items = ir::items::parse(&source.ir)?;
+        let module = Module::read(&items, &source.ir, source.files.as_ref())?;
         Ok(task(&module, &Survey::of(&module)))
     })
 }
@@ -116,8 +122,8 @@ fn with_stack<T>(task: impl FnOnce() -> T) -> T {
 
 fn translate(source: &Arc<CSource>, question: &Question) -> std::result::Result<Program, Trouble> {
     let started = Instant::now();
-    let mut program = with_module(&source.ir, |module, survey| program_of(module, survey, source, question))
-        .map_err(Trouble::InIr)??;
+    let mut program =
+        with_module(source, |module, survey| program_of(module, survey, source, question)).map_err(Trouble::InIr)??;
     program.lowering_time = started.elapsed();
     Ok(program)
 }
@@ -134,6 +140,7 @@ fn program_of<'a>(
     };
     let new_flow = || lower::lower(module, survey, &selection, &question.c).map_err(too_long);
     let flow = new_flow()?;
+    let plain_volatile = flow.plain_volatile;
     let has_memory = !flow.sites.is_empty();
     let mut program = passes::finish(flow, Detail::Fine, source);
     if program.is_err() && has_memory {
@@ -142,6 +149,10 @@ fn program_of<'a>(
     }
     let mut program = program.map_err(|excess| Trouble::Limit(excess.line, excess.limit.to_string()))?;
     program.question = question.clone();
+    program.notes = source.notes_on_headers();
+    program.notes.extend(plain_volatile.map(|line| {
+        format!("a run from `main` is taken to be alone with its memory, so `volatile` in line {line} means nothing")
+    }));
     Ok(program)
 }
 
@@ -157,7 +168,7 @@ impl Program {
     }
 
     pub(crate) fn linkage(&self) -> Option<Linkage> {
-        with_module(&self.c_source()?.ir, |module, survey| {
+        with_module(self.c_source()?, |module, survey| {
             Some(Linkage::of(module, Selection::of(module, survey, &self.question).ok()?.entry))
         })
         .ok()?

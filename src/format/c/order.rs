@@ -15,8 +15,8 @@
 //! variable later than clang does.
 
 use super::ir::{Body, Function, Instruction, Module, Operand, Operation, TypeKind};
+use super::library::is_of_library;
 use super::linkage::{Role, role};
-use super::lower::is_of_library;
 use super::survey::Survey;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;

@@ -22,8 +22,10 @@ type CallGraph<'a> = DiGraphMap<&'a str, (), FxBuildHasher>;
 
 pub struct Selection<'a> {
     pub entry: &'a str,
+    /// All that a run can enter.
+    pub read: Vec<&'a str>,
     pub inlined: FxHashSet<&'a str>,
-    /// Those that the functions which are read mention, if some others are not read.
+    /// Those that the functions which are read mention.
     pub globals: BTreeSet<&'a str>,
 }
 
@@ -32,18 +34,19 @@ impl<'a> Selection<'a> {
         let entry = find_entry(module, &survey.calls, question.start.as_deref())?;
         let scope = question.c.scope.as_ref().filter(|_| question.c.assumes_accesses());
         let is_read = |name: &str| {
-            scope
-                .and_then(|scope| scope.callees.get(module.functions[name].name))
-                .is_none_or(|callee| *callee == Callee::Outside)
+            let function = &module.functions[name];
+            let Some(scope) = scope else { return true };
+            !function.is_weak && scope.callees.get(function.name).is_none_or(|callee| *callee == Callee::Outside)
         };
         let graph = graph_from(entry, &survey.calls, &is_read);
         let mut globals = BTreeSet::new();
-        for body in graph.nodes().filter(|_| scope.is_some()).filter_map(|name| module.functions[name].body.as_ref()) {
+        for body in graph.nodes().filter_map(|name| module.functions[name].body.as_ref()) {
             for operand in body.instructions().flat_map(|instruction| instruction.operation.operands()) {
                 operand.for_each_name(&mut |name| globals.extend(module.globals.contains_key(name).then_some(name)));
             }
         }
-        Ok(Selection { entry, inlined: choose_inlined(module, &survey.calls, &graph, entry), globals })
+        let inlined = choose_inlined(module, &survey.calls, &graph, entry);
+        Ok(Selection { entry, read: graph.nodes().collect(), inlined, globals })
     }
 }
 

@@ -1,20 +1,18 @@
 //! What must be known of all functions before any is lowered: which call which, and whose address is taken.
 
-use super::effects::{self, Effects};
+use super::effects::EffectsOfFile;
 use super::ir::{Body, Module, Operand, Operation, Type, TypeKind};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 pub struct Survey<'a> {
     /// For each function that the file defines, its calls of such functions.
     pub calls: FxHashMap<&'a str, Vec<&'a str>>,
     /// The globals that are more than loaded and stored, and the functions that are more than called.
     pub addressed: FxHashSet<&'a str>,
-    /// Whether an address becomes a number, through which code from elsewhere could then reach its object.
-    pub exposes_addresses: bool,
     /// Those that another file defines, and can change.
     pub external_globals: Vec<&'a str>,
-    effects: OnceLock<FxHashMap<&'a str, Arc<Effects<'a>>>>,
+    effects: OnceLock<EffectsOfFile<'a>>,
 }
 
 /// Adds the names whose address a function uses, other than to load or store a scalar of the type that they have.
@@ -44,8 +42,7 @@ pub fn add_addressed<'a, 't>(
 impl<'a> Survey<'a> {
     pub fn of(module: &Module<'a>) -> Survey<'a> {
         let mut calls: FxHashMap<&str, Vec<&str>> = FxHashMap::default();
-        let mut addressed = FxHashSet::default();
-        let mut exposes_addresses = false;
+        let mut addressed: FxHashSet<&str> = module.renamed.iter().copied().collect();
         for (&name, body) in
             module.functions.iter().filter_map(|(name, function)| Some((name, function.body.as_ref()?)))
         {
@@ -53,35 +50,17 @@ impl<'a> Survey<'a> {
                 |callee: &&str| module.functions.get(callee).is_some_and(|function| function.body.is_some());
             calls.insert(name, body.instructions().filter_map(|i| i.operation.callee()).filter(is_defined).collect());
             add_addressed(body, &|name| Some(&module.globals.get(name)?.ty), &mut addressed);
-            exposes_addresses |= body.instructions().any(|i| exposes_address(&i.operation, i.result));
         }
         for initializer in module.globals.values().filter_map(|global| global.initializer.as_ref()) {
             initializer.for_each_name(&mut |name| _ = addressed.insert(name));
-            exposes_addresses |= is_address_as_number(initializer);
         }
 
         let external = module.globals.iter().filter(|(_, global)| global.initializer.is_none() && !global.is_constant);
         let external_globals = external.map(|(name, _)| *name).collect();
-        Survey { calls, addressed, exposes_addresses, external_globals, effects: OnceLock::new() }
+        Survey { calls, addressed, external_globals, effects: OnceLock::new() }
     }
 
-    /// What a function of the file may write, with all that it calls.
-    pub fn effects(&self, name: &str, module: &Module<'a>) -> Option<&Effects<'a>> {
-        self.effects.get_or_init(|| effects::of_all(module, self)).get(name).map(Arc::as_ref)
-    }
-}
-
-/// The two sides of a difference of pointers do not count.
-fn exposes_address(operation: &Operation, result: Option<&str>) -> bool {
-    let is_cast = matches!(operation, Operation::Cast("ptrtoint", ..))
-        && !result.is_some_and(|name| name.starts_with("%sub.ptr."));
-    is_cast || operation.operands().into_iter().any(is_address_as_number)
-}
-
-fn is_address_as_number(operand: &Operand) -> bool {
-    match operand {
-        Operand::Expression(operation) => exposes_address(operation, None),
-        Operand::Aggregate(parts) => parts.iter().any(|part| is_address_as_number(&part.operand)),
-        _ => false,
+    pub fn effects(&self, module: &Module<'a>) -> &EffectsOfFile<'a> {
+        self.effects.get_or_init(|| EffectsOfFile::of(module, &self.calls, &self.addressed))
     }
 }

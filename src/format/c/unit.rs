@@ -3,9 +3,9 @@
 //! Each of the three stages borrows from the one before it.
 
 use super::ir::items::{self, Item};
-use super::ir::{Function, Module, Operand, Operation, TypeKind};
+use super::ir::{Function, Module, Operand, Operation, Origin, TypeKind};
 use super::survey::Survey;
-use super::{Trouble, compiler, program_of, source, with_stack};
+use super::{Emit, Input, Trouble, compile, program_of, with_stack};
 use crate::format::{ParseError, decode};
 use crate::its::{COptions, CSource, Program, Question};
 use std::collections::BTreeSet;
@@ -42,11 +42,11 @@ pub struct Outline {
 }
 
 impl Compiled {
-    /// `folder` is where `#include "file"` looks.
-    pub fn new(input: &[u8], options: &COptions, folder: &Path) -> Result<Compiled, ParseError> {
-        let text = decode(input)?;
-        let compiled = compiler::compile(&text, options, Some(folder), true).map_err(|fault| fault.locate(&text))?;
-        Ok(Compiled(Arc::new(CSource { missing_headers: compiled.missing_headers, ..source(compiled.ir, &text) })))
+    /// `bytes` are those of the file at the path.
+    pub fn new(bytes: &[u8], options: &COptions, path: &Path) -> Result<Compiled, ParseError> {
+        let text = decode(bytes)?;
+        let input = Input { bytes, text: &text, path: Some(path), folder: None };
+        Ok(Compiled(compile(input, options, Emit::All).map_err(|fault| fault.locate(&text))?))
     }
 
     pub fn missing_headers(&self) -> &[String] {
@@ -61,7 +61,8 @@ impl Compiled {
 impl Parsed<'_> {
     pub fn unit(&self) -> Result<Unit<'_>, String> {
         with_stack(|| {
-            let module = Module::read(&self.items, &self.source.ir).map_err(|fault| fault.message)?;
+            let module = Module::read(&self.items, &self.source.ir, self.source.files.as_ref());
+            let module = module.map_err(|fault| fault.message)?;
             Ok(Unit { source: self.source, survey: Survey::of(&module), module })
         })
     }
@@ -79,7 +80,7 @@ impl Unit<'_> {
         let locals: BTreeSet<&str> = allocas.filter_map(|instruction| instruction.result).collect();
         let (mut callees, mut calls_pointers, mut uses_memory) = (BTreeSet::new(), false, false);
         let mut called = body.instructions().filter_map(|own| self.module.functions.get(own.operation.callee()?));
-        let reads_input = called.any(super::lower::reads_input);
+        let reads_input = called.any(super::library::reads_input);
         for instruction in body.instructions() {
             match &instruction.operation {
                 Operation::Call { callee: Operand::Global(name), arguments, .. } if !name.starts_with("@llvm.") => {
@@ -100,7 +101,7 @@ impl Unit<'_> {
         Some(Outline {
             name: function.name.into(),
             line: function.line,
-            is_own: function.is_in_main_file(),
+            is_own: function.origin == Origin::MainFile,
             is_static: function.is_static,
             size: body.size(),
             has_loop: body.has_loop(),

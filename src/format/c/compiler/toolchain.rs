@@ -1,5 +1,6 @@
 //! Finds clang: the one that the user names, the bundle's, the pinned one of the build, or else one on the path.
 
+use crate::its::DataModel;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -25,7 +26,7 @@ impl Toolchain {
         if let Some(named) = std::env::var_os(VARIABLE).filter(|named| !named.is_empty()).map(PathBuf::from) {
             let found = if named.components().count() > 1 { Some(named.clone()) } else { on_path(&named).next() };
             let missing = || format!("{VARIABLE} names {}, which is no file", named.display());
-            return found.filter(|program| program.is_file()).map(|program| Toolchain { program }).ok_or_else(missing);
+            return found.filter(|program| program.is_file()).map(Toolchain::at).ok_or_else(missing);
         }
         let bundled =
             std::env::current_exe().ok().and_then(|binary| Some(binary.parent()?.join("../lib/its-analyze/clang/zig")));
@@ -33,18 +34,35 @@ impl Toolchain {
         let program = pinned
             .find(|program| program.is_file())
             .or_else(|| on_path(Path::new("clang")).find(|clang| is_recent(clang)));
-        program.map(|program| Toolchain { program }).ok_or(format!(
+        program.map(Toolchain::at).ok_or(format!(
             "reading C needs clang {MIN_VERSION} or later, and none was found: put one on the path, name one in {VARIABLE}, or \
              build with `scripts/with-z3`, which fetches one"
         ))
     }
 
-    /// The flags that come first, and choose the machine and its headers.
-    pub fn flags(&self, is_32_bits: bool) -> Vec<String> {
-        let target = format!("--target={}-linux-gnu", if is_32_bits { "i386" } else { "x86_64" });
-        let Some(folder) = self.program.parent().filter(|_| self.program.ends_with("zig")) else { return vec![target] };
-        let headers = HEADERS.iter().map(|headers| format!("-isystem{}", folder.join(headers).display()));
-        ["clang".into(), target, "-nostdinc".into(), "-D__GLIBC_MINOR__=39".into()].into_iter().chain(headers).collect()
+    /// The compiler may run in another folder than this process.
+    fn at(program: PathBuf) -> Toolchain {
+        Toolchain { program: std::path::absolute(&program).unwrap_or(program) }
+    }
+
+    fn folder_of_zig(&self) -> Option<&Path> {
+        self.program.parent().filter(|_| self.program.ends_with("zig"))
+    }
+
+    /// The words that come first, and choose the machine.
+    pub fn target(&self, data_model: DataModel) -> Vec<&'static str> {
+        let target =
+            if data_model == DataModel::Ilp32 { "--target=i386-linux-gnu" } else { "--target=x86_64-linux-gnu" };
+        match self.folder_of_zig() {
+            Some(_) => vec!["clang", target, "-nostdinc", "-D__GLIBC_MINOR__=39"],
+            None => vec![target],
+        }
+    }
+
+    /// The flags for the system's headers, which come after the user's.
+    pub fn header_folders(&self) -> Vec<String> {
+        let Some(folder) = self.folder_of_zig() else { return Vec::new() };
+        HEADERS.iter().map(|headers| format!("-isystem{}", folder.join(headers).display())).collect()
     }
 }
 

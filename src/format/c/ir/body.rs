@@ -1,13 +1,11 @@
 //! The blocks of a function, without the sanitizers' checks.
-//!
-//! A check is a mark of what the source did, and no control flow. `a + b` on `int` arrives as a call of
-//! `llvm.sadd.with.overflow`, whose flag decides a branch to a trap. The call stays, and the branch always passes.
 
 use super::AccessType;
 use super::debug::DebugInfo;
-use super::instruction::{Instruction, Operand, Operation};
+use super::instruction::{Instruction, Operation, names_in};
 use super::items::{Bracket, Item, Items, has_word, lines, word_after};
-use super::types::Types;
+use super::origin::Origins;
+use super::types::{TypeKind, Types};
 use crate::its::{Graph, Location};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -32,11 +30,24 @@ impl<'a> Block<'a> {
             _ => &[],
         }
     }
+
+    pub fn only_checks(&self) -> bool {
+        self.instructions.iter().all(|instruction| instruction.is_check)
+    }
+}
+
+/// What the instructions of a function refer to.
+pub struct Context<'c, 'a> {
+    pub types: &'c Types<'a>,
+    pub debug: &'c DebugInfo<'a>,
+    pub origins: &'c Origins<'c, 'a>,
+    /// That of the function.
+    pub line: usize,
 }
 
 impl<'a> Body<'a> {
     /// `entry` is the label of a first block that has none.
-    pub fn read(items: Items<'a>, entry: &'a str, types: &Types<'a>, debug: &DebugInfo<'a>) -> Body<'a> {
+    pub fn read(items: Items<'a>, entry: &'a str, context: &Context<'_, 'a>) -> Body<'a> {
         let mut body = Body { blocks: Vec::new(), loop_lines: FxHashMap::default(), uses: FxHashMap::default() };
         for mut line in lines(items) {
             let label = line[0].word().and_then(|word| word.strip_suffix(':'));
@@ -44,17 +55,17 @@ impl<'a> Body<'a> {
             if label.is_some() || body.blocks.is_empty() {
                 body.blocks.push(Block { label: label.unwrap_or(entry), instructions: Vec::new() });
             }
-            let Some(instruction) = instruction(line, types, debug) else { continue };
-            let statement =
-                word_after(line, "!llvm.loop").and_then(|id| debug.list(id).find_map(|entry| debug.line(entry)));
+            let Some(instruction) = instruction(line, context) else { continue };
+            let first_line = |id| context.debug.list(id).find_map(|entry| context.origins.line(entry, context.line));
+            let statement = word_after(line, "!llvm.loop").and_then(first_line);
             if let (Operation::Switch { labels, .. }, Some(line)) = (&instruction.operation, statement) {
                 body.loop_lines.insert(labels[0], line);
             }
             let last = body.blocks.len() - 1;
             body.blocks[last].instructions.push(instruction);
         }
-        body.note_signed_operations();
-        body.pass_checks();
+        super::checks::pass(&mut body.blocks);
+        body.note_boolean_loads();
         body.drop_unused_checks();
         for block in &mut body.blocks {
             block.instructions = super::without_spare_room(std::mem::take(&mut block.instructions));
@@ -83,39 +94,18 @@ impl<'a> Body<'a> {
         !Graph::new(edges).cyclic_components().is_empty()
     }
 
-    /// Only a signed `<<` has a block that checks its left side, and only a pointer's index is negated without a check.
-    fn note_signed_operations(&mut self) {
-        let mut is_checked_shift = false;
-        for instruction in self.blocks.iter_mut().flat_map(|block| &mut block.instructions) {
-            match &mut instruction.operation {
-                Operation::Phi(_, sources) if instruction.is_check => {
-                    is_checked_shift = true;
-                    if sources.iter().any(|(value, _)| matches!(value.operand, Operand::Zero)) {
-                        *instruction = Instruction { operation: Operation::Overflow, is_check: false, ..*instruction };
-                    }
-                }
-                Operation::Binary { operator, is_signed, .. } if !instruction.is_check => {
-                    let negates_index = instruction.result.is_some_and(|name| name.starts_with("%idx.neg"));
-                    *is_signed |= negates_index || (*operator == "shl" && is_checked_shift);
-                    is_checked_shift = false;
-                }
-                Operation::Declare(..) => {}
-                _ => is_checked_shift &= instruction.is_check,
+    /// Without optimisation, only the narrowing to one bit shows that a load is of a `_Bool`.
+    fn note_boolean_loads(&mut self) {
+        let mut narrowed = FxHashSet::default();
+        for instruction in self.instructions() {
+            if let Operation::Cast("trunc", value, to) = &instruction.operation
+                && to.kind == TypeKind::Integer(1)
+            {
+                narrowed.extend(value.operand.register());
             }
         }
-    }
-
-    fn pass_checks(&mut self) {
-        let traps = |block: &&Block| block.instructions.iter().any(|i| i.operation.callee() == Some("@llvm.ubsantrap"));
-        let traps: FxHashSet<&str> = self.blocks.iter().filter(traps).map(|block| block.label).collect();
-        for last in self.blocks.iter_mut().filter_map(|block| block.instructions.last_mut()) {
-            if let Operation::Switch { labels, .. } = &last.operation
-                && let &[passed, other] = &labels[..]
-                && last.is_check
-            {
-                // The check of a shift starts with a branch round itself.
-                last.operation = Operation::jump(if traps.contains(other) { passed } else { other });
-            }
+        for instruction in self.blocks.iter_mut().flat_map(|block| &mut block.instructions) {
+            instruction.is_boolean |= instruction.result.is_some_and(|register| narrowed.contains(register));
         }
     }
 
@@ -130,7 +120,7 @@ impl<'a> Body<'a> {
             block.instructions.retain(|instruction| {
                 let is_unused =
                     instruction.result.is_some_and(|name| self.uses.get(name).is_none_or(|uses| *uses == 0));
-                let has_effect = matches!(instruction.operation, Operation::Call { .. } | Operation::Unknown);
+                let has_effect = matches!(instruction.operation, Operation::Call { .. } | Operation::Unknown(_));
                 let goes = instruction.is_check && is_unused && !has_effect;
                 for operand in instruction.operation.operands().into_iter().filter(|_| goes) {
                     operand.for_each_name(&mut |name| *self.uses.entry(name).or_insert(1) -= 1);
@@ -143,7 +133,8 @@ impl<'a> Body<'a> {
 }
 
 /// `None` for a line that says nothing.
-fn instruction<'a>(line: Items<'a>, types: &Types<'a>, debug: &DebugInfo<'a>) -> Option<Instruction<'a>> {
+fn instruction<'a>(line: Items<'a>, context: &Context<'_, 'a>) -> Option<Instruction<'a>> {
+    let Context { types, debug, origins, .. } = context;
     let (result, rest) = match line {
         [Item::Word(result), Item::Word("="), rest @ ..] => (Some(*result), rest),
         _ => (None, line),
@@ -152,16 +143,21 @@ fn instruction<'a>(line: Items<'a>, types: &Types<'a>, debug: &DebugInfo<'a>) ->
         |item: &Item| item.word().is_some_and(|word| word.starts_with("#dbg_") || word.starts_with("@llvm.dbg."));
     let operation = match rest.iter().position(is_about_debugging) {
         Some(position) => declaration(&rest[position..])?,
-        None => rest.first()?.word().and_then(|name| types.operation(name, &rest[1..])).unwrap_or(Operation::Unknown),
+        None => {
+            let known = rest.first()?.word().and_then(|name| types.operation(name, &rest[1..]));
+            known.unwrap_or_else(|| Operation::Unknown(names_in(rest)))
+        }
     };
     let position = word_after(line, "!dbg").filter(|id| debug.line(id).is_some());
     let scope = position.and_then(|id| debug.field(id, "scope:"));
     Some(Instruction {
         result,
         operation,
-        line: position.and_then(|id| debug.line(id)),
+        line: position.and_then(|id| origins.line(id, context.line)),
         scope,
         is_check: has_word(line, "!nosanitize"),
+        is_volatile: has_word(line, "volatile"),
+        is_boolean: word_after(line, "!range").is_some_and(|range| debug.list(range).eq(["0", "2"])),
         access_type: word_after(line, "!tbaa").and_then(|tag| AccessType::of(tag, debug)).unwrap_or_default(),
     })
 }

@@ -1,8 +1,11 @@
 //! The debug information: the user's names, lines and types. Only it tells a signed variable from an unsigned one.
+//!
+//! A type only chooses the form in which a value is kept, since a cast or a union can put any bytes anywhere.
 
 use super::items::{Item, Items, fields, has_word, unquote, word_after};
 use crate::format::c::shape::{Shape, Sort};
 use rustc_hash::FxHashMap;
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// Bounds each walk, since the records of a broken file may refer to each other in a circle.
 const MAX_STEPS: usize = 2_000;
@@ -29,9 +32,20 @@ pub struct Member<'a> {
     pub path: String,
 }
 
+/// A member of a struct or a union that is no bit-field.
+struct Field<'a> {
+    name: Option<String>,
+    ty: DebugType<'a>,
+    offset: i64,
+    /// No field up to this one reaches beyond it.
+    end: i64,
+}
+
 #[derive(Default)]
 pub struct DebugInfo<'a> {
     pub records: FxHashMap<&'a str, Items<'a>>,
+    /// For each struct or union that has been looked into, in the order of their offsets.
+    fields: Mutex<FxHashMap<DebugType<'a>, Arc<[Field<'a>]>>>,
 }
 
 impl<'a> DebugInfo<'a> {
@@ -67,11 +81,17 @@ impl<'a> DebugInfo<'a> {
     pub fn file(&self, id: &str) -> Option<String> {
         let file = self.field(id, "file:")?;
         let name = self.text(file, "filename:")?;
-        Some(if name.starts_with(['/', '<']) { name } else { format!("{}/{name}", self.text(file, "directory:")?) })
+        let folder = self.text(file, "directory:").filter(|folder| !folder.is_empty() && !name.starts_with(['/', '<']));
+        Some(folder.map_or_else(|| name.clone(), |folder| format!("{folder}/{name}")))
     }
 
     pub fn main_file(&self) -> Option<String> {
         self.file(self.list("!llvm.dbg.cu").next()?)
+    }
+
+    /// Whether the compiler has declared a function by itself, and knows its parameters.
+    pub fn is_builtin(&self, function: &str) -> bool {
+        ["DIFlagArtificial", "DIFlagPrototyped"].iter().all(|flag| has_word(self.contents(function), flag))
     }
 
     /// The types of a function's result and parameters.
@@ -144,12 +164,35 @@ impl<'a> DebugInfo<'a> {
             && self.pointee(pointer).is_some_and(|view| self.plain(view.ty) == self.plain(ty))
     }
 
-    /// The integers and pointers that lie wholly within some bytes, by their offsets from there. Of a union, those of
-    /// the first member that has any. A bit-field is none.
+    /// The integers and pointers that lie wholly within some bytes, by their offsets from there. A bit-field is none.
+    ///
+    /// Of a union they are those of the first member that has any, and signed, which is the form that takes any value.
     pub fn members(&self, view: View<'a>, bytes: i64) -> Vec<Member<'a>> {
         let mut walk = Walk { debug: self, bytes, found: Vec::new(), steps_left: MAX_STEPS };
         walk.elements(view.ty, view.offset.saturating_neg(), i64::MAX, None, 0);
         walk.found
+    }
+
+    fn fields_of(&self, record: DebugType<'a>) -> Arc<[Field<'a>]> {
+        let mut known = self.fields.lock().unwrap_or_else(PoisonError::into_inner);
+        known.entry(record).or_insert_with(|| self.read_fields(record).into()).clone()
+    }
+
+    fn read_fields(&self, record: DebugType<'a>) -> Vec<Field<'a>> {
+        let members: Vec<&str> = self.field(record, "elements:").into_iter().flat_map(|list| self.list(list)).collect();
+        let mut fields = Vec::new();
+        let mut end = 0;
+        for (position, member) in members.iter().enumerate() {
+            let Some(ty) = self.field(member, "baseType:") else { continue };
+            let offset = self.number(member, "offset:").unwrap_or(0) / 8;
+            // Only the last member can be an array of any length. Another without a size is empty.
+            let size = self.bytes(ty).or((position + 1 == members.len()).then_some(i64::MAX));
+            if let Some(size) = size.filter(|_| !has_word(self.contents(member), "DIFlagBitField")) {
+                end = offset.saturating_add(size).max(end);
+                fields.push(Field { name: self.text(member, "name:"), ty, offset, end });
+            }
+        }
+        fields
     }
 }
 
@@ -193,16 +236,19 @@ impl<'a> Walk<'_, 'a> {
     }
 
     fn record(&mut self, ty: DebugType<'a>, offset: i64, path: &str, depth: usize) {
-        let (debug, before) = (self.debug, self.found.len());
-        let is_union = debug.field(ty, "tag:") == Some("DW_TAG_union_type");
-        for member in debug.field(ty, "elements:").into_iter().flat_map(|elements| debug.list(elements)) {
-            if let Some(own) = debug.field(member, "baseType:")
-                && !has_word(debug.contents(member), "DIFlagBitField")
-                && !(is_union && self.found.len() > before)
-            {
-                let name = debug.text(member, "name:").map_or(path.into(), |name| format!("{path}.{name}"));
-                self.value(own, offset.saturating_add(debug.number(member, "offset:").unwrap_or(0) / 8), &name, depth);
+        let is_union = self.debug.field(ty, "tag:") == Some("DW_TAG_union_type");
+        let fields = self.debug.fields_of(ty);
+        let before = self.found.len();
+        for field in &fields[fields.partition_point(|field| offset.saturating_add(field.end) <= 0)..] {
+            let start = offset.saturating_add(field.offset);
+            if start >= self.bytes || self.steps_left == 0 || (is_union && self.found.len() > before) {
+                break;
             }
+            let name = field.name.as_ref().map_or(path.into(), |name| format!("{path}.{name}"));
+            self.value(field.ty, start, &name, depth);
+        }
+        for member in self.found[before..].iter_mut().filter(|member| is_union && !member.shape.is_pointer()) {
+            member.shape.sort = Sort::Signed;
         }
     }
 }

@@ -63,8 +63,8 @@ pub enum Operation<'a> {
         callee: Operand<'a>,
         arguments: Vec<Argument<'a>>,
     },
-    /// Touches neither memory nor control, and its result is not modelled.
-    Opaque,
+    /// Touches neither memory nor control, and its result is not modelled. It has the names that it mentions.
+    Opaque(Vec<Operand<'a>>),
     /// Ties a record of the debug information to the address of a variable.
     Declare(&'a str, &'a str),
     /// A signed overflow that the compiler has folded away.
@@ -76,7 +76,9 @@ pub enum Operation<'a> {
         labels: Vec<&'a str>,
     },
     Return(Option<Typed<'a>>),
-    Unknown,
+    Unreachable,
+    /// With the names that it mentions.
+    Unknown(Vec<Operand<'a>>),
 }
 
 #[derive(Clone, Debug)]
@@ -88,6 +90,9 @@ pub struct Instruction<'a> {
     pub scope: Option<&'a str>,
     /// Whether it is a part of a sanitizer's check.
     pub is_check: bool,
+    pub is_volatile: bool,
+    /// For a load: whether the code takes it for a `_Bool`.
+    pub is_boolean: bool,
     pub access_type: AccessType,
 }
 
@@ -132,7 +137,8 @@ impl<'a> Operation<'a> {
             Operation::Call { callee, arguments, .. } => {
                 return arguments.iter().map(|argument| &argument.value.operand).chain([callee]).collect();
             }
-            Operation::Opaque | Operation::Declare(..) | Operation::Overflow | Operation::Unknown => Vec::new(),
+            Operation::Opaque(names) | Operation::Unknown(names) => return names.iter().collect(),
+            Operation::Declare(..) | Operation::Overflow | Operation::Unreachable => Vec::new(),
         };
         typed.into_iter().map(|typed| &typed.operand).collect()
     }
@@ -144,6 +150,10 @@ impl<'a> Operation<'a> {
 }
 
 impl<'a> Operand<'a> {
+    pub fn global(&self) -> Option<&'a str> {
+        if let Operand::Global(name) = self { Some(name) } else { None }
+    }
+
     pub fn register(&self) -> Option<&'a str> {
         if let Operand::Register(name) = self { Some(name) } else { None }
     }
@@ -216,6 +226,7 @@ impl<'a> Types<'a> {
                 self.typed(parts.get(1)?).or(Some(Typed { ty: first.ty.clone(), operand: self.operand(parts[1])? }))?;
             Some([first, second])
         };
+        let opaque = || Operation::Opaque(names_in(items));
         Some(match name {
             "alloca" => Operation::Alloca(first_type()?, if parts.len() > 1 { Some(typed(1)?) } else { None }),
             "load" => Operation::Load(first_type()?, typed(1)?),
@@ -229,14 +240,12 @@ impl<'a> Types<'a> {
                 Operation::Compare(items.iter().filter_map(Item::word).find(|word| *word != "samesign")?, pair()?)
             }
             // With a flag such as `nnan`, the first word is no predicate, and nothing is known.
-            "fcmp" => pair()
-                .zip(items.first()?.word())
-                .map_or(Operation::Opaque, |(pair, first)| Operation::Compare(first, pair)),
-            "fadd" => pair().map_or(Operation::Opaque, |operands| Operation::Binary {
-                operator: name,
-                is_signed: false,
-                operands,
-            }),
+            "fcmp" => {
+                pair().zip(items.first()?.word()).map_or_else(opaque, |(pair, first)| Operation::Compare(first, pair))
+            }
+            "fadd" => {
+                pair().map_or_else(opaque, |operands| Operation::Binary { operator: name, is_signed: false, operands })
+            }
             "select" => Operation::Select([typed(0)?, typed(1)?, typed(2)?]),
             "extractvalue" if parts.len() == 2 => Operation::Extract(typed(0)?, parts[1][0].word()?.parse().ok()?),
             "phi" => self.phi(first_type()?, &parts)?,
@@ -249,6 +258,7 @@ impl<'a> Types<'a> {
                 labels: vec![label(parts.get(1)?)?, label(parts.get(2)?)?],
             },
             "switch" => self.switch(typed(0)?, parts.get(1)?)?,
+            "unreachable" => Operation::Unreachable,
             "ret" if has_word(items, "void") => Operation::Return(None),
             "ret" => Operation::Return(Some(typed(0)?)),
             _ if BINARY.contains(&name) => {
@@ -258,7 +268,7 @@ impl<'a> Types<'a> {
                 let (value, to) = parts.first()?.split_at(parts[0].iter().position(|item| item.word() == Some("to"))?);
                 Operation::Cast(name, self.typed(value)?, self.take(&mut &*to)?)
             }
-            _ if OPAQUE.contains(&name) => Operation::Opaque,
+            _ if OPAQUE.contains(&name) => opaque(),
             _ => return None,
         })
     }
@@ -302,6 +312,20 @@ impl<'a> Types<'a> {
             arguments: without_spare_room(fields(list).map(argument).collect::<Option<_>>()?),
         })
     }
+}
+
+/// The registers and the globals that stand anywhere in some items.
+pub fn names_in<'a>(items: Items<'a>) -> Vec<Operand<'a>> {
+    let mut names = Vec::new();
+    for item in items {
+        match item {
+            Item::Word(word) if word.starts_with('%') => names.push(Operand::Register(word)),
+            Item::Word(word) if word.starts_with('@') => names.push(Operand::Global(word)),
+            Item::Group(_, inside) => names.extend(names_in(inside)),
+            _ => {}
+        }
+    }
+    names
 }
 
 /// Such as `1.5e+00`, or `0xK` with the sign, the exponent and the digits of a positive `long double`.

@@ -85,6 +85,36 @@ pub fn unquote(word: &str) -> Option<Vec<u8>> {
     Some(bytes)
 }
 
+/// The same IR with each escaped character outside ASCII written as itself, so that names can be shown and found.
+pub fn with_readable_names(ir: String) -> String {
+    let escaped_byte = |text: &str| {
+        let digits = text.strip_prefix('\\')?.get(..2)?;
+        u8::from_str_radix(digits, 16).ok().filter(|byte| !byte.is_ascii())
+    };
+    if !ir.match_indices('\\').any(|(at, _)| escaped_byte(&ir[at..]).is_some()) {
+        return ir;
+    }
+    let mut readable = String::with_capacity(ir.len());
+    let mut rest = &ir[..];
+    while let Some(at) = rest.find('\\') {
+        readable += &rest[..at];
+        rest = &rest[at..];
+        let bytes: Vec<u8> = (0..4).map_while(|index| escaped_byte(rest.get(3 * index..)?)).collect();
+        let character = bytes.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next());
+        let length = match character {
+            Some(character) => 3 * character.len_utf8(),
+            None if rest.starts_with("\\\\") => 2,
+            None => 1,
+        };
+        match character {
+            Some(character) => readable.push(character),
+            None => readable += &rest[..length],
+        }
+        rest = &rest[length..];
+    }
+    readable + rest
+}
+
 struct Lexer<'a> {
     text: &'a str,
     at: usize,

@@ -2,10 +2,13 @@
 
 mod aliasing;
 mod body;
+mod checks;
+pub mod conventions;
 mod debug;
 mod instruction;
 pub mod items;
 mod module;
+mod origin;
 mod types;
 
 lalrpop_util::lalrpop_mod!(
@@ -18,7 +21,8 @@ pub use aliasing::AccessType;
 pub use body::{Block, Body};
 pub use debug::{DebugType, Member, View};
 pub use instruction::{Argument, Instruction, Operand, Operation, Typed};
-pub use module::{Function, Module, Origin};
+pub use module::{Function, Global, Module};
+pub use origin::Origin;
 pub use types::{Type, TypeKind};
 
 /// The IR of a large file has millions of short lists. They are copied, since allocators ignore a small shrinking.

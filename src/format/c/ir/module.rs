@@ -1,29 +1,19 @@
 //! The functions and the globals of a file.
 
-use super::body::Body;
+use super::body::{Body, Context};
 use super::debug::{DebugInfo, DebugType};
-use super::instruction::Operand;
+use super::instruction::{Operand, names_in};
 use super::items::{Bracket, Item, Items, fields, has_word, lines, word_after};
+use super::origin::{Origin, Origins};
 use super::types::{Type, Types};
 use crate::format::error::{Fault, Result};
+use crate::its::SourceFiles;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
-/// Parts of the paths under which compilers keep the headers of the system.
-const SYSTEM_FOLDERS: [&str; 4] = ["usr/include/", "lib/libc/include/", "lib/clang/", "/lib/include/"];
 /// The numbers that an entry block without a label can have, which is that of the parameters without a name.
 const NUMBERS: [&str; 17] =
     ["0", "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11", "12", "13", "14", "15", "16"];
-
-/// Where something is declared.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Origin {
-    MainFile,
-    OwnHeader,
-    System,
-    /// There is no debug information, as for a function that nothing declares.
-    Unknown,
-}
 
 pub struct Function<'a> {
     /// Without the `@`.
@@ -35,15 +25,14 @@ pub struct Function<'a> {
 
     pub body: Option<Body<'a>>,
     pub never_returns: bool,
+    pub always_returns: bool,
+    /// As `setjmp` does.
+    pub returns_twice: bool,
+    /// Whether a definition in another file would take the place of this one.
+    pub is_weak: bool,
     pub is_static: bool,
     pub origin: Origin,
     pub line: usize,
-}
-
-impl Function<'_> {
-    pub fn is_in_main_file(&self) -> bool {
-        self.origin == Origin::MainFile
-    }
 }
 
 pub struct Global<'a> {
@@ -54,6 +43,8 @@ pub struct Global<'a> {
     pub is_constant: bool,
     pub is_thread_local: bool,
     pub is_static: bool,
+    /// Whether a definition in another file would take the place of this one.
+    pub is_weak: bool,
     pub debug_type: Option<DebugType<'a>>,
 }
 
@@ -66,10 +57,13 @@ pub struct Module<'a> {
     pub globals: BTreeMap<&'a str, Global<'a>>,
     /// Whether code runs that nothing calls, as a constructor does.
     pub has_hidden_calls: bool,
+    /// The symbols that the linker gives another name, as by an alias or a section. Any code may get at them.
+    pub renamed: Vec<&'a str>,
 }
 
 impl<'a> Module<'a> {
-    pub fn read(items: Items<'a>, text: &'a str) -> Result<Module<'a>> {
+    /// There are no `files` for IR that the user has made.
+    pub fn read(items: Items<'a>, text: &'a str, files: Option<&SourceFiles>) -> Result<Module<'a>> {
         let mut module = Module::default();
         let mut attributes: FxHashMap<&str, Items> = FxHashMap::default();
         let mut symbols = Vec::new();
@@ -100,17 +94,37 @@ impl<'a> Module<'a> {
         if module.types.layout.contains(&"E") {
             return Err(Fault::new(0, 0, "this IR is for a big-endian machine, which is not supported"));
         }
-        let main_file = module.debug.main_file();
-        for (first, line) in symbols {
+        let origins = Origins::new(&module.debug, files);
+        for &(first, line) in &symbols {
             if first.starts_with('@') {
                 module.globals.extend(module.global(first, line).map(|global| (first, global)));
-            } else if let Some((name, function)) = module.function(line, &attributes, main_file.as_deref()) {
+            } else if let Some((name, function)) = module.function(line, &attributes, &origins) {
                 module.functions.insert(name, function);
             } else if first == "define" {
                 return Err(fault_at(line, text, "expected a function's result, name, parameters and body"));
             }
         }
+        for (first, line) in symbols {
+            module.note_what_the_linker_does(first, line);
+        }
         Ok(module)
+    }
+
+    /// `first` is the name of a global, or the word that starts a function.
+    fn note_what_the_linker_does(&mut self, first: &'a str, line: Items<'a>) {
+        let section = word_after(line, "section").map(|name| name.trim_matches('"'));
+        if first == "define" {
+            // The loader runs the code of some other sections.
+            self.has_hidden_calls |= section.is_some_and(|name| !name.starts_with(".text"));
+        }
+        let is_plain = section.is_none() && self.globals.contains_key(first);
+        if !first.starts_with('@') || is_plain || section == Some("llvm.metadata") {
+            return;
+        }
+        let names: Vec<&str> = names_in(line).iter().filter_map(Operand::global).collect();
+        let has_function = names.iter().any(|name| self.functions.contains_key(name));
+        self.has_hidden_calls |= has_function && !has_word(line, "alias");
+        self.renamed.extend(names);
     }
 
     fn global(&self, name: &'a str, line: Items<'a>) -> Option<Global<'a>> {
@@ -129,6 +143,7 @@ impl<'a> Module<'a> {
             is_static: has_word(head, "internal") || has_word(head, "private"),
             is_thread_local: has_word(head, "thread_local"),
             is_constant: head[position].word() == Some("constant"),
+            is_weak: is_weak(head),
             debug_type: variable.and_then(|id| self.debug.field(id, "type:")),
         })
     }
@@ -137,7 +152,7 @@ impl<'a> Module<'a> {
         &self,
         line: Items<'a>,
         attributes: &FxHashMap<&str, Items>,
-        main_file: Option<&str>,
+        origins: &Origins<'_, 'a>,
     ) -> Option<(&'a str, Function<'a>)> {
         let position = line.iter().position(|item| item.word().is_some_and(|word| word.starts_with('@')))?;
         let [Item::Word(name), Item::Group(Bracket::Round, list), after @ ..] = &line[position..] else { return None };
@@ -148,34 +163,38 @@ impl<'a> Module<'a> {
         }
         let unnamed =
             parameters.iter().filter(|(name, _)| name.bytes().skip(1).all(|byte| byte.is_ascii_digit())).count();
+        let record = word_after(line, "!dbg");
+        let own_line = record.and_then(|id| origins.line(id, 0)).unwrap_or(0);
+        let context = Context { types: &self.types, debug: &self.debug, origins, line: own_line };
         let body = match after.last() {
             Some(Item::Group(Bracket::Curly, body)) => {
-                Some(Body::read(body, NUMBERS.get(unnamed).unwrap_or(&""), &self.types, &self.debug))
+                Some(Body::read(body, NUMBERS.get(unnamed).unwrap_or(&""), &context))
             }
             _ if line[0].word() == Some("define") || has_word(line, "extern_weak") => return None,
             _ => None,
         };
-        let record = word_after(line, "!dbg");
-        let origin = match record.and_then(|id| self.debug.file(id)) {
-            None => Origin::Unknown,
-            Some(file) if file.ends_with("<stdin>") || Some(&*file) == main_file => Origin::MainFile,
-            Some(file) if SYSTEM_FOLDERS.iter().any(|folder| file.contains(folder)) => Origin::System,
-            Some(_) => Origin::OwnHeader,
-        };
         let groups = after.iter().filter_map(|item| attributes.get(item.word()?).copied());
+        let has_attribute = |word: &str| groups.clone().chain([after]).any(|words| has_word(words, word));
         let function = Function {
             name: name[1..].trim_matches('"'),
             result: self.types.take(&mut &line[..position])?,
             parameters,
             signature: record.map(|id| self.debug.signature(id)).unwrap_or_default(),
             body,
-            never_returns: groups.chain([after]).any(|words| has_word(words, "noreturn")),
-            is_static: has_word(&line[..position], "internal"),
-            origin,
-            line: record.and_then(|id| self.debug.line(id)).unwrap_or(0),
+            never_returns: has_attribute("noreturn"),
+            always_returns: has_attribute("willreturn"),
+            returns_twice: has_attribute("returns_twice"),
+            is_weak: is_weak(&line[..position]),
+            is_static: has_word(&line[..position], "internal") || has_word(&line[..position], "private"),
+            origin: record.map_or(Origin::Unknown, |id| origins.of(id)),
+            line: own_line,
         };
         Some((name, function))
     }
+}
+
+fn is_weak(head: Items) -> bool {
+    has_word(head, "weak") || has_word(head, "linkonce")
 }
 
 fn fault_at(line: Items, text: &str, message: &str) -> Fault {

@@ -45,6 +45,18 @@ impl Type {
         if let TypeKind::Integer(bits) = self.kind { bits.div_ceil(8).into() } else { self.bytes }
     }
 
+    /// Whether it ends in an array of at most one element, which C uses for one of any length.
+    pub fn is_open_ended(&self) -> bool {
+        match &self.kind {
+            TypeKind::Array(element) => self.bytes <= element.bytes,
+            TypeKind::Struct(fields) => {
+                fields.iter().any(|(_, field)| field.bytes == 0)
+                    || fields.last().is_none_or(|(_, last)| last.is_open_ended())
+            }
+            _ => self.bytes == 0,
+        }
+    }
+
     pub fn integer(bytes: i64) -> Type {
         Type { kind: TypeKind::Integer(8 * bytes as u32), bytes, align: bytes }
     }

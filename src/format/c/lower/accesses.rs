@@ -5,7 +5,8 @@ use super::values::{Field, Pointer, Slot, Value};
 use super::{Formula, Lowering};
 use crate::arith::Poly;
 use crate::format::c::flow::{Access, Address};
-use crate::format::c::ir::{Member, Operand, Type, TypeKind, Typed, View};
+use crate::format::c::ir::conventions::is_of_bit_field;
+use crate::format::c::ir::{Instruction, Member, Operand, Type, TypeKind, Typed, View};
 use crate::format::c::shape::{Shape, Sort};
 use crate::its::GapKind;
 
@@ -40,26 +41,38 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     /// The shape of an access. `register` is the one that is loaded or stored.
-    fn shape_at(&self, members: &[Member<'a>], ty: &Type, register: &str) -> Option<Shape> {
+    ///
+    /// The debug information only says how the bits are best kept, for a union or a cast may put anything there. So
+    /// `is_bit` must say that the code itself allows only 0 and 1.
+    fn shape_at(&self, members: &[Member<'a>], ty: &Type, register: &str, is_bit: bool) -> Option<Shape> {
         let declared =
             members.first().filter(|member| member.shape.bytes == ty.accessed_bytes()).map(|member| member.ty);
         let shape = self.shape_of(ty, declared)?;
-        Some(if register.starts_with("%bf.") && !shape.is_pointer() {
-            Shape { sort: Sort::Unsigned, ..shape }
-        } else {
-            shape
-        })
+        let is_unsigned = match shape.sort {
+            Sort::Pointer => false,
+            Sort::Boolean if !is_bit && ty.kind != TypeKind::Integer(1) => true,
+            _ => is_of_bit_field(register),
+        };
+        Some(if is_unsigned { Shape { sort: Sort::Unsigned, ..shape } } else { shape })
     }
 
-    pub(super) fn load_operand(&mut self, ty: &Type, pointer: &Typed<'a>, register: &str) -> Value<'a> {
-        if let Some(slot) = self.variable_at(pointer) {
-            return slot.map_or(Value::Unknown(GapKind::Float), |slot| self.load_variable(&slot));
+    pub(super) fn load_operand(&mut self, ty: &Type, pointer: &Typed<'a>, load: &Instruction<'a>) -> Value<'a> {
+        let register = load.result.unwrap_or_default();
+        let is_local = pointer.operand.register().is_some_and(|name| self.frame.locals.contains_key(name));
+        if load.is_volatile && !is_local {
+            self.expect_volatile();
+        }
+        match self.variable_at(pointer) {
+            Some(Some(slot)) if self.manner.is_volatile => return self.read_volatile(&slot),
+            Some(Some(slot)) => return self.load_variable(&slot),
+            Some(None) => return Value::Unknown(GapKind::Float),
+            None => {}
         }
         let pointer = self.operand(pointer);
         let pointer = self.pointer(pointer);
         let members = self.members_at(&pointer, ty.accessed_bytes());
         let is_packed = members.len() > 1 && self.frame.is_only_passed_on(register);
-        match self.shape_at(&members, ty, register) {
+        match self.shape_at(&members, ty, register, load.is_boolean) {
             Some(shape) if !is_packed => self.load(pointer.address, shape, members.first().map(|member| member.ty)),
             _ => {
                 self.touch(&pointer.address, Poly::int(ty.accessed_bytes()), false);
@@ -135,7 +148,8 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     pub(super) fn store(&mut self, pointer: &Pointer<'a>, ty: &Type, value: Value<'a>, register: &str) {
-        match (self.shape_at(&self.members_at(pointer, ty.accessed_bytes()), ty, register), value) {
+        let members = self.members_at(pointer, ty.accessed_bytes());
+        match (self.shape_at(&members, ty, register, value.is_bit()), value) {
             (_, Value::Fields(fields)) => self.store_fields(&pointer.address, ty.accessed_bytes(), fields),
             (Some(shape), value) => {
                 let terms = self.terms(value, shape, None);
@@ -147,7 +161,13 @@ impl<'a> Lowering<'_, 'a> {
 
     fn store_fields(&mut self, address: &Address, bytes: i64, mut fields: Vec<Field<'a>>) {
         fields.retain(|field| field.offset + field.shape.bytes <= bytes);
-        if fields.iter().map(|field| field.shape.bytes).sum::<i64>() != bytes {
+        let mut covered = 0;
+        for field in &fields {
+            if field.offset <= covered {
+                covered = covered.max(field.offset + field.shape.bytes);
+            }
+        }
+        if covered < bytes {
             self.touch(address, Poly::int(bytes), true);
         }
         for Field { offset, shape, value } in fields {
@@ -165,6 +185,7 @@ impl<'a> Lowering<'_, 'a> {
         let count = bytes.as_constant().and_then(|bytes| bytes.to_i64());
         if let Some((image, length)) = self.constant_at(&source.address)
             && count.is_some_and(|count| count <= length)
+            && !self.manner.is_volatile
         {
             return self.access(Access::Fill { address: target.address.clone(), bytes, image }, &[]);
         }

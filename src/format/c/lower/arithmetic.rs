@@ -51,10 +51,18 @@ impl<'a> Lowering<'_, 'a> {
         let may_be_minus_one = Interval::between((-1).into(), (-1).into()).is_within(&b.range);
         if may_be_minus_one && !self.is_unbounded() {
             let is_lowest = Formula::equal(&a.term, &Interval::lowest(a.bits, sort).into());
-            self.overflows_unless(is_lowest.and(&Formula::equal(&b.term, &Poly::int(-1))).negated());
+            let fits = is_lowest.and(&Formula::equal(&b.term, &Poly::int(-1))).negated();
+            if !self.overflows_unless(fits.clone()) && self.integers == Integers::Wrapping {
+                // The processor traps here, with `-fwrapv` too.
+                self.certain_only_if(fits, GapKind::DivisionByZero);
+            }
         }
         self.assume_range(&a);
         let is_defined = Formula::compare(&b.term, Relation::Ne);
+        if b.range.has(&Poly::int(0)).is_true() {
+            // The program stops there, even if nothing reads the result.
+            self.certain_only_if(is_defined.clone(), GapKind::DivisionByZero);
+        }
         let mut term = self.quotient(&a, &b.term);
         let mut range = a.range.joined(&Interval::between(Num::ZERO, Num::ZERO));
         if operator.ends_with("rem") {

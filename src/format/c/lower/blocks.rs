@@ -1,14 +1,17 @@
 //! The control flow of one function. Its blocks are lowered in reverse postorder, so only a jump to a loop's head goes
 //! to a block that is already done.
+//!
+//! A round of a loop costs 1 as its body starts. Any other jump back in the text costs 1 too, so no cycle is free.
 
 use super::integers::Int;
 use super::merging::Arrival;
 use super::values::{Value, bits_of};
 use super::{Lowered, Lowering};
 use crate::arith::{Formula, Num};
+use crate::format::c::ir::conventions::{is_body_of, is_loop_body, is_loop_condition, is_within_condition};
 use crate::format::c::ir::{Block, Body, Operation, Type, Typed};
 use crate::its::{GapKind, Graph, Location};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Tests are held back so that they can be united. Each way copies them, so a long row of them becomes a step.
 const MAX_HELD_TESTS: usize = 16;
@@ -20,6 +23,8 @@ struct Outline<'m, 'a> {
     order: Vec<usize>,
     predecessors: Vec<usize>,
     is_head: Vec<bool>,
+    /// Whether a sanitizer's check leads to it, which is no branch of the source.
+    follows_check: Vec<bool>,
 }
 
 /// A loop's head that has been lowered.
@@ -37,17 +42,8 @@ struct Walk<'m, 'a> {
     last_jump: Option<usize>,
 }
 
-/// A label without the number that tells it from others.
-fn kind_of<'a>(block: &Block<'a>) -> &'a str {
-    block.label.trim_end_matches(|c: char| c.is_ascii_digit())
-}
-
 fn first_scope<'a>(block: &Block<'a>) -> Option<&'a str> {
     block.instructions.iter().find_map(|instruction| instruction.scope)
-}
-
-fn is_loop_body(block: &Block) -> bool {
-    matches!(kind_of(block), "while.body" | "for.body" | "do.body")
 }
 
 fn phis<'m, 'a>(block: &'m Block<'a>) -> impl Iterator<Item = (&'a str, &'m Type, &'m [(Typed<'a>, &'a str)])> {
@@ -72,22 +68,38 @@ impl<'m, 'a> Outline<'m, 'a> {
         }
         let (mut is_done, mut is_head, mut predecessors) =
             (vec![false; blocks.len()], vec![false; blocks.len()], vec![0; blocks.len()]);
+        let mut follows_check = vec![false; blocks.len()];
         for &index in &order {
+            let is_check = blocks[index].instructions.last().is_some_and(|last| last.is_check);
             is_done[index] = true;
             for next in successors(index) {
                 is_head[next] |= is_done[next];
+                follows_check[next] |= is_check;
                 predecessors[next] += 1;
             }
         }
-        Outline { blocks, by_label, order, predecessors, is_head }
+        Outline { blocks, by_label, order, predecessors, is_head, follows_check }
     }
 
-    /// An iteration costs 1 as its body starts. Where a loop has no such block, the jump back pays.
-    fn has_paying_body(&self, head: usize) -> bool {
-        let is_condition = |block: &Block| matches!(kind_of(block), "while.cond" | "for.cond");
-        let next = self.blocks[head + 1..].iter().find(|block| is_condition(block) || is_loop_body(block));
-        let own_body = kind_of(&self.blocks[head]).replace(".cond", ".body");
-        is_loop_body(&self.blocks[head]) || next.is_some_and(|next| is_loop_body(next) && kind_of(next) == own_body)
+    fn is_paid_for(&self, from: usize, target: usize) -> bool {
+        target <= from && !self.has_paying_body(target, from)
+    }
+
+    /// Whether a block starts a loop whose body each way from there to `last` enters.
+    fn has_paying_body(&self, head: usize, last: usize) -> bool {
+        let label = |index: usize| self.blocks[index].label;
+        if !is_loop_condition(label(head)) {
+            return is_loop_body(label(head));
+        }
+        let next = (head + 1..=last).find(|&index| is_loop_condition(label(index)) || is_loop_body(label(index)));
+        let Some(body) = next.filter(|&next| is_body_of(label(next), label(head))) else { return false };
+        let mut reached = FxHashSet::from_iter([label(head)]);
+        for index in (head..last).filter(|&index| index != body) {
+            if reached.contains(label(index)) {
+                reached.extend(self.blocks[index].targets());
+            }
+        }
+        last == body || !reached.contains(label(last))
     }
 }
 
@@ -126,30 +138,33 @@ impl<'m, 'a> Lowering<'m, 'a> {
             self.fill(&holders, std::mem::replace(&mut values, holders.clone()));
             self.settle();
             let first_line = block.instructions.iter().find_map(|instruction| instruction.line);
-            self.line = body.loop_lines.get(block.label).copied().or(first_line).unwrap_or(self.line);
+            if self.has_own_lines(self.frame.function) {
+                self.line = body.loop_lines.get(block.label).copied().or(first_line).unwrap_or(self.line);
+            }
             let point = self.go_to_new_point();
             self.flow.points[point.0].is_loop_head = true;
             walk.heads.insert(index, Head { point, holders });
         }
-        let is_within_condition = ["land.", "lor.", "cont", "check"].iter().any(|start| block.label.starts_with(start));
+        let is_within_condition = is_within_condition(block.label) || walk.outline.follows_check[index];
         if !is_within_condition || self.tested.len() > MAX_HELD_TESTS {
             self.settle();
         }
         for ((register, ..), value) in phis(block).zip(values) {
             self.define(register, value);
         }
-        if is_loop_body(block) {
+        if is_loop_body(block.label) {
             self.pay();
         }
     }
 
     fn block(&mut self, block: &'m Block<'a>, walk: &mut Walk<'m, 'a>) -> Lowered {
         self.frame.scope = first_scope(block).or(self.frame.scope);
+        let has_own_lines = self.has_own_lines(self.frame.function);
         for (position, instruction) in block.instructions.iter().enumerate() {
             self.check_length()?;
             self.end_unmarked(self.left_behind(self.frame.scope, instruction.scope));
             self.frame.scope = instruction.scope.or(self.frame.scope);
-            if self.frame.has_own_lines() {
+            if has_own_lines {
                 self.line = instruction.line.unwrap_or(self.line);
             }
             match &instruction.operation {
@@ -215,15 +230,17 @@ impl<'m, 'a> Lowering<'m, 'a> {
                 self.end_unmarked(ended);
                 way = self.arrival(Formula::constant(true), values);
             }
+            if walk.outline.is_paid_for(walk.outline.by_label[from], target) {
+                let values = self.resume(way);
+                self.pay();
+                way = self.arrival(Formula::constant(true), values);
+            }
             let Some(head) = walk.heads.get(&target) else {
                 walk.arrivals.entry(target).or_default().push(way);
                 continue;
             };
             let values = self.resume(way);
             self.fill(&head.holders, values);
-            if !walk.outline.has_paying_body(target) {
-                self.pay();
-            }
             self.go_to(head.point);
         }
     }

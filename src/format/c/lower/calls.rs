@@ -4,9 +4,10 @@ use super::locals::Local;
 use super::values::{Pointer, Slot, Value};
 use super::{Lowered, Lowering, Purpose};
 use crate::arith::{Poly, Var};
-use crate::format::c::effects;
+use crate::format::c::escapes::{Object, escaping_locals};
 use crate::format::c::flow::{Access, Address, Call, END, ERROR, Procedure, Storage};
-use crate::format::c::ir::{Argument, DebugType, Function, Operand, Operation, Type, TypeKind, Typed, View};
+use crate::format::c::ir::{Argument, Body, DebugType, Function, Operand, Operation, Type, TypeKind, Typed, View};
+use crate::format::c::library;
 use crate::format::c::survey::add_addressed;
 use crate::its::{Callee, GapKind, Location};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -16,6 +17,7 @@ use std::rc::Rc;
 pub(super) struct Frame<'m, 'a> {
     pub name: Rc<str>,
     pub function: &'m Function<'a>,
+    pub is_inlined: bool,
     pub registers: FxHashMap<&'a str, Value<'a>>,
     /// The registers whose terms a store could change.
     pub at_risk: Vec<&'a str>,
@@ -28,6 +30,8 @@ pub(super) struct Frame<'m, 'a> {
     pub stack: Vec<usize>,
     /// For the `alloca` of each of the user's variables, its record in the debug information.
     pub declarations: FxHashMap<&'a str, &'a str>,
+    /// The `alloca` in which clang collects the result.
+    pub result_place: Option<&'a str>,
     pub addressed: FxHashSet<&'a str>,
     /// Where accesses are assumed, the `alloca`s that other code may get to.
     pub escaping: FxHashSet<&'a str>,
@@ -55,6 +59,7 @@ impl<'m, 'a> Frame<'m, 'a> {
         let mut frame = Frame {
             name: function.name.into(),
             function,
+            is_inlined: true,
             registers: FxHashMap::default(),
             at_risk: Vec::new(),
             locals: FxHashMap::default(),
@@ -62,6 +67,7 @@ impl<'m, 'a> Frame<'m, 'a> {
             written_marks: FxHashMap::default(),
             stack: Vec::new(),
             declarations: FxHashMap::default(),
+            result_place: None,
             addressed: FxHashSet::default(),
             escaping: FxHashSet::default(),
             scoped: FxHashSet::default(),
@@ -86,6 +92,7 @@ impl<'m, 'a> Frame<'m, 'a> {
             }
         }
         add_addressed(body, &|name| types.get(name).copied(), &mut frame.addressed);
+        frame.result_place = returned_place(body).filter(|place| !frame.declarations.contains_key(place));
         Frame { uses_left: body.uses.clone(), ..frame }
     }
 
@@ -104,11 +111,18 @@ impl<'m, 'a> Frame<'m, 'a> {
     pub fn is_only_passed_on(&self, register: &str) -> bool {
         self.passed_on.contains(register)
     }
+}
 
-    /// The lines of a header mean nothing in the user's file, so its functions keep the line of their call.
-    pub fn has_own_lines(&self) -> bool {
-        self.function.is_in_main_file()
-    }
+/// Where the value is loaded from that a function returns.
+fn returned_place<'a>(body: &Body<'a>) -> Option<&'a str> {
+    body.blocks.iter().find_map(|block| {
+        let Operation::Return(Some(value)) = &block.instructions.last()?.operation else { return None };
+        let returned = value.operand.register()?;
+        match &block.instructions.iter().find(|instruction| instruction.result == Some(returned))?.operation {
+            Operation::Load(_, place) => place.operand.register(),
+            _ => None,
+        }
+    })
 }
 
 /// The type of a parameter in the source, unless the IR passes the parameters in another way.
@@ -117,6 +131,11 @@ pub(super) fn declared_type<'a>(function: &Function<'a>, position: usize) -> Opt
 }
 
 impl<'m, 'a> Lowering<'m, 'a> {
+    /// The lines of another file mean nothing in that of the entry, so its functions keep the line of their call.
+    pub(super) fn has_own_lines(&self, function: &Function) -> bool {
+        function.origin == self.module.functions[self.selection.entry].origin
+    }
+
     /// Where an assertion fails. It ends a run that is searched for overflows.
     pub(super) fn failure(&mut self) -> Location {
         if self.purpose == Purpose::Overflow { END } else { ERROR }
@@ -136,7 +155,22 @@ impl<'m, 'a> Lowering<'m, 'a> {
         if let Some(intrinsic) = name.strip_prefix("@llvm.") {
             return Ok(self.intrinsic(intrinsic, result, arguments));
         }
-        let given: Vec<Given> = arguments.iter().map(|argument| self.argument(argument)).collect();
+        let mut copies = Vec::new();
+        let given: Vec<Given> = arguments.iter().map(|argument| self.argument(argument, &mut copies)).collect();
+        let value = self.call_function(name, result, given, register)?;
+        for site in copies {
+            self.access(Access::Release { site }, &[]);
+        }
+        Ok(value)
+    }
+
+    fn call_function(
+        &mut self,
+        name: &'a str,
+        result: &Type,
+        given: Vec<Given<'a>>,
+        register: &str,
+    ) -> Lowered<Value<'a>> {
         let Some(function) = self.module.functions.get(name) else {
             self.give_up(GapKind::Construct);
             return Ok(Value::Unknown(GapKind::Construct));
@@ -155,7 +189,7 @@ impl<'m, 'a> Lowering<'m, 'a> {
             }
             Some(Callee::Outside) | None => {}
         }
-        if function.body.is_none() {
+        if function.body.is_none() || (function.is_weak && self.scope.is_some()) {
             return Ok(self.call_elsewhere(function, result, given, self.frame.is_read_later(register)));
         }
         // Without a prototype, the arguments need not fit.
@@ -167,25 +201,28 @@ impl<'m, 'a> Lowering<'m, 'a> {
         Ok(if function.result == *result { value } else { Value::Unknown(GapKind::Construct) })
     }
 
-    fn argument(&mut self, argument: &Argument<'a>) -> Given<'a> {
+    /// `copies` gets the site of a struct that is passed in memory.
+    fn argument(&mut self, argument: &Argument<'a>, copies: &mut Vec<usize>) -> Given<'a> {
         let Typed { ty, .. } = &argument.value;
         let value = self.operand(&argument.value);
         let Some(bytes) = argument.copied_bytes else { return Given { ty: ty.clone(), value } };
         let source = self.pointer(value);
-        let copy = self.new_object(Poly::int(bytes), Storage::Stack, source.view);
+        let (site, copy) = self.new_object(Poly::int(bytes), Storage::Stack, source.view);
+        // The analysis of pointers takes the copy for its source, which need not be known here.
+        self.flow.sites[site].is_handed_out = !self.handed_out.is_empty();
+        copies.push(site);
         self.copy(&copy, &source, Poly::int(bytes));
         Given { ty: ty.clone(), value: Value::Pointer(copy) }
     }
 
-    pub(super) fn new_object(&mut self, size: Poly, storage: Storage, view: Option<View<'a>>) -> Pointer<'a> {
+    /// Returns its site too.
+    pub(super) fn new_object(&mut self, size: Poly, storage: Storage, view: Option<View<'a>>) -> (usize, Pointer<'a>) {
         let (site, object) =
             (self.add_site("memory", view, storage), self.variables("tmp", self.pointer_shape(), false)[0]);
         self.unnamed_sites.insert(object.into(), site);
-        if storage == Storage::Stack {
-            self.frame.stack.push(site);
-        }
+        self.identify(site, Object::Made { function: self.frame.function.name, register: self.register });
         self.access(Access::Allocate { site, size }, &[object]);
-        Pointer { address: Address::start_of(object.into()), view }
+        (site, Pointer { address: Address::start_of(object.into()), view })
     }
 
     pub(super) fn invoke(&mut self, name: &'a str, arguments: Vec<Value<'a>>, cost: Poly) -> Lowered<Value<'a>> {
@@ -194,7 +231,7 @@ impl<'m, 'a> Lowering<'m, 'a> {
             if !cost.is_zero() {
                 self.pay();
             }
-            return crate::format::lower::grow(|| self.run(function, arguments));
+            return crate::format::lower::grow(|| self.run(Frame::of(function), arguments));
         }
         let mut terms = Vec::new();
         for (position, ((_, ty), value)) in function.parameters.iter().zip(arguments).enumerate() {
@@ -231,7 +268,7 @@ impl<'m, 'a> Lowering<'m, 'a> {
         let [entry, exit] = [function.line, last_line.unwrap_or(0)].map(|line| {
             let point = self.point();
             self.flow.points[point.0].function = function.name.into();
-            self.flow.points[point.0].line = if function.is_in_main_file() { line } else { self.line };
+            self.flow.points[point.0].line = if self.has_own_lines(function) { line } else { self.line };
             point
         });
         self.flow.procedures.push(Procedure { entry, exit, parameters, results });
@@ -255,7 +292,7 @@ impl<'m, 'a> Lowering<'m, 'a> {
         }
         (self.at, self.line) = (entry, self.flow.points[entry.0].line);
         self.account_for_entry(function);
-        let value = self.run(function, arguments)?;
+        let value = self.run(Frame { is_inlined: false, ..Frame::of(function) }, arguments)?;
         if let Some(shape) = self.shape_of(&function.result, function.signature.first().copied()) {
             self.put(&Slot { vars: results, shape, ty: None }, value);
         }
@@ -265,11 +302,13 @@ impl<'m, 'a> Lowering<'m, 'a> {
     }
 
     /// Runs a function from the current point.
-    fn run(&mut self, function: &'m Function<'a>, arguments: Vec<Value<'a>>) -> Lowered<Value<'a>> {
+    fn run(&mut self, frame: Frame<'m, 'a>, arguments: Vec<Value<'a>>) -> Lowered<Value<'a>> {
+        let function = frame.function;
         let Some(body) = &function.body else { return Ok(Value::Unknown(GapKind::Construct)) };
-        let (caller, line) = (std::mem::replace(&mut self.frame, Frame::of(function)), self.line);
+        let (caller, line) = (std::mem::replace(&mut self.frame, frame), self.line);
         if self.assumes_accesses() {
-            self.frame.escaping = effects::escaping(body);
+            self.frame.escaping =
+                escaping_locals(body, &|name| self.module.functions.get(name).is_some_and(library::keeps_no_pointer));
         }
         for ((register, _), mut value) in function.parameters.iter().zip(arguments) {
             if let (Value::Pointer(pointer), (_, Some(ty))) = (&mut value, self.declared(register)) {
@@ -278,9 +317,7 @@ impl<'m, 'a> Lowering<'m, 'a> {
             self.define(register, value);
         }
         let result = self.blocks(body)?;
-        for site in std::mem::take(&mut self.frame.stack) {
-            self.access(Access::Release { site }, &[]);
-        }
+        self.end_frame();
         self.settle();
         (self.frame, self.line) = (caller, line);
         Ok(result)
@@ -288,6 +325,6 @@ impl<'m, 'a> Lowering<'m, 'a> {
 }
 
 pub(super) fn parameter_name(register: &str) -> String {
-    let name = register.trim_start_matches('%');
+    let name = register.trim_start_matches('%').trim_matches('"');
     if name.starts_with(|c: char| c.is_alphabetic() || c == '_') { name.into() } else { format!("input{name}") }
 }

@@ -2,16 +2,18 @@
 
 use super::Lowering;
 use super::values::{Pointer, Slot, Value, bits_of};
-use crate::arith::Poly;
-use crate::format::c::flow::{Access, Address, Storage, first_object};
+use crate::arith::{Poly, Var};
+use crate::format::c::escapes::Object;
+use crate::format::c::flow::{Access, Address, Manner, Storage, first_object};
 use crate::format::c::image::Image;
-use crate::format::c::ir::{Operand, Type, TypeKind, Typed, View};
+use crate::format::c::ir::{Global, Operand, Type, TypeKind, Typed, View};
 use crate::its::GapKind;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 /// `errno` is what this function points to.
 pub(super) const ERRNO: &str = "@__errno_location";
+const BYTES_OF_ERRNO: i64 = 4;
 
 #[derive(Default)]
 pub(super) struct Globals<'a> {
@@ -20,14 +22,21 @@ pub(super) struct Globals<'a> {
     /// For the site of each global, its name.
     names: FxHashMap<Poly, &'a str>,
     uninitialized: Vec<&'a str>,
+    /// What the streams have last given.
+    pub stream: Option<Var>,
 }
 
 impl<'a> Lowering<'_, 'a> {
+    /// There is none if another file defines the global, or may.
+    fn initializer<'g>(&self, global: &'g Global<'a>) -> Option<&'g Operand<'a>> {
+        global.initializer.as_ref().filter(|_| !(global.is_weak && self.is_in_open_world()))
+    }
+
     /// `None` unless the global is a variable. That has no slot if its type is not modelled.
     pub(super) fn global_slot(&mut self, name: &'a str) -> Option<Option<Slot<'a>>> {
         let global = self.module.globals.get(name).filter(|_| !self.survey.addressed.contains(name))?;
         // Another file may have taken its address.
-        if !global.is_static && !global.is_constant && (self.has_given_globals() || self.scope.is_some()) {
+        if !global.is_static && !global.is_constant && self.is_in_open_world() {
             return None;
         }
         if !self.globals.slots.contains_key(name) {
@@ -43,7 +52,9 @@ impl<'a> Lowering<'_, 'a> {
         let view = global.and_then(|global| global.debug_type).map(|ty| View { ty, offset: 0 });
         let storage = match global {
             // An array that another file defines may have any size.
-            Some(global) if global.initializer.is_none() && global.ty.bytes == 0 && self.assumes_accesses() => {
+            Some(global)
+                if self.initializer(global).is_none() && global.ty.is_open_ended() && self.assumes_accesses() =>
+            {
                 Storage::Foreign
             }
             Some(global) if global.is_constant => Storage::Constant,
@@ -54,6 +65,7 @@ impl<'a> Lowering<'_, 'a> {
         };
         if !self.globals.sites.contains_key(name) {
             let site = self.add_site(global.map_or(&name[1..], |global| &global.name), view, storage);
+            self.identify(site, Object::Global(name));
             self.globals.sites.insert(name, site);
             self.globals.names.insert(first_object(site), name);
             self.globals.uninitialized.push(name);
@@ -62,10 +74,11 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     pub(super) fn initialize_globals(&mut self) {
+        self.initialize_streams();
         while let Some(name) = self.globals.uninitialized.pop() {
             let global = self.module.globals.get(name);
-            let initializer =
-                global.and_then(|global| Some(Typed { ty: global.ty.clone(), operand: global.initializer.clone()? }));
+            let initializer = global
+                .and_then(|global| Some(Typed { ty: global.ty.clone(), operand: self.initializer(global)?.clone() }));
             let is_given = self.has_given_globals() && global.is_some_and(|global| !global.is_constant);
             if let Some(slot) = self.globals.slots.get(name).cloned().flatten() {
                 match &initializer {
@@ -87,7 +100,7 @@ impl<'a> Lowering<'_, 'a> {
                 self.flow.sites[site].contents = initializer
                     .filter(|_| !is_given)
                     .map(|initializer| self.image(&initializer.ty, &initializer.operand));
-                let size = global.map_or(if name == ERRNO { 4 } else { 0 }, |global| global.ty.bytes);
+                let size = global.map_or(if name == ERRNO { BYTES_OF_ERRNO } else { 0 }, |global| global.ty.bytes);
                 self.access(Access::Allocate { site, size: Poly::int(size) }, &[]);
                 if name == ERRNO {
                     self.change_errno();
@@ -99,7 +112,7 @@ impl<'a> Lowering<'_, 'a> {
     /// The contents of the constant that an address is the start of, and their length.
     pub(super) fn constant_at(&mut self, address: &Address) -> Option<(Rc<Image>, i64)> {
         let global = self.module.globals.get(self.globals.names.get(&address.object)?)?;
-        let initializer = global.initializer.as_ref().filter(|_| global.is_constant && address.offset.is_zero())?;
+        let initializer = self.initializer(global).filter(|_| global.is_constant && address.offset.is_zero())?;
         Some((self.image(&global.ty, initializer), global.ty.bytes))
     }
 
@@ -140,30 +153,12 @@ impl<'a> Lowering<'_, 'a> {
         }
     }
 
-    /// What a call into code from elsewhere does to the globals that this file does not define.
-    pub(super) fn change_external_globals(&mut self, is_input: bool) {
-        for &name in &self.survey.external_globals {
-            match self.global_slot(name) {
-                Some(Some(slot)) if is_input => {
-                    self.choose_unsettable(&slot.vars, slot.shape, &self.module.globals[name].name)
-                }
-                Some(Some(slot)) => self.forget(&slot.vars, slot.shape, GapKind::Library),
-                Some(None) => {}
-                None => self.clobber_global(name),
-            }
-        }
-        self.change_errno();
-    }
-
     pub(super) fn change_errno(&mut self) {
         if self.module.functions.contains_key(ERRNO) {
-            self.clobber_global(ERRNO);
+            let errno = self.address_of(ERRNO);
+            let address = self.pointer(errno).address;
+            self.manner = Manner::default();
+            self.touch(&address, Poly::int(BYTES_OF_ERRNO), true);
         }
-    }
-
-    fn clobber_global(&mut self, name: &'a str) {
-        let address = self.address_of(name);
-        let address = self.pointer(address).address;
-        self.access(Access::Clobber(address), &[]);
     }
 }

@@ -6,9 +6,10 @@ use super::values::{Field, Pointer, Value, bits_of};
 use super::{Lowered, Lowering};
 use crate::arith::{Formula, Poly};
 use crate::format::c::flow::Manner;
+use crate::format::c::ir::conventions::{is_coerced, is_of_bit_field};
 use crate::format::c::ir::{Instruction, Operation, Type, TypeKind, Typed, View};
 use crate::format::c::shape::{Interval, Sort};
-use crate::its::{GapKind, Integers};
+use crate::its::{GapKind, Integers, Purpose};
 
 /// A larger term gets a variable of its own, since a register that is read twice would double it.
 const MAX_TERM_SIZE: usize = 40;
@@ -19,6 +20,7 @@ impl<'m, 'a> Lowering<'m, 'a> {
         if self.open_order.contains(instruction) {
             self.give_up(GapKind::Construct);
         }
+        self.register = name;
         self.frame.is_in_check = instruction.is_check;
         self.manner = Manner { ty: instruction.access_type, ..Manner::default() };
         let value = match &instruction.operation {
@@ -34,10 +36,10 @@ impl<'m, 'a> Lowering<'m, 'a> {
                 self.store_operand(value, pointer);
                 return Ok(());
             }
-            Operation::Load(ty, pointer) => self.load_operand(ty, pointer, name),
+            Operation::Load(ty, pointer) => self.load_operand(ty, pointer, instruction),
             Operation::Call { result, callee, arguments } => self.call(result, callee, arguments, name)?,
             // A bit-field is packed by the same operations whatever the integers mean.
-            operation if name.starts_with("%bf.") && self.is_unbounded() => {
+            operation if is_of_bit_field(name) && self.is_unbounded() => {
                 self.integers = Integers::Wrapping;
                 let value = self.evaluate(operation, name);
                 self.integers = Integers::Unbounded;
@@ -79,7 +81,7 @@ impl<'m, 'a> Lowering<'m, 'a> {
             Operation::Index { ty, is_unsigned, operands } => self.index(ty, *is_unsigned, operands),
             Operation::Select([condition, a, b]) if bits_of(&condition.ty) == 1 => self.select(condition, [a, b]),
             Operation::Extract(whole, position) => self.extract(whole, *position),
-            Operation::Opaque | Operation::Select(_) => Value::Unknown(GapKind::Float),
+            Operation::Opaque(_) | Operation::Select(_) => Value::Unknown(GapKind::Float),
             Operation::Overflow => {
                 self.overflows_unless(Formula::constant(false));
                 Value::Truth(Formula::constant(false))
@@ -94,7 +96,7 @@ impl<'m, 'a> Lowering<'m, 'a> {
     fn binary(&mut self, operator: &str, is_signed: bool, [first, second]: &[Typed<'a>; 2]) -> Value<'a> {
         let (a, b, bits) = (self.operand(first), self.operand(second), bits_of(&first.ty));
         match (operator, a, b) {
-            _ if bits == 0 => Value::Unknown(GapKind::Construct),
+            _ if bits == 0 => self.unknown_arithmetic(operator),
             ("sub", Value::Pointer(a), Value::Pointer(b)) => {
                 let term = self.distance(&a.address, &b.address);
                 Value::Int(Int { term, bits, form: Form::Signed, range: Interval::default() })
@@ -120,6 +122,16 @@ impl<'m, 'a> Lowering<'m, 'a> {
         }
     }
 
+    /// On vectors, or on integers that are too wide. It may overflow, or divide by 0.
+    fn unknown_arithmetic(&mut self, operator: &str) -> Value<'a> {
+        if self.purpose == Purpose::Overflow {
+            self.give_up(GapKind::Construct);
+        }
+        let divides = matches!(operator, "sdiv" | "udiv" | "srem" | "urem");
+        self.certain_only_if(Formula::constant(!divides), GapKind::DivisionByZero);
+        Value::Unknown(GapKind::Construct)
+    }
+
     fn cast(&mut self, kind: &str, from: &Typed<'a>, to: &Type, name: &str) -> Value<'a> {
         let (value, from_bits, bits) = (self.operand(from), bits_of(&from.ty), bits_of(to));
         match (kind, value) {
@@ -137,7 +149,7 @@ impl<'m, 'a> Lowering<'m, 'a> {
             (_, truth @ Value::Truth(_)) => truth,
             ("zext", value) if from_bits == 1 => Value::Truth(self.truth(value)),
             // The calling convention widens a packed struct, and narrows it again.
-            (_, Value::Fields(fields)) if name.starts_with("%coerce") => Value::Fields(fields),
+            (_, Value::Fields(fields)) if is_coerced(name) => Value::Fields(fields),
             ("trunc", value) => {
                 let int = self.int(value, from_bits);
                 match int.term.modulo(&2.into()) {
@@ -209,7 +221,9 @@ impl<'m, 'a> Lowering<'m, 'a> {
             .into_iter()
             .filter(|field| field.offset >= *start && field.offset + field.shape.bytes <= start + ty.bytes);
         let mut inside: Vec<Field> = inside.map(|field| Field { offset: field.offset - start, ..field }).collect();
-        if matches!(&inside[..], [only] if only.shape.bytes == ty.bytes) {
+        // A union may hold any byte where its first member is a `_Bool`.
+        let is_whole = |only: &Field| only.shape.sort != Sort::Boolean || matches!(only.value, Value::Truth(_));
+        if matches!(&inside[..], [only] if only.shape.bytes == ty.bytes && is_whole(only)) {
             inside.swap_remove(0).value
         } else {
             Value::Fields(inside)

@@ -85,6 +85,9 @@ impl Lowering<'_, '_> {
         {
             return Int::constant(&number, int.bits, sort);
         }
+        if self.is_unbounded() && sort == Sort::Signed && int.form != Form::Signed {
+            self.flow.reinterpreted.extend(int.term.vars());
+        }
         let is_kept = self.is_unbounded() && (sort == Sort::Signed || int.is_natural());
         if int.form == form || is_kept || int.range.is_within(&target) {
             return Int { form, ..int.clone() };

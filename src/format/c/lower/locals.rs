@@ -5,10 +5,12 @@ use super::integers::{Form, Int};
 use super::values::{Pointer, Slot, Value, bits_of};
 use crate::arith::{Formula, Poly, Var};
 use crate::format::c::Purpose;
+use crate::format::c::escapes::Object;
 use crate::format::c::flow::{Access, Address, Site, Storage};
 use crate::format::c::ir::{DebugType, Type, Typed, View};
 use crate::format::c::shape::{Interval, Sort};
 use crate::its::GapKind;
+use rustc_hash::FxHashSet;
 
 #[derive(Clone)]
 pub(super) enum Local<'a> {
@@ -25,11 +27,12 @@ impl<'a> Lowering<'_, 'a> {
     /// The user's name for what a register points to, and its type.
     pub(super) fn declared(&self, register: &'a str) -> (String, Option<DebugType<'a>>) {
         let (debug, record) = (&self.module.debug, self.frame.declarations.get(register));
-        if register == "%retval" && record.is_none() {
+        if self.frame.result_place == Some(register) {
             return (format!("{}.result", self.frame.name), self.frame.function.signature.first().copied());
         }
         let name = record.and_then(|record| debug.text(record, "name:"));
-        let name = name.unwrap_or_else(|| register.trim_start_matches('%').trim_end_matches(".addr").into());
+        let name =
+            name.unwrap_or_else(|| register.trim_start_matches('%').trim_matches('"').trim_end_matches(".addr").into());
         let name = if name.starts_with(|c: char| c.is_alphabetic() || c == '_') { name } else { "tmp".into() };
         (name, record.and_then(|record| debug.field(record, "type:")))
     }
@@ -46,6 +49,7 @@ impl<'a> Lowering<'_, 'a> {
             let view = debug.map(|ty| View { ty, offset: 0 });
             let site = self.add_site(&name, view, Storage::Stack);
             self.flow.sites[site].is_exposed = self.frame.escaping.contains(register);
+            self.identify(site, Object::Made { function: self.frame.function.name, register });
             let object = self.variables(&name, self.pointer_shape(), false)[0];
             self.define(register, Value::Pointer(Pointer { address: Address::start_of(object.into()), view }));
             if count.as_constant().is_none() && !self.frame.declarations.contains_key(register) {
@@ -72,6 +76,7 @@ impl<'a> Lowering<'_, 'a> {
         let slot = self.slot(name, ty, debug, is_global)?;
         let type_name = debug.and_then(|debug| self.module.debug.type_name(debug));
         self.assignable.extend(slot.vars.iter().map(|&var| (var, type_name.clone())));
+        self.flow.declared.extend(&slot.vars);
         Some(slot)
     }
 
@@ -99,6 +104,7 @@ impl<'a> Lowering<'_, 'a> {
             first_nodes: Default::default(),
             is_given: storage == Storage::Foreign,
             is_exposed: true,
+            is_handed_out: true,
             holds_only_text: false,
         });
         self.name_site(self.flow.sites.len() - 1, name, view);
@@ -122,7 +128,9 @@ impl<'a> Lowering<'_, 'a> {
 
     pub(super) fn begin_life(&mut self, register: &str) {
         match self.frame.locals.get(register).cloned() {
-            Some(Local::Variable(Some(slot))) if register == "%retval" || self.purpose == Purpose::Replay => {
+            Some(Local::Variable(Some(slot)))
+                if self.frame.result_place == Some(register) || self.purpose == Purpose::Replay =>
+            {
                 self.mark_unwritten(&slot)
             }
             Some(Local::Variable(Some(slot))) => {
@@ -158,8 +166,7 @@ impl<'a> Lowering<'_, 'a> {
     pub(super) fn reach_declaration(&mut self, register: &'a str) {
         let is_the_users =
             self.frame.declarations.get(register).is_some_and(|record| self.module.debug.is_plain_local(record));
-        let is_unmarked =
-            !self.frame.scoped.contains(register) && register != "%retval" && self.frame.locals.contains_key(register);
+        let is_unmarked = !self.frame.scoped.contains(register) && self.frame.locals.contains_key(register);
         if is_the_users && is_unmarked {
             self.frame.unmarked.push(register);
             // An object of a variable size has just been made.
@@ -202,8 +209,32 @@ impl<'a> Lowering<'_, 'a> {
         let height = self.pointer(mark).address.offset;
         for (position, site) in self.frame.stack.clone().into_iter().enumerate() {
             let is_later = Formula::ge(&Poly::int(position as i64), &height);
-            self.when(is_later, |lowering| lowering.access(Access::Release { site }, &[]));
+            self.when(is_later, |lowering| lowering.release_if_made(site));
         }
+    }
+
+    /// At a return. The marks have ended the objects that have any.
+    pub(super) fn end_frame(&mut self) {
+        let site_of = |register: &&str| match self.frame.locals.get(register) {
+            Some(Local::Object { site, .. }) => Some(*site),
+            _ => None,
+        };
+        let marked: FxHashSet<usize> = self.frame.scoped.iter().filter_map(site_of).collect();
+        for site in std::mem::take(&mut self.frame.stack) {
+            if !marked.contains(&site) || !self.must_spare_callers() {
+                self.release_if_made(site);
+            }
+        }
+    }
+
+    /// If this call has made no object of the site, the latest may be that of a call which is still running.
+    fn release_if_made(&mut self, site: usize) {
+        self.access(if self.must_spare_callers() { Access::Fade { site } } else { Access::Release { site } }, &[]);
+    }
+
+    /// Where accesses are checked, an object that ends too early only costs a proof. Elsewhere it would cut runs off.
+    fn must_spare_callers(&self) -> bool {
+        self.assumes_accesses() && !self.frame.is_inlined
     }
 
     /// An unsigned number that is known to fit.

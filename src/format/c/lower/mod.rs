@@ -19,12 +19,14 @@ mod merging;
 mod replay;
 mod roots;
 mod steps;
+mod unknown_code;
 mod unread;
 mod values;
+mod volatile;
 
 pub use inputs::is_integer_input;
-pub use library::{ASSERTIONS, ASSUMPTIONS, FAILURES, is_of_library, reads_input, writes_nothing};
 
+use super::escapes::HandedOut;
 use super::flow::{Assumptions, END, FIXED_POINTS, Flow, Manner, START, UNDEFINED};
 use super::ir::{Module, View};
 use super::order::OpenOrder;
@@ -52,7 +54,9 @@ struct Lowering<'m, 'a> {
     scope: Option<&'m Scope>,
     integers: Integers,
     purpose: Purpose,
-    /// That of the accesses of the current instruction.
+    handed_out: HandedOut<'a>,
+    /// The register of the current instruction, and the manner of its accesses.
+    register: &'a str,
     manner: Manner,
     flow: Flow,
     frame: Frame<'m, 'a>,
@@ -90,13 +94,15 @@ pub fn lower<'a>(
         largest_object: (integers != Integers::Unbounded).then_some(largest_object),
         tests_for_null: false,
         focus: scope.map(|scope| scope.focus).unwrap_or_default(),
-        trusts_other_code: scope.is_some(),
+        is_of_a_project: scope.is_some(),
     });
     let mut lowering = Lowering {
         module,
         survey,
         selection,
         scope: scope.filter(|_| assumptions.is_some()),
+        handed_out: unknown_code::handed_out(module, selection, options),
+        register: "",
         manner: Manner::default(),
         integers,
         purpose,
@@ -139,7 +145,7 @@ impl Lowering<'_, '_> {
             self.lower_procedure(name)?;
         }
         // Only now is it known which globals are used.
-        (self.at, self.line) = (START, first_line);
+        (self.at, self.line, self.manner) = (START, first_line, Manner::default());
         self.go_to_new_point();
         self.initialize_globals();
         self.go_to(main);

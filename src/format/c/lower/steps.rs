@@ -82,6 +82,15 @@ impl Lowering<'_, '_> {
         }
     }
 
+    /// All runs go on, but no witness does where a condition fails.
+    pub(super) fn certain_only_if(&mut self, condition: Formula, kind: GapKind) {
+        if !condition.is_true() {
+            self.add(|from, to, line| {
+                Action::branch(from, to, Formula::constant(true), line).known_if(condition, kind)
+            });
+        }
+    }
+
     /// From here on, anything may happen.
     pub(super) fn give_up(&mut self, kind: GapKind) {
         self.require(Formula::constant(false), kind);

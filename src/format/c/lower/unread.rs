@@ -5,8 +5,9 @@ use super::calls::{Given, declared_type};
 use super::inputs::is_integer_input;
 use super::values::{Value, bits_of};
 use crate::arith::{Formula, Poly, Var};
-use crate::format::c::flow::{Access, Action, END, Storage};
+use crate::format::c::flow::END;
 use crate::format::c::ir::Function;
+use crate::format::c::library::table;
 use crate::format::c::shape::Interval;
 use crate::its::{Callee, CalleeCost, Ending, GapKind};
 use std::collections::BTreeMap;
@@ -14,13 +15,6 @@ use std::collections::BTreeMap;
 impl<'m, 'a> Lowering<'m, 'a> {
     pub(super) fn callee(&self, function: &Function) -> Option<&'m Callee> {
         self.scope?.callees.get(function.name)
-    }
-
-    /// No witness passes it, since the callee may exit, or need more of its arguments than they have.
-    fn pass_blindly(&mut self) {
-        self.add(|from, to, line| {
-            Action::branch(from, to, Formula::constant(true), line).known_if(Formula::constant(false), GapKind::Call)
-        });
     }
 
     pub(super) fn call_pointer(&mut self) -> Value<'a> {
@@ -31,37 +25,25 @@ impl<'m, 'a> Lowering<'m, 'a> {
         self.save_registers(&|_| true);
         self.pay();
         self.pass_blindly();
-        self.access(Access::Disturb, &[]);
-        self.change_globals(&|_| true);
+        self.run_unknown_code(&[], false);
         Value::Unknown(GapKind::FunctionPointer)
     }
 
     /// A function of the library that is not modelled. `None` unless the scope takes it to end.
     pub(super) fn call_outside(&mut self, function: &Function<'a>, given: &[Given<'a>]) -> Option<Value<'a>> {
-        // These return more than once.
-        let is_call = !["setjmp", "vfork", "context"].iter().any(|part| function.name.contains(part));
-        (is_call && self.callee(function) == Some(&Callee::Outside)).then_some(())?;
+        let returns_once = !function.returns_twice && !table::returns_twice(function.name);
+        (returns_once && self.callee(function) == Some(&Callee::Outside)).then_some(())?;
         self.pass_blindly();
-        self.clobber_arguments(given);
-        self.disturb(given);
+        self.run_unknown_code(given, false);
         if function.never_returns {
             self.leave_for(END);
         }
         Some(Value::Unknown(GapKind::Library))
     }
 
-    /// What code from elsewhere may do beyond its arguments. With a function among them, it can reach the static globals.
-    pub(super) fn disturb(&mut self, given: &[Given<'a>]) {
-        self.access(Access::Disturb, &[]);
-        let is_function = |given: &Given| {
-            let Value::Pointer(pointer) = &given.value else { return false };
-            let site =
-                pointer.address.object.as_constant().and_then(|number| usize::try_from(number.to_i64()? - 1).ok());
-            site.and_then(|site| self.flow.sites.get(site)).is_some_and(|site| site.storage == Storage::Code)
-        };
-        if given.iter().any(is_function) {
-            self.change_globals(&|_| true);
-        }
+    /// No witness passes it, since the callee may exit, or need more of its arguments than they have.
+    pub(super) fn pass_blindly(&mut self) {
+        self.certain_only_if(Formula::constant(false), GapKind::Call);
     }
 
     pub(super) fn call_ending(&mut self, name: &'a str, ending: &Ending, given: &[Given<'a>]) -> Value<'a> {
@@ -70,12 +52,18 @@ impl<'m, 'a> Lowering<'m, 'a> {
         let cost = cost.unwrap_or_else(|| self.gap(&Interval::NATURAL, GapKind::Call));
         self.pay_for(cost.plus(1));
         self.pass_blindly();
-        let effects = self.survey.effects(name, self.module);
-        if effects.is_none_or(|effects| effects.writes_memory) {
-            self.disturb(given);
+        let own = self.survey.effects(self.module).by_function.get(name);
+        let is_shown = own.is_some() && ending.file.is_none() && !function.is_weak;
+        if !is_shown || own.is_some_and(|effects| effects.writes_memory) {
+            self.disturb_memory();
         }
-        let is_written = |global: &str| effects.is_some_and(|own| own.calls_pointers || own.globals.contains(global));
-        self.change_globals(&|global| ending.calls_back || is_written(global));
+        self.change_globals(&|global| own.is_some_and(|effects| effects.globals.contains(global)));
+        self.change_errno();
+        let runs_unknown_code = !is_shown || own.is_some_and(|effects| effects.runs_unknown_code);
+        if ending.calls_back || (runs_unknown_code && !ending.stays_away()) {
+            self.disturb_memory();
+            self.call_back();
+        }
         if function.never_returns {
             self.leave_for(END);
         }
@@ -99,16 +87,5 @@ impl<'m, 'a> Lowering<'m, 'a> {
             );
         }
         cost.term.substitute(&|var| sizes.get(&var).cloned())
-    }
-
-    /// Forgets some of the globals that are variables.
-    fn change_globals(&mut self, is_changed: &dyn Fn(&str) -> bool) {
-        for &name in self.selection.globals.iter().filter(|name| is_changed(name)) {
-            if !self.module.globals[name].is_constant
-                && let Some(Some(slot)) = self.global_slot(name)
-            {
-                self.forget(&slot.vars, slot.shape, GapKind::Call);
-            }
-        }
     }
 }

@@ -4,7 +4,7 @@ use super::Lowering;
 use super::integers::{Form, Int};
 use super::roots::Real;
 use crate::arith::{Formula, Num, Poly, Relation, Var};
-use crate::format::c::flow::Address;
+use crate::format::c::flow::{Access, Address, Placement};
 use crate::format::c::ir::{DebugType, Operand, Type, TypeKind, Typed, View};
 use crate::format::c::shape::{Interval, Shape, Sort};
 use crate::its::GapKind;
@@ -44,6 +44,13 @@ pub(super) struct Slot<'a> {
 }
 
 impl Value<'_> {
+    pub fn is_bit(&self) -> bool {
+        match self {
+            Value::Int(int) => int.is_bit(),
+            other => matches!(other, Value::Truth(_)),
+        }
+    }
+
     pub fn any_var(&self, test: &mut dyn FnMut(Var) -> bool) -> bool {
         match self {
             Value::Int(int) | Value::Real(Real { int, .. }) => int.term.any_var(test),
@@ -100,7 +107,15 @@ impl<'a> Lowering<'_, 'a> {
             let address = self.pointer(value).address;
             return vec![address.object, address.offset];
         }
+        let value = match value {
+            unknown @ Value::Unknown(_) if shape.sort == Sort::Boolean => Value::Truth(self.truth(unknown)),
+            other => other,
+        };
         let int = self.int(value, shape.bits());
+        if shape.sort == Sort::Boolean && !int.is_bit() {
+            self.require(Interval::between(Num::ZERO, Num::ONE).has(&int.term), GapKind::Construct);
+            return vec![int.term];
+        }
         vec![self.read_into(&int, shape.sort, name).term]
     }
 
@@ -167,18 +182,39 @@ impl<'a> Lowering<'_, 'a> {
         self.are_equal(address, &Address::null())
     }
 
-    /// Where accesses are assumed, pointers from different places may be equal, but no witness counts on that.
+    /// Pointers from different places may be equal, but no witness counts on that.
     pub(super) fn are_equal(&mut self, a: &Address, b: &Address) -> Formula {
         let have_one_object = Formula::equal(&a.object, &b.object);
         let same = have_one_object.and(&Formula::equal(&a.offset, &b.offset));
-        let Some(assumptions) = &mut self.flow.assumptions else { return same };
-        assumptions.tests_for_null = true;
-        if a.object.is_zero() || b.object.is_zero() || have_one_object.is_true() {
+        if let Some(assumptions) = &mut self.flow.assumptions {
+            assumptions.tests_for_null = true;
+        }
+        if a.is_null().is_true() || b.is_null().is_true() || have_one_object.is_true() {
             return same;
         }
-        let coincide =
-            self.defined("unknown", |step, flag| step.known_if(Formula::positive(flag).negated(), GapKind::Pointer));
+        let coincide = if self.assumes_accesses() {
+            self.defined("unknown", |step, flag| step.known_if(Formula::positive(flag).negated(), GapKind::Pointer))
+        } else {
+            self.coincide_unless_apart(a, b)
+        };
         same.or(&have_one_object.negated().and(&Formula::positive(&coincide)))
+    }
+
+    /// A number that is positive if the pointers have different objects, and one address all the same.
+    fn coincide_unless_apart(&mut self, a: &Address, b: &Address) -> Poly {
+        let coincide = self.variable("tmp", false);
+        self.assign(&[coincide], vec![Poly::int(0)]);
+        self.when(Formula::equal(&a.object, &b.object).negated(), |lowering| {
+            let placements = [a, b].map(|address| {
+                let placement = lowering.variable("tmp", false);
+                lowering.access(Access::Locate(address.clone()), &[placement]);
+                Poly::from(placement)
+            });
+            let are_apart = Formula::gt(&Poly::sum(placements), &Poly::int(Placement::Apart as i64));
+            let flag = lowering.exactly_if(&are_apart, Poly::int(0), &Interval::default(), GapKind::Pointer);
+            lowering.assign(&[coincide], vec![flag]);
+        });
+        coincide.into()
     }
 
     /// Whether a value is not 0.

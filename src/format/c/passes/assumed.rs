@@ -52,7 +52,7 @@ impl Expansion<'_> {
                 expansion.access_site_assuming(access, manner, site, &address.offset, results)
             });
         }
-        if matches!(access, Access::Free(_) | Access::Clobber(_)) {
+        if matches!(access, Access::Free(_)) {
             self.case(address.is_null(), Self::finish);
         }
         if targets.may_be_unknown(&address.object) || manner.is_loose {
@@ -85,11 +85,7 @@ impl Expansion<'_> {
     fn access_site_assuming(&mut self, access: &Access, manner: Manner, site: usize, offset: &Poly, results: &[Var]) {
         let (size, is_foreign) =
             (Poly::from(self.layouts[site].size), self.flow.sites[site].storage == Storage::Foreign);
-        let is_certain = if matches!(access, Access::Clobber(_)) {
-            Formula::constant(true)
-        } else {
-            self.is_valid(access, site, offset)
-        };
+        let is_certain = self.is_valid(access, site, offset);
         let is_possible = match access {
             _ if manner.is_loose => Formula::constant(true),
             _ if is_foreign => lies_within(&size, offset, bytes_of(access)),
@@ -183,14 +179,19 @@ impl Expansion<'_> {
     fn may_change(&mut self, cell: &Cell) {
         let (old, new) = (Poly::from(cell.vars[0]), Poly::from(Var::local(0)));
         let stays = Formula::equal(&new, &old);
-        let Some(assumptions) = self.flow.assumptions.clone().filter(|_| cell.shape.is_pointer()) else {
+        if !cell.shape.is_pointer() {
             let range = cell.shape.values(self.flow.integers).has(&new);
             return self.add(|from, to, line| {
                 Action::choice(from, to, &cell.vars, "unknown", line).such_that(&range).known_if(stays, GapKind::Memory)
             });
-        };
+        }
         let offset = Poly::from(Var::local(1));
         let stays = stays.and(&Formula::equal(&offset, &cell.vars[1].into()));
+        let Some(assumptions) = self.flow.assumptions.clone() else {
+            return self.add(|from, to, line| {
+                Action::choice(from, to, &cell.vars, "unknown", line).known_if(stays, GapKind::Memory)
+            });
+        };
         let is_unknown = assumptions.is_unknown(&new).and(&Formula::equal(&offset, &Poly::int(0)));
         if self.flow.sites.iter().any(|site| !site.links.is_empty()) && assumptions.focus == Focus::Whole {
             return self.add(|from, to, line| {

@@ -35,7 +35,7 @@ pub struct Cell {
     pub position: Poly,
     pub shape: Shape,
     pub vars: Vec<Var>,
-    /// The types of the loads that may read it.
+    /// The types of the loads that read it. They are a guess, so for any other load it is not tracked.
     pub readers: BTreeSet<AccessType>,
 }
 
@@ -53,7 +53,6 @@ pub struct Layout {
     pub recent: Option<Cell>,
     /// It has no variables, as its value is 0.
     pub zero: Option<Cell>,
-    pub may_hold_pointers: bool,
     /// Whether a pointer is loaded from it at an offset that varies.
     pub has_untracked_pointers: bool,
 }
@@ -70,7 +69,6 @@ struct Uses {
     zero: Option<Shape>,
     is_measured: bool,
     is_filled: bool,
-    may_hold_pointers: bool,
     is_repeated: bool,
 }
 
@@ -135,12 +133,6 @@ impl Uses {
     }
 
     fn note(&mut self, access: &Access, ty: AccessType, offset: Option<Num>) {
-        self.may_hold_pointers |= match access {
-            Access::Store(_, shape, _) => shape.is_pointer(),
-            Access::Touch { writes, .. } => *writes,
-            Access::Fill { image, .. } => image.may_hold_pointers(),
-            _ => false,
-        };
         self.is_filled |= matches!(access, Access::Fill { .. });
         let (Access::Load(_, shape) | Access::Store(_, shape, _)) = access else {
             self.is_measured |= matches!(access, Access::Measure(_));
@@ -191,10 +183,7 @@ fn layout(flow: &mut Flow, site: usize, uses: &Uses, detail: Detail) -> Layout {
         shape,
         vars: namer.variables(".last", shape),
     });
-    let contents = namer.flow.sites[site].contents.clone();
-    let starts_with_zero = contents.is_some() || uses.is_filled;
-    let may_hold_pointers =
-        uses.may_hold_pointers || is_given || contents.is_some_and(|image| image.may_hold_pointers());
+    let starts_with_zero = namer.flow.sites[site].contents.is_some() || uses.is_filled;
     let zero_shape = if uses.is_measured && has_floating_cells {
         Some(BYTE)
     } else {
@@ -206,7 +195,7 @@ fn layout(flow: &mut Flow, site: usize, uses: &Uses, detail: Detail) -> Layout {
         zero.map(|shape| Cell { position: namer.variable(".zero_offset").into(), shape, vars: Vec::new(), readers });
     let object = if uses.is_repeated { namer.variable(".latest").into() } else { first_object(site) };
     let has_untracked_pointers = untracked.iter().any(|(shape, is_load)| *is_load && shape.is_pointer());
-    Layout { object, size: namer.variable(".size"), fixed, recent, zero, may_hold_pointers, has_untracked_pointers }
+    Layout { object, size: namer.variable(".size"), fixed, recent, zero, has_untracked_pointers }
 }
 
 struct Namer<'a> {

@@ -42,7 +42,7 @@ pub fn check_live_pairs(flow: &Flow, pairs: usize, line: usize) -> Result<(), Ex
 }
 
 fn check(flow: &Flow, count: usize, most: usize, excess: Excess) -> Result<(), Excess> {
-    let is_of_a_project = flow.assumptions.as_ref().is_some_and(|assumptions| assumptions.trusts_other_code);
+    let is_of_a_project = flow.assumptions.as_ref().is_some_and(|assumptions| assumptions.is_of_a_project);
     if is_of_a_project && count > most / PART_FOR_A_FUNCTION {
         return Err(Excess { limit: Limit::Function, ..excess });
     }

@@ -10,7 +10,7 @@ use super::pointers::Targets;
 use super::{reach, rereads};
 use crate::arith::{Formula, Poly, Var};
 use crate::format::c::flow::{
-    Access, Action, Address, Assumptions, END, Flow, Kind, Manner, START, Storage, first_object,
+    Access, Action, Address, END, Flow, Kind, Manner, Placement, START, Storage, first_object,
 };
 use crate::format::c::image::Image;
 use crate::format::c::shape::Shape;
@@ -28,6 +28,7 @@ pub(super) struct Expansion<'a> {
     at: Location,
     end: Location,
     line: usize,
+    manner: Manner,
     /// Whether some pointer is loaded from a cell that is not tracked.
     pub has_untracked_pointers: bool,
     /// Whether a loaded integer is a part of the input, in the case at hand.
@@ -59,12 +60,14 @@ pub fn expand(flow: &mut Flow, detail: Detail) -> Result<(), Excess> {
             at: step.rule.source,
             end: step.rule.target,
             line,
+            manner: Manner::default(),
             has_untracked_pointers,
             loads_the_input: false,
         };
         match &step.kind {
             Kind::Memory(access, manner) => {
                 let results: Vec<Var> = step.rule.update.iter().map(|(var, _)| var).collect();
+                expansion.manner = *manner;
                 expansion.access(access, *manner, &results, &targets);
             }
             // The one step from the start does nothing yet.
@@ -155,16 +158,14 @@ impl Expansion<'_> {
                 self.finish();
             }
             Access::Disturb => {
-                self.disturb(manner.ty, &|_, site| site.is_exposed);
+                self.disturb(manner.ty, &|_, site| site.is_handed_out);
                 self.finish();
             }
+            Access::Clobber(address) => self.clobber(address, targets),
+            Access::Locate(address) => self.locate(address, results, targets),
             _ => {
                 let Some(address) = access.address() else { return };
-                // Whether code from elsewhere can get at a function is no matter of valid accesses.
-                let may_run_anything = |own: &Assumptions| {
-                    !own.trusts_other_code && matches!(access, Access::Clobber(_)) && self.may_call_back()
-                };
-                if self.flow.assumptions.as_ref().is_some_and(|own| !may_run_anything(own)) {
+                if self.flow.assumptions.is_some() {
                     return self.access_assuming(access, manner, address, results, targets);
                 }
                 let mut handled = Vec::new();
@@ -206,41 +207,28 @@ impl Expansion<'_> {
                 };
                 layout.zero.as_ref().map_or(Formula::constant(false), ends).and(&Formula::non_negative(offset))
             }
-            // An object with pointers leads to others, which `access_elsewhere` covers.
-            _ => Formula::constant(!layout.may_hold_pointers && site.storage != Storage::Code),
+            _ => Formula::constant(false),
         }
-    }
-
-    fn may_call_back(&self) -> bool {
-        self.flow.sites.iter().any(|site| site.storage == Storage::Code)
     }
 
     fn access_elsewhere(&mut self, access: &Access, address: &Address, mut guard: Formula) {
-        if matches!(access, Access::Free(_) | Access::Clobber(_)) {
+        if matches!(access, Access::Free(_)) {
             self.case(address.is_null(), Self::finish);
             guard = guard.and(&address.is_null().negated());
         }
-        if matches!(access, Access::Clobber(_)) && self.may_call_back() {
-            self.flow.steps.push(Action::lost(self.at, guard, GapKind::FunctionPointer, self.line));
-        } else if matches!(access, Access::Clobber(_)) {
-            self.case(guard, |expansion| {
-                for site in 0..expansion.layouts.len() {
-                    expansion.clobber(site);
-                }
-                expansion.finish();
-            });
-        } else {
-            self.flow.steps.push(Action::lost(self.at, guard, GapKind::InvalidAccess, self.line));
-        }
+        self.flow.steps.push(Action::lost(self.at, guard, GapKind::InvalidAccess, self.line));
     }
 
     pub(super) fn access_site(&mut self, access: &Access, site: usize, offset: &Poly, results: &[Var]) {
         let layout = &self.layouts[site];
+        let is_made_by_the_run = matches!(self.flow.sites[site].storage, Storage::Stack | Storage::Heap);
         match access {
+            Access::Load(_, shape) if self.manner.is_volatile && !is_made_by_the_run => {
+                self.load_volatile(*shape, results)
+            }
             Access::Load(_, shape) => return self.load(layout, offset, *shape, results),
             Access::Store(_, shape, values) => return self.store(layout, offset, *shape, values),
-            Access::Touch { writes: false, .. } => {}
-            Access::Touch { bytes, .. } => return self.overwrite(layout, offset, bytes),
+            Access::Touch { bytes, writes: true, .. } => return self.overwrite(layout, offset, bytes),
             Access::Fill { bytes, image, .. } => return self.fill(layout, offset, bytes, image),
             Access::Free(_) => self.assign([(layout.size, nothing())]),
             Access::Measure(_) => {
@@ -255,14 +243,55 @@ impl Expansion<'_> {
                     });
                 }
             }
-            _ => self.clobber(site),
+            _ => {}
         }
         self.finish();
     }
 
-    fn clobber(&mut self, site: usize) {
-        if self.flow.sites[site].storage != Storage::Constant {
-            self.forget_all(&self.layouts[site]);
+    fn load_volatile(&mut self, shape: Shape, results: &[Var]) {
+        if shape.is_pointer() || self.flow.is_for_replay {
+            return self.forget(results);
+        }
+        let range = shape.inputs(self.flow.integers).has(&Var::local(0).into());
+        self.add(|from, to, line| Action::choice(from, to, results, "volatile", line).such_that(&range));
+    }
+
+    fn clobber(&mut self, address: &Address, targets: &Targets) {
+        let mut followed = Vec::new();
+        for site in targets.sites(&address.object) {
+            let layout = &self.layouts[site];
+            if self.flow.sites[site].storage != Storage::Constant {
+                let is_here = Formula::equal(&address.object, &layout.object);
+                followed.push(is_here.clone());
+                self.case(is_here, |expansion| {
+                    expansion.forget_all(layout);
+                    expansion.finish();
+                });
+            }
+        }
+        self.case(Formula::any(followed).negated(), Self::finish);
+    }
+
+    fn locate(&mut self, address: &Address, results: &[Var], targets: &Targets) {
+        let mut cases = vec![(address.is_null(), Placement::Apart)];
+        for site in targets.sites(&address.object) {
+            let (layout, storage) = (&self.layouts[site], self.flow.sites[site].storage);
+            let size = if storage == Storage::Code { Poly::int(1) } else { layout.size.into() };
+            let is_inside = Formula::all([
+                Formula::equal(&address.object, &layout.object),
+                Formula::non_negative(&address.offset),
+                Formula::gt(&size, &address.offset),
+            ]);
+            cases
+                .push((is_inside, if storage == Storage::Constant { Placement::InConstant } else { Placement::Apart }));
+        }
+        let is_elsewhere = Formula::any(cases.iter().map(|(guard, _)| guard.clone())).negated();
+        cases.push((is_elsewhere, Placement::Uncertain));
+        for (guard, placement) in cases {
+            self.case(guard, |expansion| {
+                expansion.assign(results.iter().map(|&result| (result, Poly::int(placement as i64))));
+                expansion.finish();
+            });
         }
     }
 
@@ -370,8 +399,8 @@ impl Expansion<'_> {
     }
 
     fn load(&mut self, layout: &Layout, offset: &Poly, shape: Shape, results: &[Var]) {
-        let mut misses = Vec::new();
-        for cell in layout.fixed.iter().filter(|cell| cell.shape == shape) {
+        let (mut misses, ty) = (Vec::new(), self.manner.ty);
+        for cell in layout.fixed.iter().filter(|cell| cell.shape == shape && cell.readers.contains(&ty)) {
             let hits = Formula::equal(offset, &cell.position);
             misses.push(hits.negated());
             self.case(hits, |expansion| {

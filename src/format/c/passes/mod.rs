@@ -13,6 +13,7 @@ mod numbering;
 mod pointers;
 mod reach;
 mod rereads;
+mod signs;
 mod sketch;
 mod slicing;
 
@@ -24,6 +25,7 @@ use crate::its::{Focus, Program};
 use limits::Excess;
 
 pub fn finish(mut flow: Flow, detail: Detail, source: &Arc<CSource>) -> Result<Program, Excess> {
+    signs::give_up_where_a_wrap_comes_back(&mut flow);
     match flow.assumptions.clone().filter(|assumptions| assumptions.focus == Focus::Sketch) {
         Some(assumptions) => sketch::forget_memory(&mut flow, &assumptions),
         None => memory::expand(&mut flow, detail)?,

@@ -33,7 +33,7 @@ pub fn mark_what_the_input_bounds(flow: &mut Flow, targets: &Targets) {
         {
             let reaching = writes.iter().filter(|(ty, _)| ty.may_alias(manner.ty)).map(|(_, point)| *point);
             let written = after_write.entry(manner.ty).or_insert_with(|| graph.reachable_from(reaching));
-            manner.is_unwritten = !written.contains(&step.rule.source);
+            manner.is_unwritten = !written.contains(&step.rule.source) && !manner.is_volatile;
         }
     }
     let strange = flow.steps.iter().filter(|step| makes_a_strange_pointer(step, flow, targets));

@@ -34,9 +34,9 @@ struct Reread {
 fn key_of(step: &Action, flow: &Flow, targets: &Targets) -> Option<Key> {
     let Kind::Memory(access, manner) = &step.kind else { return None };
     let Access::Load(Address { object, offset }, shape) = &**access else { return None };
-    let is_named = !flow.variables[object.as_var()?.index()].name.starts_with("tmp.");
+    let is_named = flow.declared.contains(&object.as_var()?);
     let is_unfollowed = targets.sites(object).is_empty() && !targets.is_wild(object);
-    (is_named && is_unfollowed && !shape.is_pointer()).then(|| Key {
+    (is_named && is_unfollowed && !shape.is_pointer() && !manner.is_volatile).then(|| Key {
         address: [object.clone(), offset.clone()],
         shape: *shape,
         ty: manner.ty,

@@ -1,59 +1,13 @@
-//! The formats of `printf` and `scanf`, which say how the arguments after them are accessed.
+//! What `printf` and `scanf` do to the arguments after their format.
 
 use crate::arith::{Formula, Poly};
 use crate::format::c::ir::{Type, TypeKind};
+use crate::format::c::library::formats::{Conversion, conversions};
 use crate::format::c::lower::Lowering;
 use crate::format::c::lower::calls::Given;
 use crate::format::c::lower::values::{Slot, Value, bits_of};
 use crate::format::c::shape::{Shape, Sort};
 use crate::its::GapKind;
-
-/// Such as `%-8.3ld`.
-struct Conversion {
-    stars: usize,
-    width: Option<i64>,
-    length: String,
-    letter: char,
-}
-
-/// `None` if the format has something that is not known.
-fn conversions(format: &str) -> Option<Vec<Conversion>> {
-    let (mut found, mut rest) = (Vec::new(), format);
-    while let Some((_, after)) = rest.split_once('%') {
-        let (options, after) = after.split_at(after.find(|c: char| !"-+ #'.*".contains(c) && !c.is_ascii_digit())?);
-        let (length, after) = after.split_at(after.find(|c: char| !"hlLjzt".contains(c))?);
-        let letter = after.chars().next().filter(|letter| "diouxXcspfFeEgGaA%".contains(*letter))?;
-        if letter != '%' {
-            found.push(Conversion {
-                stars: options.matches('*').count(),
-                width: options.parse().ok(),
-                length: length.into(),
-                letter,
-            });
-        }
-        rest = &after[1..];
-    }
-    Some(found)
-}
-
-impl Conversion {
-    fn is_float(&self) -> bool {
-        "fFeEgGaA".contains(self.letter)
-    }
-
-    /// Of the number that it stands for.
-    fn bytes(&self, word: i64) -> Option<i64> {
-        Some(match (self.length.as_str(), self.is_float()) {
-            ("", _) if self.letter == 'p' => word,
-            ("", _) => 4,
-            ("l", true) | ("ll" | "j", false) => 8,
-            ("hh", false) => 1,
-            ("h", false) => 2,
-            ("l" | "z" | "t", false) => word,
-            _ => return None,
-        })
-    }
-}
 
 impl<'a> Lowering<'_, 'a> {
     fn conversions_of(&mut self, format: &Given<'a>) -> Option<Vec<Conversion>> {

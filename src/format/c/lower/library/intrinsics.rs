@@ -3,15 +3,12 @@
 use crate::arith::Formula;
 use crate::format::c::flow::END;
 use crate::format::c::ir::{Argument, Type};
+use crate::format::c::library::is_opaque_intrinsic;
 use crate::format::c::lower::Lowering;
 use crate::format::c::lower::calls::Given;
 use crate::format::c::lower::values::{Field, Value, bits_of};
 use crate::format::c::shape::{Interval, Shape, Sort};
 use crate::its::GapKind;
-
-/// These compute a value that is not modelled, and do nothing else.
-const PURE: &str = "fmuladd fma fabs sqrt floor ceil trunc rint round copysign minnum maxnum pow powi exp log sin cos is \
-                    ctpop ctlz cttz bswap bitreverse fshl fshr objectsize prefetch donothing";
 
 impl<'a> Lowering<'_, 'a> {
     /// `name` follows `llvm.`.
@@ -45,7 +42,12 @@ impl<'a> Lowering<'_, 'a> {
             (["threadlocal", "address", ..], [value]) => return value.value.clone(),
             (["stacksave", ..], []) => return self.stack_mark(),
             (["stackrestore", ..], [mark]) => self.restore_stack(mark.value.clone()),
-            (["memcpy" | "memmove", ..], [target, source, bytes, _]) => self.copy_given(target, source, bytes, false),
+            (["memcpy" | "memmove", ..], [target, source, bytes, is_volatile]) => {
+                if !self.truth(is_volatile.value.clone()).is_false() {
+                    self.expect_volatile();
+                }
+                self.copy_given(target, source, bytes, false);
+            }
             (["memset", ..], [target, byte, bytes, _]) => self.set_given(target, byte, bytes),
             (["abs", ..], [value, _]) if bits_of(result) > 1 && value.ty == *result => return self.absolute(value),
             (["assume"], [holds]) => {
@@ -54,11 +56,14 @@ impl<'a> Lowering<'_, 'a> {
             }
             // The arguments are then in memory of which nothing is known.
             (["va_start" | "va_copy", ..], [list, ..]) if self.assumes_accesses() => {
-                self.clobber_arguments(std::slice::from_ref(list))
+                let address = self.pointer(list.value.clone()).address;
+                let bytes = self.gap(&Interval::NATURAL, GapKind::Library);
+                self.manner.is_loose = true;
+                self.touch(&address, bytes, true);
             }
             (["va_end", ..], _) if self.assumes_accesses() => {}
             (["trap"], []) => self.leave_for(END),
-            ([first, ..], _) if PURE.split_whitespace().any(|pure| pure == *first) => {
+            _ if is_opaque_intrinsic(name) => {
                 return Value::Unknown(if bits_of(result) > 1 { GapKind::BitOperation } else { GapKind::Float });
             }
             _ => self.give_up(GapKind::Construct),

@@ -2,7 +2,7 @@
 
 mod formats;
 mod intrinsics;
-mod table;
+mod streams;
 
 use super::calls::Given;
 use super::globals::ERRNO;
@@ -11,25 +11,14 @@ use super::roots::root_of;
 use super::values::{Field, Value, bits_of};
 use super::{Lowering, Purpose};
 use crate::arith::{Formula, Poly};
-use crate::format::c::flow::{Access, Action, END, Storage};
+use crate::format::c::flow::{Access, END, Storage};
 use crate::format::c::image::Image;
-use crate::format::c::ir::{Function, Origin, Type, TypeKind};
+use crate::format::c::ir::{Function, Type};
+use crate::format::c::library::table::{Effect, Row, Size, Yield};
+use crate::format::c::library::{Meaning, Model, NONDET, plain_name};
 use crate::format::c::shape::{Interval, Shape, Sort};
 use crate::its::{Event, GapKind};
 use std::rc::Rc;
-use table::{Effect, Row, Size, Yield};
-
-pub const ASSERTIONS: [&str; 6] =
-    ["assert", "sassert", "__VERIFIER_assert", "__CPROVER_assert", "__ESBMC_assert", "__goblint_check"];
-pub const ASSUMPTIONS: [&str; 4] = ["assume", "__VERIFIER_assume", "__CPROVER_assume", "__ESBMC_assume"];
-pub const FAILURES: [&str; 6] =
-    ["__assert_fail", "__assert_perror_fail", "__assert_rtn", "__assert", "reach_error", "__VERIFIER_error"];
-const EXITS: [&str; 5] = ["exit", "abort", "_exit", "_Exit", "quick_exit"];
-const MODELLED: [&str; 14] = [
-    "malloc", "alloca", "calloc", "free", "memcpy", "memmove", "memset", "strlen", "abs", "labs", "llabs", "div",
-    "ldiv", "lldiv",
-];
-const NONDET: &str = "__VERIFIER_nondet_";
 
 impl<'a> Lowering<'_, 'a> {
     /// `is_read` says whether the result is used.
@@ -41,47 +30,50 @@ impl<'a> Lowering<'_, 'a> {
         is_read: bool,
     ) -> Value<'a> {
         let name = plain_name(function);
-        if let [condition, ..] = &given[..]
-            && (ASSERTIONS.contains(&name) || ASSUMPTIONS.contains(&name))
-        {
-            if ASSUMPTIONS.contains(&name) {
-                self.pay();
+        let types: Vec<&Type> = given.iter().map(|given| &given.ty).collect();
+        let meaning = if function.is_weak { Meaning::Lost } else { Meaning::of(function, &types, result) };
+        if !matches!(meaning, Meaning::Assertion | Meaning::Errno) {
+            self.pay();
+        }
+        let is_trusted = self.scope.is_none() || self.callee(function).is_some();
+        match meaning {
+            Meaning::Assertion | Meaning::Assumption => {
+                let holds = self.truth(given[0].value.clone());
+                let otherwise = if matches!(meaning, Meaning::Assertion) { self.failure() } else { END };
+                self.unless(holds, otherwise);
+                Value::Unknown(GapKind::NoResult)
             }
-            let (holds, otherwise) =
-                (self.truth(condition.value.clone()), if ASSERTIONS.contains(&name) { self.failure() } else { END });
-            self.unless(holds, otherwise);
-            return Value::Unknown(GapKind::NoResult);
-        }
-        if name == &ERRNO[1..] {
-            return self.address_of(ERRNO);
-        }
-        self.pay();
-        if FAILURES.contains(&name) || EXITS.contains(&name) {
-            let end = if FAILURES.contains(&name) { self.failure() } else { END };
-            self.leave_for(end);
-            return Value::Unknown(GapKind::NoResult);
-        }
-        if let Some(value) = self.modelled(name, result, &given) {
-            return value;
-        }
-        let is_system = function.origin == Origin::System;
-        let fits = |row: &&Row| match row.result {
-            Yield::Lost => true,
-            // Programs for verifiers declare these themselves, and mean any value.
-            Yield::Input(..) if row.effects.is_empty() => is_system,
-            _ => given.len() == row.parameters || (given.len() > row.parameters && row.has_format()),
-        };
-        match table::find(name).filter(fits) {
-            Some(row) => {
+            Meaning::Failure | Meaning::Exit => {
+                let end = if matches!(meaning, Meaning::Failure) { self.failure() } else { END };
+                self.leave_for(end);
+                Value::Unknown(GapKind::NoResult)
+            }
+            Meaning::Errno => self.address_of(ERRNO),
+            Meaning::Exact(model) => self.modelled(model, result, &given),
+            Meaning::Listed(row) => {
                 self.note_request(name, row.reads_input());
-                self.by_row(name, row, result, &given, is_read)
-                    .unwrap_or_else(|| self.lost_in_library(function, &given))
+                let value = self.by_row(name, row, result, &given, is_read);
+                value.unwrap_or_else(|| self.lost_in_library(function, &given))
             }
-            None if is_system || name.starts_with("__builtin_") => self.unknown_of_system(function, &given),
-            None => {
+            Meaning::Harmless => self.harmless(name, &given),
+            Meaning::Nondet => {
                 self.note_request(name, is_read);
-                self.declared_only(function, result, &given)
+                if !given.is_empty() {
+                    self.run_unknown_code(&given, true);
+                }
+                self.any_result(function, result)
             }
+            Meaning::Unknown if is_trusted => {
+                self.note_request(name, is_read);
+                self.run_unknown_code(&given, true);
+                self.any_result(function, result)
+            }
+            Meaning::OfSystem if is_trusted => {
+                self.certain_only_if(Formula::constant(false), GapKind::Library);
+                self.run_unknown_code(&given, false);
+                Value::Unknown(GapKind::Library)
+            }
+            Meaning::Unknown | Meaning::OfSystem | Meaning::Lost => self.lost_in_library(function, &given),
         }
     }
 
@@ -100,43 +92,16 @@ impl<'a> Lowering<'_, 'a> {
         Value::Unknown(GapKind::Library)
     }
 
-    fn unknown_of_system(&mut self, function: &Function<'a>, given: &[Given<'a>]) -> Value<'a> {
-        if function.never_returns || given.iter().any(|given| given.ty.kind == TypeKind::Pointer) {
-            return self.lost_in_library(function, given);
-        }
-        if !table::is_mathematical(plain_name(function)) {
-            self.change_external_globals(false);
-            return Value::Unknown(GapKind::Library);
-        }
+    fn harmless(&mut self, name: &str, given: &[Given<'a>]) -> Value<'a> {
         self.change_errno();
-        let root = match (plain_name(function), given) {
+        let root = match (name, given) {
             ("sqrt" | "sqrtf" | "sqrtl", [argument]) => root_of(&argument.value),
             _ => None,
         };
         root.unwrap_or(Value::Unknown(GapKind::Library))
     }
 
-    pub(super) fn clobber_arguments(&mut self, given: &[Given<'a>]) {
-        for Given { ty, value } in given {
-            // A packed struct may hold a pointer, and so may any number once an address has become one.
-            let may_point = matches!(value, Value::Pointer(_) | Value::Fields(_)) || ty.kind == TypeKind::Pointer;
-            let is_literal = matches!(value, Value::Int(int) if int.form == Form::Literal);
-            if may_point || (self.survey.exposes_addresses && !is_literal) {
-                let address = self.pointer(value.clone()).address;
-                self.access(Access::Clobber(address), &[]);
-            }
-        }
-    }
-
-    fn declared_only(&mut self, function: &Function<'a>, result: &Type, given: &[Given<'a>]) -> Value<'a> {
-        self.clobber_arguments(given);
-        if !function.name.starts_with(NONDET) {
-            self.change_external_globals(true);
-            let has_pointer = given.iter().any(|given| given.ty.kind == TypeKind::Pointer);
-            if self.assumes_accesses() && (has_pointer || self.has_given_globals() || self.scope.is_some()) {
-                self.disturb(given);
-            }
-        }
+    fn any_result(&mut self, function: &Function<'a>, result: &Type) -> Value<'a> {
         if function.never_returns {
             self.leave_for(END);
         }
@@ -158,49 +123,49 @@ impl<'a> Lowering<'_, 'a> {
         format!("{}.line{}", function.trim_start_matches("__VERIFIER_"), self.line)
     }
 
-    /// The functions whose work is known exactly.
-    fn modelled(&mut self, name: &str, result: &Type, given: &[Given<'a>]) -> Option<Value<'a>> {
-        Some(match (name, given) {
-            ("malloc" | "alloca", [size]) => {
-                let size = self.size_given(size);
-                Value::Pointer(self.new_object(
-                    size,
-                    if name == "malloc" { Storage::Heap } else { Storage::Stack },
-                    None,
-                ))
+    /// `given` has as many arguments as the model takes.
+    fn modelled(&mut self, model: Model, result: &Type, given: &[Given<'a>]) -> Value<'a> {
+        if matches!(model, Model::Malloc | Model::Calloc | Model::Free) {
+            self.change_errno();
+        }
+        match model {
+            Model::Malloc => {
+                let size = self.size_given(&given[0]);
+                Value::Pointer(self.new_object(size, Storage::Heap, None).1)
             }
-            ("calloc", [count, size]) => {
-                let (count, size, site) = (self.size_given(count), self.size_given(size), self.flow.sites.len());
+            Model::Alloca => {
+                let size = self.size_given(&given[0]);
+                let (site, object) = self.new_object(size, Storage::Stack, None);
+                self.frame.stack.push(site);
+                Value::Pointer(object)
+            }
+            Model::Calloc => {
+                let (count, size) = (self.size_given(&given[0]), self.size_given(&given[1]));
                 let size = self.product(&count, &size);
-                let object = self.new_object(size, Storage::Heap, None);
+                let (site, object) = self.new_object(size, Storage::Heap, None);
                 self.flow.sites[site].contents = Some(Rc::default());
                 Value::Pointer(object)
             }
-            ("free", [pointer]) => {
-                let address = self.pointer(pointer.value.clone()).address;
+            Model::Free => {
+                let address = self.pointer(given[0].value.clone()).address;
                 self.access(Access::Free(address), &[]);
                 Value::Unknown(GapKind::NoResult)
             }
-            ("memcpy" | "memmove", [target, source, bytes]) => {
-                self.copy_given(target, source, bytes, name == "memcpy");
-                target.value.clone()
+            Model::Memcpy | Model::Memmove => {
+                self.copy_given(&given[0], &given[1], &given[2], model == Model::Memcpy);
+                given[0].value.clone()
             }
-            ("memset", [target, byte, bytes]) => {
-                self.set_given(target, byte, bytes);
-                target.value.clone()
+            Model::Memset => {
+                self.set_given(&given[0], &given[1], &given[2]);
+                given[0].value.clone()
             }
-            ("strlen", [text]) if bits_of(result) > 1 => {
-                let length = self.measure(text.value.clone());
+            Model::Strlen => {
+                let length = self.measure(given[0].value.clone());
                 self.natural(length, bits_of(result))
             }
-            ("abs" | "labs" | "llabs", [value]) if bits_of(result) > 1 && value.ty == *result => self.absolute(value),
-            ("div" | "ldiv" | "lldiv", [a, b])
-                if bits_of(&a.ty) > 1 && a.ty == b.ty && result.bytes == 2 * a.ty.bytes =>
-            {
-                self.divided(a, b)
-            }
-            _ => return None,
-        })
+            Model::Abs => self.absolute(&given[0]),
+            Model::Div => self.divided(&given[0], &given[1]),
+        }
     }
 
     /// The struct of a quotient and a remainder.
@@ -236,7 +201,7 @@ impl<'a> Lowering<'_, 'a> {
         if !self.assumes_accesses() {
             return self.require(condition, kind);
         }
-        self.add(|from, to, line| Action::branch(from, to, Formula::constant(true), line).known_if(condition, kind));
+        self.certain_only_if(condition, kind);
     }
 
     fn set_given(&mut self, target: &Given<'a>, byte: &Given<'a>, bytes: &Given<'a>) {
@@ -287,7 +252,7 @@ impl<'a> Lowering<'_, 'a> {
             Yield::Lost => return None,
             Yield::FirstArgument => given[0].value.clone(),
             _ if bits < 32 => Value::Unknown(GapKind::Library),
-            Yield::Determined if row.has_format() => {
+            Yield::Determined if row.format().is_some() => {
                 integer(self.gap(&within(-1, i32::MAX.into()), GapKind::Library), within(-1, i32::MAX.into()))
             }
             Yield::Determined => Value::Unknown(GapKind::Library),
@@ -309,7 +274,11 @@ impl<'a> Lowering<'_, 'a> {
             Yield::Input(low, high) => {
                 let is_random = self.is_unbounded() && low == 0;
                 let range = if is_random { Interval::NATURAL } else { within(low, high) };
-                integer(self.input(name, &range), range)
+                let value = self.input(name, &range);
+                if row.reads_input() && is_read {
+                    self.follow_stream(&value, row.format().is_some());
+                }
+                integer(value, range)
             }
         };
         let count = if let (Value::Int(int), true) = (&value, is_read) { Some(int.term.clone()) } else { None };
@@ -349,6 +318,7 @@ impl<'a> Lowering<'_, 'a> {
             }
             Effect::Prints(position) => self.print(&given[position..])?,
             Effect::Scans(position) => self.scan(&given[position..], count, is_input)?,
+            Effect::Steers => self.steer_streams(),
             Effect::Character(position) => {
                 let int = self.int(given[position].value.clone(), bits_of(&given[position].ty).max(1));
                 let (int, allowed) = (self.read(&int, Sort::Signed), Interval::between((-128).into(), 255.into()));
@@ -373,37 +343,6 @@ impl<'a> Lowering<'_, 'a> {
             Size::Word => Poly::int(self.pointer_shape().bytes),
         }
     }
-}
-
-/// The headers give some functions another name for the linker.
-fn plain_name<'a>(function: &Function<'a>) -> &'a str {
-    function.name.trim_start_matches("\\01").trim_start_matches("__isoc99_").trim_start_matches("__isoc23_")
-}
-
-/// Whether the compiler or the C library defines a function even if no header declares it.
-pub fn is_of_library(function: &Function) -> bool {
-    let name = plain_name(function);
-    let has_row = table::find(name).is_some_and(|row| !matches!(row.result, Yield::Input(..)) || row.has_format());
-    has_row || EXITS.contains(&name) || MODELLED.contains(&name) || name.starts_with("llvm.") || name == "__assert_fail"
-}
-
-/// Whether a function of the C library waits for the world outside.
-pub fn reads_input(function: &Function) -> bool {
-    function.body.is_none() && table::find(plain_name(function)).is_some_and(Row::reads_input)
-}
-
-/// Whether a function from elsewhere is certain to leave the program's memory as it is, but for `errno`.
-pub fn writes_nothing(function: &Function) -> bool {
-    let name = plain_name(function);
-    if let Some(intrinsic) = name.strip_prefix("llvm.") {
-        return !["mem", "va_"].iter().any(|start| intrinsic.starts_with(start));
-    }
-    let has_pointer = function.parameters.iter().any(|(_, ty)| ty.kind == TypeKind::Pointer);
-    let only_reads =
-        |row: &Row| !matches!(row.result, Yield::Lost) && row.effects.iter().all(|effect| !effect.writes());
-    let is_harmless = ["malloc", "calloc", "strlen", "__assert_fail"].contains(&name)
-        || table::find(name).map_or(!has_pointer, only_reads);
-    function.origin == Origin::System && is_harmless
 }
 
 /// What the name of a function says of its result, where nothing declares it.

@@ -1,7 +1,7 @@
 //! What is known of the C library: for each function what it reads and writes, and what it returns.
 //!
-//! The rows follow C17 and POSIX. A function of a system header that has no row returns a gap, and anything may happen
-//! if it is given a pointer.
+//! The rows follow C17 and POSIX. A function of a system header that has no row is unknown code that no witness passes,
+//! and anything may happen if it is given a pointer.
 
 use Effect::*;
 use Size::*;
@@ -20,6 +20,8 @@ pub enum Effect {
     Prints(usize),
     /// Writes to the arguments after a format, as `scanf` does.
     Scans(usize),
+    /// It changes what a stream gives next, which is then no longer input.
+    Steers,
     /// The argument is `EOF` or an `unsigned char`. The usual libraries take a negative `char` too.
     Character(usize),
 }
@@ -69,8 +71,10 @@ impl Row {
     pub fn reads_input(&self) -> bool {
         matches!(self.result, Input(-1, _)) || ["fgets", "fread", "read"].contains(&self.names)
     }
-    pub fn has_format(&self) -> bool {
-        self.effects.iter().any(|effect| matches!(effect, Prints(_) | Scans(_)))
+
+    /// The position of its format, if it has one.
+    pub fn format(&self) -> Option<usize> {
+        self.effects.iter().find_map(|effect| if let Prints(at) | Scans(at) = effect { Some(*at) } else { None })
     }
 }
 
@@ -86,10 +90,12 @@ const ROWS: &[Row] = &[
     row("getchar getchar_unlocked", 0, &[], Input(-1, 255)),
     row("getc fgetc getc_unlocked", 1, &[], Input(-1, 255)),
     row("putchar", 1, &[], DeterminedWithin(-1, 255)),
-    row("putc fputc ungetc", 2, &[], DeterminedWithin(-1, 255)),
+    row("putc fputc", 2, &[], DeterminedWithin(-1, 255)),
+    row("ungetc", 2, &[Steers], DeterminedWithin(-1, 255)),
     row("fflush fclose", 1, &[], DeterminedWithin(-1, 0)),
-    row("feof ferror clearerr fileno ftell rewind srand srandom", 1, &[], Determined),
-    row("fseek", 3, &[], DeterminedWithin(-1, 0)),
+    row("feof ferror clearerr fileno ftell srand srandom", 1, &[], Determined),
+    row("rewind", 1, &[Steers], Determined),
+    row("fseek", 3, &[Steers], DeterminedWithin(-1, 0)),
     row("fopen", 2, &[ReadsText(0), ReadsText(1)], Determined),
     row("puts perror atoi atol atoll atof getenv remove", 1, &[ReadsText(0)], Determined),
     row("fputs strchr strrchr", 2, &[ReadsText(0)], Determined),
@@ -139,6 +145,22 @@ const LOST: Row = row(
 const MATHEMATICS: &str = "acos asin atan atan2 cos sin tan acosh asinh atanh cosh sinh tanh exp exp2 expm1 ilogb ldexp log \
     log10 log1p log2 logb scalbn cbrt fabs hypot pow sqrt erf erfc tgamma ceil floor nearbyint rint lrint llrint round lround \
     llround trunc fmod remainder copysign nextafter fdim fmax fmin fma";
+
+/// These take only numbers, return, and change at most `errno`.
+const HARMLESS: &str = "sleep usleep sched_yield clock difftime getpid getppid getuid geteuid getgid getegid getpagesize \
+    sysconf isatty drand48 mrand48 srand48 ffs ffsl ffsll htonl htons ntohl ntohs isascii toascii imaxabs strerror \
+    putchar_unlocked putwchar iswalnum iswalpha iswdigit iswlower iswspace iswupper towlower towupper";
+
+/// A caller of these may go on after them more than once.
+const RETURNING_TWICE: &str = "setjmp _setjmp sigsetjmp __sigsetjmp vfork getcontext setcontext swapcontext";
+
+pub fn is_harmless(name: &str) -> bool {
+    HARMLESS.split_whitespace().any(|known| known == name)
+}
+
+pub fn returns_twice(name: &str) -> bool {
+    RETURNING_TWICE.split_whitespace().any(|known| known == name)
+}
 
 /// Each has a form for `float` and one for `long double` too.
 pub fn is_mathematical(name: &str) -> bool {

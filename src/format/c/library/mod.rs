@@ -1,0 +1,179 @@
+//! What a call means if the file does not define the function. The lowering, the effects and the escapes all ask here.
+//!
+//! This is the one place where a name counts, and only the names of the C library and of verifiers do.
+
+pub mod formats;
+pub mod table;
+
+use super::ir::{Function, Origin, Type, TypeKind};
+use table::{Row, Yield};
+
+pub const ASSERTIONS: [&str; 6] =
+    ["assert", "sassert", "__VERIFIER_assert", "__CPROVER_assert", "__ESBMC_assert", "__goblint_check"];
+pub const ASSUMPTIONS: [&str; 4] = ["assume", "__VERIFIER_assume", "__CPROVER_assume", "__ESBMC_assume"];
+pub const FAILURES: [&str; 6] =
+    ["__assert_fail", "__assert_perror_fail", "__assert_rtn", "__assert", "reach_error", "__VERIFIER_error"];
+const EXITS: [&str; 5] = ["exit", "abort", "_exit", "_Exit", "quick_exit"];
+const MODELLED: [&str; 14] = [
+    "malloc", "alloca", "calloc", "free", "memcpy", "memmove", "memset", "strlen", "abs", "labs", "llabs", "div",
+    "ldiv", "lldiv",
+];
+/// How the names of the functions start that return any value, and do nothing else.
+pub const NONDET: &str = "__VERIFIER_nondet_";
+
+#[derive(Clone, Copy)]
+pub enum Meaning {
+    Assertion,
+    Assumption,
+    Failure,
+    Exit,
+    /// It returns the address of `errno`.
+    Errno,
+    /// It returns any value, and changes at most what its arguments reach.
+    Nondet,
+    Exact(Model),
+    Listed(&'static Row),
+    /// It returns a value that is not modelled, and changes at most `errno`.
+    Harmless,
+    /// Any other function of the system that takes only numbers. It may do what the user's unknown code may, and no
+    /// witness passes it.
+    OfSystem,
+    /// It reaches memory, or jumps, in ways that are not modelled.
+    Lost,
+    /// The user's own code in another file.
+    Unknown,
+}
+
+/// A function whose work is known exactly.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Model {
+    Malloc,
+    Alloca,
+    Calloc,
+    Free,
+    Memcpy,
+    Memmove,
+    Memset,
+    Strlen,
+    Abs,
+    Div,
+}
+
+impl Meaning {
+    /// Of a call with these types. The name of a function of the library counts only if they fit it.
+    pub fn of(function: &Function, arguments: &[&Type], result: &Type) -> Meaning {
+        let name = plain_name(function);
+        let is_of_system = function.origin == Origin::System;
+        let has = |kind: TypeKind| arguments.iter().any(|ty| ty.kind == kind);
+        if let Some(meaning) = of_verifiers(name, arguments) {
+            return meaning;
+        }
+        if let Some(model) = model(name, arguments, result) {
+            return Meaning::Exact(model);
+        }
+        match table::find(name).filter(|row| fits(row, function, arguments.len())) {
+            Some(Row { result: Yield::Lost, .. }) => Meaning::Lost,
+            Some(row) => Meaning::Listed(row),
+            None if function.returns_twice => Meaning::Lost,
+            None if !is_of_system
+                && table::is_mathematical(name)
+                && has(TypeKind::Opaque)
+                && !has(TypeKind::Pointer) =>
+            {
+                Meaning::Harmless
+            }
+            None if !is_of_system && !name.starts_with("__builtin_") => Meaning::Unknown,
+            None if function.never_returns || has(TypeKind::Pointer) => Meaning::Lost,
+            None if table::is_mathematical(name) || table::is_harmless(name) || function.always_returns => {
+                Meaning::Harmless
+            }
+            None => Meaning::OfSystem,
+        }
+    }
+}
+
+fn of_verifiers(name: &str, arguments: &[&Type]) -> Option<Meaning> {
+    Some(match name {
+        _ if ASSERTIONS.contains(&name) && !arguments.is_empty() => Meaning::Assertion,
+        _ if ASSUMPTIONS.contains(&name) && !arguments.is_empty() => Meaning::Assumption,
+        _ if FAILURES.contains(&name) => Meaning::Failure,
+        _ if EXITS.contains(&name) => Meaning::Exit,
+        _ if name.starts_with(NONDET) => Meaning::Nondet,
+        "__errno_location" => Meaning::Errno,
+        _ => return None,
+    })
+}
+
+fn model(name: &str, arguments: &[&Type], result: &Type) -> Option<Model> {
+    let is_number = |ty: &Type| matches!(ty.kind, TypeKind::Integer(2..));
+    Some(match (name, arguments) {
+        ("malloc", [_]) => Model::Malloc,
+        ("alloca", [_]) => Model::Alloca,
+        ("calloc", [_, _]) => Model::Calloc,
+        ("free", [_]) => Model::Free,
+        ("memcpy", [_, _, _]) => Model::Memcpy,
+        ("memmove", [_, _, _]) => Model::Memmove,
+        ("memset", [_, _, _]) => Model::Memset,
+        ("strlen", [_]) if is_number(result) => Model::Strlen,
+        ("abs" | "labs" | "llabs", [value]) if is_number(result) && *value == result => Model::Abs,
+        ("div" | "ldiv" | "lldiv", [a, b]) if is_number(a) && a == b && result.bytes == 2 * a.bytes => Model::Div,
+        _ => return None,
+    })
+}
+
+fn fits(row: &Row, function: &Function, arguments: usize) -> bool {
+    match row.result {
+        Yield::Lost => true,
+        // Programs for verifiers declare these themselves, and mean any value.
+        Yield::Input(..) if row.effects.is_empty() => function.origin == Origin::System,
+        _ => arguments == row.parameters || (arguments > row.parameters && row.format().is_some()),
+    }
+}
+
+/// The headers give some functions another name for the linker.
+pub fn plain_name<'a>(function: &Function<'a>) -> &'a str {
+    function.name.trim_start_matches("\\01").trim_start_matches("__isoc99_").trim_start_matches("__isoc23_")
+}
+
+/// Whether the compiler or the C library defines a function even if no header declares it.
+pub fn is_of_library(function: &Function) -> bool {
+    let name = plain_name(function);
+    let has_row =
+        table::find(name).is_some_and(|row| !matches!(row.result, Yield::Input(..)) || row.format().is_some());
+    has_row || EXITS.contains(&name) || MODELLED.contains(&name) || name.starts_with("llvm.") || name == "__assert_fail"
+}
+
+/// Whether a call of this name could have any meaning but [`Meaning::Unknown`] in a file that does not define it.
+pub fn has_known_name(function: &Function) -> bool {
+    let name = plain_name(function);
+    let is_listed = table::find(name).is_some() || table::is_mathematical(name) || table::is_harmless(name);
+    is_listed || MODELLED.contains(&name) || of_verifiers(name, &[&function.result]).is_some()
+}
+
+/// Whether a function only reads or writes through the pointers that it gets, and neither keeps nor returns one.
+pub fn keeps_no_pointer(function: &Function) -> bool {
+    if let Some(intrinsic) = function.name.strip_prefix("llvm.") {
+        return matches!(intrinsic.split('.').next(), Some("lifetime" | "memcpy" | "memmove" | "memset"));
+    }
+    let scans = |row: &Row| row.effects.iter().any(|effect| matches!(effect, table::Effect::Scans(_)));
+    function.body.is_none() && function.origin == Origin::System && table::find(plain_name(function)).is_some_and(scans)
+}
+
+/// Whether a function of the C library waits for the world outside.
+pub fn reads_input(function: &Function) -> bool {
+    function.body.is_none() && table::find(plain_name(function)).is_some_and(Row::reads_input)
+}
+
+/// Whether one of LLVM's own functions only computes a value that is not modelled. `name` follows `llvm.`.
+pub fn is_opaque_intrinsic(name: &str) -> bool {
+    const STEMS: &str = "fmuladd fma fabs sqrt floor ceil trunc rint round copysign minnum maxnum pow powi exp log sin cos \
+                         is ctpop ctlz cttz bswap bitreverse fshl fshr objectsize prefetch donothing";
+    STEMS.split_whitespace().any(|stem| Some(stem) == name.split('.').next())
+}
+
+/// Whether one of LLVM's own functions writes no memory.
+pub fn is_pure_intrinsic(name: &str) -> bool {
+    const STEMS: &str = "lifetime sadd ssub smul uadd usub umul expect threadlocal stacksave stackrestore abs assume trap \
+                         ubsantrap";
+    is_opaque_intrinsic(name) || STEMS.split_whitespace().any(|stem| Some(stem) == name.split('.').next())
+}
