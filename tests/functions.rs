@@ -22,11 +22,11 @@ int steps(int from, int to, int by) {
 }
 ";
 
-fn report(files: &[(&str, &str)]) -> ProjectReport {
+pub fn report(files: &[(&str, &str)]) -> ProjectReport {
     Project::new(files.iter().map(|(name, text)| SourceFile::with_text(name, *text))).timeout(TIME).jobs(1).run()
 }
 
-fn named<'a>(report: &'a ProjectReport, name: &str) -> &'a FunctionAnswer {
+pub fn named<'a>(report: &'a ProjectReport, name: &str) -> &'a FunctionAnswer {
     report.functions().iter().find(|function| function.name() == name).unwrap()
 }
 

@@ -167,7 +167,7 @@ pub struct FunctionsArgs {
     /// The output format
     #[arg(long, value_enum, default_value_t = FunctionsOutput::Text)]
     pub output: FunctionsOutput,
-    /// Take the files, with their include paths, macros, standard and data model, from this compile_commands.json
+    /// Take the files, with the flags that change their meaning, from this compile_commands.json
     #[arg(long, value_name = "FILE")]
     pub compile_commands: Option<PathBuf>,
     /// Keep the certificates in this folder

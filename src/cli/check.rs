@@ -2,7 +2,7 @@
 
 use super::args::CheckArgs;
 use super::process::{self, Failure, Status, Watchdog};
-use its_analyze::{Certificate, Obligation};
+use its_analyze::{Certificate, Obligation, Program};
 use std::fs;
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -44,7 +44,7 @@ pub fn run(args: &CheckArgs, started: Instant) -> Result<Status, Failure> {
             } else {
                 format!("The certificate proves {answer}.")
             };
-            (format!("VALID\n{how}\n{}", recorded_options(&certificate)), Status::Success)
+            (format!("VALID\n{how}\n{}{}", recorded_options(&certificate), notes(&program)), Status::Success)
         }
         Err(rejection) => (
             format!("{}\n{rejection}\n", if rejection.is_undecided() { "UNKNOWN" } else { "INVALID" }),
@@ -79,4 +79,9 @@ fn recorded_options(certificate: &Certificate) -> String {
     let assumptions =
         certificate.assumptions().into_iter().map(|clause| format!("Assumes: {}\n", clause.escape_debug()));
     start.into_iter().chain(errors).chain(options).chain(assumptions).collect()
+}
+
+/// What the reader had to assume. The answer rests on that too.
+fn notes(program: &Program) -> String {
+    program.notes().iter().map(|note| format!("Note: {}\n", note.replace(char::is_control, " "))).collect()
 }

@@ -5,9 +5,13 @@ use super::process::{self, Failure, Status};
 use indicatif::{ProgressBar, ProgressStyle};
 use its_analyze::{Accesses, FunctionAnswer, Integers, Project, SourceFile};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use sha2::{Digest, Sha256};
 use std::path::Path;
 
 const OUTSIDE_OF_A_FILE_NAME: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_');
+/// The most that the usual file systems allow.
+const MAX_NAME_BYTES: usize = 255;
+const BYTES_OF_A_HASH: usize = 8;
 
 pub fn run(args: &FunctionsArgs) -> Result<Status, Failure> {
     if args.c.accesses.map(Accesses::from) == Some(Accesses::Checked) {
@@ -38,6 +42,9 @@ pub fn run(args: &FunctionsArgs) -> Result<Status, Failure> {
     for line in notes.chain(report.errors().iter().map(ToString::to_string)) {
         process::warn(&line.replace(char::is_control, " "));
     }
+    if report.functions().is_empty() && report.errors().is_empty() {
+        return Err(Failure::new("no function was analyzed: the files define none"));
+    }
     process::emit(match args.output {
         FunctionsOutput::Text => report.to_text(),
         FunctionsOutput::Json => report.to_json(),
@@ -65,6 +72,9 @@ fn files(args: &FunctionsArgs) -> Result<Vec<SourceFile>, Failure> {
     if let Some(database) = &args.compile_commands {
         files = SourceFile::from_compile_commands(database)
             .map_err(|error| Failure::new(error.to_string().replacen(": error", "", 1)))?;
+        if files.is_empty() && args.files.is_empty() {
+            return Err(Failure::at(database, "no function was analyzed: it has no entry for a `.c` file"));
+        }
     }
     if !args.files.is_empty() {
         let identity = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.into());
@@ -90,14 +100,12 @@ fn files(args: &FunctionsArgs) -> Result<Vec<SourceFile>, Failure> {
 
 /// A certificate of an earlier run goes, so that the folder holds just those of these answers.
 fn keep_certificates(function: &FunctionAnswer, folder: &Path) -> std::io::Result<()> {
-    let [file, name] =
-        [function.file(), function.name()].map(|text| utf8_percent_encode(text, OUTSIDE_OF_A_FILE_NAME).to_string());
-    let folder = folder.join(file);
+    let folder = folder.join(file_name(function.unit(), ""));
     std::fs::create_dir_all(&folder)?;
     for (goal, certificate) in
         [("termination", function.termination_certificate()), ("bounds", function.bounds_certificate())]
     {
-        let path = folder.join(format!("{name}.{goal}.json"));
+        let path = folder.join(file_name(function.name(), &format!(".{goal}.json")));
         match certificate {
             Some(certificate) => std::fs::write(path, certificate.to_json())?,
             None if path.exists() => std::fs::remove_file(path)?,
@@ -105,4 +113,15 @@ fn keep_certificates(function: &FunctionAnswer, folder: &Path) -> std::io::Resul
         }
     }
     Ok(())
+}
+
+/// A name that would be too long loses its start, and a hash in that place keeps it apart from others.
+fn file_name(text: &str, ending: &str) -> String {
+    let name = format!("{}{ending}", utf8_percent_encode(text, OUTSIDE_OF_A_FILE_NAME));
+    if name.len() <= MAX_NAME_BYTES {
+        return name;
+    }
+    let hash: String = Sha256::digest(text)[..BYTES_OF_A_HASH].iter().map(|byte| format!("{byte:02x}")).collect();
+    let kept_bytes = MAX_NAME_BYTES - hash.len() - 1;
+    format!("{hash}~{}", &name[name.len() - kept_bytes..])
 }

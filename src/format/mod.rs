@@ -29,7 +29,7 @@ lalrpop_util::lalrpop_mod!(
     "/sexp.rs"
 );
 
-pub use c::{Extern, Linkage, Passed, Role, Undefined, unit};
+pub use c::{Extern, Linkage, Passed, Role, Undefined, flags as compiler_flags, unit};
 pub use error::ParseError;
 pub use notation::parse_smtlib_formula;
 pub use reader::Reader;

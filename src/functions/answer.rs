@@ -1,9 +1,10 @@
 //! What has been found out about the functions of a project.
 
-use super::{FileError, SourceFile};
+use super::FileError;
+use crate::arith::Num;
 use crate::format::unit::Outline;
 use crate::its::Integers;
-use crate::proof::{Answer, Certificate};
+use crate::proof::{Answer, Certificate, UpperBound};
 use crate::report::gist::{Cost, Doubt, Hang};
 
 /// The answers for one function. They hold for all arguments and all values of the globals, where each access to memory is
@@ -11,6 +12,7 @@ use crate::report::gist::{Cost, Doubt, Hang};
 #[derive(Clone)]
 pub struct FunctionAnswer {
     file: String,
+    unit: String,
     line: usize,
     name: String,
     repeats: bool,
@@ -18,6 +20,11 @@ pub struct FunctionAnswer {
     pub(super) bounds: Option<Certificate>,
     pub(super) hang: Option<Hang>,
     pub(super) cost: Option<Cost>,
+    pub(super) wraps: Vec<usize>,
+    /// Those that its termination is about.
+    pub(super) integers: Integers,
+    /// What the reader had to assume for this function alone.
+    notes: Vec<String>,
     /// About termination if that is open, and otherwise about the bound.
     pub(super) doubt: Option<Doubt>,
 }
@@ -32,11 +39,24 @@ pub(super) enum Verdict {
     Undecided,
 }
 
+impl Verdict {
+    fn badness(self) -> u8 {
+        match self {
+            Verdict::Bounded => 0,
+            Verdict::Ends => 1,
+            Verdict::Undecided => 2,
+            Verdict::Waits => 3,
+            Verdict::Hangs => 4,
+        }
+    }
+}
+
 impl FunctionAnswer {
-    pub(super) fn new(file: String, outline: &Outline, repeats: bool) -> FunctionAnswer {
+    pub(super) fn new(unit: String, outline: &Outline, repeats: bool, integers: Integers) -> FunctionAnswer {
         let (line, name) = (outline.line.max(1), outline.name.clone());
         FunctionAnswer {
-            file,
+            file: outline.included_file.as_ref().map_or_else(|| unit.clone(), |path| path.display().to_string()),
+            unit,
             line,
             name,
             repeats,
@@ -44,6 +64,9 @@ impl FunctionAnswer {
             bounds: None,
             hang: None,
             cost: None,
+            wraps: Vec::new(),
+            integers,
+            notes: Vec::new(),
             doubt: None,
         }
     }
@@ -51,6 +74,12 @@ impl FunctionAnswer {
     /// The path of the file that defines it.
     pub fn file(&self) -> &str {
         &self.file
+    }
+
+    /// The path of the file that was compiled, and that its certificates are checked against. It is
+    /// [`FunctionAnswer::file`], or includes that.
+    pub fn unit(&self) -> &str {
+        &self.unit
     }
 
     /// The line at which it is defined.
@@ -81,6 +110,12 @@ impl FunctionAnswer {
     /// A polynomial that no call costs more than, in the names of the inputs. Each stands for its absolute value.
     pub fn cost_in_inputs(&self) -> Option<&str> {
         self.cost.as_ref().map(|cost| &*cost.in_inputs.text)
+    }
+
+    /// The lines of its file in which nothing may wrap or narrow, for the cost to hold of the compiled program. The line
+    /// of a call stands for those of a callee in another file.
+    pub fn wraps(&self) -> &[usize] {
+        &self.wraps
     }
 
     /// Whether it can run for ever without asking for input.
@@ -120,6 +155,24 @@ impl FunctionAnswer {
             _ => Verdict::Undecided,
         }
     }
+
+    /// It orders the functions that have a cost.
+    pub(super) fn dearness(&self) -> (Option<UpperBound>, Option<Num>) {
+        (self.bounds().upper_bound(), self.cost.as_ref().and_then(|cost| cost.in_inputs.term.as_constant()))
+    }
+
+    pub(super) fn is_worse_than(&self, other: &FunctionAnswer) -> bool {
+        let badness = |answer: &FunctionAnswer| (answer.verdict().badness(), answer.dearness(), answer.wraps.len());
+        badness(self) > badness(other)
+    }
+
+    pub(super) fn add_notes(&mut self, notes: Vec<String>) {
+        for note in notes {
+            if !self.notes.contains(&note) {
+                self.notes.push(note);
+            }
+        }
+    }
 }
 
 /// The answers for all functions of a [`Project`](super::Project).
@@ -128,6 +181,7 @@ pub struct ProjectReport {
     pub(super) functions: Vec<FunctionAnswer>,
     pub(super) errors: Vec<FileError>,
     pub(super) integers: Integers,
+    /// Each starts with its file.
     notes: Vec<String>,
 }
 
@@ -136,10 +190,17 @@ impl ProjectReport {
         ProjectReport { functions: Vec::new(), errors: Vec::new(), integers, notes: Vec::new() }
     }
 
-    pub(super) fn note_missing_headers(&mut self, file: &SourceFile, headers: &[String]) {
-        let note =
-            |header: &String| format!("{}: the header <{header}> was not found, and is taken as empty", file.name());
-        self.notes.extend(headers.iter().map(note));
+    pub(super) fn add_note(&mut self, file: &str, text: &str) {
+        self.notes.push(format!("{file}: {text}"));
+    }
+
+    pub(super) fn add_answers(&mut self, answers: Vec<FunctionAnswer>) {
+        for answer in &answers {
+            for note in &answer.notes {
+                self.add_note(answer.file(), note);
+            }
+        }
+        self.functions.extend(answers);
     }
 
     /// In the order of the files, and then of the lines.

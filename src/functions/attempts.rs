@@ -5,10 +5,11 @@ use super::answer::FunctionAnswer;
 use super::call_graph::{CallGraph, FunctionId};
 use super::plan::{Attempt, Need, Options, Prospect};
 use super::scopes::{self, Choice, Depth};
+use super::wraps;
 use crate::analysis::{Analyzer, Goal, Outcome};
 use crate::engines::EngineKind;
 use crate::format::unit::Unit;
-use crate::its::{COptions, CalleeCost, Ending, Focus, Integers, Program, Question};
+use crate::its::{COptions, CalleeCost, Ending, Focus, Integers, Program, Question, Scope};
 use crate::proof::{Answer, Bound, UpperBound};
 use crate::report::gist::{Cost, Doubt, Hang};
 use std::sync::OnceLock;
@@ -17,6 +18,8 @@ use std::time::{Duration, Instant};
 
 /// Of the time for a function. Its bounds get what that leaves.
 const SHARE_OF_TERMINATION: f32 = 0.8;
+/// Of the same time, for refuting wraps. They get this much even if the bounds have left nothing.
+const SHARE_OF_WRAPS: f32 = 0.1;
 /// Enough to improve on a bound of a loop nest.
 const TIME_FOR_A_BETTER_BOUND: Duration = Duration::from_millis(25);
 /// A search for bounds is asked this often how far it has come.
@@ -34,8 +37,15 @@ pub struct Examiner<'a, 'u> {
 
 /// What the attempts at one goal have come to.
 enum Finding {
-    Proved(Box<Outcome>, Need),
+    Proved(Box<Proof>),
     Open(Doubt),
+}
+
+struct Proof {
+    outcome: Outcome,
+    need: Need,
+    /// The narrowest one in which this answer was proved.
+    scope: Scope,
 }
 
 impl<'a, 'u> Examiner<'a, 'u> {
@@ -50,7 +60,7 @@ impl<'a, 'u> Examiner<'a, 'u> {
         Examiner { units, graph, timeout, integers, answers, inherits_doubt }
     }
 
-    /// Of the functions that the files define themselves.
+    /// Of the functions in the user's files.
     pub fn into_answers(self) -> Vec<FunctionAnswer> {
         let answers = self.answers.into_iter().zip(&self.graph.functions);
         answers.filter(|(_, function)| function.outline.is_own).filter_map(|(answer, _)| answer.into_inner()).collect()
@@ -60,13 +70,15 @@ impl<'a, 'u> Examiner<'a, 'u> {
     pub fn examine(&self, id: FunctionId) {
         let (function, started) = (&self.graph.functions[id], Instant::now());
         let repeats = function.outline.has_loop || function.is_recursive;
-        let mut answer = FunctionAnswer::new(self.units[function.file].0.name(), &function.outline, repeats);
+        let (file, unit) = &self.units[function.file];
+        let mut answer = FunctionAnswer::new(file.name(), &function.outline, repeats, file.integers(self.integers));
         let mut need = None;
         match self.pursue(id, Goal::Termination, None, self.timeout.mul_f32(SHARE_OF_TERMINATION)) {
-            Finding::Proved(outcome, needed) => {
-                need = Some(needed);
-                answer.hang = Hang::of(&outcome);
-                answer.termination = outcome.certificate();
+            Finding::Proved(proof) => {
+                need = Some(proof.need);
+                answer.hang = Hang::of(&proof.outcome);
+                answer.termination = proof.outcome.certificate();
+                answer.add_notes(unit.notes_on_function(&proof.outcome.program));
             }
             Finding::Open(doubt) => answer.doubt = Some(doubt),
         }
@@ -75,14 +87,30 @@ impl<'a, 'u> Examiner<'a, 'u> {
             let left = self.timeout.saturating_sub(started.elapsed());
             let time = if answer.doubt.is_some() { left.min(self.timeout / 8) } else { left };
             match self.pursue(id, Goal::Bounds, need, time) {
-                Finding::Proved(outcome, _) => {
-                    answer.cost = Cost::of(&outcome);
-                    answer.bounds = outcome.certificate();
+                Finding::Proved(proof) => {
+                    answer.cost = Cost::of(&proof.outcome);
+                    answer.bounds = proof.outcome.certificate();
+                    answer.add_notes(unit.notes_on_function(&proof.outcome.program));
+                    if answer.bounds().upper_bound().is_some() {
+                        answer.wraps = self.wraps(id, &proof.scope);
+                    }
                 }
                 Finding::Open(doubt) => answer.doubt = answer.doubt.or(Some(doubt)),
             }
         }
         self.answers[id].get_or_init(|| answer);
+    }
+
+    /// For a bound that was proved in a scope.
+    fn wraps(&self, id: FunctionId, scope: &Scope) -> Vec<usize> {
+        let function = &self.graph.functions[id];
+        let mut lines = match self.units[function.file].1.wraps(&self.question(id, Goal::Bounds, scope)) {
+            Some(own) => wraps::possible(own, self.timeout.mul_f32(SHARE_OF_WRAPS)),
+            None => [function.outline.line].into(),
+        };
+        let of_callee = |callee: FunctionId| self.answers[callee].get().map_or(Vec::new(), |own| own.wraps.clone());
+        lines.extend(wraps::inherited(id, scope, self.graph, &of_callee));
+        lines.into_iter().collect()
     }
 
     /// What a caller may take for granted of a function.
@@ -98,9 +126,8 @@ impl<'a, 'u> Examiner<'a, 'u> {
         } else {
             (answer.termination() == Answer::Yes).then_some(None)?
         };
-        let is_elsewhere = function.file != own_file;
-        let file = is_elsewhere.then(|| answer.file().into());
-        Some(Ending { file, calls_back: is_elsewhere && function.reached_files.contains(&own_file), cost })
+        let file = (function.file != own_file).then(|| answer.file().into());
+        Some(Ending { file, calls_back: function.may_call_back(own_file), cost })
     }
 
     fn pursue(&self, id: FunctionId, goal: Goal, need: Option<Need>, time: Duration) -> Finding {
@@ -115,10 +142,10 @@ impl<'a, 'u> Examiner<'a, 'u> {
         for attempt in plan.attempts {
             let left = deadline.saturating_duration_since(Instant::now());
             match self.attempt(id, goal, &attempt, left.mul_f32(attempt.share)) {
-                Finding::Proved(outcome, need) if goal == Goal::Bounds && need.focus != Focus::Whole => {
-                    return Finding::Proved(self.improved(id, attempt, shallow.uses_memory, outcome), need);
+                Finding::Proved(proof) if goal == Goal::Bounds && proof.need.focus != Focus::Whole => {
+                    return Finding::Proved(self.improved(id, attempt, shallow.uses_memory, proof));
                 }
-                Finding::Proved(outcome, need) if is_final(outcome.answer()) => return Finding::Proved(outcome, need),
+                Finding::Proved(proof) if is_final(proof.outcome.answer()) => return Finding::Proved(proof),
                 Finding::Open(_) if matches!(finding, Finding::Proved(..)) => {}
                 other => finding = other,
             }
@@ -142,8 +169,8 @@ impl<'a, 'u> Examiner<'a, 'u> {
     }
 
     /// Over memory, the size of an array may give a nest of loops a lower degree. Without, there may be a lower bound too.
-    fn improved(&self, id: FunctionId, mut attempt: Attempt, uses_memory: bool, first: Box<Outcome>) -> Box<Outcome> {
-        let Some(UpperBound::Polynomial(degree)) = first.answer().upper_bound() else { return first };
+    fn improved(&self, id: FunctionId, mut attempt: Attempt, uses_memory: bool, first: Box<Proof>) -> Box<Proof> {
+        let Some(UpperBound::Polynomial(degree)) = first.outcome.answer().upper_bound() else { return first };
         let wanted = match (uses_memory, attempt.scope.focus) {
             (false, _) if degree > 0 => degree,
             (true, Focus::Counters) if degree > 1 => degree - 1,
@@ -152,7 +179,14 @@ impl<'a, 'u> Examiner<'a, 'u> {
         attempt.scope.focus = if uses_memory { Focus::Slice } else { Focus::Whole };
         let is_good = |own: UpperBound| matches!(own, UpperBound::Polynomial(degree) if degree <= wanted);
         match self.attempt(id, Goal::Bounds, &attempt, TIME_FOR_A_BETTER_BOUND) {
-            Finding::Proved(second, _) if second.answer().upper_bound().is_some_and(is_good) => second,
+            Finding::Proved(mut second) if second.outcome.answer().upper_bound().is_some_and(is_good) => {
+                let cost = |proof: &Proof| Cost::of(&proof.outcome).map(|cost| cost.in_inputs.text);
+                // Fewer wraps can matter to the proof that reads fewer tests.
+                if cost(&first) == cost(&second) {
+                    second.scope = first.scope;
+                }
+                second
+            }
             _ => first,
         }
     }
@@ -167,17 +201,21 @@ impl<'a, 'u> Examiner<'a, 'u> {
         Doubt { line: None, reason: format!("it gets to `{}`, {state}", self.graph.functions[callee].outline.name) }
     }
 
+    fn question(&self, id: FunctionId, goal: Goal, scope: &Scope) -> Question {
+        let function = &self.graph.functions[id];
+        let file = self.units[function.file].0;
+        let integers = if goal == Goal::Bounds { Integers::Unbounded } else { file.integers(self.integers) };
+        let c = COptions { integers, scope: Some(scope.clone()), ..file.options.clone() };
+        Question { start: Some(function.outline.name.clone()), errors: Vec::new(), c }
+    }
+
     fn attempt(&self, id: FunctionId, goal: Goal, attempt: &Attempt, time: Duration) -> Finding {
         let Attempt { scope, depth, .. } = attempt;
         let (function, started) = (&self.graph.functions[id], Instant::now());
-        let (file, unit) = &self.units[function.file];
-        let integers = if goal == Goal::Bounds { Integers::Unbounded } else { self.integers };
-        let c = COptions { integers, scope: Some(scope.clone()), ..file.options.clone() };
-        let program =
-            match unit.program(&Question { start: Some(function.outline.name.clone()), errors: Vec::new(), c }) {
-                Ok(program) => program,
-                Err(reason) => return Finding::Open(Doubt { line: None, reason }),
-            };
+        let program = match self.units[function.file].1.program(&self.question(id, goal, scope)) {
+            Ok(program) => program,
+            Err(reason) => return Finding::Open(Doubt { line: None, reason }),
+        };
         let mut analyzer =
             Analyzer::new(goal).jobs(1).timeout(time.saturating_sub(started.elapsed())).without_remarks();
         if scope.focus != Focus::Whole {
@@ -189,7 +227,8 @@ impl<'a, 'u> Examiner<'a, 'u> {
         if outcome.answer() == Answer::Maybe {
             Finding::Open(Doubt::of(&outcome))
         } else {
-            Finding::Proved(Box::new(outcome), Need { focus: scope.focus, depth: *depth })
+            let need = Need { focus: scope.focus, depth: *depth };
+            Finding::Proved(Box::new(Proof { outcome, need, scope: scope.clone() }))
         }
     }
 }

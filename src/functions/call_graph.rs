@@ -14,34 +14,96 @@ pub struct Function {
     /// The position of its file.
     pub file: usize,
     pub callees: Vec<FunctionId>,
-    /// Those that no file defines, or that several do.
+    /// The callees that are taken for the library's, or else for unknown code.
     pub outside: Vec<String>,
+    /// Those that have a name of the library, and that the project defines without saying which definition counts.
+    pub ambiguous: Vec<String>,
     /// The position of its component.
     pub component: usize,
     pub is_recursive: bool,
     /// Those of all that it may get to.
     pub reached_files: BTreeSet<usize>,
+    /// Whether it may get to code that neither the project nor the model of the library shows.
+    pub reaches_unknown_code: bool,
+}
+
+impl Function {
+    /// Whether the lines of both are known to be those of one text.
+    pub fn stands_beside(&self, other: &Function) -> bool {
+        self.file == other.file && self.outline.is_own && self.outline.included_file == other.outline.included_file
+    }
+
+    /// Whether a call from a file may lead to code that the file does not show, and from there back into it.
+    pub fn may_call_back(&self, caller_file: usize) -> bool {
+        let leaves_and_returns = if self.file == caller_file {
+            self.reached_files.len() > 1
+        } else {
+            self.reached_files.contains(&caller_file)
+        };
+        leaves_and_returns || self.reaches_unknown_code
+    }
+}
+
+/// Which function a name means in a file.
+enum Meaning {
+    Function(FunctionId),
+    /// Several files define it, or only weak definitions do.
+    Unclear,
+    Undefined,
+}
+
+/// The definitions of a project, as the linker sees them.
+#[derive(Default)]
+struct Symbols {
+    /// By the position of the file. Weak ones are not among them.
+    local: FxHashMap<(usize, String), FunctionId>,
+    /// For each exported name, its definitions that are not weak.
+    exported: FxHashMap<String, Vec<FunctionId>>,
+}
+
+impl Symbols {
+    fn of(functions: &[Function]) -> Symbols {
+        let mut symbols = Symbols::default();
+        for (id, Function { outline, file, .. }) in functions.iter().enumerate() {
+            if !outline.is_weak {
+                symbols.local.insert((*file, outline.name.clone()), id);
+            }
+            if outline.is_exported {
+                symbols.exported.entry(outline.name.clone()).or_default().extend((!outline.is_weak).then_some(id));
+            }
+        }
+        symbols
+    }
+
+    /// It is the function of the same file, or else the only one that another file exports.
+    fn meaning(&self, name: &str, file: usize) -> Meaning {
+        match (self.local.get(&(file, name.into())), self.exported.get(name).map(Vec::as_slice)) {
+            (Some(id), _) | (None, Some([id])) => Meaning::Function(*id),
+            (None, Some(_)) => Meaning::Unclear,
+            (None, None) => Meaning::Undefined,
+        }
+    }
 }
 
 pub struct CallGraph {
-    /// Those that the files define themselves, and those of their headers that these get to.
+    /// Those of the user's files, and those of the system's headers that may be called.
     pub functions: Vec<Function>,
     /// Callees come before their callers.
     pub components: Vec<Vec<FunctionId>>,
 }
 
-/// Without the functions of headers that nothing calls.
+/// Without the functions of the system's headers that nothing calls.
 fn needed(outlines: Vec<Outline>) -> Vec<Outline> {
     let by_name: FxHashMap<&str, &Outline> = outlines.iter().map(|outline| (&*outline.name, outline)).collect();
-    let mut pending: Vec<&Outline> = outlines.iter().filter(|outline| outline.is_own).collect();
+    let mut pending: Vec<&Outline> = outlines.iter().filter(|outline| outline.is_own || outline.is_exported).collect();
     let mut reached = FxHashSet::default();
     while let Some(outline) = pending.pop() {
         if reached.insert(outline.name.clone()) {
-            pending.extend(outline.callees.iter().filter_map(|name| by_name.get(&**name)));
+            pending.extend(outline.callees.keys().filter_map(|name| by_name.get(&**name)));
         }
     }
     let mut needed: Vec<Outline> = outlines.into_iter().filter(|outline| reached.contains(&outline.name)).collect();
-    needed.sort_by_key(|outline| outline.line);
+    needed.sort_by(|a, b| (&a.included_file, a.line).cmp(&(&b.included_file, b.line)));
     needed
 }
 
@@ -50,10 +112,12 @@ impl CallGraph {
         let mut functions = Vec::new();
         for (file, outlines) in files.into_iter().enumerate() {
             functions.extend(needed(outlines).into_iter().map(|outline| Function {
+                reaches_unknown_code: outline.calls_pointers || outline.has_opaque_code,
                 outline,
                 file,
                 callees: Vec::new(),
                 outside: Vec::new(),
+                ambiguous: Vec::new(),
                 component: 0,
                 is_recursive: false,
                 reached_files: BTreeSet::new(),
@@ -65,21 +129,21 @@ impl CallGraph {
         graph
     }
 
-    /// A name means the function of the same file, or else the only one that another file exports.
     fn resolve_calls(&mut self) {
-        let mut local: FxHashMap<(usize, String), FunctionId> = FxHashMap::default();
-        let mut exported: FxHashMap<String, Vec<FunctionId>> = FxHashMap::default();
-        for (id, Function { outline, file, .. }) in self.functions.iter().enumerate() {
-            local.insert((*file, outline.name.clone()), id);
-            if outline.is_own && !outline.is_static {
-                exported.entry(outline.name.clone()).or_default().push(id);
-            }
-        }
+        let symbols = Symbols::of(&self.functions);
         for function in &mut self.functions {
-            for name in &function.outline.callees {
-                match (local.get(&(function.file, name.clone())), exported.get(name).map(Vec::as_slice)) {
-                    (Some(id), _) | (None, Some([id])) => function.callees.push(*id),
-                    _ => function.outside.push(name.clone()),
+            for (name, calls) in &function.outline.callees {
+                match symbols.meaning(name, function.file) {
+                    Meaning::Function(id) => function.callees.push(id),
+                    Meaning::Unclear => {
+                        let list = if calls.has_known_name { &mut function.ambiguous } else { &mut function.outside };
+                        list.push(name.clone());
+                        function.reaches_unknown_code = true;
+                    }
+                    Meaning::Undefined => {
+                        function.outside.push(name.clone());
+                        function.reaches_unknown_code |= calls.is_unmodelled;
+                    }
                 }
             }
         }
@@ -93,15 +157,20 @@ impl CallGraph {
         }
         for (index, component) in kosaraju_scc(&graph).into_iter().enumerate() {
             let members: Vec<FunctionId> = component.into_iter().map(NodeIndex::index).collect();
-            let mut reached_files = BTreeSet::new();
+            let (mut reached_files, mut reaches_unknown_code) = (BTreeSet::new(), false);
             for function in members.iter().map(|&id| &self.functions[id]) {
                 reached_files.insert(function.file);
-                reached_files.extend(function.callees.iter().flat_map(|&callee| &self.functions[callee].reached_files));
+                reaches_unknown_code |= function.reaches_unknown_code;
+                for callee in function.callees.iter().map(|&id| &self.functions[id]) {
+                    reached_files.extend(&callee.reached_files);
+                    reaches_unknown_code |= callee.reaches_unknown_code;
+                }
             }
             for &id in &members {
                 let function = &mut self.functions[id];
                 function.is_recursive = members.len() > 1 || function.callees.contains(&id);
                 (function.component, function.reached_files) = (index, reached_files.clone());
+                function.reaches_unknown_code = reaches_unknown_code;
             }
             self.components.push(members);
         }

@@ -9,12 +9,15 @@ fn entry(function: &FunctionAnswer) -> Value {
     };
     json!({
         "file": function.file(),
+        "unit": function.unit(),
         "line": function.line(),
         "name": function.name(),
         "repeats": function.repeats(),
         "termination": function.termination().to_string(),
         "bounds": function.bounds().to_string(),
         "cost_in_inputs": function.cost_in_inputs(),
+        "wraps": function.wraps(),
+        "integers": function.integers.name(),
         "dearest_loop": function.cost.as_ref().and_then(|cost| cost.dearest_line),
         "hang": function.hang.as_ref().map(|hang| json!({ "line": hang.line, "inputs": inputs(&hang.inputs), "remarks": hang.remarks })),
         "waits_for_input": function.verdict() == Verdict::Waits,
@@ -24,7 +27,7 @@ fn entry(function: &FunctionAnswer) -> Value {
 }
 
 impl ProjectReport {
-    /// One object with the lists `functions` and `errors`.
+    /// One object with the lists `functions`, `errors` and `notes`.
     pub fn to_json(&self) -> String {
         let errors: Vec<Value> = self
             .errors
@@ -32,9 +35,13 @@ impl ProjectReport {
             .map(|own| json!({ "file": own.file, "line": own.line, "message": own.message }))
             .collect();
         let functions: Vec<Value> = self.functions.iter().map(entry).collect();
-        format!(
-            "{:#}\n",
-            json!({ "functions": functions, "errors": errors, "integers": self.integers.name(), "accesses": "assumed" })
-        )
+        let report = json!({
+            "functions": functions,
+            "errors": errors,
+            "notes": self.notes(),
+            "integers": self.integers.name(),
+            "accesses": "assumed",
+        });
+        format!("{report:#}\n")
     }
 }

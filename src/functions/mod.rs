@@ -7,19 +7,21 @@
 mod answer;
 mod attempts;
 mod call_graph;
-mod compile_commands;
+mod database;
 mod json;
+mod listing;
 mod plan;
 mod sarif;
 mod schedule;
 mod scopes;
 mod source_file;
 mod text;
+mod wraps;
 
 pub use answer::{FunctionAnswer, ProjectReport};
 pub use source_file::{FileError, SourceFile};
 
-use crate::format::unit::{Compiled, Parsed, Unit};
+use crate::format::unit::{Parsed, Unit};
 use crate::its::Integers;
 use attempts::Examiner;
 use call_graph::CallGraph;
@@ -77,7 +79,8 @@ impl Project {
         Project { integers, ..self }
     }
 
-    /// Analyzes all functions that the files define. A file that cannot be read is reported, and the others go on.
+    /// Analyzes all functions that the files and the `.c` files in them define, and those of the user's headers that they
+    /// use. A file that cannot be read is reported, and the others go on.
     pub fn run(&self) -> ProjectReport {
         self.run_with_progress(|_, _| {})
     }
@@ -96,7 +99,9 @@ impl Project {
         let files: Vec<(&SourceFile, ())> = self.files.iter().map(|file| (file, ())).collect();
         let compiled = next_stage(&files, &mut report, |file, ()| file.compile());
         for (file, compiled) in &compiled {
-            report.note_missing_headers(file, Compiled::missing_headers(compiled));
+            for text in file.notes(self.integers).into_iter().chain(compiled.notes_on_headers()) {
+                report.add_note(&file.name(), &text);
+            }
         }
         let parsed: Vec<(&SourceFile, Parsed)> =
             next_stage(&compiled, &mut report, |file, own| own.parse().map_err(|why| file.error(why)));
@@ -110,7 +115,7 @@ impl Project {
             examiner.examine(function);
             progress(done.fetch_add(1, Ordering::Relaxed) + 1, graph.functions.len());
         });
-        report.functions = examiner.into_answers();
+        report.add_answers(listing::each_once(examiner.into_answers()));
         report
     }
 }

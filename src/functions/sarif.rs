@@ -70,7 +70,7 @@ fn result(function: &FunctionAnswer) -> Option<Value> {
         "level": RULES[index].level,
         "message": message(&format!("{}.", function.message())),
         "locations": [place],
-        "properties": { "assumes": function.assumptions() },
+        "properties": { "assumes": function.assumptions(), "wraps": function.wraps(), "unit": function.unit() },
     }))
 }
 
@@ -79,13 +79,16 @@ impl ProjectReport {
     pub fn to_sarif(&self) -> String {
         let rules: Vec<Value> =
             RULES.iter().map(|rule| json!({ "id": rule.id, "shortDescription": message(rule.description) })).collect();
-        let mut failures = Vec::new();
+        let mut notifications = Vec::new();
         for error in &self.errors {
-            failures.push(json!({ "level": "error", "message": message(&error.message), "locations": [location(&error.file, error.line)] }));
+            notifications.push(json!({ "level": "error", "message": message(&error.message), "locations": [location(&error.file, error.line)] }));
+        }
+        for note in self.notes() {
+            notifications.push(json!({ "level": "warning", "message": message(note) }));
         }
         let run = json!({
             "tool": { "driver": { "name": "its-analyze", "version": env!("CARGO_PKG_VERSION"), "rules": rules } },
-            "invocations": [{ "executionSuccessful": failures.is_empty(), "toolExecutionNotifications": failures }],
+            "invocations": [{ "executionSuccessful": self.errors.is_empty(), "toolExecutionNotifications": notifications }],
             "results": self.functions.iter().filter_map(result).collect::<Vec<_>>(),
             "properties": { "meaning": self.meaning() },
         });

@@ -52,6 +52,7 @@ pub fn choose(
         choice.repeats |= function.outline.has_loop || function.is_recursive;
         choice.scope.has_pointer_calls |= function.outline.calls_pointers;
         choice.scope.callees.extend(function.outside.iter().map(|name| (name.clone(), Callee::Outside)));
+        choice.scope.callees.extend(function.ambiguous.iter().map(|name| (name.clone(), Callee::Undecided)));
         for &id in function.callees.iter().filter(|&&id| seen.insert(id)) {
             let callee = &graph.functions[id];
             let is_with_entry = callee.component == own.component;
@@ -75,5 +76,7 @@ pub fn choose(
             }
         }
     }
+    // A weak function may call its own name. Nothing is assumed of that, so the reader gives up there.
+    choice.scope.callees.remove(&own.outline.name);
     choice
 }

@@ -2,7 +2,7 @@
 
 use crate::format::MAX_INPUT_BYTES;
 use crate::format::unit::Compiled;
-use crate::its::{Accesses, COptions, DataModel};
+use crate::its::{Accesses, COptions, DataModel, Integers};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -12,6 +12,12 @@ pub struct SourceFile {
     path: PathBuf,
     text: Option<Vec<u8>>,
     pub(super) options: COptions,
+    /// Whether it is compiled with `-fwrapv`.
+    pub(super) has_wrapv: bool,
+    /// Why its entry in a compilation database cannot be honoured.
+    pub(super) refusal: Option<String>,
+    /// What a user should be told about that entry.
+    notes: Vec<String>,
 }
 
 /// Why a file of a project could not be read.
@@ -30,6 +36,9 @@ impl SourceFile {
             path: path.into(),
             text: None,
             options: COptions { accesses: Accesses::Assumed, ..COptions::default() },
+            has_wrapv: false,
+            refusal: None,
+            notes: Vec::new(),
         }
     }
 
@@ -72,6 +81,28 @@ impl SourceFile {
         FileError { file: self.name(), line: 1, message: message.into() }
     }
 
+    pub(super) fn refused(self, reason: String) -> SourceFile {
+        SourceFile { refusal: Some(reason), ..self }
+    }
+
+    pub(super) fn note(&mut self, text: String) {
+        if !self.notes.contains(&text) {
+            self.notes.push(text);
+        }
+    }
+
+    /// `wanted` are the integers of the project.
+    pub(super) fn notes(&self, wanted: Integers) -> Vec<String> {
+        let wraps = self.integers(wanted) != wanted;
+        let on_integers = wraps.then(|| "a signed overflow wraps, since it is compiled with -fwrapv".into());
+        self.notes.iter().cloned().chain(on_integers).collect()
+    }
+
+    /// Those that its termination is about.
+    pub(super) fn integers(&self, wanted: Integers) -> Integers {
+        if self.has_wrapv && wanted == Integers::C { Integers::Wrapping } else { wanted }
+    }
+
     fn bytes(&self) -> std::io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
         std::fs::File::open(&self.path)?.take(MAX_INPUT_BYTES as u64 + 1).read_to_end(&mut bytes)?;
@@ -79,6 +110,9 @@ impl SourceFile {
     }
 
     pub(super) fn compile(&self) -> Result<Compiled, FileError> {
+        if let Some(reason) = &self.refusal {
+            return Err(self.error(reason));
+        }
         let bytes = self
             .text
             .clone()

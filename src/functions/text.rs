@@ -41,12 +41,23 @@ impl FunctionAnswer {
     fn words_for_cost(&self) -> String {
         let Some(cost) = &self.cost else { return String::new() };
         let cause = cost.dearest_line.map_or(String::new(), |line| format!(", by the loop in line {line}"));
-        format!("costs at most {}{cause}", cost.in_inputs.text)
+        format!("costs at most {}{cause}{}", cost.in_inputs.text, self.words_for_wraps())
+    }
+
+    fn words_for_wraps(&self) -> String {
+        let lines: Vec<String> = self.wraps().iter().map(ToString::to_string).collect();
+        match &lines[..] {
+            [] => String::new(),
+            [only] => format!(", if nothing wraps in line {only}"),
+            [others @ .., last] => format!(", if nothing wraps in lines {} and {last}", others.join(", ")),
+        }
     }
 
     fn message_of_hang(&self) -> String {
         let hang = self.hang.clone().unwrap_or_default();
-        let mut message = match &hang.asks {
+        let mut message = match hang.asks.as_deref() {
+            // No function can have this name.
+            Some("volatile") => format!("`{}` goes on until something else changes a `volatile` object", self.name()),
             Some(function) => format!("`{}` goes on as long as `{function}` gives it no reason to stop", self.name()),
             None => format!("`{}` never returns", self.name()),
         };
@@ -62,7 +73,7 @@ impl FunctionAnswer {
 }
 
 impl ProjectReport {
-    /// The hangs first, as `file:line:` messages. Then the dearest functions, the undecided ones and the totals.
+    /// The hangs first, as `file:line:` messages. Then the dearest functions, the undecided ones, the notes and the totals.
     pub fn to_text(&self) -> String {
         let (mut lines, mut totals) = (Vec::new(), Vec::new());
         for (verdict, heading, words) in SECTIONS {
@@ -72,12 +83,7 @@ impl ProjectReport {
                 continue;
             }
             if verdict == Verdict::Bounded {
-                functions.sort_by_key(|own| {
-                    Reverse((
-                        own.bounds().upper_bound(),
-                        own.cost.as_ref().and_then(|cost| cost.in_inputs.term.as_constant()),
-                    ))
-                });
+                functions.sort_by_key(|own| Reverse(own.dearness()));
             }
             totals.push(format!("{} {words}", functions.len()));
             lines.push(format!("{heading}:"));
@@ -87,6 +93,11 @@ impl ProjectReport {
                 let assumptions = function.assumptions();
                 lines.extend((!assumptions.is_empty()).then(|| format!("    assuming: {}", assumptions.join("; "))));
             }
+            lines.push(String::new());
+        }
+        if !self.notes().is_empty() {
+            lines.push("Notes:".into());
+            lines.extend_from_slice(self.notes());
             lines.push(String::new());
         }
         totals.extend((!self.errors.is_empty()).then(|| format!("{} file(s) could not be read", self.errors.len())));

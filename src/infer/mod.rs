@@ -7,7 +7,7 @@ mod families;
 mod fixpoint;
 mod flags;
 mod history;
-mod invariants;
+pub mod invariants;
 pub mod lemmas;
 mod planner;
 mod polynomials;

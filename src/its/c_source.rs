@@ -92,6 +92,10 @@ pub enum Purpose {
     /// As for assertions, but each input is recorded even if nothing reads it, and only the runs that a harness can
     /// repeat in the compiled program are certain.
     Replay,
+    /// As for assertions, but with unbounded integers each value is marked that the machine may wrap. No certificate
+    /// is about this reading.
+    #[serde(skip)]
+    Wraps,
 }
 
 /// The defaults are what certificates of version 2 are about.

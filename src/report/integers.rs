@@ -1,5 +1,5 @@
 //! What an answer for a C program says of its meaning: which its integers are, where they wrap, whether they overflow,
-//! and whether its accesses are assumed.
+//! whether its accesses are assumed, and what else the reader had to assume.
 
 use super::explanation::{Explanation, Proof};
 use super::page::Page;
@@ -32,6 +32,8 @@ pub struct IntegersView {
     with_assumed_accesses: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     with_unbounded_integers: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    notes: Vec<String>,
 }
 
 /// Visits the rules of a path in their order, those of a loop once.
@@ -69,6 +71,7 @@ impl IntegersView {
             integers: Some(integers.name()),
             overflow,
             with_unbounded_integers,
+            notes: outcome.program.notes().to_vec(),
             accesses: outcome.program.question.c.assumes_accesses().then_some("assumed"),
             with_assumed_accesses: outcome.remarks.with_assumed_accesses.map(|answer| answer.to_string()),
             ..IntegersView::default()
@@ -131,6 +134,9 @@ impl IntegersView {
 
     /// What comes before the proof, since it is the reason in the user's terms.
     pub fn write_reasons(&self, page: &mut Page) {
+        for note in &self.notes {
+            page.line(0, format!("Note: {note}."));
+        }
         if self.overflow.is_none() {
             self.write_possible_overflow(page);
         }

@@ -30,6 +30,10 @@ pub struct Flow {
     pub declared: BTreeSet<Var>,
     /// With unbounded integers: those that may hold an unsigned value where it is read as a signed one.
     pub reinterpreted: BTreeSet<Var>,
+    /// In a reading for wraps: those that get a value which the machine keeps only if it lies in the interval.
+    pub watched: BTreeMap<Var, Interval>,
+    /// In the same reading: the ranges that variables have on the machine.
+    pub machine_ranges: BTreeMap<Var, Interval>,
     /// The first line in which a `volatile` object is read like any other.
     pub plain_volatile: Option<usize>,
     pub sites: Vec<Site>,

@@ -21,11 +21,13 @@ mod library;
 mod linkage;
 mod lower;
 mod order;
+mod outline;
 mod passes;
 mod selection;
 mod shape;
 mod survey;
 pub mod unit;
+mod unused;
 
 pub use compiler::{Input, flags};
 pub use linkage::{Extern, Linkage, Passed, Role, Undefined};
@@ -52,7 +54,11 @@ enum Trouble {
 
 pub fn read(input: Input, question: &Question) -> Result<Program> {
     let is_of_project = question.c.scope.is_some();
-    let mut source = compile(input, &question.c, if is_of_project { Emit::All } else { Emit::Used })?;
+    let mut source = if is_of_project {
+        unit::compile_for_project(input, &question.c)?
+    } else {
+        compile(input, &question.c, Emit::Used)?
+    };
     // Clang leaves out a static function that nothing calls, and that may be the one to start in.
     if !is_of_project && !defines(&source.ir, question.start.as_deref().unwrap_or("main")) {
         source = compile(input, &question.c, Emit::All)?;

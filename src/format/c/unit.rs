@@ -2,13 +2,17 @@
 //!
 //! Each of the three stages borrows from the one before it.
 
+pub use super::outline::Outline;
+pub use super::passes::wraps::Wraps;
+
+use super::ir::Module;
 use super::ir::items::{self, Item};
-use super::ir::{Function, Module, Operand, Operation, Origin, TypeKind};
+use super::selection::Selection;
 use super::survey::Survey;
-use super::{Emit, Input, Trouble, compile, program_of, with_stack};
+use super::{Emit, Input, Trouble, compile, lower, passes, program_of, unused, with_module, with_stack};
+use crate::format::error::Fault;
 use crate::format::{ParseError, decode};
-use crate::its::{COptions, CSource, Program, Question};
-use std::collections::BTreeSet;
+use crate::its::{COptions, CSource, Program, Purpose, Question};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -25,20 +29,14 @@ pub struct Unit<'a> {
     survey: Survey<'a>,
 }
 
-/// What can be seen of a function without reading it.
-pub struct Outline {
-    pub name: String,
-    pub line: usize,
-    /// Whether the file itself defines it, and no header.
-    pub is_own: bool,
-    pub is_static: bool,
-    pub size: usize,
-    pub has_loop: bool,
-    pub uses_memory: bool,
-    pub calls_pointers: bool,
-    pub reads_input: bool,
-    pub callees: BTreeSet<String>,
-    pub integer_parameters: usize,
+/// The checker compiles in the same way, so that it gets the same programs.
+pub(super) fn compile_for_project(input: Input, options: &COptions) -> Result<Arc<CSource>, Fault> {
+    let mut source = compile(input, options, Emit::All)?;
+    let ir = with_module(&source, |module, _| unused::without_unused_functions(&source.ir, module));
+    // The position of a fault is one in the IR, which the user does not have.
+    let ir = ir.map_err(|fault| Fault::new(0, 0, fault.message))?;
+    Arc::get_mut(&mut source).expect("nothing shares it yet").ir = ir;
+    Ok(source)
 }
 
 impl Compiled {
@@ -46,11 +44,11 @@ impl Compiled {
     pub fn new(bytes: &[u8], options: &COptions, path: &Path) -> Result<Compiled, ParseError> {
         let text = decode(bytes)?;
         let input = Input { bytes, text: &text, path: Some(path), folder: None };
-        Ok(Compiled(compile(input, options, Emit::All).map_err(|fault| fault.locate(&text))?))
+        Ok(Compiled(compile_for_project(input, options).map_err(|fault| fault.locate(&text))?))
     }
 
-    pub fn missing_headers(&self) -> &[String] {
-        &self.0.missing_headers
+    pub fn notes_on_headers(&self) -> Vec<String> {
+        self.0.notes_on_headers()
     }
 
     pub fn parse(&self) -> Result<Parsed<'_>, String> {
@@ -71,46 +69,28 @@ impl Parsed<'_> {
 impl Unit<'_> {
     /// Of the functions that it defines.
     pub fn outlines(&self) -> Vec<Outline> {
-        self.module.functions.values().filter_map(|function| self.outline(function)).collect()
+        let inline_definitions = unused::inline_definitions(&self.source.ir);
+        let mut outlines = Vec::new();
+        for (name, function) in &self.module.functions {
+            outlines.extend(Outline::of(function, &self.module, inline_definitions.contains(name)));
+        }
+        outlines
     }
 
-    fn outline(&self, function: &Function) -> Option<Outline> {
-        let body = function.body.as_ref()?;
-        let allocas = body.instructions().filter(|instruction| matches!(instruction.operation, Operation::Alloca(..)));
-        let locals: BTreeSet<&str> = allocas.filter_map(|instruction| instruction.result).collect();
-        let (mut callees, mut calls_pointers, mut uses_memory) = (BTreeSet::new(), false, false);
-        let mut called = body.instructions().filter_map(|own| self.module.functions.get(own.operation.callee()?));
-        let reads_input = called.any(super::library::reads_input);
-        for instruction in body.instructions() {
-            match &instruction.operation {
-                Operation::Call { callee: Operand::Global(name), arguments, .. } if !name.starts_with("@llvm.") => {
-                    callees.extend(self.module.functions.get(name).map(|callee| callee.name.to_owned()));
-                    uses_memory |= arguments.iter().any(|argument| argument.value.ty.kind == TypeKind::Pointer);
-                }
-                Operation::Call { callee, .. } => calls_pointers |= !matches!(callee, Operand::Global(_)),
-                Operation::Load(ty, pointer) => {
-                    uses_memory |= ty.kind == TypeKind::Pointer
-                        || !pointer.operand.register().is_some_and(|name| locals.contains(name));
-                }
-                Operation::Store(_, pointer) => {
-                    uses_memory |= !pointer.operand.register().is_some_and(|name| locals.contains(name))
-                }
-                _ => {}
-            }
-        }
-        Some(Outline {
-            name: function.name.into(),
-            line: function.line,
-            is_own: function.origin == Origin::MainFile,
-            is_static: function.is_static,
-            size: body.size(),
-            has_loop: body.has_loop(),
-            uses_memory,
-            calls_pointers,
-            reads_input,
-            callees,
-            integer_parameters: function.parameters.iter().filter(|(_, ty)| super::lower::is_integer_input(ty)).count(),
+    /// Those that may matter to a bound which was proved for this question. `None` if a limit is passed.
+    pub fn wraps(&self, question: &Question) -> Option<Wraps> {
+        let options = COptions { purpose: Purpose::Wraps, ..question.c.clone() };
+        with_stack(|| {
+            let selection = Selection::of(&self.module, &self.survey, question).ok()?;
+            let flow = lower::lower(&self.module, &self.survey, &selection, &options).ok()?;
+            Some(passes::wraps::find(flow, self.source))
         })
+    }
+
+    /// Those of a program that are not about the whole file.
+    pub fn notes_on_function(&self, program: &Program) -> Vec<String> {
+        let on_headers = self.source.notes_on_headers();
+        program.notes().iter().filter(|note| !on_headers.contains(note)).cloned().collect()
     }
 
     /// The error names the limit that was passed.

@@ -156,6 +156,7 @@ impl Lowering<'_, '_> {
         match operator {
             "shl" if is_signed => self.signed_result(term, range, a.bits),
             "shl" if !self.is_unbounded() => Int { term, bits: a.bits, form: Form::Modular, range },
+            "shl" => Int { term: self.watch_result(term, &range, a.bits, sort), range, ..a },
             _ => Int { term, bits: a.bits, form: Form::of(sort), range },
         }
     }

@@ -85,6 +85,7 @@ impl Lowering<'_, '_> {
         {
             return Int::constant(&number, int.bits, sort);
         }
+        let int = &self.watch_reading(int, sort);
         if self.is_unbounded() && sort == Sort::Signed && int.form != Form::Signed {
             self.flow.reinterpreted.extend(int.term.vars());
         }
@@ -167,7 +168,7 @@ impl Lowering<'_, '_> {
     pub(super) fn signed_result(&mut self, term: Poly, range: Interval, bits: u32) -> Int {
         let own = Interval::of_type(bits, Sort::Signed);
         if range.is_within(&own) || self.is_unbounded() {
-            return Int { term, bits, form: Form::Signed, range };
+            return Int { term: self.watch_result(term, &range, bits, Sort::Signed), bits, form: Form::Signed, range };
         }
         if self.overflows_unless(own.has(&term)) {
             return Int { term, bits, form: Form::Signed, range: range.met(&own) };

@@ -23,6 +23,7 @@ mod unknown_code;
 mod unread;
 mod values;
 mod volatile;
+mod wraps;
 
 pub use inputs::is_integer_input;
 
@@ -91,7 +92,7 @@ pub fn lower<'a>(
     let scope = options.scope.as_ref();
     let largest_object = &two_to(8 * module.types.pointer().bytes as u32 - 1) - &Num::ONE;
     let assumptions = options.assumes_accesses().then(|| Assumptions {
-        largest_object: (integers != Integers::Unbounded).then_some(largest_object),
+        largest_object: (integers != Integers::Unbounded || purpose == Purpose::Wraps).then_some(largest_object),
         tests_for_null: false,
         focus: scope.map(|scope| scope.focus).unwrap_or_default(),
         is_of_a_project: scope.is_some(),

@@ -16,6 +16,7 @@ mod rereads;
 mod signs;
 mod sketch;
 mod slicing;
+pub mod wraps;
 
 pub use cells::Detail;
 
@@ -25,17 +26,26 @@ use crate::its::{Focus, Program};
 use limits::Excess;
 
 pub fn finish(mut flow: Flow, detail: Detail, source: &Arc<CSource>) -> Result<Program, Excess> {
-    signs::give_up_where_a_wrap_comes_back(&mut flow);
-    match flow.assumptions.clone().filter(|assumptions| assumptions.focus == Focus::Sketch) {
-        Some(assumptions) => sketch::forget_memory(&mut flow, &assumptions),
-        None => memory::expand(&mut flow, detail)?,
-    }
-    linking::link(&mut flow)?;
+    make_memory_and_calls_explicit(&mut flow, detail)?;
     let live = liveness::drop_dead_assignments(&mut flow)?;
     constants::propagate(&mut flow, &live);
     if flow.focus() != Focus::Whole {
         slicing::keep_what_loops_read(&mut flow)?;
     }
+    join_and_number(flow, source)
+}
+
+/// Afterwards, the steps say all that a run does.
+fn make_memory_and_calls_explicit(flow: &mut Flow, detail: Detail) -> Result<(), Excess> {
+    signs::give_up_where_a_wrap_comes_back(flow);
+    match flow.assumptions.clone().filter(|assumptions| assumptions.focus == Focus::Sketch) {
+        Some(assumptions) => sketch::forget_memory(flow, &assumptions),
+        None => memory::expand(flow, detail)?,
+    }
+    linking::link(flow)
+}
+
+fn join_and_number(mut flow: Flow, source: &Arc<CSource>) -> Result<Program, Excess> {
     let live = liveness::drop_dead_assignments(&mut flow)?;
     let omitted_guards = joining::join(&mut flow, &live);
     let live = liveness::drop_dead_assignments(&mut flow)?;

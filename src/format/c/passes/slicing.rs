@@ -15,42 +15,100 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// Each round follows one more link from a test to the tests that guard its variables.
 const MAX_ROUNDS: usize = 8;
+/// The same for a slice that must be complete. If these do not suffice, it takes all tests back.
+const MAX_ROUNDS_FOR_COSTS: usize = 32;
 
 pub fn keep_what_loops_read(flow: &mut Flow) -> Result<(), Excess> {
-    let mut dropped: BTreeMap<usize, Formula> = BTreeMap::new();
-    for (index, step) in flow.steps.iter_mut().enumerate() {
-        for gap in &mut step.gaps {
-            gap.known_if = Formula::constant(false);
-        }
-        if matches!(step.kind, Kind::Branch) && !step.rule.guard.is_true() {
-            *step = step.clone().known_if(Formula::constant(false), GapKind::Construct);
-            dropped.insert(index, std::mem::replace(&mut step.rule.guard, Formula::constant(true)));
-        }
+    let mut slice = Slice::without_tests(flow, Costs::Varying);
+    slice.take_back_needed_tests(flow, MAX_ROUNDS)?;
+    Ok(())
+}
+
+/// Keeps each test that a bound may rest on, if it was proved of [`keep_what_loops_read`].
+///
+/// That slice is made after constants have settled some tests. So this one also keeps those that decide only a constant
+/// cost, and each assumption that the focus could keep.
+pub fn keep_what_costs_read(flow: &mut Flow) -> Result<(), Excess> {
+    let mut slice = Slice::without_tests(flow, Costs::All);
+    let may_be_assumed = |step: &Action, guard: &Formula| {
+        let is_alone = slice.ways[step.rule.source.0].len() == 1;
+        if is_about_memory(guard, flow) { flow.focus() == Focus::Slice } else { is_alone }
+    };
+    let assumptions = slice.tests_where(flow, may_be_assumed);
+    slice.take_back(&assumptions, flow);
+    if !slice.take_back_needed_tests(flow, MAX_ROUNDS_FOR_COSTS)? {
+        let all = slice.tests_where(flow, |_, _| true);
+        slice.take_back(&all, flow);
     }
-    let order = Graph::new(flow.steps.iter().map(|step| step.rule.edge())).reverse_postorder(START);
-    let mut ways = flow.steps_by(|rule| rule.source);
-    for (point, own) in ways.iter_mut().enumerate().filter(|(_, own)| own.len() > 1) {
-        // A run may stop wherever it has paid, which is no decision.
-        let stops =
-            |index: &usize| flow.steps[*index].rule.edge() == (Location(point), END) && !dropped.contains_key(index);
-        own.retain(|index| !stops(index));
-    }
-    for _ in 0..MAX_ROUNDS {
-        let live = live_variables(flow)?;
-        let round = Round { flow, ways: &ways, live: &live, landmarks: landmarks(flow, &order, &ways, &live) };
-        let needed: Vec<usize> = dropped
-            .iter()
-            .filter(|(index, guard)| round.needs(&flow.steps[**index], guard))
-            .map(|(index, _)| *index)
-            .collect();
-        if needed.is_empty() {
-            break;
+    Ok(())
+}
+
+/// Those that make a step a landmark.
+#[derive(Clone, Copy, PartialEq)]
+enum Costs {
+    Varying,
+    All,
+}
+
+struct Slice {
+    /// The tests, by the positions of their steps.
+    dropped: BTreeMap<usize, Formula>,
+    /// It has a point before its successors, but for loops.
+    order: Vec<Location>,
+    /// For each point, the steps from it.
+    ways: Vec<Vec<usize>>,
+    costs: Costs,
+}
+
+impl Slice {
+    fn without_tests(flow: &mut Flow, costs: Costs) -> Slice {
+        let mut dropped: BTreeMap<usize, Formula> = BTreeMap::new();
+        for (index, step) in flow.steps.iter_mut().enumerate() {
+            for gap in &mut step.gaps {
+                gap.known_if = Formula::constant(false);
+            }
+            if matches!(step.kind, Kind::Branch) && !step.rule.guard.is_true() {
+                *step = step.clone().known_if(Formula::constant(false), GapKind::Construct);
+                dropped.insert(index, std::mem::replace(&mut step.rule.guard, Formula::constant(true)));
+            }
         }
-        for (index, guard) in needed.iter().filter_map(|index| dropped.remove_entry(index)) {
+        let order = Graph::new(flow.steps.iter().map(|step| step.rule.edge())).reverse_postorder(START);
+        let mut ways = flow.steps_by(|rule| rule.source);
+        for (point, own) in ways.iter_mut().enumerate().filter(|(_, own)| own.len() > 1) {
+            // A run may stop wherever it has paid, which is no decision.
+            let stops = |index: &usize| {
+                flow.steps[*index].rule.edge() == (Location(point), END) && !dropped.contains_key(index)
+            };
+            own.retain(|index| !stops(index));
+        }
+        Slice { dropped, order, ways, costs }
+    }
+
+    /// Returns whether a round was left in which no further test was needed.
+    fn take_back_needed_tests(&mut self, flow: &mut Flow, rounds: usize) -> Result<bool, Excess> {
+        for _ in 0..rounds {
+            let live = live_variables(flow)?;
+            let round = Round { flow, ways: &self.ways, live: &live, landmarks: landmarks(flow, self, &live) };
+            let needed = self.tests_where(flow, |step, guard| round.needs(step, guard));
+            if needed.is_empty() {
+                return Ok(true);
+            }
+            self.take_back(&needed, flow);
+        }
+        Ok(false)
+    }
+
+    /// Of those that are still dropped.
+    fn tests_where(&self, flow: &Flow, is_wanted: impl Fn(&Action, &Formula) -> bool) -> Vec<usize> {
+        let wanted = self.dropped.iter().filter(|(index, guard)| is_wanted(&flow.steps[**index], guard));
+        wanted.map(|(index, _)| *index).collect()
+    }
+
+    fn take_back(&mut self, tests: &[usize], flow: &mut Flow) {
+        for (index, guard) in tests.iter().filter_map(|index| self.dropped.remove_entry(index)) {
             flow.steps[index].rule.guard = guard;
         }
     }
-    Ok(())
 }
 
 /// What is known once some tests have been taken back.
@@ -84,9 +142,13 @@ impl Round<'_> {
 /// For a lone test, which is an assumption. One that reads a global or an object says that an index lies in its array.
 fn limits_a_counter(guard: &Formula, live: &BTreeSet<Var>, flow: &Flow) -> bool {
     let read: Vec<Var> = guard.vars().into_iter().filter(|var| var.is_state()).collect();
-    let is_about_memory = |var: &Var| flow.variables[var.index()].is_global || flow.variables[var.index()].is_object;
-    let is_wanted = flow.focus() == Focus::Slice || !read.iter().any(is_about_memory);
+    let is_wanted = flow.focus() == Focus::Slice || !is_about_memory(guard, flow);
     is_wanted && read.iter().any(|var| live.contains(var) && !flow.variables[var.index()].is_global)
+}
+
+fn is_about_memory(guard: &Formula, flow: &Flow) -> bool {
+    let mut read = guard.vars().into_iter().filter(|var| var.is_state());
+    read.any(|var| flow.variables[var.index()].is_global || flow.variables[var.index()].is_object)
 }
 
 /// For each point.
@@ -96,8 +158,8 @@ struct Landmarks {
     decides: Vec<bool>,
 }
 
-/// `order` has a point before its successors, but for loops.
-fn landmarks(flow: &Flow, order: &[Location], ways: &[Vec<usize>], live: &Live) -> Landmarks {
+fn landmarks(flow: &Flow, slice: &Slice, live: &Live) -> Landmarks {
+    let Slice { order, ways, costs, .. } = slice;
     let mut is_head = vec![false; flow.points.len()];
     let mut next_landmark: Vec<Option<Location>> = vec![None; flow.points.len()];
     let mut decides = vec![false; flow.points.len()];
@@ -108,7 +170,7 @@ fn landmarks(flow: &Flow, order: &[Location], ways: &[Vec<usize>], live: &Live) 
             is_head[target.0] |= next_landmark[target.0].is_none();
             landmarks.push(next_landmark[target.0].unwrap_or(target));
         }
-        let acts = steps().any(|step| matters(step, live));
+        let acts = steps().any(|step| matters(step, live) || (*costs == Costs::All && !step.rule.cost.is_zero()));
         let parts = landmarks.windows(2).any(|pair| pair[0] != pair[1]);
         decides[point.0] = parts || (acts && landmarks.len() > 1);
         let is_landmark = parts || acts || is_head[point.0];

@@ -1,0 +1,89 @@
+//! Takes the functions of headers that nothing uses out of the IR, with their debug information.
+//!
+//! To get the unused static functions of a project's file, clang must emit all functions. Then each file has a copy of
+//! each inline function of its headers, and a project keeps all its files in memory.
+//!
+//! The text is cut into pieces: a function, or else a line. Such functions and the numbered records of the debug
+//! information stay only if a piece that stays mentions them. A mention within a string just keeps more.
+
+use super::ir::{Function, Module, Origin};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Whether a function stands in the file that is compiled, or in a `.c` file that this includes.
+pub fn is_of_a_source_file(function: &Function) -> bool {
+    match &function.origin {
+        Origin::MainFile => true,
+        Origin::Included(path) => path.extension().is_some_and(|extension| extension == "c"),
+        Origin::System | Origin::Unknown => false,
+    }
+}
+
+pub fn without_unused_functions(ir: &str, module: &Module) -> String {
+    let pieces = pieces(ir);
+    let mut optional: FxHashMap<&str, usize> = FxHashMap::default();
+    let mut pending = Vec::new();
+    for (index, piece) in pieces.iter().enumerate() {
+        match name_if_optional(piece, module) {
+            Some(name) => _ = optional.insert(name, index),
+            None => pending.push(index),
+        }
+    }
+    let mut is_kept = vec![false; pieces.len()];
+    while let Some(index) = pending.pop() {
+        is_kept[index] = true;
+        pending.extend(mentions(pieces[index]).filter_map(|name| optional.remove(name)));
+    }
+    let kept: Vec<&str> = pieces.into_iter().zip(is_kept).filter_map(|(piece, stays)| stays.then_some(piece)).collect();
+    kept.concat()
+}
+
+/// The functions, by their names with the `@`, that are `inline` as in C99: another file holds the one that is linked.
+pub fn inline_definitions(ir: &str) -> FxHashSet<&str> {
+    ir.lines().filter(|line| is_inline_definition(line)).filter_map(name_of_definition).collect()
+}
+
+fn is_inline_definition(head: &str) -> bool {
+    head.starts_with("define available_externally ")
+}
+
+fn name_of_definition(head: &str) -> Option<&str> {
+    mentions(head.strip_prefix("define ")?).find(|name| name.starts_with('@'))
+}
+
+/// Together they are the whole text.
+fn pieces(mut rest: &str) -> Vec<&str> {
+    let mut pieces = Vec::new();
+    while !rest.is_empty() {
+        let ending = if rest.starts_with("define ") { "\n}\n" } else { "\n" };
+        let (piece, after) = rest.split_at(rest.find(ending).map_or(rest.len(), |at| at + ending.len()));
+        pieces.push(piece);
+        rest = after;
+    }
+    pieces
+}
+
+/// `None` if the piece stays whether it is mentioned or not.
+fn name_if_optional<'a>(piece: &'a str, module: &Module) -> Option<&'a str> {
+    let head = piece.lines().next()?;
+    if head.strip_prefix('!').is_some_and(|rest| rest.starts_with(|sign: char| sign.is_ascii_digit())) {
+        return mentions(head).next();
+    }
+    let name = name_of_definition(head)?;
+    let function = module.functions.get(name)?;
+    // The loader runs the code of some sections.
+    let is_out_of_reach = (function.is_static || is_inline_definition(head)) && !head.contains(" section ");
+    (is_out_of_reach && !is_of_a_source_file(function)).then_some(name)
+}
+
+/// Such as `@f`, `@"f g"` and `!12`.
+fn mentions(text: &str) -> impl Iterator<Item = &str> {
+    let is_in_a_name = |sign: char| sign.is_ascii_alphanumeric() || "-$._".contains(sign);
+    text.match_indices(['@', '!']).map(move |(start, _)| {
+        let rest = &text[start + 1..];
+        let length = match rest.strip_prefix('"') {
+            Some(quoted) => quoted.find('"').map_or(0, |end| end + 2),
+            None => rest.find(|sign| !is_in_a_name(sign)).unwrap_or(rest.len()),
+        };
+        &text[start..=start + length]
+    })
+}
