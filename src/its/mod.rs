@@ -26,7 +26,9 @@ pub use graph::Graph;
 pub use interpreter::{State, Stuck};
 pub use liveness::Liveness;
 pub use loops::LoopForest;
-pub use names::{LARGEST_IN_MEMORY, distinct_names, distinct_names_avoiding, name_of_size, readable};
+pub use names::{
+    LARGEST_IN_MEMORY, distinct_names, distinct_names_avoiding, is_made_by_the_reader, name_of_size, readable,
+};
 pub use program::{
     Control, KeptClauses, Language, Location, LocationInfo, Program, Question, RuleId, Specialized, Unfolded,
 };

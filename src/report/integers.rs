@@ -5,7 +5,7 @@ use super::explanation::{Explanation, Proof};
 use super::page::Page;
 use super::path::Leg;
 use crate::analysis::{Goal, Outcome, Overflow};
-use crate::its::{DataModel, Event, Integers, readable};
+use crate::its::{DataModel, Event, Integers, is_made_by_the_reader, readable};
 use serde::Serialize;
 
 /// More would bury the line that they are for.
@@ -120,10 +120,8 @@ impl IntegersView {
         for_each_rule(path, &mut |leg| {
             if let Leg::Rule { line, choices, .. } = leg {
                 self.overflow_line = Some(*line);
-                let is_input = |name: &str| !["quotient", "value", "unknown"].iter().any(|own| name.starts_with(own));
-                inputs.extend(
-                    choices.iter().filter(|(name, _)| is_input(name)).map(|(name, value)| format!("{name} = {value}")),
-                );
+                let chosen = choices.iter().filter(|(name, _)| !is_made_by_the_reader(name));
+                inputs.extend(chosen.map(|(name, value)| format!("{name} = {value}")));
             }
         });
         if inputs.len() > MAX_SHOWN_INPUTS {

@@ -145,3 +145,11 @@ fn no_option_makes_clang_read_further_options() {
     assert_eq!(first_line(folder.path(), "-I@x.rsp a.c", ""), "YES");
     assert!(!folder.path().join("written").exists());
 }
+
+#[test]
+fn the_inputs_of_an_overflow_are_shown_whatever_their_names() {
+    let text = "int value_in(void); int main(void) { int half = value_in() / 2; return half + half + 2; }";
+    let output = run(Path::new("."), "--jobs 1 --goal overflow -", text).stdout;
+    let line = output.lines().find(|line| line.starts_with("A signed overflow is possible")).unwrap();
+    assert!(line.contains("value_in.line1 = 214748364") && !line.contains("quotient"), "{line}");
+}

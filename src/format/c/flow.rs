@@ -15,8 +15,8 @@ pub const ERROR: Location = Location(2);
 /// Undefined behaviour is a cycle of two points, so that it is none of the program's own simple loops.
 pub const UNDEFINED: [Location; 2] = [Location(3), Location(4)];
 /// The name of the choice for a pointer that has not been set. An access through it is invalid.
-/// No name in C has a dot.
-pub const UNSET_POINTER: &str = "unset.pointer";
+/// No name of the user's starts with a keyword.
+pub const UNSET_POINTER: &str = "void.unset";
 pub const FIXED_POINTS: [&str; 5] = ["start", "end", "error", "undefined", "still_undefined"];
 
 #[derive(Default)]
@@ -324,7 +324,7 @@ impl Action {
         step
     }
 
-    /// Gives any values to some variables. `name` is that of the choices.
+    /// Gives any values to some variables. `name` is that of the choices, and starts with `int.` unless they are input.
     pub fn choice(source: Location, target: Location, vars: &[Var], name: &str, line: usize) -> Action {
         let values = vars.iter().enumerate().map(|(index, &var)| (var, Var::local(index).into()));
         let mut step = Action::assignment(source, target, values, line);
@@ -341,7 +341,7 @@ impl Action {
         assumptions: &Assumptions,
         line: usize,
     ) -> Action {
-        let mut step = Action::choice(source, target, &vars[..1], "unknown", line);
+        let mut step = Action::choice(source, target, &vars[..1], "int.unknown", line);
         step.rule.update = vars.iter().copied().zip([Var::local(0).into(), Poly::int(0)]).collect();
         step.such_that(&assumptions.is_unknown(&Var::local(0).into()))
     }

@@ -95,7 +95,7 @@ impl<'a> Lowering<'_, 'a> {
             return a * b;
         }
         let may_be_negative = !dividend.is_natural();
-        self.defined("quotient", |step, quotient| {
+        self.defined("int.quotient", |step, quotient| {
             let is_defined = Formula::compare(b, Relation::Ne);
             let Some(multiple) = quotient.checked_mul(b) else {
                 return step.known_if(Formula::constant(false), GapKind::Construct);

@@ -90,7 +90,7 @@ impl Lowering<'_, '_> {
         if !both.functions().any(|function| function.kind() == FunctionKind::And) {
             return both;
         }
-        self.defined("value", |step, value| {
+        self.defined("int.value", |step, value| {
             let natural = operands.into_iter().filter(|operand| operand.is_natural());
             let bounds = natural.map(|operand| Formula::non_negative(value).and(&Formula::ge(&operand.term, value)));
             step.such_that(&Formula::all(bounds).and(&Formula::equal(value, &both)))
@@ -143,7 +143,7 @@ impl Lowering<'_, '_> {
                 let shrinks = |value: &Poly| {
                     shrinks_by_shift(&a, &distance.term, value).or(&Formula::constant(operator == "shl"))
                 };
-                self.defined("value", |step, value| {
+                self.defined("int.value", |step, value| {
                     let exact = is_one_of(value, &cases).and(&shrinks(value));
                     step.such_that(&range.has(value).and(&is_defined.negated().or(&exact)))
                         .known_if(is_defined.clone(), GapKind::BitOperation)

@@ -135,7 +135,7 @@ impl Lowering<'_, '_> {
             }
         }
         let event = Event::Remark { when: stays.negated(), text: self.words_for_wrap(int, &target, name).into() };
-        self.defined("value", |step, value| step.such_that(&is_one_of(value, &cases)).with(event))
+        self.defined("int.value", |step, value| step.such_that(&is_one_of(value, &cases)).with(event))
     }
 
     fn words_for_wrap(&self, int: &Int, target: &Interval, name: Option<&str>) -> String {

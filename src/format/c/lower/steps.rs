@@ -149,7 +149,7 @@ impl Lowering<'_, '_> {
     pub(super) fn by_cases(&mut self, cases: &[(Formula, Poly)]) -> Poly {
         match cases.iter().find(|(condition, _)| condition.is_true()) {
             Some((_, term)) => term.clone(),
-            None => self.defined("value", |step, value| step.such_that(&is_one_of(value, cases))),
+            None => self.defined("int.value", |step, value| step.such_that(&is_one_of(value, cases))),
         }
     }
 
@@ -158,7 +158,7 @@ impl Lowering<'_, '_> {
         if condition.is_true() {
             return term;
         }
-        self.defined("unknown", |step, value| {
+        self.defined("int.unknown", |step, value| {
             let exact = condition.and(&Formula::equal(value, &term));
             step.such_that(&exact.or(&condition.negated().and(&range.has(value)))).known_if(condition.clone(), kind)
         })
@@ -178,7 +178,7 @@ impl Lowering<'_, '_> {
         let range = shape.values(self.integers).has(&Var::local(0).into());
         for &var in vars {
             self.add(|from, to, line| {
-                Action::choice(from, to, &[var], "unknown", line)
+                Action::choice(from, to, &[var], "int.unknown", line)
                     .such_that(&range)
                     .known_if(Formula::constant(false), kind)
             });

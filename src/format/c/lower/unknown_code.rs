@@ -85,7 +85,7 @@ impl<'a> Lowering<'_, 'a> {
         let new = Poly::from(Var::local(0));
         let (range, stays) = (slot.shape.values(self.integers).has(&new), Formula::equal(&new, &slot.vars[0].into()));
         self.add(|from, to, line| {
-            Action::choice(from, to, &slot.vars, "unknown", line).such_that(&range).known_if(stays, GapKind::Call)
+            Action::choice(from, to, &slot.vars, "int.unknown", line).such_that(&range).known_if(stays, GapKind::Call)
         });
     }
 

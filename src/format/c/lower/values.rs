@@ -193,7 +193,7 @@ impl<'a> Lowering<'_, 'a> {
             return same;
         }
         let coincide = if self.assumes_accesses() {
-            self.defined("unknown", |step, flag| step.known_if(Formula::positive(flag).negated(), GapKind::Pointer))
+            self.defined("int.unknown", |step, flag| step.known_if(Formula::positive(flag).negated(), GapKind::Pointer))
         } else {
             self.coincide_unless_apart(a, b)
         };

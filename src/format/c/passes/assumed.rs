@@ -148,7 +148,7 @@ impl Expansion<'_> {
     fn forget_within(&mut self, vars: &[Var], range: Formula) {
         if !vars.is_empty() {
             self.add(|from, to, line| {
-                Action::choice(from, to, vars, "cell", line)
+                Action::choice(from, to, vars, "int.cell", line)
                     .such_that(&range)
                     .known_if(Formula::constant(false), GapKind::Memory)
             });
@@ -182,20 +182,22 @@ impl Expansion<'_> {
         if !cell.shape.is_pointer() {
             let range = cell.shape.values(self.flow.integers).has(&new);
             return self.add(|from, to, line| {
-                Action::choice(from, to, &cell.vars, "unknown", line).such_that(&range).known_if(stays, GapKind::Memory)
+                Action::choice(from, to, &cell.vars, "int.unknown", line)
+                    .such_that(&range)
+                    .known_if(stays, GapKind::Memory)
             });
         }
         let offset = Poly::from(Var::local(1));
         let stays = stays.and(&Formula::equal(&offset, &cell.vars[1].into()));
         let Some(assumptions) = self.flow.assumptions.clone() else {
             return self.add(|from, to, line| {
-                Action::choice(from, to, &cell.vars, "unknown", line).known_if(stays, GapKind::Memory)
+                Action::choice(from, to, &cell.vars, "int.unknown", line).known_if(stays, GapKind::Memory)
             });
         };
         let is_unknown = assumptions.is_unknown(&new).and(&Formula::equal(&offset, &Poly::int(0)));
         if self.flow.sites.iter().any(|site| !site.links.is_empty()) && assumptions.focus == Focus::Whole {
             return self.add(|from, to, line| {
-                Action::choice(from, to, &cell.vars, "unknown", line)
+                Action::choice(from, to, &cell.vars, "int.unknown", line)
                     .such_that(&is_unknown.or(&stays))
                     .known_if(stays, GapKind::Memory)
             });

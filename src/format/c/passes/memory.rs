@@ -106,7 +106,8 @@ impl Expansion<'_> {
         }
         for &var in vars {
             self.add(|from, to, line| {
-                Action::choice(from, to, &[var], "unknown", line).known_if(Formula::constant(false), GapKind::Memory)
+                Action::choice(from, to, &[var], "int.unknown", line)
+                    .known_if(Formula::constant(false), GapKind::Memory)
             });
         }
     }
@@ -237,7 +238,7 @@ impl Expansion<'_> {
                 let bounds = Formula::non_negative(&length).and(&Formula::ge(&most, &length));
                 if !results.is_empty() {
                     self.add(|from, to, line| {
-                        Action::choice(from, to, results, "length", line)
+                        Action::choice(from, to, results, "int.length", line)
                             .such_that(&bounds)
                             .known_if(Formula::constant(false), GapKind::Memory)
                     });
@@ -440,7 +441,9 @@ impl Expansion<'_> {
             });
         }
         self.add(|from, to, line| {
-            Action::choice(from, to, results, "cell", line).such_that(&definition).known_if(known_if, GapKind::Memory)
+            Action::choice(from, to, results, "int.cell", line)
+                .such_that(&definition)
+                .known_if(known_if, GapKind::Memory)
         });
         self.remember(recent, offset, results.iter().copied().map(Poly::from));
         self.finish();
@@ -497,7 +500,7 @@ impl Expansion<'_> {
         let cases = is_hit
             .and(&Formula::equal(&new, &nothing()))
             .or(&is_hit.negated().and(&Formula::equal(&new, &cell.position)));
-        self.add(|from, to, line| Action::choice(from, to, &[position], "position", line).such_that(&cases));
+        self.add(|from, to, line| Action::choice(from, to, &[position], "int.position", line).such_that(&cases));
     }
 
     /// Ends the access. It forgets all fixed cells at once, if the bytes lie between the first and the last.

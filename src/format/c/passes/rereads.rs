@@ -97,7 +97,7 @@ fn forget_before(mut target: Location, cells: &[&Reread], line: usize, flow: &mu
     for cell in cells {
         let source = flow.add_point(flow.points[target.0].clone().inside());
         let range = flow.range_of(&Var::local(0).into(), cell.key.shape, cell.is_of_the_input);
-        let step = Action::choice(source, target, &[cell.var], "cell", line).such_that(&range);
+        let step = Action::choice(source, target, &[cell.var], "int.cell", line).such_that(&range);
         flow.steps.push(step.known_if(Formula::constant(false), GapKind::Memory));
         target = source;
     }

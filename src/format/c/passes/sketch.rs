@@ -19,7 +19,7 @@ pub fn forget_memory(flow: &mut Flow, assumptions: &Assumptions) {
         flow.steps
             .push(Action::branch(source, middle, Formula::constant(true), line).known_if(is_certain, GapKind::Memory));
         let any_in = |range: Interval| {
-            Action::choice(middle, target, &results, "cell", line).such_that(&range.has(&Var::local(0).into()))
+            Action::choice(middle, target, &results, "int.cell", line).such_that(&range.has(&Var::local(0).into()))
         };
         let result = match &**access {
             _ if results.is_empty() => Action::branch(middle, target, Formula::constant(true), line),

@@ -90,7 +90,8 @@ fn tie_loads_to_their_indices(flow: &mut Flow) {
         let middle = flow.add_point(flow.points[target.0].clone().inside());
         let stays = Formula::equal(&Var::local(0).into(), &result.into());
         flow.steps[index].rule.target = middle;
-        flow.steps.push(Action::choice(middle, target, &[result], "cell", line).such_that(&stays.and(&indices_fit)));
+        flow.steps
+            .push(Action::choice(middle, target, &[result], "int.cell", line).such_that(&stays.and(&indices_fit)));
     }
 }
 

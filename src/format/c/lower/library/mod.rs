@@ -265,7 +265,7 @@ impl<'a> Lowering<'_, 'a> {
                 if !self.is_unbounded() {
                     range = range.met(&Interval::of_type(bits, Sort::Signed));
                 }
-                let count = self.defined("unknown", |step, count| {
+                let count = self.defined("int.unknown", |step, count| {
                     step.such_that(&range.has(count).and(&Formula::ge(&most, count)))
                         .known_if(Formula::constant(false), GapKind::Library)
                 });
