@@ -5,6 +5,7 @@ use crate::common::{LIMIT, analyze_with};
 use its_analyze::{Analyzer, Goal, Integers, NoHarness, Reader};
 use std::os::unix::process::ExitStatusExt;
 use std::process::Command;
+use std::time::Duration;
 
 const SIGNAL_OF_ABORT: i32 = 6;
 const STATUS_OF_TIMEOUT: i32 = 124;
@@ -70,7 +71,9 @@ fn a_run_that_cannot_be_repeated_gets_none() {
             "declare void @reach_error()\ndefine i32 @main() {\n call void @reach_error()\n ret i32 0\n}",
             NoHarness::NotSource,
         ),
-        ("void abort(void) {} int main(void) { reach_error(); }", NoHarness::NotLinkable),
+        ("void abort(void) {} int main(void) { reach_error(); }", NoHarness::OwnAbort),
+        ("static void reach_error(void) {} int main(void) { reach_error(); }", NoHarness::StaticErrorFunction),
+        ("int main(int argc, char **argv) { if (argc == 3) reach_error(); }", NoHarness::NotRepeatable),
         ("int pin(void) __asm__(\"io.pin\"); int main(void) { if (pin()) reach_error(); }", NoHarness::NotExpressible),
         (
             "struct big { long a[3]; }; void f(struct big b, int n) { if (n == 5) reach_error(); }",
@@ -83,6 +86,18 @@ fn a_run_that_cannot_be_repeated_gets_none() {
 }
 
 #[test]
+fn an_overflow_another_main_and_a_lack_of_time_are_named() {
+    assert_eq!(harness(Goal::Overflow, "int next(int x) { return x + 1; }"), Err(NoHarness::AboutOverflow));
+    let text = "void f(int x) { if (x == 3) reach_error(); } int main(void) { f(any()); }";
+    let from = |start: &str, time: Duration| {
+        let program = Reader::new().integers(Integers::C).start(start).read(text).unwrap();
+        analyze_with(Analyzer::new(Goal::Safety), &program).to_harness(["program.c", "harness.c"], time)
+    };
+    assert_eq!(from("f", LIMIT), Err(NoHarness::OtherMain));
+    assert_eq!(from("main", Duration::ZERO), Err(NoHarness::OutOfTime));
+}
+
+#[test]
 fn the_harness_links_with_whatever_the_program_declares() {
     for text in [
         "#include <math.h>\ndouble angle; int main(void) { angle = sin(angle); if (any() == 3) reach_error(); }",
@@ -92,6 +107,8 @@ fn the_harness_links_with_whatever_the_program_declares() {
         "int main(void) { int x = any(); __builtin_assume(x > 7); if (x < 9) reach_error(); }",
         "int ffs(int); int main(void) { if (ffs(1) == 77) reach_error(); }",
         "int abs(int x) { return x; } int main(void) { char *p = alloca(4); *p = 1; if (abs(any()) == -1) reach_error(); }",
+        "void log_it(void); static void debug(void) { log_it(); } int main(void) { if (any() == 3) reach_error(); }",
+        "extern int level; static int *table[] = { &level }; int main(void) { if (any() == 3) reach_error(); }",
         "long double weight(void); int main(void) { weight(); if (any() == 3) reach_error(); }",
     ] {
         assert_aborts(text);
@@ -133,8 +150,9 @@ const ORDERED: &str = "int a(void), b(void), count, cells[3];
 fn an_order_of_evaluation_that_does_not_matter_is_no_obstacle() {
     for statements in [
         "if (less(a(), b())) reach_error();",
-        "if (a() < a()) reach_error();",
-        "if (a() - a() == 4) reach_error();",
+        "if (a() - b() == 4) reach_error();",
+        "if ((a() + 1) * 2 + (b() + 1) == 7) reach_error();",
+        "count |= next(); if (count == 1) reach_error();",
         "if (less(next(), a())) reach_error();",
         "count += next(); if (count == 2) reach_error();",
         "int *p = &count; *p += next(); if (count == 2) reach_error();",
@@ -157,6 +175,10 @@ fn a_run_that_depends_on_the_order_of_evaluation_gets_none() {
         "if (less_at(&(int){ a() }, &(int){ a() })) reach_error();",
         "if (count + next() == 1) reach_error();",
         "if (-a() + a() == 1) reach_error();",
+        "if (a() < a()) reach_error();",
+        "if (a() * 256u + a() + a() * 65536u == 0x030102) reach_error();",
+        "count = next() + count; if (count == 2) reach_error();",
+        "cells[count] += next(); if (cells[1]) reach_error();",
         "int x = 0; if (less(x, bump(&x))) reach_error();",
         "cells[count] = next(); if (cells[1]) reach_error();",
     ] {

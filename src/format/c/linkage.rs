@@ -55,8 +55,9 @@ pub struct Linkage {
     pub static_bytes: i64,
     pub entry: String,
     pub parameters: Vec<Passed>,
-    /// Whether another file can call the entry, and define `main` if it must.
-    pub can_be_started: bool,
+    pub is_entry_static: bool,
+    /// Whether the file has a `main` that is not the entry.
+    pub has_other_main: bool,
     /// The error functions that the file defines so that they return, if another file can name them.
     pub silent_errors: Option<Vec<String>>,
     /// Whether a system header declares a function that may lie outside the C library proper, as those of `<math.h>` do.
@@ -161,7 +162,8 @@ impl Linkage {
             static_bytes: module.globals.values().map(|global| global.ty.bytes).fold(0, i64::saturating_add),
             entry: entry.name.to_string(),
             parameters: parameters(module, entry),
-            can_be_started: !entry.is_static && !has_other_main,
+            is_entry_static: entry.is_static,
+            has_other_main,
             silent_errors: silent.map(|function| (!function.is_static).then(|| function.name.to_string())).collect(),
             may_need_mathematics: module.functions.values().any(is_of_other_library),
             has_builtin_assume: module.functions.contains_key("@llvm.assume"),

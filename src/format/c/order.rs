@@ -11,8 +11,8 @@
 //!                           call @show(%1, %2)
 //! ```
 //!
-//! In arithmetic, gcc keeps the order of the calls unless it folds a negation, as in `-a() + b()`. But it may read a
-//! variable later than clang does.
+//! Arithmetic is no exception: a compiler may regroup `a() * 256 + a() + a() * 65536` even without optimisation. Only
+//! `count += next()` has an order, since C makes its read and its write one evaluation, which needs the right side.
 
 use super::ir::{Body, Function, Instruction, Module, Operand, Operation, TypeKind};
 use super::library::is_of_library;
@@ -86,8 +86,8 @@ struct Code<'m, 'a> {
     temporaries: FxHashMap<&'a str, usize>,
     /// The `alloca`s whose address is stored or passed.
     handed_on: FxHashSet<&'a str>,
-    /// For each instruction, whether it is in an operand of a negation.
-    is_negated: Vec<bool>,
+    /// The positions of the loads by which `+=` and its kin read their target.
+    reads_of_updates: FxHashSet<usize>,
 }
 
 impl<'m, 'a> Code<'m, 'a> {
@@ -95,12 +95,12 @@ impl<'m, 'a> Code<'m, 'a> {
         let instructions: Vec<_> = body.instructions().collect();
         let definitions = instructions.iter().enumerate().filter_map(|(at, own)| Some((own.result?, at))).collect();
         let mut code = Code {
-            is_negated: vec![false; instructions.len()],
             instructions,
             starts: Vec::new(),
             definitions,
             temporaries: FxHashMap::default(),
             handed_on: FxHashSet::default(),
+            reads_of_updates: FxHashSet::default(),
         };
         code.find_temporaries();
         code.find_starts(body);
@@ -109,9 +109,7 @@ impl<'m, 'a> Code<'m, 'a> {
             let handed_on: Vec<&str> =
                 values_handed_on(operation).into_iter().filter_map(|value| code.base(value).register()).collect();
             code.handed_on.extend(handed_on);
-            if is_negation(operation) {
-                code.is_negated[code.starts[position]..position].fill(true);
-            }
+            code.reads_of_updates.extend(code.read_of_update(position));
         }
         code
     }
@@ -198,20 +196,14 @@ impl<'m, 'a> Code<'m, 'a> {
         address
     }
 
-    /// Whether a store is that of `+=` or its kin, whose right side all compilers evaluate first.
-    fn is_update(&self, position: usize) -> bool {
-        let Operation::Store(_, pointer) = &self.instructions[position].operation else { return false };
-        let loads_it = |instruction: &&Instruction| match &instruction.operation {
-            Operation::Load(_, source) => source.operand.register() == pointer.operand.register(),
-            _ => false,
-        };
-        pointer.operand.register().is_some() && self.instructions[self.starts[position]..position].iter().any(loads_it)
-    }
-
-    fn keeps_order_of_calls(&self, position: usize) -> bool {
-        let operands = &self.instructions[self.starts[position]..position];
-        let is_near_negation = self.is_negated[position] || operands.iter().any(|own| is_negation(&own.operation));
-        is_arithmetic(&self.instructions[position].operation) && !is_near_negation
+    /// For the operation of `+=` or its kin, the load of its target. No other arithmetic starts with its right operand.
+    fn read_of_update(&self, position: usize) -> Option<usize> {
+        let (left, right) = arithmetic_operands(&self.instructions[position].operation)?;
+        let start_of_left = self.start_of(left)?;
+        if start_of_left <= self.start_of(right)? {
+            return None;
+        }
+        (start_of_left..position).rfind(|&at| matches!(self.instructions[at].operation, Operation::Load(..)))
     }
 }
 
@@ -224,26 +216,16 @@ fn values_handed_on<'m, 'a>(operation: &'m Operation<'a>) -> Vec<&'m Operand<'a>
     }
 }
 
-/// The operator of an operation on two integers. With the sanitizers, some are calls such as `llvm.sadd.with.overflow`.
-fn operator<'a>(operation: &Operation<'a>) -> Option<&'a str> {
-    match operation {
-        Operation::Binary { operator, .. } => Some(operator),
-        _ => operation.callee()?.strip_prefix("@llvm.")?.split_once(".with.overflow")?.0.get(1..),
-    }
-}
-
-fn is_arithmetic(operation: &Operation) -> bool {
-    operator(operation).is_some() || matches!(operation, Operation::Compare(..))
-}
-
-/// Whether it is `x - y` with a variable `y`, `~x`, or a product with a negative number.
-fn is_negation(operation: &Operation) -> bool {
-    let operands = operation.operands();
-    let is_negative = |operand: &&Operand| matches!(operand, Operand::Integer(number) if number.is_negative());
-    match operator(operation) {
-        Some("sub") => operands.get(1).is_some_and(|subtrahend| subtrahend.register().is_some()),
-        Some("xor" | "mul") => operands.iter().any(is_negative),
-        _ => false,
+/// With the sanitizers, some arithmetic is a call such as `llvm.sadd.with.overflow`.
+fn arithmetic_operands<'m, 'a>(operation: &'m Operation<'a>) -> Option<(&'m Operand<'a>, &'m Operand<'a>)> {
+    let is_checked =
+        operation.callee().is_some_and(|name| name.starts_with("@llvm.") && name.contains(".with.overflow"));
+    match (operation, &operation.operands()[..]) {
+        (Operation::Binary { .. }, &[left, right]) => Some((left, right)),
+        (Operation::Call { arguments, .. }, _) if is_checked => {
+            Some((&arguments.first()?.value.operand, &arguments.get(1)?.value.operand))
+        }
+        _ => None,
     }
 }
 
@@ -258,24 +240,18 @@ impl<'m, 'a> Analysis<'m, 'a> {
     fn depends_on_order(&mut self, code: &Code<'m, 'a>, position: usize) -> bool {
         let operation = &code.instructions[position].operation;
         let ranges = code.operand_ranges(position);
-        let is_sequenced = matches!(operation, Operation::Phi(..) | Operation::Select(_)) || code.is_update(position);
+        let is_sequenced = matches!(operation, Operation::Phi(..) | Operation::Select(_));
         if ranges.len() < 2 || is_sequenced {
             return false;
         }
-        let keeps_order_of_calls = code.keeps_order_of_calls(position);
         let mut earlier = Effects::default();
         for range in ranges {
-            let own = self.direct_effects(code, range.clone());
-            let mut all = self.effects_of_callees(code, range);
-            all.add(&own);
-            if self.conflict(&earlier, &all) {
+            let mut effects = self.direct_effects(code, range.clone());
+            effects.add(&self.effects_of_callees(code, range));
+            if self.conflict(&earlier, &effects) {
                 return true;
             }
-            if keeps_order_of_calls {
-                earlier.reads.extend(own.reads);
-            } else {
-                earlier.add(&all);
-            }
+            earlier.add(&effects);
         }
         false
     }
@@ -314,8 +290,10 @@ impl<'m, 'a> Analysis<'m, 'a> {
     /// Without those of the file's own functions.
     fn direct_effects(&self, code: &Code<'m, 'a>, range: Range<usize>) -> Effects<'a> {
         let mut effects = Effects::default();
-        for instruction in &code.instructions[range] {
-            match &instruction.operation {
+        for position in range {
+            match &code.instructions[position].operation {
+                // For any expression around the update, its store stands for both.
+                Operation::Load(..) if code.reads_of_updates.contains(&position) => {}
                 Operation::Load(_, pointer) => effects.reads.extend(self.place(code, &pointer.operand)),
                 Operation::Store(_, pointer) => effects.writes.extend(self.place(code, &pointer.operand)),
                 call @ Operation::Call { arguments, .. } => {
@@ -363,7 +341,8 @@ impl<'m, 'a> Analysis<'m, 'a> {
 
 /// `places` are those that the arguments point to. The library may change them, and a harness does not.
 fn add_call<'a>(effects: &mut Effects<'a>, callee: &Function<'a>, places: impl Iterator<Item = Place<'a>>) {
-    effects.may_end_run |= role(callee) != Role::Other;
+    // The checks of the sanitizers always pass, and the compiled program has none.
+    effects.may_end_run |= role(callee) != Role::Other && callee.name != "llvm.ubsantrap";
     if callee.body.is_some() || callee.name.starts_with("llvm.lifetime.") {
         return;
     }

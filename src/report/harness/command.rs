@@ -1,7 +1,13 @@
 //! The line for a shell that builds a program with its harness.
 
-use crate::format::Linkage;
+use crate::format::{Linkage, compiler_flags};
 use crate::its::{DataModel, Integers, Program};
+use std::path::Path;
+
+/// Clang leaves unused static code out of the IR, so the harness does not know what that names. Other compilers keep it,
+/// and these flags have the linker drop it.
+const WITHOUT_UNUSED_CODE: [&str; 3] = ["-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections"];
+const STANDARD_INPUT: &str = "-";
 
 pub fn to_build(program: &Program, linkage: &Linkage, [source, harness]: [&str; 2]) -> String {
     let options = &program.question.c;
@@ -16,6 +22,7 @@ pub fn to_build(program: &Program, linkage: &Linkage, [source, harness]: [&str; 
     words.push("cc".into());
     // The program's `ffs` or `abs` need not be the one that the compiler knows.
     words.push("-fno-builtin".into());
+    words.extend(WITHOUT_UNUSED_CODE.map(String::from));
     words.extend(linkage.has_plain_alloca.then(|| "-Dalloca=__builtin_alloca".into()));
     // In C99, a function that is only `inline` leaves nothing to link to.
     words.extend(ir.contains("define available_externally").then(|| "-fgnu89-inline".into()));
@@ -29,14 +36,14 @@ pub fn to_build(program: &Program, linkage: &Linkage, [source, harness]: [&str; 
     words.extend(options.defines.iter().map(|definition| format!("-D{definition}")));
     // The compiler goes by the ending of a name, and the analyzer by the content.
     words.extend([source, harness].iter().any(|name| !name.ends_with(".c")).then(|| "-xc".into()));
-    words.extend([source, harness].map(as_operand));
+    words.push(if source == STANDARD_INPUT { source.into() } else { as_operand(source) });
+    words.push(as_operand(harness));
     words.extend(linkage.may_need_mathematics.then(|| "-lm".into()));
     words.into_iter().map(quoted).collect::<Vec<_>>().join(" ").replace(char::is_control, " ")
 }
 
-/// A path that a command does not take for an option or a response file. `-` stays standard input.
 fn as_operand(path: &str) -> String {
-    if path != "-" && path.starts_with(['-', '@']) { format!("./{path}") } else { path.into() }
+    compiler_flags::as_operand(Path::new(path)).display().to_string()
 }
 
 fn quoted(word: String) -> String {

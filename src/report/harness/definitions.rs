@@ -2,6 +2,7 @@
 
 use super::script::{self, Script, literal};
 use super::{NoHarness, Run};
+use crate::format::compiler_flags::name_of_macro;
 use crate::format::{Extern, Linkage, Passed, Role, Undefined};
 
 /// `defines` are the macros of the command, which are meant for the program only.
@@ -9,7 +10,7 @@ pub fn write(run: &Run, linkage: &Linkage, defines: &[String]) -> Result<String,
     let mut library_inputs = script::input_functions(run)?;
     let mut file = String::new();
     for definition in defines {
-        file += &format!("#undef {}\n", definition.split(['=', '(']).next().unwrap_or_default());
+        file += &format!("#undef {}\n", name_of_macro(definition));
     }
     let give = unused_name("GIVE", linkage);
     if !library_inputs.is_empty() {

@@ -40,6 +40,11 @@ pub fn as_operand(path: &Path) -> PathBuf {
     if is_safe { path.into() } else { Path::new(".").join(path) }
 }
 
+/// The `NAME` of `NAME=1` or `NAME(x)=x`.
+pub fn name_of_macro(definition: &str) -> &str {
+    definition.split(['=', '(']).next().unwrap_or(definition)
+}
+
 /// `place` gives the path by which clang finds a file. The error names the option that cannot be passed.
 pub fn for_clang(
     options: &COptions,
