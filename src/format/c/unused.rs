@@ -9,6 +9,8 @@
 use super::ir::{Function, Module, Origin};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+const INLINE_DEFINITION: &str = "define available_externally ";
+
 /// Whether a function stands in the file that is compiled, or in a `.c` file that this includes.
 pub fn is_of_a_source_file(function: &Function) -> bool {
     match &function.origin {
@@ -42,8 +44,25 @@ pub fn inline_definitions(ir: &str) -> FxHashSet<&str> {
     ir.lines().filter(|line| is_inline_definition(line)).filter_map(name_of_definition).collect()
 }
 
+/// When clang emits all functions, it fixes the linkage of each at its definition, and misses a later `extern inline`
+/// that makes this the linked one. `usual_ir` is that of the same file without the unused functions, where it does not.
+pub fn with_true_linkage(ir: &str, usual_ir: &str) -> String {
+    let heads = usual_ir.lines().filter(|line| !is_inline_definition(line));
+    let linked: FxHashSet<&str> = heads.filter_map(name_of_definition).collect();
+    let mut mended = String::with_capacity(ir.len());
+    for line in ir.split_inclusive('\n') {
+        match line.strip_prefix(INLINE_DEFINITION) {
+            Some(rest) if name_of_definition(line).is_some_and(|name| linked.contains(name)) => {
+                mended.extend(["define ", rest]);
+            }
+            _ => mended.push_str(line),
+        }
+    }
+    mended
+}
+
 fn is_inline_definition(head: &str) -> bool {
-    head.starts_with("define available_externally ")
+    head.starts_with(INLINE_DEFINITION)
 }
 
 fn name_of_definition(head: &str) -> Option<&str> {

@@ -19,6 +19,7 @@ mod line_marks;
 mod process;
 mod toolchain;
 
+use super::unused;
 use crate::format::error::{Fault, Result};
 use crate::its::{COptions, SourceFiles};
 use diagnostics::Diagnostic;
@@ -169,8 +170,12 @@ impl Compilation<'_> {
         self.declarations.clear();
         let mut last_fault = None;
         for _ in 0..MAX_RUNS {
-            let finished = self.run(standard, &[])?;
+            let mut finished = self.run(standard, self.emit, &[])?;
             if finished.has_succeeded {
+                if self.emit == Emit::All && !unused::inline_definitions(&finished.output).is_empty() {
+                    let usual = self.run(standard, Emit::Used, &[])?;
+                    finished.output = unused::with_true_linkage(&finished.output, &usual.output);
+                }
                 return Ok(Ok(self.compiled(finished)));
             }
             let errors = diagnostics::errors(&finished.errors, &self.name());
@@ -208,7 +213,7 @@ impl Compilation<'_> {
         Some(if folder.is_dir() { folder } else { Path::new("/") })
     }
 
-    fn run(&self, standard: &str, more: &[&str]) -> Result<Finished> {
+    fn run(&self, standard: &str, emit: Emit, more: &[&str]) -> Result<Finished> {
         let place = |path: &Path| match self.working_folder() {
             Some(_) => std::path::absolute(path).unwrap_or_else(|_| flags::as_operand(path)),
             None => flags::as_operand(path),
@@ -216,7 +221,7 @@ impl Compilation<'_> {
         let mut invocation = Invocation::of(&self.toolchain.program, self.input.bytes.len());
         invocation.add(self.toolchain.target(self.options.data_model));
         invocation.add(FLAGS.iter().chain(more));
-        invocation.add((self.emit == Emit::All).then_some("-femit-all-decls"));
+        invocation.add((emit == Emit::All).then_some("-femit-all-decls"));
         invocation.add(flags::for_clang(self.options, standard, &place).map_err(at_start)?);
         invocation.add(self.toolchain.header_folders());
         if !self.missing_headers.is_empty() {
@@ -281,7 +286,7 @@ impl Compilation<'_> {
         if new.is_empty() {
             return Ok(false);
         }
-        let tree = self.run(standard, &["-Xclang", "-ast-dump"])?.output;
+        let tree = self.run(standard, self.emit, &["-Xclang", "-ast-dump"])?.output;
         self.declarations += &late_declarations::declarations(&tree, &new);
         self.late_functions.extend(new.into_iter().map(String::from));
         Ok(true)
