@@ -103,6 +103,31 @@ fn only_the_file_with_fwrapv_has_wrapping_integers() {
 }
 
 #[test]
+fn fstrict_overflow_undoes_its_opposite_and_the_note_names_the_flag() {
+    let folder = project();
+    for (flags, cause) in [
+        ("-fno-strict-overflow -fstrict-overflow", None),
+        ("-fstrict-overflow -fno-strict-overflow", Some("with -fno-strict-overflow")),
+        ("-fwrapv -fno-strict-overflow -fstrict-overflow", Some("with -fwrapv")),
+    ] {
+        let (_, report) = analyze_probe(&folder, &format!("cc {flags}"));
+        assert_eq!(report["functions"][0]["integers"], if cause.is_some() { "wrapping" } else { "c" }, "{flags}");
+        assert!(cause.is_none_or(|cause| report["notes"][0].as_str().unwrap().ends_with(cause)), "{report}");
+    }
+}
+
+#[test]
+fn a_path_loses_its_detours_unless_they_pass_a_link() {
+    let folder = project();
+    std::os::unix::fs::symlink("src/more", folder.path().join("link")).unwrap();
+    for (directory, file) in [("src/more", "src/probe.c"), ("link", "link/../probe.c")] {
+        let entries = json!([{ "directory": directory, "file": "../probe.c", "command": "cc -I.. -include hangs.h" }]);
+        let (_, report) = analyze(&folder, &entries);
+        assert_eq!([&report["functions"][0]["file"], &report["functions"][0]["termination"]], [file, "NO"]);
+    }
+}
+
+#[test]
 fn a_bad_entry_leaves_the_others() {
     let entries = json!([
         7,

@@ -12,8 +12,8 @@ pub struct SourceFile {
     path: PathBuf,
     text: Option<Vec<u8>>,
     pub(super) options: COptions,
-    /// Whether it is compiled with `-fwrapv`.
-    pub(super) has_wrapv: bool,
+    /// The flag that makes its signed overflows wrap, such as `-fwrapv`.
+    pub(super) wrapping_flag: Option<&'static str>,
     /// Why its entry in a compilation database cannot be honoured.
     pub(super) refusal: Option<String>,
     /// What a user should be told about that entry.
@@ -36,7 +36,7 @@ impl SourceFile {
             path: path.into(),
             text: None,
             options: COptions { accesses: Accesses::Assumed, ..COptions::default() },
-            has_wrapv: false,
+            wrapping_flag: None,
             refusal: None,
             notes: Vec::new(),
         }
@@ -73,6 +73,11 @@ impl SourceFile {
         &self.path
     }
 
+    /// The path that is the same however the file is reached, or its own path if there is no such file.
+    pub fn real_path(&self) -> PathBuf {
+        self.path.canonicalize().unwrap_or_else(|_| self.path.clone())
+    }
+
     pub(super) fn name(&self) -> String {
         self.path.to_string_lossy().into_owned()
     }
@@ -93,14 +98,14 @@ impl SourceFile {
 
     /// `wanted` are the integers of the project.
     pub(super) fn notes(&self, wanted: Integers) -> Vec<String> {
-        let wraps = self.integers(wanted) != wanted;
-        let on_integers = wraps.then(|| "a signed overflow wraps, since it is compiled with -fwrapv".into());
+        let flag = self.wrapping_flag.filter(|_| self.integers(wanted) != wanted);
+        let on_integers = flag.map(|flag| format!("a signed overflow wraps, since it is compiled with {flag}"));
         self.notes.iter().cloned().chain(on_integers).collect()
     }
 
     /// Those that its termination is about.
     pub(super) fn integers(&self, wanted: Integers) -> Integers {
-        if self.has_wrapv && wanted == Integers::C { Integers::Wrapping } else { wanted }
+        if self.wrapping_flag.is_some() && wanted == Integers::C { Integers::Wrapping } else { wanted }
     }
 
     fn bytes(&self) -> std::io::Result<Vec<u8>> {

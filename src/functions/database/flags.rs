@@ -2,7 +2,8 @@
 
 use super::compiler::data_model_of;
 use super::harmless::{self, WITH_A_VALUE};
-use crate::format::compiler_flags::{FOLDER_FLAGS, HEADER_FLAGS, is_dialect};
+use super::normalized;
+use crate::format::compiler_flags::{FOLDER_FLAGS, HEADER_FLAGS, is_dialect, name_of_macro};
 use crate::functions::SourceFile;
 use crate::its::DataModel;
 use std::collections::VecDeque;
@@ -12,6 +13,7 @@ use std::path::{Path, PathBuf};
 const HONOURED_WITH_A_VALUE: [&str; 8] = ["-I", "-D", "-U", "-x", "-std=", "--std=", "--target=", "-target"];
 /// The order in which a header in quotes is sought.
 const SEARCH_ORDER: [&str; 4] = ["-iquote", "-I", "-isystem", "-idirafter"];
+const NO_STRICT_OVERFLOW: &str = "-fno-strict-overflow";
 
 struct Command<'a> {
     /// Those that are still to be read.
@@ -117,7 +119,7 @@ impl Command<'_> {
         if name.is_empty() {
             return;
         }
-        let folder = self.folder.join(name);
+        let folder = normalized(&self.folder.join(name));
         if flag == "-I" {
             self.file.options.includes.push(folder.display().to_string());
         } else {
@@ -131,8 +133,11 @@ impl Command<'_> {
             "-m32" => self.file.options.data_model = DataModel::Ilp32,
             "-m64" => self.file.options.data_model = DataModel::Lp64,
             "-ansi" => self.file.options.standard = Some("c89".into()),
-            "-fwrapv" | "-fno-strict-overflow" => self.file.has_wrapv = true,
-            "-fno-wrapv" => self.file.has_wrapv = false,
+            "-fwrapv" => self.file.wrapping_flag = Some("-fwrapv"),
+            "-fno-wrapv" => self.file.wrapping_flag = None,
+            NO_STRICT_OVERFLOW => self.file.wrapping_flag = self.file.wrapping_flag.or(Some(NO_STRICT_OVERFLOW)),
+            // Compilers differ in whether it undoes `-fwrapv` too, so that stays.
+            "-fstrict-overflow" => _ = self.file.wrapping_flag.take_if(|flag| *flag == NO_STRICT_OVERFLOW),
             _ if is_dialect(flag) => self.file.options.compiler_flags.push(flag.into()),
             _ if harmless::is_doubtful(flag) => self.file.note(format!("it is analyzed without the flag `{flag}`")),
             _ if harmless::is_harmless(flag) => {}
@@ -148,12 +153,8 @@ impl Command<'_> {
             let of_this_kind = self.header_folders.iter().filter(|(flag, _)| *flag == wanted);
             folders.extend(of_this_kind.map(|(_, folder)| folder.as_path()));
         }
-        let found = folders.into_iter().map(|folder| folder.join(name)).find(|path| path.is_file());
+        let found = folders.into_iter().map(|folder| normalized(&folder.join(name))).find(|path| path.is_file());
         let may_be_the_systems = !name.is_empty() && !Path::new(name).exists();
         found.or_else(|| may_be_the_systems.then(|| name.into()))
     }
-}
-
-fn name_of_macro(definition: &str) -> &str {
-    definition.split(['=', '(']).next().unwrap_or(definition)
 }

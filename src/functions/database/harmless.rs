@@ -20,7 +20,7 @@ const FEATURES: &str = "diagnostics-* color-diagnostics ansi-escape-codes caret-
     file-prefix-map=* macro-prefix-map=* random-seed=* ident addrsig integrated-as canonical-system-headers \
     lto* fat-lto-objects use-ld=* use-linker-plugin inline* unroll* peel-loops tree-* ipa-* vectorize slp-vectorize \
     align-* omit-frame-pointer optimize-sibling-calls strength-reduce expensive-optimizations gcse* schedule-insns* \
-    reorder-* jump-tables merge-constants strict-overflow conserve-stack partial-inlining builtin* math-errno trapping-math \
+    reorder-* jump-tables merge-constants conserve-stack partial-inlining builtin* math-errno trapping-math \
     delete-null-pointer-checks aggressive-loop-optimizations allow-store-data-races wrapv-pointer \
     PIC pic PIE pie plt visibility* semantic-interposition function-sections data-sections tls-model=* \
     zero-initialized-in-bss exceptions unwind-tables asynchronous-unwind-tables \

@@ -13,7 +13,7 @@ use crate::format::decode;
 use serde::Deserialize;
 use serde_json::Value;
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 #[derive(Deserialize)]
 struct Entry {
@@ -66,16 +66,29 @@ fn entries_of(database: &SourceFile) -> Result<Vec<Value>, FileError> {
 }
 
 fn note_second_command(first: &mut SourceFile, second: &SourceFile) {
-    let is_alike = first.options == second.options && first.has_wrapv == second.has_wrapv;
+    let is_alike = first.options == second.options && first.wrapping_flag.is_some() == second.wrapping_flag.is_some();
     if !is_alike || first.refusal != second.refusal {
         first.note("it has several commands with different flags, and only the first is analyzed".into());
     }
 }
 
+/// Such as `src/a.c` for `build/../src/a.c`. After a symbolic link, `..` leads elsewhere, and so it stays.
+fn normalized(path: &Path) -> PathBuf {
+    let mut plain = PathBuf::new();
+    for part in path.components() {
+        if part == Component::ParentDir && plain.file_name().is_some() && !plain.is_symlink() {
+            plain.pop();
+        } else {
+            plain.push(part);
+        }
+    }
+    if plain.as_os_str().is_empty() { ".".into() } else { plain }
+}
+
 impl Entry {
     fn into_file(self, folder_of_database: &Path) -> SourceFile {
         let folder = folder_of_database.join(&self.directory);
-        let mut file = SourceFile::new(folder.join(&self.file).components().collect::<PathBuf>());
+        let mut file = SourceFile::new(normalized(&folder.join(&self.file)));
         match self.configure(&mut file, &folder) {
             Ok(()) => file,
             Err(reason) => file.refused(reason),
