@@ -84,12 +84,46 @@ fn the_readers_notes_are_in_each_output() {
         "check board.c proofs/board.c/main.termination.json",
     ];
     for command in commands {
-        let output = run(folder.path(), &format!("{command} --timeout 20"), "").succeeds();
+        let output = run(folder.path(), &format!("{command} --timeout 20"), "");
+        assert_eq!(output.stderr, "", "{command}");
+        let output = output.succeeds();
         let (first_line, rest) = output.split_once('\n').unwrap();
         assert!(!first_line.contains("header"), "{output}");
-        assert!(rest.contains("<board/pins.h> was not found"), "{command}: {output}");
+        assert_eq!(rest.matches("<board/pins.h> was not found").count(), 1, "{command}: {output}");
         assert!(rest.contains("`volatile` in line 3"), "{command}: {output}");
     }
+    for command in ["convert --to dot board.c", "--goal accelerate --output smt2 board.c"] {
+        assert!(run(folder.path(), command, "").stderr.contains("<board/pins.h> was not found"), "{command}");
+    }
+}
+
+#[test]
+fn check_shows_the_cost_that_callers_assume_and_names_a_changed_source() {
+    let text = "void fill(int *a, int n) { for (int i = 0; i < n; i++) a[i] = 0; }";
+    let folder = folder_with(&[
+        ("fill.c", text),
+        ("changed.c", &text.replace("i++", "")),
+        ("user.c", "void fill(int *, int); void clear(int *a, int k) { fill(a, k); }"),
+        ("include/unused.h", ""),
+    ]);
+    let report = run(folder.path(), "functions --timeout 20 -I include --certificates proofs fill.c user.c", "");
+    assert!(report.succeeds().contains("costs at most n (n is number 1 among its integer arguments)"));
+
+    let valid = run(folder.path(), "check fill.c proofs/fill.c/fill.bounds.json", "").succeeds();
+    assert!(
+        valid.starts_with("VALID\n") && valid.contains("\nCost: at most n,") && !valid.contains("digest"),
+        "{valid}"
+    );
+    let invalid = run(folder.path(), "check changed.c proofs/fill.c/fill.bounds.json", "").stdout;
+    assert!(invalid.starts_with("INVALID\n") && invalid.contains("its digest differs"), "{invalid}");
+    let elsewhere = run(&folder.path().join("proofs"), "check ../fill.c fill.c/fill.bounds.json", "");
+    assert!(elsewhere.stderr.contains("-I \"include\", which is no folder here"), "{}", elsewhere.stderr);
+}
+
+#[test]
+fn the_help_has_the_defaults_of_functions() {
+    let help = run(folder_with(&[]).path(), "functions --help", "").succeeds();
+    assert!(help.contains("[default: assumed]") && !help.contains("[default: checked]"), "{help}");
 }
 
 #[test]

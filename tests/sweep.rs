@@ -108,6 +108,8 @@ fn the_engines_and_the_options_for_c_reach_each_file() {
     run(folder.path(), "sweep --results r.jsonl --engines ranking,counting in/a.koat in/b.koat", "").succeeds();
     assert_eq!(answers(&folder.path().join("r.jsonl")), ["in/a.koat MAYBE", "in/b.koat YES"]);
     assert!(run(folder.path(), "report r.jsonl", "").succeeds().contains("--engines ranking,counting"));
+    run(folder.path(), "sweep --results r.jsonl --engines counting,ranking in/a.koat", "").succeeds();
+    run(folder.path(), "sweep --results r.jsonl --engines counting in/a.koat", "").fails_with("it holds results for");
 
     fs::write(folder.path().join("walk.c"), "void walk(char *s) { while (*s) s += STEP; }").unwrap();
     run(folder.path(), "sweep --results c.jsonl --accesses assumed -DSTEP=1 walk.c", "").succeeds();
@@ -135,6 +137,16 @@ fn a_file_is_run_again_if_one_of_its_headers_has_changed() {
     sweep("NO");
     write("in/deep/step.h", "#define STEP 2\n");
     assert!(sweep("YES").contains("that a macro names"));
+}
+
+#[test]
+fn a_row_has_the_readers_notes_and_keeps_its_certificate() {
+    let folder = folder();
+    fs::write(folder.path().join("ends.c"), "#include <board.h>\nint main(void) { return 0; }").unwrap();
+    run(folder.path(), "sweep --results r.jsonl --certificates proofs ends.c", "").succeeds();
+    let row: Value = serde_json::from_slice(&fs::read(folder.path().join("r.jsonl")).unwrap()).unwrap();
+    assert_eq!(row["message"], "the header <board.h> was not found, and is taken as empty");
+    assert!(row["answer"] == "YES" && row["certificate"].is_string(), "{row}");
 }
 
 #[test]

@@ -57,6 +57,11 @@ impl Certificate {
         }
     }
 
+    /// Whether it was made for another text of a C program. It may be valid all the same, as after a change to a comment.
+    pub fn is_of_another_source(&self, program: &Program) -> bool {
+        self.digests.as_ref().zip(program.c_source()).is_some_and(|(stored, now)| stored.source != now.digest)
+    }
+
     fn is_of_another_reading(&self, program: &Program) -> bool {
         match (&self.digests, Digests::of(program)) {
             (_, None) => false,

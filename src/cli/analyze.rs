@@ -3,7 +3,7 @@
 use super::args::{AnalyzeArgs, Output};
 use super::process::{self, Failure, Status, Watchdog};
 use indicatif::ProgressBar;
-use its_analyze::{Analysis, Analyzer, Goal, Outcome};
+use its_analyze::{Analysis, Analyzer, Goal, Outcome, Program};
 use std::io::IsTerminal;
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -32,6 +32,9 @@ pub fn run(args: &AnalyzeArgs, started: Instant) -> Result<Status, Failure> {
     let integers = args.goal.map_or(Goal::Termination, Goal::from).usual_integers();
     let program = process::read_program(path, args.input.reader(integers), args.input.format)?;
     drop(watchdog);
+    if args.notes_on_stderr || !has_notes_in_output(&program, args.output) {
+        process::warn_of(program.notes());
+    }
 
     let goal = args.goal.map_or(Goal::usual_for(&program), Goal::from);
     check_output(goal, args.output)?;
@@ -70,7 +73,7 @@ pub fn run(args: &AnalyzeArgs, started: Instant) -> Result<Status, Failure> {
     }
     let watchdog = Watchdog::arm(
         started + args.timeout + PRINTING_GRACE,
-        bare_answer(&outcome, goal, args.output),
+        bare_answer(&outcome, &program, goal, args.output),
         Status::Success,
     );
     let text = match args.output {
@@ -84,6 +87,11 @@ pub fn run(args: &AnalyzeArgs, started: Instant) -> Result<Status, Failure> {
         write_harness(&outcome, path, file, args.timeout.saturating_sub(started.elapsed()))?;
     }
     Ok(Status::Success)
+}
+
+/// The text and the JSON say what was assumed of a C program.
+fn has_notes_in_output(program: &Program, output: Output) -> bool {
+    program.integers().is_some() && output != Output::Smt2
 }
 
 fn write_harness(outcome: &Outcome, program: &Path, file: &Path, time: Duration) -> Result<(), Failure> {
@@ -128,9 +136,13 @@ fn unread_answer(args: &AnalyzeArgs) -> String {
 
 /// What to print if the time runs out while the proof is put into words. In SMT-LIB, the answer is nothing without its
 /// model or formula.
-fn bare_answer(outcome: &Outcome, goal: Goal, output: Output) -> String {
+fn bare_answer(outcome: &Outcome, program: &Program, goal: Goal, output: Output) -> String {
     match output {
-        Output::Text => format!("{}\n\nThe time limit ran out while the proof was being written.\n", outcome.answer()),
+        Output::Text => {
+            let notes = if has_notes_in_output(program, output) { program.notes() } else { &[] };
+            let notes = process::lines_of(notes);
+            format!("{}\n\nThe time limit ran out while the proof was being written.\n{notes}", outcome.answer())
+        }
         Output::Json => outcome.to_json_without_proof(),
         Output::Smt2 if goal == Goal::Accelerate => "; FAIL\n".into(),
         Output::Smt2 => "unknown\n".into(),

@@ -85,6 +85,9 @@ pub struct AnalyzeArgs {
     /// Trace the search on standard error; twice for each loop and ranking function
     #[arg(short, long, action = ArgAction::Count)]
     pub verbose: u8,
+    /// Put the reader's notes on standard error even if the output has them. A sweep keeps only the start of that
+    #[arg(long, hide = true)]
+    pub notes_on_stderr: bool,
     /// A C, LLVM IR, KoAT, SMT-LIB, ARI or Horn file, or - for standard input
     #[arg(required = true, value_hint = ValueHint::FilePath)]
     pub program: Option<PathBuf>,
@@ -106,7 +109,6 @@ pub struct InputArgs {
 }
 
 #[derive(Args, Default)]
-
 pub struct CArgs {
     /// What the integers mean [default: c for termination, nonterm, safety and overflow, and otherwise unbounded]
     #[arg(long, value_enum)]
@@ -157,6 +159,10 @@ impl InputArgs {
 }
 
 #[derive(Args)]
+#[command(
+    mut_arg("integers", |arg| arg.help("What the integers mean for termination; for costs they are unbounded [default: c]")),
+    mut_arg("accesses", |arg| arg.help("Only `assumed` is possible here: an invalid access ends the run [default: assumed]"))
+)]
 pub struct FunctionsArgs {
     /// Wall time for each function
     #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = seconds)]

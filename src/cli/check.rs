@@ -14,6 +14,7 @@ pub fn run(args: &CheckArgs, started: Instant) -> Result<Status, Failure> {
     let watchdog =
         Watchdog::arm(started + args.timeout + GRACE, "UNKNOWN\nThe time limit ran out.\n".into(), Status::Rejected);
     let certificate = process::read_certificate(&args.certificate)?;
+    warn_of_missing_folders(&certificate);
     let program = process::read_program(&args.program, certificate.reader(), args.format)?;
     let folder = args.obligations.as_deref();
     let unwritable =
@@ -30,31 +31,52 @@ pub fn run(args: &CheckArgs, started: Instant) -> Result<Status, Failure> {
     let left = || args.timeout.saturating_sub(started.elapsed());
     let renewal = if args.no_renew { Ok(None) } else { certificate.renewed(&program, left()) };
     let verdict = renewal.and_then(|renewed| {
-        renewed.as_ref().unwrap_or(&certificate).check_as_stored(&program, left(), record).map(|_| renewed.is_some())
+        renewed.as_ref().unwrap_or(&certificate).check_as_stored(&program, left(), record)?;
+        Ok(renewed)
     });
     drop(watchdog);
     written.map_err(unwritable)?;
-    let (text, status) = match verdict {
-        Ok(is_renewed) => {
-            let answer = certificate.answer();
-            let how = if is_renewed {
-                format!(
-                    "The certificate was made for another reading of this source, and was renewed: {answer} was proved again."
-                )
-            } else {
-                format!("The certificate proves {answer}.")
-            };
-            (format!("VALID\n{how}\n{}{}", recorded_options(&certificate), notes(&program)), Status::Success)
-        }
-        Err(rejection) => (
-            format!("{}\n{rejection}\n", if rejection.is_undecided() { "UNKNOWN" } else { "INVALID" }),
-            Status::Rejected,
-        ),
+    let (mut text, status) = match verdict {
+        Ok(renewed) => (acceptance(&certificate, renewed.as_ref(), &program), Status::Success),
+        Err(rejection) if rejection.is_undecided() => (format!("UNKNOWN\n{rejection}\n"), Status::Rejected),
+        Err(rejection) => (format!("INVALID\n{rejection}\n"), Status::Rejected),
     };
-    process::emit(
-        text + &folder.map(|f| format!("Wrote {count} obligation(s) to {}.\n", f.display())).unwrap_or_default(),
-    )?;
+    if certificate.is_of_another_source(&program) {
+        text += "The source is not the one that the certificate was made for: its digest differs.\n";
+    }
+    text += &process::lines_of(program.notes());
+    if let Some(folder) = folder {
+        text += &format!("Wrote {count} obligation(s) to {}.\n", folder.display());
+    }
+    process::emit(text)?;
     Ok(status)
+}
+
+fn acceptance(stored: &Certificate, renewed: Option<&Certificate>, program: &Program) -> String {
+    let answer = stored.answer();
+    let mut text = String::from("VALID\n");
+    text += &match renewed {
+        Some(_) => format!(
+            "The certificate was made for another reading of this source, and was renewed: {answer} was proved again.\n"
+        ),
+        None => format!("The certificate proves {answer}.\n"),
+    };
+    if let Some(cost) = renewed.unwrap_or(stored).cost_in_inputs(program) {
+        let cost = cost.replace(char::is_control, " ");
+        text += &format!("Cost: at most {cost}, with each input standing for its absolute value\n");
+    }
+    text + &recorded_options(stored)
+}
+
+/// A certificate has the folders as they were given, so a relative one depends on where `check` runs.
+fn warn_of_missing_folders(certificate: &Certificate) {
+    let options = certificate.c_options();
+    let folders = options.iter().filter_map(|option| option.strip_prefix("-I")).filter(|folder| !folder.is_empty());
+    for folder in folders.map(Path::new).filter(|folder| folder.is_relative() && !folder.is_dir()) {
+        process::warn(&format!(
+            "note: the certificate has -I {folder:?}, which is no folder here: check from the folder that it was made in"
+        ));
+    }
 }
 
 /// Makes the folder, and removes the obligations of an earlier check, which would pass for those of this one.
@@ -79,9 +101,4 @@ fn recorded_options(certificate: &Certificate) -> String {
     let assumptions =
         certificate.assumptions().into_iter().map(|clause| format!("Assumes: {}\n", clause.escape_debug()));
     start.into_iter().chain(errors).chain(options).chain(assumptions).collect()
-}
-
-/// What the reader had to assume. The answer rests on that too.
-fn notes(program: &Program) -> String {
-    program.notes().iter().map(|note| format!("Note: {}\n", note.replace(char::is_control, " "))).collect()
 }

@@ -50,6 +50,7 @@ pub fn run(started: Instant) -> Result<Status, Failure> {
         techniques: None,
         engines: None,
         verbose: 0,
+        notes_on_stderr: false,
         program: entry.file,
     };
     super::analyze::run(&args, started)

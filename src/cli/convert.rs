@@ -10,6 +10,7 @@ pub fn run(args: &ConvertArgs) -> Result<(), Failure> {
     }
     let program =
         process::read_program(&args.program, args.input.reader(its_analyze::Integers::Unbounded), args.input.format)?;
+    process::warn_of(program.notes());
     let analyzer =
         Analyzer::new(Goal::Accelerate).timeout(args.timeout).techniques(args.techniques.unwrap_or_default());
     let outcome = args.accelerated.then(|| analyzer.run(&program));

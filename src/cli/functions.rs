@@ -1,11 +1,13 @@
 //! `its-analyze functions`.
 
 use super::args::{FunctionsArgs, FunctionsOutput};
+use super::hex::hex;
 use super::process::{self, Failure, Status};
 use indicatif::{ProgressBar, ProgressStyle};
 use its_analyze::{Accesses, FunctionAnswer, Integers, Project, SourceFile};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use sha2::{Digest, Sha256};
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 const OUTSIDE_OF_A_FILE_NAME: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_');
@@ -38,11 +40,12 @@ pub fn run(args: &FunctionsArgs) -> Result<Status, Failure> {
     });
     bar.finish_and_clear();
 
-    let notes = report.notes().iter().map(|note| format!("note: {note}"));
-    for line in notes.chain(report.errors().iter().map(ToString::to_string)) {
-        process::warn(&line.replace(char::is_control, " "));
+    for error in report.errors() {
+        process::warn(&error.to_string().replace(char::is_control, " "));
     }
     if report.functions().is_empty() && report.errors().is_empty() {
+        // No report shows them, and a missing header may be the cause.
+        process::warn_of(report.notes());
         return Err(Failure::new("no function was analyzed: the files define none"));
     }
     process::emit(match args.output {
@@ -77,17 +80,19 @@ fn files(args: &FunctionsArgs) -> Result<Vec<SourceFile>, Failure> {
         }
     }
     if !args.files.is_empty() {
-        let identity = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.into());
-        let listed: std::collections::BTreeMap<_, _> =
-            files.drain(..).map(|file| (identity(file.path()), file)).collect();
-        let mut seen = std::collections::BTreeSet::new();
-        for path in args.files.iter().filter(|path| seen.insert(identity(path))) {
+        let listed: BTreeMap<_, _> = files.drain(..).map(|file| (file.real_path(), file)).collect();
+        let mut seen = BTreeSet::new();
+        for path in &args.files {
+            let real_path = SourceFile::new(path).real_path();
+            if !seen.insert(real_path.clone()) {
+                continue;
+            }
             let own = if path == Path::new("-") {
                 SourceFile::with_text("standard input", process::read(path)?)
             } else {
                 SourceFile::new(path)
             };
-            files.push(listed.get(&identity(path)).cloned().unwrap_or(own));
+            files.push(listed.get(&real_path).cloned().unwrap_or(own));
         }
     }
     let with_options = |mut file: SourceFile| {
@@ -121,7 +126,7 @@ fn file_name(text: &str, ending: &str) -> String {
     if name.len() <= MAX_NAME_BYTES {
         return name;
     }
-    let hash: String = Sha256::digest(text)[..BYTES_OF_A_HASH].iter().map(|byte| format!("{byte:02x}")).collect();
+    let hash = hex(&Sha256::digest(text)[..BYTES_OF_A_HASH]);
     let kept_bytes = MAX_NAME_BYTES - hash.len() - 1;
     format!("{hash}~{}", &name[name.len() - kept_bytes..])
 }

@@ -6,6 +6,7 @@ mod check;
 mod competition;
 mod convert;
 mod functions;
+mod hex;
 mod process;
 mod sweep;
 mod z3_messages;

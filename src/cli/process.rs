@@ -9,6 +9,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 use tracing::Level;
 
+pub const NOTE_PREFIX: &str = "note: ";
+
 #[derive(Clone, Copy)]
 pub enum Status {
     Success = 0,
@@ -82,11 +84,19 @@ pub fn read_program(path: &Path, mut reader: Reader, format: Option<FormatName>)
     if let Some(format) = format {
         reader = reader.format(format.into());
     }
-    let program = reader.path(path).read(read(path)?).map_err(|error| Failure::at(path, error))?;
-    for note in program.notes() {
-        warn(&format!("note: {note}"));
+    reader.path(path).read(read(path)?).map_err(|error| Failure::at(path, error))
+}
+
+/// For the notes of a reader that the output does not show.
+pub fn warn_of(notes: &[String]) {
+    for note in notes {
+        warn(&format!("{NOTE_PREFIX}{}", note.replace(char::is_control, " ")));
     }
-    Ok(program)
+}
+
+/// The notes of a reader, as lines of the output.
+pub fn lines_of(notes: &[String]) -> String {
+    notes.iter().map(|note| format!("Note: {}\n", note.replace(char::is_control, " "))).collect()
 }
 
 pub fn read_certificate(path: &Path) -> Result<Certificate, Failure> {

@@ -100,7 +100,7 @@ impl CalleeCost {
             });
             own.cloned().unwrap_or_else(|| format!("#{}", var.index() + 1))
         };
-        let position = |var: Var| format!("{} is its integer argument {}", name(var), var.index() + 1);
+        let position = |var: Var| format!("{} is number {} among its integer arguments", name(var), var.index() + 1);
         let positions: Vec<String> = self.term.vars().into_iter().map(position).collect();
         let term = self.term.show(&name);
         if positions.is_empty() { term.to_string() } else { format!("{term} ({})", positions.join(", ")) }

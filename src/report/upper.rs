@@ -6,7 +6,7 @@ use super::rounds::Rounds;
 use crate::arith::{Poly, Var};
 use crate::its::{Location, LoopForest, Program};
 use crate::proof::upper::{Count, Fact, Growth, Ledger, Measure, Order, Place, Share, UpperClaim};
-use crate::proof::{Bound, Certificate, Cover, CoverId, CoverRule, Keeps, Phases, UpperBound};
+use crate::proof::{Bound, Certificate, Claim, Cover, CoverId, CoverRule, Keeps, Phases, UpperBound};
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -43,6 +43,16 @@ struct CountedLoop {
     reasons: Vec<String>,
     #[serde(skip)]
     order: Order,
+}
+
+impl Certificate {
+    /// For a polynomial upper bound, what no run costs more than. Each input stands for its absolute value.
+    ///
+    /// It checks nothing, so call it only after [`Certificate::check_as_stored`] has accepted it for this program.
+    pub fn cost_in_inputs(&self, program: &Program) -> Option<String> {
+        let Claim::Bounds { upper, .. } = &self.claim else { return None };
+        Some(UpperView::of(&self.reading_of(program), self, upper)?.cost_in_inputs?.text)
+    }
 }
 
 impl UpperView {

@@ -1,6 +1,7 @@
 //! Runs one analysis in a process that is limited in time and memory, and cannot outlive the sweep.
 
 use super::row::Status;
+use crate::cli::process::NOTE_PREFIX;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::process::{Pid, Resource, Rlimit, Signal, WaitId, WaitIdOptions, getpid, getppid, setrlimit, waitid};
 use std::io::{self, Read};
@@ -11,8 +12,8 @@ use std::time::{Duration, Instant};
 
 /// The analyzer keeps its own limit. It is killed only if it is this late.
 const GRACE: Duration = Duration::from_millis(1_500);
-/// Enough for an answer or an error message, however much a child prints.
-const KEPT_BYTES: usize = 2_000;
+/// Enough for an answer, or the notes and an error message, however much a child prints.
+const KEPT_BYTES: usize = 8_000;
 /// How often the clock is read. A wait that takes a second longer than this means that the sweep was suspended.
 const TICK: Duration = Duration::from_millis(100);
 /// A wait that overruns by this much means that the sweep was stopped, and not that the child was slow.
@@ -38,6 +39,7 @@ pub struct Ending {
     pub status: Status,
     /// The answer, or else what went wrong.
     pub text: String,
+    pub notes: Vec<String>,
     pub seconds: f64,
     /// Whether something outside the analyzer took its time away, or ended it.
     pub is_disturbed: bool,
@@ -61,32 +63,64 @@ pub fn run(mut command: Command, timeout: Duration, memory_mib: u64) -> io::Resu
     }
     let (exit, peak_mib) = wait_with_peak_memory(child)?;
     let seconds = (started.elapsed().as_secs_f64() * 1e4).round() / 1e4;
-    let is_killed = exit.signal().is_some_and(|number| FROM_OUTSIDE.iter().any(|signal| signal.as_raw() == number));
-    let is_disturbed = is_killed || (watch.was_suspended && started.elapsed() >= timeout);
+    let is_disturbed = is_ended_from_outside(exit) || (watch.was_suspended && started.elapsed() >= timeout);
     let Some([stdout, stderr]) = output else {
-        return Ok(Ending {
-            status: Status::Hung,
-            text: "it overran the time limit, and was killed".into(),
-            seconds,
-            is_disturbed,
-        });
+        let text = "it overran the time limit, and was killed".into();
+        return Ok(Ending { status: Status::Hung, text, notes: Vec::new(), seconds, is_disturbed });
     };
-    // Without memory, Z3 and clang fail in many ways that do not say so. A table that grows asks for twice its size.
-    let was_near_limit = !is_killed && 2 * peak_mib + RESERVED_MIB >= memory_mib;
-    let lacks_memory = was_near_limit || SIGNS_OF_NO_MEMORY.iter().any(|sign| stderr.contains(sign));
-    let has_starved_reader =
-        stderr.contains("cannot read it: out of memory") || (was_near_limit && stderr.contains("clang crashed"));
-    let complaint = stderr.trim().trim_start_matches("error: ").to_owned();
+    let (notes, complaint) = notes_and_complaint(&stderr);
     let (status, text) = match (exit.code(), stdout.lines().next()) {
         (Some(0), Some(answer)) => (Status::Answered, answer.to_owned()),
-        (Some(2), _) if !has_starved_reader => (Status::BadInput, complaint),
-        _ if lacks_memory => {
-            (Status::OutOfMemory, format!("it passed the memory limit of {memory_mib} MiB: {complaint}"))
-        }
-        (Some(code), _) => (Status::Crashed, format!("exit status {code}: {complaint}")),
-        (None, _) => (Status::Crashed, format!("killed by signal {}: {complaint}", exit.signal().unwrap_or(0))),
+        _ => failure(exit, &complaint, Memory { peak_mib, limit_mib: memory_mib }),
     };
-    Ok(Ending { status, text: text.trim_end_matches([':', ' ']).into(), seconds, is_disturbed })
+    Ok(Ending { status, text: text.trim_end_matches([':', ' ']).into(), notes, seconds, is_disturbed })
+}
+
+fn is_ended_from_outside(exit: ExitStatus) -> bool {
+    exit.signal().is_some_and(|number| FROM_OUTSIDE.iter().any(|signal| signal.as_raw() == number))
+}
+
+fn notes_and_complaint(stderr: &str) -> (Vec<String>, String) {
+    let (mut notes, mut others) = (Vec::new(), Vec::new());
+    for line in stderr.lines() {
+        match line.strip_prefix(NOTE_PREFIX) {
+            // Rust's own, after a panic.
+            Some(note) if note.contains("RUST_BACKTRACE") => {}
+            Some(note) => notes.push(note.to_owned()),
+            None => others.push(line),
+        }
+    }
+    (notes, others.join("\n").trim().trim_start_matches("error: ").to_owned())
+}
+
+#[derive(Clone, Copy)]
+struct Memory {
+    peak_mib: u64,
+    limit_mib: u64,
+}
+
+impl Memory {
+    /// A table that grows asks for twice its size. A small limit does not count as used up by what is reserved alone.
+    fn was_near_limit(self) -> bool {
+        2 * self.peak_mib + RESERVED_MIB.min(self.limit_mib / 2) >= self.limit_mib
+    }
+}
+
+/// Why a child gave no answer. Without memory, Z3 and clang fail in many ways that do not say so.
+fn failure(exit: ExitStatus, complaint: &str, memory: Memory) -> (Status, String) {
+    let was_near_limit = memory.was_near_limit() && !is_ended_from_outside(exit);
+    let has_starved_reader =
+        complaint.contains("cannot read it: out of memory") || (was_near_limit && complaint.contains("clang crashed"));
+    let limit = format!("the memory limit of {} MiB", memory.limit_mib);
+    match exit.code() {
+        Some(2) if !has_starved_reader => (Status::BadInput, complaint.into()),
+        _ if SIGNS_OF_NO_MEMORY.iter().any(|sign| complaint.contains(sign)) => {
+            (Status::OutOfMemory, format!("it passed {limit}"))
+        }
+        _ if was_near_limit => (Status::OutOfMemory, format!("it failed near {limit}: {complaint}")),
+        Some(code) => (Status::Crashed, format!("exit status {code}: {complaint}")),
+        None => (Status::Crashed, format!("killed by signal {}: {complaint}", exit.signal().unwrap_or(0))),
+    }
 }
 
 /// Also returns the most memory that the child, or one of its own, has had in use, in MiB.
@@ -167,13 +201,9 @@ mod tests {
     use super::*;
 
     fn shell(script: &str) -> Ending {
-        shell_within(4096, script)
-    }
-
-    fn shell_within(memory_mib: u64, script: &str) -> Ending {
         let mut command = Command::new("sh");
         command.args(["-c", script]);
-        run(command, Duration::ZERO, memory_mib).unwrap()
+        run(command, Duration::ZERO, 4096).unwrap()
     }
 
     #[test]
@@ -182,6 +212,7 @@ mod tests {
             ("echo NO; head -c 200000 /dev/zero", Status::Answered, "NO"),
             ("echo 'error: bad' >&2; exit 2", Status::BadInput, "bad"),
             ("kill -SEGV $$", Status::Crashed, "killed by signal 11"),
+            ("echo 'note: alone with its memory' >&2; kill -SEGV $$", Status::Crashed, "killed by signal 11"),
             ("echo 'memory allocation failed' >&2; kill -ABRT $$", Status::OutOfMemory, "it passed the memory limit"),
             (
                 "echo \"instance of 'std::system_error'\" >&2; kill -ABRT $$",
@@ -197,16 +228,28 @@ mod tests {
 
     #[test]
     fn a_crash_near_the_memory_limit_is_put_down_to_it() {
-        for (script, status) in [
-            ("echo 'Rust cannot catch foreign exceptions' >&2; kill -ABRT $$", Status::OutOfMemory),
-            ("echo 'called `Option::unwrap()` on a `None` value' >&2; exit 1", Status::OutOfMemory),
-            ("echo 'error: clang crashed on this file' >&2; exit 2", Status::OutOfMemory),
-            ("echo 'error: bad' >&2; exit 2", Status::BadInput),
-            ("kill -TERM $$", Status::Crashed),
+        let killed_by = |signal: Signal| ExitStatus::from_raw(signal.as_raw());
+        let exited_with = |code: i32| ExitStatus::from_raw(code << 8);
+        for (exit, complaint, status) in [
+            (killed_by(Signal::ABORT), "Rust cannot catch foreign exceptions", Status::OutOfMemory),
+            (exited_with(1), "called `Option::unwrap()` on a `None` value", Status::OutOfMemory),
+            (exited_with(2), "clang crashed on this file", Status::OutOfMemory),
+            (exited_with(2), "bad", Status::BadInput),
+            (killed_by(Signal::TERM), "", Status::Crashed),
         ] {
-            assert!(shell_within(64, script).status == status, "{script}");
-            assert!(shell(script).status != Status::OutOfMemory, "{script}");
+            let status_at = |peak_mib, limit_mib| failure(exit, complaint, Memory { peak_mib, limit_mib }).0;
+            assert!(status_at(40, 128) == status && status_at(2000, 4096) == status, "{complaint}");
+            assert!(status_at(10, 128) != Status::OutOfMemory, "{complaint}");
+            assert!(status_at(1000, 4096) != Status::OutOfMemory, "{complaint}");
         }
+    }
+
+    #[test]
+    fn a_panic_for_want_of_memory_is_not_called_a_bug() {
+        let ending =
+            shell("echo 'panicked: cannot start a thread. This is a bug\nnote: run with RUST_BACKTRACE=1' >&2; exit 1");
+        assert!(ending.notes.is_empty());
+        assert_eq!(ending.text, "it passed the memory limit of 4096 MiB");
     }
 
     #[test]

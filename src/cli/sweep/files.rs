@@ -1,6 +1,7 @@
 //! The files of a sweep, in an order that is the same on every machine.
 
 use crate::cli::args::Shard;
+use crate::cli::hex::hex;
 use rustc_hash::FxHashSet;
 use sha2::{Digest, Sha256};
 use std::io::Read;
@@ -14,10 +15,6 @@ pub type Key = [u8; 12];
 pub fn key(name: impl AsRef<[u8]>) -> Key {
     let digest = Sha256::digest(name);
     std::array::from_fn(|i| digest[i])
-}
-
-pub fn hex(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// Each file once, however many of the paths lead to it. What cannot be listed counts as a file, and so gets a row.

@@ -4,7 +4,7 @@
 //! text, whatever the conditions around it, into each folder where it could be found. That is never fewer headers than the
 //! compiler reads. The system's headers count as a part of the compiler.
 
-use super::files::hex;
+use crate::cli::hex::hex;
 use rustc_hash::FxHashSet;
 use sha2::{Digest, Sha256};
 use std::ffi::OsStr;
@@ -51,12 +51,11 @@ fn content(path: &Path) -> Option<Vec<u8>> {
 fn header_names(text: &[u8]) -> Option<Vec<PathBuf>> {
     let mut names = Vec::new();
     for line in joined_lines(text).split(|&byte| byte == b'\n') {
-        // A comment or a byte-order mark may come before the `#`.
         for (position, _) in line.iter().enumerate().filter(|(_, byte)| **byte == b'#') {
             let Some(operand) = after_any(&DIRECTIVES, line[position + 1..].trim_ascii_start()) else { continue };
             match spelled_name(operand) {
                 Some(name) => names.push(name),
-                None if !line[..position].iter().any(u8::is_ascii_alphanumeric) => return None,
+                None if may_precede_a_directive(&line[..position]) => return None,
                 None => {}
             }
         }
@@ -66,6 +65,12 @@ fn header_names(text: &[u8]) -> Option<Vec<PathBuf>> {
         }
     }
     Some(names)
+}
+
+/// Only blanks, a byte-order mark and comments may come before the `#`.
+fn may_precede_a_directive(start_of_line: &[u8]) -> bool {
+    let last_sign = start_of_line.iter().rposition(u8::is_ascii_graphic);
+    last_sign.is_none_or(|last| start_of_line[..=last].ends_with(b"*/"))
 }
 
 /// With `\n` for each line end, without those after a backslash, and without the zeros of UTF-16.
@@ -112,10 +117,13 @@ mod tests {
             "\u{feff}  #  include<a.h> // b.h\r\n",
             "int x;\r/* c */ #inc\\\r\nlude \\\n \"a.h\"",
             "#if __has_include (<a.h>)\n// we #include nothing else",
+            "/*\n * #include this file once\n */\n// #include nothing else\n#include <a.h>",
             "#\0i\0n\0c\0l\0u\0d\0e\0_next <a.h>",
         ] {
             assert_eq!(header_names(text.as_bytes()), Some(vec!["a.h".into()]), "{text}");
         }
-        assert_eq!(header_names(b"#include CONFIG"), None);
+        for text in ["#include CONFIG", "\u{feff} #include CONFIG", "/* ours */ #include CONFIG"] {
+            assert_eq!(header_names(text.as_bytes()), None, "{text}");
+        }
     }
 }

@@ -3,6 +3,7 @@
 use super::meaning::Meaning;
 use crate::cli::process::Failure;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
 use std::io::BufRead;
 use std::path::Path;
 
@@ -34,15 +35,24 @@ pub struct Settings {
     pub memory_mib: u64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub label: Option<String>,
-    /// As after `--engines`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub engines: Option<String>,
+    pub engines: Option<Engines>,
+}
+
+/// As after `--engines`. Their order means nothing.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Engines(pub String);
+
+impl PartialEq for Engines {
+    fn eq(&self, other: &Engines) -> bool {
+        self.0.split(',').collect::<BTreeSet<_>>() == other.0.split(',').collect()
+    }
 }
 
 impl std::fmt::Display for Settings {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(f, "--goal {} --timeout {} --memory {}", self.goal, self.timeout, self.memory_mib)?;
-        if let Some(engines) = &self.engines {
+        if let Some(Engines(engines)) = &self.engines {
             write!(f, " --engines {engines}")?;
         }
         self.label.as_ref().map_or(Ok(()), |label| write!(f, " --label {label:?}"))
@@ -56,6 +66,7 @@ pub struct Row {
     pub answer: String,
     pub seconds: f64,
     pub status: Status,
+    /// What went wrong, if anything did, and then the reader's notes.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub message: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]

@@ -5,10 +5,11 @@ use super::files::{self, Key};
 use super::headers;
 use super::meaning::Meaning;
 use super::progress::Progress;
-use super::row::{FORMAT_VERSION, Row, Settings, Status, read_rows};
+use super::row::{Engines, FORMAT_VERSION, Row, Settings, Status, read_rows};
 use super::store::Store;
 use super::words::printable;
 use crate::cli::args::SweepArgs;
+use crate::cli::hex::hex;
 use crate::cli::process::{Failure, emit, warn};
 use clap::ValueEnum;
 use its_analyze::Goal;
@@ -41,9 +42,9 @@ fn headers_of(path: &Path, args: &SweepArgs) -> Option<String> {
 }
 
 /// The list of `--engines`, as it is spelled on the command line.
-fn engines(args: &SweepArgs) -> Option<String> {
+fn engines(args: &SweepArgs) -> Option<Engines> {
     let values = args.engines.as_ref()?.iter().filter_map(ValueEnum::to_possible_value);
-    Some(values.map(|value| value.get_name().to_owned()).collect::<Vec<_>>().join(","))
+    Some(Engines(values.map(|value| value.get_name().to_owned()).collect::<Vec<_>>().join(",")))
 }
 
 pub fn run(args: &SweepArgs) -> Result<(), Failure> {
@@ -161,12 +162,13 @@ fn analyze(
     let headers = headers_of(path, args);
     let mut command = Command::new(analyzer);
     command.args(["--goal", &settings.goal, "--timeout", &settings.timeout.to_string(), "--jobs", "1"]);
-    command.args(settings.engines.iter().map(|engines| format!("--engines={engines}")));
+    command.args(settings.engines.iter().map(|Engines(engines)| format!("--engines={engines}")));
+    command.arg("--notes-on-stderr");
     let c = Meaning::applies_to(&file).then(|| meaning.clone());
     command.args(c.iter().flat_map(Meaning::flags));
     let certificate = args.certificates.as_ref().map(|folder| {
         let stem: String = file.rsplit('/').next().unwrap_or_default().chars().take(50).collect();
-        folder.join(format!("{stem}.{}.{}.json", files::hex(&files::key(&file)[..6]), settings.goal))
+        folder.join(format!("{stem}.{}.{}.json", hex(&files::key(&file)[..6]), settings.goal))
     });
     if let Some(certificate) = &certificate {
         command.arg("--certificate").arg(Path::new(".").join(certificate));
@@ -179,13 +181,15 @@ fn analyze(
         // That is no result for this file: the disk is full, say.
         return Err(Failure::new(format!("{}. The same command resumes the sweep", ending.text)));
     }
-    let (answer, message) = if ending.status == Status::Answered {
+    let (answer, cause) = if ending.status == Status::Answered {
         (ending.text, None)
     } else {
         (ending.status.word().into(), Some(ending.text))
     };
     let certificate =
-        certificate.filter(|_| message.is_none() && answer != "MAYBE").map(|path| path.to_string_lossy().into());
+        certificate.filter(|_| cause.is_none() && answer != "MAYBE").map(|path| path.to_string_lossy().into());
+    let remarks: Vec<String> = cause.into_iter().chain(ending.notes).collect();
+    let message = (!remarks.is_empty()).then(|| remarks.join("; "));
     let (analyzer, settings) = (env!("CARGO_PKG_VERSION").into(), settings.clone());
     Ok(Row {
         format_version: FORMAT_VERSION,
