@@ -37,14 +37,14 @@ fn a_test_that_only_unbounded_integers_settle_is_named() {
 
 #[test]
 fn a_counter_that_can_pass_the_end_of_its_type_is_named() {
-    assert_eq!(wraps_of(&["void f(unsigned n) { unsigned i = 0;", "while (i < n)", "i += 4; }"]), [3]);
+    assert_eq!(wraps_of(&["void f(int n) { int i = 0;", "while (i < n)", "i += 4; }"]), [3]);
     assert_eq!(wraps_of(&["void f(int n) { int i = 0;", "while (i <= n)", "i++; }"]), [3]);
 }
 
 #[test]
 fn a_wrap_is_followed_through_memory() {
     let head = "struct box { unsigned size; }; void f(struct box *b, unsigned n) {";
-    assert_eq!(wraps_of(&[head, "b->size = n + 1;", "if (b->size < 9) while (n) n--; }"]), [2]);
+    assert_eq!(wraps_of(&[head, "b->size = n + 1;", "for (unsigned i = 0; i < b->size; i++) {} }"]), [2]);
 }
 
 #[test]
