@@ -1,27 +1,13 @@
 #![doc = include_str!("../docs/library.md")]
 
-// A module imports only from those above it.
-mod arith;
-
-mod its;
-
-mod smt;
+// A module imports only from those above it. `tests/architecture.rs` sees to that.
+mod kernel;
 
 mod format;
 
-mod proof;
+mod search;
 
-mod closed_form;
-
-mod derive;
-
-mod accel;
-
-mod infer;
-
-mod workspace;
-
-mod engines;
+mod certificate;
 
 mod analysis;
 
@@ -29,18 +15,19 @@ mod report;
 
 mod api;
 
-mod functions;
+mod project;
 
 #[cfg(test)]
 mod testing;
 
-pub use accel::{TechniqueKind, Techniques, UnknownTechnique};
 pub use analysis::{Acceleration, Analysis, Analyzer, DerivationStep, Goal, Outcome, Overflow, StopReason};
 pub use api::{Accelerator, Condition, Loop, LoopBuilder, Problem, Proposal, Technique, Term, Variable};
-pub use engines::EngineKind;
-pub use format::{Format, MAX_INPUT_BYTES, ParseError, Reader, Unwritable};
-pub use functions::{FileError, FunctionAnswer, Project, ProjectReport, SourceFile};
-pub use its::{Accesses, DataModel, Integers, Program};
-pub use proof::{Answer, Bound, Certificate, CertificateError, Exactness, Obligation, Rejection, UpperBound};
+pub use certificate::{Certificate, CertificateError};
+pub use format::{Accesses, DataModel, Format, Integers, MAX_INPUT_BYTES, ParseError, Program, Reader, Unwritable};
+pub use kernel::rules::{Bound, Exactness, Obligation, UpperBound};
+pub use kernel::solver::z3_version;
+pub use kernel::{Answer, Rejection};
+pub use project::{FileError, FunctionAnswer, Project, ProjectReport, SourceFile};
 pub use report::{Converted, Converter, NoHarness, Target};
-pub use smt::z3_version;
+pub use search::accel::{TechniqueKind, Techniques, UnknownTechnique};
+pub use search::engines::EngineKind;

@@ -1,8 +1,10 @@
 //! Lets unit tests state terms, formulas and programs as text. Variables are `x0`, `t0`, `n` and so on.
 
-use crate::arith::{Formula, Poly};
-use crate::its::{Program, Rule, RuleId};
-use crate::smt::{Deadline, Solver};
+use crate::format::Program;
+use crate::kernel::arith::{Formula, Poly};
+use crate::kernel::its::{Its, Rule, RuleId};
+use crate::kernel::solver::{Deadline, TrustedSolver};
+use crate::search::smt::Solver;
 
 pub fn term(text: &str) -> Poly {
     serde_json::from_value(text.into()).unwrap()
@@ -13,7 +15,12 @@ pub fn formula(text: &str) -> Formula {
 }
 
 /// KoAT rules that start at `f`.
-pub fn program(rules: &str) -> Program {
+pub fn program(rules: &str) -> Its {
+    read(rules).its
+}
+
+/// The same with the source map.
+pub fn read(rules: &str) -> Program {
     Program::parse(format!("(STARTTERM (FUNCTIONSYMBOLS f)) (RULES {rules})")).unwrap()
 }
 
@@ -23,6 +30,10 @@ pub fn rule(text: &str) -> Rule {
 
 pub fn solver() -> Solver {
     Solver::thorough(&Deadline::default())
+}
+
+pub fn trusted_solver() -> TrustedSolver {
+    crate::search::smt::trusted_solver(&Deadline::default())
 }
 
 pub fn implies(premise: &Formula, conclusion: &str) -> bool {

@@ -102,7 +102,7 @@ fn the_data_of_a_machine_keeps_its_cost() {
 fn the_checker_explores_the_control_variables_itself() {
     let valid = analyze(Goal::Termination, &ring("f(s, x) -> f(0, x - 1) :|: s = 24 && x > 0")).certificate().unwrap();
     let json: serde_json::Value = serde_json::from_str(&valid.to_json()).unwrap();
-    assert!(json["control"].is_object());
+    assert!(json["transforms"][0]["control"].is_object());
     let endless = Program::parse(ring("f(s, x) -> f(0, x) :|: s = 24 && x > 0")).unwrap();
     assert!(valid.check(&endless, crate::common::LIMIT).is_err());
 

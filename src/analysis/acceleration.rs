@@ -1,13 +1,15 @@
 //! One accelerated loop, checked and put into the program's own names.
 
-use crate::accel::{Failure, Toolbox, accelerate_exactly};
-use crate::arith::{Formula, Poly, Var};
-use crate::derive::without_redundancy;
-use crate::its::{Program, Rule, Transition};
-use crate::proof::{
+use crate::format::Program;
+use crate::kernel::arith::{Formula, Poly, Var};
+use crate::kernel::its::{Rule, RuleId, Transition};
+use crate::kernel::rules::{
     Calculus, ClosedForm, Exactness, LoopClaim, LoopRelation, Method, Reason, Restriction, check_restatement,
 };
-use crate::smt::{Deadline, Solver};
+use crate::kernel::solver::Deadline;
+use crate::search::accel::{Failure, Toolbox, accelerate_exactly};
+use crate::search::derive::without_redundancy;
+use crate::search::smt::{Solver, trusted_solver};
 use std::collections::BTreeSet;
 
 /// Each loop gets few questions, so they may be harder than those of a search.
@@ -31,7 +33,7 @@ pub struct DerivationStep {
 #[derive(Clone, Debug)]
 pub struct Acceleration {
     pub(crate) program: Program,
-    pub(crate) transition: Transition,
+    pub(crate) rule: RuleId,
     pub(crate) claim: Option<LoopClaim>,
     pub(crate) relation: Option<LoopRelation>,
     /// The formula, as a disjunction of conjunctions.
@@ -87,10 +89,10 @@ impl Acceleration {
     }
 
     /// The result if the time runs out first.
-    pub(super) fn pending(program: &Program, transition: &Transition) -> Acceleration {
+    pub(super) fn pending(program: &Program, rule: RuleId) -> Acceleration {
         Acceleration {
             program: program.clone(),
-            transition: transition.clone(),
+            rule,
             claim: None,
             relation: None,
             cases: Vec::new(),
@@ -102,20 +104,30 @@ impl Acceleration {
         }
     }
 
+    pub(crate) fn transition(&self) -> &Transition {
+        self.program.its.transition(self.rule).expect("it is a rule of this program")
+    }
+
+    pub(crate) fn line(&self) -> usize {
+        self.program.rule(self.rule).line
+    }
+
     /// Names the loop's variables. Its locals are renumbered in the formula, so they get neutral names.
     pub(crate) fn names(&self) -> impl Fn(Var) -> String + use<> {
-        self.program.readable_names_at(self.transition.possible.source, &[])
+        self.program.readable_names_at(self.transition().possible.source, &[])
     }
 
     fn explain_failure(&mut self, failure: &Failure) {
         let names = self.names();
         self.failure = Some(match failure {
             Failure::NoClosedForm(var) => {
-                let own = self.program.readable_names_at(self.transition.possible.source, &self.transition.local_names);
+                let own = self
+                    .program
+                    .readable_names_at(self.transition().possible.source, &self.program.rule(self.rule).local_names);
                 format!(
                     "no closed form for {} := {}",
                     own(*var),
-                    self.transition.possible.update.image(*var).show(&own)
+                    self.transition().possible.update.image(*var).show(&own)
                 )
             }
             Failure::Clauses(clauses) => format!("no technique handles {}", Formula::all(clauses.clone()).show(&names)),
@@ -127,8 +139,8 @@ impl Acceleration {
 
     /// Takes on a claim, with its formula and derivation as text. `None` if a term passes the size limits.
     fn explain(&mut self, claim: LoopClaim, deadline: &Deadline) -> Option<()> {
-        let relation = claim.relation(&self.transition)?;
-        let body = claim.body(&self.transition)?;
+        let relation = claim.relation(self.transition())?;
+        let body = claim.body(self.transition())?;
         self.cases = relation.cases().map(|case| self.show_case(&case, deadline)).collect::<Option<_>>()?;
         let names = self.names();
         let in_one_step = |technique: &str, yields: String| {
@@ -198,12 +210,16 @@ impl Acceleration {
     /// The guard without its redundant atoms, if the checker agrees that they are.
     fn shortened(&self, guard: &Formula, deadline: &Deadline) -> Formula {
         let short = without_redundancy(guard, &mut Solver::new(deadline));
-        if check_restatement(&self.program, guard, &short, deadline).is_ok() { short } else { guard.clone() }
+        if check_restatement(&self.program.its, guard, &short, trusted_solver(deadline)).is_ok() {
+            short
+        } else {
+            guard.clone()
+        }
     }
 
     fn remark_on_choices(&mut self, restriction: Option<&Restriction>) {
         let names = self.names();
-        for (index, name) in self.transition.local_names.iter().enumerate() {
+        for (index, name) in self.program.rule(self.rule).local_names.iter().enumerate() {
             let local = Var::local(index);
             let term = restriction.map_or(local.into(), |restriction| restriction.terms.image(local));
             let scope = if term.any_var(&mut Var::is_state) { "" } else { " in all iterations" };
@@ -227,13 +243,9 @@ impl Acceleration {
 }
 
 /// Accelerates one self-loop, and has the result checked.
-pub fn accelerate_loop(
-    program: &Program,
-    transition: &Transition,
-    toolbox: Toolbox,
-    deadline: &Deadline,
-) -> Acceleration {
-    let mut result = Acceleration::pending(program, transition);
+pub fn accelerate_loop(program: &Program, rule: RuleId, toolbox: Toolbox, deadline: &Deadline) -> Acceleration {
+    let mut result = Acceleration::pending(program, rule);
+    let transition = &result.transition().clone();
     // A solver of its own makes the result independent of which loops share a thread.
     // If exactness takes too long, the reserve is for checking an approximation.
     let mut solver = Solver::new(&deadline.with_reserve());
@@ -241,7 +253,8 @@ pub fn accelerate_loop(
         Err(failure) => result.explain_failure(&failure),
         Ok(claim) => {
             let is_custom = claim.method.steps().iter().any(|step| matches!(step.by, Reason::Custom { .. }));
-            match if is_custom { Ok(()) } else { claim.check_alone(program, transition, deadline) } {
+            match if is_custom { Ok(()) } else { claim.check_alone(&program.its, transition, trusted_solver(deadline)) }
+            {
                 Ok(()) if result.explain(claim, deadline).is_some() => result.is_checked = !is_custom,
                 Ok(()) => result.explain_failure(&Failure::TooLarge),
                 Err(rejection) => {

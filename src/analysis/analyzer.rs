@@ -1,17 +1,18 @@
 //! Setting up, starting and awaiting an analysis.
 
 use super::board::{Board, Posted};
-use super::goals::accelerate;
+use super::goal::Goal;
+use super::outcome::Outcome;
+use super::preparation::Prepared;
 use super::referee::Referee;
 use super::remarks::{self, Remarks};
-use super::strategy::Strategy;
-use super::{Goal, Outcome, StopReason, portfolio};
-use crate::accel::Techniques;
-use crate::derive::with_control_explored;
-use crate::engines::EngineKind;
-use crate::its::{Program, Purpose};
-use crate::smt::Deadline;
-use crate::workspace::Workspace;
+use super::self_loops;
+use crate::format::{Program, Stages};
+use crate::kernel::solver::Deadline;
+use crate::search::accel::Techniques;
+use crate::search::engines::EngineKind;
+use crate::search::portfolio::{self, StopReason, Strategy};
+use crate::search::workspace::Workspace;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, OnceLock, PoisonError};
 use std::thread::JoinHandle;
@@ -106,20 +107,27 @@ impl Analyzer {
     pub fn start(&self, program: &Program) -> Analysis {
         let reserve =
             if self.makes_remarks { remarks::reserve(self.goal, program, self.timeout) } else { Duration::ZERO };
-        let (started, deadline) = (Instant::now(), Deadline::after(self.timeout - reserve));
-        let program = &self.goal.reading_of(program);
-        let (loops, useful_threads) = match self.goal.strategy() {
-            Some(_) => (Vec::new(), MAX_SEARCH_THREADS),
-            None => (accelerate::pending(program), program.self_loops().count().clamp(1, MAX_ACCELERATION_THREADS)),
+        let started = Instant::now();
+        let deadline = Deadline::after(self.timeout - reserve);
+        let (first_outcome, useful_threads) = match self.goal.strategy() {
+            Some(_) => (Outcome::new(Stages::new(program), self.goal), MAX_SEARCH_THREADS),
+            None => {
+                let read = self.goal.reading_of(program).unwrap_or_else(|| program.clone());
+                let outcome = self_loops::pending(self.goal.unfolding(&read));
+                let threads = outcome.loops.len().clamp(1, MAX_ACCELERATION_THREADS);
+                (outcome, threads)
+            }
         };
-        let board = Arc::new(Board::new(Outcome::new(program, self.goal, loops)));
+        let program = first_outcome.program().clone();
+        let board = Arc::new(Board::new(first_outcome));
         let jobs = self.jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
         let mut threads = Vec::new();
         let pool = start_pool(jobs.min(useful_threads), &mut threads).or_else(|_| start_pool(1, &mut threads));
         let pool = pool.expect("the system refuses to start a thread");
 
-        let (settings, program, own_deadline, own_board) =
-            (self.clone(), program.clone(), deadline.clone(), board.clone());
+        let settings = self.clone();
+        let own_deadline = deadline.clone();
+        let own_board = board.clone();
         pool.spawn(move || {
             let result = catch_unwind(AssertUnwindSafe(|| settings.search(&program, &own_deadline, &own_board)));
             let mut posted = own_board.lock();
@@ -139,40 +147,41 @@ impl Analyzer {
     }
 
     fn search(&self, program: &Program, deadline: &Deadline, board: &Board) {
-        if self.goal == Goal::Overflow && program.question.c.purpose != Purpose::Overflow {
-            if let Some(for_overflows) = program.for_overflows() {
-                return self.search(&for_overflows, deadline, board);
+        match self.goal.strategy() {
+            None => self_loops::accelerate(program, self.techniques, deadline, board),
+            Some(strategy) => {
+                if let Some(read) = self.goal.reading_of(program) {
+                    let prepared = Prepared::for_engines(self.goal.unfolding(&read));
+                    board.lock().outcome.prepared = prepared.clone();
+                    self.run_engines(strategy, &prepared, deadline, board);
+                    if rayon::current_num_threads() > 1 && !deadline.has_passed() {
+                        self.run_engines_in_turns(strategy, &prepared, deadline, board);
+                    }
+                }
             }
-        } else if let Some(strategy) = self.goal.strategy() {
-            let program = &with_control_explored(program).unwrap_or_else(|| program.clone());
-            board.lock().outcome.program = program.clone();
-            self.run_engines(strategy, program, deadline, board);
-            if rayon::current_num_threads() > 1 && !deadline.has_passed() {
-                self.run_engines_in_turns(strategy, program, deadline, board);
-            }
-        } else {
-            accelerate::run(program, self.techniques, deadline, board);
         }
         if !deadline.has_passed() {
             board.lock().outcome.stop = StopReason::Exhausted;
         }
     }
 
-    fn run_engines(&self, strategy: &dyn Strategy, program: &Program, deadline: &Deadline, board: &Board) {
-        let referee = Referee::new(program, strategy, deadline, board);
-        let mut team = strategy.team(program);
+    fn run_engines(&self, strategy: &dyn Strategy, prepared: &Prepared, deadline: &Deadline, board: &Board) {
+        let referee = Referee::new(prepared, strategy, deadline, board);
+        let whole = &prepared.whole.last().its;
+        let sliced = &prepared.sliced.last().its;
+        let mut team = strategy.team(whole);
         if let Some(allowed) = &self.engines {
             team.retain(|member| allowed.iter().any(|kind| kind.includes(member.kind)));
         }
-        portfolio::run(&team, &Workspace::new(program, strategy.aim(), self.techniques, deadline, &referee));
+        portfolio::run(&team, &Workspace::new(whole, sliced, strategy.aim(), self.techniques, deadline, &referee));
     }
 
     /// What engines learn from each other depends on their timing. So where several threads have found no final answer,
     /// the search of one thread is repeated exactly, and they never end with less than it has.
-    fn run_engines_in_turns(&self, strategy: &dyn Strategy, program: &Program, deadline: &Deadline, board: &Board) {
+    fn run_engines_in_turns(&self, strategy: &dyn Strategy, prepared: &Prepared, deadline: &Deadline, board: &Board) {
         let mut threads = Vec::new();
         if let Ok(pool) = start_pool(1, &mut threads) {
-            pool.install(|| self.run_engines(strategy, program, deadline, board));
+            pool.install(|| self.run_engines(strategy, prepared, deadline, board));
         }
         for thread in threads {
             // A panic has been passed on by `install`.

@@ -1,7 +1,7 @@
 //! Where the threads of an analysis post its outcome.
 
 use super::Outcome;
-use crate::workspace::Finding;
+use crate::search::workspace::Finding;
 use std::any::Any;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 

@@ -1,31 +1,22 @@
 //! What an analysis has found.
 
+use super::acceleration::Acceleration;
+use super::goal::Goal;
+use super::preparation::Prepared;
 use super::remarks::Remarks;
-use super::{Acceleration, Goal};
-use crate::its::{Program, RuleId};
-use crate::proof::{Answer, Certificate, Claim, Digests};
-use crate::workspace::{Finding, Obstacle};
+use crate::certificate::Certificate;
+use crate::format::{Program, Stages};
+use crate::kernel::its::RuleId;
+use crate::kernel::{Answer, Claim, Proof};
+use crate::search::portfolio::StopReason;
+use crate::search::workspace::{Finding, Obstacle};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
-
-/// Why an analysis stopped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum StopReason {
-    /// The answer cannot be improved.
-    Decided,
-    /// The goal was an infinite run, and the program was proved to have none.
-    Terminates,
-    /// The engines had nothing left to try.
-    Exhausted,
-    /// The time ran out.
-    TimeLimit,
-}
 
 /// The result of an analysis. Any answer but [`Answer::Maybe`] has passed the checker.
 #[derive(Clone, Debug)]
 pub struct Outcome {
-    pub(crate) program: Program,
+    pub(crate) prepared: Prepared,
     pub(crate) goal: Goal,
     pub(crate) stop: StopReason,
     /// Each has passed the checker. There are two only for a lower bound and then an upper one.
@@ -40,18 +31,28 @@ pub struct Outcome {
 
 impl Outcome {
     /// The outcome if the time runs out before anything is found.
-    pub(super) fn new(program: &Program, goal: Goal, loops: Vec<Arc<Acceleration>>) -> Outcome {
+    pub(super) fn new(stages: Stages, goal: Goal) -> Outcome {
         let stop = StopReason::TimeLimit;
         Outcome {
-            program: program.clone(),
+            prepared: Prepared::as_it_is(stages),
             goal,
             stop,
             findings: Vec::new(),
             obstacles: BTreeMap::new(),
             recurring: None,
             remarks: Remarks::default(),
-            loops,
+            loops: Vec::new(),
         }
+    }
+
+    /// The program that was searched, with all its variables.
+    pub(crate) fn program(&self) -> &Program {
+        self.prepared.whole.last()
+    }
+
+    /// The program before any transform.
+    pub(crate) fn read(&self) -> &Program {
+        self.prepared.whole.read()
     }
 
     /// The answer to the goal.
@@ -60,7 +61,7 @@ impl Outcome {
             Goal::Accelerate => {
                 self.loops.iter().map(|l| l.exactness()).min().map_or(Answer::NoLoops, Answer::Accelerated)
             }
-            _ => match self.findings.iter().map(|finding| finding.certificate.answer()).collect::<Vec<_>>()[..] {
+            _ => match self.findings.iter().map(|finding| finding.answer()).collect::<Vec<_>>()[..] {
                 [Answer::LowerBound(lower), Answer::Bounds { upper, .. }] => {
                     Answer::Bounds { lower: Some(lower), upper }
                 }
@@ -77,20 +78,17 @@ impl Outcome {
 
     /// The certificate of the answer. There is none for [`Answer::Maybe`].
     pub fn certificate(&self) -> Option<Certificate> {
-        let mut certificate = self.proof()?;
-        certificate.digests = Digests::of(&self.program);
-        Some(certificate)
-    }
-
-    fn proof(&self) -> Option<Certificate> {
         if self.goal == Goal::Accelerate {
-            let claims = self.loops.iter().map(|l| l.claim.clone()).collect();
-            let mut certificate = Certificate::new(BTreeSet::new(), Vec::new(), Claim::Acceleration(claims));
-            certificate.record_reading(&self.program);
-            return Some(certificate);
+            let claims = self.loops.iter().map(|own| own.claim.clone()).collect();
+            return Some(Certificate::new(&self.prepared.whole, Claim::Acceleration(claims).into()));
         }
-        let (first, others) = self.findings.split_first()?;
-        Some(others.iter().fold(first.certificate.clone(), |joined, other| joined.with_upper_side(&other.certificate)))
+        let first = self.findings.first()?;
+        let mut proof: Proof = first.proof.clone();
+        // An upper side needs no derived rules.
+        if let Some(Claim::Bounds { upper, .. }) = self.findings.get(1).map(|second| &second.proof.claim) {
+            proof.claim = Claim::Bounds { lower: Some(Box::new(proof.claim)), upper: upper.clone() };
+        }
+        Some(Certificate::new(self.prepared.stages_for(first), proof))
     }
 
     /// For [`Goal::Accelerate`], the result for each self-loop in the order of the file.

@@ -1,12 +1,15 @@
 //! Stands between the engines and the board: nothing is posted unless the checker has accepted it.
 
-use super::StopReason;
 use super::board::{Board, Posted};
-use super::strategy::Strategy;
-use crate::its::{Program, RuleId};
-use crate::proof::{Answer, Bound, UpperBound};
-use crate::smt::Deadline;
-use crate::workspace::{Finding, Findings, Obstacle};
+use super::preparation::Prepared;
+use crate::kernel;
+use crate::kernel::Answer;
+use crate::kernel::its::RuleId;
+use crate::kernel::rules::{Bound, UpperBound};
+use crate::kernel::solver::Deadline;
+use crate::search::portfolio::{StopReason, Strategy};
+use crate::search::smt::trusted_solver;
+use crate::search::workspace::{Finding, Findings, Obstacle};
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -15,7 +18,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 const MAX_OBSTACLES: usize = 200;
 
 pub struct Referee<'a> {
-    program: &'a Program,
+    prepared: &'a Prepared,
     strategy: &'a dyn Strategy,
     deadline: &'a Deadline,
     board: &'a Board,
@@ -25,8 +28,8 @@ pub struct Referee<'a> {
 }
 
 impl<'a> Referee<'a> {
-    pub fn new(program: &'a Program, strategy: &'a dyn Strategy, deadline: &'a Deadline, board: &'a Board) -> Self {
-        Referee { program, strategy, deadline, board, terminates: AtomicBool::new(false), own: Mutex::default() }
+    pub fn new(prepared: &'a Prepared, strategy: &'a dyn Strategy, deadline: &'a Deadline, board: &'a Board) -> Self {
+        Referee { prepared, strategy, deadline, board, terminates: AtomicBool::new(false), own: Mutex::default() }
     }
 
     fn own(&self) -> MutexGuard<'_, Vec<Arc<Finding>>> {
@@ -51,10 +54,11 @@ impl<'a> Referee<'a> {
 }
 
 impl Findings for Referee<'_> {
-    fn submit(&self, mut finding: Finding) -> bool {
-        finding.certificate.record_reading(self.program);
-        match finding.certificate.check_until(self.program, self.deadline) {
-            Ok(answer) => {
+    fn submit(&self, finding: Finding) -> bool {
+        let program = &self.prepared.stages_for(&finding).last().its;
+        match kernel::check(program, &finding.proof, trusted_solver(self.deadline), &mut |_| {}) {
+            Ok(()) => {
+                let answer = finding.answer();
                 tracing::info!(%answer, "checked");
                 self.terminates.fetch_or(answer == Answer::Yes, Ordering::Relaxed);
                 self.post(finding);

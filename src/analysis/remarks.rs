@@ -2,8 +2,9 @@
 //! with unbounded integers, or with accesses assumed. Each is an analysis of its own, whose answer is checked like any other.
 
 use super::{Analyzer, Goal, Outcome};
-use crate::its::{Accesses, COptions, GapKind, Integers, Program, Purpose};
-use crate::proof::Answer;
+use crate::format::source_map::GapKind;
+use crate::format::{Accesses, COptions, Integers, Origin, Program, Purpose};
+use crate::kernel::Answer;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -43,17 +44,21 @@ pub fn reserve(goal: Goal, program: &Program, timeout: Duration) -> Duration {
 
 /// The answer has taken the time `spent`, and `left` remains. Together the searches take no longer than it did.
 pub fn remarks(outcome: &Outcome, analyzer: &Analyzer, spent: Duration, left: Duration) -> Remarks {
-    let (program, started) = (outcome.program.original(), Instant::now());
-    let Some(source) = program.c_source() else {
+    let started = Instant::now();
+    let program = outcome.read();
+    let Origin::C { source, lowering_time } = &program.origin else {
         return Remarks::default();
     };
     let time = (spent + source.compile_time).clamp(MIN_TIME, MAX_RESERVE).min(left);
     let mut remarks = Remarks::default();
     // Each search reads the program again, which cannot be interrupted.
-    if program.lowering_time > time / 3 {
+    if *lowering_time > time / 3 {
         return remarks;
     }
-    remarks.with_assumed_accesses = with_assumed_accesses(outcome, analyzer, MAX_RESERVE.min(left) / 2);
+    let time_for_accesses = MAX_RESERVE.min(left) / 2;
+    if *lowering_time <= time_for_accesses / 3 {
+        remarks.with_assumed_accesses = with_assumed_accesses(outcome, analyzer, time_for_accesses);
+    }
     if !has_remarks(outcome.goal, program) {
         return remarks;
     }
@@ -72,16 +77,11 @@ pub fn remarks(outcome: &Outcome, analyzer: &Analyzer, spent: Duration, left: Du
 
 /// If an access that may be invalid stands in the way, and the answer without it says more.
 fn with_assumed_accesses(outcome: &Outcome, analyzer: &Analyzer, time: Duration) -> Option<Answer> {
-    let program = outcome.program.original();
+    let program = outcome.read();
     let is_open =
         |answer: Answer| answer == Answer::Maybe || (outcome.goal == Goal::Bounds && answer.upper_bound().is_none());
-    let has_invalid_access =
-        program.transitions().flat_map(|transition| &transition.gaps).any(|gap| gap.kind == GapKind::InvalidAccess);
-    if !is_open(outcome.answer())
-        || !has_invalid_access
-        || program.question.c.assumes_accesses()
-        || program.lowering_time > time / 3
-    {
+    let has_invalid_access = program.map.gaps.iter().any(|gap| gap.kind == GapKind::InvalidAccess);
+    if !is_open(outcome.answer()) || !has_invalid_access || program.question.c.assumes_accesses() {
         return None;
     }
     let assuming = program.read_with(COptions { accesses: Accesses::Assumed, ..program.question.c.clone() })?;
@@ -91,7 +91,7 @@ fn with_assumed_accesses(outcome: &Outcome, analyzer: &Analyzer, time: Duration)
 impl Outcome {
     /// For a program that was read with [`Integers::C`], and the goals of termination and safety.
     pub fn overflow(&self) -> Option<Overflow> {
-        let is_asked = has_remarks(self.goal, &self.program) && self.program.integers() == Some(Integers::C);
+        let is_asked = has_remarks(self.goal, self.read()) && self.read().integers() == Some(Integers::C);
         is_asked.then(|| match self.remarks.overflow.as_ref().map(|search| search.answer()) {
             Some(Answer::Safe) => Overflow::None,
             Some(Answer::Unsafe) => Overflow::Possible,

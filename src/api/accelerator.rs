@@ -1,11 +1,11 @@
 //! Accelerates single loops on the caller's thread.
 
 use super::{Loop, Problem, Technique};
-use crate::accel::{Extension, Techniques, Toolbox};
 use crate::analysis::{Acceleration, accelerate_loop};
-use crate::its::RuleId;
-use crate::proof::{Reason, Step};
-use crate::smt::Deadline;
+use crate::kernel::its::RuleId;
+use crate::kernel::rules::{Reason, Step};
+use crate::kernel::solver::Deadline;
+use crate::search::accel::{Extension, Techniques, Toolbox};
 use std::time::Duration;
 
 /// The settings for accelerating loops. One accelerator can serve many threads.
@@ -49,7 +49,7 @@ impl Accelerator {
     /// Finds a formula for `n` iterations.
     pub fn accelerate(&self, subject: &Loop) -> Acceleration {
         let program = &subject.program;
-        let names = &program.location(program.start()).arguments;
+        let names = &program.location(program.its.start()).arguments;
         let extension: Extension = &|body, closed_form, handled, clause, solver| {
             let mut problem = Problem { names, update: &body.update, closed_form, handled, clause, solver };
             self.custom.iter().find_map(|technique| {
@@ -59,10 +59,9 @@ impl Accelerator {
                 Some(Step { clause: clause.clone(), by })
             })
         };
-        let transition = program.transition(RuleId(0)).expect("a loop has one rule");
         accelerate_loop(
             program,
-            transition,
+            RuleId(0),
             Toolbox { techniques: self.techniques, extension: Some(extension) },
             &Deadline::after(self.timeout),
         )

@@ -2,9 +2,10 @@
 
 use super::{Accelerator, Condition, Term};
 use crate::analysis::Acceleration;
-use crate::arith::{Formula, Poly, Var};
-use crate::format::{ParseError, parse_loop};
-use crate::its::{Location, LocationInfo, Program, Rule, Transition, distinct_names};
+use crate::format::source_map::{LocationSource, RuleSource, SourceMap, distinct_names};
+use crate::format::{ParseError, Program, parse_loop};
+use crate::kernel::arith::{Formula, Poly, Var};
+use crate::kernel::its::{Its, Location, Rule, Signature, Transition};
 use std::ops::Deref;
 
 /// A single-path loop: `while guard { x := a(x) }`.
@@ -109,18 +110,15 @@ impl LoopBuilder {
             possible.reads().into_iter().chain(self.update.iter().map(|(var, _)| *var)).all(is_own),
             "a variable belongs to another loop"
         );
-        let location = LocationInfo::new("loop".into(), distinct_names(self.variables.clone()).into());
-        let transition = Transition {
-            events: Vec::new(),
-            upper_cost: possible.cost.clone(),
-            possible,
-            gaps: Vec::new(),
-            local_names: self.choices.clone(),
-            line: 1,
-            fork: None,
-            returns: None,
-            premises: Vec::new(),
-        };
-        Loop { program: Program::new(vec![location], vec![transition], head) }
+        let its = Its::new(
+            vec![Signature::of_integers(self.variables.len())],
+            vec![Transition::plain(possible)],
+            Vec::new(),
+            head,
+        );
+        let location = LocationSource { name: "loop".into(), arguments: distinct_names(self.variables.clone()).into() };
+        let rule = RuleSource { line: 1, local_names: self.choices.clone().into(), events: Vec::new() };
+        let map = SourceMap { locations: vec![location], rules: vec![rule], gaps: Vec::new() };
+        Loop { program: Program::new(its, map) }
     }
 }

@@ -4,8 +4,11 @@
 //! the stored answer to the stored question again. It lives above the checker, which searches for nothing.
 
 use crate::analysis::{Analyzer, Goal};
-use crate::its::Program;
-use crate::proof::{Answer, Bound, Certificate, Digests, Obligation, Rejection};
+use crate::certificate::Certificate;
+use crate::format::Program;
+use crate::kernel::flaw::Flaw;
+use crate::kernel::rules::Obligation;
+use crate::kernel::{Answer, Rejection};
 use std::time::{Duration, Instant};
 
 /// How often a search for bounds is asked whether it has come far enough.
@@ -37,8 +40,7 @@ impl Certificate {
     /// for the same C source, and no longer fits. `None` if it fits, or may not be renewed.
     pub fn renewed(&self, program: &Program, timeout: Duration) -> Result<Option<Certificate>, Rejection> {
         let started = Instant::now();
-        let may_be_renewed = self.is_of_another_reading(program) && self.check_stored_header(program).is_ok();
-        if !may_be_renewed || self.check_as_stored(program, timeout / 4, |_| {}).is_ok() {
+        if !self.may_be_outdated(program) || self.check_as_stored(program, timeout / 4, |_| {}).is_ok() {
             return Ok(None);
         }
         let (stored, left) = (self.answer(), timeout.saturating_sub(started.elapsed()));
@@ -51,22 +53,12 @@ impl Certificate {
             if implies(proved, stored) {
                 return Ok(outcome.certificate());
             }
-            if finished.is_some() || contradicts(proved, stored) {
-                return Err(Rejection::of_renewal(contradicts(proved, stored).then(|| proved.to_string())));
+            if proved.contradicts(stored) {
+                return Err(Rejection::new("the renewal", Flaw::Outdated(format!("the true answer is {proved}"))));
             }
-        }
-    }
-
-    /// Whether it was made for another text of a C program. It may be valid all the same, as after a change to a comment.
-    pub fn is_of_another_source(&self, program: &Program) -> bool {
-        self.digests.as_ref().zip(program.c_source()).is_some_and(|(stored, now)| stored.source != now.digest)
-    }
-
-    fn is_of_another_reading(&self, program: &Program) -> bool {
-        match (&self.digests, Digests::of(program)) {
-            (_, None) => false,
-            (None, Some(_)) => self.format_version == 2,
-            (Some(stored), Some(now)) => stored.source == now.source && stored.rules != now.rules,
+            if finished.is_some() {
+                return Err(Rejection::new("the renewal", Flaw::NotRenewed));
+            }
         }
     }
 
@@ -91,13 +83,4 @@ fn implies(proved: Answer, stored: Answer) -> bool {
         (Answer::Accelerated(proved), Answer::Accelerated(stored)) => proved >= stored,
         _ => proved == stored,
     }
-}
-
-fn contradicts(a: Answer, b: Answer) -> bool {
-    let exceeds = |high: Answer, low: Answer| match (high.lower_bound(), low.upper_bound()) {
-        (Some(lower), Some(crate::proof::UpperBound::Polynomial(degree))) => lower > Bound::Polynomial(degree),
-        (Some(lower), Some(_)) => lower == Bound::Infinite,
-        _ => matches!((high, low), (Answer::No, Answer::Yes) | (Answer::Unsafe, Answer::Safe)),
-    };
-    exceeds(a, b) || exceeds(b, a)
 }

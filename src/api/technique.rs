@@ -1,9 +1,9 @@
 //! The interface for techniques from outside the crate.
 
 use super::{Condition, Term};
-use crate::arith::{Formula, Subst, Var};
-use crate::proof::ClosedForm;
-use crate::smt::Solver;
+use crate::kernel::arith::{Formula, Subst, Var};
+use crate::kernel::rules::ClosedForm;
+use crate::search::smt::Solver;
 
 /// A conditional acceleration technique in the sense of the calculus.
 ///

@@ -1,6 +1,6 @@
 //! Terms and conditions that a user of the library can build.
 
-use crate::arith::{Formula, Poly};
+use crate::kernel::arith::{Formula, Poly};
 use std::ops::{Add, BitAnd, BitOr, Mul, Neg, Not, Sub};
 
 /// An integer term over the variables of one loop. Build it with `+`, `-` and `*`.
@@ -19,7 +19,7 @@ impl From<i64> for Term {
 
 impl From<num_bigint::BigInt> for Term {
     fn from(value: num_bigint::BigInt) -> Term {
-        Term(crate::arith::Num::from(value).into())
+        Term(crate::kernel::arith::Num::from(value).into())
     }
 }
 

@@ -5,8 +5,9 @@ use super::lower::{Binding, Dialect, Lowering, Scope, Sort, Symbols};
 use super::reading::Reading;
 use super::rules::{Costs, Rules};
 use super::tree::{Document, Node};
-use crate::arith::{Poly, Var};
-use crate::its::{Location, Program};
+use crate::format::program::Program;
+use crate::kernel::arith::{Poly, Var};
+use crate::kernel::its::Location;
 use rustc_hash::FxHashMap;
 
 const NOT_AN_ITS: &str = "this is a term rewrite system, not an integer transition system";

@@ -6,8 +6,10 @@ use super::lower::{Dialect, Lowering, Scope, Sort};
 use super::reading::Reading;
 use super::rules::{Costs, Rules};
 use super::tree::{Document, Node, Tree};
-use crate::arith::{Poly, Var};
-use crate::its::{Location, Program, Question};
+use crate::format::program::Program;
+use crate::format::question::Question;
+use crate::kernel::arith::{Poly, Var};
+use crate::kernel::its::Location;
 
 pub enum Input {
     Sections(Vec<Section>),
@@ -99,7 +101,7 @@ pub fn read(text: &str, reading: &Reading) -> Result<Program> {
         }
         _ if rule_count == 0 => Err(at_end("the file names no start location, and has no rule to give one")),
         _ => {
-            let name = quote(&builder.info(Location(0)).name);
+            let name = quote(&builder.source_of(Location(0)).name);
             let mut program = builder.finish(Location(0));
             program
                 .notes

@@ -1,7 +1,9 @@
 //! Reading and writing KoAT, SMT-LIB transition systems, ARI and Horn clauses, and reading C.
 
 mod ari;
+mod builder;
 mod c;
+mod c_source;
 mod error;
 mod foreign;
 mod horn;
@@ -9,12 +11,17 @@ mod koat;
 mod lexer;
 mod lower;
 mod notation;
+mod program;
+mod question;
 mod reader;
 mod reading;
 mod rules;
+mod scope;
 mod smtlib;
 mod sorts;
 mod source;
+pub mod source_map;
+mod stages;
 mod tree;
 mod write;
 
@@ -30,13 +37,16 @@ lalrpop_util::lalrpop_mod!(
 );
 
 pub use c::{Extern, Linkage, Passed, Role, Undefined, flags as compiler_flags, unit};
+pub use c_source::digest;
 pub use error::ParseError;
 pub use notation::parse_smtlib_formula;
+pub use program::{Origin, Program};
+pub use question::{Accesses, COptions, DataModel, Integers, Purpose, Question};
 pub use reader::Reader;
+pub use scope::{Callee, CalleeCost, Ending, Focus, Scope};
 pub use source::{Format, MAX_INPUT_BYTES, decode};
+pub use stages::Stages;
 pub use write::{Unwritable, Writer, Written, location_names, portable};
-
-use crate::its::Program;
 
 /// Reads one KoAT rule from a location to itself.
 pub fn parse_loop(text: &str) -> Result<Program, ParseError> {

@@ -1,12 +1,13 @@
 //! From bytes to a program, in any format.
 
 use super::error::{Fault, Result, quote};
-use super::reading::Reading;
+use super::program::Origin;
+use super::reading::{Numbering, Reading};
 use super::{Format, ParseError, ari, c, foreign, horn, koat, smtlib, source};
-use crate::its::{COptions, Location, Program, Purpose, Question};
-use crate::{Accesses, DataModel, Integers};
+use crate::format::program::Program;
+use crate::format::question::{Accesses, COptions, DataModel, Integers, Purpose, Question};
+use crate::kernel::its::Location;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 /// The options for reading a program. [`Program::parse`] reads without any.
 ///
@@ -114,15 +115,7 @@ impl Reader {
 
     fn read_input(&self, input: c::Input) -> Result<Program> {
         let format = self.format.map_or_else(|| source::recognize(input.text), Ok)?;
-        let reading = Reading::current(&self.question);
-        let mut program = self.read_as(format, input, &reading)?;
-        // What version 1 could not read has no certificates of that version.
-        if matches!(format, Format::Koat | Format::Smt2 | Format::Ari)
-            && let Some(first) = reading.first()
-        {
-            program.first_reading = self.read_as(format, input, &first).ok().map(Arc::new);
-        }
-        Ok(program)
+        self.read_as(format, input, &Reading::current(&self.question))
     }
 
     fn read_as(&self, format: Format, input: c::Input, reading: &Reading) -> Result<Program> {
@@ -135,6 +128,9 @@ impl Reader {
             Format::C => c::read(input, &self.question)?,
             Format::Llvm => c::read_ir(text, &self.question)?,
         };
+        if matches!(format, Format::Koat | Format::Smt2 | Format::Ari) {
+            program.origin = Origin::Rules { format, text: text.into() };
+        }
         self.mark_errors(&mut program)?;
         program.question = self.question.clone();
         if program.c_source().is_none() {
@@ -144,13 +140,13 @@ impl Reader {
     }
 
     fn mark_errors(&self, program: &mut Program) -> Result<()> {
-        if !program.errors.is_empty() && !self.question.errors.is_empty() {
+        if !program.its.errors.is_empty() && !self.question.errors.is_empty() {
             return Err(Fault::new(0, 0, "this format has its own error location, so no other can be named"));
         }
         for name in &self.question.errors {
-            let position = program.locations().position(|location| location.name == *name);
+            let position = program.map.locations.iter().position(|location| location.name == *name);
             let missing = || Fault::new(0, 0, format!("the error {} is no location of this program", quote(name)));
-            program.errors.insert(Location(position.ok_or_else(missing)?));
+            program.its.errors.insert(Location(position.ok_or_else(missing)?));
         }
         Ok(())
     }
@@ -167,6 +163,14 @@ impl Program {
     /// Reads a program in the given format.
     pub fn parse_as(input: impl AsRef<[u8]>, format: Format) -> std::result::Result<Program, ParseError> {
         Reader::new().format(format).read(input)
+    }
+
+    /// The same file with its rules and locals numbered as format version 1 had them, if that could read it.
+    pub(crate) fn as_in_version_1(&self) -> Option<Program> {
+        let Origin::Rules { format, text } = &self.origin else { return None };
+        let input = c::Input { bytes: text.as_bytes(), text, path: None, folder: None };
+        let reading = Reading { question: &self.question, numbering: Numbering::Version1 };
+        Reader::for_question(self.question.clone()).read_as(*format, input, &reading).ok()
     }
 
     /// The same C program with its signed overflows as the errors, which is what a certificate for

@@ -3,8 +3,10 @@
 use super::error::{Result, line_breaks, quote};
 use super::lower::Lowering;
 use super::tree::{Document, Node};
-use crate::arith::{Formula, Poly, Var};
-use crate::its::{Branch, Builder, Draft, Location, Return, distinct_names};
+use crate::format::builder::{Branch, Builder, Draft};
+use crate::format::source_map::distinct_names;
+use crate::kernel::arith::{Formula, Poly, Var};
+use crate::kernel::its::{Location, Premise, WideGuards};
 use rustc_hash::FxHashSet;
 
 pub struct Costs {
@@ -32,7 +34,11 @@ pub struct Rules<'a, 'd> {
 
 impl<'a, 'd> Rules<'a, 'd> {
     pub fn new(document: &'d Document<'a>) -> Self {
-        let builder = Builder::for_text_of_length(document.text.len());
+        Rules::with_wide_guards(document, WideGuards::Solved)
+    }
+
+    pub fn with_wide_guards(document: &'d Document<'a>, wide_guards: WideGuards) -> Self {
+        let builder = Builder::new(document.text.len(), wide_guards);
         Rules { document, builder, named: FxHashSet::default(), counted: (0, 1) }
     }
 
@@ -41,7 +47,7 @@ impl<'a, 'd> Rules<'a, 'd> {
         let Some(location) = self.builder.find(name) else {
             return Ok(self.builder.add_location(name, (1..=arity).map(|i| format!("arg{i}")).collect()));
         };
-        let known = self.builder.info(location).arguments.len();
+        let known = self.builder.source_of(location).arguments.len();
         if known != arity {
             return Err(
                 node.fault(format!("wrong arity: expected {known} argument(s) for {}, found {arity}", quote(name)))
@@ -53,7 +59,7 @@ impl<'a, 'd> Rules<'a, 'd> {
     /// The first rule from a location names its arguments.
     pub fn name_arguments(&mut self, location: Location, patterns: &[Node]) {
         if self.named.insert(location) {
-            let arguments = &mut self.builder.info(location).arguments;
+            let arguments = &mut self.builder.source_of(location).arguments;
             let names = patterns
                 .iter()
                 .zip(arguments.iter())
@@ -82,10 +88,10 @@ impl<'a, 'd> Rules<'a, 'd> {
         lowering: &Lowering,
         source: Location,
         head: Call,
-        premises: Vec<Return>,
+        premises: Vec<Premise>,
     ) -> Result<()> {
         let mut draft = self.draft(node, lowering, source, vec![head], Costs::exactly(Poly::int(1)));
-        draft.branches[0].require(premises);
+        draft.branches[0].premises = premises;
         self.builder.add_rule(draft).map_err(|error| node.fault(error.to_string()))
     }
 

@@ -5,8 +5,10 @@ use super::lower::{Binding, Dialect, Lowering, Scope, Sort, Value};
 use super::reading::Reading;
 use super::rules::{Costs, Rules};
 use super::tree::{Document, Node, Op};
-use crate::arith::{Poly, Var};
-use crate::its::{Builder, Location, Program};
+use crate::format::builder::Builder;
+use crate::format::program::Program;
+use crate::kernel::arith::{Poly, Var};
+use crate::kernel::its::Location;
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 

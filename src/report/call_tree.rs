@@ -2,9 +2,10 @@
 
 use super::facts::FactView;
 use super::page::Page;
-use crate::arith::Var;
-use crate::its::{Program, State};
-use crate::proof::{Fact, Inference, Origin};
+use crate::format::Program;
+use crate::kernel::arith::Var;
+use crate::kernel::its::State;
+use crate::kernel::rules::{Fact, Inference, Origin};
 use std::collections::BTreeSet;
 
 /// Deeper calls are not indented further.
@@ -57,8 +58,8 @@ fn calls_before(
     let (mut calls, mut position) = (Vec::new(), last);
     loop {
         let Inference { from, rule, premises, .. } = &inferences[position];
-        let line = program.transition(*rule).map_or(0, |transition| transition.line);
-        if program.enters_call(*rule) {
+        let line = program.rule(*rule).line;
+        if program.its.enters_call(*rule) {
             if depth.is_some() {
                 break;
             }
@@ -81,7 +82,11 @@ fn function_at<'p>(program: &'p Program, state: &State) -> &'p str {
 
 fn values(program: &Program, state: &State, is_shown: impl Fn(&str) -> bool) -> String {
     let location = program.location(state.location);
-    let named = location.variables().map(|var: Var| (&location.arguments[var.index()], &state.values[var.index()]));
+    let named = program
+        .its
+        .signature(state.location)
+        .variables()
+        .map(|var: Var| (&location.arguments[var.index()], &state.values[var.index()]));
     let shown: Vec<String> =
         named.filter(|(name, _)| is_shown(name)).map(|(name, value)| format!("{name} = {value}")).collect();
     shown.join(", ")

@@ -4,9 +4,10 @@
 //! terms `x1` and `0`, and the choice is the first with which the formula holds. A local is tried again whenever
 //! other choices have added to what is known of it.
 
-use crate::arith::{Formula, Num, Poly, Relation, Var};
-use crate::proof::{Choice, Demand};
-use crate::smt::{Deadline, Solver};
+use crate::kernel::arith::{Formula, Num, Poly, Relation, Var};
+use crate::kernel::rules::{Choice, Demand};
+use crate::kernel::solver::Deadline;
+use crate::search::smt::Solver;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Each term takes a copy of the premise, so this trades the size of the model against its quantifiers.

@@ -1,9 +1,9 @@
 //! Writes a program in another format, with its accelerated rules or its witness if wanted.
 
 use crate::analysis::Outcome;
-use crate::format::{Unwritable, Writer, Written};
-use crate::its::Program;
-use crate::proof::Certificate;
+use crate::certificate::Certificate;
+use crate::format::{Program, Stages, Unwritable, Writer, Written};
+use crate::kernel::transform::KeptClauses;
 
 /// A format that can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,7 +47,7 @@ impl<'a> Converter<'a> {
 
     /// Writes the program of an outcome of [`crate::Goal::Accelerate`], and a rule for each accelerated loop.
     pub fn accelerated(outcome: &'a Outcome) -> Converter<'a> {
-        Converter { accelerations: Some(outcome), ..Converter::new(outcome.program.original()) }
+        Converter { accelerations: Some(outcome), ..Converter::new(outcome.read()) }
     }
 
     /// In DOT, highlights the rules that a certificate's run takes.
@@ -61,7 +61,7 @@ impl<'a> Converter<'a> {
         let (mut added, mut omitted) = (Vec::new(), Vec::new());
         let left_out = |line: usize, why: &str| format!("left out the acceleration of the loop in line {line}: {why}");
         for result in self.accelerations.into_iter().flat_map(Outcome::accelerations) {
-            let line = result.transition.line;
+            let line = result.line();
             match result
                 .relation
                 .as_ref()
@@ -74,22 +74,20 @@ impl<'a> Converter<'a> {
                 None => omitted.push(left_out(line, result.failure().unwrap_or("its cost has no closed form"))),
             }
         }
-        let whole = self.program.with_all_clauses();
+        let stages = Stages::unfolding(self.program, KeptClauses::All);
+        let whole = stages.last();
         let mut writer = match target {
             Target::Dot => {
-                return Ok(Converted {
-                    text: super::dot::render(
-                        &self.certificate.map_or(self.program.clone(), |c| c.reading_of(self.program)),
-                        self.certificate,
-                        &added,
-                    ),
-                    omitted,
-                    lost: Vec::new(),
-                });
+                // A certificate that does not fit the program highlights nothing.
+                let text = match self.certificate.and_then(|certificate| certificate.open(self.program).ok()) {
+                    Some((stages, proof)) => super::dot::render(stages.unsliced(), Some(&proof), &added),
+                    None => super::dot::render(whole, None, &added),
+                };
+                return Ok(Converted { text, omitted, lost: Vec::new() });
             }
-            Target::Koat => Writer::new(&whole, Written::Koat)?,
-            Target::Ari => Writer::new(&whole, Written::Ari)?,
-            Target::Horn => Writer::new(&whole, Written::Horn)?,
+            Target::Koat => Writer::new(whole, Written::Koat)?,
+            Target::Ari => Writer::new(whole, Written::Ari)?,
+            Target::Horn => Writer::new(whole, Written::Horn)?,
         };
         for (line, rule) in &added {
             let names: Vec<String> = (1..rule.locals).map(|i| format!("t{i}")).chain(["n".into()]).collect();

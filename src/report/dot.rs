@@ -1,8 +1,10 @@
 //! The control-flow graph for Graphviz.
 
-use crate::arith::Var;
-use crate::its::{Location, Program, Rule, RuleId};
-use crate::proof::{Certificate, Claim, Derivation, DerivedId};
+use crate::format::Program;
+use crate::kernel::arith::Var;
+use crate::kernel::its::{Location, Rule, RuleId};
+use crate::kernel::rules::{Derivation, DerivedId};
+use crate::kernel::{Claim, Proof};
 use std::collections::BTreeSet;
 
 /// Escapes what Graphviz would read as markup.
@@ -22,10 +24,10 @@ fn edge(program: &Program, rule: &Rule, local_names: &[String], title: String, s
     format!("  n{} -> n{} [{}{style}];\n", rule.source.0, rule.target.0, label(&lines))
 }
 
-/// The program's rules that some of a certificate's derived rules are made of.
-fn origins(certificate: &Certificate, roots: impl Iterator<Item = DerivedId>) -> BTreeSet<RuleId> {
+/// The program's rules that some of a proof's derived rules are made of.
+fn origins(proof: &Proof, roots: impl Iterator<Item = DerivedId>) -> BTreeSet<RuleId> {
     let (mut needed, mut found): (BTreeSet<DerivedId>, _) = (roots.collect(), BTreeSet::new());
-    for (index, derivation) in certificate.rules.iter().enumerate().rev() {
+    for (index, derivation) in proof.rules.iter().enumerate().rev() {
         match derivation {
             _ if !needed.contains(&DerivedId(index)) => {}
             Derivation::Original(rule) | Derivation::Pass(rule) => found.extend([*rule]),
@@ -36,8 +38,8 @@ fn origins(certificate: &Certificate, roots: impl Iterator<Item = DerivedId>) ->
 }
 
 /// A witness's way from the start is blue, and what it repeats for ever is red, as are the errors. Added rules are dashed.
-pub fn render(program: &Program, certificate: Option<&Certificate>, added: &[(usize, Rule)]) -> String {
-    let (stem, cycle) = match certificate.map(|c| (c, with_run(&c.claim))) {
+pub fn render(program: &Program, proof: Option<&Proof>, added: &[(usize, Rule)]) -> String {
+    let (stem, cycle) = match proof.map(|c| (c, with_run(&c.claim))) {
         Some((c, Claim::InfiniteRun(run) | Claim::InfiniteCost(run))) => (
             origins(c, run.stem.iter().map(|s| s.rule)),
             origins(c, run.sets.iter().flat_map(|set| &set.moves).map(|m| m.rule)),
@@ -47,19 +49,24 @@ pub fn render(program: &Program, certificate: Option<&Certificate>, added: &[(us
         _ => Default::default(),
     };
     let mut dot = String::from("digraph program {\n  node [shape=box, style=rounded];\n");
-    for (index, location) in program.locations().enumerate() {
-        let border = if index == program.start().0 { ", peripheries=2" } else { "" };
-        let color = if program.errors.contains(&Location(index)) { ", color=red" } else { "" };
+    for (index, location) in program.map.locations.iter().enumerate() {
+        let border = if index == program.its.start().0 { ", peripheries=2" } else { "" };
+        let color = if program.its.errors.contains(&Location(index)) { ", color=red" } else { "" };
         dot += &format!("  n{index} [{}{border}{color}];\n", label(std::slice::from_ref(&location.name)));
     }
-    for (index, transition) in program.rule_ids().zip(program.transitions()) {
+    for (index, transition) in program.its.numbered_transitions() {
         let style = match (cycle.contains(&index), stem.contains(&index)) {
             (true, _) => ", color=red, penwidth=3",
             (_, true) => ", color=blue, penwidth=3",
             _ => "",
         };
-        dot +=
-            &edge(program, &transition.possible, &transition.local_names, format!("line {}", transition.line), style);
+        dot += &edge(
+            program,
+            &transition.possible,
+            &program.rule(index).local_names,
+            format!("line {}", program.rule(index).line),
+            style,
+        );
     }
     dot.extend(
         added

@@ -8,12 +8,14 @@ use super::path::{Leg, Part, Parts, Tracer};
 use super::safety::SafetyView;
 use super::termination::TerminationView;
 use super::upper::UpperView;
-use crate::analysis::{Acceleration, DerivationStep, Goal, Outcome, StopReason};
-use crate::arith::{Formula, Num, Poly, Subst, Var};
-use crate::derive::Derived;
-use crate::its::{Location, Program};
-use crate::proof::{Answer, Bound, Certificate, Claim, DerivedId, InfiniteRun, LowerBound, Stride};
-use crate::workspace::Finding;
+use crate::analysis::{Acceleration, DerivationStep, Goal, Outcome, Prepared, StopReason};
+use crate::format::Program;
+use crate::kernel::arith::{Formula, Num, Poly, Subst, Var};
+use crate::kernel::its::Location;
+use crate::kernel::rules::{Bound, DerivedId, InfiniteRun, LowerBound, Stride};
+use crate::kernel::{Answer, Claim, Proof};
+use crate::search::derive::Derived;
+use crate::search::workspace::Finding;
 use serde::{Serialize, Serializer};
 
 #[derive(Serialize)]
@@ -27,7 +29,7 @@ pub struct Explanation<'a> {
     pub cost_at_most: Option<Option<String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cost_in_inputs: Option<Option<String>>,
-    pub proof: Option<Proof<'a>>,
+    pub proof: Option<ProofView<'a>>,
     pub resisted: Vec<Resisted>,
     /// For C: what is not modelled and may be why there is no answer.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -41,7 +43,7 @@ pub struct Explanation<'a> {
 
 #[derive(Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
-pub enum Proof<'a> {
+pub enum ProofView<'a> {
     InfiniteRun {
         start: Point,
         path: Vec<Leg>,
@@ -60,7 +62,7 @@ pub enum Proof<'a> {
         parts: Vec<Part>,
     },
     Bounds {
-        lower: Option<Box<Proof<'a>>>,
+        lower: Option<Box<ProofView<'a>>>,
         upper: UpperView,
         #[serde(skip)]
         lower_bound: Option<Bound>,
@@ -165,12 +167,12 @@ impl Explanation<'_> {
         let answer = outcome.answer();
         let mut proof = None;
         if outcome.goal == Goal::Accelerate {
-            proof = Some(Proof::Acceleration { loops: outcome.accelerations().map(loop_view).collect() });
+            proof = Some(ProofView::Acceleration { loops: outcome.accelerations().map(loop_view).collect() });
         }
         for finding in &outcome.findings {
-            proof = proof_of(&outcome.program, finding, proof, answer.lower_bound());
+            proof = proof_of(&outcome.prepared, finding, proof, answer.lower_bound());
         }
-        let upper = if let Some(Proof::Bounds { upper, .. }) = &proof { Some(upper) } else { None };
+        let upper = if let Some(ProofView::Bounds { upper, .. }) = &proof { Some(upper) } else { None };
         let explicit = upper.and_then(|upper| upper.cost_at_most.clone());
         let in_inputs = upper.and_then(|upper| Some(upper.cost_in_inputs.as_ref()?.text.clone()));
         let lacks_upper_side =
@@ -192,36 +194,37 @@ impl Explanation<'_> {
 
 /// An upper bound takes in the proof before it, which is that of the lower bound.
 fn proof_of<'a>(
-    program: &Program,
+    prepared: &Prepared,
     finding: &Finding,
-    earlier: Option<Proof<'a>>,
+    earlier: Option<ProofView<'a>>,
     bound: Option<Bound>,
-) -> Option<Proof<'a>> {
-    let certificate = &finding.certificate;
-    match &certificate.claim {
-        Claim::InfiniteRun(run) | Claim::InfiniteCost(run) => infinite_run(program, certificate, run, &finding.reasons),
-        Claim::LowerBound(claim) => lower_bound(program, certificate, claim),
+) -> Option<ProofView<'a>> {
+    let proof = &finding.proof;
+    let program = prepared.stages_for(finding).last();
+    match &proof.claim {
+        Claim::InfiniteRun(run) | Claim::InfiniteCost(run) => infinite_run(prepared, proof, run, &finding.reasons),
+        Claim::LowerBound(claim) => lower_bound(program, proof, claim),
         Claim::Bounds { upper, .. } => {
-            let upper = UpperView::of(program, certificate, upper)?;
-            Some(Proof::Bounds { lower: earlier.map(Box::new), upper, lower_bound: bound })
+            let upper = UpperView::of(program, upper)?;
+            Some(ProofView::Bounds { lower: earlier.map(Box::new), upper, lower_bound: bound })
         }
-        Claim::Termination(reductions) => TerminationView::of(program, certificate, reductions).map(Proof::Termination),
-        Claim::Safe(reductions) => SafetyView::of(program, certificate, reductions).map(Proof::Invariants),
+        Claim::Termination(reductions) => TerminationView::of(program, reductions).map(ProofView::Termination),
+        Claim::Safe(reductions) => SafetyView::of(prepared, reductions).map(ProofView::Invariants),
         Claim::Unsafe(run) => {
-            let rules = certificate.derived_rules(program)?;
+            let rules = Derived::all_of(proof, &program.its)?;
             let parts = Parts::of(&rules, run.stem.iter().map(|stride| stride.rule));
-            let Stem { start, path, reached } = stem(program, certificate, &rules, &parts, &run.start, &run.stem)?;
-            Some(Proof::ErrorRun { start, path, reached, parts: parts.finish() })
+            let Stem { start, path, reached } = stem(prepared, &rules, &parts, &run.start, &run.stem)?;
+            Some(ProofView::ErrorRun { start, path, reached, parts: parts.finish() })
         }
         Claim::Facts(inferences) => FactsView::of(program, inferences)
-            .map(|FactsView { start, facts, path, calls }| Proof::Facts { start, facts, path, calls }),
+            .map(|FactsView { start, facts, path, calls }| ProofView::Facts { start, facts, path, calls }),
         Claim::Acceleration(_) => None,
     }
 }
 
 pub fn point(program: &Program, location: Location, state: &Subst, shown: impl Fn(Var) -> bool) -> Point {
     let (info, names) = (program.location(location), program.readable_names_at(location, &[]));
-    let arguments = info.variables().filter(|&var| shown(var));
+    let arguments = program.its.signature(location).variables().filter(|&var| shown(var));
     let values = arguments.map(|var| (info.arguments[var.index()].clone(), state.image(var).show(&names))).collect();
     Point { location: info.name.clone(), values }
 }
@@ -233,37 +236,38 @@ struct Stem {
 }
 
 fn stem(
-    program: &Program,
-    certificate: &Certificate,
+    prepared: &Prepared,
     rules: &[Derived],
     parts: &Parts,
     start: &[Num],
     strides: &[Stride<DerivedId>],
 ) -> Option<Stem> {
+    let program = prepared.sliced.last();
     let start: Subst = start.iter().enumerate().map(|(i, value)| (Var::state(i), value.clone().into())).collect();
-    let mut tracer = Tracer::new(program, parts, program.start(), start.clone());
-    let mut end = program.start();
+    let mut tracer = Tracer::new(program, parts, program.its.start(), start.clone());
+    let mut end = program.its.start();
     for stride in strides {
         tracer.follow(&rules[stride.rule.0], &stride.choices.iter().cloned().map(Poly::from).collect::<Vec<_>>())?;
         end = rules[stride.rule.0].target;
     }
     Some(Stem {
-        start: point(program, program.start(), &start, |_| true),
-        reached: point(program, end, &tracer.state, |var| !certificate.dropped.contains(&var)),
+        start: point(program, program.its.start(), &start, |_| true),
+        reached: point(program, end, &tracer.state, |var| !prepared.is_dropped(var)),
         path: tracer.legs,
     })
 }
 
 fn infinite_run(
-    program: &Program,
-    certificate: &Certificate,
+    prepared: &Prepared,
+    proof: &Proof,
     run: &InfiniteRun,
     reasons: &[(Formula, &'static str)],
-) -> Option<Proof<'static>> {
-    let rules = certificate.derived_rules(program)?;
+) -> Option<ProofView<'static>> {
+    let program = prepared.sliced.last();
+    let rules = Derived::all_of(proof, &program.its)?;
     let moved = run.sets.iter().flat_map(|set| &set.moves).map(|step| step.rule);
     let parts = Parts::of(&rules, run.stem.iter().map(|stride| stride.rule).chain(moved));
-    let Stem { start, path, reached } = stem(program, certificate, &rules, &parts, &run.start, &run.stem)?;
+    let Stem { start, path, reached } = stem(prepared, &rules, &parts, &run.start, &run.stem)?;
     let recurrent_sets = run.sets.iter().map(|set| {
         let names = program.readable_names_at(set.location, &[]);
         let moves = set.moves.iter().map(|step| {
@@ -282,30 +286,30 @@ fn infinite_run(
             clauses: clauses.map(|(clause, technique)| ClauseView { clause: clause.show(&names), technique }).collect(),
         })
     });
-    Some(Proof::InfiniteRun {
+    Some(ProofView::InfiniteRun {
         start,
         path,
         reached,
-        is_paid: matches!(certificate.claim, Claim::InfiniteCost(_)),
+        is_paid: matches!(proof.claim, Claim::InfiniteCost(_)),
         recurrent_sets: recurrent_sets.collect::<Option<_>>()?,
         parts: parts.finish(),
     })
 }
 
-fn lower_bound(program: &Program, certificate: &Certificate, bound: &LowerBound) -> Option<Proof<'static>> {
-    let rules = certificate.derived_rules(program)?;
+fn lower_bound(program: &Program, proof: &Proof, bound: &LowerBound) -> Option<ProofView<'static>> {
+    let rules = Derived::all_of(proof, &program.its)?;
     let (rule, parts) = (&rules[bound.rule.0], Parts::of(&rules, std::iter::empty()));
     let member = |var: Var| bound.family.get(var).cloned().unwrap_or_default();
-    let start: Subst = (0..program.dimension()).map(Var::state).map(|var| (var, member(var))).collect();
-    let mut tracer = Tracer::new(program, &parts, program.start(), start.clone());
+    let start: Subst = (0..program.its.dimension()).map(Var::state).map(|var| (var, member(var))).collect();
+    let mut tracer = Tracer::new(program, &parts, program.its.start(), start.clone());
     tracer.follow(rule, &(0..rule.locals).map(|i| member(Var::local(i))).collect::<Vec<_>>())?;
     let cost = rule
         .cost
         .substitute(&|var| Some(member(var)))?
         .unfold(Var::M)?
-        .show(&program.readable_names_at(program.start(), &[]));
-    Some(Proof::LowerBound {
-        start: point(program, program.start(), &start, |_| true),
+        .show(&program.readable_names_at(program.its.start(), &[]));
+    Some(ProofView::LowerBound {
+        start: point(program, program.its.start(), &start, |_| true),
         path: tracer.legs,
         cost,
         parts: parts.finish(),
@@ -314,8 +318,8 @@ fn lower_bound(program: &Program, certificate: &Certificate, bound: &LowerBound)
 
 fn loop_view(result: &Acceleration) -> LoopView<'_> {
     LoopView {
-        location: &result.program.location(result.transition.possible.source).name,
-        line: result.transition.line,
+        location: &result.program.location(result.transition().possible.source).name,
+        line: result.line(),
         answer: result.exactness().to_string(),
         count: result.count_name(),
         formula: result.formula(),

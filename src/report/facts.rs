@@ -4,9 +4,11 @@ use super::call_tree::{self, CallLine};
 use super::explanation::{Point, point};
 use super::page::Page;
 use super::path::Leg;
-use crate::arith::{Num, Subst, Var};
-use crate::its::{Event, Program, State};
-use crate::proof::{Fact, Inference, Origin};
+use crate::format::Program;
+use crate::format::source_map::Event;
+use crate::kernel::arith::{Num, Subst, Var};
+use crate::kernel::its::State;
+use crate::kernel::rules::{Fact, Inference, Origin};
 use serde::Serialize;
 use std::collections::BTreeMap;
 
@@ -44,13 +46,12 @@ fn point_of(program: &Program, state: &State) -> Point {
 }
 
 fn history(program: &Program, inference: &Inference, source: &Fact, earlier: &[Option<History>]) -> Option<History> {
-    let transition = program.transition(inference.rule)?;
     let mut history = if let Origin::Fact(from) = inference.from { earlier[from].clone()? } else { History::default() };
     let value = source.state.valuation(&inference.choices);
-    for event in transition.events.iter().filter(|event| event.is_input()) {
+    for event in program.rule(inference.rule).events.iter().filter(|event| event.is_input()) {
         history.since.push(event.substitute(&|var| Some(value(var).into()))?);
     }
-    if program.enters_call(inference.rule) {
+    if program.its.enters_call(inference.rule) {
         history.before.append(&mut history.since);
     }
     for &premise in &inference.premises {
@@ -63,13 +64,13 @@ impl FactsView {
     pub fn of(program: &Program, inferences: &[Inference]) -> Option<FactsView> {
         let (mut facts, mut views, mut histories) = (Vec::new(), Vec::new(), Vec::new());
         for inference in inferences {
-            histories.push(history(program, inference, &inference.source(program, &facts).ok()?, &histories));
-            let fact = inference.conclusion(program, &facts).ok()?;
+            histories.push(history(program, inference, &inference.source(&program.its, &facts).ok()?, &histories));
+            let fact = inference.conclusion(&program.its, &facts).ok()?;
             let source = if let Origin::Fact(from) = inference.from { Some(from) } else { None };
             let from = source.iter().chain(&inference.premises).map(|position| position + 1).collect();
             views.push(FactView {
                 point: point_of(program, &fact.state),
-                line: program.transition(inference.rule)?.line,
+                line: program.rule(inference.rule).line,
                 from,
             });
             facts.push(fact);
@@ -82,7 +83,7 @@ impl FactsView {
             choices: BTreeMap::new(),
             events: [history.before, history.since].concat(),
         };
-        let start = State { location: program.start(), values: start_of_last(inferences)?.to_vec() };
+        let start = State { location: program.its.start(), values: start_of_last(inferences)?.to_vec() };
         let calls = call_tree::lines(program, inferences, &facts);
         Some(FactsView { start: point_of(program, &start), facts: views, calls, path: histories.pop()?.map(whole) })
     }

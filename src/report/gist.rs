@@ -1,11 +1,11 @@
 //! What fits into one line of an outcome for a C function.
 
-use super::explanation::{Explanation, Proof};
+use super::explanation::{Explanation, ProofView};
 use super::integers::for_each_rule;
 use super::path::Leg;
 use super::upper::InputCost;
 use crate::analysis::Outcome;
-use crate::its::Event;
+use crate::format::source_map::Event;
 
 #[derive(Clone, Default)]
 pub struct Hang {
@@ -35,7 +35,7 @@ pub struct Doubt {
 impl Hang {
     pub fn of(outcome: &Outcome) -> Option<Hang> {
         let explanation = Explanation::of(outcome);
-        let Some(Proof::InfiniteRun { start, recurrent_sets, .. }) = explanation.proof else { return None };
+        let Some(ProofView::InfiniteRun { start, recurrent_sets, .. }) = explanation.proof else { return None };
         let mut hang = Hang { inputs: start.values, remarks: explanation.integers.wraps, ..Hang::default() };
         hang.line = recurrent_sets.first().and_then(|set| line_in(&set.location));
         for legs in recurrent_sets.iter().flat_map(|set| &set.moves) {
@@ -59,8 +59,8 @@ fn line_in(location: &str) -> Option<usize> {
 
 impl Cost {
     pub fn of(outcome: &Outcome) -> Option<Cost> {
-        let Some(Proof::Bounds { upper, .. }) = Explanation::of(outcome).proof else { return None };
-        let inputs = outcome.program.location(outcome.program.start()).arguments.to_vec();
+        let Some(ProofView::Bounds { upper, .. }) = Explanation::of(outcome).proof else { return None };
+        let inputs = outcome.program().location(outcome.program().its.start()).arguments.to_vec();
         Some(Cost { dearest_line: upper.dearest_line(), in_inputs: upper.cost_in_inputs?, inputs })
     }
 }
@@ -69,7 +69,7 @@ impl Doubt {
     pub fn of(outcome: &Outcome) -> Doubt {
         let explanation = Explanation::of(outcome);
         let is_undefined =
-            outcome.obstacles.values().any(|obstacle| *obstacle == crate::workspace::Obstacle::Undefined);
+            outcome.obstacles.values().any(|obstacle| *obstacle == crate::search::workspace::Obstacle::Undefined);
         if let Some(gap) = explanation.gaps.first().filter(|_| is_undefined) {
             return Doubt { line: Some(gap.line), reason: format!("it has {}", gap.construct) };
         }

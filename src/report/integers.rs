@@ -1,11 +1,12 @@
 //! What an answer for a C program says of its meaning: which its integers are, where they wrap, whether they overflow,
 //! whether its accesses are assumed, and what else the reader had to assume.
 
-use super::explanation::{Explanation, Proof};
+use super::explanation::{Explanation, ProofView};
 use super::page::Page;
 use super::path::Leg;
 use crate::analysis::{Goal, Outcome, Overflow};
-use crate::its::{DataModel, Event, Integers, is_made_by_the_reader, readable};
+use crate::format::source_map::{Event, is_made_by_the_reader, readable};
+use crate::format::{DataModel, Integers};
 use serde::Serialize;
 
 /// More would bury the line that they are for.
@@ -49,8 +50,8 @@ pub fn for_each_rule<'l>(legs: &'l [Leg], visit: &mut dyn FnMut(&'l Leg)) {
 
 impl IntegersView {
     pub fn of(outcome: &Outcome) -> IntegersView {
-        let Some(integers) = outcome.program.integers() else { return IntegersView::default() };
-        let long_bits = if outcome.program.question.c.data_model == DataModel::Ilp32 { 32 } else { 64 };
+        let Some(integers) = outcome.program().integers() else { return IntegersView::default() };
+        let long_bits = if outcome.program().question.c.data_model == DataModel::Ilp32 { 32 } else { 64 };
         let machine = format!("Integers are the machine's, with a `long` of {long_bits} bits");
         let assumes = match integers {
             _ if outcome.goal == Goal::Overflow => format!("{machine}."),
@@ -71,23 +72,23 @@ impl IntegersView {
             integers: Some(integers.name()),
             overflow,
             with_unbounded_integers,
-            notes: outcome.program.notes().to_vec(),
-            accesses: outcome.program.question.c.assumes_accesses().then_some("assumed"),
+            notes: outcome.program().notes().to_vec(),
+            accesses: outcome.program().question.c.assumes_accesses().then_some("assumed"),
             with_assumed_accesses: outcome.remarks.with_assumed_accesses.map(|answer| answer.to_string()),
             ..IntegersView::default()
         }
     }
 
     /// Adds what the proofs show.
-    pub fn with_proof(mut self, outcome: &Outcome, proof: Option<&Proof>) -> IntegersView {
+    pub fn with_proof(mut self, outcome: &Outcome, proof: Option<&ProofView>) -> IntegersView {
         if let Some(search) = &outcome.remarks.overflow {
             self.note_overflow(Explanation::of(search).proof.as_ref());
         } else if outcome.goal == Goal::Overflow {
             self.note_overflow(proof);
         }
         let (path, sets, parts) = match proof {
-            Some(Proof::InfiniteRun { path, recurrent_sets, parts, .. }) => (path, &recurrent_sets[..], parts),
-            Some(Proof::ErrorRun { path, parts, .. }) => (path, &[][..], parts),
+            Some(ProofView::InfiniteRun { path, recurrent_sets, parts, .. }) => (path, &recurrent_sets[..], parts),
+            Some(ProofView::ErrorRun { path, parts, .. }) => (path, &[][..], parts),
             _ => return self,
         };
         let moves = sets.iter().flat_map(|set| &set.moves);
@@ -109,10 +110,10 @@ impl IntegersView {
         }
     }
 
-    fn note_overflow(&mut self, proof: Option<&Proof>) {
+    fn note_overflow(&mut self, proof: Option<&ProofView>) {
         let (start, path) = match proof {
-            Some(Proof::ErrorRun { start, path, .. }) => (start, &path[..]),
-            Some(Proof::Facts { start, path, .. }) => (start, path.as_slice()),
+            Some(ProofView::ErrorRun { start, path, .. }) => (start, &path[..]),
+            Some(ProofView::Facts { start, path, .. }) => (start, path.as_slice()),
             _ => return,
         };
         let mut inputs: Vec<String> =

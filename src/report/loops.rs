@@ -1,8 +1,10 @@
 //! The user's loops by name and lines, and why those that are left resisted.
 
 use crate::analysis::{Goal, Outcome, StopReason};
-use crate::its::{LoopForest, Program, RuleId};
-use crate::workspace::Obstacle;
+use crate::format::Program;
+use crate::kernel::its::RuleId;
+use crate::report::loop_forest::LoopForest;
+use crate::search::workspace::Obstacle;
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -36,7 +38,7 @@ pub struct Resisted {
 }
 
 pub fn lines_of<'a>(program: &Program, rules: impl IntoIterator<Item = &'a RuleId>) -> BTreeSet<usize> {
-    rules.into_iter().filter_map(|&index| Some(program.transition(index)?.line)).collect()
+    rules.into_iter().map(|&id| program.rule(id).line).collect()
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -47,14 +49,15 @@ pub struct GapView {
 
 /// The first gaps of a C program: the undefined behaviour that was not ruled out, or else the values that are unknown.
 pub fn gaps_in_the_way(outcome: &Outcome) -> Vec<GapView> {
-    let (program, undefined) = (&outcome.program, outcome.program.undefined());
+    let program = outcome.program();
+    let undefined = &program.its.undefined;
     let suspects = outcome.obstacles.iter().filter(|(_, obstacle)| **obstacle == Obstacle::Undefined);
     let suspects: BTreeSet<RuleId> = suspects.flat_map(|(rules, _)| rules).copied().collect();
     let (mut of_behaviour, mut of_values) = (BTreeSet::new(), BTreeSet::new());
-    for (index, transition) in program.rule_ids().zip(program.transitions()) {
-        let mut views = transition
-            .gaps
-            .iter()
+    for (index, transition) in program.its.numbered_transitions() {
+        let mut views = program
+            .gaps_of(index)
+            .into_iter()
             .filter_map(|gap| Some(GapView { line: gap.line?, construct: gap.kind.description() }));
         if !undefined.contains(&transition.possible.target) {
             of_values.extend(views);
@@ -67,7 +70,7 @@ pub fn gaps_in_the_way(outcome: &Outcome) -> Vec<GapView> {
 
 /// For a `MAYBE`: the loops that are left, and those that no run stays in.
 pub fn left_and_settled(outcome: &Outcome) -> (Vec<Resisted>, Vec<LoopName>) {
-    let (program, forest) = (&outcome.program, LoopForest::of(&outcome.program));
+    let (program, forest) = (outcome.program(), LoopForest::of(&outcome.program().its));
     let mut obstacles: BTreeMap<usize, Vec<Obstacle>> = BTreeMap::new();
     for (rules, obstacle) in &outcome.obstacles {
         if let Some(index) = forest.loop_of(rules) {
@@ -95,11 +98,11 @@ pub fn left_and_settled(outcome: &Outcome) -> (Vec<Resisted>, Vec<LoopName>) {
 }
 
 fn reason(outcome: &Outcome, rules: &BTreeSet<RuleId>, obstacles: &[Obstacle]) -> String {
-    for transition in rules.iter().filter_map(|&index| outcome.program.transition(index)) {
-        if let Some(gap) = transition.gaps.first() {
+    for &id in rules {
+        if let Some(gap) = outcome.program().gaps_of(id).first() {
             return format!(
                 "line {} has {}, and no answer may depend on that",
-                gap.line.unwrap_or(transition.line),
+                gap.line.unwrap_or(outcome.program().rule(id).line),
                 gap.kind.description()
             );
         }

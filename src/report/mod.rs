@@ -9,6 +9,7 @@ mod facts;
 pub mod gist;
 mod harness;
 mod integers;
+mod loop_forest;
 mod loops;
 mod model;
 mod page;
@@ -32,7 +33,7 @@ use explanation::Explanation;
 impl Outcome {
     /// The answer on the first line, and then the proof in the program's own names.
     pub fn to_text(&self) -> String {
-        text::render(&self.program, &Explanation::of(self))
+        text::render(&self.prepared, &Explanation::of(self))
     }
 
     /// One JSON object with the same content as [`Outcome::to_text`].
@@ -58,6 +59,6 @@ impl Outcome {
 impl crate::analysis::Acceleration {
     /// An SMT-LIB script that defines `loop_1` over the variables, `n`, and the variables after the loop.
     pub fn to_smtlib(&self) -> String {
-        smtlib::script(crate::proof::Answer::Accelerated(self.exactness()), [self].into_iter())
+        smtlib::script(crate::kernel::Answer::Accelerated(self.exactness()), [self].into_iter())
     }
 }

@@ -3,13 +3,16 @@
 //! A model is an answer of its own, so the checker confirms it against the rules before it is printed.
 
 use super::choices;
-use super::reachable::{self, Purpose, hide};
+use super::reachable::{self, hide};
 use crate::analysis::Outcome;
-use crate::arith::{Formula, Function, FunctionKind, Poly, Shape, Var};
-use crate::format::location_names;
-use crate::its::{Language, Location, Program};
-use crate::proof::{Answer, Choice, Claim, Reduction, check_choices, check_model};
-use crate::smt::{Deadline, SmtWriter};
+use crate::format::{Origin, Program, location_names};
+use crate::kernel::arith::{Formula, Function, FunctionKind, Poly, Shape, Var};
+use crate::kernel::its::Location;
+use crate::kernel::rules::{Choice, Reduction, check_choices, check_model};
+use crate::kernel::solver::{Deadline, SmtWriter};
+use crate::kernel::transform::WayBack;
+use crate::kernel::{Answer, Claim};
+use crate::search::smt::trusted_solver;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
@@ -18,8 +21,8 @@ use std::time::Duration;
 const TIME_TO_CHECK: Duration = Duration::from_secs(60);
 
 pub fn render(outcome: &Outcome) -> String {
-    let program = outcome.program.original();
-    let has_query = matches!(program.language, Language::Horn { has_query: true, .. });
+    let program = outcome.read();
+    let has_query = matches!(program.origin, Origin::Horn { has_query: true, .. });
     let word = match (outcome.answer(), has_query) {
         (Answer::Safe, false) | (Answer::Unsafe, true) => "sat",
         (Answer::Safe, true) | (Answer::Unsafe, false) => "unsat",
@@ -33,10 +36,8 @@ pub fn render(outcome: &Outcome) -> String {
         formula.any_atom(&mut |atom| atom.term().functions().any(|f| f.kind() == FunctionKind::And))
     };
     let Some(mut model) = model_of(outcome).filter(|model| !model.iter().any(has_and)) else { return text };
-    let (clauses, helpers) =
-        program.unfolded.as_ref().map_or((program, &[][..]), |unfolded| (&unfolded.original, &unfolded.helpers[..]));
     let deadline = Deadline::after(TIME_TO_CHECK);
-    if let Err(rejection) = check_model(clauses, &mut model, helpers, &deadline) {
+    if let Err(rejection) = check_model(&program.its, &mut model, &helpers(outcome), trusted_solver(&deadline)) {
         debug_assert!(rejection.is_undecided(), "the model is false: {rejection}");
         tracing::warn!("no model is printed, since the checker did not confirm it: {rejection}");
         return text;
@@ -53,7 +54,7 @@ pub fn render(outcome: &Outcome) -> String {
 /// Without choices the formula means the same, so a doubt of the checker only keeps the quantifier.
 fn checked_choices(program: &Program, formula: &Formula, deadline: &Deadline) -> Vec<Choice> {
     let choices = choices::find(formula, deadline);
-    match check_choices(program, formula, &choices, deadline) {
+    match check_choices(&program.its, formula, &choices, trusted_solver(deadline)) {
         Ok(()) => choices,
         Err(rejection) => {
             debug_assert!(rejection.is_undecided(), "a choice is false: {rejection}");
@@ -62,22 +63,30 @@ fn checked_choices(program: &Program, formula: &Formula, deadline: &Deadline) ->
     }
 }
 
+/// The predicates that unfolding has replaced. The checker defines them itself.
+fn helpers(outcome: &Outcome) -> Vec<Location> {
+    let mut helpers = Vec::new();
+    for stage in outcome.prepared.whole.steps() {
+        if let WayBack::Unfolded(unfolded) = &stage.way_back {
+            helpers.extend(&unfolded.helpers);
+        }
+    }
+    helpers
+}
+
 fn model_of(outcome: &Outcome) -> Option<Vec<Formula>> {
-    let (program, certificate) = (outcome.program.original(), &outcome.findings.first()?.certificate);
-    let Claim::Safe(reductions) = &certificate.claim else { return None };
-    let invariants = match &reductions[..] {
-        // The check of a model knows the premises of clauses, and not those of calls.
-        [Reduction::Summaries(_), ..] if program.c_source().is_some() => return None,
-        _ => reachable::invariants(&outcome.program, certificate, reductions, Purpose::Model)?,
-    };
+    let program = outcome.read();
+    let Claim::Safe(reductions) = &outcome.findings.first()?.proof.claim else { return None };
+    // The check of a model knows the premises of clauses, and not those of calls.
+    if program.its.has_calls() && matches!(reductions[..], [Reduction::Summaries(_), ..]) {
+        return None;
+    }
+    let invariants = reachable::model(&outcome.prepared.sliced, reductions)?;
     let mut model = Vec::new();
     for (index, invariant) in invariants.iter().enumerate() {
         model.push(over_arguments(invariant, Location(index), program)?);
     }
-    for location in program.unfolded.iter().flat_map(|unfolded| &unfolded.unneeded) {
-        model[location.0] = Formula::constant(true);
-    }
-    model[program.start().0] = Formula::constant(true);
+    model[program.its.start().0] = Formula::constant(true);
     Some(model)
 }
 
@@ -87,21 +96,21 @@ fn over_arguments(invariant: &Formula, location: Location, program: &Program) ->
     let mut numbers = BTreeSet::new();
     invariant.collect_numbers(&mut numbers);
     let mut formula = invariant.clone();
-    for var in numbers.into_iter().filter(|&var| program.is_boolean(location, var)) {
+    for var in numbers.into_iter().filter(|&var| program.its.is_boolean(location, var)) {
         let number = Poly::from(Var::post(var.index()));
         let (is_true, is_positive) = (Formula::positive(&var.into()), Formula::positive(&number));
         let agree = is_true.and(&is_positive).or(&is_true.negated().and(&is_positive.negated()));
         formula = formula.replace(var, &number)?.and(&agree);
     }
-    let arguments: BTreeSet<Var> = program.location(location).variables().collect();
+    let arguments: BTreeSet<Var> = program.its.signature(location).variables().collect();
     hide(&formula, &|var| !arguments.contains(&var))
 }
 
 /// Those of the file, or those that `convert --to horn` would write.
 fn predicates(program: &Program) -> Vec<(Location, String)> {
-    if let Language::Horn { predicates, .. } = &program.language {
+    if let Origin::Horn { predicates, .. } = &program.origin {
         return predicates
-            .keys()
+            .iter()
             .map(|&location| (location, format!("|{}|", program.location(location).name)))
             .collect();
     }
@@ -122,7 +131,7 @@ impl Definition<'_> {
         if !bound.is_empty() {
             body = format!("(exists ({bound}) {body})");
         }
-        let parameters = self.declarations(self.program.location(self.location).variables());
+        let parameters = self.declarations(self.program.its.signature(self.location).variables());
         let bindings: String = choices.iter().map(|choice| self.binding(choice)).collect();
         let ends = ")".repeat(choices.len());
         format!("  (define-fun {name} ({parameters}) Bool\n{bindings}    {body}{ends})\n")
@@ -138,7 +147,7 @@ impl Definition<'_> {
     }
 
     fn declarations(&self, vars: impl Iterator<Item = Var>) -> String {
-        let sort = |var: Var| if self.program.is_boolean(self.location, var) { "Bool" } else { "Int" };
+        let sort = |var: Var| if self.program.its.is_boolean(self.location, var) { "Bool" } else { "Int" };
         vars.map(|var| format!("({} {})", var.plain_name(), sort(var))).collect::<Vec<_>>().join(" ")
     }
 
@@ -150,7 +159,7 @@ impl Definition<'_> {
             Shape::And(parts) => format!("(and {})", all(parts)),
             Shape::Or(parts) => format!("(or {})", all(parts)),
             Shape::Atom(atom) => {
-                match atom.as_sign_test().filter(|(var, _)| self.program.is_boolean(self.location, *var)) {
+                match atom.as_sign_test().filter(|(var, _)| self.program.its.is_boolean(self.location, *var)) {
                     Some((var, true)) => var.plain_name(),
                     Some((var, false)) => format!("(not {})", var.plain_name()),
                     None => plainly(),

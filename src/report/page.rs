@@ -1,6 +1,7 @@
 //! Lines of text for a terminal: indented, wrapped, and with plain names.
 
-use crate::its::{Program, readable};
+use crate::format::Program;
+use crate::format::source_map::readable;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// That of a wide terminal. Formulas wrap badly in less.
@@ -17,9 +18,9 @@ pub struct Page {
 impl Page {
     /// `reserved` are the names that the text gives a meaning of its own.
     pub fn new(program: &Program, reserved: &[&str]) -> Page {
-        let mut lists: Vec<&[String]> = program.locations().map(|location| &location.arguments[..]).collect();
+        let mut lists: Vec<&[String]> = program.map.locations.iter().map(|location| &location.arguments[..]).collect();
         lists.dedup_by(|a, b| std::ptr::eq(*a, *b));
-        lists.extend(program.transitions().map(|transition| &transition.local_names[..]));
+        lists.extend(program.map.rules.iter().map(|rule| &rule.local_names[..]));
         let names: BTreeSet<&String> = lists.into_iter().flatten().collect();
         let mut taken: BTreeSet<String> = names.iter().map(|name| name.to_string()).collect();
         taken.extend(reserved.iter().map(|name| name.to_string()));

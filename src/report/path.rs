@@ -4,10 +4,12 @@
 //! another twice, thirty levels deep, takes 2^30 calls. In such a certificate each shared part is unfolded once, and
 //! is referred to by its number from then on.
 
-use crate::arith::{Poly, Subst, Var};
-use crate::derive::Derived;
-use crate::its::{Event, Location, Program, RuleId};
-use crate::proof::{Beside, Derivation, DerivedId, Recursion, Returning};
+use crate::format::Program;
+use crate::format::source_map::Event;
+use crate::kernel::arith::{Poly, Subst, Var};
+use crate::kernel::its::{Location, RuleId};
+use crate::kernel::rules::{Beside, Derivation, DerivedId, Recursion, Returning};
+use crate::search::derive::Derived;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 use std::cell::RefCell;
@@ -164,7 +166,7 @@ impl<'a> Tracer<'a> {
             Derivation::Original(id) => self.original(*id, rule, locals)?,
             Derivation::Return(back) => self.call(back, locals)?,
             Derivation::Branching(tree) => {
-                let line = self.program.transition(*tree.calls[0].origins().first()?)?.line;
+                let line = self.program.rule(*tree.calls[0].origins().first()?).line;
                 let size = self.show(locals.first()?);
                 if tree.is_shared { Leg::SharingTree { line, calls: size } } else { Leg::Tree { line, depth: size } }
             }
@@ -222,15 +224,15 @@ impl<'a> Tracer<'a> {
     }
 
     fn original(&self, id: RuleId, rule: &Derived, locals: &[Poly]) -> Option<Leg> {
-        let transition = self.program.transition(id)?;
-        let names = self.program.readable_names_at(rule.source, &transition.local_names);
+        let source = self.program.rule(id);
+        let names = self.program.readable_names_at(rule.source, &source.local_names);
         let mut choices = BTreeMap::new();
         for local in rule.reads().into_iter().filter(|var| var.is_local()) {
             choices.insert(names(local), self.show(locals.get(local.index())?));
         }
         let [from, to] = [rule.source, rule.target].map(|location| self.program.location(location).name.clone());
-        let events = transition.events.iter().map(|event| event.substitute(&|var| self.evaluate(&var.into(), locals)));
-        Some(Leg::Rule { from, to, line: transition.line, choices, events: events.collect::<Option<_>>()? })
+        let events = source.events.iter().map(|event| event.substitute(&|var| self.evaluate(&var.into(), locals)));
+        Some(Leg::Rule { from, to, line: source.line, choices, events: events.collect::<Option<_>>()? })
     }
 
     /// Adds a leg, and moves the state on by the rule that it stands for.
@@ -247,7 +249,7 @@ impl<'a> Tracer<'a> {
             Tracer { named: self.named, ..Tracer::new(self.program, self.parts, body.source, Subst::default()) };
         let (mut fixed, mut held) = (BTreeMap::new(), locals.to_vec());
         for term in held.iter_mut().filter(|term| term.any_var(&mut Var::is_state)) {
-            let name = Poly::from(Var::post(self.program.dimension() + inner.named));
+            let name = Poly::from(Var::post(self.program.its.dimension() + inner.named));
             fixed.insert(inner.show(&name), self.show(term));
             (*term, inner.named) = (name, inner.named + 1);
         }

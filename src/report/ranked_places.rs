@@ -7,9 +7,11 @@
 
 use super::loops::LoopName;
 use super::page::Page;
-use crate::arith::{Formula, Poly};
-use crate::its::{Location, LoopForest, Program};
-use crate::proof::Cover;
+use crate::format::Program;
+use crate::kernel::arith::{Formula, Poly};
+use crate::kernel::its::Location;
+use crate::kernel::rules::Cover;
+use crate::report::loop_forest::LoopForest;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// More cases without a ranking function are counted, and not listed.
@@ -101,8 +103,8 @@ impl RankedPlaces {
         }
         cases_of.retain(|_, cases| cases.iter().any(|(_, is_ranked)| *is_ranked));
 
-        let forest = LoopForest::of(program);
-        let loop_at = forest.innermost_at(program);
+        let forest = LoopForest::of(&program.its);
+        let loop_at = forest.innermost_at(&program.its);
         let loops = (0..forest.loops.len()).map(|index| (LoopName::of(program, &forest, index), Vec::new())).collect();
         let mut places = RankedPlaces { loops, ..RankedPlaces::default() };
         for (home, cases) in cases_of {

@@ -4,15 +4,17 @@
 //! Added invariants are conjoined, and a refined location gets the union of its copies. A bypassed location gets the
 //! states that the rules into it bring, or else all from which the rules out of it do no harm.
 
-use crate::arith::{Formula, Poly, Subst, Var};
-use crate::derive::{eliminate, postcondition};
-use crate::its::{Location, Modes, Program, Rule, Specialized};
-use crate::proof::{Certificate, Cover, CoverRule, Keeps, Reduction, conjoined};
+use crate::format::Stages;
+use crate::kernel::arith::{Formula, Poly, Subst, Var};
+use crate::kernel::its::{Its, Location, Rule};
+use crate::kernel::rules::{Cover, CoverRule, Keeps, Reduction, conjoined};
+use crate::kernel::transform::WayBack;
+use crate::search::derive::{eliminate, postcondition};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Purpose {
+enum Purpose {
     /// The formulas are true, and short. They need not be inductive.
     Reading,
     /// They are inductive. Any locals in them are existentially quantified.
@@ -31,14 +33,28 @@ struct Reachable {
     at: Vec<Formula>,
 }
 
-/// A formula for each location of the program as it was read. `None` if one passes the size limits.
-pub fn invariants(
-    program: &Program,
-    certificate: &Certificate,
-    reductions: &[Reduction],
-    purpose: Purpose,
-) -> Option<Vec<Formula>> {
-    let mut cover = Cover::new(program, &certificate.dropped, Keeps::Errors);
+/// An inductive invariant for each location of the program as it was read. `None` if one passes the size limits.
+pub fn model(stages: &Stages, reductions: &[Reduction]) -> Option<Vec<Formula>> {
+    let mut invariants = invariants(&stages.last().its, reductions, Purpose::Model)?;
+    for stage in stages.steps().rev() {
+        invariants = stage.way_back.invariants(&stage.before.its, invariants)?;
+    }
+    Some(invariants)
+}
+
+/// Shorter formulas, which hold at the heads of the user's loops.
+pub fn of_loop_heads(stages: &Stages, reductions: &[Reduction]) -> Option<Vec<Formula>> {
+    let mut invariants = invariants(&stages.last().its, reductions, Purpose::Reading)?;
+    for stage in stages.steps().rev() {
+        if let WayBack::Modes(graph) = &stage.way_back {
+            invariants = graph.invariants_of_heads(&stage.before.its, &invariants);
+        }
+    }
+    Some(invariants)
+}
+
+fn invariants(program: &Its, reductions: &[Reduction], purpose: Purpose) -> Option<Vec<Formula>> {
+    let mut cover = Cover::new(program, Keeps::Errors);
     let mut undos = Vec::new();
     for reduction in reductions {
         undos.extend(Undo::of(reduction, &cover));
@@ -52,31 +68,7 @@ pub fn invariants(
         reachable.undo(undo)?;
     }
     reachable.at.truncate(program.location_count());
-    match &program.specialized {
-        Some(specialized) => of_all_modes(specialized, &reachable.at, purpose),
-        None => Some(reachable.at),
-    }
-}
-
-/// A location gets the union of its modes. The head of a loop is never passed, so only a model needs those that are.
-fn of_all_modes(specialized: &Specialized, invariants: &[Formula], purpose: Purpose) -> Option<Vec<Formula>> {
-    let mut cases = vec![Vec::new(); specialized.original.location_count()];
-    for (mode, invariant) in specialized.modes.iter().zip(invariants) {
-        cases[mode.location.0].push(mode.formula().and(invariant));
-    }
-    let mut modes = Modes::new(&specialized.original, &specialized.control);
-    for (first, end) in specialized.passed.iter().filter(|_| purpose == Purpose::Model) {
-        let (mut mode, mut steps) = (first.clone(), Vec::new());
-        while let Some(step) = modes.forced_step(&mode) {
-            steps.push((std::mem::replace(&mut mode, step.target), step.update));
-        }
-        let mut needed = invariants[end.0].clone();
-        for (mode, update) in steps.into_iter().rev() {
-            needed = needed.after(&update)?;
-            cases[mode.location.0].push(mode.formula().and(&needed));
-        }
-    }
-    Some(cases.into_iter().map(Formula::any).collect())
+    Some(reachable.at)
 }
 
 /// Turns the variables that `goes` accepts into new locals, and eliminates all locals that can be.

@@ -3,10 +3,11 @@
 //! A round ends with a rule of the loop into its head. A chained rule may hold several rounds, and a run that stops at
 //! a bypassed location has made some that no rule of the cover accounts for.
 
-use crate::arith::Num;
-use crate::its::{LoopForest, Program};
-use crate::proof::upper::{Growth, Ledger};
-use crate::proof::{Cover, CoverRule, Reduction};
+use crate::format::Program;
+use crate::kernel::arith::Num;
+use crate::kernel::rules::upper::{Growth, Ledger};
+use crate::kernel::rules::{Cover, CoverRule, Reduction};
+use crate::report::loop_forest::LoopForest;
 use std::collections::BTreeMap;
 
 /// A number of rounds for each loop.
@@ -28,7 +29,11 @@ impl<'a> Rounds<'a> {
         let mut counts = Counts::new();
         for (&origin, &times) in &r.origins {
             if let Some(index) = self.forest.loop_of_rule(origin)
-                && self.program.transition(origin).is_some_and(|t| t.possible.target == self.forest.loops[index].head)
+                && self
+                    .program
+                    .its
+                    .transition(origin)
+                    .is_some_and(|t| t.possible.target == self.forest.loops[index].head)
             {
                 let count = counts.entry(index).or_insert(Num::ZERO);
                 *count = &*count + &num_bigint::BigInt::from(times).into();

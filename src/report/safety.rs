@@ -2,11 +2,14 @@
 
 use super::loops::LoopName;
 use super::page::Page;
-use super::reachable::Purpose;
-use crate::arith::{Formula, Var};
-use crate::derive::project;
-use crate::its::{Location, LoopForest, Program, readable};
-use crate::proof::{Certificate, Reduction, conjoined};
+use crate::analysis::Prepared;
+use crate::format::Program;
+use crate::format::source_map::readable;
+use crate::kernel::arith::{Formula, Var};
+use crate::kernel::its::Location;
+use crate::kernel::rules::{Reduction, conjoined};
+use crate::report::loop_forest::LoopForest;
+use crate::search::derive::project;
 use serde::Serialize;
 use std::collections::BTreeSet;
 
@@ -28,17 +31,18 @@ struct Contract {
 fn contracts(program: &Program, reductions: &[Reduction]) -> Vec<Contract> {
     let Some(Reduction::Summaries(summaries)) = reductions.first() else { return Vec::new() };
     let summaries = conjoined(summaries);
-    let exits: BTreeSet<Location> =
-        program.transitions().filter_map(|skip| Some(skip.returns.as_ref()?.exit)).collect();
+    let exits: BTreeSet<Location> = program.its.calls().iter().map(|call| call.exit).collect();
     let mut contracts = Vec::new();
-    for (exit, summary) in exits.iter().filter_map(|exit| Some((program.location(*exit), summaries.get(exit)?))) {
+    for (location, summary) in exits.into_iter().filter_map(|exit| Some((exit, summaries.get(&exit)?))) {
+        let exit = program.location(location);
         // A global keeps the suffix for its old value, and a parameter needs none.
         let name = |var: Var| {
             let own = &exit.arguments[var.index()];
             let plain = own.replacen(".entry", "", 1);
             readable(if exit.arguments.contains(&plain) { own } else { &plain })
         };
-        let is_named = |part: &&Formula| part.vars().iter().all(|var| exit.variables().any(|own| own == *var));
+        let is_named =
+            |part: &&Formula| part.vars().iter().all(|var| program.its.signature(location).has_variable(*var));
         let ensures: Vec<String> = summary.conjuncts().iter().filter(is_named).map(|part| part.show(&name)).collect();
         let function = exit.name.split(':').next().unwrap_or_default().into();
         contracts.extend((!ensures.is_empty()).then_some(Contract { function, ensures }));
@@ -55,18 +59,18 @@ struct InvariantView {
 }
 
 impl SafetyView {
-    pub fn of(program: &Program, certificate: &Certificate, reductions: &[Reduction]) -> Option<SafetyView> {
-        let (searched, program) = (program, program.original());
-        let forest = LoopForest::of(program);
-        let contracts = contracts(searched, reductions);
+    pub fn of(prepared: &Prepared, reductions: &[Reduction]) -> Option<SafetyView> {
+        let program = prepared.without_modes();
+        let forest = LoopForest::of(&program.its);
+        let contracts = contracts(program, reductions);
         if forest.loops.is_empty() {
             return Some(SafetyView { invariants: Vec::new(), contracts });
         }
-        let reachable = super::reachable::invariants(searched, certificate, reductions, Purpose::Reading)?;
+        let reachable = super::reachable::of_loop_heads(&prepared.sliced, reductions)?;
         let mut invariants = Vec::new();
         for (index, own) in forest.loops.iter().enumerate() {
             let names = program.readable_names_at(own.head, &[]);
-            let head = program.location(own.head);
+            let head = program.its.signature(own.head);
             let named = |case: &Formula| project(case, &|var| !head.has_variable(var));
             let invariant = Formula::any(reachable[own.head.0].disjuncts().iter().map(named));
             let cases = invariant.disjuncts().iter().map(|case| case.show(&names)).collect();

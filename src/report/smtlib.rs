@@ -1,11 +1,12 @@
 //! Accelerated loops as SMT-LIB functions.
 
 use crate::analysis::Acceleration;
-use crate::arith::{Formula, Function, FunctionKind, Poly, Var, VarKind};
 use crate::format::portable;
-use crate::its::{Rule, distinct_names};
-use crate::proof::Answer;
-use crate::smt::SmtWriter;
+use crate::format::source_map::distinct_names;
+use crate::kernel::Answer;
+use crate::kernel::arith::{Formula, Function, FunctionKind, Poly, Var, VarKind};
+use crate::kernel::its::Rule;
+use crate::kernel::solver::SmtWriter;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -41,7 +42,7 @@ fn declarations(names: impl IntoIterator<Item = String>) -> String {
 }
 
 fn define_loop(number: usize, result: &Acceleration, definitions: &Definitions) -> String {
-    let arguments = &result.program.location(result.transition.possible.source).arguments;
+    let arguments = &result.program.location(result.transition().possible.source).arguments;
     let own = distinct_names(arguments.iter().map(|name| portable(name)).chain(["n".into()]));
     let variable = |var: Var| match var.kind() {
         VarKind::State(i) => own[i].clone(),
@@ -71,7 +72,7 @@ fn define_loop(number: usize, result: &Acceleration, definitions: &Definitions) 
     let failure = result.failure().map(|why| format!(" ({})", why.replace(char::is_control, " "))).unwrap_or_default();
     format!(
         "; line {}: {}{failure}\n(define-fun loop_{number} ({}) Bool\n  {body})\n",
-        result.transition.line,
+        result.line(),
         result.exactness(),
         declarations(parameters.map(variable))
     )

@@ -3,10 +3,11 @@
 use super::loops::lines_of;
 use super::page::Page;
 use super::ranked_places::{Fate, Measure, Notes, RankedPlaces};
-use crate::arith::{Formula, Poly};
-use crate::its::{Location, Program};
-use crate::proof::{Certificate, Cover, CoverId, Keeps, Phases, Ranking, Reduction};
-use crate::smt::Assertions;
+use crate::format::Program;
+use crate::kernel::arith::{Formula, Poly};
+use crate::kernel::its::Location;
+use crate::kernel::rules::{Cover, CoverId, Keeps, Phases, Ranking, Reduction};
+use crate::kernel::solver::Assertions;
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -48,8 +49,8 @@ struct Replay<'a> {
 }
 
 impl TerminationView {
-    pub fn of(program: &Program, certificate: &Certificate, reductions: &[Reduction]) -> Option<TerminationView> {
-        let cover = Cover::new(program, &certificate.dropped, Keeps::InfiniteRuns);
+    pub fn of(program: &Program, reductions: &[Reduction]) -> Option<TerminationView> {
+        let cover = Cover::new(&program.its, Keeps::InfiniteRuns);
         let notes = vec![Notes::default(); cover.location_count()];
         let mut replay =
             Replay { program, cover, notes, own_guards: BTreeMap::new(), tests_left: MAX_TESTS, steps: Vec::new() };
@@ -71,9 +72,9 @@ impl TerminationView {
 
 impl Replay<'_> {
     fn unreachable(&self) -> Vec<String> {
-        let undefined = self.program.undefined();
+        let undefined = &self.program.its.undefined;
         let mut names = Vec::new();
-        for (index, (info, notes)) in self.program.locations().zip(&self.notes).enumerate() {
+        for (index, (info, notes)) in self.program.map.locations.iter().zip(&self.notes).enumerate() {
             if notes.invariant.is_false() {
                 names.push(if undefined.contains(&Location(index)) {
                     "undefined behaviour".into()

@@ -1,22 +1,24 @@
 //! The proof as a person reads it.
 
-use super::explanation::{Explanation, LoopView, Point, Proof, SetView};
+use super::explanation::{Explanation, LoopView, Point, ProofView, SetView};
 use super::page::Page;
 use super::path::{Leg, Part};
-use crate::analysis::StopReason;
-use crate::its::{Language, Program, readable};
+use crate::analysis::{Prepared, StopReason};
+use crate::format::source_map::readable;
+use crate::kernel::its::Sort;
 use std::collections::BTreeMap;
 
-pub fn render(program: &Program, explanation: &Explanation) -> String {
+pub fn render(prepared: &Prepared, explanation: &Explanation) -> String {
+    let program = prepared.whole.last();
     let reserved: &[&str] = match explanation.proof {
-        Some(Proof::LowerBound { .. } | Proof::Bounds { .. }) => &["m"],
-        Some(Proof::Acceleration { .. }) => &["n"],
+        Some(ProofView::LowerBound { .. } | ProofView::Bounds { .. }) => &["m"],
+        Some(ProofView::Acceleration { .. }) => &["n"],
         _ => &[],
     };
     let mut page = Page::new(program, reserved);
     page.line(0, &explanation.answer);
     let lacks_error = program.c_source().is_some_and(|source| !source.has_error) && explanation.goal == "safety";
-    if lacks_error && matches!(explanation.proof, Some(Proof::Invariants(_))) {
+    if lacks_error && matches!(explanation.proof, Some(ProofView::Invariants(_))) {
         page.line(0, "The program has no error to reach: it has no assertion, and no call of `reach_error`.");
     }
     explanation.integers.write_reasons(&mut page);
@@ -27,7 +29,7 @@ pub fn render(program: &Program, explanation: &Explanation) -> String {
         (StopReason::Terminates, _) => {
             page.paragraph("The program terminates: that was proved and checked. `--goal termination` shows the proof.")
         }
-        (StopReason::TimeLimit, None | Some(Proof::LowerBound { .. } | Proof::Bounds { .. })) => {
+        (StopReason::TimeLimit, None | Some(ProofView::LowerBound { .. } | ProofView::Bounds { .. })) => {
             page.paragraph("The search stopped at the time limit.")
         }
         (StopReason::Exhausted, None) => page.paragraph("The search stopped with nothing left to try."),
@@ -49,22 +51,19 @@ pub fn render(program: &Program, explanation: &Explanation) -> String {
     for gap in &explanation.gaps {
         page.line(1, format!("line {}: {}", gap.line, gap.construct));
     }
-    if program.specialized.is_some() && !matches!(explanation.proof, Some(Proof::Invariants(_))) {
+    if prepared.has_modes() && !matches!(explanation.proof, Some(ProofView::Invariants(_))) {
         page.paragraph("A location with values in brackets is that location while the variables have these values.");
     }
     explanation.integers.write(&mut page);
-    if let Language::Horn { predicates, .. } = &program.language
-        && explanation.proof.is_some()
-        && predicates.values().flatten().any(|is_boolean| *is_boolean)
-    {
+    if explanation.proof.is_some() && program.its.has_sort(Sort::Bool) {
         page.paragraph("A Boolean is shown as a number, which is positive for true.");
     }
     page.finish()
 }
 
-fn write_proof(proof: &Proof, page: &mut Page) {
+fn write_proof(proof: &ProofView, page: &mut Page) {
     match proof {
-        Proof::InfiniteRun { start, path, reached, recurrent_sets, parts, is_paid } => {
+        ProofView::InfiniteRun { start, path, reached, recurrent_sets, parts, is_paid } => {
             write_stem(start, path, reached, page);
             for set in recurrent_sets {
                 write_recurrent_set(set, page);
@@ -73,7 +72,7 @@ fn write_proof(proof: &Proof, page: &mut Page) {
             let cost = if *is_paid { ", and each round costs at least 1" } else { "" };
             page.paragraph(format!("From a recurrent set the run always gets back into one, so it never ends{cost}."));
         }
-        Proof::LowerBound { start, path, cost, parts } => {
+        ProofView::LowerBound { start, path, cost, parts } => {
             page.paragraph(format!(
                 "Worst-case inputs, for all large values of the parameter: start at {}.",
                 point(start)
@@ -83,15 +82,15 @@ fn write_proof(proof: &Proof, page: &mut Page) {
             write_parts(parts, page);
             page.paragraph(format!("Cost: {cost}"));
         }
-        Proof::Bounds { lower, upper, lower_bound } => {
+        ProofView::Bounds { lower, upper, lower_bound } => {
             upper.write(*lower_bound, page);
             if let Some(lower) = lower {
                 write_proof(lower, page);
             }
         }
-        Proof::Termination(view) => view.write(page),
-        Proof::Invariants(view) => view.write(page),
-        Proof::Facts { start, facts, calls, .. } => {
+        ProofView::Termination(view) => view.write(page),
+        ProofView::Invariants(view) => view.write(page),
+        ProofView::Facts { start, facts, calls, .. } => {
             page.paragraph(format!("Start at {}.", point(start)));
             if calls.is_empty() {
                 super::facts::write(facts, page)
@@ -99,13 +98,13 @@ fn write_proof(proof: &Proof, page: &mut Page) {
                 super::call_tree::write(calls, facts, page)
             }
         }
-        Proof::ErrorRun { start, path, reached, parts } => {
+        ProofView::ErrorRun { start, path, reached, parts } => {
             write_stem(start, path, reached, page);
             page.paragraph("That is an error location.");
             write_parts(parts, page);
         }
-        Proof::Acceleration { loops } if loops.is_empty() => page.paragraph("The program has no self-loop."),
-        Proof::Acceleration { loops } => {
+        ProofView::Acceleration { loops } if loops.is_empty() => page.paragraph("The program has no self-loop."),
+        ProofView::Acceleration { loops } => {
             for (index, view) in loops.iter().enumerate() {
                 write_acceleration(index + 1, view, page);
             }

@@ -3,10 +3,14 @@
 use super::loops::LoopName;
 use super::page::Page;
 use super::rounds::Rounds;
-use crate::arith::{Poly, Var};
-use crate::its::{Location, LoopForest, Program};
-use crate::proof::upper::{Count, Fact, Growth, Ledger, Measure, Order, Place, Share, UpperClaim};
-use crate::proof::{Bound, Certificate, Claim, Cover, CoverId, CoverRule, Keeps, Phases, UpperBound};
+use crate::certificate::Certificate;
+use crate::format::Program;
+use crate::kernel::Claim;
+use crate::kernel::arith::{Poly, Var};
+use crate::kernel::its::Location;
+use crate::kernel::rules::upper::{Count, Fact, Growth, Ledger, Measure, Order, Place, Share, UpperClaim};
+use crate::kernel::rules::{Bound, Cover, CoverId, CoverRule, Keeps, Phases, UpperBound};
+use crate::report::loop_forest::LoopForest;
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -50,14 +54,16 @@ impl Certificate {
     ///
     /// It checks nothing, so call it only after [`Certificate::check_as_stored`] has accepted it for this program.
     pub fn cost_in_inputs(&self, program: &Program) -> Option<String> {
-        let Claim::Bounds { upper, .. } = &self.claim else { return None };
-        Some(UpperView::of(&self.reading_of(program), self, upper)?.cost_in_inputs?.text)
+        let (stages, proof) = self.open(program).ok()?;
+        let Claim::Bounds { upper, .. } = &proof.claim else { return None };
+        Some(UpperView::of(stages.last(), upper)?.cost_in_inputs?.text)
     }
 }
 
 impl UpperView {
-    pub fn of(program: &Program, certificate: &Certificate, claim: &UpperClaim) -> Option<UpperView> {
-        let has_variable_n = program.locations().any(|location| location.arguments.iter().any(|name| name == "n"));
+    pub fn of(program: &Program, claim: &UpperClaim) -> Option<UpperView> {
+        let has_variable_n =
+            program.map.locations.iter().any(|location| location.arguments.iter().any(|name| name == "n"));
         let mut view = UpperView {
             bound: claim.bound(),
             cost: None,
@@ -68,8 +74,8 @@ impl UpperView {
             has_variable_n,
         };
         let UpperClaim::Polynomial { reductions, facts, .. } = claim else { return Some(view) };
-        let mut cover = Cover::new(program, &certificate.dropped, Keeps::Costs);
-        let forest = LoopForest::of(program);
+        let mut cover = Cover::new(&program.its, Keeps::Costs);
+        let forest = LoopForest::of(&program.its);
         let mut rounds = Rounds::new(program, &forest, &cover);
         for reduction in reductions {
             rounds.note(reduction, &cover);
@@ -83,14 +89,14 @@ impl UpperView {
         let total = ledger.total_cost()?;
         view.cost = Some(total.show());
         view.order = Some(total.order().show());
-        let in_inputs = total.in_inputs(program.location(program.start()).variables());
+        let in_inputs = total.in_inputs(program.its.signature(program.its.start()).variables());
         // Where accesses are assumed, the size bounds each input, and not their sum.
         let in_size = match &in_inputs {
             Some(term) if program.question.c.assumes_accesses() => term.substitute(&|_| Some(Var::N.into())),
             _ => total.without_logarithms(),
         };
         view.cost_at_most = in_size.map(|term| term.show(&Var::plain_name));
-        let names = program.readable_names_at(program.start(), &[]);
+        let names = program.readable_names_at(program.its.start(), &[]);
         view.cost_in_inputs = in_inputs.map(|term| InputCost { text: term.show(&names), term });
 
         let mut rules_of = vec![Vec::new(); forest.loops.len()];

@@ -82,7 +82,9 @@ pub fn to_empty_claim(certificate: &mut Value, rng: &mut Rng) {
     certificate["answer"] = answer.into();
     certificate["claim"] = claim;
     certificate["rules"] = json!([]);
-    certificate["dropped"] = json!([]);
+    if let Some(transforms) = certificate["transforms"].as_array_mut() {
+        transforms.retain(|transform| transform.get("slice").is_none());
+    }
     if certificate["digests"].is_object() {
         certificate["digests"]["rules"] = "0".into();
     }
@@ -111,15 +113,36 @@ pub fn header(certificate: &mut Value, rng: &mut Rng) {
         certificate["question"] = json!({});
     }
     match rng.u8(..9) {
-        0 => certificate["format_version"] = rng.u8(1..=3).into(),
-        1 | 2 => certificate["control"] = json!({ rng.u8(..4).to_string(): some_variables(rng) }),
-        3 => certificate["dropped"] = some_variables(rng),
-        4 => certificate["kept_clauses"] = pick(rng, &["all", "leading_to_errors"]).into(),
+        0 => make_older(certificate, rng.u8(1..=3)),
+        1 | 2 => add_transform(certificate, "control", json!({ rng.u8(..4).to_string(): some_variables(rng) }), rng),
+        3 => add_transform(certificate, "slice", some_variables(rng), rng),
+        4 => add_transform(certificate, "unfold", pick(rng, &["all", "leading_to_errors"]).into(), rng),
+        5 if rng.bool() => certificate["transforms"] = json!([]),
         5 => {
-            let field = pick(rng, &["control", "digests", "kept_clauses", "question"]);
+            let field = pick(rng, &["digests", "question"]);
             certificate.as_object_mut().unwrap().remove(field);
         }
         _ => question(&mut certificate["question"], rng),
+    }
+}
+
+/// Before or after the others, or in their place.
+fn add_transform(certificate: &mut Value, name: &str, parameters: Value, rng: &mut Rng) {
+    let mut transforms = certificate["transforms"].as_array().filter(|_| rng.bool()).cloned().unwrap_or_default();
+    transforms.insert(rng.usize(..=transforms.len()), json!({ name: parameters }));
+    certificate["transforms"] = transforms.into();
+}
+
+/// Moves the transforms into the fields that earlier versions had for them.
+fn make_older(certificate: &mut Value, version: u8) {
+    certificate["format_version"] = version.into();
+    let transforms = certificate.as_object_mut().unwrap().remove("transforms").unwrap_or_default();
+    for transform in transforms.as_array().into_iter().flatten() {
+        for (name, field) in [("unfold", "kept_clauses"), ("control", "control"), ("slice", "dropped")] {
+            if let Some(parameters) = transform.get(name) {
+                certificate[field] = parameters.clone();
+            }
+        }
     }
 }
 

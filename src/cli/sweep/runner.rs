@@ -1,13 +1,12 @@
 //! `its-analyze sweep`.
 
-use super::child;
 use super::files::{self, Key};
-use super::headers;
 use super::meaning::Meaning;
 use super::progress::Progress;
 use super::row::{Engines, FORMAT_VERSION, Row, Settings, Status, read_rows};
 use super::store::Store;
 use super::words::printable;
+use super::{child, headers};
 use crate::cli::args::SweepArgs;
 use crate::cli::hex::hex;
 use crate::cli::process::{Failure, emit, warn};

@@ -3,9 +3,11 @@
 use super::image::Image;
 use super::ir::AccessType;
 use super::shape::{Interval, Shape};
-use crate::Integers;
-use crate::arith::{Formula, Num, Poly, Var};
-use crate::its::{Event, Focus, Gap, GapKind, Location, Return, Rule};
+use crate::format::question::Integers;
+use crate::format::scope::Focus;
+use crate::format::source_map::{Event, GapKind, SourceGap};
+use crate::kernel::arith::{Formula, Num, Poly, Var};
+use crate::kernel::its::{Location, Premise, Rule};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
@@ -293,7 +295,7 @@ pub enum Kind {
     /// Into a procedure.
     Enter,
     /// Past a call.
-    Skip(Return),
+    Skip(Premise),
 }
 
 #[derive(Clone)]
@@ -302,7 +304,7 @@ pub struct Action {
     pub kind: Kind,
     pub line: usize,
     pub local_names: Vec<String>,
-    pub gaps: Vec<Gap>,
+    pub gaps: Vec<SourceGap>,
     pub events: Vec<Event>,
 }
 
@@ -363,7 +365,7 @@ impl Action {
 
     pub fn known_if(mut self, known_if: Formula, kind: GapKind) -> Action {
         if !known_if.is_true() {
-            self.gaps.push(Gap { kind, known_if, line: Some(self.line) });
+            self.gaps.push(SourceGap { kind, known_if, line: Some(self.line) });
         }
         self
     }

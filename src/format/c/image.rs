@@ -2,7 +2,7 @@
 
 use super::flow::Address;
 use super::shape::{Interval, Shape, Sort, two_to};
-use crate::arith::{Num, Poly};
+use crate::kernel::arith::{Num, Poly};
 use std::collections::BTreeMap;
 
 #[derive(Default)]

@@ -33,7 +33,9 @@ pub use compiler::{Input, flags};
 pub use linkage::{Extern, Linkage, Passed, Role, Undefined};
 
 use super::error::{Fault, Result, line_breaks};
-use crate::its::{COptions, CSource, Integers, Program, Purpose, Question, digest};
+use crate::format::c_source::{CSource, digest};
+use crate::format::program::{Origin, Program};
+use crate::format::question::{COptions, Integers, Purpose, Question};
 use compiler::Emit;
 use ir::Module;
 use passes::Detail;
@@ -130,7 +132,7 @@ fn translate(source: &Arc<CSource>, question: &Question) -> std::result::Result<
     let started = Instant::now();
     let mut program =
         with_module(source, |module, survey| program_of(module, survey, source, question)).map_err(Trouble::InIr)??;
-    program.lowering_time = started.elapsed();
+    program.origin = Origin::C { source: source.clone(), lowering_time: started.elapsed() };
     Ok(program)
 }
 
@@ -155,6 +157,7 @@ fn program_of<'a>(
     }
     let mut program = program.map_err(|excess| Trouble::Limit(excess.line, excess.limit.to_string()))?;
     program.question = question.clone();
+    program.its.losses = question.c.losses();
     program.notes = source.notes_on_headers();
     program.notes.extend(plain_volatile.map(|line| {
         format!("a run from `main` is taken to be alone with its memory, so `volatile` in line {line} means nothing")

@@ -6,7 +6,8 @@
 use super::ir::{Body, Module, Origin};
 use super::survey::Survey;
 use crate::format::error::{Fault, Result, quote};
-use crate::its::{Callee, Question};
+use crate::format::question::Question;
+use crate::format::scope::Callee;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};

@@ -1,7 +1,7 @@
 //! What a scalar takes in memory, and which values it can have.
 
-use crate::arith::{Formula, Num, Poly};
-use crate::its::Integers;
+use crate::format::question::Integers;
+use crate::kernel::arith::{Formula, Num, Poly};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Sort {

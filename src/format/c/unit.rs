@@ -10,9 +10,11 @@ use super::ir::items::{self, Item};
 use super::selection::Selection;
 use super::survey::Survey;
 use super::{Emit, Input, Trouble, compile, lower, passes, program_of, unused, with_module, with_stack};
+use crate::format::c_source::CSource;
 use crate::format::error::Fault;
+use crate::format::program::Program;
+use crate::format::question::{COptions, Purpose, Question};
 use crate::format::{ParseError, decode};
-use crate::its::{COptions, CSource, Program, Purpose, Question};
 use std::path::Path;
 use std::sync::Arc;
 

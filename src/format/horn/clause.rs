@@ -6,12 +6,12 @@
 
 use super::check_reread;
 use super::predicates::{Predicate, Predicates};
-use crate::arith::Var;
 use crate::format::error::{Result, quote};
 use crate::format::lower::{Binding, Definition, Lowering, grow};
 use crate::format::rules::Call;
 use crate::format::tree::{Document, Node, Op};
-use crate::its::{Location, Return};
+use crate::kernel::arith::Var;
+use crate::kernel::its::{Location, Premise};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Side {
@@ -68,7 +68,7 @@ pub struct Clause<'a, 'd, 'c> {
     /// Whether the part that is being read stands in a body, under any number of negations.
     is_in_body: bool,
     /// The further predicates of the body.
-    pub others: Vec<Return>,
+    pub others: Vec<Premise>,
     /// The length of the definitions that have been read in the place of their names.
     pub expanded_bytes: usize,
 }
@@ -92,7 +92,7 @@ impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
     /// A non-linear clause in which a predicate without arguments implies itself is left out.
     pub fn says_nothing(&self) -> bool {
         let mut assumed =
-            self.body.iter().map(|(location, _)| *location).chain(self.others.iter().map(|other| other.exit));
+            self.body.iter().map(|(location, _)| *location).chain(self.others.iter().map(|other| other.location));
         let is_assumed = |(head, terms): &Call| terms.is_empty() && assumed.any(|location| location == *head);
         !self.others.is_empty() && self.head.as_ref().is_some_and(is_assumed)
     }
@@ -112,6 +112,7 @@ impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
         {
             if let Some(position) = self.aliases.iter().rposition(|(alias, _)| *alias == name) {
                 let later = self.aliases.split_off(position);
+                self.count_as_expanded(later[0].1, node)?;
                 self.read(later[0].1, side, lowering)?;
                 self.aliases.extend(later);
                 return Ok(());
@@ -145,6 +146,11 @@ impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
         }
     }
 
+    fn count_as_expanded(&mut self, definition: Node, at: Node) -> Result<()> {
+        self.expanded_bytes += self.document.source(definition).len();
+        check_reread(self.expanded_bytes, at)
+    }
+
     /// Takes a `define-fun` apart that holds a predicate. It sees no alias of the place where it is used.
     fn expand(
         &mut self,
@@ -153,8 +159,7 @@ impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
         side: Side,
         lowering: &mut Lowering<'a, '_>,
     ) -> Result<()> {
-        self.expanded_bytes += self.document.source(definition.body).len();
-        check_reread(self.expanded_bytes, node)?;
+        self.count_as_expanded(definition.body, node)?;
         let aliases = std::mem::take(&mut self.aliases);
         lowering.within_definition(node, definition, |lowering| self.read(definition.body, side, lowering))?;
         self.aliases = aliases;
@@ -212,7 +217,7 @@ impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
     /// An alias is read where it is used, so every name must still mean there what it meant.
     fn refuse_shadowing(&self, list: Node, name: &str, lowering: &Lowering) -> Result<()> {
         let is_alias = self.aliases.iter().any(|(alias, _)| *alias == name);
-        if is_alias || lowering.is_taken(name) {
+        if is_alias || matches!(name, "true" | "false") || lowering.is_taken(name) {
             return Err(
                 list.fault(format!("{} is bound again under a `let` that names a predicate: rename it", quote(name)))
             );
@@ -236,7 +241,7 @@ impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
             Side::Body if self.body.is_some() => {
                 let values =
                     typed.enumerate().map(|(i, (term, sort))| Ok((Var::state(i), lowering.stored(term, sort)?)));
-                self.others.push(Return { exit: predicate.location, values: values.collect::<Result<_>>()? });
+                self.others.push(Premise { location: predicate.location, values: values.collect::<Result<_>>()? });
                 Ok(())
             }
             Side::Head if self.head.is_some() => {

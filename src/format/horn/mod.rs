@@ -1,17 +1,17 @@
 //! Reads Horn clauses. A predicate is a location, a fact is a rule from the start, and a query is a rule into the
-//! error. A further predicate in a body is a premise of the rule, unless [`unfolding`] replaces it by its definition.
+//! error. A further predicate in a body is a premise of the rule.
 
 mod clause;
 mod predicates;
 mod script;
-mod unfolding;
 
 use super::error::{Fault, Result, quote};
 use super::lower::{Binding, Dialect, Lowering, Scope, Symbols};
 use super::reading::Reading;
 use super::rules::Rules;
 use super::tree::{Document, Node};
-use crate::its::{KeptClauses, Language, Location, Program, TooLarge};
+use crate::format::program::{Origin, Program};
+use crate::kernel::its::{Location, Loss, Signature, Subject, WideGuards};
 use clause::{Choices, Clause, Side};
 use predicates::Predicates;
 use script::Script;
@@ -20,6 +20,8 @@ use std::sync::Arc;
 /// How much of the file may be read again for the further clauses that one assertion stands for, and for the
 /// definitions that hold predicates.
 const MAX_REREAD_BYTES: usize = 4_000_000;
+
+const LOSS_OF_A_LOOP: Loss = Loss { subjects: &[Subject::AllRuns], needs: "no clause has its head among its premises" };
 
 const NO_HORN_PROBLEM: &str = "this SMT-LIB file is neither a Horn problem nor a transition system";
 
@@ -32,6 +34,7 @@ struct Reader<'a, 'd> {
     /// Those of `declare-var`.
     variables: Scope<'a>,
     reread: usize,
+    has_left_out_a_loop: bool,
 }
 
 /// An `assert`, a `rule` or a `query`.
@@ -49,21 +52,17 @@ pub fn read(text: &str, reading: &Reading) -> Result<Program> {
             document.define_sort(form)?;
         }
     }
-    let mut reader = Reader {
+    let reader = Reader {
         document: &document,
         reading,
-        rules: Rules::new(&document),
+        rules: Rules::with_wide_guards(&document, WideGuards::LeftWhole),
         symbols: Symbols::default(),
         predicates: Predicates::default(),
         variables: Scope::default(),
         reread: 0,
+        has_left_out_a_loop: false,
     };
-    reader.rules.builder.solves_wide_guards = false;
     let mut program = reader.file(&script.commands).map_err(|fault| naming_the_theory(fault, text))?;
-    if program.has_premises() {
-        let too_large = || Fault::new(0, 0, TooLarge.to_string());
-        program = unfolding::unfold(&program, KeptClauses::LeadingToErrors, text.len()).ok_or_else(too_large)?;
-    }
     if script.has_further_questions {
         program.notes.push("the answer is to the first `check-sat` or `query`, and the later ones are not read".into());
     }
@@ -88,12 +87,13 @@ impl<'a> Reader<'a, '_> {
         }
         let named_start = self.reading.named_start(&self.rules.builder)?;
         let mut program = self.rules.builder.finish(named_start.unwrap_or(start));
-        if program.start() != start && program.has_premises() {
+        if program.its.start() != start && program.its.has_premises() {
             // The further predicates of a body are derived from the facts, which such a run would not pass.
             return Err(Fault::new(0, 0, "a start can be named only if no clause has several predicates in its body"));
         }
-        program.errors.insert(error);
-        program.language = Language::Horn { predicates: Arc::new(self.predicates.booleans()), has_query };
+        program.its.errors.insert(error);
+        program.its.losses.extend(self.has_left_out_a_loop.then_some(LOSS_OF_A_LOOP));
+        program.origin = Origin::Horn { predicates: self.predicates.locations().into(), has_query };
         Ok(program)
     }
 
@@ -150,6 +150,7 @@ impl<'a> Reader<'a, '_> {
             return Err(name.fault(format!("{} is defined twice", quote(text))));
         }
         let location = self.rules.location(name, text, sorts.len())?;
+        self.rules.builder.set_signature(location, Signature::new(sorts.iter().map(|&sort| Some(sort.into()))));
         self.symbols.add_location(text);
         self.predicates.declare(name, text, location, sorts)
     }
@@ -172,7 +173,9 @@ impl<'a> Reader<'a, '_> {
                 check_beside_query(statement, &clause)?;
             }
             self.reread += clause.expanded_bytes;
-            if !clause.says_nothing() {
+            if clause.says_nothing() {
+                self.has_left_out_a_loop = true;
+            } else {
                 if let Some((location, patterns @ [_, ..])) = clause.body {
                     self.rules.name_arguments(location, patterns);
                 }

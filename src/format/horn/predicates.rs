@@ -3,9 +3,8 @@
 use crate::format::error::{Result, quote};
 use crate::format::lower::{Definition, Sort, grow};
 use crate::format::tree::{Document, Node, Op};
-use crate::its::Location;
+use crate::kernel::its::Location;
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::BTreeMap;
 
 pub struct Predicate {
     pub location: Location,
@@ -45,10 +44,11 @@ impl<'a> Predicates<'a> {
         Some(self.get(document.name(node)?)?.location)
     }
 
-    /// For each predicate, which of its arguments are Booleans.
-    pub fn booleans(&self) -> BTreeMap<Location, Vec<bool>> {
-        let booleans = |predicate: &Predicate| predicate.sorts.iter().map(|sort| *sort == Sort::Bool).collect();
-        self.declared.values().map(|predicate| (predicate.location, booleans(predicate))).collect()
+    /// In the order of their declarations.
+    pub fn locations(&self) -> Vec<Location> {
+        let mut locations: Vec<Location> = self.declared.values().map(|predicate| predicate.location).collect();
+        locations.sort();
+        locations
     }
 
     /// Whether a part of a statement or a definition may hold a predicate. A variable of the same name counts too.

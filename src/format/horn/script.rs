@@ -1,8 +1,8 @@
 //! Which commands of a script make up its question: those in force at the first `check-sat` or `query`.
 
-use crate::arith::Num;
 use crate::format::error::Result;
 use crate::format::tree::{Document, Node};
+use crate::kernel::arith::Num;
 
 pub struct Script {
     /// In their order, with the `query` if that is the question.
@@ -19,12 +19,17 @@ struct Levels {
 impl Script {
     pub fn of(document: &Document, root: Node) -> Result<Script> {
         let name_of = |form: Node| document.call(form).map_or("", |(name, _)| name);
+        let has_rule = |commands: &[Node]| commands.iter().any(|&form| name_of(form) == "rule");
         let mut forms = document.children(root).iter().copied().take_while(|&form| name_of(form) != "exit");
         let mut commands = Vec::new();
         let mut stack: Vec<Levels> = Vec::new();
         for form in forms.by_ref() {
             match name_of(form) {
                 "push" => stack.push(Levels { count: level_count(document, form)?, commands_before: commands.len() }),
+                // Z3 keeps its rules where the standard would drop an assertion.
+                "pop" if has_rule(&commands) => {
+                    return Err(form.fault("`pop` after a `rule` is not supported"));
+                }
                 "pop" => pop(form, level_count(document, form)?, &mut stack, &mut commands)?,
                 "reset" | "reset-assertions" => {
                     // The standard drops the declarations with the assertions, but solvers keep the outermost ones.
@@ -34,6 +39,9 @@ impl Script {
                 }
                 "check-sat" if document.children(form).len() > 1 => {
                     return Err(document.expected("`(check-sat)`", form));
+                }
+                "check-sat" if has_rule(&commands) => {
+                    return Err(form.fault("`check-sat` does not see a `rule`: write `assert`, or ask with `query`"));
                 }
                 "check-sat" => break,
                 "query" => {

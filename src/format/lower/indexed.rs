@@ -2,9 +2,9 @@
 
 use super::terms::too_large;
 use super::{Lowering, Polarity};
-use crate::arith::{Formula, Num, Poly, Relation};
 use crate::format::error::Result;
 use crate::format::tree::{Node, Op};
+use crate::kernel::arith::{Formula, Num, Poly, Relation};
 
 impl Lowering<'_, '_> {
     /// Reads `((_ name index...) operand...)`. `None` for any other expression.

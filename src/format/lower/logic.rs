@@ -1,10 +1,10 @@
 //! The operators that negate, join or repeat formulas.
 
 use super::{Dialect, Lowering, Polarity, Sort, Value};
-use crate::arith::{Formula, Poly};
 use crate::format::error::Result;
 use crate::format::lexer::Syntax;
 use crate::format::tree::{Node, Op};
+use crate::kernel::arith::{Formula, Poly};
 use std::ops::Range;
 
 /// Larger formulas get a name before they are repeated, which keeps their size from doubling at each level.

@@ -13,8 +13,8 @@ use super::error::Result;
 use super::lexer::Syntax;
 use super::reading::Reading;
 use super::tree::{Document, Kind, Node, Op};
-use crate::arith::{Formula, Num, Poly, Var};
-use crate::its::Gap;
+use crate::format::source_map::SourceGap;
+use crate::kernel::arith::{Formula, Num, Poly, Var};
 use logic::Operand;
 use rustc_hash::FxHashMap;
 use terms::too_large;
@@ -30,6 +30,12 @@ const SIZE_OF_AN_EXPANSION: usize = 10;
 pub enum Sort {
     Int,
     Bool,
+}
+
+impl From<Sort> for crate::kernel::its::Sort {
+    fn from(sort: Sort) -> Self {
+        if sort == Sort::Bool { Self::Bool } else { Self::Int }
+    }
 }
 
 #[derive(Clone)]
@@ -55,7 +61,7 @@ pub enum Binding {
     Free(Sort),
     Bound(Value),
     /// A value whose gaps matter only where it is used.
-    WithGaps(Value, Vec<Gap>),
+    WithGaps(Value, Vec<SourceGap>),
 }
 
 pub type Scope<'a> = FxHashMap<&'a str, Binding>;
@@ -101,7 +107,7 @@ pub struct Lowering<'a, 'd> {
     pub local_names: Vec<String>,
     /// The guard so far, with the definitions of auxiliary locals.
     pub constraints: Vec<Formula>,
-    pub gaps: Vec<Gap>,
+    pub gaps: Vec<SourceGap>,
     /// Whether a stored Boolean is any number of the right sign, and not just 1 or 0. That keeps it a flag.
     pub stores_signs: bool,
     budget: usize,

@@ -1,10 +1,10 @@
 //! What a name means: a variable in scope, a new local, or an error.
 
 use super::{Binding, Dialect, Lowering, Sort, Value};
-use crate::arith::{Formula, Var};
 use crate::format::error::{Result, quote};
 use crate::format::lexer::Syntax;
 use crate::format::tree::{Document, Kind, Node, Op};
+use crate::kernel::arith::{Formula, Var};
 
 /// SMT-LIB's reserved words that are not operators.
 const KEYWORDS: [&str; 4] = ["_", "as", "match", "par"];

@@ -2,10 +2,10 @@
 //! if it is not.
 
 use super::{Binding, Lowering, Polarity, Value};
-use crate::arith::{Formula, Var};
 use crate::format::error::Result;
+use crate::format::source_map::{GapKind, SourceGap};
 use crate::format::tree::{Node, Op};
-use crate::its::{Gap, GapKind};
+use crate::kernel::arith::{Formula, Var};
 use std::collections::BTreeSet;
 
 impl Lowering<'_, '_> {
@@ -31,7 +31,7 @@ impl Lowering<'_, '_> {
             Polarity::Negative => truth.clone(),
             Polarity::Both => Formula::constant(false),
         };
-        self.gaps.push(Gap { kind: GapKind::Quantifier, known_if, line: None });
+        self.gaps.push(SourceGap { kind: GapKind::Quantifier, known_if, line: None });
         Ok(truth)
     }
 }

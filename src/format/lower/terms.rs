@@ -1,11 +1,11 @@
 //! The operators whose results are integers.
 
 use super::{Dialect, Lowering};
-use crate::arith::{Formula, Function, FunctionKind, MAX_BITS, MAX_DEGREE, MAX_TERMS, Num, Poly, Relation};
 use crate::format::error::{Fault, Result, quote};
 use crate::format::lexer::Syntax;
+use crate::format::source_map::{GapKind, SourceGap};
 use crate::format::tree::{Node, Op};
-use crate::its::{Gap, GapKind};
+use crate::kernel::arith::{Formula, Function, FunctionKind, MAX_BITS, MAX_DEGREE, MAX_TERMS, Num, Poly, Relation};
 
 impl Lowering<'_, '_> {
     pub(super) fn call(&mut self, node: Node) -> Result<Poly> {
@@ -127,7 +127,7 @@ impl Lowering<'_, '_> {
     fn define_unless_gap(&mut self, kind: GapKind, known_if: Formula, definition: Formula) {
         self.constraints.push(known_if.negated().or(&definition));
         if !known_if.is_true() {
-            self.gaps.push(Gap { kind, known_if, line: None });
+            self.gaps.push(SourceGap { kind, known_if, line: None });
         }
     }
 }

@@ -1,9 +1,9 @@
 //! ARI's rules, which have one target and one cost.
 
 use super::{Clause, Spelling};
-use crate::arith::{Formula, Function, Poly};
-use crate::its::Program;
-use crate::smt::SmtWriter;
+use crate::format::program::Program;
+use crate::kernel::arith::{Formula, Function, Poly};
+use crate::kernel::solver::SmtWriter;
 use std::sync::Arc;
 
 pub fn rules(clause: &Clause, spelling: &Spelling, lost: &mut Vec<&'static str>) -> String {
@@ -41,11 +41,11 @@ pub fn rules(clause: &Clause, spelling: &Spelling, lost: &mut Vec<&'static str>)
 
 pub fn file(program: &Program, locations: &[String], body: &str) -> String {
     let mut text = String::from("(format LCTRS)\n(theory Ints)\n");
-    for (location, name) in program.locations().zip(locations) {
-        text += &match location.variables().count() {
+    for (signature, name) in program.its.signatures().zip(locations) {
+        text += &match signature.variables().count() {
             0 => format!("(fun {name} Int)\n"),
             arity => format!("(fun {name} (-> {}Int))\n", "Int ".repeat(arity)),
         };
     }
-    format!("{text}(entrypoint {})\n{body}", locations[program.start().0])
+    format!("{text}(entrypoint {})\n{body}", locations[program.its.start().0])
 }

@@ -1,9 +1,10 @@
 //! Horn clauses in the form of CHC-COMP, which is satisfiable just if the program is safe.
 
 use super::{Clause, Spelling};
-use crate::arith::{Function, Poly, Var};
-use crate::its::{Location, Program};
-use crate::smt::SmtWriter;
+use crate::format::program::Program;
+use crate::kernel::arith::{Function, Poly, Var};
+use crate::kernel::its::Location;
+use crate::kernel::solver::SmtWriter;
 use std::sync::Arc;
 
 pub fn rules(clause: &Clause, spelling: &Spelling, lost: &mut Vec<&'static str>) -> String {
@@ -36,13 +37,13 @@ fn assertion(variables: &[String], body: &str, head: &str) -> String {
 
 pub fn file(program: &Program, locations: &[String], body: &str) -> String {
     let mut text = String::from("(set-logic HORN)\n");
-    for (location, name) in program.locations().zip(locations) {
-        text += &format!("(declare-fun {name} ({}) Bool)\n", vec!["Int"; location.variables().count()].join(" "));
+    for (signature, name) in program.its.signatures().zip(locations) {
+        text += &format!("(declare-fun {name} ({}) Bool)\n", vec!["Int"; signature.variables().count()].join(" "));
     }
-    let (variables, start) = any_state(program, locations, program.start());
+    let (variables, start) = any_state(program, locations, program.its.start());
     text += &assertion(&variables, "true", &start);
     text += body;
-    for &error in &program.errors {
+    for &error in &program.its.errors {
         let (variables, reached) = any_state(program, locations, error);
         text += &assertion(&variables, &reached, "false");
     }
@@ -52,7 +53,7 @@ pub fn file(program: &Program, locations: &[String], body: &str) -> String {
 /// A location applied to variables, whose names no location can have.
 fn any_state(program: &Program, locations: &[String], location: Location) -> (Vec<String>, String) {
     let variable = |var: Var| format!("?x{}", var.index());
-    let state: Vec<Var> = program.location(location).variables().collect();
+    let state: Vec<Var> = program.its.signature(location).variables().collect();
     let writer = SmtWriter { variable: &variable, function: &|_, _| String::new() };
     let call = (location, state.iter().copied().map(Poly::from).collect());
     let text = Spelling { locations, variable: &variable }.application(&call, &writer);

@@ -1,8 +1,8 @@
 //! KoAT's rules. Its own reader takes neither `||` nor `FALSE`, so a guard is written as one rule for each case.
 
 use super::{Clause, Spelling};
-use crate::arith::{Formula, Poly, Shape};
-use crate::its::Location;
+use crate::kernel::arith::{Formula, Poly, Shape};
+use crate::kernel::its::Location;
 use std::collections::BTreeSet;
 
 /// KoAT has no disjunction, so each case is a rule of the file.

@@ -9,9 +9,11 @@ mod quotients;
 pub use names::{location_names, portable};
 
 use super::rules::Call;
-use crate::arith::{Formula, FunctionKind, Names, Poly, Var};
-use crate::its::{Gap, GapKind, Location, Program, Return, Rule, Transition, distinct_names_avoiding};
-use crate::smt::SmtWriter;
+use crate::format::program::Program;
+use crate::format::source_map::{GapKind, RuleSource, SourceGap, distinct_names_avoiding};
+use crate::kernel::arith::{Formula, FunctionKind, Names, Poly, Var};
+use crate::kernel::its::{Location, Premise, Rule, RuleId, Transition};
+use crate::kernel::solver::SmtWriter;
 use std::collections::BTreeSet;
 
 /// The target format has no way to say something that the program does.
@@ -139,17 +141,21 @@ impl<'p> Writer<'p> {
             body: String::new(),
             lost: Vec::new(),
         };
-        let transitions: Vec<&Transition> = program.transitions().collect();
-        for branches in transitions.chunk_by(|a, b| a.fork.is_some() && a.fork == b.fork) {
-            writer.own_rule(branches)?;
+        let rules: Vec<(RuleId, &Transition)> = program.its.numbered_transitions().collect();
+        for targets in rules.chunk_by(|(_, first), (_, second)| first.fork.is_some() && first.fork == second.fork) {
+            writer.own_rule(targets)?;
         }
-        let start = program.start();
-        if program.transitions().all(|t| t.possible.source != start && t.possible.target != start) {
+        let start = program.its.start();
+        if program.its.transitions().all(|t| t.possible.source != start && t.possible.target != start) {
             // KoAT knows only the locations that rules name.
             writer.added_rule(&Rule::skip(start, start).with_guard(Formula::constant(false)), &[], 0)?;
         }
         if format != Written::Horn {
-            for error in program.errors.iter().filter(|&&error| transitions.iter().any(|t| t.possible.target == error))
+            for error in program
+                .its
+                .errors
+                .iter()
+                .filter(|&&error| program.its.transitions().any(|t| t.possible.target == error))
             {
                 let name = &writer.locations[error.0];
                 writer.lost.push(format!("{} has no error locations: name it with `--error {name}`", format.name()));
@@ -167,17 +173,19 @@ impl<'p> Writer<'p> {
         self.write(&self.clause(rule), local_names, line)
     }
 
-    fn own_rule(&mut self, branches: &[&Transition]) -> Result<(), Unwritable> {
-        let Transition { possible, upper_cost, gaps, local_names, line, .. } = branches[0];
+    fn own_rule(&mut self, targets: &[(RuleId, &Transition)]) -> Result<(), Unwritable> {
+        let (first, Transition { possible, upper_cost, .. }) = targets[0];
+        let RuleSource { line, local_names, .. } = self.program.rule(first);
+        let branches: &[&Transition] = &targets.iter().map(|(_, transition)| *transition).collect::<Vec<_>>();
+        let gaps: Vec<SourceGap> = targets.iter().flat_map(|(id, _)| self.program.gaps_of(*id)).collect();
         if let Some(construct) =
             gaps.iter().filter(|gap| gap.line.is_none()).find_map(|gap| self.format.lacks_gap(gap.kind))
         {
             return Err(Unwritable { line: *line, format: self.format.name(), construct });
         }
         // No format has C's gaps, so they are written as the free choices that they are for termination.
-        let (of_c, gaps): (Vec<&Gap>, Vec<&Gap>) = branches
+        let (of_c, gaps): (Vec<&SourceGap>, Vec<&SourceGap>) = gaps
             .iter()
-            .flat_map(|branch| &branch.gaps)
             .filter(|gap| gap.kind != GapKind::Return || !self.keeps_premises(branches))
             .partition(|gap| gap.line.is_some());
         for gap in of_c {
@@ -205,7 +213,7 @@ impl<'p> Writer<'p> {
 
     /// Whether the text says all that the premises of a rule do. For a call, the exit must hold all that its entry gets.
     fn keeps_premises(&self, branches: &[&Transition]) -> bool {
-        let is_held_at_exit = |enter: &Rule, back: &Return| {
+        let is_held_at_exit = |enter: &Rule, back: &Premise| {
             let (_, arguments) = self.call(enter.target, enter);
             arguments.iter().all(|argument| back.values.iter().any(|(_, term)| term == argument))
         };
@@ -214,9 +222,9 @@ impl<'p> Writer<'p> {
     }
 
     /// An argument that the premise leaves open gets a local of its own.
-    fn add_premise(&self, clause: &mut Clause, Return { exit, values }: &Return) {
+    fn add_premise(&self, clause: &mut Clause, Premise { location: exit, values }: &Premise) {
         let mut arguments = Vec::new();
-        for var in self.program.location(*exit).variables() {
+        for var in self.program.its.signature(*exit).variables() {
             let given = values.iter().find(|(own, _)| *own == var).map(|(_, term)| term.clone());
             arguments.push(given.unwrap_or_else(|| {
                 clause.locals += 1;
@@ -228,7 +236,7 @@ impl<'p> Writer<'p> {
 
     /// A location with the values that a rule gives to its arguments.
     fn call(&self, location: Location, rule: &Rule) -> Call {
-        (location, self.program.location(location).variables().map(|var| rule.update.image(var)).collect())
+        (location, self.program.its.signature(location).variables().map(|var| rule.update.image(var)).collect())
     }
 
     fn clause(&self, rule: &Rule) -> Clause {
@@ -273,7 +281,7 @@ impl<'p> Writer<'p> {
 
     pub fn finish(self) -> String {
         match self.format {
-            Written::Koat => koat::file(&self.locations[self.program.start().0], &self.variables, &self.body),
+            Written::Koat => koat::file(&self.locations[self.program.its.start().0], &self.variables, &self.body),
             Written::Ari => ari::file(self.program, &self.locations, &self.body),
             Written::Horn => horn::file(self.program, &self.locations, &self.body),
         }

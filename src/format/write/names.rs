@@ -1,6 +1,7 @@
 //! Names that every format, and every tool that reads one, accepts.
 
-use crate::its::{Program, distinct_names};
+use crate::format::program::Program;
+use crate::format::source_map::distinct_names;
 
 /// Words that a format or a solver gives a meaning of its own, in lower case.
 const RESERVED: &str = "abs and as assert binary bool comment concat const cos decimal distinct div divisible echo eqrange \
@@ -18,5 +19,5 @@ pub fn portable(name: &str) -> String {
 
 /// The names that the locations are written with.
 pub fn location_names(program: &Program) -> Vec<String> {
-    distinct_names(program.locations().map(|location| portable(&location.name)))
+    distinct_names(program.map.locations.iter().map(|location| portable(&location.name)))
 }

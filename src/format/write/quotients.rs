@@ -1,7 +1,7 @@
 //! Rids a rule of quotients and fractions, which KoAT lacks, by giving each a local.
 
 use super::Clause;
-use crate::arith::{Factor, Formula, FunctionKind, Poly, Relation, Var};
+use crate::kernel::arith::{Factor, Formula, FunctionKind, Poly, Relation, Var};
 use std::cell::RefCell;
 
 struct Quotients {

@@ -1,7 +1,6 @@
 //! The line for a shell that builds a program with its harness.
 
-use crate::format::{Linkage, compiler_flags};
-use crate::its::{DataModel, Integers, Program};
+use crate::format::{DataModel, Integers, Linkage, Program, compiler_flags};
 use std::path::Path;
 
 /// Clang leaves unused static code out of the IR, so the harness does not know what that names. Other compilers keep it,

@@ -5,7 +5,7 @@
 
 use super::{NoHarness, Run};
 use crate::format::Linkage;
-use crate::its::{Event, Region};
+use crate::format::source_map::{Event, Region};
 use crate::report::path::Leg;
 
 /// Of the usual 8 MiB.

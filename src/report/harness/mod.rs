@@ -10,13 +10,12 @@ mod definitions;
 mod memory;
 mod script;
 
-use super::explanation::{Explanation, Proof};
+use super::explanation::{Explanation, ProofView};
 use super::path::Leg;
 use crate::analysis::{Analyzer, Goal, Outcome, StopReason};
-use crate::arith::Num;
-use crate::format::Linkage;
-use crate::its::{Integers, Purpose};
-use crate::proof::Answer;
+use crate::format::{Integers, Linkage, Purpose};
+use crate::kernel::Answer;
+use crate::kernel::arith::Num;
 use std::time::Duration;
 
 /// The search for a replay does not tell which of these it lacked.
@@ -84,9 +83,9 @@ struct Run {
 impl Run {
     fn of(replay: &Outcome) -> Option<Run> {
         let (start, stem, sets) = match Explanation::of(replay).proof? {
-            Proof::ErrorRun { start, path, .. } => (start, path, Vec::new()),
-            Proof::Facts { start, path: Some(path), .. } => (start, vec![path], Vec::new()),
-            Proof::InfiniteRun { start, path, recurrent_sets, .. } => (start, path, recurrent_sets),
+            ProofView::ErrorRun { start, path, .. } => (start, path, Vec::new()),
+            ProofView::Facts { start, path: Some(path), .. } => (start, vec![path], Vec::new()),
+            ProofView::InfiniteRun { start, path, recurrent_sets, .. } => (start, path, recurrent_sets),
             _ => return None,
         };
         let arguments = start.values.iter().filter_map(|(_, value)| Num::parse(value)).collect();
@@ -114,17 +113,17 @@ impl Outcome {
     /// takes a second search, within the time limit.
     pub fn to_harness(&self, files: [&str; 2], timeout: Duration) -> Result<String, NoHarness> {
         let has_run = matches!(self.answer(), Answer::No | Answer::Unsafe);
-        let linkage = self.program.linkage().filter(|_| has_run).ok_or(NoHarness::NoRun)?;
+        let linkage = self.read().linkage().filter(|_| has_run).ok_or(NoHarness::NoRun)?;
         if self.goal == Goal::Overflow {
             return Err(NoHarness::AboutOverflow);
         }
-        if self.program.c_source().is_some_and(|source| source.files.is_none()) {
+        if self.read().c_source().is_some_and(|source| source.files.is_none()) {
             return Err(NoHarness::NotSource);
         }
         check_linkage(&linkage, self.answer())?;
         let integers =
-            if self.program.integers() == Some(Integers::Wrapping) { Integers::Wrapping } else { Integers::C };
-        let program = self.program.read_again(integers, Purpose::Replay).ok_or(NoHarness::TooLarge)?;
+            if self.read().integers() == Some(Integers::Wrapping) { Integers::Wrapping } else { Integers::C };
+        let program = self.read().read_again(integers, Purpose::Replay).ok_or(NoHarness::TooLarge)?;
         let replay = Analyzer::new(self.goal).timeout(timeout).jobs(1).without_remarks().run(&program);
         let is_cut_short = replay.stop_reason() == StopReason::TimeLimit;
         let run = Run::of(&replay).ok_or(if is_cut_short { NoHarness::OutOfTime } else { NoHarness::NotRepeatable })?;

@@ -4,8 +4,8 @@
 //! does not matter in which order a compiler calls two different ones.
 
 use super::{NoHarness, Run};
-use crate::arith::Num;
-use crate::its::Event;
+use crate::format::source_map::Event;
+use crate::kernel::arith::Num;
 use crate::report::path::Leg;
 use std::collections::BTreeSet;
 

@@ -5,7 +5,7 @@
 //! with `/` or `.`, and each macro with a name.
 
 use crate::format::error::quote;
-use crate::its::COptions;
+use crate::format::question::COptions;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 

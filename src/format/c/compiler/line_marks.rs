@@ -1,7 +1,7 @@
 //! Finds the directives `#line 40 "parse.y"` and `# 40 "parse.y"`, so that clang's lines can be turned back into those
 //! of the user's file. They serve only to show lines.
 
-use crate::its::LineMark;
+use crate::format::c_source::LineMark;
 
 /// `name` is what clang calls the file.
 pub fn find(text: &str, name: &str) -> Vec<LineMark> {

@@ -20,8 +20,9 @@ mod process;
 mod toolchain;
 
 use super::unused;
+use crate::format::c_source::SourceFiles;
 use crate::format::error::{Fault, Result};
-use crate::its::{COptions, SourceFiles};
+use crate::format::question::COptions;
 use diagnostics::Diagnostic;
 pub use diagnostics::offset_of;
 use process::{Finished, Invocation};

@@ -1,6 +1,6 @@
 //! Finds clang: the one that the user names, the bundle's, the pinned one of the build, or else one on the path.
 
-use crate::its::DataModel;
+use crate::format::question::DataModel;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 

@@ -6,7 +6,7 @@ use super::instruction::{Instruction, Operation, names_in};
 use super::items::{Bracket, Item, Items, has_word, lines, word_after};
 use super::origin::Origins;
 use super::types::{TypeKind, Types};
-use crate::its::{Graph, Location};
+use crate::kernel::its::{Graph, Location};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub struct Block<'a> {

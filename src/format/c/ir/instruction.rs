@@ -1,10 +1,9 @@
 //! Instructions and constants. What is not recognised in full is `Unknown`.
 
-use super::AccessType;
 use super::items::{Bracket, Item, Items, fields, has_word, unquote};
 use super::types::{Type, Types};
-use super::without_spare_room;
-use crate::arith::Num;
+use super::{AccessType, without_spare_room};
+use crate::kernel::arith::Num;
 
 #[derive(Clone, Debug)]
 pub enum Operand<'a> {

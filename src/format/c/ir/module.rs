@@ -6,8 +6,8 @@ use super::instruction::{Operand, names_in};
 use super::items::{Bracket, Item, Items, fields, has_word, lines, word_after};
 use super::origin::{Origin, Origins};
 use super::types::{Type, Types};
+use crate::format::c_source::SourceFiles;
 use crate::format::error::{Fault, Result};
-use crate::its::SourceFiles;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 

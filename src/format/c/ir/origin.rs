@@ -1,7 +1,7 @@
 //! Where a function is declared, and which line of the user's file a line of the debug information is.
 
 use super::debug::DebugInfo;
-use crate::its::SourceFiles;
+use crate::format::c_source::SourceFiles;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::{Component, Path, PathBuf};
 

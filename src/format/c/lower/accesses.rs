@@ -3,12 +3,12 @@
 use super::locals::Local;
 use super::values::{Field, Pointer, Slot, Value};
 use super::{Formula, Lowering};
-use crate::arith::Poly;
 use crate::format::c::flow::{Access, Address};
 use crate::format::c::ir::conventions::is_of_bit_field;
 use crate::format::c::ir::{Instruction, Member, Operand, Type, TypeKind, Typed, View};
 use crate::format::c::shape::{Shape, Sort};
-use crate::its::GapKind;
+use crate::format::source_map::GapKind;
+use crate::kernel::arith::Poly;
 
 /// A copy carries this many scalars, each with a load and a store. The others become unknown.
 const MAX_COPIED_SCALARS: usize = 24;

@@ -3,10 +3,11 @@
 use super::Lowering;
 use super::integers::{Form, Int};
 use super::values::Value;
-use crate::arith::{Formula, Num, Poly, Relation};
 use crate::format::c::flow::Address;
 use crate::format::c::shape::{Interval, Shape, Sort};
-use crate::its::{Event, GapKind, Integers, Purpose};
+use crate::format::question::{Integers, Purpose};
+use crate::format::source_map::{Event, GapKind};
+use crate::kernel::arith::{Formula, Num, Poly, Relation};
 
 impl<'a> Lowering<'_, 'a> {
     /// `add`, `sub` or `mul`, with the sort that the source computes in if that is known.

@@ -9,9 +9,9 @@
 use super::Lowering;
 use super::integers::{Form, Int};
 use super::steps::is_one_of;
-use crate::arith::{Formula, FunctionKind, Num, Poly};
 use crate::format::c::shape::{Interval, Sort, two_to};
-use crate::its::GapKind;
+use crate::format::source_map::GapKind;
+use crate::kernel::arith::{Formula, FunctionKind, Num, Poly};
 
 /// Each run is two quotients for the solver. A mask with more is left to the lemmas on `&`.
 const MAX_RUNS: usize = 4;

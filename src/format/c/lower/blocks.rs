@@ -7,10 +7,11 @@ use super::integers::Int;
 use super::merging::Arrival;
 use super::values::{Value, bits_of};
 use super::{Lowered, Lowering};
-use crate::arith::{Formula, Num};
 use crate::format::c::ir::conventions::{is_body_of, is_loop_body, is_loop_condition, is_within_condition};
 use crate::format::c::ir::{Block, Body, Operation, Type, Typed};
-use crate::its::{GapKind, Graph, Location};
+use crate::format::source_map::GapKind;
+use crate::kernel::arith::{Formula, Num};
+use crate::kernel::its::{Graph, Location};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Tests are held back so that they can be united. Each way copies them, so a long row of them becomes a step.

@@ -3,13 +3,15 @@
 use super::locals::Local;
 use super::values::{Pointer, Slot, Value};
 use super::{Lowered, Lowering, Purpose};
-use crate::arith::{Poly, Var};
 use crate::format::c::escapes::{Object, escaping_locals};
 use crate::format::c::flow::{Access, Address, Call, END, ERROR, Procedure, Storage};
 use crate::format::c::ir::{Argument, Body, DebugType, Function, Operand, Operation, Type, TypeKind, Typed, View};
 use crate::format::c::library;
 use crate::format::c::survey::add_addressed;
-use crate::its::{Callee, GapKind, Location};
+use crate::format::scope::Callee;
+use crate::format::source_map::GapKind;
+use crate::kernel::arith::{Poly, Var};
+use crate::kernel::its::Location;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 

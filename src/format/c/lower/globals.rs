@@ -2,12 +2,12 @@
 
 use super::Lowering;
 use super::values::{Pointer, Slot, Value, bits_of};
-use crate::arith::{Poly, Var};
 use crate::format::c::escapes::Object;
 use crate::format::c::flow::{Access, Address, Manner, Storage, first_object};
 use crate::format::c::image::Image;
 use crate::format::c::ir::{Global, Operand, Type, TypeKind, Typed, View};
-use crate::its::GapKind;
+use crate::format::source_map::GapKind;
+use crate::kernel::arith::{Poly, Var};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 

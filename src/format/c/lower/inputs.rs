@@ -3,11 +3,11 @@
 use super::calls::{declared_type, parameter_name};
 use super::values::{Slot, Value};
 use super::{Lowered, Lowering, Purpose};
-use crate::arith::{Formula, Poly};
 use crate::format::c::flow::{Access, Action, Storage};
 use crate::format::c::ir::{Type, TypeKind, View};
 use crate::format::c::shape::Interval;
-use crate::its::GapKind;
+use crate::format::source_map::GapKind;
+use crate::kernel::arith::{Formula, Poly};
 
 /// Each is a further case of the accesses through a pointer that was loaded from its holder.
 const MAX_FIRST_NODES: usize = 3;

@@ -4,12 +4,13 @@ use super::integers::{Form, Int};
 use super::merging::Arrival;
 use super::values::{Field, Pointer, Value, bits_of};
 use super::{Lowered, Lowering};
-use crate::arith::{Formula, Poly};
 use crate::format::c::flow::Manner;
 use crate::format::c::ir::conventions::{is_coerced, is_of_bit_field};
 use crate::format::c::ir::{Instruction, Operation, Type, TypeKind, Typed, View};
 use crate::format::c::shape::{Interval, Sort};
-use crate::its::{GapKind, Integers, Purpose};
+use crate::format::question::{Integers, Purpose};
+use crate::format::source_map::GapKind;
+use crate::kernel::arith::{Formula, Poly};
 
 /// A larger term gets a variable of its own, since a register that is read twice would double it.
 const MAX_TERM_SIZE: usize = 40;

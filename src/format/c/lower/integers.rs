@@ -6,10 +6,11 @@
 
 use super::steps::is_one_of;
 use super::{Lowering, Purpose};
-use crate::arith::{Formula, Num, Poly};
 use crate::format::c::flow::ERROR;
 use crate::format::c::shape::{Interval, Sort, two_to};
-use crate::its::{Event, GapKind, Integers};
+use crate::format::question::Integers;
+use crate::format::source_map::{Event, GapKind};
+use crate::kernel::arith::{Formula, Num, Poly};
 
 /// A term that spans this many periods gets a linear case for each. Each case becomes a rule.
 const MAX_LINEAR_CASES: i64 = 3;
@@ -159,7 +160,7 @@ impl Lowering<'_, '_> {
     }
 
     /// Such as "`i` (uint8_t)", for a variable of the user.
-    pub(super) fn described(&self, var: crate::arith::Var) -> Option<String> {
+    pub(super) fn described(&self, var: crate::kernel::arith::Var) -> Option<String> {
         let type_name = self.assignable.get(&var)?.as_ref()?;
         Some(format!("`{}` ({type_name})", self.flow.variables[var.index()].name))
     }

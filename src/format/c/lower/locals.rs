@@ -3,13 +3,13 @@
 use super::Lowering;
 use super::integers::{Form, Int};
 use super::values::{Pointer, Slot, Value, bits_of};
-use crate::arith::{Formula, Poly, Var};
 use crate::format::c::Purpose;
 use crate::format::c::escapes::Object;
 use crate::format::c::flow::{Access, Address, Site, Storage};
 use crate::format::c::ir::{DebugType, Type, Typed, View};
 use crate::format::c::shape::{Interval, Sort};
-use crate::its::GapKind;
+use crate::format::source_map::GapKind;
+use crate::kernel::arith::{Formula, Poly, Var};
 use rustc_hash::FxHashSet;
 
 #[derive(Clone)]

@@ -6,10 +6,11 @@
 use super::Lowering;
 use super::integers::{Form, Int};
 use super::values::{Pointer, Slot, Value, bits_of};
-use crate::arith::Formula;
 use crate::format::c::ir::{Type, TypeKind};
 use crate::format::c::shape::{Interval, Sort};
-use crate::its::{GapKind, Location};
+use crate::format::source_map::GapKind;
+use crate::kernel::arith::Formula;
+use crate::kernel::its::Location;
 
 /// A way into a block, with the values that it gives to the block's `phi`s.
 pub(super) struct Arrival<'a> {

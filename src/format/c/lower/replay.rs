@@ -1,10 +1,10 @@
 //! What a replay needs to know about memory: the model has no end of it, and the compiled program has.
 
 use super::{Lowering, Purpose};
-use crate::arith::{Formula, Poly};
 use crate::format::c::flow::{Access, Storage};
 use crate::format::c::ir::{Function, Operation};
-use crate::its::{Event, GapKind, Region};
+use crate::format::source_map::{Event, GapKind, Region};
+use crate::kernel::arith::{Formula, Poly};
 
 /// For the return address, the saved registers and the alignment.
 const BYTES_OF_AN_EMPTY_FRAME: i64 = 32;

@@ -6,10 +6,10 @@
 use super::Lowering;
 use super::integers::{Form, Int};
 use super::values::{Value, bits_of};
-use crate::arith::{Formula, Poly};
 use crate::format::c::ir::{Operand, Type, Typed};
 use crate::format::c::shape::{Shape, Sort};
-use crate::its::GapKind;
+use crate::format::source_map::GapKind;
+use crate::kernel::arith::{Formula, Poly};
 
 /// A larger number that is added to a root could make rounding matter.
 const MAX_ADDED: f64 = 1024.0;

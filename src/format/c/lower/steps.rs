@@ -1,10 +1,12 @@
 //! Adds steps to the flow, at the current point.
 
 use super::{Lowering, Purpose};
-use crate::arith::{Formula, Poly, Var};
 use crate::format::c::flow::{Access, Action, Kind, Point, UNSET_POINTER, Variable};
 use crate::format::c::shape::{Interval, Shape};
-use crate::its::{Event, GapKind, Integers, Location};
+use crate::format::question::Integers;
+use crate::format::source_map::{Event, GapKind};
+use crate::kernel::arith::{Formula, Poly, Var};
+use crate::kernel::its::Location;
 
 impl Lowering<'_, '_> {
     pub(super) fn point(&mut self) -> Location {

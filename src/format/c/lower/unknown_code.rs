@@ -6,12 +6,13 @@
 use super::Lowering;
 use super::calls::Given;
 use super::values::{Slot, Value};
-use crate::arith::{Formula, Poly, Var};
 use crate::format::c::escapes::{HandedOut, Object, World};
 use crate::format::c::flow::{Access, Action};
 use crate::format::c::ir::{Function, Module};
 use crate::format::c::selection::Selection;
-use crate::its::{COptions, GapKind};
+use crate::format::question::COptions;
+use crate::format::source_map::GapKind;
+use crate::kernel::arith::{Formula, Poly, Var};
 
 pub(super) fn handed_out<'a>(module: &Module<'a>, selection: &Selection<'a>, options: &COptions) -> HandedOut<'a> {
     let entry = &module.functions[selection.entry];

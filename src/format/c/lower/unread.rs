@@ -4,12 +4,13 @@ use super::Lowering;
 use super::calls::{Given, declared_type};
 use super::inputs::is_integer_input;
 use super::values::{Value, bits_of};
-use crate::arith::{Formula, Poly, Var};
 use crate::format::c::flow::END;
 use crate::format::c::ir::Function;
 use crate::format::c::library::table;
 use crate::format::c::shape::Interval;
-use crate::its::{Callee, CalleeCost, Ending, GapKind};
+use crate::format::scope::{Callee, CalleeCost, Ending};
+use crate::format::source_map::GapKind;
+use crate::kernel::arith::{Formula, Poly, Var};
 use std::collections::BTreeMap;
 
 impl<'m, 'a> Lowering<'m, 'a> {

@@ -3,11 +3,11 @@
 use super::Lowering;
 use super::integers::{Form, Int};
 use super::roots::Real;
-use crate::arith::{Formula, Num, Poly, Relation, Var};
 use crate::format::c::flow::{Access, Address, Placement};
 use crate::format::c::ir::{DebugType, Operand, Type, TypeKind, Typed, View};
 use crate::format::c::shape::{Interval, Shape, Sort};
-use crate::its::GapKind;
+use crate::format::source_map::GapKind;
+use crate::kernel::arith::{Formula, Num, Poly, Relation, Var};
 
 #[derive(Clone)]
 pub(super) enum Value<'a> {

@@ -3,7 +3,7 @@
 
 use super::Lowering;
 use super::values::{Slot, Value};
-use crate::its::Event;
+use crate::format::source_map::Event;
 
 impl<'a> Lowering<'_, 'a> {
     /// For an instruction that reads a `volatile` object other than a local variable.

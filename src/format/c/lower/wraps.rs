@@ -5,8 +5,8 @@
 
 use super::integers::{Form, Int};
 use super::{Lowering, Purpose};
-use crate::arith::Poly;
 use crate::format::c::shape::{Interval, Sort};
+use crate::kernel::arith::Poly;
 
 impl Lowering<'_, '_> {
     /// For a value that is about to be read in a sort.

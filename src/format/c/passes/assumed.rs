@@ -10,11 +10,12 @@
 use super::cells::{Cell, Layout};
 use super::memory::{Expansion, nothing};
 use super::pointers::Targets;
-use crate::arith::{Formula, Poly, Var};
 use crate::format::c::flow::{Access, Action, Address, Manner, Site, Storage};
 use crate::format::c::ir::AccessType;
 use crate::format::c::shape::Interval;
-use crate::its::{Focus, GapKind};
+use crate::format::scope::Focus;
+use crate::format::source_map::GapKind;
+use crate::kernel::arith::{Formula, Poly, Var};
 
 /// The bytes that an access is certain to touch.
 fn bytes_of(access: &Access) -> Option<Poly> {

@@ -8,11 +8,12 @@ use super::constants::constants;
 use super::limits::Excess;
 use super::liveness::live_variables;
 use super::pointers::Targets;
-use crate::arith::{Num, Poly, Var};
 use crate::format::c::flow::{Access, Action, Flow, Kind, Storage, Variable, first_object};
 use crate::format::c::ir::AccessType;
 use crate::format::c::shape::{Shape, Sort};
-use crate::its::{Focus, Graph};
+use crate::format::scope::Focus;
+use crate::kernel::arith::{Num, Poly, Var};
+use crate::kernel::its::Graph;
 use std::collections::BTreeSet;
 
 /// An object with at most this many scalars has them all tracked.

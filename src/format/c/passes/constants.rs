@@ -2,9 +2,9 @@
 //! to a scalar leaves nothing behind but the scalar.
 
 use super::liveness::Live;
-use crate::arith::{Poly, Subst};
 use crate::format::c::flow::{Action, Flow, Kind, START};
-use crate::its::{Graph, Location};
+use crate::kernel::arith::{Poly, Subst};
+use crate::kernel::its::{Graph, Location};
 use std::collections::BTreeSet;
 
 /// For each point that can be reached, the live variables that have just one value there.

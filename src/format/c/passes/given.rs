@@ -3,10 +3,10 @@
 
 use super::cells::{Cell, Layout};
 use super::memory::{Expansion, overlaps};
-use crate::arith::{Formula, Poly, Var};
 use crate::format::c::flow::{Action, Site, Storage, Variable, first_object};
 use crate::format::c::shape::Interval;
-use crate::its::{Event, GapKind, LARGEST_IN_MEMORY, name_of_size};
+use crate::format::source_map::{Event, GapKind, LARGEST_IN_MEMORY, name_of_size};
+use crate::kernel::arith::{Formula, Poly, Var};
 
 /// As C writes it. A cell whose position varies is `a[?]`.
 pub(super) fn name_of(cell: &Cell, site: &Site) -> String {

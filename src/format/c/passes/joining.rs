@@ -3,10 +3,12 @@
 //! Inside an innermost loop it joins more eagerly, so that each path through the body becomes a self-loop.
 
 use super::liveness::{Live, keep_live_updates};
-use crate::arith::{Formula, Var};
 use crate::format::c::flow::{Action, END, FIXED_POINTS, Flow, Kind, START};
-use crate::its::{Contractible, Event, Gap, Graph, Location, Rule, contract};
-use crate::smt::Assertions;
+use crate::format::source_map::{Event, SourceGap};
+use crate::kernel::arith::{Formula, Var};
+use crate::kernel::its::{Graph, Location, Rule};
+use crate::kernel::solver::Assertions;
+use crate::search::derive::{Contractible, contract};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -147,7 +149,7 @@ impl Joining<'_> {
         let mut gaps = first.gaps.clone();
         for gap in &second.gaps {
             let known_if = first.rule.continued_by(&second.rule.with_guard(gap.known_if.clone()))?.guard;
-            gaps.push(Gap { known_if, ..gap.clone() });
+            gaps.push(SourceGap { known_if, ..gap.clone() });
         }
         let after_first = |var: Var| {
             if var.is_local() {

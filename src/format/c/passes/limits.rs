@@ -1,7 +1,7 @@
 //! The limits on what the passes make of a short text.
 
 use crate::format::c::flow::Flow;
-use crate::its::TooLarge;
+use crate::kernel::its::TooLarge;
 
 /// The passes take about a second for this many, and some hundred MB.
 const MAX_STEPS: usize = 800_000;

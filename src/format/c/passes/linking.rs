@@ -4,9 +4,10 @@
 //! arguments and the old values of the globals are called at the procedure's exit, so that a summary can be applied.
 
 use super::limits::{Excess, Limit, MAX_FORGOTTEN};
-use crate::arith::{Formula, Poly, Var};
 use crate::format::c::flow::{Action, Call, Flow, Kind, Variable};
-use crate::its::{GapKind, Graph, Location, Return};
+use crate::format::source_map::GapKind;
+use crate::kernel::arith::{Formula, Poly, Var};
+use crate::kernel::its::{Graph, Location, Premise};
 use std::collections::BTreeSet;
 
 /// A summary speaks of the old values of at most this many globals.
@@ -89,7 +90,7 @@ fn steps_of(call: &Call, effects: &Effects, flow: &Flow) -> [Action; 2] {
         values.extend(inputs);
         values.extend(read.difference(written).take(MAX_REMEMBERED).map(|&global| (global, global.into())));
     }
-    skip.kind = Kind::Skip(Return { exit: procedure.exit, values });
+    skip.kind = Kind::Skip(Premise { location: procedure.exit, values });
     [enter, skip]
 }
 

@@ -3,9 +3,9 @@
 //! With an assignment go its gaps, so a float or a bit operation matters only if a condition depends on it.
 
 use super::limits::{Excess, check_live_pairs};
-use crate::arith::{Poly, Var};
 use crate::format::c::flow::{Access, Action, Flow, Kind};
-use crate::its::{Location, Rule};
+use crate::kernel::arith::{Poly, Var};
+use crate::kernel::its::{Location, Rule};
 use std::collections::BTreeSet;
 
 /// For each point.
@@ -48,7 +48,7 @@ fn always_read(step: &Action) -> Vec<(Location, Var)> {
         }
         Kind::Skip(back) => {
             terms.extend(back.values.iter().map(|(_, term)| term));
-            read.extend(back.values.iter().map(|(var, _)| (back.exit, *var)));
+            read.extend(back.values.iter().map(|(var, _)| (back.location, *var)));
         }
     }
     read.extend(terms.into_iter().flat_map(Poly::vars).map(|var| (step.rule.source, var)));

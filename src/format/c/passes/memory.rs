@@ -8,13 +8,14 @@ use super::cells::{Cell, Detail, Layout, layouts};
 use super::limits::{Excess, check_steps};
 use super::pointers::Targets;
 use super::{reach, rereads};
-use crate::arith::{Formula, Poly, Var};
 use crate::format::c::flow::{
     Access, Action, Address, END, Flow, Kind, Manner, Placement, START, Storage, first_object,
 };
 use crate::format::c::image::Image;
 use crate::format::c::shape::Shape;
-use crate::its::{GapKind, Location};
+use crate::format::source_map::GapKind;
+use crate::kernel::arith::{Formula, Poly, Var};
+use crate::kernel::its::Location;
 
 /// The position of a cell that stands for nothing, and the size of a dead object.
 pub(super) fn nothing() -> Poly {

@@ -22,7 +22,8 @@ pub use cells::Detail;
 
 use super::flow::Flow;
 use super::{Arc, CSource};
-use crate::its::{Focus, Program};
+use crate::format::program::Program;
+use crate::format::scope::Focus;
 use limits::Excess;
 
 pub fn finish(mut flow: Flow, detail: Detail, source: &Arc<CSource>) -> Result<Program, Excess> {
@@ -50,6 +51,6 @@ fn join_and_number(mut flow: Flow, source: &Arc<CSource>) -> Result<Program, Exc
     let omitted_guards = joining::join(&mut flow, &live);
     let live = liveness::drop_dead_assignments(&mut flow)?;
     let mut program = numbering::program(&flow, &live, source)?;
-    program.omitted_guards = omitted_guards.into();
+    program.its.omitted_guards = omitted_guards.into();
     Ok(program)
 }

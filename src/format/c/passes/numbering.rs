@@ -5,13 +5,18 @@
 
 use super::limits::Excess;
 use super::liveness::Live;
-use crate::arith::{Poly, Subst, Var};
+use crate::format::builder::{Branch, Builder, Draft};
 use crate::format::c::flow::{Action, ERROR, FIXED_POINTS, Flow, Kind, START, UNDEFINED};
 use crate::format::c::{Arc, CSource};
-use crate::its::{Branch, Builder, Draft, Gap, Language, Location, Program, Return, TooLarge, distinct_names};
+use crate::format::program::{Origin, Program};
+use crate::format::question::Integers;
+use crate::format::source_map::{SourceGap, distinct_names};
+use crate::kernel::arith::{Poly, Subst, Var};
+use crate::kernel::its::{Location, Premise, Signature, Sort, TooLarge, WideGuards};
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
 
 /// What a step may add to the size of the program, beyond the fixed room.
 const ROOM_FOR_A_STEP: usize = 20;
@@ -27,7 +32,7 @@ pub fn program(flow: &Flow, live: &Live, source: &Arc<CSource>) -> Result<Progra
     points.extend([START, ERROR]);
     for step in &flow.steps {
         if let Kind::Skip(back) = &step.kind {
-            points.insert(back.exit);
+            points.insert(back.location);
         }
     }
     let mut held: BTreeMap<Location, BTreeSet<Var>> =
@@ -35,9 +40,10 @@ pub fn program(flow: &Flow, live: &Live, source: &Arc<CSource>) -> Result<Progra
     held.entry(START).or_default().extend(&flow.inputs);
     let positions = positions(&held, &flow.inputs);
 
-    let mut builder = Builder::for_text_of_length(ROOM_FOR_A_STEP * flow.points.len());
+    let mut builder = Builder::new(ROOM_FOR_A_STEP * flow.points.len(), WideGuards::Solved);
     let entries: BTreeSet<Location> = flow.procedures.iter().map(|procedure| procedure.entry).collect();
     let parameters: BTreeSet<Var> = flow.procedures.iter().flat_map(|procedure| procedure.parameters.clone()).collect();
+    let sort = if flow.integers == Integers::Unbounded { Sort::Int } else { Sort::Word };
     let mut locations = BTreeMap::new();
     let mut uses_of_name: FxHashMap<String, usize> = FxHashMap::default();
     for (&point, vars) in &held {
@@ -52,9 +58,10 @@ pub fn program(flow: &Flow, live: &Live, source: &Arc<CSource>) -> Result<Progra
             arguments[positions[var].index()] = name;
         }
         let taken: BTreeSet<Var> = vars.iter().map(|var| positions[var]).collect();
-        let vacant = (0..arguments.len()).map(Var::state).filter(|position| !taken.contains(position)).collect();
+        let signature =
+            Signature::new((0..arguments.len()).map(|index| taken.contains(&Var::state(index)).then_some(sort)));
         let location = builder.add_location(&name(flow, point, &mut uses_of_name), arguments.into());
-        builder.info(location).vacant = Arc::new(vacant);
+        builder.set_signature(location, signature);
         locations.insert(point, location);
     }
     let numbering = Numbering { positions, locations };
@@ -69,8 +76,9 @@ pub fn program(flow: &Flow, live: &Live, source: &Arc<CSource>) -> Result<Progra
     let mut program = builder.finish(numbering.locations[&START]);
     let undefined: BTreeSet<Location> =
         UNDEFINED.iter().filter_map(|point| numbering.locations.get(point).copied()).collect();
-    program.errors = undefined.iter().copied().chain([numbering.locations[&ERROR]]).collect();
-    program.language = Language::C { undefined, source: source.clone() };
+    program.its.errors = undefined.iter().copied().chain([numbering.locations[&ERROR]]).collect();
+    program.its.undefined = undefined;
+    program.origin = Origin::C { source: source.clone(), lowering_time: Duration::ZERO };
     Ok(program)
 }
 
@@ -135,10 +143,10 @@ impl Numbering {
     fn branch(&self, step: &Action) -> Option<Branch> {
         let renamed = |var: Var| self.renamed(var);
         let assignment = |(var, term): (Var, &Poly)| Some((*self.positions.get(&var)?, term.substitute(&renamed)?));
-        let gap = |gap: &Gap| Some(Gap { known_if: gap.known_if.substitute(&renamed)?, ..gap.clone() });
+        let gap = |gap: &SourceGap| Some(SourceGap { known_if: gap.known_if.substitute(&renamed)?, ..gap.clone() });
         let returns = match &step.kind {
-            Kind::Skip(back) => Some(Return {
-                exit: self.locations[&back.exit],
+            Kind::Skip(back) => Some(Premise {
+                location: self.locations[&back.location],
                 values: back.values.iter().map(|(var, term)| assignment((*var, term))).collect::<Option<_>>()?,
             }),
             _ => None,

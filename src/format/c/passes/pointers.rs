@@ -4,9 +4,9 @@
 //! undefined behaviour. Where they are assumed, such an access ends the run. So a set also says whether its pointer may be
 //! an unknown one, and whether it is wild, which it is wherever the analysis has lost track.
 
-use crate::arith::{Formula, Poly, Var};
 use crate::format::c::flow::{Access, Flow, Kind, Storage, UNSET_POINTER};
 use crate::format::c::image::Image;
+use crate::kernel::arith::{Formula, Poly, Var};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 

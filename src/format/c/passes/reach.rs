@@ -11,11 +11,12 @@
 //! "As long as" means at the points to which no way leads from such a step.
 
 use super::pointers::Targets;
-use crate::arith::{Formula, Poly, Var};
 use crate::format::c::flow::{Access, Action, Address, Flow, Kind, UNSET_POINTER, Variable};
 use crate::format::c::ir::AccessType;
 use crate::format::c::shape::Shape;
-use crate::its::{Graph, Integers, Location};
+use crate::format::question::Integers;
+use crate::kernel::arith::{Formula, Poly, Var};
+use crate::kernel::its::{Graph, Location};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Sets the manner of each access, and adds the variable for `max(memory)`.

@@ -5,11 +5,12 @@
 //! that stays, wherever `db` comes from.
 
 use super::pointers::Targets;
-use crate::arith::{Formula, Poly, Var};
 use crate::format::c::flow::{Access, Action, Address, Flow, Kind, Variable};
 use crate::format::c::ir::AccessType;
 use crate::format::c::shape::Shape;
-use crate::its::{GapKind, Location};
+use crate::format::source_map::GapKind;
+use crate::kernel::arith::{Formula, Poly, Var};
+use crate::kernel::its::Location;
 use std::collections::BTreeSet;
 
 /// Each is a further step after many others.

@@ -3,9 +3,9 @@
 //!
 //! The way there is followed without regard to order, and all memory counts as one variable.
 
-use crate::arith::{Poly, Var};
 use crate::format::c::flow::{Access, Action, Flow, Kind};
-use crate::its::GapKind;
+use crate::format::source_map::GapKind;
+use crate::kernel::arith::{Poly, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

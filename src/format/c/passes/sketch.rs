@@ -1,9 +1,9 @@
 //! Replaces each access to memory by a step that knows nothing. What remains is the loops with their counters.
 
-use crate::arith::{Formula, Var};
 use crate::format::c::flow::{Access, Action, Assumptions, Flow, Kind};
 use crate::format::c::shape::Interval;
-use crate::its::GapKind;
+use crate::format::source_map::GapKind;
+use crate::kernel::arith::{Formula, Var};
 
 pub fn forget_memory(flow: &mut Flow, assumptions: &Assumptions) {
     for step in std::mem::take(&mut flow.steps) {

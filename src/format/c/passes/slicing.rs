@@ -8,9 +8,11 @@
 
 use super::limits::Excess;
 use super::liveness::{Live, live_variables};
-use crate::arith::{Formula, Var};
 use crate::format::c::flow::{Action, END, Flow, Kind, START};
-use crate::its::{Focus, GapKind, Graph, Location};
+use crate::format::scope::Focus;
+use crate::format::source_map::GapKind;
+use crate::kernel::arith::{Formula, Var};
+use crate::kernel::its::{Graph, Location};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Each round follows one more link from a test to the tests that guard its variables.

@@ -11,10 +11,12 @@
 
 use super::limits::Excess;
 use super::{Detail, constants, liveness, slicing};
-use crate::arith::{Formula, Poly, Var};
 use crate::format::c::flow::{Access, Action, END, ERROR, Flow, Kind};
 use crate::format::c::{Arc, CSource};
-use crate::its::{Focus, Location, Program};
+use crate::format::program::Program;
+use crate::format::scope::Focus;
+use crate::kernel::arith::{Formula, Poly, Var};
+use crate::kernel::its::Location;
 use std::collections::BTreeSet;
 
 /// The wraps that may matter to the cost of a function.
@@ -125,6 +127,6 @@ fn ranges_of_operands(step: &Action, flow: &Flow) -> Formula {
 }
 
 fn with_its_error(program: Program) -> Option<(Program, Location)> {
-    let error = program.errors.difference(&program.undefined()).next().copied()?;
+    let error = program.its.errors.difference(&program.its.undefined).next().copied()?;
     Some((program, error))
 }

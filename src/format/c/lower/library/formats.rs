@@ -1,13 +1,13 @@
 //! What `printf` and `scanf` do to the arguments after their format.
 
-use crate::arith::{Formula, Poly};
 use crate::format::c::ir::{Type, TypeKind};
 use crate::format::c::library::formats::{Conversion, conversions};
 use crate::format::c::lower::Lowering;
 use crate::format::c::lower::calls::Given;
 use crate::format::c::lower::values::{Slot, Value, bits_of};
 use crate::format::c::shape::{Shape, Sort};
-use crate::its::GapKind;
+use crate::format::source_map::GapKind;
+use crate::kernel::arith::{Formula, Poly};
 
 impl<'a> Lowering<'_, 'a> {
     fn conversions_of(&mut self, format: &Given<'a>) -> Option<Vec<Conversion>> {

@@ -1,6 +1,5 @@
 //! LLVM's own functions. They are no calls in the source, and cost nothing.
 
-use crate::arith::Formula;
 use crate::format::c::flow::END;
 use crate::format::c::ir::{Argument, Type};
 use crate::format::c::library::is_opaque_intrinsic;
@@ -8,7 +7,8 @@ use crate::format::c::lower::Lowering;
 use crate::format::c::lower::calls::Given;
 use crate::format::c::lower::values::{Field, Value, bits_of};
 use crate::format::c::shape::{Interval, Shape, Sort};
-use crate::its::GapKind;
+use crate::format::source_map::GapKind;
+use crate::kernel::arith::Formula;
 
 impl<'a> Lowering<'_, 'a> {
     /// `name` follows `llvm.`.

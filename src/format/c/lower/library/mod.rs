@@ -10,14 +10,14 @@ use super::integers::{Form, Int};
 use super::roots::root_of;
 use super::values::{Field, Value, bits_of};
 use super::{Lowering, Purpose};
-use crate::arith::{Formula, Poly};
 use crate::format::c::flow::{Access, END, Storage};
 use crate::format::c::image::Image;
 use crate::format::c::ir::{Function, Type};
 use crate::format::c::library::table::{Effect, Row, Size, Yield};
 use crate::format::c::library::{Meaning, Model, NONDET, plain_name};
 use crate::format::c::shape::{Interval, Shape, Sort};
-use crate::its::{Event, GapKind};
+use crate::format::source_map::{Event, GapKind};
+use crate::kernel::arith::{Formula, Poly};
 use std::rc::Rc;
 
 impl<'a> Lowering<'_, 'a> {

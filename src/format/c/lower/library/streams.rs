@@ -3,9 +3,9 @@
 //!
 //! One variable for all streams keeps what came last. It is positive while the next result is free.
 
-use crate::arith::{Formula, Poly, Var};
 use crate::format::c::lower::Lowering;
-use crate::its::GapKind;
+use crate::format::source_map::GapKind;
+use crate::kernel::arith::{Formula, Poly, Var};
 
 const FRESH: i64 = 1;
 /// No result stands for it.

@@ -1,0 +1,108 @@
+//! What an answer for one function of a project takes for granted.
+
+use crate::kernel::arith::{Poly, Var};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Scope {
+    pub focus: Focus,
+    /// Whether a call through a pointer is taken to end.
+    pub has_pointer_calls: bool,
+    /// The functions that are not read. All others that the file defines are, and at any other anything may happen.
+    pub callees: BTreeMap<String, Callee>,
+}
+
+/// How much of the code is read. Each has all runs of the later ones, and is smaller.
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Focus {
+    /// Like `Counters`, and nothing is known of any value in memory.
+    Sketch,
+    /// Like `Slice`, without the knowledge that an index lies in its array.
+    Counters,
+    /// Only the tests that decide something about the loops.
+    Slice,
+    #[default]
+    Whole,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Callee {
+    /// No file of the project defines it. It is taken to end, and to cost 1.
+    Outside,
+    /// An answer of its own says so.
+    Ends(Ending),
+    /// Anything may happen.
+    Undecided,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Ending {
+    /// If another file defines it.
+    pub file: Option<String>,
+    /// Whether it may call into this file from another, and so change its static globals.
+    pub calls_back: bool,
+    pub cost: Option<CalleeCost>,
+}
+
+/// What no call costs more than.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct CalleeCost {
+    /// Each variable is the absolute value of an integer parameter, by its position among those.
+    pub term: Poly,
+    pub parameters: Vec<String>,
+}
+
+impl Scope {
+    /// A clause for each assumption.
+    pub fn assumptions(&self) -> Vec<String> {
+        let mut clauses = Vec::new();
+        let outside = self.callees.iter().filter(|(_, callee)| **callee == Callee::Outside);
+        let outside: Vec<String> = outside.map(|(name, _)| format!("`{name}`")).collect();
+        clauses.extend((!outside.is_empty()).then(|| format!("calls of {} end and cost 1", outside.join(", "))));
+        clauses.extend(self.has_pointer_calls.then(|| "calls through pointers end and cost 1".into()));
+        for (name, callee) in &self.callees {
+            if let Callee::Ends(ending) = callee {
+                clauses.push(ending.assumption(name));
+            }
+        }
+        clauses
+    }
+}
+
+impl Ending {
+    /// Whether it is taken not to call into this file. For a function of the file itself, its code shows that.
+    pub fn stays_away(&self) -> bool {
+        self.file.is_some() && !self.calls_back
+    }
+
+    fn assumption(&self, name: &str) -> String {
+        let place = self.file.as_ref().map_or(String::new(), |file| format!(" in {file}"));
+        let calls = if self.stays_away() { " without a call back into this file" } else { "" };
+        let cost = self.cost.as_ref().map_or(String::new(), |cost| format!(" and costs at most {}", cost.in_words()));
+        format!("`{name}`{place} ends{calls}{cost}, by its own answer")
+    }
+}
+
+impl CalleeCost {
+    /// The term is used by position, so each name comes with its position.
+    fn in_words(&self) -> String {
+        let name = |var: Var| {
+            let own = self.parameters.get(var.index()).filter(|own| {
+                let is_identifier = own.starts_with(|sign: char| !sign.is_numeric())
+                    && own.chars().all(|sign| sign.is_alphanumeric() || sign == '_');
+                is_identifier && self.parameters.iter().filter(|other| other == own).count() == 1
+            });
+            own.cloned().unwrap_or_else(|| format!("#{}", var.index() + 1))
+        };
+        let position = |var: Var| format!("{} is number {} among its integer arguments", name(var), var.index() + 1);
+        let positions: Vec<String> = self.term.vars().into_iter().map(position).collect();
+        let term = self.term.show(&name);
+        if positions.is_empty() { term.to_string() } else { format!("{term} ({})", positions.join(", ")) }
+    }
+}

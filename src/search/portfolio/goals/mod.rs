@@ -1,0 +1,11 @@
+//! Each goal has a file that says which engines run, what they aim at, and what becomes of their findings.
+
+mod bounds;
+mod nonterm;
+mod safety;
+mod termination;
+
+pub use bounds::Bounds;
+pub use nonterm::Nonterm;
+pub use safety::Safety;
+pub use termination::Termination;

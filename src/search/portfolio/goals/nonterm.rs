@@ -1,0 +1,28 @@
+//! An infinite run. A proof of termination is no answer, but it narrows the search, and ends it once it is complete.
+
+use crate::kernel::Answer;
+use crate::kernel::its::Its;
+use crate::search::portfolio::members::{CHAINING, LEARNING, RANKING, RUNS, SETS};
+use crate::search::portfolio::strategy::{Member, StopReason, Strategy};
+use crate::search::workspace::{Aim, Finding};
+use std::sync::Arc;
+
+pub struct Nonterm;
+
+impl Strategy for Nonterm {
+    fn aim(&self) -> Aim {
+        Aim::INFINITE_RUNS
+    }
+
+    fn team(&self, _: &Its) -> Vec<Member> {
+        vec![LEARNING, RANKING, RUNS, CHAINING, SETS]
+    }
+
+    fn merge(&self, kept: &mut Vec<Arc<Finding>>, new: Finding) -> Option<StopReason> {
+        if new.answer() == Answer::Yes {
+            return Some(StopReason::Terminates);
+        }
+        kept.push(Arc::new(new));
+        Some(StopReason::Decided)
+    }
+}

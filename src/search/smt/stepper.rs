@@ -1,0 +1,85 @@
+//! Single steps from concrete states, on one incremental solver of Z3's that has each rule translated once.
+
+use super::Solver;
+use super::system::{System, choices_in};
+use crate::kernel::arith::Num;
+use crate::kernel::its::Rule;
+use crate::kernel::solver::z3_solver::Z3Solver;
+use crate::kernel::solver::z3_terms::Number;
+use z3::SatResult;
+use z3::ast::{Bool, Dynamic, Int};
+
+/// A step from a concrete state is mostly propagation. A run that needs more is better started anew.
+const RESOURCES: u32 = 50_000;
+
+pub struct Stepper {
+    system: System,
+    z3: Z3Solver,
+    /// For each rule, a Boolean that implies its relation.
+    switches: Vec<Bool>,
+}
+
+/// A value that a local should take if it can. Of a flag, only the sign counts.
+pub struct Wish {
+    pub local: usize,
+    pub value: Num,
+}
+
+impl Stepper {
+    pub fn new(rules: &[&Rule], solver: &mut Solver) -> Option<Stepper> {
+        let system = System::ignoring_costs(rules, solver)?;
+        let z3 = system.new_solver();
+        let mut switches = Vec::new();
+        for relation in &system.relations {
+            let switch = Bool::fresh_const("by");
+            z3.inner.assert(switch.implies(&relation.formula));
+            switches.push(switch);
+        }
+        Some(Stepper { system, z3, switches })
+    }
+
+    /// The locals of a rule that matter, each with whether it is a flag.
+    pub fn locals(&self, rule: usize) -> Vec<(usize, bool)> {
+        let constants = self.system.relations[rule].locals.iter().enumerate();
+        constants.filter_map(|(local, constant)| Some((local, constant.as_ref()?.as_bool().is_some()))).collect()
+    }
+
+    /// Values for the locals that enable a rule in a state. Of wishes that conflict, the last one is given up.
+    pub fn choices(&mut self, rule: usize, state: &[Num], wishes: &[Wish], solver: &mut Solver) -> Option<Vec<Num>> {
+        let relation = &self.system.relations[rule];
+        let mut facts = vec![self.switches[rule].clone()];
+        for ((var, _), constant) in self.system.variables(relation.source).into_iter().zip(&relation.before) {
+            facts.push(has_value(constant, &state[var.index()])?);
+        }
+        let as_literal = |wish: &Wish| has_value(relation.locals[wish.local].as_ref()?, &wish.value);
+        let wishes = wishes.iter().filter_map(as_literal).collect();
+
+        self.z3.inner.push();
+        self.z3.inner.assert(Bool::and(&facts));
+        let model = self.model_granting(wishes, solver);
+        self.z3.inner.pop(1);
+
+        choices_in(&model?, &self.system.relations[rule].locals)
+    }
+
+    fn model_granting(&mut self, mut wishes: Vec<Bool>, solver: &mut Solver) -> Option<z3::Model> {
+        loop {
+            match solver.run(&mut self.z3, RESOURCES, &wishes) {
+                SatResult::Sat => return self.z3.inner.get_model(),
+                SatResult::Unknown => return None,
+                SatResult::Unsat => {
+                    let conflict = self.z3.inner.get_unsat_core();
+                    wishes.remove(wishes.iter().rposition(|wish| conflict.contains(wish))?);
+                }
+            }
+        }
+    }
+}
+
+fn has_value(constant: &Dynamic, value: &Num) -> Option<Bool> {
+    match constant.as_bool() {
+        Some(flag) if value.is_positive() => Some(flag),
+        Some(flag) => Some(flag.not()),
+        None => Some(constant.as_int()?.eq(Int::constant(value)?)),
+    }
+}

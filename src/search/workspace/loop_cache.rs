@@ -1,0 +1,86 @@
+//! What is known about each cycle that some engine has met, so that no cycle is studied twice.
+
+use crate::kernel::its::{Location, Rule};
+use crate::search::derive::Derived;
+use crate::search::infer::RecurrentCycle;
+use rustc_hash::FxHashMap;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+
+/// Beyond this total size of rules, nothing more is remembered.
+const MAX_REMEMBERED_SIZE: usize = 400_000;
+/// What a study takes besides its rule, in terms.
+const SIZE_OF_AN_ENTRY: usize = 20;
+/// The engines choose among these at each visit, so more would bury the early and simple ones.
+const MAX_LEARNED_AT_LOCATION: usize = 48;
+
+/// One cycle. Each result is worked out when it is first needed.
+pub struct Study {
+    pub rule: Derived,
+    /// Deterministic versions of the cycle. There are none if it cannot run twice in a row.
+    pub variants: Vec<Derived>,
+    pub recurrent: OnceLock<Vec<Arc<RecurrentCycle>>>,
+    pub accelerations: OnceLock<Vec<Derived>>,
+}
+
+/// The results of all studies at one location.
+#[derive(Clone, Default)]
+pub struct Learned {
+    pub recurrent: Vec<Arc<RecurrentCycle>>,
+    pub accelerations: Vec<Derived>,
+}
+
+#[derive(Default)]
+pub struct LoopCache(Mutex<Memory>);
+
+#[derive(Default)]
+struct Memory {
+    studies: FxHashMap<Rule, Arc<Study>>,
+    size: usize,
+    learned: FxHashMap<Location, Arc<Learned>>,
+    lessons: usize,
+}
+
+impl LoopCache {
+    fn lock(&self) -> MutexGuard<'_, Memory> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn study_of(&self, rule: &Rule) -> Option<Arc<Study>> {
+        self.lock().studies.get(rule).cloned()
+    }
+
+    pub fn remember(&self, study: &Arc<Study>) {
+        let mut memory = self.lock();
+        if memory.size < MAX_REMEMBERED_SIZE {
+            memory.size += SIZE_OF_AN_ENTRY + study.rule.size();
+            memory.studies.insert(Rule::clone(&study.rule), study.clone());
+        }
+    }
+
+    pub fn learned_at(&self, location: Location) -> Arc<Learned> {
+        self.lock().learned.get(&location).cloned().unwrap_or_default()
+    }
+
+    /// Grows whenever something is learned.
+    pub fn lessons(&self) -> usize {
+        self.lock().lessons
+    }
+
+    pub fn learn_recurrent(&self, cycle: &Arc<RecurrentCycle>) {
+        let memory = &mut *self.lock();
+        let known = &mut Arc::make_mut(memory.learned.entry(cycle.rule.source).or_default()).recurrent;
+        if known.len() < MAX_LEARNED_AT_LOCATION && known.iter().all(|old| old.condition != cycle.condition) {
+            known.push(cycle.clone());
+            memory.lessons += 1;
+        }
+    }
+
+    pub fn learn_acceleration(&self, rule: &Derived) {
+        let memory = &mut *self.lock();
+        let known = &mut Arc::make_mut(memory.learned.entry(rule.source).or_default()).accelerations;
+        if known.len() < MAX_LEARNED_AT_LOCATION && known.iter().all(|old| **old != **rule) {
+            known.push(rule.clone());
+            memory.lessons += 1;
+        }
+    }
+}
