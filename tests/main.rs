@@ -1,5 +1,6 @@
 //! All tests of the public interface. They are one program, so that they are linked once and run side by side.
 
+mod architecture;
 mod brute_force;
 mod c;
 mod calls;

@@ -1,18 +1,19 @@
 //! Reads ARI's logically constrained rewrite systems over the integers.
 
+use super::document::Document;
 use super::error::{Fault, Result, quote};
 use super::lower::{Binding, Dialect, Lowering, Scope, Sort, Symbols};
+use super::program::Program;
 use super::reading::Reading;
 use super::rules::{Costs, Rules};
-use super::tree::{Document, Node};
-use crate::format::program::Program;
+use super::tree::Node;
 use crate::kernel::arith::{Poly, Var};
 use crate::kernel::its::Location;
 use rustc_hash::FxHashMap;
 
 const NOT_AN_ITS: &str = "this is a term rewrite system, not an integer transition system";
 
-struct Reader<'a, 'd> {
+struct AriReader<'a, 'd> {
     document: &'d Document<'a>,
     reading: &'d Reading<'d>,
     rules: Rules<'a, 'd>,
@@ -20,7 +21,7 @@ struct Reader<'a, 'd> {
     signatures: FxHashMap<&'a str, Vec<Sort>>,
 }
 
-struct Side<'d> {
+struct RuleSide<'d> {
     location: Location,
     arguments: &'d [Node],
     sorts: Vec<Sort>,
@@ -28,7 +29,7 @@ struct Side<'d> {
 
 pub fn read(text: &str, reading: &Reading) -> Result<Program> {
     let (document, root) = Document::from_sexps(text)?;
-    let mut reader = Reader {
+    let mut reader = AriReader {
         document: &document,
         reading,
         rules: Rules::new(&document),
@@ -67,7 +68,7 @@ pub fn read(text: &str, reading: &Reading) -> Result<Program> {
         .finish(location.ok_or_else(|| document.expected("a start location that `fun` declares", start))?))
 }
 
-impl<'a, 'd> Reader<'a, 'd> {
+impl<'a, 'd> AriReader<'a, 'd> {
     fn declare(&mut self, name: Node, sort: Node) -> Result<()> {
         let document = self.document;
         let text = document.name(name).ok_or_else(|| document.expected("the name of a location", name))?;
@@ -87,7 +88,7 @@ impl<'a, 'd> Reader<'a, 'd> {
     }
 
     /// One side of a rule. It is read before its arguments are.
-    fn side(&mut self, node: Node) -> Result<Side<'d>> {
+    fn side(&mut self, node: Node) -> Result<RuleSide<'d>> {
         let declared =
             self.document.call(node).and_then(|(name, arguments)| Some((name, arguments, self.signatures.get(name)?)));
         let (name, arguments, sorts) =
@@ -98,7 +99,7 @@ impl<'a, 'd> Reader<'a, 'd> {
         if let Some(constant) = arguments.iter().find(is_constant) {
             return Err(constant.fault(format!("{NOT_AN_ITS}: a location stands inside an argument")));
         }
-        Ok(Side { location: self.rules.location(node, name, arguments.len())?, arguments, sorts: sorts.clone() })
+        Ok(RuleSide { location: self.rules.location(node, name, arguments.len())?, arguments, sorts: sorts.clone() })
     }
 
     fn rule(&mut self, form: Node, left: Node, right: Node, options: &[Node]) -> Result<()> {

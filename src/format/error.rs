@@ -1,6 +1,5 @@
 //! What is wrong with an input, and where.
 
-use super::lexer::Token;
 use std::fmt;
 
 /// Why an input was refused.
@@ -66,7 +65,7 @@ impl Fault {
     }
 
     /// Puts a parser's complaint into the user's words.
-    pub fn from_parser(error: lalrpop_util::ParseError<u32, Token, Fault>, text: &str) -> Fault {
+    pub fn from_parser<Token>(error: lalrpop_util::ParseError<u32, Token, Fault>, text: &str) -> Fault {
         use lalrpop_util::ParseError::*;
         let (start, end, expected) = match error {
             User { error } => return error,

@@ -1,13 +1,14 @@
 //! Reads KoAT, with its header or as bare rules.
 
+use super::document::Document;
 use super::error::{Fault, Result, quote};
-use super::lexer::{Entry, Lexer, Syntax, Token, starts_with_rule};
+use super::lexer::{Lexer, StartSymbol, Syntax, Token, starts_with_rule};
 use super::lower::{Dialect, Lowering, Scope, Sort};
+use super::program::Program;
+use super::question::Question;
 use super::reading::Reading;
 use super::rules::{Costs, Rules};
-use super::tree::{Document, Node, Tree};
-use crate::format::program::Program;
-use crate::format::question::Question;
+use super::tree::{Node, Tree};
 use crate::kernel::arith::{Poly, Var};
 use crate::kernel::its::Location;
 
@@ -46,16 +47,16 @@ const START_EXAMPLE: &str = "`(STARTTERM (FUNCTIONSYMBOLS start))`";
 /// Where a rule with no target leads. No file can spell this name.
 const END: &str = "<end>";
 
-pub fn parse(text: &str, entry: Entry) -> Result<(Document<'_>, Input)> {
-    let lexer = if entry == Entry::Rules { Lexer::for_rules(text) } else { Lexer::new(text, Syntax::Koat) };
-    let tokens = std::iter::once(Ok((0, Token::Entry(entry), 0))).chain(lexer);
+pub fn parse(text: &str, entry: StartSymbol) -> Result<(Document<'_>, Input)> {
+    let lexer = if entry == StartSymbol::Rules { Lexer::for_rules(text) } else { Lexer::new(text, Syntax::Koat) };
+    let tokens = std::iter::once(Ok((0, Token::StartSymbol(entry), 0))).chain(lexer);
     let mut tree = Tree::default();
     let input = super::koat_grammar::InputParser::new().parse(&mut tree, tokens);
     let input = input.map_err(|error| Fault::from_parser(error, text))?;
     Ok((Document::new(text, tree, Syntax::Koat), input))
 }
 
-fn parse_sections(text: &str, entry: Entry) -> Result<(Document<'_>, Vec<Section>)> {
+fn parse_sections(text: &str, entry: StartSymbol) -> Result<(Document<'_>, Vec<Section>)> {
     match parse(text, entry)? {
         (document, Input::Sections(sections)) => Ok((document, sections)),
         (document, Input::Expression(node)) => Err(document.expected("rules", node)),
@@ -64,7 +65,7 @@ fn parse_sections(text: &str, entry: Entry) -> Result<(Document<'_>, Vec<Section
 
 pub fn read(text: &str, reading: &Reading) -> Result<Program> {
     let is_bare = starts_with_rule(text);
-    let (document, sections) = parse_sections(text, if is_bare { Entry::Rules } else { Entry::File })?;
+    let (document, sections) = parse_sections(text, if is_bare { StartSymbol::Rules } else { StartSymbol::File })?;
     let mut rules = Rules::new(&document);
     let mut start = if is_bare { Start::FirstRule } else { Start::Missing };
     let mut rule_count = None;
@@ -130,7 +131,7 @@ fn read_header(document: &Document, title: Node, words: &[Node], start: Start) -
 
 /// The program that consists of one self-loop.
 pub fn read_loop(text: &str) -> Result<Program> {
-    let (document, sections) = parse_sections(text, Entry::Rules)?;
+    let (document, sections) = parse_sections(text, StartSymbol::Rules)?;
     let [Section::Rules(list)] = &sections[..] else { return Err(Fault::new(0, 0, "expected a rule")) };
     if let Some(second) = list.get(1) {
         return Err(document.expected("just one rule", second.left));

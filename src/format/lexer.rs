@@ -1,7 +1,7 @@
 //! Tokens for both grammars.
 
 use super::error::{Fault, Result};
-use super::tree::Op;
+use super::operator::Op;
 use rustc_hash::FxHashSet;
 use std::rc::Rc;
 
@@ -34,15 +34,21 @@ pub enum Token {
     Not,
     Comparison(Op),
     /// It is in no text: the parser is given one first.
-    Entry(Entry),
+    StartSymbol(StartSymbol),
 }
 
 /// What a KoAT text is expected to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Entry {
+pub enum StartSymbol {
     File,
     Rules,
     Expression,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum NameUse {
+    MayBeOperand,
+    NoOperand,
 }
 
 /// Longer spellings come before their prefixes.
@@ -191,13 +197,13 @@ impl<'a> Lexer<'a> {
 
     /// Whether an arrow comes next, perhaps after arguments. A minus starts one, as in `-k>`, unless the name before it
     /// could be part of a term.
-    fn arrow_follows(&self, may_be_operand: bool) -> bool {
+    fn arrow_follows(&self, name: NameUse) -> bool {
         let mut ahead = self.clone();
         let mut has_arguments = false;
         while let Some(Ok((_, token))) = ahead.read_token() {
             if ahead.depth <= self.depth && (token != Token::Close || ahead.depth < self.depth) {
                 let is_bare_cost =
-                    token == Token::Minus && self.section == "RULES" && (has_arguments || !may_be_operand);
+                    token == Token::Minus && self.section == "RULES" && (has_arguments || name == NameUse::NoOperand);
                 return is_bare_cost || matches!(token, Token::Arrow | Token::OpenCost);
             }
             has_arguments = true;
@@ -222,6 +228,7 @@ impl Iterator for Lexer<'_> {
     fn next(&mut self) -> Option<Self::Item> {
         let opens_section = self.previous == Token::Open;
         let may_be_operand = !matches!(self.previous, Token::Name | Token::Number | Token::Close | Token::CloseBracket);
+        let name_use = if may_be_operand { NameUse::MayBeOperand } else { NameUse::NoOperand };
         Some(self.read_token()?.map(|(start, mut token)| {
             let end = self.at;
             if self.syntax == Syntax::Koat && token == Token::Name && self.depth == 1 {
@@ -231,7 +238,7 @@ impl Iterator for Lexer<'_> {
                 match &self.text[start..end] {
                     "RULES" if opens_section => token = Token::Rules,
                     "COMMENT" if opens_section => self.skip_section(),
-                    _ if self.arrow_follows(may_be_operand) => token = Token::Head,
+                    _ if self.arrow_follows(name_use) => token = Token::Head,
                     _ => {}
                 }
             }

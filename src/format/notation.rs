@@ -1,12 +1,13 @@
 //! Reads single terms and formulas in the form in which they are printed. Certificates store them so, and Z3 answers so.
 
+use super::document::Document;
 use super::error::{Fault, Result};
 use super::koat::{self, Input};
-use super::lexer::Entry;
+use super::lexer::StartSymbol;
 use super::lower::{Binding, Dialect, Lowering, Scope, Sort, Value};
+use super::question::Question;
 use super::reading::Reading;
-use super::tree::{Document, Node};
-use crate::format::question::Question;
+use super::tree::Node;
 use crate::kernel::arith::{Formula, Num, Poly, Subst, Var};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -21,7 +22,7 @@ fn parse_formula(text: &str) -> Result<Formula> {
 }
 
 fn parse<T>(text: &str, lower: impl FnOnce(&mut Lowering, Node) -> Result<T>) -> Result<T> {
-    let (document, Input::Expression(root)) = koat::parse(text, Entry::Expression)? else {
+    let (document, Input::Expression(root)) = koat::parse(text, StartSymbol::Expression)? else {
         return Err(Fault::new(0, 0, "expected an expression"));
     };
     let question = Question::default();

@@ -1,11 +1,10 @@
 //! From bytes to a program, in any format.
 
 use super::error::{Fault, Result, quote};
-use super::program::Origin;
+use super::program::{Origin, Program};
+use super::question::{Accesses, COptions, DataModel, Integers, Purpose, Question};
 use super::reading::{Numbering, Reading};
 use super::{Format, ParseError, ari, c, foreign, horn, koat, smtlib, source};
-use crate::format::program::Program;
-use crate::format::question::{Accesses, COptions, DataModel, Integers, Purpose, Question};
 use crate::kernel::its::Location;
 use std::path::PathBuf;
 

@@ -1,10 +1,11 @@
 //! Hands the rules of a document to the builder, with their lines.
 
+use super::builder::{Branch, Builder, Draft};
+use super::document::Document;
 use super::error::{Result, line_breaks, quote};
 use super::lower::Lowering;
-use super::tree::{Document, Node};
-use crate::format::builder::{Branch, Builder, Draft};
-use crate::format::source_map::distinct_names;
+use super::source_map::distinct_names;
+use super::tree::Node;
 use crate::kernel::arith::{Formula, Poly, Var};
 use crate::kernel::its::{Location, Premise, WideGuards};
 use rustc_hash::FxHashSet;

@@ -1,12 +1,24 @@
-//! Reads SMT-LIB transition systems.
+//! Reads SMT-LIB transition systems. This one counts `x` down at the location `l0`:
+//!
+//! ```text
+//! (declare-const l0 Loc)
+//! (define-fun init_main ((pc Loc) (x Int)) Bool (cfg_init pc l0 true))
+//! (define-fun next_main ((pc Loc) (x Int) (pc1 Loc) (x1 Int)) Bool
+//!   (or (cfg_trans2 pc l0 pc1 l0 (and (> x 0) (= x1 (- x 1))))))
+//! ```
+//!
+//! The first half of the parameters of `next_main` is the state before a step, and the second half that after it. Each
+//! `cfg_trans2` becomes a rule, whose locals are the second half. A condition in `cfg_init` becomes a rule from a new start.
 
+use super::builder::Builder;
+use super::document::Document;
 use super::error::{Fault, Result, quote};
 use super::lower::{Binding, Dialect, Lowering, Scope, Sort, Value};
+use super::operator::Op;
+use super::program::Program;
 use super::reading::Reading;
 use super::rules::{Costs, Rules};
-use super::tree::{Document, Node, Op};
-use crate::format::builder::Builder;
-use crate::format::program::Program;
+use super::tree::Node;
 use crate::kernel::arith::{Poly, Var};
 use crate::kernel::its::Location;
 use rustc_hash::FxHashSet;
@@ -39,92 +51,160 @@ impl<'a> Frame<'a> {
     }
 }
 
+/// A `define-fun`.
+#[derive(Clone, Copy)]
+struct Function {
+    parameters: Node,
+    body: Node,
+}
+
+/// The commands that matter.
+struct Commands {
+    locations: Vec<Node>,
+    init: Function,
+    next: Function,
+}
+
+/// The parameters of the two functions.
+struct Frames<'a> {
+    initial: Frame<'a>,
+    before: Frame<'a>,
+    after: Frame<'a>,
+}
+
+struct SystemReader<'a, 'd> {
+    document: &'d Document<'a>,
+    reading: &'d Reading<'d>,
+    frames: Frames<'a>,
+    /// Each location has all variables.
+    arguments: Arc<[String]>,
+    rules: Rules<'a, 'd>,
+}
+
 pub fn read(text: &str, reading: &Reading) -> Result<Program> {
     let (document, root) = Document::from_sexps(text)?;
-    let is_location = |sort: Node| document.name(sort) == Some("Loc");
-    let (mut names, mut init, mut next) = (Vec::new(), None, None);
-    for &form in document.children(root) {
-        match document.call(form) {
-            Some(("declare-const", &[name, sort])) if is_location(sort) => names.push(name),
-            Some(("declare-fun", &[name, none, sort])) if is_location(sort) && document.children(none).is_empty() => {
-                names.push(name)
-            }
-            Some(("define-fun", &[name, parameters, _, body])) => match document.name(name) {
-                Some("init_main") if init.is_none() => init = Some((parameters, body)),
-                Some("next_main") if next.is_none() => next = Some((parameters, body)),
-                Some("cfg_init" | "cfg_trans2") => check_helper(&document, parameters, body)?,
-                Some("cfg_trans3") => {}
-                _ => return Err(document.expected("one `init_main` and one `next_main`", name)),
-            },
-            Some(("assert", &[fact])) if matches!(document.operation(fact), Some((Op::Distinct, _))) => {}
-            Some(("declare-sort" | "set-logic" | "set-info" | "set-option" | "check-sat" | "exit", _)) => {}
-            _ => {
-                return Err(document
-                    .expected("a transition system, with locations of sort `Loc`, `init_main` and `next_main`", form));
+    let commands = Commands::of(&document, root)?;
+    let frames = Frames::of(&document, &commands)?;
+    let arguments = frames.before.variables.iter().map(|(name, _)| (*name).to_owned()).collect();
+    let mut reader = SystemReader { document: &document, reading, frames, arguments, rules: Rules::new(&document) };
+    for &name in &commands.locations {
+        reader.add_location(name)?;
+    }
+    for transition in document.flatten(Op::Or, commands.next.body) {
+        reader.add_transition(transition)?;
+    }
+    let start = match reading.named_start(&reader.rules.builder)? {
+        Some(start) => start,
+        None => reader.add_start(commands.init.body)?,
+    };
+    Ok(reader.rules.builder.finish(start))
+}
+
+impl Commands {
+    fn of(document: &Document, root: Node) -> Result<Commands> {
+        let is_location = |sort: Node| document.name(sort) == Some("Loc");
+        let mut locations = Vec::new();
+        let mut init = None;
+        let mut next = None;
+        for &form in document.children(root) {
+            match document.call(form) {
+                Some(("declare-const", &[name, sort])) if is_location(sort) => locations.push(name),
+                Some(("declare-fun", &[name, none, sort]))
+                    if is_location(sort) && document.children(none).is_empty() =>
+                {
+                    locations.push(name)
+                }
+                Some(("define-fun", &[name, parameters, _, body])) => match document.name(name) {
+                    Some("init_main") if init.is_none() => init = Some(Function { parameters, body }),
+                    Some("next_main") if next.is_none() => next = Some(Function { parameters, body }),
+                    Some("cfg_init" | "cfg_trans2") => check_helper(document, parameters, body)?,
+                    Some("cfg_trans3") => {}
+                    _ => return Err(document.expected("one `init_main` and one `next_main`", name)),
+                },
+                Some(("assert", &[fact])) if matches!(document.operation(fact), Some((Op::Distinct, _))) => {}
+                Some(("declare-sort" | "set-logic" | "set-info" | "set-option" | "check-sat" | "exit", _)) => {}
+                _ => {
+                    let wanted = "a transition system, with locations of sort `Loc`, `init_main` and `next_main`";
+                    return Err(document.expected(wanted, form));
+                }
             }
         }
+        let missing = |what: &str| Fault::new(document.text.len(), document.text.len(), what);
+        let init = init.ok_or_else(|| missing("the start is missing: expected a definition of `init_main`"))?;
+        let next = next.ok_or_else(|| missing("the transitions are missing: expected a definition of `next_main`"))?;
+        Ok(Commands { locations, init, next })
     }
-    let missing = |what: &str| Fault::new(text.len(), text.len(), what);
-    let (init_list, init_body) =
-        init.ok_or_else(|| missing("the start is missing: expected a definition of `init_main`"))?;
-    let (next_list, next_body) =
-        next.ok_or_else(|| missing("the transitions are missing: expected a definition of `next_main`"))?;
+}
 
-    let parameters = document.pairs(next_list, "(x Int)")?;
-    let (before, after) = parameters.split_at(parameters.len() / 2);
-    let (before, after) = (Frame::new(&document, next_list, before)?, Frame::new(&document, next_list, after)?);
-    let initial = Frame::new(&document, init_list, &document.pairs(init_list, "(x Int)")?)?;
-    if !before.matches(&after) || !before.matches(&initial) {
-        return Err(next_list.fault("wrong arity: expected the variables of `init_main` twice, before and after"));
+impl<'a> Frames<'a> {
+    fn of(document: &Document<'a>, Commands { locations, init, next }: &Commands) -> Result<Frames<'a>> {
+        let of_next = document.pairs(next.parameters, "(x Int)")?;
+        let (first_half, second_half) = of_next.split_at(of_next.len() / 2);
+        let before = Frame::new(document, next.parameters, first_half)?;
+        let after = Frame::new(document, next.parameters, second_half)?;
+        let of_init = document.pairs(init.parameters, "(x Int)")?;
+        let initial = Frame::new(document, init.parameters, &of_init)?;
+        if !before.matches(&after) || !before.matches(&initial) {
+            return Err(next
+                .parameters
+                .fault("wrong arity: expected the variables of `init_main` twice, before and after"));
+        }
+        check_parameter_names(document, locations, &of_next, next.parameters)?;
+        check_parameter_names(document, locations, &of_init, init.parameters)?;
+        Ok(Frames { initial, before, after })
     }
-    let mut scope = before.as_state();
-    scope.extend(after.variables.iter().map(|&(name, sort)| (name, Binding::Free(sort))));
-    check_parameter_names(&document, &names, &parameters, next_list)?;
-    check_parameter_names(&document, &names, &document.pairs(init_list, "(x Int)")?, init_list)?;
+}
 
-    let mut rules = Rules::new(&document);
-    let arguments: Arc<[String]> = before.variables.iter().map(|(name, _)| (*name).to_owned()).collect();
-    for node in names {
-        let name = document.name(node).filter(|name| rules.builder.find(name).is_none());
-        rules
-            .builder
-            .add_location(name.ok_or_else(|| document.expected("a new name for a location", node))?, arguments.clone());
+impl SystemReader<'_, '_> {
+    fn add_location(&mut self, node: Node) -> Result<()> {
+        let name = self.document.name(node).filter(|name| self.rules.builder.find(name).is_none());
+        let name = name.ok_or_else(|| self.document.expected("a new name for a location", node))?;
+        self.rules.builder.add_location(name, self.arguments.clone());
+        Ok(())
     }
-    for transition in document.flatten(Op::Or, next_body) {
-        match document.call(transition) {
+
+    fn add_transition(&mut self, transition: Node) -> Result<()> {
+        let document = self.document;
+        let [from_counter, from, to_counter, to, relation] = match document.call(transition) {
             Some(("cfg_trans2", &[from_counter, from, to_counter, to, relation])) => {
-                let source = location(&document, &rules.builder, &before, from_counter, from)?;
-                let target = location(&document, &rules.builder, &after, to_counter, to)?;
-                let mut lowering = Lowering::new(&document, reading, Dialect::Declared, scope.clone());
-                lowering.require(relation)?;
-                let terms =
-                    after.variables.iter().filter_map(|(name, _)| lowering.lookup(name).map(|v| lowering.store(v)));
-                let terms = terms.collect();
-                rules.add(transition, &lowering, source, vec![(target, terms)], Costs::exactly(Poly::int(1)))?;
+                [from_counter, from, to_counter, to, relation]
             }
             Some(("cfg_trans3", _)) => {
                 return Err(transition.fault("`cfg_trans3` is a procedure call, and calls are not supported"));
             }
-            Some(("false", [])) => {}
+            Some(("false", [])) => return Ok(()),
             _ => return Err(document.expected("`(cfg_trans2 pc source pc1 target relation)`", transition)),
+        };
+        let Frames { before, after, .. } = &self.frames;
+        let source = location(document, &self.rules.builder, before, from_counter, from)?;
+        let target = location(document, &self.rules.builder, after, to_counter, to)?;
+
+        let mut scope = before.as_state();
+        scope.extend(after.variables.iter().map(|&(name, sort)| (name, Binding::Free(sort))));
+        let mut lowering = Lowering::new(document, self.reading, Dialect::Declared, scope);
+        lowering.require(relation)?;
+        let mut new_values = Vec::new();
+        for (name, _) in &after.variables {
+            new_values.extend(lowering.lookup(name).map(|value| lowering.store(value)));
         }
+        self.rules.add(transition, &lowering, source, vec![(target, new_values)], Costs::exactly(Poly::int(1)))
     }
 
-    if let Some(start) = reading.named_start(&rules.builder)? {
-        return Ok(rules.builder.finish(start));
-    }
-    let Some(("cfg_init", &[counter, first, condition])) = document.call(init_body) else {
-        return Err(document.expected("`(cfg_init pc start condition)`", init_body));
-    };
-    let mut start = location(&document, &rules.builder, &initial, counter, first)?;
-    if document.name(condition) != Some("true") {
-        let mut lowering = Lowering::new(&document, reading, Dialect::Declared, initial.as_state());
+    fn add_start(&mut self, init: Node) -> Result<Location> {
+        let document = self.document;
+        let Some(("cfg_init", &[counter, name, condition])) = document.call(init) else {
+            return Err(document.expected("`(cfg_init pc start condition)`", init));
+        };
+        let first = location(document, &self.rules.builder, &self.frames.initial, counter, name)?;
+        if document.name(condition) == Some("true") {
+            return Ok(first);
+        }
+        let mut lowering = Lowering::new(document, self.reading, Dialect::Declared, self.frames.initial.as_state());
         lowering.require(condition)?;
-        let fresh = rules.builder.add_location("start", arguments);
-        rules.add(init_body, &lowering, fresh, vec![(start, Vec::new())], Costs::exactly(Poly::int(1)))?;
-        start = fresh;
+        let start = self.rules.builder.add_location("start", self.arguments.clone());
+        self.rules.add(init, &lowering, start, vec![(first, Vec::new())], Costs::exactly(Poly::int(1)))?;
+        Ok(start)
     }
-    Ok(rules.builder.finish(start))
 }
 
 /// Locations and truth values are known by their spelling, so no parameter may hide one.

@@ -6,7 +6,7 @@ use super::ranked_places::{Fate, Measure, Notes, RankedPlaces};
 use crate::format::Program;
 use crate::kernel::arith::{Formula, Poly};
 use crate::kernel::its::Location;
-use crate::kernel::rules::{Cover, CoverId, Keeps, Phases, Ranking, Reduction};
+use crate::kernel::rules::{Cover, CoverId, Keeps, Phases, Ranking, Reduction, Trend};
 use crate::kernel::solver::Assertions;
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
@@ -141,7 +141,7 @@ impl Replay<'_> {
             self.notes[location.0].add(Measure::Phases(terms));
         }
         for &id in &ranking.removed {
-            let demand = phases.demand(&self.cover.get(id)?.rule, true)?;
+            let demand = phases.demand(&self.cover.get(id)?.rule, Trend::Falls)?;
             self.note_needs(id, &demand)?;
         }
         Some(())

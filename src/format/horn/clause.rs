@@ -1,27 +1,29 @@
 //! Takes a formula apart into the body, the constraints and the head of a clause.
 //!
-//! A part is either assumed, as in a body, or concluded, as a head is. A negation moves it to the other side. Where
+//! A part is either assumed, as in a body, or concluded, as a head is. A negation turns one into the other. Where
 //! a head is a conjunction of predicates, or a body a disjunction, the formula stands for several clauses, and is read
 //! once for each.
 
 use super::check_reread;
 use super::predicates::{Predicate, Predicates};
+use crate::format::document::Document;
 use crate::format::error::{Result, quote};
 use crate::format::lower::{Binding, Definition, Lowering, grow};
+use crate::format::operator::Op;
 use crate::format::rules::Call;
-use crate::format::tree::{Document, Node, Op};
+use crate::format::tree::Node;
 use crate::kernel::arith::Var;
 use crate::kernel::its::{Location, Premise};
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Side {
+pub enum Polarity {
     Body,
     Head,
 }
 
-impl Side {
-    fn other(self) -> Side {
-        if self == Side::Body { Side::Head } else { Side::Body }
+impl Polarity {
+    fn other(self) -> Polarity {
+        if self == Polarity::Body { Polarity::Head } else { Polarity::Body }
     }
 }
 
@@ -55,7 +57,7 @@ impl Choices {
     }
 }
 
-pub struct Clause<'a, 'd, 'c> {
+pub struct ClauseParts<'a, 'd, 'c> {
     document: &'d Document<'a>,
     predicates: &'c Predicates<'a>,
     choices: &'c mut Choices,
@@ -73,9 +75,9 @@ pub struct Clause<'a, 'd, 'c> {
     pub expanded_bytes: usize,
 }
 
-impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
+impl<'a, 'd, 'c> ClauseParts<'a, 'd, 'c> {
     pub fn new(document: &'d Document<'a>, predicates: &'c Predicates<'a>, choices: &'c mut Choices) -> Self {
-        Clause {
+        ClauseParts {
             document,
             predicates,
             choices,
@@ -97,15 +99,15 @@ impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
         !self.others.is_empty() && self.head.as_ref().is_some_and(is_assumed)
     }
 
-    pub fn read(&mut self, node: Node, side: Side, lowering: &mut Lowering<'a, '_>) -> Result<()> {
+    pub fn read(&mut self, node: Node, polarity: Polarity, lowering: &mut Lowering<'a, '_>) -> Result<()> {
         let was_in_body = self.is_in_body;
-        self.is_in_body |= side == Side::Body;
-        let result = grow(|| self.take_apart(node, side, lowering));
+        self.is_in_body |= polarity == Polarity::Body;
+        let result = grow(|| self.take_apart(node, polarity, lowering));
         self.is_in_body = was_in_body;
         result
     }
 
-    fn take_apart(&mut self, node: Node, side: Side, lowering: &mut Lowering<'a, '_>) -> Result<()> {
+    fn take_apart(&mut self, node: Node, polarity: Polarity, lowering: &mut Lowering<'a, '_>) -> Result<()> {
         let document = self.document;
         if let Some((name, arguments)) = document.call(node)
             && !lowering.scope.contains_key(name)
@@ -113,36 +115,37 @@ impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
             if let Some(position) = self.aliases.iter().rposition(|(alias, _)| *alias == name) {
                 let later = self.aliases.split_off(position);
                 self.count_as_expanded(later[0].1, node)?;
-                self.read(later[0].1, side, lowering)?;
+                self.read(later[0].1, polarity, lowering)?;
                 self.aliases.extend(later);
                 return Ok(());
             }
             if let Some(predicate) = self.predicates.get(name) {
-                return self.application(node, predicate, arguments, side, lowering);
+                return self.application(node, predicate, arguments, polarity, lowering);
             }
             if let Some(definition) = lowering.definition_of(node).filter(|_| self.predicates.is_macro(name)) {
-                return self.expand(node, definition, side, lowering);
+                return self.expand(node, definition, polarity, lowering);
             }
         }
-        let on = |side: Side, parts: &[Node]| parts.iter().map(|&part| (part, side)).collect::<Vec<_>>();
-        match (document.operation(node), side) {
-            (Some((Op::Not, &[operand])), _) => self.read(operand, side.other(), lowering),
-            (Some((Op::Annotation, &[inner, ..])), _) => self.read(inner, side, lowering),
-            (Some((Op::Forall, &[list, inner])), Side::Head) | (Some((Op::Exists, &[list, inner])), Side::Body) => {
-                self.within(list, Lowering::declarations(document, list)?, inner, side, lowering)
+        let on = |polarity: Polarity, parts: &[Node]| parts.iter().map(|&part| (part, polarity)).collect::<Vec<_>>();
+        match (document.operation(node), polarity) {
+            (Some((Op::Not, &[operand])), _) => self.read(operand, polarity.other(), lowering),
+            (Some((Op::Annotation, &[inner, ..])), _) => self.read(inner, polarity, lowering),
+            (Some((Op::Forall, &[list, inner])), Polarity::Head)
+            | (Some((Op::Exists, &[list, inner])), Polarity::Body) => {
+                self.within(list, Lowering::declarations(document, list)?, inner, polarity, lowering)
             }
-            (Some((Op::Let, &[list, inner])), _) => self.let_form(list, inner, side, lowering),
-            (Some((Op::And, parts)), Side::Body) | (Some((Op::Or, parts)), Side::Head) => {
-                self.each(on(side, parts), lowering)
+            (Some((Op::Let, &[list, inner])), _) => self.let_form(list, inner, polarity, lowering),
+            (Some((Op::And, parts)), Polarity::Body) | (Some((Op::Or, parts)), Polarity::Head) => {
+                self.each(on(polarity, parts), lowering)
             }
-            (Some((Op::Implies, [premises @ .., conclusion])), Side::Head) if !premises.is_empty() => {
-                self.each([on(Side::Body, premises), vec![(*conclusion, Side::Head)]].concat(), lowering)
+            (Some((Op::Implies, [premises @ .., conclusion])), Polarity::Head) if !premises.is_empty() => {
+                self.each([on(Polarity::Body, premises), vec![(*conclusion, Polarity::Head)]].concat(), lowering)
             }
             (Some((Op::And | Op::Or, parts)), _) if self.predicates.occur_in(node) && !parts.is_empty() => {
                 let branch = self.choices.choose(parts.len());
-                self.read(parts[branch], side, lowering)
+                self.read(parts[branch], polarity, lowering)
             }
-            _ => self.constraint(node, side, lowering),
+            _ => self.constraint(node, polarity, lowering),
         }
     }
 
@@ -156,30 +159,30 @@ impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
         &mut self,
         node: Node,
         definition: &Definition<'a>,
-        side: Side,
+        polarity: Polarity,
         lowering: &mut Lowering<'a, '_>,
     ) -> Result<()> {
         self.count_as_expanded(definition.body, node)?;
         let aliases = std::mem::take(&mut self.aliases);
-        lowering.within_definition(node, definition, |lowering| self.read(definition.body, side, lowering))?;
+        lowering.within_definition(node, definition, |lowering| self.read(definition.body, polarity, lowering))?;
         self.aliases = aliases;
         Ok(())
     }
 
     /// The body's predicate comes first and the head last, so that variables get their values before they are read.
-    fn each(&mut self, mut parts: Vec<(Node, Side)>, lowering: &mut Lowering<'a, '_>) -> Result<()> {
-        parts.sort_by_key(|&(part, side)| {
+    fn each(&mut self, mut parts: Vec<(Node, Polarity)>, lowering: &mut Lowering<'a, '_>) -> Result<()> {
+        parts.sort_by_key(|&(part, polarity)| {
             let is_negated = matches!(self.document.operation(part), Some((Op::Not, _)));
-            match (self.predicates.occur_in(part), (side == Side::Body) != is_negated) {
+            match (self.predicates.occur_in(part), (polarity == Polarity::Body) != is_negated) {
                 (true, true) => 0,
                 (false, _) => 1,
                 (true, false) => 2,
             }
         });
-        parts.into_iter().try_for_each(|(part, side)| self.read(part, side, lowering))
+        parts.into_iter().try_for_each(|(part, polarity)| self.read(part, polarity, lowering))
     }
 
-    fn let_form(&mut self, list: Node, inner: Node, side: Side, lowering: &mut Lowering<'a, '_>) -> Result<()> {
+    fn let_form(&mut self, list: Node, inner: Node, polarity: Polarity, lowering: &mut Lowering<'a, '_>) -> Result<()> {
         let outer_aliases = self.aliases.len();
         let mut bindings = Vec::new();
         for (name, definition) in self.document.pairs(list, "(d (+ x 1))")? {
@@ -190,7 +193,7 @@ impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
                 bindings.push((name, lowering.let_binding(definition)?));
             }
         }
-        self.within(list, bindings, inner, side, lowering)?;
+        self.within(list, bindings, inner, polarity, lowering)?;
         self.aliases.truncate(outer_aliases);
         Ok(())
     }
@@ -205,13 +208,13 @@ impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
         list: Node,
         bindings: Vec<(&'a str, Binding)>,
         inner: Node,
-        side: Side,
+        polarity: Polarity,
         lowering: &mut Lowering<'a, '_>,
     ) -> Result<()> {
         for (name, _) in bindings.iter().filter(|_| !self.aliases.is_empty()) {
             self.refuse_shadowing(list, name, lowering)?;
         }
-        lowering.within(bindings, |lowering| self.read(inner, side, lowering))
+        lowering.within(bindings, |lowering| self.read(inner, polarity, lowering))
     }
 
     /// An alias is read where it is used, so every name must still mean there what it meant.
@@ -230,28 +233,28 @@ impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
         node: Node,
         predicate: &Predicate,
         arguments: &'d [Node],
-        side: Side,
+        polarity: Polarity,
         lowering: &mut Lowering<'a, '_>,
     ) -> Result<()> {
         if arguments.len() != predicate.sorts.len() {
             return Err(self.document.expected(&format!("{} argument(s)", predicate.sorts.len()), node));
         }
         let typed = arguments.iter().copied().zip(predicate.sorts.iter().copied());
-        match side {
-            Side::Body if self.body.is_some() => {
+        match polarity {
+            Polarity::Body if self.body.is_some() => {
                 let values =
                     typed.enumerate().map(|(i, (term, sort))| Ok((Var::state(i), lowering.stored(term, sort)?)));
                 self.others.push(Premise { location: predicate.location, values: values.collect::<Result<_>>()? });
                 Ok(())
             }
-            Side::Head if self.head.is_some() => {
+            Polarity::Head if self.head.is_some() => {
                 Err(node.fault("this clause has two predicates in its head, so it is no Horn clause"))
             }
-            Side::Body => {
+            Polarity::Body => {
                 self.body = Some((predicate.location, arguments));
                 typed.enumerate().try_for_each(|(i, (term, sort))| lowering.match_argument(term, Var::state(i), sort))
             }
-            Side::Head => {
+            Polarity::Head => {
                 let terms = typed.map(|(term, sort)| lowering.stored(term, sort)).collect::<Result<_>>()?;
                 self.head = Some((predicate.location, terms));
                 self.negated_premise = self.is_in_body.then_some(node);
@@ -260,8 +263,8 @@ impl<'a, 'd, 'c> Clause<'a, 'd, 'c> {
         }
     }
 
-    fn constraint(&self, node: Node, side: Side, lowering: &mut Lowering<'a, '_>) -> Result<()> {
-        let result = if side == Side::Body { lowering.require(node) } else { lowering.forbid(node) };
+    fn constraint(&self, node: Node, polarity: Polarity, lowering: &mut Lowering<'a, '_>) -> Result<()> {
+        let result = if polarity == Polarity::Body { lowering.require(node) } else { lowering.forbid(node) };
         if result.is_err() && self.predicates.occur_in(node) {
             return Err(node.fault(
                 "a predicate stands inside a constraint, so this is no Horn clause: expected it in the body or as the head",

@@ -5,14 +5,15 @@ mod clause;
 mod predicates;
 mod script;
 
+use super::document::Document;
 use super::error::{Fault, Result, quote};
 use super::lower::{Binding, Dialect, Lowering, Scope, Symbols};
 use super::reading::Reading;
 use super::rules::Rules;
-use super::tree::{Document, Node};
+use super::tree::Node;
 use crate::format::program::{Origin, Program};
 use crate::kernel::its::{Location, Loss, Signature, Subject, WideGuards};
-use clause::{Choices, Clause, Side};
+use clause::{Choices, ClauseParts, Polarity};
 use predicates::Predicates;
 use script::Script;
 use std::sync::Arc;
@@ -25,7 +26,7 @@ const LOSS_OF_A_LOOP: Loss = Loss { subjects: &[Subject::AllRuns], needs: "no cl
 
 const NO_HORN_PROBLEM: &str = "this SMT-LIB file is neither a Horn problem nor a transition system";
 
-struct Reader<'a, 'd> {
+struct HornReader<'a, 'd> {
     document: &'d Document<'a>,
     reading: &'d Reading<'d>,
     rules: Rules<'a, 'd>,
@@ -34,6 +35,7 @@ struct Reader<'a, 'd> {
     /// Those of `declare-var`.
     variables: Scope<'a>,
     reread: usize,
+    has_query: bool,
     has_left_out_a_loop: bool,
 }
 
@@ -52,7 +54,7 @@ pub fn read(text: &str, reading: &Reading) -> Result<Program> {
             document.define_sort(form)?;
         }
     }
-    let reader = Reader {
+    let reader = HornReader {
         document: &document,
         reading,
         rules: Rules::with_wide_guards(&document, WideGuards::LeftWhole),
@@ -60,6 +62,7 @@ pub fn read(text: &str, reading: &Reading) -> Result<Program> {
         predicates: Predicates::default(),
         variables: Scope::default(),
         reread: 0,
+        has_query: false,
         has_left_out_a_loop: false,
     };
     let mut program = reader.file(&script.commands).map_err(|fault| naming_the_theory(fault, text))?;
@@ -69,13 +72,13 @@ pub fn read(text: &str, reading: &Reading) -> Result<Program> {
     Ok(program)
 }
 
-impl<'a> Reader<'a, '_> {
+impl<'a> HornReader<'a, '_> {
     fn file(mut self, commands: &[Node]) -> Result<Program> {
         let mut statements = Vec::new();
         for &form in commands {
             statements.extend(self.command(form)?);
         }
-        let has_query = check_commands(&statements)?;
+        self.has_query = check_commands(&statements)?;
         if self.predicates.is_empty() && !commands.iter().any(|&form| sets_horn_logic(self.document, form)) {
             return Err(Fault::new(0, 0, format!("{NO_HORN_PROBLEM}: it declares no predicate")));
         }
@@ -83,7 +86,7 @@ impl<'a> Reader<'a, '_> {
         let error = self.rules.builder.add_location("error", Arc::default());
         for statement in &statements {
             self.predicates.find_uses(self.document, statement.formula);
-            self.statement(statement, has_query, start, error)?;
+            self.statement(statement, start, error)?;
         }
         let named_start = self.reading.named_start(&self.rules.builder)?;
         let mut program = self.rules.builder.finish(named_start.unwrap_or(start));
@@ -93,7 +96,7 @@ impl<'a> Reader<'a, '_> {
         }
         program.its.errors.insert(error);
         program.its.losses.extend(self.has_left_out_a_loop.then_some(LOSS_OF_A_LOOP));
-        program.origin = Origin::Horn { predicates: self.predicates.locations().into(), has_query };
+        program.origin = Origin::Horn { predicates: self.predicates.locations().into(), has_query: self.has_query };
         Ok(program)
     }
 
@@ -156,20 +159,20 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// Adds a rule for each of the clauses that a statement stands for.
-    fn statement(&mut self, statement: &Statement, has_query: bool, start: Location, error: Location) -> Result<()> {
-        let side = if statement.command == "query" { Side::Body } else { Side::Head };
+    fn statement(&mut self, statement: &Statement, start: Location, error: Location) -> Result<()> {
+        let polarity = if statement.command == "query" { Polarity::Body } else { Polarity::Head };
         let mut choices = Choices::default();
         loop {
             let mut lowering = Lowering::new(self.document, self.reading, Dialect::Declared, self.variables.clone())
                 .with_symbols(&self.symbols);
             lowering.stores_signs = true;
-            let mut clause = Clause::new(self.document, &self.predicates, &mut choices);
+            let mut clause = ClauseParts::new(self.document, &self.predicates, &mut choices);
             match self.predicates.named_by(self.document, statement.formula) {
                 // Z3's `query` takes the bare name of a predicate of any arity.
-                Some(location) if side == Side::Body => clause.body = Some((location, &[])),
-                _ => clause.read(statement.formula, side, &mut lowering)?,
+                Some(location) if polarity == Polarity::Body => clause.body = Some((location, &[])),
+                _ => clause.read(statement.formula, polarity, &mut lowering)?,
             }
-            if has_query {
+            if self.has_query {
                 check_beside_query(statement, &clause)?;
             }
             self.reread += clause.expanded_bytes;
@@ -213,7 +216,7 @@ fn check_commands(statements: &[Statement]) -> Result<bool> {
 }
 
 /// A query asks what the rules derive. So a rule must derive something, and nothing may test what is not derived.
-fn check_beside_query(statement: &Statement, clause: &Clause) -> Result<()> {
+fn check_beside_query(statement: &Statement, clause: &ClauseParts) -> Result<()> {
     if let Some(negation) = clause.negated_premise {
         return Err(negation.fault("a predicate is negated in a body, so this is no Horn clause"));
     }

@@ -1,8 +1,10 @@
 //! The declared predicates, and the expressions in which they occur.
 
+use crate::format::document::Document;
 use crate::format::error::{Result, quote};
 use crate::format::lower::{Definition, Sort, grow};
-use crate::format::tree::{Document, Node, Op};
+use crate::format::operator::Op;
+use crate::format::tree::Node;
 use crate::kernel::its::Location;
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -1,7 +1,8 @@
 //! Which commands of a script make up its question: those in force at the first `check-sat` or `query`.
 
+use crate::format::document::Document;
 use crate::format::error::Result;
-use crate::format::tree::{Document, Node};
+use crate::format::tree::Node;
 use crate::kernel::arith::Num;
 
 pub struct Script {

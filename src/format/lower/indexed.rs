@@ -3,7 +3,8 @@
 use super::terms::too_large;
 use super::{Lowering, Polarity};
 use crate::format::error::Result;
-use crate::format::tree::{Node, Op};
+use crate::format::operator::Op;
+use crate::format::tree::Node;
 use crate::kernel::arith::{Formula, Num, Poly, Relation};
 
 impl Lowering<'_, '_> {

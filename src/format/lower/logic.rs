@@ -3,7 +3,8 @@
 use super::{Dialect, Lowering, Polarity, Sort, Value};
 use crate::format::error::Result;
 use crate::format::lexer::Syntax;
-use crate::format::tree::{Node, Op};
+use crate::format::operator::Op;
+use crate::format::tree::Node;
 use crate::kernel::arith::{Formula, Poly};
 use std::ops::Range;
 

@@ -9,10 +9,12 @@ mod terms;
 
 pub use symbols::{Definition, Symbols};
 
+use super::document::Document;
 use super::error::Result;
 use super::lexer::Syntax;
+use super::operator::Op;
 use super::reading::Reading;
-use super::tree::{Document, Kind, Node, Op};
+use super::tree::{Kind, Node};
 use crate::format::source_map::SourceGap;
 use crate::kernel::arith::{Formula, Num, Poly, Var};
 use logic::Operand;

@@ -1,9 +1,11 @@
 //! What a name means: a variable in scope, a new local, or an error.
 
 use super::{Binding, Dialect, Lowering, Sort, Value};
+use crate::format::document::Document;
 use crate::format::error::{Result, quote};
 use crate::format::lexer::Syntax;
-use crate::format::tree::{Document, Kind, Node, Op};
+use crate::format::operator::Op;
+use crate::format::tree::{Kind, Node};
 use crate::kernel::arith::{Formula, Var};
 
 /// SMT-LIB's reserved words that are not operators.

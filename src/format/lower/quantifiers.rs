@@ -3,8 +3,9 @@
 
 use super::{Binding, Lowering, Polarity, Value};
 use crate::format::error::Result;
+use crate::format::operator::Op;
 use crate::format::source_map::{GapKind, SourceGap};
-use crate::format::tree::{Node, Op};
+use crate::format::tree::Node;
 use crate::kernel::arith::{Formula, Var};
 use std::collections::BTreeSet;
 

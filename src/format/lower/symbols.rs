@@ -1,8 +1,10 @@
 //! The names that a file declares for all its rules: locations, which are no variables, and `define-fun`s.
 
 use super::{Binding, Dialect, Lowering, Polarity, Scope, Sort, Value};
+use crate::format::document::Document;
 use crate::format::error::{Result, quote};
-use crate::format::tree::{Document, Node, Op};
+use crate::format::operator::Op;
+use crate::format::tree::Node;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]

@@ -3,8 +3,9 @@
 use super::{Dialect, Lowering};
 use crate::format::error::{Fault, Result, quote};
 use crate::format::lexer::Syntax;
+use crate::format::operator::Op;
 use crate::format::source_map::{GapKind, SourceGap};
-use crate::format::tree::{Node, Op};
+use crate::format::tree::Node;
 use crate::kernel::arith::{Formula, Function, FunctionKind, MAX_BITS, MAX_DEGREE, MAX_TERMS, Num, Poly, Relation};
 
 impl Lowering<'_, '_> {

@@ -1,38 +1,38 @@
 //! ARI's rules, which have one target and one cost.
 
-use super::{Clause, Spelling};
+use super::{Spelling, WrittenRule};
 use crate::format::program::Program;
 use crate::kernel::arith::{Formula, Function, Poly};
 use crate::kernel::solver::SmtWriter;
 use std::sync::Arc;
 
-pub fn rules(clause: &Clause, spelling: &Spelling, lost: &mut Vec<&'static str>) -> String {
-    if clause.calls.len() > 1 {
+pub fn rules(written: &WrittenRule, spelling: &Spelling, lost: &mut Vec<&'static str>) -> String {
+    if written.calls.len() > 1 {
         lost.push("ARI has no rule with several targets, so they are alternatives: termination is kept, but not the sum of their costs");
     }
-    if clause.upper_cost != clause.cost {
+    if written.upper_cost != written.cost {
         lost.push("ARI has one cost for a rule, so the upper one is left out");
     }
     // Quotients are locals by now, so each function is a power. Ours counts a negative exponent as 0.
     let power = |writer: &SmtWriter, function: &Arc<Function>| {
         let (exponent, base) = (writer.term(&function.args()[0]), writer.term(&function.args()[1]));
-        if clause.guard.entails(&Formula::non_negative(&function.args()[0])) {
+        if written.guard.entails(&Formula::non_negative(&function.args()[0])) {
             format!("(** {base} {exponent})")
         } else {
             format!("(** {base} (ite (< {exponent} 0) 0 {exponent}))")
         }
     };
     let writer = SmtWriter { variable: spelling.variable, function: &power };
-    let mut guard = writer.formula(&clause.guard);
-    if !clause.known_if.is_true() {
+    let mut guard = writer.formula(&written.guard);
+    if !written.known_if.is_true() {
         // A division that says nothing keeps the gap.
-        guard = format!("(and {guard} (or {} (= 0 (* 0 (div 0 0)))))", writer.formula(&clause.known_if));
+        guard = format!("(and {guard} (or {} (= 0 (* 0 (div 0 0)))))", writer.formula(&written.known_if));
     }
     let guard = if guard == "true" { String::new() } else { format!(" :guard {guard}") };
     let cost =
-        if clause.cost == Poly::int(1) { String::new() } else { format!(" :cost {}", writer.term(&clause.cost)) };
-    let left = spelling.application(&clause.left, &writer);
-    clause
+        if written.cost == Poly::int(1) { String::new() } else { format!(" :cost {}", writer.term(&written.cost)) };
+    let left = spelling.application(&written.left, &writer);
+    written
         .calls
         .iter()
         .map(|call| format!("(rule {left} {}{guard}{cost})\n", spelling.application(call, &writer)))

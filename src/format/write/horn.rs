@@ -1,27 +1,27 @@
 //! Horn clauses in the form of CHC-COMP, which is satisfiable just if the program is safe.
 
-use super::{Clause, Spelling};
+use super::{Spelling, WrittenRule};
 use crate::format::program::Program;
 use crate::kernel::arith::{Function, Poly, Var};
 use crate::kernel::its::Location;
 use crate::kernel::solver::SmtWriter;
 use std::sync::Arc;
 
-pub fn rules(clause: &Clause, spelling: &Spelling, lost: &mut Vec<&'static str>) -> String {
-    if !clause.known_if.is_true() {
+pub fn rules(written: &WrittenRule, spelling: &Spelling, lost: &mut Vec<&'static str>) -> String {
+    if !written.known_if.is_true() {
         lost.push("Horn clauses have no unknown values, so any value is allowed: `sat` holds for the program, but `unsat` may not");
     }
     // Quotients are locals by now, and a clause with another function has been refused.
     let no_function = |_: &SmtWriter, _: &Arc<Function>| String::new();
     let writer = SmtWriter { variable: spelling.variable, function: &no_function };
-    let variables = clause.left.1.iter().filter_map(Poly::as_var).chain((0..clause.locals).map(Var::local));
+    let variables = written.left.1.iter().filter_map(Poly::as_var).chain((0..written.locals).map(Var::local));
     let variables: Vec<String> = variables.map(spelling.variable).collect();
     let mut text = String::new();
-    for (position, call) in clause.calls.iter().enumerate() {
-        let premises = clause.premises.iter().filter(|_| position + 1 == clause.calls.len());
+    for (position, call) in written.calls.iter().enumerate() {
+        let premises = written.premises.iter().filter(|_| position + 1 == written.calls.len());
         let body: Vec<String> =
-            [&clause.left].into_iter().chain(premises).map(|own| spelling.application(own, &writer)).collect();
-        let body = format!("(and {} {})", body.join(" "), writer.formula(&clause.guard));
+            [&written.left].into_iter().chain(premises).map(|own| spelling.application(own, &writer)).collect();
+        let body = format!("(and {} {})", body.join(" "), writer.formula(&written.guard));
         text += &assertion(&variables, &body, &spelling.application(call, &writer));
     }
     text

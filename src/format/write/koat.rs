@@ -1,6 +1,6 @@
 //! KoAT's rules. Its own reader takes neither `||` nor `FALSE`, so a guard is written as one rule for each case.
 
-use super::{Clause, Spelling};
+use super::{Spelling, WrittenRule};
 use crate::kernel::arith::{Formula, Poly, Shape};
 use crate::kernel::its::Location;
 use std::collections::BTreeSet;
@@ -10,24 +10,24 @@ const MAX_CASES: usize = 4_096;
 /// Says nothing, and is undefined.
 const GAP: &str = "0*2^(-1) = 0";
 
-pub fn rules(clause: &Clause, spelling: &Spelling, lost: &mut Vec<&'static str>) -> String {
+pub fn rules(written: &WrittenRule, spelling: &Spelling, lost: &mut Vec<&'static str>) -> String {
     let show = |term: &Poly| term.show(spelling.variable);
     let call = |(location, terms): &(Location, Vec<Poly>)| {
         format!("{}({})", spelling.locations[location.0], terms.iter().map(show).collect::<Vec<_>>().join(", "))
     };
-    let arrow = if clause.upper_cost != clause.cost {
-        format!("-{{{}, {}}}>", show(&clause.cost), show(&clause.upper_cost))
-    } else if clause.cost == Poly::int(1) {
+    let arrow = if written.upper_cost != written.cost {
+        format!("-{{{}, {}}}>", show(&written.cost), show(&written.upper_cost))
+    } else if written.cost == Poly::int(1) {
         "->".into()
     } else {
-        format!("-{{{}}}>", show(&clause.cost))
+        format!("-{{{}}}>", show(&written.cost))
     };
-    let calls: Vec<String> = clause.calls.iter().map(call).collect();
-    let sides = format!("  {} {arrow} Com_{}({})", call(&clause.left), calls.len(), calls.join(", "));
+    let calls: Vec<String> = written.calls.iter().map(call).collect();
+    let sides = format!("  {} {arrow} Com_{}({})", call(&written.left), calls.len(), calls.join(", "));
 
     let mut guards = Vec::new();
-    for (part, is_undefined) in [(clause.known_if.clone(), false), (clause.known_if.negated(), true)] {
-        let guard = clause.guard.and(&part);
+    for (part, is_undefined) in [(written.known_if.clone(), false), (written.known_if.negated(), true)] {
+        let guard = written.guard.and(&part);
         let cases = conjunctions(&guard).unwrap_or_else(|| {
             lost.push("the guard has too many cases to be written without `||`, which KoAT's own reader refuses");
             vec![guard]

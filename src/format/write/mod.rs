@@ -71,7 +71,7 @@ impl Written {
 
 /// A rule with all its targets, and a term for each of their arguments.
 #[derive(Clone)]
-struct Clause {
+struct WrittenRule {
     left: Call,
     calls: Vec<Call>,
     /// What must have been reached for the last of the calls. Only Horn clauses can say that.
@@ -84,7 +84,7 @@ struct Clause {
     locals: usize,
 }
 
-impl Clause {
+impl WrittenRule {
     fn functions(&self) -> Vec<FunctionKind> {
         let mut terms: Vec<Poly> =
             self.calls.iter().chain(&self.premises).flat_map(|(_, terms)| terms).cloned().collect();
@@ -170,7 +170,7 @@ impl<'p> Writer<'p> {
     }
 
     pub fn added_rule(&mut self, rule: &Rule, local_names: &[String], line: usize) -> Result<(), Unwritable> {
-        self.write(&self.clause(rule), local_names, line)
+        self.write(&self.written(rule), local_names, line)
     }
 
     fn own_rule(&mut self, targets: &[(RuleId, &Transition)]) -> Result<(), Unwritable> {
@@ -198,17 +198,17 @@ impl<'p> Writer<'p> {
                 self.lost.push(note);
             }
         }
-        let mut clause = Clause {
+        let mut written = WrittenRule {
             calls: branches.iter().map(|branch| self.call(branch.possible.target, &branch.possible)).collect(),
             known_if: Formula::all(gaps.iter().map(|gap| gap.known_if.clone()).filter(|k| !possible.guard.entails(k))),
             upper_cost: upper_cost.clone(),
-            ..self.clause(possible)
+            ..self.written(possible)
         };
         let last = branches.last().filter(|_| self.format == Written::Horn);
         for premise in last.into_iter().flat_map(|last| last.all_premises()) {
-            self.add_premise(&mut clause, premise);
+            self.add_premise(&mut written, premise);
         }
-        self.write(&clause, local_names, *line)
+        self.write(&written, local_names, *line)
     }
 
     /// Whether the text says all that the premises of a rule do. For a call, the exit must hold all that its entry gets.
@@ -222,16 +222,16 @@ impl<'p> Writer<'p> {
     }
 
     /// An argument that the premise leaves open gets a local of its own.
-    fn add_premise(&self, clause: &mut Clause, Premise { location: exit, values }: &Premise) {
+    fn add_premise(&self, written: &mut WrittenRule, Premise { location: exit, values }: &Premise) {
         let mut arguments = Vec::new();
         for var in self.program.its.signature(*exit).variables() {
             let given = values.iter().find(|(own, _)| *own == var).map(|(_, term)| term.clone());
             arguments.push(given.unwrap_or_else(|| {
-                clause.locals += 1;
-                Var::local(clause.locals - 1).into()
+                written.locals += 1;
+                Var::local(written.locals - 1).into()
             }));
         }
-        clause.premises.push((*exit, arguments));
+        written.premises.push((*exit, arguments));
     }
 
     /// A location with the values that a rule gives to its arguments.
@@ -239,8 +239,8 @@ impl<'p> Writer<'p> {
         (location, self.program.its.signature(location).variables().map(|var| rule.update.image(var)).collect())
     }
 
-    fn clause(&self, rule: &Rule) -> Clause {
-        Clause {
+    fn written(&self, rule: &Rule) -> WrittenRule {
+        WrittenRule {
             left: self.call(rule.source, &Rule::skip(rule.source, rule.source)),
             calls: vec![self.call(rule.target, rule)],
             premises: Vec::new(),
@@ -252,15 +252,15 @@ impl<'p> Writer<'p> {
         }
     }
 
-    fn write(&mut self, clause: &Clause, local_names: &[String], line: usize) -> Result<(), Unwritable> {
+    fn write(&mut self, written: &WrittenRule, local_names: &[String], line: usize) -> Result<(), Unwritable> {
         let format = self.format;
         let refuse = |construct| Unwritable { line, format: format.name(), construct };
-        let clause = quotients::as_locals(clause).ok_or_else(|| refuse("a term of this size"))?;
-        if let Some(construct) = clause.functions().into_iter().find_map(|kind| format.lacks_function(kind)) {
+        let written = quotients::as_locals(written).ok_or_else(|| refuse("a term of this size"))?;
+        if let Some(construct) = written.functions().into_iter().find_map(|kind| format.lacks_function(kind)) {
             return Err(refuse(construct));
         }
-        let arguments = &self.program.location(clause.left.0).arguments;
-        let locals = (0..clause.locals).map(|i| local_names.get(i).map_or(format!("t{i}"), |name| portable(name)));
+        let arguments = &self.program.location(written.left.0).arguments;
+        let locals = (0..written.locals).map(|i| local_names.get(i).map_or(format!("t{i}"), |name| portable(name)));
         let own = arguments.iter().map(|name| portable(name)).chain(locals);
         // In s-expressions, a variable must not be spelled like a location.
         let names = distinct_names_avoiding(own, |name| self.location_names.contains(name));
@@ -270,9 +270,9 @@ impl<'p> Writer<'p> {
 
         let mut lost = Vec::new();
         self.body += &match format {
-            Written::Koat => koat::rules(&clause, &spelling, &mut lost),
-            Written::Ari => ari::rules(&clause, &spelling, &mut lost),
-            Written::Horn => horn::rules(&clause, &spelling, &mut lost),
+            Written::Koat => koat::rules(&written, &spelling, &mut lost),
+            Written::Ari => ari::rules(&written, &spelling, &mut lost),
+            Written::Horn => horn::rules(&written, &spelling, &mut lost),
         };
         self.lost.extend(lost.into_iter().map(|what| format!("line {line}: {what}")));
         self.variables.extend(names);

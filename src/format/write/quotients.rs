@@ -1,6 +1,6 @@
 //! Rids a rule of quotients and fractions, which KoAT lacks, by giving each a local.
 
-use super::Clause;
+use super::WrittenRule;
 use crate::kernel::arith::{Factor, Formula, FunctionKind, Poly, Relation, Var};
 use std::cell::RefCell;
 
@@ -40,25 +40,25 @@ impl Quotients {
     }
 }
 
-pub fn as_locals(original: &Clause) -> Option<Clause> {
+pub fn as_locals(original: &WrittenRule) -> Option<WrittenRule> {
     let quotients = Quotients { first: original.locals, found: RefCell::default() };
-    let mut clause = original.clone();
-    clause.guard = quotients.formula(&clause.guard)?;
-    clause.known_if = quotients.formula(&clause.known_if)?;
-    for term in clause
+    let mut written = original.clone();
+    written.guard = quotients.formula(&written.guard)?;
+    written.known_if = quotients.formula(&written.known_if)?;
+    for term in written
         .calls
         .iter_mut()
-        .chain(&mut clause.premises)
+        .chain(&mut written.premises)
         .flat_map(|(_, terms)| terms)
-        .chain([&mut clause.cost, &mut clause.upper_cost])
+        .chain([&mut written.cost, &mut written.upper_cost])
     {
         *term = quotients.term(term)?;
     }
     for (dividend, divisor) in quotients.found.take() {
-        let remainder = &dividend - &(&divisor * &Var::local(clause.locals).into());
-        clause.guard =
-            Formula::all([clause.guard, Formula::non_negative(&remainder), Formula::gt(&divisor, &remainder)]);
-        clause.locals += 1;
+        let remainder = &dividend - &(&divisor * &Var::local(written.locals).into());
+        written.guard =
+            Formula::all([written.guard, Formula::non_negative(&remainder), Formula::gt(&divisor, &remainder)]);
+        written.locals += 1;
     }
-    Some(clause)
+    Some(written)
 }

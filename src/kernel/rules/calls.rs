@@ -58,10 +58,14 @@ impl<R> Branching<R> {
         (first.is_loop() && second.is_loop()).then_some([first, second])
     }
 
-    /// The terms that the step must bound.
-    pub fn falls(measure: &Poly, rounds: &[Rule; 2], is_shared: bool) -> Option<Vec<Poly>> {
-        let (first, second) = (rounds[0].update.apply(measure)?, rounds[1].update.apply(measure)?);
-        Some(if is_shared { vec![&(measure - &first) - &second] } else { vec![measure - &first, measure - &second] })
+    /// The terms that the step must bound, if each call has a measure of its own.
+    pub fn falls(measure: &Poly, rounds: &[Rule; 2]) -> Option<Vec<Poly>> {
+        rounds.iter().map(|round| Some(measure - &round.update.apply(measure)?)).collect()
+    }
+
+    /// The same if they share it.
+    pub fn shared_fall(measure: &Poly, [first, second]: &[Rule; 2]) -> Option<Vec<Poly>> {
+        Some(vec![&(measure - &first.update.apply(measure)?) - &second.update.apply(measure)?])
     }
 
     /// What a state of the set must guarantee while the measure is positive.
@@ -70,7 +74,11 @@ impl<R> Branching<R> {
         for round in rounds {
             conditions.extend([round.guard.clone(), self.states.after(&round.update)?]);
         }
-        let falls = Self::falls(&self.measure, rounds, self.is_shared)?;
+        let falls = if self.is_shared {
+            Self::shared_fall(&self.measure, rounds)?
+        } else {
+            Self::falls(&self.measure, rounds)?
+        };
         conditions.extend(falls.iter().map(|fall| Formula::ge(&self.step.clone().into(), fall)));
         Formula::all(conditions).after(&self.terms)
     }

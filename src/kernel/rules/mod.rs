@@ -53,7 +53,7 @@ pub use orbits::{Orbit, Stage};
 pub use passing::Passing;
 pub(super) use prover::{CheckedRule, Prover};
 pub use prover::{DerivedId, Obligation};
-pub use ranking::{Phases, Ranking};
+pub use ranking::{Phases, Ranking, Trend};
 pub use recursion::{Recursion, Summary};
 pub use reduction::{Reduction, Refinement, conjoined};
 pub use restriction::{Restriction, same_step};

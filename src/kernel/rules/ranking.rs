@@ -6,6 +6,13 @@ use crate::kernel::its::{Location, Rule};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
+/// What a rule must do to a measure: a ranking function, a shadow or a potential.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Trend {
+    Falls,
+    DoesNotRise,
+}
+
 /// A multiphase ranking function for one component.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Ranking {
@@ -34,16 +41,20 @@ impl<'a> Phases<'a> {
     /// What a rule must guarantee. One that stays raises no phase. A removed one lowers the first phase, lowers each
     /// later one once the phase before is negative, and is taken only while the last is not negative. It may raise a
     /// later phase until then.
-    pub fn demand(&self, rule: &Rule, is_removed: bool) -> Option<Formula> {
+    pub fn demand(&self, rule: &Rule, trend: Trend) -> Option<Formula> {
         let (before, after) = (self.at(rule.source), self.at(rule.target));
         let (mut conditions, mut previous) = (Vec::new(), Poly::int(0));
         for phase in 0..self.count {
             let now = before.get(phase).cloned().unwrap_or_default();
             let fall = &now - &rule.update.apply(&after.get(phase).cloned().unwrap_or_default())?;
-            conditions.push(Formula::non_negative(&if is_removed { (&fall + &previous).plus(-1) } else { fall }));
+            conditions.push(Formula::non_negative(&if trend == Trend::Falls {
+                (&fall + &previous).plus(-1)
+            } else {
+                fall
+            }));
             previous = now;
         }
-        if is_removed {
+        if trend == Trend::Falls {
             conditions.push(Formula::non_negative(&previous));
         }
         Some(Formula::all(conditions))

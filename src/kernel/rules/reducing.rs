@@ -5,7 +5,9 @@
 //! the exit before.
 
 use super::prover::Prover;
-use super::{ClosedForm, Cover, CoverId, Phases, Ranking, Reduction, Refinement, Shadow, conjoined, eventual_guard};
+use super::{
+    ClosedForm, Cover, CoverId, Phases, Ranking, Reduction, Refinement, Shadow, Trend, conjoined, eventual_guard,
+};
 use crate::kernel::arith::{Formula, Poly};
 use crate::kernel::flaw::{Checked, Flaw, require, sized};
 use crate::kernel::its::{Location, Rule};
@@ -28,14 +30,14 @@ fn check_summaries(cover: &Cover, invariants: &BTreeMap<Location, Formula>, prov
     Ok(())
 }
 
-/// The open rules of the component that some rules are in, and whether each is one of these.
-fn component_around(cover: &mut Cover, removed: &[CoverId]) -> Checked<Vec<(Rule, bool)>> {
+/// The open rules of the component that some rules are in, of which just these must fall.
+fn component_around(cover: &mut Cover, removed: &[CoverId]) -> Checked<Vec<(Rule, Trend)>> {
     let (source, target) = removed.first().and_then(|id| cover.get(*id)).ok_or(Flaw::Dangling)?.rule.edge();
     let component = cover.open_component_of(source).filter(|component| component.contains(&target));
     let component = component.ok_or(Flaw::Unmet("the rule lies on a cycle"))?;
     let mut removed: BTreeSet<CoverId> = removed.iter().copied().collect();
-    let rules =
-        cover.open_rules(&component).into_iter().map(|(id, rule)| (rule.clone(), removed.remove(&id))).collect();
+    let mut trend_of = |id| if removed.remove(&id) { Trend::Falls } else { Trend::DoesNotRise };
+    let rules = cover.open_rules(&component).into_iter().map(|(id, rule)| (rule.clone(), trend_of(id))).collect();
     require(removed.is_empty(), "the removed rules share a component")?;
     Ok(rules)
 }
@@ -43,13 +45,13 @@ fn component_around(cover: &mut Cover, removed: &[CoverId]) -> Checked<Vec<(Rule
 fn check_ranking(cover: &mut Cover, ranking: &Ranking, prover: &mut Prover) -> Checked {
     prover.in_scope(ranking.functions.iter().flat_map(|(_, terms)| terms).flat_map(Poly::vars), 0)?;
     let phases = Phases::new(&ranking.functions);
-    for (rule, is_removed) in component_around(cover, &ranking.removed)? {
-        let claim = if is_removed {
+    for (rule, trend) in component_around(cover, &ranking.removed)? {
+        let claim = if trend == Trend::Falls {
             "a removed rule lowers the ranking, which is bounded"
         } else {
             "no rule raises the ranking"
         };
-        prover.prove(claim, &rule.guard, &sized(phases.demand(&rule, is_removed))?)?;
+        prover.prove(claim, &rule.guard, &sized(phases.demand(&rule, trend))?)?;
     }
     Ok(())
 }
@@ -74,10 +76,13 @@ fn check_outgrowing(
 
 fn check_shadow(cover: &mut Cover, shadow: &Shadow, removed: &[CoverId], prover: &mut Prover) -> Checked {
     shadow.check(prover)?;
-    for (rule, is_removed) in component_around(cover, removed)? {
-        let claim =
-            if is_removed { "a removed rule steps the shadow" } else { "the other rules leave the shadow alone" };
-        prover.prove(claim, &rule.guard, &sized(shadow.demand(&rule, is_removed))?)?;
+    for (rule, trend) in component_around(cover, removed)? {
+        let claim = if trend == Trend::Falls {
+            "a removed rule steps the shadow"
+        } else {
+            "the other rules leave the shadow alone"
+        };
+        prover.prove(claim, &rule.guard, &sized(shadow.demand(&rule, trend))?)?;
     }
     Ok(())
 }

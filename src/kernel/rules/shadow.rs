@@ -3,8 +3,8 @@
 //! The shadow has variables of its own, one for each term. A rule that steps it satisfies its guard and changes the
 //! terms by its update. If the shadow ends from every state, as its closed form shows, then so do these rules.
 
-use super::ClosedForm;
 use super::prover::Prover;
+use super::{ClosedForm, Trend};
 use crate::kernel::arith::{ExpPoly, Formula, Poly, Relation, Subst, Var};
 use crate::kernel::flaw::{Checked, Flaw, require, require_integer, sized};
 use crate::kernel::its::{Location, Rule};
@@ -39,7 +39,8 @@ impl Shadow {
     }
 
     /// What a rule must guarantee, to step the shadow or else to leave it alone.
-    pub fn demand(&self, rule: &Rule, is_step: bool) -> Option<Formula> {
+    pub fn demand(&self, rule: &Rule, trend: Trend) -> Option<Formula> {
+        let is_step = trend == Trend::Falls;
         let mut conditions = Vec::new();
         if is_step {
             conditions.push(self.guard.substitute(&self.meaning())?);

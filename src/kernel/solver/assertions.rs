@@ -4,7 +4,7 @@
 
 use super::lemmas::{self, pairwise_products, times_squares};
 use super::sat::Sat;
-use super::simplex::{self, Simplex};
+use super::simplex::{self, Direction, Simplex};
 use crate::kernel::arith::{Atom, Factor, Formula, Model, Monomial, Num, Poly, Relation, Shape};
 use rustc_hash::FxHashMap;
 
@@ -106,8 +106,8 @@ impl Assertions {
     fn assume_atom(&mut self, atom: &Atom) {
         let column = self.column(atom.term());
         self.simplex.work += 8;
-        for (upper, other) in [(true, Relation::Ge), (false, Relation::Le)] {
-            self.contradictory |= atom.relation() != other && !self.simplex.restrict(column, upper, atom.bound());
+        for (direction, other) in [(Direction::Up, Relation::Ge), (Direction::Down, Relation::Le)] {
+            self.contradictory |= atom.relation() != other && !self.simplex.restrict(column, direction, atom.bound());
         }
     }
 
@@ -138,7 +138,7 @@ impl Assertions {
 
     fn assume_facts(&mut self, monomial: &Monomial, column: usize) {
         if monomial.factors().iter().all(|(_, exponent)| exponent % 2 == 0) {
-            self.simplex.restrict(column, false, &Num::ZERO);
+            self.simplex.restrict(column, Direction::Down, &Num::ZERO);
         }
         if let [(Factor::Function(function), 1)] = monomial.factors() {
             self.assume(&lemmas::facts(function));

@@ -8,6 +8,28 @@ const MAX_NARROW: usize = 160;
 /// Sorted by variable, without zeros.
 type Row = Vec<(usize, Num)>;
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Direction {
+    Up,
+    Down,
+}
+
+impl Direction {
+    /// For a number that is not 0.
+    fn of(number: &Num) -> Direction {
+        if number.is_positive() { Direction::Up } else { Direction::Down }
+    }
+
+    fn opposite(self) -> Direction {
+        if self == Direction::Up { Direction::Down } else { Direction::Up }
+    }
+
+    /// Where a multiple moves.
+    fn times(self, factor: &Num) -> Direction {
+        if factor.is_positive() { self } else { self.opposite() }
+    }
+}
+
 #[derive(Clone)]
 struct Variable {
     value: Num,
@@ -19,16 +41,16 @@ struct Variable {
 
 impl Variable {
     /// The bound in one direction.
-    fn limit(&self, upwards: bool) -> Option<&Num> {
-        if upwards { self.upper.as_ref() } else { self.lower.as_ref() }
+    fn limit(&self, direction: Direction) -> Option<&Num> {
+        if direction == Direction::Up { self.upper.as_ref() } else { self.lower.as_ref() }
     }
 
     fn violated_bound(&self) -> Option<&Num> {
         self.lower.as_ref().filter(|l| self.value < **l).or(self.upper.as_ref().filter(|u| self.value > **u))
     }
 
-    fn can_move(&self, upwards: bool) -> bool {
-        self.limit(upwards) != Some(&self.value)
+    fn can_move(&self, direction: Direction) -> bool {
+        self.limit(direction) != Some(&self.value)
     }
 
     fn is_fixed(&self) -> bool {
@@ -96,13 +118,14 @@ impl Simplex {
     }
 
     /// Adds an upper or a lower bound. False if it contradicts the other bound.
-    pub fn restrict(&mut self, index: usize, upper: bool, bound: &Num) -> bool {
+    pub fn restrict(&mut self, index: usize, direction: Direction, bound: &Num) -> bool {
+        let upper = direction == Direction::Up;
         let variable = &mut self.variables[index];
         let tighter = |old: &Num| if upper { bound < old } else { bound > old };
-        if variable.limit(!upper).is_some_and(tighter) {
+        if variable.limit(direction.opposite()).is_some_and(tighter) {
             return false;
         }
-        if variable.limit(upper).is_none_or(tighter) {
+        if variable.limit(direction).is_none_or(tighter) {
             self.trail.push((index, variable.lower.clone(), variable.upper.clone()));
             *(if upper { &mut variable.upper } else { &mut variable.lower }) = Some(bound.clone());
             self.clamp(index);
@@ -158,7 +181,8 @@ impl Simplex {
             }
             let distance = bound - &variable.value;
             let row = variable.row.as_ref()?;
-            let mut helpful = row.iter().filter(|(v, c)| self.variables[*v].can_move(c.sign() == distance.sign()));
+            let mut helpful =
+                row.iter().filter(|(v, c)| self.variables[*v].can_move(Direction::of(&distance).times(c)));
             // Unit coefficients keep values integral, and recent variables are in few rows.
             // Bland's rule, the lowest index, then rules out cycling.
             let chosen = if round < 40 { helpful.max_by_key(|(_, c)| c.abs().is_one()) } else { helpful.next() };
@@ -178,7 +202,7 @@ impl Simplex {
             let (Some(row), Some(bound)) = (&variable.row, variable.violated_bound()) else { continue };
             let distance = bound - &variable.value;
             let can_mend = |(column, coefficient): &&(usize, Num)| {
-                let is_unbounded = self.variables[*column].limit(coefficient.sign() == distance.sign()).is_none();
+                let is_unbounded = self.variables[*column].limit(Direction::of(&distance).times(coefficient)).is_none();
                 !is_fixed[*column] && is_unbounded && (&distance / coefficient).is_integer()
             };
             let Some((column, coefficient)) = row.iter().rfind(can_mend).cloned() else { continue };
@@ -193,17 +217,17 @@ impl Simplex {
     pub fn maximize(&mut self, objective: usize, limit: u64) -> Option<Num> {
         while self.work <= limit {
             let row = self.variables[objective].row.as_ref()?;
-            let improving = row.iter().find(|(v, c)| self.variables[*v].can_move(c.is_positive()));
-            let Some((entering, upwards)) = improving.map(|(v, c)| (*v, c.is_positive())) else {
+            let improving = row.iter().find(|(v, c)| self.variables[*v].can_move(Direction::of(c)));
+            let Some((entering, direction)) = improving.map(|(v, c)| (*v, Direction::of(c))) else {
                 return Some(self.value(objective).clone());
             };
             let room = |(index, variable): (usize, &Variable)| {
                 let rate = if index == entering { &Num::ONE } else { entry(variable.row.as_ref()?, entering)? };
-                let bound = variable.limit(upwards == rate.is_positive())?;
+                let bound = variable.limit(direction.times(rate))?;
                 Some(((&(bound - &variable.value) / rate).abs(), index))
             };
             let (distance, leaving) = self.variables.iter().enumerate().filter_map(room).min()?;
-            self.shift(entering, &if upwards { distance } else { -&distance });
+            self.shift(entering, &if direction == Direction::Up { distance } else { -&distance });
             if leaving != entering {
                 self.pivot(leaving, entering);
             }

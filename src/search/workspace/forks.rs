@@ -179,7 +179,8 @@ fn tree(calls: &[Derived; 2], returns: [Option<Derived>; 2], solver: &mut Solver
     });
     for (is_shared, margin) in [(false, 1), (true, -LARGE)] {
         for measure in slacks.iter().map(|slack| slack.plus(margin)) {
-            let falls = Branching::<Derived>::falls(&measure, &settled, is_shared)?;
+            let falls_of = if is_shared { Branching::<Derived>::shared_fall } else { Branching::<Derived>::falls };
+            let falls = falls_of(&measure, &settled)?;
             // A measure that is divided falls by more than any number.
             if !is_shared
                 && settled.iter().any(|round| round.update.iter().any(|(_, term)| term.functions().next().is_some()))

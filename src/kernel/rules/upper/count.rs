@@ -3,6 +3,16 @@
 //! A measure is given for the locations of a region. Each counted rule uses up some of it. A rule that resets it
 //! brings a fresh supply, as must each rule that enters the region, and all other rules leave it as it is. So the
 //! counted rules are taken at most as often as all supplies together allow.
+//!
+//! Take `for (i = 0; i < n; i++) for (j = i; j > 0; j--);`, and the inner loop as the region, with the measure `j`:
+//!
+//! | rule                | it is     | premise                                          |
+//! | ------------------- | --------- | ------------------------------------------------ |
+//! | `j := i`            | a reset   | none, but it needs a count, and a size for `i`   |
+//! | `j > 0, j := j - 1` | counted   | `j >= 1` before it, and `j` falls by at least 1  |
+//! | `j <= 0, i++`       | not named | none, since it leaves the region                 |
+//!
+//! With the count n for the reset and the size n for `i`, the counted rule is taken at most n * n times.
 
 use super::ledger::Stretch;
 use super::{Division, Growth, Ledger, Place, threshold};
@@ -10,7 +20,7 @@ use crate::kernel::arith::{Formula, Num, Poly, Var};
 use crate::kernel::flaw::{Checked, Flaw, require, require_integer, sized};
 use crate::kernel::its::{Location, Rule};
 use crate::kernel::rules::prover::Prover;
-use crate::kernel::rules::{Component, Cover, CoverId, CoverRule, Phases, Shadow};
+use crate::kernel::rules::{Component, Cover, CoverId, CoverRule, Phases, Shadow, Trend};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -48,6 +58,20 @@ impl Measure {
         }
     }
 
+    fn check_terms(&self, prover: &mut Prover) -> Checked {
+        let terms: Vec<&Poly> = match self {
+            Measure::Potential(terms) => terms.values().collect(),
+            Measure::Division(division) => division.0.values().flat_map(|share| [&share.size, &share.work]).collect(),
+            Measure::Phases(functions) => {
+                return prover.in_scope(functions.iter().flat_map(|(_, phases)| phases).flat_map(Poly::vars), 0);
+            }
+            Measure::Shadow { shadow, .. } => return shadow.check(prover),
+        };
+        prover.in_scope(terms.iter().flat_map(|term| term.vars()), 0)?;
+        // The share of another target is a variable of the solver's, which cannot equal a fraction.
+        terms.into_iter().try_for_each(require_integer)
+    }
+
     /// How many counted steps the measure allows after a rule has set it.
     pub fn supply(
         &self,
@@ -82,12 +106,12 @@ impl Measure {
 
 impl Count {
     /// What a rule from the region that is no reset must guarantee.
-    pub fn demand(&self, cover: &Cover, id: CoverId, r: &CoverRule, is_counted: bool) -> Option<Formula> {
+    pub fn demand(&self, cover: &Cover, id: CoverId, r: &CoverRule, trend: Trend) -> Option<Formula> {
         match &self.measure {
-            Measure::Potential(terms) => self.demand_of_potential(terms, cover, id, r, is_counted),
-            Measure::Phases(functions) => Phases::new(functions).demand(&r.rule, is_counted),
-            Measure::Shadow { shadow, .. } => shadow.demand(&r.rule, is_counted),
-            Measure::Division(division) => division.demand(&r.rule, &self.other_targets(cover, r), is_counted),
+            Measure::Potential(terms) => self.demand_of_potential(terms, cover, id, r, trend),
+            Measure::Phases(functions) => Phases::new(functions).demand(&r.rule, trend),
+            Measure::Shadow { shadow, .. } => shadow.demand(&r.rule, trend),
+            Measure::Division(division) => division.demand(&r.rule, &self.other_targets(cover, r), trend),
         }
     }
 
@@ -105,7 +129,7 @@ impl Count {
         cover: &Cover,
         id: CoverId,
         r: &CoverRule,
-        is_counted: bool,
+        trend: Trend,
     ) -> Option<Formula> {
         let zero = Poly::int(0);
         let after = |rule: &Rule| terms.get(&rule.target).map_or(Some(zero.clone()), |term| rule.update.apply(term));
@@ -128,60 +152,54 @@ impl Count {
             // The increment is read as 0 where it is negative, too.
             let excess = [&total - increment, total];
             let fits = |budget: &Poly| Formula::any(excess.iter().map(|needed| Formula::ge(budget, needed)));
-            covered.push(if is_counted { fits(&before.plus(-1)) } else { fits(before).or(&fits(&zero)) });
+            covered.push(if trend == Trend::Falls { fits(&before.plus(-1)) } else { fits(before).or(&fits(&zero)) });
         }
-        if is_counted {
+        if trend == Trend::Falls {
             covered.push(Formula::ge(before, &Poly::int(1)));
         }
         Some(is_share.negated().or(&Formula::all(covered)))
     }
 
     pub(super) fn check(&self, ledger: &Ledger, prover: &mut Prover) -> Checked {
-        let (cover, region) = (ledger.cover(), self.measure.region());
-        let is_potential = matches!(self.measure, Measure::Potential(_));
-        match &self.measure {
-            Measure::Potential(terms) => {
-                prover.in_scope(terms.values().flat_map(Poly::vars), 0)?;
-                // The share of another target is a variable of the solver's, which cannot equal a fraction.
-                terms.values().try_for_each(require_integer)?;
-            }
-            Measure::Phases(functions) => {
-                prover.in_scope(functions.iter().flat_map(|(_, f)| f).flat_map(Poly::vars), 0)?
-            }
-            Measure::Shadow { shadow, .. } => shadow.check(prover)?,
-            Measure::Division(division) => {
-                for term in division.0.values().flat_map(|share| [&share.size, &share.work]) {
-                    prover.in_scope(term.vars(), 0)?;
-                    require_integer(term)?;
-                }
-            }
-        }
-        require(!region.contains(&cover.entry()), "the entry is outside the region")?;
-        require(is_potential || self.increments.is_empty(), "only a potential has increments")?;
+        let cover = ledger.cover();
+        let region = self.measure.region();
         let counted: BTreeSet<CoverId> = self.counted.iter().copied().collect();
+        self.measure.check_terms(prover)?;
+        require(!region.contains(&cover.entry()), "the entry is outside the region")?;
+        let is_potential = matches!(self.measure, Measure::Potential(_));
+        require(is_potential || self.increments.is_empty(), "only a potential has increments")?;
         require(counted.is_disjoint(&self.resets), "no counted rule is a reset")?;
 
         let arriving = region.iter().flat_map(|&location| cover.incoming(location)).map(|(id, _)| id);
         let concerned: BTreeSet<CoverId> = arriving.chain(counted.iter().copied()).collect();
         for &id in concerned.difference(&self.resets) {
-            let r = cover.get(id).ok_or(Flaw::Dangling)?;
-            require(region.contains(&r.rule.source), "each rule into the region is a reset")?;
-            let siblings = cover.siblings(r).concat();
-            let is_counted = counted.contains(&id);
-            let counts_twice = is_counted && siblings.iter().any(|(sibling, _)| counted.contains(sibling));
+            let rule = cover.get(id).ok_or(Flaw::Dangling)?;
+            require(region.contains(&rule.rule.source), "each rule into the region is a reset")?;
+            let other_targets = cover.siblings(rule).concat();
+            let counts_twice = counted.contains(&id) && other_targets.iter().any(|(other, _)| counted.contains(other));
             require(!counts_twice, "one target of a rule is counted at a time")?;
             if !self.measure.is_divisible() {
-                let stays = |(id, rule): &(CoverId, &Rule)| region.contains(&rule.target) && !self.resets.contains(id);
-                require(
-                    stays(&(id, &r.rule)) && !siblings.iter().any(stays),
-                    "each rule has one target in the region",
-                )?;
+                self.check_one_target_stays(&rule.rule, &other_targets, &region)?;
             }
-            prover.in_scope(self.increments.get(&id).map(Poly::vars).unwrap_or_default(), r.rule.locals)?;
-            let claim = if is_counted { "a counted rule uses up the measure" } else { "no rule raises the measure" };
-            prover.prove(claim, &r.rule.guard, &sized(self.demand(cover, id, r, is_counted))?)?;
+            let trend = if counted.contains(&id) { Trend::Falls } else { Trend::DoesNotRise };
+            self.check_trend(cover, id, rule, trend, prover)?;
         }
         Ok(())
+    }
+
+    /// For a measure that cannot be shared: the rule stays in the region, and no other target of it does.
+    fn check_one_target_stays(&self, rule: &Rule, others: &[(CoverId, &Rule)], region: &Component) -> Checked {
+        let other_stays = others.iter().any(|(id, other)| region.contains(&other.target) && !self.resets.contains(id));
+        require(region.contains(&rule.target) && !other_stays, "each rule has one target in the region")
+    }
+
+    fn check_trend(&self, cover: &Cover, id: CoverId, rule: &CoverRule, trend: Trend, prover: &mut Prover) -> Checked {
+        prover.in_scope(self.increments.get(&id).map(Poly::vars).unwrap_or_default(), rule.rule.locals)?;
+        let claim = match trend {
+            Trend::Falls => "a counted rule uses up the measure",
+            Trend::DoesNotRise => "no rule raises the measure",
+        };
+        prover.prove(claim, &rule.rule.guard, &sized(self.demand(cover, id, rule, trend))?)
     }
 
     /// The bound for a whole run, and for a stretch of it without a reset or an increment.

@@ -9,6 +9,7 @@
 use super::Growth;
 use crate::kernel::arith::{Formula, Num, Poly};
 use crate::kernel::its::{Location, Rule};
+use crate::kernel::rules::Trend;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -24,6 +25,14 @@ pub struct Share {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Division(pub BTreeMap<Location, Share>);
 
+/// How the targets of a rule share its size.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Split {
+    Any,
+    /// Each gets at most two thirds. The rule may then add its size to the work.
+    Balanced,
+}
+
 impl Division {
     /// It is nothing outside the region.
     fn after(&self, rule: &Rule) -> Option<Share> {
@@ -32,7 +41,8 @@ impl Division {
     }
 
     /// Terms that must not be negative, if just these targets of one rule are taken.
-    pub fn slacks(&self, targets: &[&Rule], used: &Poly, divides: bool) -> Option<Vec<Poly>> {
+    pub fn slacks(&self, targets: &[&Rule], used: &Poly, split: Split) -> Option<Vec<Poly>> {
+        let divides = split == Split::Balanced;
         let before = self.0.get(&targets.first()?.source)?;
         let mut size_left = before.size.clone();
         let mut work_left = &before.work - used;
@@ -49,14 +59,14 @@ impl Division {
     }
 
     /// `others` has the cases of each other target.
-    pub(super) fn demand(&self, rule: &Rule, others: &[Vec<&Rule>], is_counted: bool) -> Option<Formula> {
-        let used = Poly::int(is_counted.into());
+    pub(super) fn demand(&self, rule: &Rule, others: &[Vec<&Rule>], trend: Trend) -> Option<Formula> {
+        let used = Poly::int((trend == Trend::Falls).into());
         let mut demands = Vec::new();
         for targets in combinations(rule, others)? {
             let holds =
-                |divides| Some(Formula::all(self.slacks(&targets, &used, divides)?.iter().map(Formula::non_negative)));
+                |split| Some(Formula::all(self.slacks(&targets, &used, split)?.iter().map(Formula::non_negative)));
             let are_taken = Formula::all(targets[1..].iter().map(|other| other.guard.clone()));
-            demands.push(Formula::any([are_taken.negated(), holds(false)?, holds(true)?]));
+            demands.push(Formula::any([are_taken.negated(), holds(Split::Any)?, holds(Split::Balanced)?]));
         }
         Some(Formula::all(demands))
     }

@@ -67,10 +67,15 @@ impl Growth {
     }
 
     /// For a linear term over the inputs, without a constant.
-    pub(super) fn of_linear(term: &Poly, names_inputs: bool) -> Option<Growth> {
+    pub(super) fn of_linear(term: &Poly) -> Option<Growth> {
         let largest = term.terms().iter().map(|(_, coefficient)| coefficient.abs()).max()?;
-        let absolute = || Poly::from_terms(term.terms().iter().map(|(m, c)| (m.clone(), c.abs().ceil())).collect());
-        Some(Growth { of_size: Poly::from(Var::N).scale(&largest.ceil()), of_inputs: names_inputs.then(absolute) })
+        Some(Growth { of_size: Poly::from(Var::N).scale(&largest.ceil()), of_inputs: None })
+    }
+
+    /// The same, with a bound in the names of the inputs too.
+    pub(super) fn of_named_linear(term: &Poly) -> Option<Growth> {
+        let absolute = Poly::from_terms(term.terms().iter().map(|(m, c)| (m.clone(), c.abs().ceil())).collect());
+        Some(Growth { of_inputs: Some(absolute), ..Growth::of_linear(term)? })
     }
 
     fn named(&self) -> Option<Poly> {

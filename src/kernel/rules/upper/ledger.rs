@@ -111,7 +111,11 @@ impl Ledger {
         let (factor, direction) = direction(term);
         let otherwise = match place {
             Place::At(location) if location == self.cover.entry() && direction.is_linear() => {
-                Growth::of_linear(&direction, self.names_inputs)
+                if self.names_inputs {
+                    Growth::of_named_linear(&direction)
+                } else {
+                    Growth::of_linear(&direction)
+                }
             }
             Place::During(rule) if !direction.any_var(&mut Var::is_local) => {
                 self.size_as_a_whole(Place::At(self.cover.get(rule)?.rule.source), &direction)

@@ -12,7 +12,7 @@ mod size;
 mod threshold;
 
 pub use count::{Count, Measure};
-pub use division::{Division, Share, combinations};
+pub use division::{Division, Share, Split, combinations};
 pub use finite::{Finite, chosen_terms};
 pub use growth::{Growth, Order};
 pub use ledger::{Ledger, Place, direction};

@@ -11,7 +11,7 @@ pub use encoding::Encoding;
 
 use super::{Assertions, Deadline};
 use batsat::Lit;
-use propagation::Clauses;
+use propagation::Propagator;
 
 /// In the literals of an encoding.
 #[derive(Clone, Default)]
@@ -25,7 +25,7 @@ impl Refutation {
         if !self.lemmas.iter().chain(&self.learned).flatten().all(|&literal| encoding.has(literal)) {
             return false;
         }
-        let mut clauses = Clauses::new(encoding.variable_count());
+        let mut clauses = Propagator::new(encoding.variable_count());
         for clause in &encoding.clauses {
             clauses.add(clause);
         }

@@ -2,7 +2,7 @@
 
 use batsat::Lit;
 
-pub struct Clauses {
+pub struct Propagator {
     /// The first two literals of each are watched.
     clauses: Vec<Vec<Lit>>,
     /// For each literal, the clauses to visit when it becomes false.
@@ -15,9 +15,9 @@ pub struct Clauses {
 
 struct Conflict;
 
-impl Clauses {
-    pub fn new(variables: usize) -> Clauses {
-        Clauses {
+impl Propagator {
+    pub fn new(variables: usize) -> Propagator {
+        Propagator {
             clauses: Vec::new(),
             watchers: vec![Vec::new(); 2 * variables],
             is_true: vec![false; 2 * variables],

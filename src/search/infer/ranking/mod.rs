@@ -13,7 +13,7 @@ pub use synthesis::{Leeway, functions, relevant_variables, synthesize};
 
 use crate::kernel::arith::{Num, Poly};
 use crate::kernel::its::{Location, Rule};
-use crate::kernel::rules::{CoverId, Phases, Ranking};
+use crate::kernel::rules::{CoverId, Phases, Ranking, Trend};
 use crate::kernel::solver::Assertions;
 use crate::search::smt::{Solver, Work};
 
@@ -41,9 +41,9 @@ fn complete(
     let mut removed = Vec::new();
     for (id, rule) in rules {
         solver.charge(Work::Substitute, rule.size());
-        if solver.implies(&rule.guard, &phases.demand(rule, true)?) {
+        if solver.implies(&rule.guard, &phases.demand(rule, Trend::Falls)?) {
             removed.push(*id);
-        } else if !solver.implies(&rule.guard, &phases.demand(rule, false)?) {
+        } else if !solver.implies(&rule.guard, &phases.demand(rule, Trend::DoesNotRise)?) {
             return None;
         }
     }

@@ -2,7 +2,7 @@
 
 use crate::kernel::arith::{Formula, Num, Poly};
 use crate::kernel::its::{Liveness, Rule};
-use crate::kernel::rules::upper::{Count, Division, Measure, Share, combinations};
+use crate::kernel::rules::upper::{Count, Division, Measure, Share, Split, combinations};
 use crate::kernel::rules::{Component, Cover, CoverId};
 use crate::search::derive::Farkas;
 use crate::search::smt::{Solver, Work};
@@ -62,7 +62,8 @@ impl<'c> Recursion<'c> {
             for targets in combinations(rule, &no_count.other_targets(self.cover, r))? {
                 solver.charge(Work::Farkas, targets.iter().copied().map(Rule::size).sum());
                 let guard = Formula::all(targets.iter().map(|target| target.guard.clone()));
-                let slacks = templates.slacks(&targets, &used, dividing.is_some() && r.fork == dividing)?;
+                let split = if dividing.is_some() && r.fork == dividing { Split::Balanced } else { Split::Any };
+                let slacks = templates.slacks(&targets, &used, split)?;
                 constraints.extend(
                     slacks.iter().filter(|slack| !slack.is_zero()).map(|slack| farkas.non_negative(&guard, slack)),
                 );

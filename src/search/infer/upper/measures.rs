@@ -11,7 +11,7 @@ use super::sizes;
 use crate::kernel::arith::{Formula, Num, Poly, Var};
 use crate::kernel::its::{Location, Rule};
 use crate::kernel::rules::upper::{Count, Growth, Measure, Order, Place};
-use crate::kernel::rules::{Component, CoverId, CoverRule, Shadow};
+use crate::kernel::rules::{Component, CoverId, CoverRule, Shadow, Trend};
 use crate::kernel::solver::Assertions;
 use crate::search::derive::{project, with_equations_applied, without_redundancy};
 use crate::search::infer::ranking::{self, Leeway, Levels};
@@ -258,11 +258,9 @@ impl Search<'_> {
             .collect()
     }
 
-    fn meets(&mut self, count: &Count, id: CoverId, r: &CoverRule, is_counted: bool) -> bool {
+    fn meets(&mut self, count: &Count, id: CoverId, r: &CoverRule, trend: Trend) -> bool {
         self.solver.charge(Work::Substitute, r.rule.size());
-        count
-            .demand(self.books.cover(), id, r, is_counted)
-            .is_some_and(|demand| self.solver.implies(&r.rule.guard, &demand))
+        count.demand(self.books.cover(), id, r, trend).is_some_and(|demand| self.solver.implies(&r.rule.guard, &demand))
     }
 
     /// Keeps the count that a measure gives, if it is the best so far.
@@ -295,7 +293,9 @@ impl Search<'_> {
 
         let is_of_use = count.counted.iter().any(|id| self.open.contains(id));
         let holds = is_of_use
-            && uncounted.iter().all(|(id, r)| self.meets(&count, *id, r, false) || self.pay_for(&mut count, *id, r))
+            && uncounted
+                .iter()
+                .all(|(id, r)| self.meets(&count, *id, r, Trend::DoesNotRise) || self.pay_for(&mut count, *id, r))
             && count.resets.iter().all(|&id| self.supply(&count.measure, id).is_some());
         holds.then_some(count)
     }
@@ -305,7 +305,7 @@ impl Search<'_> {
         let is_first_target =
             self.books.cover().siblings(r).concat().iter().all(|(other, _)| !count.counted.contains(other));
         let is_wanted = self.open.contains(&id) || matches!(count.measure, Measure::Shadow { .. });
-        let is_counted = is_wanted && is_first_target && self.meets(count, id, r, true);
+        let is_counted = is_wanted && is_first_target && self.meets(count, id, r, Trend::Falls);
         if is_counted {
             count.counted.push(id);
         }
