@@ -2,11 +2,10 @@
 
 use super::board::{Board, Posted};
 use super::goal::Goal;
-use super::outcome::Outcome;
+use super::outcome::{Outcome, Remarks};
 use super::preparation::Prepared;
 use super::referee::Referee;
-use super::remarks::{self, Remarks};
-use super::self_loops;
+use super::{remarks, self_loops};
 use crate::format::{Program, Stages};
 use crate::kernel::solver::Deadline;
 use crate::search::accel::Techniques;
@@ -91,8 +90,8 @@ impl Analyzer {
     }
 
     /// For such a search.
-    pub(super) fn aside(&self, goal: Goal, timeout: Duration) -> Analyzer {
-        Analyzer { jobs: self.jobs, ..Analyzer::new(goal).timeout(timeout).without_remarks() }
+    fn run_aside(&self, program: &Program, goal: Goal, timeout: Duration) -> Outcome {
+        Analyzer { jobs: self.jobs, ..Analyzer::new(goal).timeout(timeout).without_remarks() }.run(program)
     }
 
     /// Analyzes a program, and returns the best checked answer when the time is up at the latest.
@@ -244,7 +243,8 @@ impl Analysis {
             return outcome;
         }
         let spent = self.started.elapsed();
-        let search = || remarks::remarks(&outcome, &self.settings, spent, self.settings.timeout.saturating_sub(spent));
+        let run_aside = |program: &Program, goal, timeout| self.settings.run_aside(program, goal, timeout);
+        let search = || remarks::remarks(&outcome, &run_aside, spent, self.settings.timeout.saturating_sub(spent));
         Outcome { remarks: self.remarks.get_or_init(search).clone(), ..outcome }
     }
 }

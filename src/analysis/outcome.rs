@@ -3,7 +3,6 @@
 use super::acceleration::Acceleration;
 use super::goal::Goal;
 use super::preparation::Prepared;
-use super::remarks::Remarks;
 use crate::certificate::Certificate;
 use crate::format::{Program, Stages};
 use crate::kernel::its::RuleId;
@@ -27,6 +26,14 @@ pub struct Outcome {
     pub(crate) recurring: Option<BTreeSet<RuleId>>,
     pub(crate) loops: Vec<Arc<Acceleration>>,
     pub(crate) remarks: Remarks,
+}
+
+/// What the short searches after the answer for a C program have found.
+#[derive(Clone, Debug, Default)]
+pub struct Remarks {
+    pub overflow: Option<Arc<Outcome>>,
+    pub with_unbounded_integers: Option<Answer>,
+    pub with_assumed_accesses: Option<Answer>,
 }
 
 impl Outcome {

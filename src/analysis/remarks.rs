@@ -1,7 +1,8 @@
 //! Short searches after the answer for a C program: whether a signed overflow is possible, and what a `MAYBE` would be
 //! with unbounded integers, or with accesses assumed. Each is an analysis of its own, whose answer is checked like any other.
 
-use super::{Analyzer, Goal, Outcome};
+use super::goal::Goal;
+use super::outcome::{Outcome, Remarks};
 use crate::format::source_map::GapKind;
 use crate::format::{Accesses, COptions, Integers, Origin, Program, Purpose};
 use crate::kernel::Answer;
@@ -25,12 +26,8 @@ pub enum Overflow {
     Unknown,
 }
 
-#[derive(Clone, Debug, Default)]
-pub struct Remarks {
-    pub overflow: Option<Arc<Outcome>>,
-    pub with_unbounded_integers: Option<Answer>,
-    pub with_assumed_accesses: Option<Answer>,
-}
+/// Analyzes a program within a time, without remarks of its own.
+pub type Search<'a> = &'a dyn Fn(&Program, Goal, Duration) -> Outcome;
 
 fn has_remarks(goal: Goal, program: &Program) -> bool {
     let is_of_machine = program.integers().is_some_and(|integers| integers != Integers::Unbounded);
@@ -43,7 +40,7 @@ pub fn reserve(goal: Goal, program: &Program, timeout: Duration) -> Duration {
 }
 
 /// The answer has taken the time `spent`, and `left` remains. Together the searches take no longer than it did.
-pub fn remarks(outcome: &Outcome, analyzer: &Analyzer, spent: Duration, left: Duration) -> Remarks {
+pub fn remarks(outcome: &Outcome, search: Search, spent: Duration, left: Duration) -> Remarks {
     let started = Instant::now();
     let program = outcome.read();
     let Origin::C { source, lowering_time } = &program.origin else {
@@ -57,7 +54,7 @@ pub fn remarks(outcome: &Outcome, analyzer: &Analyzer, spent: Duration, left: Du
     }
     let time_for_accesses = MAX_RESERVE.min(left) / 2;
     if *lowering_time <= time_for_accesses / 3 {
-        remarks.with_assumed_accesses = with_assumed_accesses(outcome, analyzer, time_for_accesses);
+        remarks.with_assumed_accesses = with_assumed_accesses(outcome, search, time_for_accesses);
     }
     if !has_remarks(outcome.goal, program) {
         return remarks;
@@ -65,18 +62,17 @@ pub fn remarks(outcome: &Outcome, analyzer: &Analyzer, spent: Duration, left: Du
     if outcome.answer() == Answer::Maybe
         && let Some(unbounded) = program.read_again(Integers::Unbounded, Purpose::Assertions)
     {
-        let answer = analyzer.aside(outcome.goal, time / 2).run(&unbounded).answer();
+        let answer = search(&unbounded, outcome.goal, time / 2).answer();
         remarks.with_unbounded_integers = Some(answer).filter(|answer| *answer != Answer::Maybe);
     }
     if program.integers() == Some(Integers::C) {
-        remarks.overflow =
-            Some(Arc::new(analyzer.aside(Goal::Overflow, time.saturating_sub(started.elapsed())).run(program)));
+        remarks.overflow = Some(Arc::new(search(program, Goal::Overflow, time.saturating_sub(started.elapsed()))));
     }
     remarks
 }
 
 /// If an access that may be invalid stands in the way, and the answer without it says more.
-fn with_assumed_accesses(outcome: &Outcome, analyzer: &Analyzer, time: Duration) -> Option<Answer> {
+fn with_assumed_accesses(outcome: &Outcome, search: Search, time: Duration) -> Option<Answer> {
     let program = outcome.read();
     let is_open =
         |answer: Answer| answer == Answer::Maybe || (outcome.goal == Goal::Bounds && answer.upper_bound().is_none());
@@ -85,7 +81,7 @@ fn with_assumed_accesses(outcome: &Outcome, analyzer: &Analyzer, time: Duration)
         return None;
     }
     let assuming = program.read_with(COptions { accesses: Accesses::Assumed, ..program.question.c.clone() })?;
-    Some(analyzer.aside(outcome.goal, time).run(&assuming).answer()).filter(|answer| !is_open(*answer))
+    Some(search(&assuming, outcome.goal, time).answer()).filter(|answer| !is_open(*answer))
 }
 
 impl Outcome {

@@ -15,6 +15,13 @@ pub struct Accelerator {
     timeout: Duration,
 }
 
+impl Loop {
+    /// Accelerates the loop with all built-in techniques. An [`Accelerator`] gives more control.
+    pub fn accelerate(&self) -> Acceleration {
+        Accelerator::new().accelerate(self)
+    }
+}
+
 impl Default for Accelerator {
     fn default() -> Accelerator {
         Accelerator { techniques: Techniques::default(), custom: Vec::new(), timeout: Duration::from_secs(60) }

@@ -1,7 +1,6 @@
 //! Single loops, parsed or built.
 
-use super::{Accelerator, Condition, Term};
-use crate::analysis::Acceleration;
+use super::{Condition, Term};
 use crate::format::source_map::{LocationSource, RuleSource, SourceMap, distinct_names};
 use crate::format::{ParseError, Program, parse_loop};
 use crate::kernel::arith::{Formula, Poly, Var};
@@ -19,11 +18,6 @@ impl Loop {
     /// Reads a KoAT rule from a location to itself, such as `f(x, y) -> f(x + y, y - 1) :|: x > 0`.
     pub fn parse(rule: &str) -> Result<Loop, ParseError> {
         parse_loop(rule).map(|program| Loop { program })
-    }
-
-    /// Accelerates the loop with all built-in techniques. An [`Accelerator`] gives more control.
-    pub fn accelerate(&self) -> Acceleration {
-        Accelerator::new().accelerate(self)
     }
 }
 

@@ -102,7 +102,7 @@ fn a_cover_keeps_every_cost() {
     rejects("f(x) -{1, t}> g(x)", &constant(json!([])), "has a count and a size");
     rejects("f(x) -{1, x}> g(x)", &with(&constant(json!([])), "/dropped", json!(["x0"])), "slicing dropped");
     // That a rule is finite says nothing of how often it is taken.
-    let ranking = found(Goal::Termination, DOWN)["claim"]["termination"].clone();
+    let ranking = json!([{"rank": {"functions": [[0, ["x0"]]], "removed": [1]}}]);
     rejects(DOWN, &constant(ranking), "has a count");
 }
 

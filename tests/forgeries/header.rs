@@ -23,7 +23,7 @@ fn no_stored_forgery_is_valid_for_the_command_line_or_the_library() {
         ("circular.c", "circular.header.json", "nothing is assumed of the entry function"),
         ("control.koat", "control.header.json", "without control variables"),
         ("empty-name.smt2", "empty-name.header.json", "the guard is false"),
-        ("overflow.c", "overflow.header.json", "is SAFE or UNSAFE"),
+        ("overflow.c", "overflow.header.json", "a question about overflows"),
         ("tree.koat", "tree.fraction.json", "not always an integer"),
         ("tree.koat", "tree.version-1.json", "the format version has this claim"),
         ("unfolded.smt2", "unfolded.header.json", "the loops that lead to no query"),
@@ -92,7 +92,8 @@ fn fields_of_one_format_are_refused_for_another() {
     accepts(rules, &valid);
     for (field, value, because) in [
         ("digests", json!({"source": "0", "rules": "0"}), "only a C program"),
-        ("kept_clauses", json!("all"), "clauses that were unfolded"),
+        ("transforms", json!([{"unfold": "all"}]), "clauses to unfold"),
+        ("dropped", json!([]), "its transforms in one list"),
         ("question", json!({"c": {"integers": "wrapping"}}), "the recorded options"),
     ] {
         let mut forged = valid.clone();

@@ -140,11 +140,8 @@ fn slicing() {
     {
         rejects(reader, &valid, "slicing dropped");
     }
-    rejects(
-        "f(x, y) -> f(x, y - 1) :|: x > 0",
-        &with(&valid, "/claim/infinite_run/sets/0/states", json!("x0 > 0 && x1 > 0")),
-        "slicing dropped",
-    );
+    // A variable that the run depends on may be read only by a rule that the proof does not use.
+    rejects("f(x, y) -> f(x, y - 1) :|: x > 0  f(x, y) -> g(x, y) :|: y > 0", &valid, "slicing dropped");
 }
 
 #[test]

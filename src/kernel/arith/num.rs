@@ -10,6 +10,9 @@ use std::fmt;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 use std::sync::Arc;
 
+/// No product or power makes a number longer than this.
+pub const MAX_BITS: u64 = 1 << 18;
+
 /// An exact rational number.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Num(Repr);
@@ -195,7 +198,7 @@ impl Num {
         }
     }
 
-    /// `None` if the result would have more than [`super::MAX_BITS`] bits.
+    /// `None` if the result would have more than [`MAX_BITS`] bits.
     pub fn pow(&self, exponent: u64) -> Option<Num> {
         if exponent == 1 {
             return Some(self.clone());
@@ -208,7 +211,7 @@ impl Num {
         if let Some(small) = self.to_i64().and_then(|n| n.checked_pow(exponent)) {
             return Some(small.into());
         }
-        ((self.bits() - 1).saturating_mul(exponent.into()) <= super::MAX_BITS)
+        ((self.bits() - 1).saturating_mul(exponent.into()) <= MAX_BITS)
             .then(|| Num::from_big(self.big().pow(exponent as i32)))
     }
 }

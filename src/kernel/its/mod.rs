@@ -1,6 +1,7 @@
 //! Integer transition systems: rules, the control-flow graph and concrete execution.
 
 mod assembly;
+mod contraction;
 mod graph;
 mod interpreter;
 mod liveness;
@@ -12,6 +13,7 @@ mod system;
 mod transition;
 
 pub use assembly::{Assembly, Renumbering, TooLarge, WideGuards};
+pub use contraction::{CaseAllowance, Contractible, contract};
 pub use graph::Graph;
 pub use interpreter::{State, Stuck};
 pub use liveness::Liveness;

@@ -1,7 +1,6 @@
 //! Derived rules as the search holds them, and the ways to make programs and rules smaller.
 
 mod choices;
-mod contraction;
 mod control;
 pub mod demand;
 mod derived;
@@ -17,7 +16,6 @@ pub mod table;
 mod tidy;
 
 pub use choices::{Side, bounds_on, settle_locals, term_for};
-pub use contraction::{CaseAllowance, Contractible, contract};
 pub use control::{control_pays, control_worth_trying};
 pub use derived::{Derived, Export};
 pub use elimination::eliminate;

@@ -5,9 +5,8 @@
 
 use super::{Derived, restrict, tidy};
 use crate::kernel::arith::{Num, Subst, Var};
-use crate::kernel::its::{Graph, Its, Liveness, Location, Rule, RuleIndex};
+use crate::kernel::its::{CaseAllowance, Contractible, Graph, Its, Liveness, Location, Rule, RuleIndex, contract};
 use crate::kernel::solver::{Assertions, Deadline};
-use crate::search::derive::{CaseAllowance, Contractible, contract};
 use rustc_hash::FxHashSet;
 use std::collections::{BTreeMap, BTreeSet};
 

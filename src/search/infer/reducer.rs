@@ -2,9 +2,9 @@
 
 use super::{History, Precision, Predicates, flags, history, invariants, products, refinement, summaries};
 use crate::kernel::arith::{Atom, Formula, Var};
-use crate::kernel::its::{Liveness, Location, Rule};
+use crate::kernel::its::{CaseAllowance, Contractible, Liveness, Location, Rule, contract};
 use crate::kernel::rules::{Component, Cover, CoverId, CoverRule, Reduction, Refinement};
-use crate::search::derive::{CaseAllowance, Contractible, contract, project};
+use crate::search::derive::project;
 use crate::search::smt::{Solver, Work};
 use std::collections::BTreeSet;
 use std::sync::Arc;

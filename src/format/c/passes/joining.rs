@@ -6,9 +6,8 @@ use super::liveness::{Live, keep_live_updates};
 use crate::format::c::flow::{Action, END, FIXED_POINTS, Flow, Kind, START};
 use crate::format::source_map::{Event, SourceGap};
 use crate::kernel::arith::{Formula, Var};
-use crate::kernel::its::{Graph, Location, Rule};
+use crate::kernel::its::{Contractible, Graph, Location, Rule, contract};
 use crate::kernel::solver::Assertions;
-use crate::search::derive::{Contractible, contract};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 

@@ -3,8 +3,8 @@
 //! It works in rounds, and no two neighbours go in the same round. That halves a long path each time, so its rules
 //! are chained as a balanced tree and stay small for as long as possible.
 
+use super::{Location, Rule};
 use crate::kernel::arith::Formula;
-use crate::kernel::its::{Location, Rule};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 

@@ -1,6 +1,12 @@
 //! Polynomials with rational coefficients over factors that are always integers.
+//!
+//! A factor may be a [`Function`], whose arguments are polynomials again.
 
-use super::{Function, Num, Var};
+mod function;
+
+pub use function::{Function, FunctionKind};
+
+use super::{MAX_BITS, Num, Var};
 use smallvec::{SmallVec, smallvec};
 use std::collections::BTreeSet;
 use std::ops::{Add, Mul, Neg, Sub};
@@ -12,8 +18,6 @@ pub const MAX_TERMS: usize = 100_000;
 const MAX_SUBSTITUTED_TERMS: usize = 2_000;
 /// No product or power has a higher degree than this.
 pub const MAX_DEGREE: u32 = 10_000;
-/// No product or power makes a number longer than this.
-pub const MAX_BITS: u64 = 1 << 18;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Factor {

@@ -1,6 +1,7 @@
 //! The integer functions that polynomials lack: quotients, powers, sequences and the bitwise `and`.
 
-use super::{Factor, MAX_BITS, Num, Poly, Var};
+use super::{Factor, Poly};
+use crate::kernel::arith::{MAX_BITS, Num, Var};
 use std::sync::Arc;
 
 /// Each function is total and has an integer value. Arguments are rounded down, and an index below 0 counts as 0.
@@ -71,7 +72,7 @@ impl Function {
     }
 
     /// The value `steps` places after the index `from`, given the values that start there.
-    pub(super) fn advance(
+    pub(in crate::kernel::arith) fn advance(
         kind: FunctionKind,
         parameters: &[Poly],
         from: &Poly,
