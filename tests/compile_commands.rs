@@ -47,11 +47,31 @@ fn a_flag_that_changes_the_meaning_is_honoured() {
         "cc -funsigned-char '-DHANGS=(char) 200 > 0'",
         "cc -std=c99 -DHANGS=__STDC_VERSION__==199901",
         "ccache gcc-13 -m32 '-DHANGS=sizeof(long) == 4'",
+        "clang -m32 --target=x86_64-linux-gnu '-DHANGS=sizeof(long) == 4'",
+        "clang -m64 -target i686-linux-gnu '-DHANGS=sizeof(long) == 8'",
+        "cc '-DHANGS=1 && 1' -DA=\"a;b\" -DB=\\$",
         "/opt/bin/i686-linux-gnu-gcc '-DHANGS=sizeof(long) == 4'",
     ];
     for command in commands {
         let (code, report) = analyze_probe(&folder, command);
         assert_eq!((code, &report["functions"][0]["termination"]), (Some(0), &json!("NO")), "{command}: {report}");
+    }
+}
+
+#[test]
+fn a_flag_sets_the_macros_that_it_implies() {
+    for (flags, condition) in [
+        ("", "!defined __OPTIMIZE__"),
+        ("-Os -O0", "!defined __OPTIMIZE__ && !defined __OPTIMIZE_SIZE__"),
+        ("-O0 -Os", "__OPTIMIZE__ && __OPTIMIZE_SIZE__"),
+        ("-O0 -D__OPTIMIZE__=2 -fPIC -U__PIC__", "__OPTIMIZE__ == 2 && !defined __PIC__"),
+        ("-fsanitize=undefined,address", "__SANITIZE_ADDRESS__"),
+        ("-fsanitize=thread -fno-sanitize=all", "!defined __SANITIZE_THREAD__"),
+        ("-fpic -fstack-protector-strong", "__PIC__ == 1 && !defined __PIE__ && __SSP_STRONG__"),
+    ] {
+        let folder = folder_with(&[("src/probe.c", &format!("#if {condition}\n#define HANGS 1\n#endif\n{PROBE}"))]);
+        let (_, report) = analyze_probe(&folder, &format!("gcc {flags}"));
+        assert_eq!(report["functions"][0]["termination"], "NO", "{flags}: {report}");
     }
 }
 
@@ -79,13 +99,28 @@ fn any_other_flag_or_compiler_is_reported() {
         ("clang --target=aarch64-linux-gnu", "aarch64-linux-gnu"),
         ("ccache arm-none-eabi-gcc", "arm-none-eabi-gcc"),
         ("g++", "g++"),
+        ("cc -c probe.c && cc -DHANGS", "needs a shell at `&&`"),
+        ("cc -c probe.c;cc -DHANGS", "needs a shell"),
+        ("cc -c probe.c\ncc -DHANGS", "needs a shell"),
+        ("cc -DHANGS=\"$VALUE\"", "needs a shell"),
+        ("cc '&&' cc", "needs a shell"),
+        ("sh -c 'cc -DHANGS'", "needs a shell"),
     ];
     for (command, words) in refused {
         let (code, report) = analyze_probe(&folder, command);
         assert_eq!((code, &report["functions"]), (Some(2), &json!([])), "{command}");
         assert!(report["errors"][0]["message"].as_str().unwrap().contains(words), "{report}");
     }
-    for (command, words) in [("cc -fplugin=lint.so", "-fplugin=lint.so"), ("our-wrapper", "our-wrapper")] {
+    let noted = [
+        ("cc -fplugin=lint.so", "-fplugin=lint.so"),
+        ("our-wrapper", "our-wrapper"),
+        ("CPATH=more cc", "CPATH=more"),
+        ("cc -fwrapv-pointer", "no pointer is taken to wrap"),
+        ("cc -fno-strict-overflow", "no pointer is taken to wrap"),
+        ("cc -fno-delete-null-pointer-checks", "-fno-delete-null-pointer-checks"),
+        ("clang -fsanitize=memory", "__has_feature"),
+    ];
+    for (command, words) in noted {
         let (code, report) = analyze_probe(&folder, command);
         assert_eq!(code, Some(0));
         assert!(report["notes"][0].as_str().unwrap().contains(words), "{report}");

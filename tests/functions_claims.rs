@@ -2,8 +2,8 @@
 
 use crate::common::binary::run;
 use crate::functions::{named, report};
-use its_analyze::Answer;
-use serde_json::Value;
+use its_analyze::{Answer, Certificate};
+use serde_json::{Value, json};
 use std::fs;
 use tempfile::TempDir;
 
@@ -39,7 +39,7 @@ fn a_unity_build_lists_its_parts_and_their_certificates_check() {
 }
 
 #[test]
-fn a_used_function_of_a_header_is_listed_once_with_its_worst_answer() {
+fn a_used_function_of_a_header_is_listed_once_for_each_answer() {
     let header = "static inline void sink(int n) { while (n > 0) n -= STEP; }
         static inline int by_address(void) { return 0; }
         static inline void unused(int n) { sink(n); }";
@@ -49,7 +49,10 @@ fn a_used_function_of_a_header_is_listed_once_with_its_worst_answer() {
         ("two.c", "#define STEP 0\n#include \"sink.h\"\nvoid two(void) { sink(0); }"),
     ]);
     let functions = listed(&folder, "one.c two.c", &["name", "unit", "termination"]);
-    assert_eq!(functions, ["one one.c YES", "sink two.c NO", "by_address one.c YES", "two two.c YES"]);
+    assert_eq!(
+        functions,
+        ["one one.c YES", "sink one.c YES", "by_address one.c YES", "two two.c YES", "sink two.c NO"]
+    );
 }
 
 #[test]
@@ -62,6 +65,93 @@ fn an_inline_definition_does_not_compete_with_the_linked_one() {
     ]);
     let functions = listed(&folder, "stall.c sees.c blind.c", &["name", "termination"]);
     assert_eq!(functions, ["stall NO", "sees NO", "blind MAYBE"]);
+}
+
+#[test]
+fn an_inline_definition_does_not_hide_the_linked_one() {
+    let user =
+        ("a.c", "inline int next(int i) { return i + 1; }\nvoid f(void) { for (int i = 0; i < 9; i = next(i)) {} }");
+    let alone = report(&[user]);
+    assert_eq!(named(&alone, "f").termination(), Answer::Yes);
+    assert_eq!(named(&alone, "f").assumptions(), ["the external definition of `next` does what the inline one does"]);
+    for linked in [
+        "int next(int i) { return i; }",
+        "__attribute__((weak)) int next(int i) { return i; }",
+        "int same(int i) { return i; } int next(int) __attribute__((alias(\"same\")));",
+    ] {
+        let report = report(&[user, ("b.c", linked)]);
+        assert_eq!((named(&report, "f").termination(), named(&report, "f").cost_in_inputs()), (Answer::Maybe, None));
+    }
+}
+
+#[test]
+fn copies_with_different_costs_are_listed_with_their_units() {
+    let user = |rounds: u32| format!("#define ROUNDS {rounds}\n#include \"turn.h\"\nvoid (*hook)(void) = turn;");
+    let folder = folder_with(&[
+        ("turn.h", "static void turn(void) { for (int i = 0; i < ROUNDS; i++) {} }"),
+        ("a.c", &user(1000)),
+        ("b.c", &user(10)),
+        ("c.c", &user(1000)),
+    ]);
+    assert_eq!(listed(&folder, "a.c c.c", &["name", "unit"]), ["turn a.c"]);
+    let text = run(folder.path(), "functions --timeout 20 a.c b.c c.c", "").succeeds();
+    assert!(text.contains("`turn`, as compiled in a.c and c.c, costs at most 100"), "{text}");
+    assert!(text.contains("`turn`, as compiled in b.c, costs at most 1") && text.contains("2 function(s)"), "{text}");
+}
+
+#[test]
+fn a_name_that_the_project_defines_unseen_is_never_the_librarys() {
+    let user = ("a.c", "#include <stdlib.h>\nint left; void f(void) { for (left = 9; left > 0; left--) rand(); }");
+    let with = |other: &str| {
+        report(&[user, ("b.c", &format!("extern int left; int own(void) {{ return left = 9; }}\n{other}"))])
+    };
+    for definition in [
+        "int rand(void) __attribute__((alias(\"own\")));",
+        "int rand(void) __attribute__((weak, alias(\"own\")));",
+        "#pragma weak rand = own",
+        "void *pick(void) { return own; } int rand(void) __attribute__((ifunc(\"pick\")));",
+        "__asm__(\".globl rand\\nrand: jmp own\");",
+        "int rand(void) { return own(); }\n#error it does not compile",
+    ] {
+        assert_eq!(named(&with(definition), "f").termination(), Answer::Maybe, "{definition}");
+    }
+    assert_eq!(named(&with("static int rand(void) __attribute__((alias(\"own\")));"), "f").termination(), Answer::Yes);
+    let mere_call = with("int roll(void) { return rand(); }\n#error it does not compile");
+    assert_eq!(named(&mere_call, "f").termination(), Answer::Yes);
+    assert!(mere_call.notes()[0].starts_with("b.c: it was not read"), "{:?}", mere_call.notes());
+}
+
+#[test]
+fn check_prints_the_options_of_each_c_program_so_that_none_passes_for_another() {
+    let folder = folder_with(&[("a.c", "int main(void) { for (unsigned char i = 0; i < 300; i++) {} }")]);
+    run(folder.path(), "--integers unbounded --certificate c.json a.c", "").succeeds();
+    let valid = run(folder.path(), "check a.c c.json", "").succeeds();
+    assert!(valid.contains("\nOptions: --integers=unbounded --data-model=lp64\n"), "{valid}");
+
+    let stored = fs::read(folder.path().join("c.json")).unwrap();
+    assert!(Certificate::from_json(&stored).unwrap().c_options().is_empty());
+    let mut json: Value = serde_json::from_slice(&stored).unwrap();
+    json["question"] = json!({ "c": { "includes": ["x --integers=c"] } });
+    fs::write(folder.path().join("c.json"), json.to_string()).unwrap();
+    let valid = run(folder.path(), "check a.c c.json", "").succeeds();
+    assert!(valid.contains("--data-model=lp64 \"-Ix --integers=c\"\n"), "{valid}");
+}
+
+#[test]
+fn check_refuses_a_negative_cost_of_a_callee_and_quotes_its_file() {
+    let folder = folder_with(&[("f.c", "void g(int); void f(int n) { g(n); }"), ("g.c", "void g(int n) {}")]);
+    run(folder.path(), "functions --timeout 20 --certificates proofs f.c g.c", "").succeeds();
+    let stored = fs::read(folder.path().join("proofs/f.c/f.bounds.json")).unwrap();
+    let check_with = |key: &str, value: Value| {
+        let mut json: Value = serde_json::from_slice(&stored).unwrap();
+        json["question"]["c"]["scope"]["callees"]["g"]["ends"][key] = value;
+        fs::write(folder.path().join("c.json"), json.to_string()).unwrap();
+        run(folder.path(), "check f.c c.json", "").stdout
+    };
+    let invalid = check_with("cost", json!({ "term": "-x0", "parameters": ["n"] }));
+    assert!(invalid.starts_with("INVALID\n") && invalid.contains("negative coefficient"), "{invalid}");
+    let valid = check_with("file", json!("g.c may hang, and `h`"));
+    assert!(valid.contains("Assumes: `g` in \"g.c may hang, and `h`\" ends"), "{valid}");
 }
 
 #[test]
@@ -107,7 +197,7 @@ fn check_shows_the_cost_that_callers_assume_and_names_a_changed_source() {
         ("include/unused.h", ""),
     ]);
     let report = run(folder.path(), "functions --timeout 20 -I include --certificates proofs fill.c user.c", "");
-    assert!(report.succeeds().contains("costs at most n (n is number 1 among its integer arguments)"));
+    assert!(report.succeeds().contains("costs at most n (n is the absolute value of its integer argument 1)"));
 
     let valid = run(folder.path(), "check fill.c proofs/fill.c/fill.bounds.json", "").succeeds();
     assert!(

@@ -77,7 +77,17 @@ impl Certificate {
     /// The options for C that the program was read with, as they are written on the command line, unless they are those
     /// of a [`Reader`] that was given none.
     pub fn c_options(&self) -> Vec<String> {
-        if self.question.c.is_default() { Vec::new() } else { self.question.c.flags() }
+        if self.question.c.is_default() { Vec::new() } else { self.c_options_with_defaults() }
+    }
+
+    /// Like [`Certificate::c_options`], but never empty. The defaults of a [`Reader`] are not those of the command line.
+    pub fn c_options_with_defaults(&self) -> Vec<String> {
+        self.question.c.flags()
+    }
+
+    /// The folders of `-I` among its options for C, as they were given.
+    pub fn include_folders(&self) -> &[String] {
+        &self.question.c.includes
     }
 
     /// Whether its errors are the signed overflows of a C program. It then holds for [`Program::for_overflows`](crate::Program::for_overflows).

@@ -65,13 +65,12 @@ fn acceptance(stored: &Certificate, renewed: Option<&Certificate>, program: &Pro
         let cost = cost.replace(char::is_control, " ");
         text += &format!("Cost: at most {cost}, with each input standing for its absolute value\n");
     }
-    text + &recorded_options(stored)
+    text + &recorded_options(stored, program)
 }
 
 /// A certificate has the folders as they were given, so a relative one depends on where `check` runs.
 fn warn_of_missing_folders(certificate: &Certificate) {
-    let options = certificate.c_options();
-    let folders = options.iter().filter_map(|option| option.strip_prefix("-I")).filter(|folder| !folder.is_empty());
+    let folders = certificate.include_folders().iter().filter(|folder| !folder.is_empty());
     for folder in folders.map(Path::new).filter(|folder| folder.is_relative() && !folder.is_dir()) {
         process::warn(&format!(
             "note: the certificate has -I {folder:?}, which is no folder here: check from the folder that it was made in"
@@ -93,12 +92,27 @@ fn prepare(folder: &Path) -> std::io::Result<()> {
 }
 
 /// The answer holds only for these, so they are shown with it.
-fn recorded_options(certificate: &Certificate) -> String {
-    let start = certificate.start().map(|start| format!("Start: {}\n", start.escape_debug()));
-    let errors = certificate.errors().iter().map(|error| format!("Error: {}\n", error.escape_debug()));
-    let options = certificate.c_options();
-    let options = (!options.is_empty()).then(|| format!("Options: {}\n", options.join(" ").escape_debug()));
-    let assumptions =
-        certificate.assumptions().into_iter().map(|clause| format!("Assumes: {}\n", clause.escape_debug()));
-    start.into_iter().chain(errors).chain(options).chain(assumptions).collect()
+fn recorded_options(certificate: &Certificate, program: &Program) -> String {
+    let mut text = String::new();
+    if let Some(start) = certificate.start() {
+        text += &format!("Start: {}\n", start.escape_debug());
+    }
+    for error in certificate.errors() {
+        text += &format!("Error: {}\n", error.escape_debug());
+    }
+    if program.integers().is_some() {
+        let options: Vec<String> = certificate.c_options_with_defaults().iter().map(|word| quoted(word)).collect();
+        text += &format!("Options: {}\n", options.join(" "));
+    }
+    for clause in certificate.assumptions() {
+        let pieces: Vec<String> = clause.split('"').map(|piece| piece.escape_debug().to_string()).collect();
+        text += &format!("Assumes: {}\n", pieces.join("\""));
+    }
+    text
+}
+
+/// A folder or a macro may hold anything, and must not pass for further options.
+fn quoted(word: &str) -> String {
+    let is_plain = word.chars().all(|character| character.is_ascii_alphanumeric() || "-=/._+:,".contains(character));
+    if is_plain { word.into() } else { format!("{word:?}") }
 }

@@ -151,6 +151,9 @@ impl COptions {
         if let Some(scope) = &self.scope {
             lose(&[Subject::Errors], "an answer about errors reads all functions");
             lose(&[Subject::SelfLoops], "an acceleration reads all functions");
+            if scope.may_assume_negative_cost() {
+                lose(&[Subject::SomeRun, Subject::AllRuns], "no assumed cost has a negative coefficient");
+            }
             if scope.focus != Focus::Whole {
                 // Tests are left out, so there are more runs.
                 lose(&[Subject::SomeRun], "a witness is a run of the whole code");
@@ -166,7 +169,8 @@ impl COptions {
         flags.extend(self.assumes_accesses().then(|| "--accesses=assumed".into()));
         flags.extend(self.standard.iter().map(|standard| format!("-std={standard}")));
         flags.extend(self.includes.iter().map(|folder| format!("-I{folder}")));
-        flags.extend(self.compiler_flags.iter().cloned());
+        // None with two dashes ever reaches a compiler, and it would pass for one of the options above.
+        flags.extend(self.compiler_flags.iter().filter(|flag| !flag.starts_with("--")).cloned());
         flags.extend(self.defines.iter().map(|definition| format!("-D{definition}")));
         flags.extend((self.purpose == Purpose::Overflow).then(|| "--goal=overflow".into()));
         flags

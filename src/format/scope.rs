@@ -2,7 +2,7 @@
 
 use crate::kernel::arith::{Poly, Var};
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -12,6 +12,9 @@ pub struct Scope {
     pub has_pointer_calls: bool,
     /// The functions that are not read. All others that the file defines are, and at any other anything may happen.
     pub callees: BTreeMap<String, Callee>,
+    /// The callees that are `inline` as in C99. The compiler may call their external definitions instead.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub inline_callees: BTreeSet<String>,
 }
 
 /// How much of the code is read. Each has all runs of the later ones, and is smaller.
@@ -71,7 +74,18 @@ impl Scope {
                 clauses.push(ending.assumption(name));
             }
         }
+        for name in &self.inline_callees {
+            clauses.push(format!("the external definition of `{name}` does what the inline one does"));
+        }
         clauses
+    }
+
+    /// Whether it assumes a cost that may be below 0, as no call has.
+    pub fn may_assume_negative_cost(&self) -> bool {
+        self.callees.values().any(|callee| match callee {
+            Callee::Ends(Ending { cost: Some(cost), .. }) => cost.may_be_negative(),
+            _ => false,
+        })
     }
 }
 
@@ -82,14 +96,29 @@ impl Ending {
     }
 
     fn assumption(&self, name: &str) -> String {
-        let place = self.file.as_ref().map_or(String::new(), |file| format!(" in {file}"));
+        let place = self.file.as_ref().map_or(String::new(), |file| format!(" in {}", as_one_word(file)));
         let calls = if self.stays_away() { " without a call back into this file" } else { "" };
         let cost = self.cost.as_ref().map_or(String::new(), |cost| format!(" and costs at most {}", cost.in_words()));
         format!("`{name}`{place} ends{calls}{cost}, by its own answer")
     }
 }
 
+/// A path may hold anything, and must not pass for a part of the sentence around it.
+fn as_one_word(path: &str) -> String {
+    let is_plain = path.chars().all(|character| character.is_alphanumeric() || "/._+-".contains(character));
+    if is_plain { path.into() } else { format!("{path:?}") }
+}
+
+fn has_negative_coefficient(term: &Poly) -> bool {
+    term.terms().iter().any(|(_, coefficient)| coefficient.is_negative())
+        || term.functions().any(|function| function.args().iter().any(has_negative_coefficient))
+}
+
 impl CalleeCost {
+    pub fn may_be_negative(&self) -> bool {
+        has_negative_coefficient(&self.term)
+    }
+
     /// The term is used by position, so each name comes with its position.
     fn in_words(&self) -> String {
         let name = |var: Var| {
@@ -100,7 +129,8 @@ impl CalleeCost {
             });
             own.cloned().unwrap_or_else(|| format!("#{}", var.index() + 1))
         };
-        let position = |var: Var| format!("{} is number {} among its integer arguments", name(var), var.index() + 1);
+        let position =
+            |var: Var| format!("{} is the absolute value of its integer argument {}", name(var), var.index() + 1);
         let positions: Vec<String> = self.term.vars().into_iter().map(position).collect();
         let term = self.term.show(&name);
         if positions.is_empty() { term.to_string() } else { format!("{term} ({})", positions.join(", ")) }

@@ -14,7 +14,10 @@ use crate::report::gist::{Cost, Doubt, Hang};
 #[derive(Clone)]
 pub struct FunctionAnswer {
     file: String,
-    unit: String,
+    /// Those whose copies have this answer. The certificates are about the first.
+    units: Vec<String>,
+    /// Whether the copy in some other file has another answer.
+    pub(super) differs_between_units: bool,
     line: usize,
     name: String,
     repeats: bool,
@@ -41,24 +44,13 @@ pub(super) enum Verdict {
     Undecided,
 }
 
-impl Verdict {
-    fn badness(self) -> u8 {
-        match self {
-            Verdict::Bounded => 0,
-            Verdict::Ends => 1,
-            Verdict::Undecided => 2,
-            Verdict::Waits => 3,
-            Verdict::Hangs => 4,
-        }
-    }
-}
-
 impl FunctionAnswer {
     pub(super) fn new(unit: String, outline: &Outline, repeats: bool, integers: Integers) -> FunctionAnswer {
         let (line, name) = (outline.line.max(1), outline.name.clone());
         FunctionAnswer {
             file: outline.included_file.as_ref().map_or_else(|| unit.clone(), |path| path.display().to_string()),
-            unit,
+            units: vec![unit],
+            differs_between_units: false,
             line,
             name,
             repeats,
@@ -81,7 +73,13 @@ impl FunctionAnswer {
     /// The path of the file that was compiled, and that its certificates are checked against. It is
     /// [`FunctionAnswer::file`], or includes that.
     pub fn unit(&self) -> &str {
-        &self.unit
+        &self.units[0]
+    }
+
+    /// All compiled files whose copy of the function has these answers, starting with [`FunctionAnswer::unit`]. A copy
+    /// with other answers is listed on its own.
+    pub fn units(&self) -> &[String] {
+        &self.units
     }
 
     /// The line at which it is defined.
@@ -163,9 +161,29 @@ impl FunctionAnswer {
         (self.bounds().upper_bound(), self.cost.as_ref().and_then(|cost| cost.in_inputs.term.as_constant()))
     }
 
-    pub(super) fn is_worse_than(&self, other: &FunctionAnswer) -> bool {
-        let badness = |answer: &FunctionAnswer| (answer.verdict().badness(), answer.dearness(), answer.wraps.len());
-        badness(self) > badness(other)
+    /// Whether the answer for another copy says the same, but for its lower bound and for why something is open.
+    pub(super) fn agrees_with(&self, other: &FunctionAnswer) -> bool {
+        let is_same_hang = match (&self.hang, &other.hang) {
+            (Some(own), Some(other)) => own.line == other.line && own.inputs == other.inputs && own.asks == other.asks,
+            (own, other) => own.is_none() && other.is_none(),
+        };
+        self.verdict() == other.verdict()
+            && self.integers == other.integers
+            && self.repeats == other.repeats
+            && self.bounds().upper_bound() == other.bounds().upper_bound()
+            && self.cost_in_inputs() == other.cost_in_inputs()
+            && self.wraps == other.wraps
+            && is_same_hang
+            && self.assumptions() == other.assumptions()
+    }
+
+    /// Takes in a copy that agrees. The lesser lower bound holds of both.
+    pub(super) fn merge(&mut self, mut copy: FunctionAnswer) {
+        if copy.bounds().lower_bound() < self.bounds().lower_bound() {
+            std::mem::swap(self, &mut copy);
+        }
+        self.units.extend(copy.units);
+        self.add_notes(copy.notes);
     }
 
     pub(super) fn add_notes(&mut self, notes: Vec<String>) {

@@ -122,7 +122,11 @@ impl<'a, 'u> Examiner<'a, 'u> {
             let Cost { in_inputs, inputs, .. } = answer.cost.as_ref()?;
             let parameters = inputs.get(..function.outline.integer_parameters)?.to_vec();
             let is_over_parameters = !in_inputs.term.any_var(&mut |var| var.index() >= parameters.len());
-            Some(is_over_parameters.then(|| CalleeCost { term: in_inputs.term.clone(), parameters })?)
+            let cost = CalleeCost { term: in_inputs.term.clone(), parameters };
+            if !is_over_parameters || cost.may_be_negative() {
+                return None;
+            }
+            Some(cost)
         } else {
             (answer.termination() == Answer::Yes).then_some(None)?
         };

@@ -1,6 +1,7 @@
 //! Which function of a project calls which, also across its files.
 
-use crate::format::unit::Outline;
+use super::symbols::{Resolution, Symbols};
+use crate::format::unit::{OtherSymbols, Outline};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -16,7 +17,8 @@ pub struct Function {
     pub callees: Vec<FunctionId>,
     /// The callees that are taken for the library's, or else for unknown code.
     pub outside: Vec<String>,
-    /// Those that have a name of the library, and that the project defines without saying which definition counts.
+    /// Those that have a name of the library or an inline definition, and that the project defines without saying
+    /// which definition counts.
     pub ambiguous: Vec<String>,
     /// The position of its component.
     pub component: usize,
@@ -28,6 +30,27 @@ pub struct Function {
 }
 
 impl Function {
+    /// There is a resolution for each callee of the outline, in their order.
+    fn enter_callees(&mut self, resolutions: Vec<Resolution>) {
+        for ((name, calls), resolution) in self.outline.callees.iter().zip(resolutions) {
+            match resolution {
+                Resolution::Function(id) => self.callees.push(id),
+                Resolution::Undefined => {
+                    self.outside.push(name.clone());
+                    self.reaches_unknown_code |= calls.is_unmodelled;
+                }
+                Resolution::Unclear if !calls.has_known_name => {
+                    self.outside.push(name.clone());
+                    self.reaches_unknown_code = true;
+                }
+                Resolution::Unclear | Resolution::Conflicting => {
+                    self.ambiguous.push(name.clone());
+                    self.reaches_unknown_code = true;
+                }
+            }
+        }
+    }
+
     /// Whether the lines of both are known to be those of one text.
     pub fn stands_beside(&self, other: &Function) -> bool {
         self.file == other.file && self.outline.is_own && self.outline.included_file == other.outline.included_file
@@ -44,47 +67,6 @@ impl Function {
     }
 }
 
-/// Which function a name means in a file.
-enum Meaning {
-    Function(FunctionId),
-    /// Several files define it, or only weak definitions do.
-    Unclear,
-    Undefined,
-}
-
-/// The definitions of a project, as the linker sees them.
-#[derive(Default)]
-struct Symbols {
-    /// By the position of the file. Weak ones are not among them.
-    local: FxHashMap<(usize, String), FunctionId>,
-    /// For each exported name, its definitions that are not weak.
-    exported: FxHashMap<String, Vec<FunctionId>>,
-}
-
-impl Symbols {
-    fn of(functions: &[Function]) -> Symbols {
-        let mut symbols = Symbols::default();
-        for (id, Function { outline, file, .. }) in functions.iter().enumerate() {
-            if !outline.is_weak {
-                symbols.local.insert((*file, outline.name.clone()), id);
-            }
-            if outline.is_exported {
-                symbols.exported.entry(outline.name.clone()).or_default().extend((!outline.is_weak).then_some(id));
-            }
-        }
-        symbols
-    }
-
-    /// It is the function of the same file, or else the only one that another file exports.
-    fn meaning(&self, name: &str, file: usize) -> Meaning {
-        match (self.local.get(&(file, name.into())), self.exported.get(name).map(Vec::as_slice)) {
-            (Some(id), _) | (None, Some([id])) => Meaning::Function(*id),
-            (None, Some(_)) => Meaning::Unclear,
-            (None, None) => Meaning::Undefined,
-        }
-    }
-}
-
 pub struct CallGraph {
     /// Those of the user's files, and those of the system's headers that may be called.
     pub functions: Vec<Function>,
@@ -95,7 +77,8 @@ pub struct CallGraph {
 /// Without the functions of the system's headers that nothing calls.
 fn needed(outlines: Vec<Outline>) -> Vec<Outline> {
     let by_name: FxHashMap<&str, &Outline> = outlines.iter().map(|outline| (&*outline.name, outline)).collect();
-    let mut pending: Vec<&Outline> = outlines.iter().filter(|outline| outline.is_own || outline.is_exported).collect();
+    let mut pending: Vec<&Outline> =
+        outlines.iter().filter(|outline| outline.is_own || outline.is_exported()).collect();
     let mut reached = FxHashSet::default();
     while let Some(outline) = pending.pop() {
         if reached.insert(outline.name.clone()) {
@@ -108,7 +91,7 @@ fn needed(outlines: Vec<Outline>) -> Vec<Outline> {
 }
 
 impl CallGraph {
-    pub fn of(files: Vec<Vec<Outline>>) -> CallGraph {
+    pub fn of(files: Vec<Vec<Outline>>, others: &OtherSymbols) -> CallGraph {
         let mut functions = Vec::new();
         for (file, outlines) in files.into_iter().enumerate() {
             functions.extend(needed(outlines).into_iter().map(|outline| Function {
@@ -124,28 +107,19 @@ impl CallGraph {
             }));
         }
         let mut graph = CallGraph { functions, components: Vec::new() };
-        graph.resolve_calls();
+        graph.resolve_calls(others);
         graph.find_components();
         graph
     }
 
-    fn resolve_calls(&mut self) {
-        let symbols = Symbols::of(&self.functions);
-        for function in &mut self.functions {
-            for (name, calls) in &function.outline.callees {
-                match symbols.meaning(name, function.file) {
-                    Meaning::Function(id) => function.callees.push(id),
-                    Meaning::Unclear => {
-                        let list = if calls.has_known_name { &mut function.ambiguous } else { &mut function.outside };
-                        list.push(name.clone());
-                        function.reaches_unknown_code = true;
-                    }
-                    Meaning::Undefined => {
-                        function.outside.push(name.clone());
-                        function.reaches_unknown_code |= calls.is_unmodelled;
-                    }
-                }
-            }
+    fn resolve_calls(&mut self, others: &OtherSymbols) {
+        let symbols = Symbols::of(self.functions.iter().map(|function| (function.file, &function.outline)), others);
+        let resolve_all = |function: &Function| {
+            function.outline.callees.keys().map(|name| symbols.resolve(name, function.file)).collect()
+        };
+        let resolutions: Vec<Vec<Resolution>> = self.functions.iter().map(resolve_all).collect();
+        for (function, resolutions) in self.functions.iter_mut().zip(resolutions) {
+            function.enter_callees(resolutions);
         }
     }
 

@@ -10,6 +10,7 @@ fn entry(function: &FunctionAnswer) -> Value {
     json!({
         "file": function.file(),
         "unit": function.unit(),
+        "units": function.units(),
         "line": function.line(),
         "name": function.name(),
         "repeats": function.repeats(),

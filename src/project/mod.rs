@@ -15,17 +15,20 @@ mod sarif;
 mod schedule;
 mod scopes;
 mod source_file;
+mod symbols;
 mod text;
+mod unread_file;
 mod wraps;
 
 pub use answer::{FunctionAnswer, ProjectReport};
 pub use source_file::{FileError, SourceFile};
 
 use crate::format::Integers;
-use crate::format::unit::{Parsed, Unit};
+use crate::format::unit::{OtherSymbols, Parsed, Unit};
 use attempts::Examiner;
 use call_graph::CallGraph;
 use rayon::prelude::*;
+use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
@@ -108,15 +111,33 @@ impl Project {
         let units: Vec<(&SourceFile, Unit)> =
             next_stage(&parsed, &mut report, |file, own| own.unit().map_err(|why| file.error(why)));
 
-        let graph = CallGraph::of(units.iter().map(|(_, unit)| unit.outlines()).collect());
+        let other_symbols = self.other_symbols(&units, &mut report);
+        let graph = CallGraph::of(units.iter().map(|(_, unit)| unit.outlines()).collect(), &other_symbols);
         let examiner = Examiner::new(&units, &graph, self.timeout, self.integers);
         let done = AtomicUsize::new(0);
         schedule::callees_first(&graph, &|function| {
             examiner.examine(function);
             progress(done.fetch_add(1, Ordering::Relaxed) + 1, graph.functions.len());
         });
-        report.add_answers(listing::each_once(examiner.into_answers()));
+        report.add_answers(listing::without_repeats(examiner.into_answers()));
         report
+    }
+
+    /// The files that could not be read are linked all the same, so their names count too.
+    fn other_symbols(&self, units: &[(&SourceFile, Unit)], report: &mut ProjectReport) -> OtherSymbols {
+        let mut symbols = OtherSymbols::default();
+        let mut seen = BTreeSet::new();
+        for (file, unit) in units {
+            symbols.add(unit.other_symbols());
+            seen.insert(file.path());
+        }
+        for file in &self.files {
+            if !units.is_empty() && seen.insert(file.path()) {
+                symbols.possible.extend(unread_file::possible_definitions(&file.text_if_readable()));
+                report.add_note(&file.name(), unread_file::NOTE);
+            }
+        }
+        symbols
     }
 }
 

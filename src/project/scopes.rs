@@ -1,6 +1,7 @@
 //! Chooses which callees an attempt reads, and for which it takes their own answers.
 
 use super::call_graph::{CallGraph, FunctionId};
+use crate::format::unit::Linkage;
 use crate::format::{Callee, Ending, Scope};
 use std::collections::{BTreeSet, VecDeque};
 
@@ -55,6 +56,9 @@ pub fn choose(
         choice.scope.callees.extend(function.ambiguous.iter().map(|name| (name.clone(), Callee::Undecided)));
         for &id in function.callees.iter().filter(|&&id| seen.insert(id)) {
             let callee = &graph.functions[id];
+            if callee.outline.linkage == Linkage::Inline && callee.outline.is_own {
+                choice.scope.inline_callees.insert(callee.outline.name.clone());
+            }
             let is_with_entry = callee.component == own.component;
             let ending = if is_with_entry { None } else { answer(id) };
             let is_tiny =
@@ -77,6 +81,9 @@ pub fn choose(
         }
     }
     // A weak function may call its own name. Nothing is assumed of that, so the reader gives up there.
-    choice.scope.callees.remove(&own.outline.name);
+    let is_called_by_name = choice.scope.callees.remove(&own.outline.name).is_some();
+    if own.outline.linkage == Linkage::Inline && (own.is_recursive || is_called_by_name) {
+        choice.scope.inline_callees.insert(own.outline.name.clone());
+    }
     choice
 }

@@ -1,7 +1,7 @@
 //! One file of a project, with the options that it is compiled with.
 
 use crate::format::unit::Compiled;
-use crate::format::{Accesses, COptions, DataModel, Integers, MAX_INPUT_BYTES};
+use crate::format::{Accesses, COptions, DataModel, Integers, MAX_INPUT_BYTES, decode};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -111,6 +111,16 @@ impl SourceFile {
         let mut bytes = Vec::new();
         std::fs::File::open(&self.path)?.take(MAX_INPUT_BYTES as u64 + 1).read_to_end(&mut bytes)?;
         Ok(bytes)
+    }
+
+    /// Empty for a pipe or a device, which may never end.
+    pub(super) fn text_if_readable(&self) -> String {
+        let bytes = match &self.text {
+            Some(text) => text.clone(),
+            None if self.path.is_file() => self.bytes().unwrap_or_default(),
+            None => Vec::new(),
+        };
+        decode(&bytes).map(|text| text.to_string()).unwrap_or_default()
     }
 
     pub(super) fn compile(&self) -> Result<Compiled, FileError> {

@@ -23,18 +23,27 @@ impl FunctionAnswer {
     }
 
     pub(super) fn message(&self) -> String {
-        let (name, reason) = (self.name(), self.doubt.as_ref().map_or("", |doubt| &doubt.reason));
+        let subject = self.subject();
+        let reason = self.doubt.as_ref().map_or("", |doubt| &doubt.reason);
         match self.verdict() {
             Verdict::Hangs | Verdict::Waits => self.message_of_hang(),
-            Verdict::Bounded => format!("`{name}` {}", self.words_for_cost()),
+            Verdict::Bounded => format!("{subject} {}", self.words_for_cost()),
             Verdict::Ends if self.bounds().upper_bound() == Some(UpperBound::Finite) || reason.is_empty() => {
-                format!("`{name}` ends")
+                format!("{subject} ends")
             }
-            Verdict::Ends => format!("`{name}` ends. It has no bound, since {reason}"),
-            Verdict::Undecided if self.cost.is_none() => format!("`{name}` is undecided: {reason}"),
+            Verdict::Ends => format!("{subject} ends. It has no bound, since {reason}"),
+            Verdict::Undecided if self.cost.is_none() => format!("{subject} is undecided: {reason}"),
             Verdict::Undecided => {
-                format!("`{name}` is undecided: {reason}. With unbounded integers it {}", self.words_for_cost())
+                format!("{subject} is undecided: {reason}. With unbounded integers it {}", self.words_for_cost())
             }
+        }
+    }
+
+    fn subject(&self) -> String {
+        if self.differs_between_units {
+            format!("`{}`, as compiled in {},", self.name(), self.units().join(" and "))
+        } else {
+            format!("`{}`", self.name())
         }
     }
 
@@ -54,12 +63,13 @@ impl FunctionAnswer {
     }
 
     fn message_of_hang(&self) -> String {
+        let subject = self.subject();
         let hang = self.hang.clone().unwrap_or_default();
         let mut message = match hang.asks.as_deref() {
             // No function can have this name.
-            Some("volatile") => format!("`{}` goes on until something else changes a `volatile` object", self.name()),
-            Some(function) => format!("`{}` goes on as long as `{function}` gives it no reason to stop", self.name()),
-            None => format!("`{}` never returns", self.name()),
+            Some("volatile") => format!("{subject} goes on until something else changes a `volatile` object"),
+            Some(function) => format!("{subject} goes on as long as `{function}` gives it no reason to stop"),
+            None => format!("{subject} never returns"),
         };
         let inputs: Vec<String> = hang.inputs.iter().map(|(name, value)| format!("{name} = {value}")).collect();
         if !inputs.is_empty() {

@@ -1,5 +1,6 @@
 //! What can be seen of a function without reading it.
 
+use super::ir::items::{Item, Items, has_word, lines, unquote};
 use super::ir::{Body, Function, Instruction, Module, Operand, Operation, Origin, Type, TypeKind};
 use super::library::{self, Meaning};
 use super::unused::is_of_a_source_file;
@@ -13,10 +14,7 @@ pub struct Outline {
     pub included_file: Option<PathBuf>,
     /// Whether it stands in a file of the user's, and in none of the system's.
     pub is_own: bool,
-    /// Whether the linker offers it to other files.
-    pub is_exported: bool,
-    /// Whether a definition in another file would take its place.
-    pub is_weak: bool,
+    pub linkage: Linkage,
     pub size: usize,
     pub has_loop: bool,
     pub uses_memory: bool,
@@ -26,6 +24,60 @@ pub struct Outline {
     pub reads_input: bool,
     pub callees: BTreeMap<String, Calls>,
     pub integer_parameters: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Linkage {
+    Static,
+    External,
+    /// A definition in another file would take its place.
+    Weak,
+    /// It is `inline` as in C99: a call may get to it, or to the external definition in another file.
+    Inline,
+}
+
+/// The names that files offer to the linker, and that no [`Outline`] has.
+#[derive(Default)]
+pub struct OtherSymbols {
+    /// The aliases and the indirect functions that are not weak.
+    pub strong: BTreeSet<String>,
+    /// Those that are weak, and the names that may or may not be defined.
+    pub possible: BTreeSet<String>,
+}
+
+impl OtherSymbols {
+    pub(super) fn of(items: Items) -> OtherSymbols {
+        let mut symbols = OtherSymbols::default();
+        for line in lines(items) {
+            match line {
+                [Item::Word("module"), Item::Word("asm"), Item::Word(text)] => symbols.add_assembly(text),
+                [Item::Word(name), Item::Word("="), rest @ ..] if is_exported_alias(rest) => {
+                    let list = if has_word(rest, "weak") { &mut symbols.possible } else { &mut symbols.strong };
+                    list.insert(name.trim_start_matches('@').trim_matches('"').into());
+                }
+                _ => {}
+            }
+        }
+        symbols
+    }
+
+    /// Assembly is not read, so each of its words may be a label.
+    fn add_assembly(&mut self, quoted: &str) {
+        let bytes = unquote(quoted).unwrap_or_default();
+        let text = String::from_utf8_lossy(&bytes);
+        let words = text.split(|character: char| !character.is_alphanumeric() && character != '_');
+        self.possible.extend(words.map(String::from));
+    }
+
+    pub fn add(&mut self, other: OtherSymbols) {
+        self.strong.extend(other.strong);
+        self.possible.extend(other.possible);
+    }
+}
+
+fn is_exported_alias(definition: Items) -> bool {
+    let has_any = |words: [&str; 2]| words.iter().any(|word| has_word(definition, word));
+    has_any(["alias", "ifunc"]) && !has_any(["internal", "private"])
 }
 
 /// All calls of one name in one function.
@@ -40,7 +92,7 @@ pub struct Calls {
 
 impl Outline {
     /// `None` if the file only declares it.
-    pub(super) fn of(function: &Function, module: &Module, is_inline_definition: bool) -> Option<Outline> {
+    pub(super) fn of(function: &Function, module: &Module, linkage: Linkage) -> Option<Outline> {
         let body = function.body.as_ref()?;
         let included_file = if let Origin::Included(path) = &function.origin { Some(path.clone()) } else { None };
         let mut outline = Outline {
@@ -48,8 +100,7 @@ impl Outline {
             line: function.line,
             is_own: is_of_a_source_file(function) || included_file.is_some(),
             included_file,
-            is_exported: !function.is_static && !is_inline_definition,
-            is_weak: function.is_weak,
+            linkage,
             size: body.size(),
             has_loop: body.has_loop(),
             uses_memory: uses_memory(body),
@@ -63,6 +114,11 @@ impl Outline {
             outline.note_call(instruction, module);
         }
         Some(outline)
+    }
+
+    /// Whether the linker offers it to other files.
+    pub fn is_exported(&self) -> bool {
+        matches!(self.linkage, Linkage::External | Linkage::Weak)
     }
 
     fn note_call(&mut self, instruction: &Instruction, module: &Module) {

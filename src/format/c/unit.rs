@@ -2,11 +2,11 @@
 //!
 //! Each of the three stages borrows from the one before it.
 
-pub use super::outline::Outline;
+pub use super::outline::{Linkage, OtherSymbols, Outline};
 pub use super::passes::wraps::Wraps;
 
 use super::ir::Module;
-use super::ir::items::{self, Item};
+use super::ir::items::{self, Item, Items};
 use super::selection::Selection;
 use super::survey::Survey;
 use super::{Emit, Input, Trouble, compile, lower, passes, program_of, unused, with_module, with_stack};
@@ -27,6 +27,7 @@ pub struct Parsed<'a> {
 
 pub struct Unit<'a> {
     source: &'a Arc<CSource>,
+    items: Items<'a>,
     module: Module<'a>,
     survey: Survey<'a>,
 }
@@ -63,7 +64,7 @@ impl Parsed<'_> {
         with_stack(|| {
             let module = Module::read(&self.items, &self.source.ir, self.source.files.as_ref());
             let module = module.map_err(|fault| fault.message)?;
-            Ok(Unit { source: self.source, survey: Survey::of(&module), module })
+            Ok(Unit { source: self.source, items: &self.items, survey: Survey::of(&module), module })
         })
     }
 }
@@ -74,9 +75,22 @@ impl Unit<'_> {
         let inline_definitions = unused::inline_definitions(&self.source.ir);
         let mut outlines = Vec::new();
         for (name, function) in &self.module.functions {
-            outlines.extend(Outline::of(function, &self.module, inline_definitions.contains(name)));
+            let linkage = if inline_definitions.contains(name) {
+                Linkage::Inline
+            } else if function.is_weak {
+                Linkage::Weak
+            } else if function.is_static {
+                Linkage::Static
+            } else {
+                Linkage::External
+            };
+            outlines.extend(Outline::of(function, &self.module, linkage));
         }
         outlines
+    }
+
+    pub fn other_symbols(&self) -> OtherSymbols {
+        OtherSymbols::of(self.items)
     }
 
     /// Those that may matter to a bound which was proved for this question. `None` if a limit is passed.

@@ -1,23 +1,33 @@
 //! Which machine a command compiles for. Only x86 under Linux is modelled, and others differ in the widths of types, in
 //! the sign of `char` and in their macros.
 
+use super::words::needs_a_shell;
 use crate::format::DataModel;
 use crate::project::SourceFile;
 
 const NATIVE: &str = "cc gcc clang c89 c99 tcc icc icx musl-gcc musl-clang afl-cc afl-gcc afl-clang mpicc";
 /// Those for other machines or for C++, whose names have no target in front.
 const FOREIGN: &str = "c++ g++ clang++ cl clang-cl emcc nvcc sdcc armcc armclang iccarm tiarmclang xc8 cc65";
+/// Their flags stand in a script.
+const SHELLS: &str = "sh bash dash zsh ksh cmd";
 /// With a target in front, as in `arm-none-eabi-gcc`.
 const AFTER_A_TARGET: [&str; 6] = ["-gcc", "-cc", "-clang", "-g++", "-c++", "-clang++"];
 
 /// The compiler is among the words before the first flag, since a wrapper such as `ccache` may come first.
 pub fn honour(words: &[String], file: &mut SourceFile) -> Result<(), String> {
     for word in words.iter().take_while(|word| !word.starts_with('-')) {
+        if word.contains('=') && !word.starts_with(['/', '.']) {
+            file.note(format!("it is analyzed without the variable `{word}`"));
+            continue;
+        }
         let name = without_version(word.rsplit(['/', '\\']).next().unwrap_or(word));
         let is_among = |names: &str| names.split_whitespace().any(|known| known == name);
         let target = AFTER_A_TARGET.iter().find_map(|ending| name.strip_suffix(ending));
         if is_among(NATIVE) {
             return Ok(());
+        }
+        if is_among(SHELLS) {
+            return Err(needs_a_shell(word));
         }
         if target.is_none() && !is_among(FOREIGN) {
             continue;

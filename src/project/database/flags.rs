@@ -2,7 +2,9 @@
 
 use super::compiler::data_model_of;
 use super::harmless::{self, WITH_A_VALUE};
+use super::macros::ImpliedMacros;
 use super::normalized;
+use super::words::needs_a_shell;
 use crate::format::DataModel;
 use crate::format::compiler_flags::{FOLDER_FLAGS, HEADER_FLAGS, is_dialect, name_of_macro};
 use crate::project::SourceFile;
@@ -14,6 +16,10 @@ const HONOURED_WITH_A_VALUE: [&str; 8] = ["-I", "-D", "-U", "-x", "-std=", "--st
 /// The order in which a header in quotes is sought.
 const SEARCH_ORDER: [&str; 4] = ["-iquote", "-I", "-isystem", "-idirafter"];
 const NO_STRICT_OVERFLOW: &str = "-fno-strict-overflow";
+/// A list of arguments has these only if it was cut from a line for a shell.
+const SHELL_OPERATORS: [&str; 5] = ["&&", "||", ";", "|", "&"];
+/// Those that a program can ask about with `__has_feature`, which no macro can answer.
+const SANITIZERS_WITH_A_FEATURE: [&str; 5] = ["address", "thread", "memory", "leak", "dataflow"];
 
 struct Command<'a> {
     /// Those that are still to be read.
@@ -24,12 +30,26 @@ struct Command<'a> {
     /// Each with its flag. The headers can be found only once all folders are known.
     header_folders: Vec<(&'static str, PathBuf)>,
     forced_headers: Vec<(&'static str, String)>,
+    /// That of `-m32` or `-m64`, which counts whether the target comes before it or after.
+    data_model: Option<DataModel>,
+    /// The flag that lets the arithmetic of pointers wrap.
+    pointer_wrapping_flag: Option<&'static str>,
+    macros: ImpliedMacros,
 }
 
 /// The error names the flag that cannot be honoured.
 pub fn honour(words: Vec<String>, folder: &Path, file: &mut SourceFile) -> Result<(), String> {
     let words = with_preprocessor_flags(words);
-    let mut command = Command { words, folder, file, header_folders: Vec::new(), forced_headers: Vec::new() };
+    let mut command = Command {
+        words,
+        folder,
+        file,
+        header_folders: Vec::new(),
+        forced_headers: Vec::new(),
+        data_model: None,
+        pointer_wrapping_flag: None,
+        macros: ImpliedMacros::new(),
+    };
     while let Some(word) = command.words.pop_front() {
         command.take(&word)?;
     }
@@ -37,6 +57,13 @@ pub fn honour(words: Vec<String>, folder: &Path, file: &mut SourceFile) -> Resul
         let path = command.find_header(&name).ok_or_else(|| format!("the header of `{flag} {name}` was not found"))?;
         command.file.options.compiler_flags.push(format!("{flag}{}", path.display()));
     }
+    if let Some(data_model) = command.data_model {
+        command.file.options.data_model = data_model;
+    }
+    if let Some(flag) = command.pointer_wrapping_flag {
+        command.file.note(format!("no pointer is taken to wrap around, although it is compiled with {flag}"));
+    }
+    command.macros.add_to(&mut command.file.options);
     Ok(())
 }
 
@@ -61,11 +88,19 @@ fn unsupported(flag: &str) -> String {
     format!("the flag `{flag}` is not supported, and may change what the program means")
 }
 
+fn sets_a_feature(flag: &str) -> bool {
+    let list = flag.strip_prefix("-fsanitize=").unwrap_or_default();
+    SANITIZERS_WITH_A_FEATURE.iter().any(|name| list.contains(name))
+}
+
 impl Command<'_> {
     fn take(&mut self, word: &str) -> Result<(), String> {
         // Only a shell or the preprocessor could tell which flags such a word stands for.
         if word.starts_with(['$', '`', '@']) {
             return Err(unsupported(word));
+        }
+        if SHELL_OPERATORS.contains(&word) {
+            return Err(needs_a_shell(word));
         }
         // The compiler's name, and the files that it gets.
         if !word.starts_with('-') {
@@ -129,15 +164,25 @@ impl Command<'_> {
     }
 
     fn take_switch(&mut self, flag: &str) -> Result<(), String> {
+        self.macros.take(flag);
         match flag {
-            "-m32" => self.file.options.data_model = DataModel::Ilp32,
-            "-m64" => self.file.options.data_model = DataModel::Lp64,
+            "-m32" => self.data_model = Some(DataModel::Ilp32),
+            "-m64" => self.data_model = Some(DataModel::Lp64),
             "-ansi" => self.file.options.standard = Some("c89".into()),
             "-fwrapv" => self.file.wrapping_flag = Some("-fwrapv"),
             "-fno-wrapv" => self.file.wrapping_flag = None,
-            NO_STRICT_OVERFLOW => self.file.wrapping_flag = self.file.wrapping_flag.or(Some(NO_STRICT_OVERFLOW)),
+            "-fwrapv-pointer" => self.pointer_wrapping_flag = Some("-fwrapv-pointer"),
+            "-fno-wrapv-pointer" => self.pointer_wrapping_flag = None,
+            NO_STRICT_OVERFLOW => {
+                self.file.wrapping_flag.get_or_insert(NO_STRICT_OVERFLOW);
+                self.pointer_wrapping_flag.get_or_insert(NO_STRICT_OVERFLOW);
+            }
             // Compilers differ in whether it undoes `-fwrapv` too, so that stays.
-            "-fstrict-overflow" => _ = self.file.wrapping_flag.take_if(|flag| *flag == NO_STRICT_OVERFLOW),
+            "-fstrict-overflow" => {
+                self.file.wrapping_flag.take_if(|flag| *flag == NO_STRICT_OVERFLOW);
+                self.pointer_wrapping_flag.take_if(|flag| *flag == NO_STRICT_OVERFLOW);
+            }
+            _ if sets_a_feature(flag) => self.file.note(format!("`__has_feature` does not see the flag `{flag}`")),
             _ if is_dialect(flag) => self.file.options.compiler_flags.push(flag.into()),
             _ if harmless::is_doubtful(flag) => self.file.note(format!("it is analyzed without the flag `{flag}`")),
             _ if harmless::is_harmless(flag) => {}

@@ -1,4 +1,4 @@
-//! The flags of gcc and clang that are known to leave the meaning of a program as it is.
+//! The flags of gcc and clang that are known to leave the meaning of a program as it is, but for their macros.
 //!
 //! In each list, a `*` at the end of a name stands for any text.
 
@@ -21,7 +21,7 @@ const FEATURES: &str = "diagnostics-* color-diagnostics ansi-escape-codes caret-
     lto* fat-lto-objects use-ld=* use-linker-plugin inline* unroll* peel-loops tree-* ipa-* vectorize slp-vectorize \
     align-* omit-frame-pointer optimize-sibling-calls strength-reduce expensive-optimizations gcse* schedule-insns* \
     reorder-* jump-tables merge-constants conserve-stack partial-inlining builtin* math-errno trapping-math \
-    delete-null-pointer-checks aggressive-loop-optimizations allow-store-data-races wrapv-pointer \
+    delete-null-pointer-checks aggressive-loop-optimizations allow-store-data-races \
     PIC pic PIE pie plt visibility* semantic-interposition function-sections data-sections tls-model=* \
     zero-initialized-in-bss exceptions unwind-tables asynchronous-unwind-tables \
     stack-protector* stack-clash-protection stack-check cf-protection* zero-call-used-regs=* trapv \
@@ -33,7 +33,8 @@ const MACHINE: &str = "tune=* omit-leaf-frame-pointer red-zone cmodel=* tls-dial
 
 /// These seldom change what a loop does, but they can. So the file is analyzed without them, and a note says so.
 const DOUBTFUL: &str = "-fplugin* -fpass-plugin=* -Ofast -ffast-math -funsafe-math-optimizations -ffinite-math-only \
-                        -ffp-contract=* -fexcess-precision=* -frounding-math -mfpmath=* -nostdinc";
+                        -ffp-contract=* -fexcess-precision=* -frounding-math -mfpmath=* -nostdinc \
+                        -fno-delete-null-pointer-checks";
 
 fn is_among(names: &str, word: &str) -> bool {
     names.split_whitespace().any(|name| name.strip_suffix('*').map_or(name == word, |start| word.starts_with(start)))

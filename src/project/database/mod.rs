@@ -6,6 +6,7 @@
 mod compiler;
 mod flags;
 mod harmless;
+mod macros;
 mod words;
 
 use super::{FileError, SourceFile};
@@ -97,8 +98,13 @@ impl Entry {
 
     /// `folder` is the one that the command runs in.
     fn configure(self, file: &mut SourceFile, folder: &Path) -> Result<(), String> {
-        let words = self.arguments.or_else(|| shlex::split(&self.command?));
-        let words = words.filter(|words| !words.is_empty()).ok_or("it has no command that can be read")?;
+        let words = match self.arguments {
+            Some(arguments) => arguments,
+            None => words::of_command(&self.command.unwrap_or_default())?,
+        };
+        if words.is_empty() {
+            return Err(words::NO_COMMAND.into());
+        }
         let words = words::with_response_files(words, folder)?;
         compiler::honour(&words, file)?;
         flags::honour(words, folder, file)

@@ -1,4 +1,5 @@
-//! Puts the words of each response file in the place of its `@name`, as gcc does. Clang never gets to see one.
+//! Splits a command into words, and puts those of each response file in the place of its `@name`, as gcc does. Clang never
+//! gets to see one.
 
 use crate::format::decode;
 use std::path::Path;
@@ -6,6 +7,38 @@ use std::path::Path;
 /// This also ends a response file that names itself.
 const MAX_RESPONSE_FILES: usize = 100;
 const MAX_BYTES: u64 = 4 << 20;
+
+pub const NO_COMMAND: &str = "it has no command that can be read";
+
+/// A line that does more than run one program is refused.
+pub fn of_command(line: &str) -> Result<Vec<String>, String> {
+    let line = line.trim();
+    if let Some(at) = first_shell_syntax(line) {
+        return Err(needs_a_shell(line[at..].split_whitespace().next().unwrap_or_default()));
+    }
+    shlex::split(line).ok_or_else(|| NO_COMMAND.into())
+}
+
+pub fn needs_a_shell(word: &str) -> String {
+    format!("its command needs a shell at `{word}`, so its flags are not known")
+}
+
+/// The position of the first operator or expansion that is neither quoted nor escaped.
+fn first_shell_syntax(line: &str) -> Option<usize> {
+    let mut open_quote = None;
+    let mut characters = line.char_indices();
+    while let Some((at, character)) = characters.next() {
+        match (open_quote, character) {
+            (Some(quote), _) if quote == character => open_quote = None,
+            (Some('\''), _) => {}
+            (_, '\\') => _ = characters.next(),
+            (_, '$' | '`') | (None, ';' | '&' | '|' | '<' | '>' | '\n') => return Some(at),
+            (None, '"' | '\'') => open_quote = Some(character),
+            _ => {}
+        }
+    }
+    None
+}
 
 /// All names start from the folder that the command runs in.
 pub fn with_response_files(words: Vec<String>, folder: &Path) -> Result<Vec<String>, String> {
