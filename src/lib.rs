@@ -24,6 +24,7 @@ pub use analysis::{Acceleration, Analysis, Analyzer, DerivationStep, Goal, Outco
 pub use api::{Accelerator, Condition, Loop, LoopBuilder, Problem, Proposal, Technique, Term, Variable};
 pub use certificate::{Certificate, CertificateError};
 pub use format::{Accesses, DataModel, Format, Integers, MAX_INPUT_BYTES, ParseError, Program, Reader, Unwritable};
+pub use kernel::claim::UnknownAnswer;
 pub use kernel::rules::{Bound, Exactness, Obligation, UpperBound};
 pub use kernel::solver::z3_version;
 pub use kernel::{Answer, Rejection};

@@ -33,7 +33,9 @@ pub fn named<'a>(report: &'a ProjectReport, name: &str) -> &'a FunctionAnswer {
 #[test]
 fn a_function_gets_its_bound_in_its_own_names_or_its_hang() {
     let report = report(&[("grid.c", GRID), ("spin.c", SPIN)]);
-    let (clear, twice, steps) = (named(&report, "clear"), named(&report, "twice"), named(&report, "steps"));
+    let clear = named(&report, "clear");
+    let twice = named(&report, "twice");
+    let steps = named(&report, "steps");
     assert_eq!((clear.file(), clear.line(), clear.repeats(), clear.termination()), ("grid.c", 2, true, Answer::Yes));
     assert!(clear.cost_in_inputs().unwrap().starts_with("rows*cols"), "{:?}", clear.cost_in_inputs());
     assert_eq!((twice.repeats(), twice.cost_in_inputs()), (false, Some("0")));

@@ -23,7 +23,8 @@ fn a_check_that_a_wrap_can_pass_is_named() {
         ("long", "(int) n > 10"),
     ];
     for (ty, check) in checks {
-        let (head, test) = (format!("void f({ty} n) {{"), format!("if ({check}) return;"));
+        let head = format!("void f({ty} n) {{");
+        let test = format!("if ({check}) return;");
         assert_eq!(wraps_of(&[&head, &test, &format!("for ({ty} i = 0; i < n; i++) put(); }}")]), [2], "{check}");
     }
 }

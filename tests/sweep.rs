@@ -62,7 +62,8 @@ fn each_file_gets_one_row_and_its_certificate() {
 
 #[test]
 fn it_resumes_from_any_cut_of_the_results() {
-    let (folder, results) = (folder(), "r.jsonl");
+    let folder = folder();
+    let results = "r.jsonl";
     run(folder.path(), SWEEP, "").succeeds();
     let whole = fs::read_to_string(folder.path().join(results)).unwrap();
     let first = whole.find('\n').unwrap();

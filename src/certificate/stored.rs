@@ -97,7 +97,11 @@ impl Certificate {
 
     /// For the answer about one function of a project: what it takes for granted of the functions that it calls.
     pub fn assumptions(&self) -> Vec<String> {
-        self.question.c.scope.as_ref().map(Scope::assumptions).unwrap_or_default()
+        self.scope().map(Scope::assumptions).unwrap_or_default()
+    }
+
+    pub(crate) fn scope(&self) -> Option<&Scope> {
+        self.question.c.scope.as_ref()
     }
 
     /// A reader with the options that the program was read with, which checking needs.

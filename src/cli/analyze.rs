@@ -1,7 +1,8 @@
 //! The main command: analyze one program.
 
 use super::args::{AnalyzeArgs, Output};
-use super::process::{self, Failure, Status, Watchdog};
+use super::child_message::ChildMessage;
+use super::process::{self, Cause, Failure, Status, Watchdog};
 use indicatif::ProgressBar;
 use its_analyze::{Analysis, Analyzer, Goal, Outcome, Program};
 use std::io::IsTerminal;
@@ -15,6 +16,16 @@ const READING_GRACE: Duration = Duration::from_millis(300);
 const PRINTING_GRACE: Duration = Duration::from_millis(600);
 
 pub fn run(args: &AnalyzeArgs, started: Instant) -> Result<Status, Failure> {
+    match analyze(args, started) {
+        Err(failure) if args.for_sweep => {
+            ChildMessage::Failure(failure).send();
+            Ok(Status::BadInput)
+        }
+        result => result,
+    }
+}
+
+fn analyze(args: &AnalyzeArgs, started: Instant) -> Result<Status, Failure> {
     let path = args.program.as_deref().ok_or_else(|| Failure::new("expected a program"))?;
     if let Some(goal) = args.goal {
         check_output(goal.into(), args.output)?;
@@ -28,12 +39,14 @@ pub fn run(args: &AnalyzeArgs, started: Instant) -> Result<Status, Failure> {
     }
     process::trace(args.verbose);
 
-    let watchdog = Watchdog::arm(started + args.timeout + READING_GRACE, unread_answer(args), Status::Success);
+    let watchdog = Watchdog::arm(started + args.timeout + READING_GRACE, answer_before_reading(args), Status::Success);
     let integers = args.goal.map_or(Goal::Termination, Goal::from).usual_integers();
-    let program = process::read_program(path, args.input.reader(integers), args.input.format)?;
+    let program = process::read_program(path, args.input.reader(integers), args.input.format.map(Into::into))?;
     drop(watchdog);
-    if args.notes_on_stderr || !has_notes_in_output(&program, args.output) {
-        process::warn_of(program.notes());
+    if args.for_sweep || !has_notes_in_output(&program, args.output) {
+        for text in program.notes() {
+            note(args, text);
+        }
     }
 
     let goal = args.goal.map_or(Goal::usual_for(&program), Goal::from);
@@ -52,7 +65,7 @@ pub fn run(args: &AnalyzeArgs, started: Instant) -> Result<Status, Failure> {
         analyzer = analyzer.jobs(jobs.get());
     }
     if args.engines.is_some() && goal == Goal::Accelerate {
-        process::warn("note: --engines has no effect with --goal accelerate, whose methods --techniques limits");
+        note(args, "--engines has no effect with --goal accelerate, whose methods --techniques limits");
     }
     if let Some(engines) = &args.engines {
         analyzer = analyzer.engines(engines.iter().map(|&engine| engine.into()));
@@ -62,18 +75,11 @@ pub fn run(args: &AnalyzeArgs, started: Instant) -> Result<Status, Failure> {
     let outcome = std::mem::ManuallyDrop::new(wait(&analysis, args, started));
 
     if let Some(file) = &args.certificate {
-        match outcome.certificate() {
-            Some(certificate) => std::fs::write(file, certificate.to_json())
-                .map_err(|error| Failure::at(file, format!("cannot write the certificate: {error}")))?,
-            None if file.is_file() => {
-                process::warn(&format!("note: MAYBE has no certificate, so {} is from an earlier run", file.display()))
-            }
-            None => {}
-        }
+        write_certificate(&outcome, file, args)?;
     }
     let watchdog = Watchdog::arm(
         started + args.timeout + PRINTING_GRACE,
-        bare_answer(&outcome, &program, goal, args.output),
+        answer_without_proof(&outcome, &program, goal, args.output),
         Status::Success,
     );
     let text = match args.output {
@@ -87,6 +93,27 @@ pub fn run(args: &AnalyzeArgs, started: Instant) -> Result<Status, Failure> {
         write_harness(&outcome, path, file, args.timeout.saturating_sub(started.elapsed()))?;
     }
     Ok(Status::Success)
+}
+
+fn note(args: &AnalyzeArgs, text: &str) {
+    let text = text.replace(char::is_control, " ");
+    if args.for_sweep {
+        ChildMessage::Note(text).send();
+    } else {
+        process::warn_of(&[text]);
+    }
+}
+
+fn write_certificate(outcome: &Outcome, file: &Path, args: &AnalyzeArgs) -> Result<(), Failure> {
+    let Some(certificate) = outcome.certificate() else {
+        if file.is_file() {
+            note(args, &format!("MAYBE has no certificate, so {} is from an earlier run", file.display()));
+        }
+        return Ok(());
+    };
+    std::fs::write(file, certificate.to_json()).map_err(|error| {
+        Failure::at(file, format!("cannot write the certificate: {error}")).with_cause(Cause::UnwritableCertificate)
+    })
 }
 
 /// The text and the JSON say what was assumed of a C program.
@@ -116,7 +143,7 @@ fn check_output(goal: Goal, output: Output) -> Result<(), Failure> {
 }
 
 /// What to print if the time runs out before the program has been read.
-fn unread_answer(args: &AnalyzeArgs) -> String {
+fn answer_before_reading(args: &AnalyzeArgs) -> String {
     let goal = args.goal.map_or(Goal::Termination, Goal::from);
     let answer = if goal == Goal::Accelerate { "FAIL" } else { "MAYBE" };
     match args.output {
@@ -136,7 +163,7 @@ fn unread_answer(args: &AnalyzeArgs) -> String {
 
 /// What to print if the time runs out while the proof is put into words. In SMT-LIB, the answer is nothing without its
 /// model or formula.
-fn bare_answer(outcome: &Outcome, program: &Program, goal: Goal, output: Output) -> String {
+fn answer_without_proof(outcome: &Outcome, program: &Program, goal: Goal, output: Output) -> String {
     match output {
         Output::Text => {
             let notes = if has_notes_in_output(program, output) { program.notes() } else { &[] };
@@ -157,7 +184,8 @@ fn wait(analysis: &Analysis, args: &AnalyzeArgs, started: Instant) -> Outcome {
     analysis.wait_for(Duration::from_secs(1)).unwrap_or_else(|| {
         let spinner = ProgressBar::new_spinner();
         loop {
-            let (elapsed, limit) = (started.elapsed().as_secs(), args.timeout.as_secs_f64());
+            let elapsed = started.elapsed().as_secs();
+            let limit = args.timeout.as_secs_f64();
             spinner
                 .set_message(format!("searching, {elapsed} s of {limit} s; so far: {}", analysis.current().answer()));
             spinner.tick();

@@ -85,9 +85,9 @@ pub struct AnalyzeArgs {
     /// Trace the search on standard error; twice for each loop and ranking function
     #[arg(short, long, action = ArgAction::Count)]
     pub verbose: u8,
-    /// Put the reader's notes on standard error even if the output has them. A sweep keeps only the start of that
+    /// Write the notes and a failure to standard error as JSON, for the sweep that has started this process
     #[arg(long, hide = true)]
-    pub notes_on_stderr: bool,
+    pub for_sweep: bool,
     /// A C, LLVM IR, KoAT, SMT-LIB, ARI or Horn file, or - for standard input
     #[arg(required = true, value_hint = ValueHint::FilePath)]
     pub program: Option<PathBuf>,

@@ -15,13 +15,14 @@ pub fn run(args: &CheckArgs, started: Instant) -> Result<Status, Failure> {
         Watchdog::arm(started + args.timeout + GRACE, "UNKNOWN\nThe time limit ran out.\n".into(), Status::Rejected);
     let certificate = process::read_certificate(&args.certificate)?;
     warn_of_missing_folders(&certificate);
-    let program = process::read_program(&args.program, certificate.reader(), args.format)?;
+    let program = process::read_program(&args.program, certificate.reader(), args.format.map(Into::into))?;
     let folder = args.obligations.as_deref();
     let unwritable =
         |error| Failure::at(folder.unwrap_or(Path::new(".")), format!("cannot write the obligations: {error}"));
     folder.map_or(Ok(()), prepare).map_err(unwritable)?;
 
-    let (mut count, mut written) = (0, Ok(()));
+    let mut count = 0;
+    let mut written = Ok(());
     let record = |obligation: Obligation| {
         if let (Some(folder), Ok(())) = (folder, &written) {
             count += 1;

@@ -50,7 +50,7 @@ pub fn run(started: Instant) -> Result<Status, Failure> {
         techniques: None,
         engines: None,
         verbose: 0,
-        notes_on_stderr: false,
+        for_sweep: false,
         program: entry.file,
     };
     super::analyze::run(&args, started)

@@ -8,8 +8,11 @@ pub fn run(args: &ConvertArgs) -> Result<(), Failure> {
     if args.certificate.is_some() && args.to != TargetName::Dot {
         return Err(Failure::new("--certificate needs --to dot"));
     }
-    let program =
-        process::read_program(&args.program, args.input.reader(its_analyze::Integers::Unbounded), args.input.format)?;
+    let program = process::read_program(
+        &args.program,
+        args.input.reader(its_analyze::Integers::Unbounded),
+        args.input.format.map(Into::into),
+    )?;
     process::warn_of(program.notes());
     let analyzer =
         Analyzer::new(Goal::Accelerate).timeout(args.timeout).techniques(args.techniques.unwrap_or_default());

@@ -74,7 +74,7 @@ fn files(args: &FunctionsArgs) -> Result<Vec<SourceFile>, Failure> {
     let mut files = Vec::new();
     if let Some(database) = &args.compile_commands {
         files = SourceFile::from_compile_commands(database)
-            .map_err(|error| Failure::new(error.to_string().replacen(": error", "", 1)))?;
+            .map_err(|error| Failure::new(format!("{}:{}: {}", error.file(), error.line(), error.message())))?;
         if files.is_empty() && args.files.is_empty() {
             return Err(Failure::at(database, "no function was analyzed: it has no entry for a `.c` file"));
         }

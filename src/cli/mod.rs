@@ -3,6 +3,7 @@
 mod analyze;
 mod args;
 mod check;
+mod child_message;
 mod competition;
 mod convert;
 mod functions;
@@ -34,11 +35,11 @@ pub fn main() -> ! {
 }
 
 fn command() -> clap::Command {
-    Cli::command().version(format!("{} (Z3 {})", env!("CARGO_PKG_VERSION"), described(&its_analyze::z3_version())))
+    Cli::command().version(format!("{} (Z3 {})", env!("CARGO_PKG_VERSION"), describe_z3(&its_analyze::z3_version())))
 }
 
 /// A version of Z3, with a warning if the `z3` crate does not support it.
-fn described(version: &str) -> String {
+fn describe_z3(version: &str) -> String {
     let numbers: Vec<u32> = version.split(['.', ' ']).map_while(|part| part.parse().ok()).collect();
     if numbers < vec![4, 13, 3] { format!("{version}, older than the supported 4.13.3") } else { version.into() }
 }
@@ -69,7 +70,8 @@ fn run(started: Instant) -> Result<Status, Failure> {
 fn manual(page: &mut Vec<u8>) -> std::io::Result<()> {
     clap_mangen::Man::new(command()).render(page)?;
     for subcommand in command().get_subcommands() {
-        let (title, mut section) = (format!("OPTIONS OF {}", subcommand.get_name().to_uppercase()), Vec::new());
+        let title = format!("OPTIONS OF {}", subcommand.get_name().to_uppercase());
+        let mut section = Vec::new();
         clap_mangen::Man::new(subcommand.clone()).render_options_section(&mut section)?;
         page.extend(String::from_utf8_lossy(&section).replace(".SH OPTIONS", &format!(".SH \"{title}\"")).bytes());
     }
@@ -80,7 +82,7 @@ fn manual(page: &mut Vec<u8>) -> std::io::Result<()> {
 mod tests {
     #[test]
     fn an_old_z3_is_called_so() {
-        assert_eq!(super::described("4.8.12.0"), "4.8.12.0, older than the supported 4.13.3");
-        assert_eq!(super::described("4.13.3.0"), "4.13.3.0");
+        assert_eq!(super::describe_z3("4.8.12.0"), "4.8.12.0, older than the supported 4.13.3");
+        assert_eq!(super::describe_z3("4.13.3.0"), "4.13.3.0");
     }
 }

@@ -1,15 +1,13 @@
 //! The process's edges: files, standard streams, the watchdog and the exit.
 
-use super::args::FormatName;
-use its_analyze::{Certificate, MAX_INPUT_BYTES, Program, Reader};
+use its_analyze::{Certificate, Format, MAX_INPUT_BYTES, Program, Reader};
+use serde::{Deserialize, Serialize};
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 use tracing::Level;
-
-pub const NOTE_PREFIX: &str = "note: ";
 
 #[derive(Clone, Copy)]
 pub enum Status {
@@ -21,20 +19,43 @@ pub enum Status {
 }
 
 /// Bad input or usage, in the user's words.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Failure(String);
+#[derive(Debug, Serialize, Deserialize, thiserror::Error)]
+#[error("{message}")]
+pub struct Failure {
+    message: String,
+    cause: Cause,
+}
+
+/// A sweep must tell these apart, although they have the same exit status.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Cause {
+    BadInput,
+    OutOfMemory,
+    UnwritableCertificate,
+}
 
 impl Failure {
     pub fn new(message: impl Into<String>) -> Failure {
-        Failure(message.into())
+        Failure { message: message.into(), cause: Cause::BadInput }
     }
 
-    pub fn at(path: &Path, cause: impl std::fmt::Display) -> Failure {
-        Failure(format!(
-            "{}: {cause}",
-            if path == Path::new("-") { Path::new("standard input") } else { path }.display()
-        ))
+    pub fn at(path: &Path, reason: impl std::fmt::Display) -> Failure {
+        let name = if path == Path::new("-") { Path::new("standard input") } else { path };
+        Failure::new(format!("{}: {reason}", name.display()))
+    }
+
+    fn unreadable(path: &Path, error: io::Error) -> Failure {
+        let cause = if error.kind() == io::ErrorKind::OutOfMemory { Cause::OutOfMemory } else { Cause::BadInput };
+        Failure::at(path, format!("cannot read it: {error}")).with_cause(cause)
+    }
+
+    pub fn with_cause(self, cause: Cause) -> Failure {
+        Failure { cause, ..self }
+    }
+
+    pub fn cause(&self) -> Cause {
+        self.cause
     }
 }
 
@@ -48,7 +69,7 @@ pub fn emit(text: impl AsRef<[u8]>) -> Result<(), Failure> {
     let mut stdout = io::stdout().lock();
     match stdout.write_all(text.as_ref()).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Failure(format!("cannot write the output: {error}")))
+            Err(Failure::new(format!("cannot write the output: {error}")))
         }
         _ => Ok(()),
     }
@@ -60,7 +81,8 @@ pub fn warn(line: &str) {
 }
 
 pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
-    let (mut bytes, failure) = (Vec::new(), |error: io::Error| Failure::at(path, format!("cannot read it: {error}")));
+    let mut bytes = Vec::new();
+    let failure = |error| Failure::unreadable(path, error);
     let source: Box<dyn Read> = if path == Path::new("-") {
         Box::new(io::stdin())
     } else {
@@ -80,9 +102,9 @@ pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
     Ok(bytes)
 }
 
-pub fn read_program(path: &Path, mut reader: Reader, format: Option<FormatName>) -> Result<Program, Failure> {
+pub fn read_program(path: &Path, mut reader: Reader, format: Option<Format>) -> Result<Program, Failure> {
     if let Some(format) = format {
-        reader = reader.format(format.into());
+        reader = reader.format(format);
     }
     reader.path(path).read(read(path)?).map_err(|error| Failure::at(path, error))
 }
@@ -90,7 +112,7 @@ pub fn read_program(path: &Path, mut reader: Reader, format: Option<FormatName>)
 /// For the notes of a reader that the output does not show.
 pub fn warn_of(notes: &[String]) {
     for note in notes {
-        warn(&format!("{NOTE_PREFIX}{}", note.replace(char::is_control, " ")));
+        warn(&format!("note: {}", note.replace(char::is_control, " ")));
     }
 }
 
@@ -103,18 +125,18 @@ pub fn read_certificate(path: &Path) -> Result<Certificate, Failure> {
     Certificate::from_json(read(path)?).map_err(|error| Failure::at(path, error))
 }
 
-/// Prints a last word and ends the process at a given time, unless it is dropped before.
+/// Prints a final output and ends the process at a given time, unless it is dropped before.
 pub struct Watchdog(Arc<Mutex<Option<String>>>);
 
 impl Watchdog {
-    pub fn arm(at: Instant, last_word: String, status: Status) -> Watchdog {
-        let shared = Arc::new(Mutex::new(Some(last_word)));
+    pub fn arm(at: Instant, final_output: String, status: Status) -> Watchdog {
+        let shared = Arc::new(Mutex::new(Some(final_output)));
         let own = shared.clone();
         let watch = move || {
             std::thread::sleep(at.saturating_duration_since(Instant::now()));
             // The lock stays held, so the main thread cannot start to print as well.
-            if let Some(last_word) = &*own.lock().unwrap_or_else(PoisonError::into_inner) {
-                exit(emit(last_word).map_or(Status::BadInput, |()| status));
+            if let Some(final_output) = &*own.lock().unwrap_or_else(PoisonError::into_inner) {
+                exit(emit(final_output).map_or(Status::BadInput, |()| status));
             }
         };
         if let Err(error) = std::thread::Builder::new().stack_size(64 << 10).spawn(watch) {

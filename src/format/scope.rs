@@ -3,6 +3,7 @@
 use crate::kernel::arith::{Poly, Var};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -61,23 +62,72 @@ pub struct CalleeCost {
     pub parameters: Vec<String>,
 }
 
+/// One thing that a scope takes for granted. It displays as a clause.
+#[derive(PartialEq)]
+enum Assumption<'a> {
+    Outside(Vec<&'a str>),
+    PointerCalls,
+    Ends(&'a str, &'a Ending),
+    Inline(&'a str),
+}
+
+impl Assumption<'_> {
+    fn implies(&self, other: &Assumption) -> bool {
+        match (self, other) {
+            // That a callee ends at some cost says that it ends.
+            (Assumption::Ends(name, ending), Assumption::Ends(other_name, weaker)) if weaker.cost.is_none() => {
+                name == other_name && ending.file == weaker.file && (ending.stays_away() || !weaker.stays_away())
+            }
+            _ => self == other,
+        }
+    }
+}
+
+impl fmt::Display for Assumption<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Assumption::Outside(names) => write!(f, "calls of `{}` end and cost 1", names.join("`, `")),
+            Assumption::PointerCalls => f.write_str("calls through pointers end and cost 1"),
+            Assumption::Ends(name, ending) => f.write_str(&ending.in_words(name)),
+            Assumption::Inline(name) => write!(f, "the external definition of `{name}` does what the inline one does"),
+        }
+    }
+}
+
 impl Scope {
     /// A clause for each assumption.
     pub fn assumptions(&self) -> Vec<String> {
-        let mut clauses = Vec::new();
-        let outside = self.callees.iter().filter(|(_, callee)| **callee == Callee::Outside);
-        let outside: Vec<String> = outside.map(|(name, _)| format!("`{name}`")).collect();
-        clauses.extend((!outside.is_empty()).then(|| format!("calls of {} end and cost 1", outside.join(", "))));
-        clauses.extend(self.has_pointer_calls.then(|| "calls through pointers end and cost 1".into()));
-        for (name, callee) in &self.callees {
-            if let Callee::Ends(ending) = callee {
-                clauses.push(ending.assumption(name));
+        Scope::joint_assumptions([self])
+    }
+
+    /// A clause for each assumption of some scopes, unless an earlier one implies it.
+    pub fn joint_assumptions<'a>(scopes: impl IntoIterator<Item = &'a Scope>) -> Vec<String> {
+        let mut kept: Vec<Assumption> = Vec::new();
+        for assumption in scopes.into_iter().flat_map(Scope::list_assumptions) {
+            if !kept.iter().any(|earlier| earlier.implies(&assumption)) {
+                kept.push(assumption);
             }
         }
-        for name in &self.inline_callees {
-            clauses.push(format!("the external definition of `{name}` does what the inline one does"));
+        kept.iter().map(ToString::to_string).collect()
+    }
+
+    fn list_assumptions(&self) -> Vec<Assumption<'_>> {
+        let mut assumptions = Vec::new();
+        let outside = self.callees.iter().filter(|(_, callee)| **callee == Callee::Outside);
+        let outside: Vec<&str> = outside.map(|(name, _)| name.as_str()).collect();
+        if !outside.is_empty() {
+            assumptions.push(Assumption::Outside(outside));
         }
-        clauses
+        if self.has_pointer_calls {
+            assumptions.push(Assumption::PointerCalls);
+        }
+        for (name, callee) in &self.callees {
+            if let Callee::Ends(ending) = callee {
+                assumptions.push(Assumption::Ends(name, ending));
+            }
+        }
+        assumptions.extend(self.inline_callees.iter().map(|name| Assumption::Inline(name)));
+        assumptions
     }
 
     /// Whether it assumes a cost that may be below 0, as no call has.
@@ -95,7 +145,7 @@ impl Ending {
         self.file.is_some() && !self.calls_back
     }
 
-    fn assumption(&self, name: &str) -> String {
+    fn in_words(&self, name: &str) -> String {
         let place = self.file.as_ref().map_or(String::new(), |file| format!(" in {}", as_one_word(file)));
         let calls = if self.stays_away() { " without a call back into this file" } else { "" };
         let cost = self.cost.as_ref().map_or(String::new(), |cost| format!(" and costs at most {}", cost.in_words()));
@@ -123,8 +173,8 @@ impl CalleeCost {
     fn in_words(&self) -> String {
         let name = |var: Var| {
             let own = self.parameters.get(var.index()).filter(|own| {
-                let is_identifier = own.starts_with(|sign: char| !sign.is_numeric())
-                    && own.chars().all(|sign| sign.is_alphanumeric() || sign == '_');
+                let is_identifier = own.starts_with(|character: char| !character.is_numeric())
+                    && own.chars().all(|character| character.is_alphanumeric() || character == '_');
                 is_identifier && self.parameters.iter().filter(|other| other == own).count() == 1
             });
             own.cloned().unwrap_or_else(|| format!("#{}", var.index() + 1))

@@ -7,6 +7,7 @@ use crate::kernel::rules::{
 };
 use serde::{Deserialize, Serialize};
 use std::fmt;
+use std::str::FromStr;
 
 /// The answer to a goal. It displays in the words of the Termination Competition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,7 +54,7 @@ impl Answer {
     }
 
     /// Whether no program has both answers.
-    pub(crate) fn contradicts(self, other: Answer) -> bool {
+    pub fn contradicts(self, other: Answer) -> bool {
         self.has_more_than(other) || other.has_more_than(self)
     }
 
@@ -82,6 +83,52 @@ impl fmt::Display for Answer {
             Answer::Unsafe => f.write_str("UNSAFE"),
         }
     }
+}
+
+/// A text that is no [`Answer`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0:?} is no answer")]
+pub struct UnknownAnswer(String);
+
+/// Reads what an answer displays. In `WORST_CASE`, a side that has no counterpart here says nothing, as `?` does. Other
+/// tools write such sides, as `Omega(1)` and `POLY`.
+impl FromStr for Answer {
+    type Err = UnknownAnswer;
+
+    fn from_str(text: &str) -> Result<Answer, UnknownAnswer> {
+        let sides = text.strip_prefix("WORST_CASE(").and_then(|rest| rest.strip_suffix(')')?.split_once(','));
+        if let Some((lower, upper)) = sides {
+            let lower = read_lower_bound(lower);
+            return Ok(match read_upper_bound(upper) {
+                Some(upper) => Answer::Bounds { lower, upper },
+                None => lower.map_or(Answer::Maybe, Answer::LowerBound),
+            });
+        }
+        let words = [Answer::Yes, Answer::No, Answer::Maybe, Answer::NoLoops, Answer::Safe, Answer::Unsafe];
+        let accelerations = [Exactness::Failed, Exactness::Approximate, Exactness::Exact].map(Answer::Accelerated);
+        let mut answers = words.into_iter().chain(accelerations);
+        answers.find(|answer| answer.to_string() == text).ok_or_else(|| UnknownAnswer(text.into()))
+    }
+}
+
+fn read_lower_bound(text: &str) -> Option<Bound> {
+    match text {
+        "NON_POLY" => Some(Bound::NonPolynomial),
+        "INF" => Some(Bound::Infinite),
+        _ => read_degree(text, "Omega(n^").filter(|degree| *degree > 0).map(Bound::Polynomial),
+    }
+}
+
+fn read_upper_bound(text: &str) -> Option<UpperBound> {
+    match text {
+        "O(1)" => Some(UpperBound::Polynomial(0)),
+        "FINITE" => Some(UpperBound::Finite),
+        _ => read_degree(text, "O(n^").map(UpperBound::Polynomial),
+    }
+}
+
+fn read_degree(text: &str, prefix: &str) -> Option<usize> {
+    text.strip_prefix(prefix)?.strip_suffix(')')?.parse().ok()
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

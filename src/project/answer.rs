@@ -1,9 +1,9 @@
 //! What has been found out about the functions of a project.
 
 use super::FileError;
+use super::call_graph::Function;
 use crate::certificate::Certificate;
-use crate::format::Integers;
-use crate::format::unit::Outline;
+use crate::format::{Integers, Scope};
 use crate::kernel::Answer;
 use crate::kernel::arith::Num;
 use crate::kernel::rules::UpperBound;
@@ -45,15 +45,15 @@ pub(super) enum Verdict {
 }
 
 impl FunctionAnswer {
-    pub(super) fn new(unit: String, outline: &Outline, repeats: bool, integers: Integers) -> FunctionAnswer {
-        let (line, name) = (outline.line.max(1), outline.name.clone());
+    pub(super) fn new(unit: String, function: &Function, integers: Integers) -> FunctionAnswer {
+        let outline = &function.outline;
         FunctionAnswer {
             file: outline.included_file.as_ref().map_or_else(|| unit.clone(), |path| path.display().to_string()),
             units: vec![unit],
             differs_between_units: false,
-            line,
-            name,
-            repeats,
+            line: outline.line.max(1),
+            name: outline.name.clone(),
+            repeats: function.repeats(),
             termination: None,
             bounds: None,
             hang: None,
@@ -135,15 +135,7 @@ impl FunctionAnswer {
 
     /// What the two answers take for granted of the functions that it calls.
     pub fn assumptions(&self) -> Vec<String> {
-        let mut all: Vec<String> = self.bounds.iter().flat_map(Certificate::assumptions).collect();
-        for clause in self.termination.iter().flat_map(Certificate::assumptions) {
-            // That a callee ends at some cost says that it ends.
-            let start = clause.trim_end_matches(", by its own answer");
-            if !all.iter().any(|known| known.starts_with(start)) {
-                all.push(clause);
-            }
-        }
-        all
+        Scope::joint_assumptions(self.bounds.iter().chain(&self.termination).filter_map(Certificate::scope))
     }
 
     pub(super) fn verdict(&self) -> Verdict {
@@ -157,7 +149,7 @@ impl FunctionAnswer {
     }
 
     /// It orders the functions that have a cost.
-    pub(super) fn dearness(&self) -> (Option<UpperBound>, Option<Num>) {
+    pub(super) fn cost_rank(&self) -> (Option<UpperBound>, Option<Num>) {
         (self.bounds().upper_bound(), self.cost.as_ref().and_then(|cost| cost.in_inputs.term.as_constant()))
     }
 

@@ -2,8 +2,8 @@
 
 use super::answer::FunctionAnswer;
 use super::call_graph::{CallGraph, FunctionId};
-use super::plan::{Attempt, Need, Options, Prospect};
-use super::scopes::{self, Choice, Depth};
+use super::plan::{Attempt, CalleeState, Detail, Planner};
+use super::scopes::{self, ChosenScope, Depth};
 use super::{SourceFile, wraps};
 use crate::analysis::{Analyzer, Goal, Outcome};
 use crate::format::unit::Unit;
@@ -23,9 +23,9 @@ const SHARE_OF_WRAPS: f32 = 0.1;
 /// Enough to improve on a bound of a loop nest.
 const TIME_FOR_A_BETTER_BOUND: Duration = Duration::from_millis(25);
 /// A search for bounds is asked this often how far it has come.
-const GLANCE: Duration = Duration::from_millis(4);
+const POLL_INTERVAL: Duration = Duration::from_millis(4);
 
-pub struct Examiner<'a, 'u> {
+pub struct FunctionAnalyzer<'a, 'u> {
     units: &'a [(&'a SourceFile, Unit<'u>)],
     graph: &'a CallGraph,
     timeout: Duration,
@@ -36,19 +36,19 @@ pub struct Examiner<'a, 'u> {
 }
 
 /// What the attempts at one goal have come to.
-enum Finding {
-    Proved(Box<Success>),
+enum AttemptResult {
+    Proved(Box<Proof>),
     Open(Doubt),
 }
 
-struct Success {
+struct Proof {
     outcome: Outcome,
-    need: Need,
+    detail: Detail,
     /// The narrowest one in which this answer was proved.
     scope: Scope,
 }
 
-impl<'a, 'u> Examiner<'a, 'u> {
+impl<'a, 'u> FunctionAnalyzer<'a, 'u> {
     pub fn new(
         units: &'a [(&'a SourceFile, Unit<'u>)],
         graph: &'a CallGraph,
@@ -57,7 +57,7 @@ impl<'a, 'u> Examiner<'a, 'u> {
     ) -> Self {
         let answers = graph.functions.iter().map(|_| OnceLock::new()).collect();
         let inherits_doubt = graph.functions.iter().map(|_| AtomicBool::new(false)).collect();
-        Examiner { units, graph, timeout, integers, answers, inherits_doubt }
+        FunctionAnalyzer { units, graph, timeout, integers, answers, inherits_doubt }
     }
 
     /// Of the functions in the user's files.
@@ -66,28 +66,28 @@ impl<'a, 'u> Examiner<'a, 'u> {
         answers.filter(|(_, function)| function.outline.is_own).filter_map(|(answer, _)| answer.into_inner()).collect()
     }
 
-    /// All that it calls outside its component must have been examined.
-    pub fn examine(&self, id: FunctionId) {
-        let (function, started) = (&self.graph.functions[id], Instant::now());
-        let repeats = function.outline.has_loop || function.is_recursive;
+    /// All that it calls outside its component must have been analyzed.
+    pub fn analyze(&self, id: FunctionId) {
+        let function = &self.graph.functions[id];
+        let started = Instant::now();
         let (file, unit) = &self.units[function.file];
-        let mut answer = FunctionAnswer::new(file.name(), &function.outline, repeats, file.integers(self.integers));
-        let mut need = None;
-        match self.pursue(id, Goal::Termination, None, self.timeout.mul_f32(SHARE_OF_TERMINATION)) {
-            Finding::Proved(proof) => {
-                need = Some(proof.need);
+        let mut answer = FunctionAnswer::new(file.name(), function, file.integers(self.integers));
+        let mut detail = None;
+        match self.run_plan(id, Goal::Termination, None, self.timeout.mul_f32(SHARE_OF_TERMINATION)) {
+            AttemptResult::Proved(proof) => {
+                detail = Some(proof.detail);
                 answer.hang = Hang::of(&proof.outcome);
                 answer.termination = proof.outcome.certificate();
                 answer.add_notes(unit.notes_on_function(proof.outcome.program()));
             }
-            Finding::Open(doubt) => answer.doubt = Some(doubt),
+            AttemptResult::Open(doubt) => answer.doubt = Some(doubt),
         }
         if answer.hang.is_none() {
             // A bound shows that the function ends with unbounded integers, which seldom succeeds where the other has failed.
             let left = self.timeout.saturating_sub(started.elapsed());
             let time = if answer.doubt.is_some() { left.min(self.timeout / 8) } else { left };
-            match self.pursue(id, Goal::Bounds, need, time) {
-                Finding::Proved(proof) => {
+            match self.run_plan(id, Goal::Bounds, detail, time) {
+                AttemptResult::Proved(proof) => {
                     answer.cost = Cost::of(&proof.outcome);
                     answer.bounds = proof.outcome.certificate();
                     answer.add_notes(unit.notes_on_function(proof.outcome.program()));
@@ -95,7 +95,7 @@ impl<'a, 'u> Examiner<'a, 'u> {
                         answer.wraps = self.wraps(id, &proof.scope);
                     }
                 }
-                Finding::Open(doubt) => answer.doubt = answer.doubt.or(Some(doubt)),
+                AttemptResult::Open(doubt) => answer.doubt = answer.doubt.or(Some(doubt)),
             }
         }
         self.answers[id].get_or_init(|| answer);
@@ -115,7 +115,8 @@ impl<'a, 'u> Examiner<'a, 'u> {
 
     /// What a caller may take for granted of a function.
     fn ending(&self, id: FunctionId, caller: FunctionId, goal: Goal) -> Option<Ending> {
-        let (function, own_file) = (&self.graph.functions[id], self.graph.functions[caller].file);
+        let function = &self.graph.functions[id];
+        let own_file = self.graph.functions[caller].file;
         // The answer for `main` is about the initial values of the globals.
         let answer = self.answers[id].get().filter(|_| function.outline.name != "main")?;
         let cost = if goal == Goal::Bounds {
@@ -134,46 +135,54 @@ impl<'a, 'u> Examiner<'a, 'u> {
         Some(Ending { file, calls_back: function.may_call_back(own_file), cost })
     }
 
-    fn pursue(&self, id: FunctionId, goal: Goal, need: Option<Need>, time: Duration) -> Finding {
+    fn run_plan(&self, id: FunctionId, goal: Goal, detail: Option<Detail>, time: Duration) -> AttemptResult {
         let choose = |depth| scopes::choose(id, depth, self.graph, &|callee| self.ending(callee, id, goal));
-        let (shallow, function) = (choose(Depth::Shallow), &self.graph.functions[id]);
-        let options =
-            Options { function, prospect: self.prospect(&shallow), shallow: &shallow, deep: &choose(Depth::Deep) };
-        let plan = if goal == Goal::Bounds { options.for_bounds(need) } else { options.for_termination() };
+        let shallow = choose(Depth::Shallow);
+        let function = &self.graph.functions[id];
+        let planner = Planner {
+            function,
+            callee_state: self.callee_state(&shallow),
+            shallow: &shallow,
+            deep: &choose(Depth::Deep),
+        };
+        let plan = if goal == Goal::Bounds { planner.for_bounds(detail) } else { planner.for_termination() };
         let deadline = Instant::now() + time.mul_f32(plan.share);
 
-        let mut finding = Finding::Open(Doubt { line: None, reason: "no proof was found in time".into() });
+        let mut result = AttemptResult::Open(Doubt { line: None, reason: "no proof was found in time".into() });
         for attempt in plan.attempts {
             let left = deadline.saturating_duration_since(Instant::now());
             match self.attempt(id, goal, &attempt, left.mul_f32(attempt.share)) {
-                Finding::Proved(proof) if goal == Goal::Bounds && proof.need.focus != Focus::Whole => {
-                    return Finding::Proved(self.improved(id, attempt, shallow.uses_memory, proof));
+                AttemptResult::Proved(proof) if goal == Goal::Bounds && proof.detail.focus != Focus::Whole => {
+                    return AttemptResult::Proved(self.improved(id, attempt, &shallow, proof));
                 }
-                Finding::Proved(proof) if is_final(proof.outcome.answer()) => return Finding::Proved(proof),
-                Finding::Open(_) if matches!(finding, Finding::Proved(..)) => {}
-                other => finding = other,
+                AttemptResult::Proved(proof) if is_final(proof.outcome.answer()) => {
+                    return AttemptResult::Proved(proof);
+                }
+                AttemptResult::Open(_) if matches!(result, AttemptResult::Proved(..)) => {}
+                other => result = other,
             }
         }
-        match (&finding, shallow.open_callee) {
-            (Finding::Open(_), Some(callee)) => {
+        match (&result, shallow.open_callee) {
+            (AttemptResult::Open(_), Some(callee)) => {
                 self.inherits_doubt[id].store(true, Ordering::Relaxed);
-                Finding::Open(self.doubt_about(callee, goal))
+                AttemptResult::Open(self.doubt_about(callee, goal))
             }
-            _ => finding,
+            _ => result,
         }
     }
 
-    fn prospect(&self, choice: &Choice) -> Prospect {
-        let Some(callee) = choice.open_callee else { return Prospect::Clear };
+    fn callee_state(&self, choice: &ChosenScope) -> CalleeState {
+        let Some(callee) = choice.open_callee else { return CalleeState::AllAnswered };
         if !choice.reads_all_open_callees || self.inherits_doubt[callee].load(Ordering::Relaxed) {
-            return Prospect::NoProof;
+            return CalleeState::NoProof;
         }
         let ends = self.answers[callee].get().is_some_and(|answer| answer.termination() == Answer::Yes);
-        if ends { Prospect::CalleeHasNoCost } else { Prospect::CalleeMayHang }
+        if ends { CalleeState::NoCost } else { CalleeState::MayHang }
     }
 
     /// Over memory, the size of an array may give a nest of loops a lower degree. Without, there may be a lower bound too.
-    fn improved(&self, id: FunctionId, mut attempt: Attempt, uses_memory: bool, first: Box<Success>) -> Box<Success> {
+    fn improved(&self, id: FunctionId, mut attempt: Attempt, shallow: &ChosenScope, first: Box<Proof>) -> Box<Proof> {
+        let uses_memory = shallow.uses_memory;
         let Some(UpperBound::Polynomial(degree)) = first.outcome.answer().upper_bound() else { return first };
         let wanted = match (uses_memory, attempt.scope.focus) {
             (false, _) if degree > 0 => degree,
@@ -183,8 +192,8 @@ impl<'a, 'u> Examiner<'a, 'u> {
         attempt.scope.focus = if uses_memory { Focus::Slice } else { Focus::Whole };
         let is_good = |own: UpperBound| matches!(own, UpperBound::Polynomial(degree) if degree <= wanted);
         match self.attempt(id, Goal::Bounds, &attempt, TIME_FOR_A_BETTER_BOUND) {
-            Finding::Proved(mut second) if second.outcome.answer().upper_bound().is_some_and(is_good) => {
-                let cost = |proof: &Success| Cost::of(&proof.outcome).map(|cost| cost.in_inputs.text);
+            AttemptResult::Proved(mut second) if second.outcome.answer().upper_bound().is_some_and(is_good) => {
+                let cost = |proof: &Proof| Cost::of(&proof.outcome).map(|cost| cost.in_inputs.text);
                 // Fewer wraps can matter to the proof that reads fewer tests.
                 if cost(&first) == cost(&second) {
                     second.scope = first.scope;
@@ -213,12 +222,13 @@ impl<'a, 'u> Examiner<'a, 'u> {
         Question { start: Some(function.outline.name.clone()), errors: Vec::new(), c }
     }
 
-    fn attempt(&self, id: FunctionId, goal: Goal, attempt: &Attempt, time: Duration) -> Finding {
+    fn attempt(&self, id: FunctionId, goal: Goal, attempt: &Attempt, time: Duration) -> AttemptResult {
         let Attempt { scope, depth, .. } = attempt;
-        let (function, started) = (&self.graph.functions[id], Instant::now());
+        let function = &self.graph.functions[id];
+        let started = Instant::now();
         let program = match self.units[function.file].1.program(&self.question(id, goal, scope)) {
             Ok(program) => program,
-            Err(reason) => return Finding::Open(Doubt { line: None, reason }),
+            Err(reason) => return AttemptResult::Open(Doubt { line: None, reason }),
         };
         let mut analyzer =
             Analyzer::new(goal).jobs(1).timeout(time.saturating_sub(started.elapsed())).without_remarks();
@@ -229,10 +239,10 @@ impl<'a, 'u> Examiner<'a, 'u> {
         let outcome = search(&analyzer, &program);
         tracing::info!(function = function.outline.name, ?goal, ?scope.focus, answer = %outcome.answer(), took = ?started.elapsed());
         if outcome.answer() == Answer::Maybe {
-            Finding::Open(Doubt::of(&outcome))
+            AttemptResult::Open(Doubt::of(&outcome))
         } else {
-            let need = Need { focus: scope.focus, depth: *depth };
-            Finding::Proved(Box::new(Success { outcome, need, scope: scope.clone() }))
+            let detail = Detail { focus: scope.focus, depth: *depth };
+            AttemptResult::Proved(Box::new(Proof { outcome, detail, scope: scope.clone() }))
         }
     }
 }
@@ -248,7 +258,7 @@ fn search(analyzer: &Analyzer, program: &Program) -> Outcome {
     let started = Instant::now();
     let analysis = analyzer.start(program);
     loop {
-        if let Some(outcome) = analysis.wait_for(GLANCE) {
+        if let Some(outcome) = analysis.wait_for(POLL_INTERVAL) {
             return outcome;
         }
         if is_final(analysis.current().answer()) {

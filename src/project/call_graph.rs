@@ -51,8 +51,13 @@ impl Function {
         }
     }
 
+    /// Whether it has a loop, or is recursive itself.
+    pub fn repeats(&self) -> bool {
+        self.outline.has_loop || self.is_recursive
+    }
+
     /// Whether the lines of both are known to be those of one text.
-    pub fn stands_beside(&self, other: &Function) -> bool {
+    pub fn is_in_same_text_as(&self, other: &Function) -> bool {
         self.file == other.file && self.outline.is_own && self.outline.included_file == other.outline.included_file
     }
 
@@ -131,7 +136,8 @@ impl CallGraph {
         }
         for (index, component) in kosaraju_scc(&graph).into_iter().enumerate() {
             let members: Vec<FunctionId> = component.into_iter().map(NodeIndex::index).collect();
-            let (mut reached_files, mut reaches_unknown_code) = (BTreeSet::new(), false);
+            let mut reached_files = BTreeSet::new();
+            let mut reaches_unknown_code = false;
             for function in members.iter().map(|&id| &self.functions[id]) {
                 reached_files.insert(function.file);
                 reaches_unknown_code |= function.reaches_unknown_code;
@@ -143,7 +149,8 @@ impl CallGraph {
             for &id in &members {
                 let function = &mut self.functions[id];
                 function.is_recursive = members.len() > 1 || function.callees.contains(&id);
-                (function.component, function.reached_files) = (index, reached_files.clone());
+                function.component = index;
+                function.reached_files = reached_files.clone();
                 function.reaches_unknown_code = reaches_unknown_code;
             }
             self.components.push(members);

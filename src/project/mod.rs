@@ -25,7 +25,7 @@ pub use source_file::{FileError, SourceFile};
 
 use crate::format::Integers;
 use crate::format::unit::{OtherSymbols, Parsed, Unit};
-use attempts::Examiner;
+use attempts::FunctionAnalyzer;
 use call_graph::CallGraph;
 use rayon::prelude::*;
 use std::collections::BTreeSet;
@@ -113,13 +113,13 @@ impl Project {
 
         let other_symbols = self.other_symbols(&units, &mut report);
         let graph = CallGraph::of(units.iter().map(|(_, unit)| unit.outlines()).collect(), &other_symbols);
-        let examiner = Examiner::new(&units, &graph, self.timeout, self.integers);
+        let analyzer = FunctionAnalyzer::new(&units, &graph, self.timeout, self.integers);
         let done = AtomicUsize::new(0);
         schedule::callees_first(&graph, &|function| {
-            examiner.examine(function);
+            analyzer.analyze(function);
             progress(done.fetch_add(1, Ordering::Relaxed) + 1, graph.functions.len());
         });
-        report.add_answers(listing::without_repeats(examiner.into_answers()));
+        report.add_answers(listing::without_repeats(analyzer.into_answers()));
         report
     }
 

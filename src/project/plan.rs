@@ -6,7 +6,7 @@
 //! the callees.
 
 use super::call_graph::Function;
-use super::scopes::{Choice, Depth};
+use super::scopes::{ChosenScope, Depth};
 use crate::format::{Focus, Scope};
 
 /// Of the time that is left by then. An attempt that knows no memory succeeds at once or never.
@@ -15,30 +15,30 @@ const SHARE_OF_A_SKETCH: f32 = 0.03;
 const SHARE_OF_COUNTERS: f32 = 0.2;
 const SHARE_OF_A_SLICE: f32 = 0.4;
 /// For bounds, where the slice has not shown termination.
-const SHARE_OF_A_DOUBTFUL_SLICE: f32 = 0.15;
+const SHARE_OF_A_SLICE_THAT_FAILED: f32 = 0.15;
 const SHARE_OF_A_SHALLOW_ATTEMPT: f32 = 0.6;
 /// A bound seldom needs a test that the slice has dropped.
 const SHARE_OF_BOUNDS_BEYOND_THE_SLICE: f32 = 0.4;
 /// Of all the time. Where the doubt is a callee's, the caller's arguments seldom lift it.
 const SHARE_AFTER_A_CALLEE_FAILED: f32 = 0.3;
 /// Of all the time, for the cost of a function that only calls. It is the sum of its callees' costs, or seldom found.
-const SHARE_OF_A_MERE_CALLER: f32 = 0.2;
+const SHARE_WITHOUT_OWN_LOOPS: f32 = 0.2;
 
 /// What the answers of the callees leave to hope for.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Prospect {
-    Clear,
+pub enum CalleeState {
+    AllAnswered,
     /// It ends, but has no bound in its integer parameters. So it is read, and the caller's memory may bound it.
-    CalleeHasNoCost,
+    NoCost,
     /// It is read, and may end for the caller's arguments.
-    CalleeMayHang,
+    MayHang,
     /// The doubt lies in code that is not read, or two calls away. Only a hang of the function's own loops is left to find.
     NoProof,
 }
 
 /// What an attempt that has proved termination had to know. Less will not give a bound.
 #[derive(Clone, Copy)]
-pub struct Need {
+pub struct Detail {
     pub focus: Focus,
     pub depth: Depth,
 }
@@ -57,15 +57,15 @@ pub struct Plan {
 }
 
 /// What a plan is made from.
-pub struct Options<'a> {
+pub struct Planner<'a> {
     pub function: &'a Function,
-    pub prospect: Prospect,
-    pub shallow: &'a Choice,
+    pub callee_state: CalleeState,
+    pub shallow: &'a ChosenScope,
     /// It reads all the callees that it has room for.
-    pub deep: &'a Choice,
+    pub deep: &'a ChosenScope,
 }
 
-impl Options<'_> {
+impl Planner<'_> {
     fn attempt(&self, depth: Depth, focus: Focus, share: f32) -> Attempt {
         let choice = if depth == Depth::Deep { self.deep } else { self.shallow };
         Attempt { scope: Scope { focus, ..choice.scope.clone() }, depth, share }
@@ -78,7 +78,7 @@ impl Options<'_> {
     /// A sketch has failed already on a callee that has no cost.
     fn sketch(&self) -> Option<Attempt> {
         let share = if self.shallow.repeats { SHARE_OF_A_SKETCH } else { SHARE_OF_A_SLICE };
-        let is_of_use = self.shallow.uses_memory && self.prospect != Prospect::CalleeHasNoCost;
+        let is_of_use = self.shallow.uses_memory && self.callee_state != CalleeState::NoCost;
         is_of_use.then(|| self.attempt(Depth::Shallow, Focus::Sketch, share))
     }
 
@@ -90,7 +90,7 @@ impl Options<'_> {
     }
 
     pub fn for_termination(&self) -> Plan {
-        if self.prospect == Prospect::NoProof {
+        if self.callee_state == CalleeState::NoProof {
             let own_loops = self.function.outline.has_loop.then(|| self.attempt(Depth::Shallow, Focus::Whole, 1.0));
             return Plan { share: SHARE_AFTER_A_CALLEE_FAILED, attempts: Vec::from_iter(own_loops) };
         }
@@ -101,21 +101,21 @@ impl Options<'_> {
         }
         attempts.push(self.attempt(Depth::Deep, Focus::Whole, 1.0));
         Plan {
-            share: if self.prospect == Prospect::CalleeMayHang { SHARE_AFTER_A_CALLEE_FAILED } else { 1.0 },
+            share: if self.callee_state == CalleeState::MayHang { SHARE_AFTER_A_CALLEE_FAILED } else { 1.0 },
             attempts,
         }
     }
 
-    /// There is no `need` if termination is open.
-    pub fn for_bounds(&self, need: Option<Need>) -> Plan {
-        let share = self.share_of_bounds(need.is_some());
-        if self.prospect == Prospect::NoProof {
+    /// There is no `detail` if termination is open.
+    pub fn for_bounds(&self, detail: Option<Detail>) -> Plan {
+        let share = self.share_of_bounds(detail);
+        if self.callee_state == CalleeState::NoProof {
             return Plan { share, attempts: Vec::new() };
         }
-        let Need { focus, depth } = need.unwrap_or(Need { focus: Focus::Sketch, depth: Depth::Shallow });
+        let Detail { focus, depth } = detail.unwrap_or(Detail { focus: Focus::Sketch, depth: Depth::Shallow });
         let depth = if self.can_go_deeper() { depth } else { Depth::Shallow };
         let mut attempts = Vec::from_iter(self.sketch().filter(|_| focus == Focus::Sketch));
-        // Such a function mostly reads its sizes, and then a glance shows that its cost has no bound.
+        // Such a function mostly reads its sizes, and then a short attempt shows that its cost has no bound.
         if self.shallow.reads_input {
             attempts.push(self.attempt(Depth::Shallow, Focus::Whole, SHARE_OF_A_SKETCH));
         }
@@ -127,17 +127,17 @@ impl Options<'_> {
         }
         // The slices may still do, since unbounded integers cannot wrap. But they must leave time for all the tests.
         if focus == Focus::Whole && depth == Depth::Shallow {
-            attempts.iter_mut().for_each(|attempt| attempt.share = attempt.share.min(SHARE_OF_A_DOUBTFUL_SLICE));
+            attempts.iter_mut().for_each(|attempt| attempt.share = attempt.share.min(SHARE_OF_A_SLICE_THAT_FAILED));
         }
         let last_share = if focus == Focus::Whole { 1.0 } else { SHARE_OF_BOUNDS_BEYOND_THE_SLICE };
         attempts.push(self.attempt(depth, Focus::Whole, last_share));
         Plan { share, attempts }
     }
 
-    fn share_of_bounds(&self, ends: bool) -> f32 {
-        if !self.function.outline.has_loop && !self.function.is_recursive {
-            return SHARE_OF_A_MERE_CALLER;
+    fn share_of_bounds(&self, detail: Option<Detail>) -> f32 {
+        if !self.function.repeats() {
+            return SHARE_WITHOUT_OWN_LOOPS;
         }
-        if self.prospect == Prospect::CalleeMayHang && !ends { SHARE_AFTER_A_CALLEE_FAILED } else { 1.0 }
+        if self.callee_state == CalleeState::MayHang && detail.is_none() { SHARE_AFTER_A_CALLEE_FAILED } else { 1.0 }
     }
 }

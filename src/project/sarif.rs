@@ -61,7 +61,7 @@ fn location(file: &str, line: usize) -> Value {
 
 fn result(function: &FunctionAnswer) -> Option<Value> {
     let index = RULES.iter().position(|rule| rule.verdict == function.verdict())?;
-    let mut place = location(function.file(), function.telling_line());
+    let mut place = location(function.file(), function.reported_line());
     place["logicalLocations"] = json!([{ "name": function.name(), "kind": "function" }]);
     Some(json!({
         "ruleId": RULES[index].id,

@@ -6,7 +6,7 @@ use crate::format::{Callee, Ending, Scope};
 use std::collections::{BTreeSet, VecDeque};
 
 /// The instructions of callees that one attempt reads. This is what keeps the time linear in the project.
-const ROOM: usize = 1_500;
+const MAX_CALLEE_INSTRUCTIONS: usize = 1_500;
 /// Such a callee is mostly a test or a getter, whose result matters and which adds next to nothing.
 const SIZE_OF_A_TINY_FUNCTION: usize = 40;
 
@@ -19,7 +19,7 @@ pub enum Depth {
 }
 
 /// A scope, and what is in it.
-pub struct Choice {
+pub struct ChosenScope {
     pub scope: Scope,
     pub uses_memory: bool,
     pub reads_input: bool,
@@ -36,9 +36,9 @@ pub fn choose(
     depth: Depth,
     graph: &CallGraph,
     answer: &dyn Fn(FunctionId) -> Option<Ending>,
-) -> Choice {
+) -> ChosenScope {
     let own = &graph.functions[entry];
-    let mut choice = Choice {
+    let mut choice = ChosenScope {
         scope: Scope::default(),
         uses_memory: false,
         reads_input: false,
@@ -46,11 +46,13 @@ pub fn choose(
         open_callee: None,
         reads_all_open_callees: true,
     };
-    let (mut pending, mut seen, mut room) = (VecDeque::from([entry]), BTreeSet::from([entry]), ROOM);
+    let mut pending = VecDeque::from([entry]);
+    let mut seen = BTreeSet::from([entry]);
+    let mut room = MAX_CALLEE_INSTRUCTIONS;
     while let Some(function) = pending.pop_front().map(|id| &graph.functions[id]) {
         choice.uses_memory |= function.outline.uses_memory;
         choice.reads_input |= function.outline.reads_input;
-        choice.repeats |= function.outline.has_loop || function.is_recursive;
+        choice.repeats |= function.repeats();
         choice.scope.has_pointer_calls |= function.outline.calls_pointers;
         choice.scope.callees.extend(function.outside.iter().map(|name| (name.clone(), Callee::Outside)));
         choice.scope.callees.extend(function.ambiguous.iter().map(|name| (name.clone(), Callee::Undecided)));
@@ -59,13 +61,12 @@ pub fn choose(
             if callee.outline.linkage == Linkage::Inline && callee.outline.is_own {
                 choice.scope.inline_callees.insert(callee.outline.name.clone());
             }
-            let is_with_entry = callee.component == own.component;
-            let ending = if is_with_entry { None } else { answer(id) };
-            let is_tiny =
-                callee.outline.size <= SIZE_OF_A_TINY_FUNCTION && !callee.outline.has_loop && !callee.is_recursive;
+            let is_in_entry_component = callee.component == own.component;
+            let ending = if is_in_entry_component { None } else { answer(id) };
+            let is_tiny = callee.outline.size <= SIZE_OF_A_TINY_FUNCTION && !callee.repeats();
             let is_wanted = ending.is_none() || is_tiny || depth == Depth::Deep;
             let is_read = is_wanted && callee.file == own.file && callee.outline.size <= room;
-            if ending.is_none() && (!is_with_entry || !is_read) {
+            if ending.is_none() && (!is_in_entry_component || !is_read) {
                 choice.open_callee = choice.open_callee.or(Some(id));
                 choice.reads_all_open_callees &= is_read;
             }

@@ -28,6 +28,23 @@ pub struct FileError {
     pub(super) message: String,
 }
 
+impl FileError {
+    /// The path of the file.
+    pub fn file(&self) -> &str {
+        &self.file
+    }
+
+    /// The line, counted from 1.
+    pub fn line(&self) -> usize {
+        self.line
+    }
+
+    /// What is wrong, without the place.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+}
+
 impl SourceFile {
     /// The file at a path.
     pub fn new(path: impl Into<PathBuf>) -> SourceFile {

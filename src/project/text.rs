@@ -16,7 +16,7 @@ const SECTIONS: [(Verdict, &str, &str); 5] = [
 
 impl FunctionAnswer {
     /// The line that its message is about.
-    pub(super) fn telling_line(&self) -> usize {
+    pub(super) fn reported_line(&self) -> usize {
         let of_doubt =
             self.doubt.as_ref().filter(|_| self.verdict() == Verdict::Undecided).and_then(|doubt| doubt.line);
         self.hang.as_ref().and_then(|hang| hang.line).or(of_doubt).unwrap_or(self.line())
@@ -85,7 +85,8 @@ impl FunctionAnswer {
 impl ProjectReport {
     /// The hangs first, as `file:line:` messages. Then the dearest functions, the undecided ones, the notes and the totals.
     pub fn to_text(&self) -> String {
-        let (mut lines, mut totals) = (Vec::new(), Vec::new());
+        let mut lines = Vec::new();
+        let mut totals = Vec::new();
         for (verdict, heading, words) in SECTIONS {
             let mut functions: Vec<&FunctionAnswer> =
                 self.functions.iter().filter(|own| own.verdict() == verdict).collect();
@@ -93,13 +94,13 @@ impl ProjectReport {
                 continue;
             }
             if verdict == Verdict::Bounded {
-                functions.sort_by_key(|own| Reverse(own.dearness()));
+                functions.sort_by_key(|own| Reverse(own.cost_rank()));
             }
             totals.push(format!("{} {words}", functions.len()));
             lines.push(format!("{heading}:"));
             for function in functions {
                 let level = if verdict == Verdict::Hangs { "warning: " } else { "" };
-                lines.push(format!("{}:{}: {level}{}", function.file(), function.telling_line(), function.message()));
+                lines.push(format!("{}:{}: {level}{}", function.file(), function.reported_line(), function.message()));
                 let assumptions = function.assumptions();
                 lines.extend((!assumptions.is_empty()).then(|| format!("    assuming: {}", assumptions.join("; "))));
             }

@@ -2,58 +2,107 @@
 //!
 //! The reader finds the wraps that the cost may depend on. Those are dropped that a rule's own guard refutes, or an
 //! invariant with it: `i + 1` fits after `i < n`. A caller also inherits the lines of each callee whose cost it uses.
-//! Whatever is in doubt stays.
+//! The kernel checks each refutation, and whatever is in doubt stays.
 
 use super::call_graph::{CallGraph, FunctionId};
 use crate::format::unit::Wraps;
 use crate::format::{Callee, Scope};
 use crate::kernel::arith::Formula;
 use crate::kernel::its::{Its, Location, RuleId, Transition};
-use crate::kernel::rules::{Cover, Keeps};
+use crate::kernel::rules::{Cover, Keeps, Reduction, conjoined};
 use crate::kernel::solver::Deadline;
+use crate::kernel::{self, Claim};
 use crate::search::infer::{Precision, invariants};
-use crate::search::smt::Solver;
-use std::collections::{BTreeMap, BTreeSet};
+use crate::search::smt::{Solver, trusted_solver};
+use std::collections::BTreeSet;
 use std::time::Duration;
+
+/// Some rules into the error, and the invariants that keep them from being taken.
+#[derive(Default)]
+struct Refutation {
+    rules: BTreeSet<RuleId>,
+    invariants: Vec<(Location, Formula)>,
+}
 
 /// The lines of those that may happen.
 pub fn possible(wraps: Wraps, time: Duration) -> BTreeSet<usize> {
     let Wraps { mut lines, program } = wraps;
     let Some((program, error)) = program else { return lines };
-    let solver = &mut Solver::new(&Deadline::after(time));
     let its = &program.its;
-    let mut open: Vec<(RuleId, &Transition)> = its.numbered_transitions().collect();
-    open.retain(|(_, wrap)| wrap.possible.target == error && !solver.solve(&wrap.possible.guard).is_no());
+    let mut wraps: Vec<(RuleId, &Transition)> = its.numbered_transitions().collect();
+    wraps.retain(|(_, wrap)| wrap.possible.target == error);
 
-    let sources = open.iter().map(|(_, wrap)| wrap.possible.source).filter(|source| *source != its.start()).collect();
-    let invariants = invariants_for(its, &sources, solver);
-    for (id, wrap) in open {
-        let line = program.rule(id).line;
-        let is_refuted = |invariant: &Formula| solver.solve(&invariant.and(&wrap.possible.guard)).is_no();
-        if !lines.contains(&line) && !invariants.get(&wrap.possible.source).is_some_and(is_refuted) {
-            lines.insert(line);
+    let solver = &mut Solver::new(&Deadline::after(time));
+    let by_guards = refute_by_guards(&wraps, solver);
+    let by_invariants = refute_by_invariants(its, &wraps, &by_guards, solver);
+    let mut refutations = by_invariants.into_iter().chain([by_guards]);
+    let refuted = refutations.find(|refutation| refutation.is_accepted(its, error, time)).unwrap_or_default();
+    for (id, _) in wraps {
+        if !refuted.rules.contains(&id) {
+            lines.insert(program.rule(id).line);
         }
     }
     lines
 }
 
-/// No certificate holds them, so they are checked here. There are none if that fails.
-fn invariants_for(program: &Its, sources: &BTreeSet<Location>, solver: &mut Solver) -> BTreeMap<Location, Formula> {
+fn refute_by_guards(wraps: &[(RuleId, &Transition)], solver: &mut Solver) -> Refutation {
+    let impossible = wraps.iter().filter(|(_, wrap)| solver.solve(&wrap.possible.guard).is_no());
+    Refutation { rules: impossible.map(|(id, _)| *id).collect(), invariants: Vec::new() }
+}
+
+/// `None` unless they refute more than the guards do.
+fn refute_by_invariants(
+    its: &Its,
+    wraps: &[(RuleId, &Transition)],
+    by_guards: &Refutation,
+    solver: &mut Solver,
+) -> Option<Refutation> {
+    let open: Vec<_> = wraps.iter().filter(|(id, _)| !by_guards.rules.contains(id)).collect();
+    let mut sources: BTreeSet<Location> = open.iter().map(|(_, wrap)| wrap.possible.source).collect();
+    sources.remove(&its.start());
     if sources.is_empty() {
-        return BTreeMap::new();
+        return None;
     }
-    let cover = Cover::new(program, Keeps::Errors);
-    let found = invariants::infer(&cover, sources, usize::MAX, Precision::Guards, solver);
-    let invariants: BTreeMap<Location, Formula> = found.into_iter().flatten().collect();
-    for (&location, invariant) in &invariants {
-        for (_, arriving) in cover.incoming(location) {
-            let step = arriving.guard_under(&invariants).zip(invariant.after(&arriving.rule.update));
-            if !step.is_some_and(|(before, after)| solver.implies(&before, &after)) {
-                return BTreeMap::new();
-            }
+    let cover = Cover::new(its, Keeps::Errors);
+    let invariants = invariants::infer(&cover, &sources, usize::MAX, Precision::Guards, solver)?;
+    let by_location = conjoined(&invariants);
+    let mut rules = by_guards.rules.clone();
+    for (id, wrap) in open {
+        if let Some(invariant) = by_location.get(&wrap.possible.source)
+            && solver.solve(&invariant.and(&wrap.possible.guard)).is_no()
+        {
+            rules.insert(*id);
         }
     }
-    invariants
+    (rules != by_guards.rules).then_some(Refutation { rules, invariants })
+}
+
+impl Refutation {
+    /// The kernel checks it as a proof that the program is safe without the other wraps.
+    fn is_accepted(&self, its: &Its, error: Location, time: Duration) -> bool {
+        if self.rules.is_empty() {
+            return true;
+        }
+        let proof = Claim::Safe(vec![Reduction::Invariants(self.invariants.clone())]).into();
+        let solver = trusted_solver(&Deadline::after(time));
+        kernel::check(&self.without_other_wraps(its, error), &proof, solver, &mut |_| {}).is_ok()
+    }
+
+    /// A wrap ends its run, so no other location loses a state. The rules keep their numbers, to which the calls refer.
+    fn without_other_wraps(&self, its: &Its, error: Location) -> Its {
+        let mut transitions = Vec::new();
+        for (id, transition) in its.numbered_transitions() {
+            let mut transition = transition.clone();
+            if transition.possible.target == error && !self.rules.contains(&id) {
+                transition.possible.guard = Formula::constant(false);
+            }
+            transitions.push(transition);
+        }
+        let graph = Its::new(its.signatures().cloned().collect(), transitions, its.calls().to_vec(), its.start());
+        let mut copy = its.with_graph_of(graph, |location| location);
+        copy.errors = [error].into();
+        copy
+    }
 }
 
 /// The lines that a function takes over from the callees whose costs its scope uses. `lines_of` gives a callee's own.
@@ -70,7 +119,7 @@ pub fn inherited(
     for &first in &own.callees {
         for callee in answered_callees(first, entry, scope, graph) {
             let its_lines = lines_of(callee);
-            if graph.functions[callee].stands_beside(own) {
+            if graph.functions[callee].is_in_same_text_as(own) {
                 lines.extend(its_lines);
             } else if !its_lines.is_empty() {
                 lines.extend(&own.outline.callees[&graph.functions[first].outline.name].lines);
@@ -82,7 +131,9 @@ pub fn inherited(
 
 /// Those that a call of `first` gets to through code that is read, before it is back in the entry.
 fn answered_callees(first: FunctionId, entry: FunctionId, scope: &Scope, graph: &CallGraph) -> Vec<FunctionId> {
-    let (mut pending, mut seen, mut answered) = (vec![first], BTreeSet::from([entry]), Vec::new());
+    let mut pending = vec![first];
+    let mut seen = BTreeSet::from([entry]);
+    let mut answered = Vec::new();
     while let Some(id) = pending.pop() {
         if !seen.insert(id) {
             continue;

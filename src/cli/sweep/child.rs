@@ -1,7 +1,8 @@
 //! Runs one analysis in a process that is limited in time and memory, and cannot outlive the sweep.
 
 use super::row::Status;
-use crate::cli::process::NOTE_PREFIX;
+use crate::cli::child_message::ChildMessage;
+use crate::cli::process::{self, Cause, Failure};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::process::{Pid, Resource, Rlimit, Signal, WaitId, WaitIdOptions, getpid, getppid, setrlimit, waitid};
 use std::io::{self, Read};
@@ -13,7 +14,7 @@ use std::time::{Duration, Instant};
 /// The analyzer keeps its own limit. It is killed only if it is this late.
 const GRACE: Duration = Duration::from_millis(1_500);
 /// Enough for an answer, or the notes and an error message, however much a child prints.
-const KEPT_BYTES: usize = 8_000;
+const KEPT_BYTES: usize = 1 << 16;
 /// How often the clock is read. A wait that takes a second longer than this means that the sweep was suspended.
 const TICK: Duration = Duration::from_millis(100);
 /// A wait that overruns by this much means that the sweep was stopped, and not that the child was slow.
@@ -21,7 +22,7 @@ const SUSPENSION: Duration = Duration::from_secs(1);
 /// Signals that no fault of the analyzer raises.
 const FROM_OUTSIDE: [Signal; 8] =
     [Signal::KILL, Signal::TERM, Signal::INT, Signal::HUP, Signal::QUIT, Signal::XCPU, Signal::USR1, Signal::USR2];
-/// What Rust, the loader and Z3 say when they get no memory, or no thread for want of it.
+/// What Rust, the loader and Z3 say when they get no memory, or no thread for want of it. They leave no other sign.
 const SIGNS_OF_NO_MEMORY: [&str; 7] = [
     "memory",
     "bad_alloc",
@@ -35,17 +36,24 @@ const SIGNS_OF_NO_MEMORY: [&str; 7] = [
 /// The limit also counts what is reserved and never touched, such as the stacks of threads.
 const RESERVED_MIB: u64 = 128;
 
-pub struct Ending {
-    pub status: Status,
-    /// The answer, or else what went wrong.
-    pub text: String,
+pub enum End {
+    /// The first line of the output.
+    Answered(String),
+    /// With what went wrong.
+    Failed(Status, String),
+    /// The fault is not the file's: the disk is full, say.
+    NoResult(Failure),
+}
+
+pub struct ChildResult {
+    pub end: End,
     pub notes: Vec<String>,
     pub seconds: f64,
     /// Whether something outside the analyzer took its time away, or ended it.
     pub is_disturbed: bool,
 }
 
-pub fn run(mut command: Command, timeout: Duration, memory_mib: u64) -> io::Result<Ending> {
+pub fn run(mut command: Command, timeout: Duration, memory_mib: u64) -> io::Result<ChildResult> {
     // In a group of its own it does not see Ctrl-C, which would be recorded as a crash.
     command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).process_group(0);
     // Printing a backtrace needs memory, and hangs where there is none.
@@ -65,32 +73,51 @@ pub fn run(mut command: Command, timeout: Duration, memory_mib: u64) -> io::Resu
     let seconds = (started.elapsed().as_secs_f64() * 1e4).round() / 1e4;
     let is_disturbed = is_ended_from_outside(exit) || (watch.was_suspended && started.elapsed() >= timeout);
     let Some([stdout, stderr]) = output else {
-        let text = "it overran the time limit, and was killed".into();
-        return Ok(Ending { status: Status::Hung, text, notes: Vec::new(), seconds, is_disturbed });
+        let end = End::Failed(Status::Hung, "it overran the time limit, and was killed".into());
+        return Ok(ChildResult { end, notes: Vec::new(), seconds, is_disturbed });
     };
-    let (notes, complaint) = notes_and_complaint(&stderr);
-    let (status, text) = match (exit.code(), stdout.lines().next()) {
-        (Some(0), Some(answer)) => (Status::Answered, answer.to_owned()),
-        _ => failure(exit, &complaint, Memory { peak_mib, limit_mib: memory_mib }),
+    let errors = ErrorOutput::read(&stderr);
+    let end = match (stdout.lines().next(), errors.failure) {
+        (Some(answer), _) if exit.success() => End::Answered(answer.into()),
+        (_, Some(failure)) if failure.cause() == Cause::UnwritableCertificate => End::NoResult(failure),
+        (_, failure) => {
+            let memory = Memory { peak_mib, limit_mib: memory_mib };
+            let (status, text) = classify(exit, failure.as_ref(), &errors.other_text, memory);
+            End::Failed(status, text.trim_end_matches([':', ' ']).into())
+        }
     };
-    Ok(Ending { status, text: text.trim_end_matches([':', ' ']).into(), notes, seconds, is_disturbed })
+    Ok(ChildResult { end, notes: errors.notes, seconds, is_disturbed })
 }
 
 fn is_ended_from_outside(exit: ExitStatus) -> bool {
     exit.signal().is_some_and(|number| FROM_OUTSIDE.iter().any(|signal| signal.as_raw() == number))
 }
 
-fn notes_and_complaint(stderr: &str) -> (Vec<String>, String) {
-    let (mut notes, mut others) = (Vec::new(), Vec::new());
-    for line in stderr.lines() {
-        match line.strip_prefix(NOTE_PREFIX) {
-            // Rust's own, after a panic.
-            Some(note) if note.contains("RUST_BACKTRACE") => {}
-            Some(note) => notes.push(note.to_owned()),
-            None => others.push(line),
+/// A child's standard error.
+#[derive(Default)]
+struct ErrorOutput {
+    notes: Vec<String>,
+    failure: Option<Failure>,
+    /// What the runtimes have written.
+    other_text: String,
+}
+
+impl ErrorOutput {
+    fn read(stderr: &str) -> ErrorOutput {
+        let mut output = ErrorOutput::default();
+        let mut other_lines = Vec::new();
+        for line in stderr.lines() {
+            match ChildMessage::from_line(line) {
+                Some(ChildMessage::Note(note)) => output.notes.push(note),
+                Some(ChildMessage::Failure(failure)) => output.failure = Some(failure),
+                // Rust's advice after a panic is of no use in a sweep, which overrides that variable.
+                None if line.contains("RUST_BACKTRACE") => {}
+                None => other_lines.push(line),
+            }
         }
+        output.other_text = other_lines.join("\n").trim().into();
+        output
     }
-    (notes, others.join("\n").trim().trim_start_matches("error: ").to_owned())
 }
 
 #[derive(Clone, Copy)]
@@ -107,20 +134,29 @@ impl Memory {
 }
 
 /// Why a child gave no answer. Without memory, Z3 and clang fail in many ways that do not say so.
-fn failure(exit: ExitStatus, complaint: &str, memory: Memory) -> (Status, String) {
+fn classify(exit: ExitStatus, failure: Option<&Failure>, other_text: &str, memory: Memory) -> (Status, String) {
     let was_near_limit = memory.was_near_limit() && !is_ended_from_outside(exit);
-    let has_starved_reader =
-        complaint.contains("cannot read it: out of memory") || (was_near_limit && complaint.contains("clang crashed"));
     let limit = format!("the memory limit of {} MiB", memory.limit_mib);
-    match exit.code() {
-        Some(2) if !has_starved_reader => (Status::BadInput, complaint.into()),
-        _ if SIGNS_OF_NO_MEMORY.iter().any(|sign| complaint.contains(sign)) => {
-            (Status::OutOfMemory, format!("it passed {limit}"))
+    let out_of_memory = (Status::OutOfMemory, format!("it passed {limit}"));
+    if let Some(failure) = failure {
+        if failure.cause() == Cause::OutOfMemory || (was_near_limit && is_crash_of_compiler(failure)) {
+            return out_of_memory;
         }
-        _ if was_near_limit => (Status::OutOfMemory, format!("it failed near {limit}: {complaint}")),
-        Some(code) => (Status::Crashed, format!("exit status {code}: {complaint}")),
-        None => (Status::Crashed, format!("killed by signal {}: {complaint}", exit.signal().unwrap_or(0))),
+        return (Status::BadInput, failure.to_string());
     }
+    match exit.code() {
+        // The command line was refused, before any message could be sent.
+        Some(code) if code == process::Status::BadInput as i32 => (Status::BadInput, other_text.into()),
+        _ if SIGNS_OF_NO_MEMORY.iter().any(|sign| other_text.contains(sign)) => out_of_memory,
+        _ if was_near_limit => (Status::OutOfMemory, format!("it failed near {limit}: {other_text}")),
+        Some(code) => (Status::Crashed, format!("exit status {code}: {other_text}")),
+        None => (Status::Crashed, format!("killed by signal {}: {other_text}", exit.signal().unwrap_or(0))),
+    }
+}
+
+/// A `ParseError` says so only in its message.
+fn is_crash_of_compiler(failure: &Failure) -> bool {
+    failure.to_string().contains("clang crashed")
 }
 
 /// Also returns the most memory that the child, or one of its own, has had in use, in MiB.
@@ -188,11 +224,11 @@ impl Watch {
 }
 
 /// Waits for some of the open pipes to have data or to end, and returns their positions.
-fn readable(pipes: &[Option<io::PipeReader>], patience: Duration) -> Vec<usize> {
+fn readable(pipes: &[Option<io::PipeReader>], timeout: Duration) -> Vec<usize> {
     let open: Vec<usize> = (0..pipes.len()).filter(|&i| pipes[i].is_some()).collect();
     let mut polled: Vec<PollFd> = pipes.iter().flatten().map(|pipe| PollFd::new(pipe, PollFlags::IN)).collect();
     // After an interruption nothing is ready, and the caller asks again.
-    let _ = poll(&mut polled, Timespec::try_from(patience).ok().as_ref());
+    let _ = poll(&mut polled, Timespec::try_from(timeout).ok().as_ref());
     open.into_iter().zip(polled).filter(|(_, pipe)| !pipe.revents().is_empty()).map(|(i, _)| i).collect()
 }
 
@@ -200,19 +236,47 @@ fn readable(pipes: &[Option<io::PipeReader>], patience: Duration) -> Vec<usize> 
 mod tests {
     use super::*;
 
-    fn shell(script: &str) -> Ending {
+    fn shell(script: &str) -> ChildResult {
         let mut command = Command::new("sh");
         command.args(["-c", script]);
         run(command, Duration::ZERO, 4096).unwrap()
+    }
+
+    fn status_and_text(result: ChildResult) -> (Status, String) {
+        match result.end {
+            End::Answered(answer) => (Status::Answered, answer),
+            End::Failed(status, text) => (status, text),
+            End::NoResult(failure) => panic!("{failure}"),
+        }
+    }
+
+    fn sending(message: ChildMessage, last_command: &str) -> String {
+        format!("echo '{}' >&2; {last_command}", serde_json::to_string(&message).unwrap())
+    }
+
+    fn failing(message: &str, cause: Cause) -> String {
+        sending(ChildMessage::Failure(Failure::new(message).with_cause(cause)), "exit 2")
+    }
+
+    #[test]
+    fn the_cause_of_a_failure_counts_and_not_its_words() {
+        let words = "cannot write the certificate: cannot read it: out of memory";
+        assert!(matches!(shell(&failing(words, Cause::BadInput)).end, End::Failed(Status::BadInput, _)));
+        assert!(matches!(shell(&failing("", Cause::OutOfMemory)).end, End::Failed(Status::OutOfMemory, _)));
+        assert!(matches!(shell(&failing("", Cause::UnwritableCertificate)).end, End::NoResult(_)));
     }
 
     #[test]
     fn each_way_to_end_gets_its_status() {
         for (script, status, text) in [
             ("echo NO; head -c 200000 /dev/zero", Status::Answered, "NO"),
-            ("echo 'error: bad' >&2; exit 2", Status::BadInput, "bad"),
+            (&failing("bad", Cause::BadInput), Status::BadInput, "bad"),
             ("kill -SEGV $$", Status::Crashed, "killed by signal 11"),
-            ("echo 'note: alone with its memory' >&2; kill -SEGV $$", Status::Crashed, "killed by signal 11"),
+            (
+                &sending(ChildMessage::Note("alone with its memory".into()), "kill -SEGV $$"),
+                Status::Crashed,
+                "killed by signal 11",
+            ),
             ("echo 'memory allocation failed' >&2; kill -ABRT $$", Status::OutOfMemory, "it passed the memory limit"),
             (
                 "echo \"instance of 'std::system_error'\" >&2; kill -ABRT $$",
@@ -221,8 +285,8 @@ mod tests {
             ),
             ("echo NO; kill -STOP $$", Status::Hung, "it overran"),
         ] {
-            let ending = shell(script);
-            assert!(ending.status == status && ending.text.starts_with(text), "{script}: {}", ending.text);
+            let (found_status, found_text) = status_and_text(shell(script));
+            assert!(found_status == status && found_text.starts_with(text), "{script}: {found_text}");
         }
     }
 
@@ -230,26 +294,28 @@ mod tests {
     fn a_crash_near_the_memory_limit_is_put_down_to_it() {
         let killed_by = |signal: Signal| ExitStatus::from_raw(signal.as_raw());
         let exited_with = |code: i32| ExitStatus::from_raw(code << 8);
-        for (exit, complaint, status) in [
+        for (exit, text, status) in [
             (killed_by(Signal::ABORT), "Rust cannot catch foreign exceptions", Status::OutOfMemory),
             (exited_with(1), "called `Option::unwrap()` on a `None` value", Status::OutOfMemory),
             (exited_with(2), "clang crashed on this file", Status::OutOfMemory),
             (exited_with(2), "bad", Status::BadInput),
             (killed_by(Signal::TERM), "", Status::Crashed),
         ] {
-            let status_at = |peak_mib, limit_mib| failure(exit, complaint, Memory { peak_mib, limit_mib }).0;
-            assert!(status_at(40, 128) == status && status_at(2000, 4096) == status, "{complaint}");
-            assert!(status_at(10, 128) != Status::OutOfMemory, "{complaint}");
-            assert!(status_at(1000, 4096) != Status::OutOfMemory, "{complaint}");
+            let failure = (exit.code() == Some(2)).then(|| Failure::new(text));
+            let status_at =
+                |peak_mib, limit_mib| classify(exit, failure.as_ref(), text, Memory { peak_mib, limit_mib }).0;
+            assert!(status_at(40, 128) == status && status_at(2000, 4096) == status, "{text}");
+            assert!(status_at(10, 128) != Status::OutOfMemory, "{text}");
+            assert!(status_at(1000, 4096) != Status::OutOfMemory, "{text}");
         }
     }
 
     #[test]
     fn a_panic_for_want_of_memory_is_not_called_a_bug() {
-        let ending =
+        let result =
             shell("echo 'panicked: cannot start a thread. This is a bug\nnote: run with RUST_BACKTRACE=1' >&2; exit 1");
-        assert!(ending.notes.is_empty());
-        assert_eq!(ending.text, "it passed the memory limit of 4096 MiB");
+        assert!(result.notes.is_empty());
+        assert_eq!(status_and_text(result).1, "it passed the memory limit of 4096 MiB");
     }
 
     #[test]

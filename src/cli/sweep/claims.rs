@@ -1,83 +1,67 @@
-//! What the first line of an answer claims, so that answers of different goals and tools can be compared.
+//! How much an answer claims, so that answers of different goals and tools can be compared.
 
-/// Orders the bounds on a runtime.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Height {
-    Degree(usize),
-    /// Above every polynomial, and finite.
-    Finite,
-    Infinite,
+use its_analyze::{Answer, Bound, Exactness, Goal};
+
+/// Of a stored first line. Any other word, such as `TIMEOUT`, claims nothing.
+pub fn answer_of(first_line: &str) -> Answer {
+    first_line.parse().unwrap_or(Answer::Maybe)
 }
 
-impl Height {
-    fn parse(text: &str) -> Option<Height> {
-        match text {
-            "O(1)" => Some(Height::Degree(0)),
-            "NON_POLY" | "FINITE" => Some(Height::Finite),
-            "INF" => Some(Height::Infinite),
-            _ => text.split_once("(n^")?.1.strip_suffix(')')?.parse().ok().map(Height::Degree),
+/// Whether no bound could be better on either side.
+pub fn is_tight(answer: Answer) -> bool {
+    let lower = answer.lower_bound();
+    lower == Some(Bound::Infinite) || answer.upper_bound().is_some_and(|upper| upper.meets(lower))
+}
+
+/// The part of an answer that the goal of this name is scored on. `None` if that is nothing.
+pub fn part_for_goal(answer: Answer, goal: &str) -> Option<Answer> {
+    if goal == Goal::Nonterm.name() {
+        (answer == Answer::No).then_some(answer)
+    } else if goal == Goal::Complexity.name() {
+        answer.lower_bound().map(Answer::LowerBound)
+    } else if goal == Goal::Bounds.name() {
+        answer.upper_bound().map(|upper| Answer::Bounds { lower: None, upper })
+    } else {
+        (!includes(Answer::Maybe, answer)).then_some(answer)
+    }
+}
+
+/// Whether an answer says all that another does.
+pub fn includes(answer: Answer, other: Answer) -> bool {
+    match other {
+        Answer::Yes | Answer::No | Answer::Safe | Answer::Unsafe | Answer::Accelerated(Exactness::Exact) => {
+            answer == other
+        }
+        _ => {
+            let has_upper_bound = |wanted| answer.upper_bound().is_some_and(|upper| upper <= wanted);
+            answer.lower_bound() >= other.lower_bound() && other.upper_bound().is_none_or(has_upper_bound)
         }
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub struct Claims {
-    terminates: Option<bool>,
-    is_safe: Option<bool>,
-    is_exact: bool,
-    lower: Height,
-    upper: Height,
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-impl Claims {
-    const NONE: Claims =
-        Claims { terminates: None, is_safe: None, is_exact: false, lower: Height::Degree(0), upper: Height::Infinite };
-
-    pub fn of(answer: &str) -> Claims {
-        let mut claims = Claims::NONE;
-        match answer {
-            "YES" | "NO" => claims.terminates = Some(answer == "YES"),
-            "SAFE" | "UNSAFE" => claims.is_safe = Some(answer == "SAFE"),
-            "EXACT" => claims.is_exact = true,
-            _ => {}
+    #[test]
+    fn each_answer_is_read_as_it_is_written() {
+        let texts = "YES NO MAYBE SAFE UNSAFE NONE FAIL APPROX EXACT WORST_CASE(INF,?) WORST_CASE(?,O(1)) \
+                     WORST_CASE(NON_POLY,FINITE) WORST_CASE(Omega(n^2),O(n^13))";
+        for text in texts.split_whitespace() {
+            assert_eq!(text.parse::<Answer>().unwrap().to_string(), text);
         }
-        let sides = answer.strip_prefix("WORST_CASE(").and_then(|rest| rest.strip_suffix(')')?.split_once(','));
-        if let Some((lower, upper)) = sides {
-            claims.lower = Height::parse(lower).unwrap_or(claims.lower);
-            claims.upper = Height::parse(upper).unwrap_or(claims.upper);
-        }
-        claims
+        assert_eq!(answer_of("WORST_CASE(Omega(1),O(n^1))").to_string(), "WORST_CASE(?,O(n^1))");
+        assert_eq!(answer_of("WORST_CASE(?,POLY)"), Answer::Maybe);
+        assert!("TIMEOUT".parse::<Answer>().is_err());
     }
 
-    pub fn contradicts(self, other: Claims) -> bool {
-        let differ = |a: Option<bool>, b: Option<bool>| a.is_some() && b.is_some() && a != b;
-        differ(self.terminates, other.terminates)
-            || differ(self.is_safe, other.is_safe)
-            || self.lower > other.upper
-            || other.lower > self.upper
-    }
-
-    pub fn is_tight(self) -> bool {
-        self.lower == self.upper
-    }
-
-    /// The part that a goal is scored on. `None` if that is nothing.
-    pub fn asked_by(self, goal: &str) -> Option<Claims> {
-        let asked = match goal {
-            "nonterm" => Claims { terminates: self.terminates.filter(|ends| !ends), ..Claims::NONE },
-            "complexity" => Claims { lower: self.lower, ..Claims::NONE },
-            "bounds" => Claims { upper: self.upper, ..Claims::NONE },
-            _ => self,
-        };
-        (asked != Claims::NONE).then_some(asked)
-    }
-
-    /// Whether these say all that the others do.
-    pub fn include(self, other: Claims) -> bool {
-        (other.terminates.is_none() || other.terminates == self.terminates)
-            && (other.is_safe.is_none() || other.is_safe == self.is_safe)
-            && (self.is_exact || !other.is_exact)
-            && self.lower >= other.lower
-            && self.upper <= other.upper
+    #[test]
+    fn bounds_are_compared_on_the_side_that_a_goal_asks_for() {
+        let known = answer_of("WORST_CASE(Omega(n^2),O(n^3))");
+        let reaches = |text, goal| includes(answer_of(text), part_for_goal(known, goal).unwrap());
+        assert!(reaches("WORST_CASE(?,O(n^2))", "bounds") && !reaches("WORST_CASE(Omega(n^2),FINITE)", "bounds"));
+        assert!(reaches("WORST_CASE(Omega(n^2),?)", "complexity") && !reaches("MAYBE", "complexity"));
+        assert_eq!(part_for_goal(Answer::Yes, "nonterm"), None);
+        assert!(!is_tight(known) && is_tight(answer_of("WORST_CASE(INF,?)")));
     }
 }

@@ -1,6 +1,5 @@
 //! Results files, merged into runs and lined up by file.
 
-use super::claims::Claims;
 use super::row::{Row, read_rows};
 use crate::cli::process::{Failure, warn};
 use std::collections::{BTreeMap, BTreeSet};
@@ -113,10 +112,7 @@ pub fn lines(runs: &[Run]) -> Vec<Line<'_>> {
     let line = |file| {
         let rows: Vec<Option<&Row>> = runs.iter().map(|run| run.rows.get(file)).collect();
         let mut pairs = rows.iter().flatten().flat_map(|a| rows.iter().flatten().map(move |b| (a, b)));
-        let agreement = if pairs
-            .clone()
-            .any(|(a, b)| a.is_comparable_to(b) && Claims::of(&a.answer).contradicts(Claims::of(&b.answer)))
-        {
+        let agreement = if pairs.clone().any(|(a, b)| a.is_comparable_to(b) && a.claim().contradicts(b.claim())) {
             Agreement::Contradiction
         } else if pairs.any(|(a, b)| a.answer != b.answer) {
             Agreement::Differs

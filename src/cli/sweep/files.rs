@@ -58,7 +58,8 @@ pub fn content_hash(path: &Path) -> String {
     let hash = || {
         let mut file =
             path.is_file().then(|| std::fs::File::open(path).ok())??.take(its_analyze::MAX_INPUT_BYTES as u64 + 1);
-        let (mut hasher, mut buffer) = (Sha256::new(), [0; 1 << 14]);
+        let mut hasher = Sha256::new();
+        let mut buffer = [0; 1 << 14];
         loop {
             match file.read(&mut buffer).ok()? {
                 0 => return Some(hex(&hasher.finalize())),

@@ -69,8 +69,8 @@ fn header_names(text: &[u8]) -> Option<Vec<PathBuf>> {
 
 /// Only blanks, a byte-order mark and comments may come before the `#`.
 fn may_precede_a_directive(start_of_line: &[u8]) -> bool {
-    let last_sign = start_of_line.iter().rposition(u8::is_ascii_graphic);
-    last_sign.is_none_or(|last| start_of_line[..=last].ends_with(b"*/"))
+    let last_visible = start_of_line.iter().rposition(u8::is_ascii_graphic);
+    last_visible.is_none_or(|last| start_of_line[..=last].ends_with(b"*/"))
 }
 
 /// With `\n` for each line end, without those after a backslash, and without the zeros of UTF-16.

@@ -1,6 +1,6 @@
 //! Published answers, and how a run compares with them.
 
-use super::claims::Claims;
+use super::claims::{answer_of, includes, part_for_goal};
 use super::comparison::Run;
 use super::words::printable;
 use crate::cli::process::Failure;
@@ -48,16 +48,17 @@ impl Known {
         let mut beyond = 0;
         for row in run.rows.values() {
             let Some(known) = self.answer_for(&row.file) else { continue };
-            let (ours, theirs) = (Claims::of(&row.answer), Claims::of(known));
+            let ours = row.claim();
+            let theirs = answer_of(known);
             listed += 1;
             if ours.contradicts(theirs) {
                 contradictions.push(printable(&format!("  {}: {}, but {known} is known", row.file, row.answer)) + "\n");
-            } else if !theirs.include(ours) {
+            } else if !includes(theirs, ours) {
                 beyond += 1;
             }
-            if let Some(wanted) = theirs.asked_by(&row.settings.goal) {
+            if let Some(wanted) = part_for_goal(theirs, &row.settings.goal) {
                 possible += 1;
-                solved += usize::from(ours.include(wanted) && !ours.contradicts(theirs));
+                solved += usize::from(includes(ours, wanted) && !ours.contradicts(theirs));
             }
         }
         format!(

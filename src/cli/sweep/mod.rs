@@ -1,5 +1,6 @@
 //! Many files: running them, storing the results, and comparing runs.
 
+mod c_settings;
 mod child;
 mod claims;
 mod comparison;
@@ -7,7 +8,6 @@ mod files;
 mod headers;
 mod html;
 mod known;
-mod meaning;
 mod plots;
 mod progress;
 mod row;

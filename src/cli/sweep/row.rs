@@ -1,7 +1,9 @@
 //! One line of a results file.
 
-use super::meaning::Meaning;
+use super::c_settings::CSettings;
+use super::claims::answer_of;
 use crate::cli::process::Failure;
+use its_analyze::{Answer, Exactness, Goal};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::io::BufRead;
@@ -83,7 +85,7 @@ pub struct Row {
     pub analyzer: String,
     /// For a C file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub c: Option<Meaning>,
+    pub c: Option<CSettings>,
     #[serde(flatten)]
     pub settings: Settings,
 }
@@ -97,23 +99,28 @@ impl Row {
     }
 
     /// `None` if the file is no C.
-    pub fn meaning(&self) -> Option<Meaning> {
-        Meaning::applies_to(&self.file).then(|| self.c.clone().unwrap_or_default())
+    pub fn c_settings(&self) -> Option<CSettings> {
+        CSettings::applies_to(&self.file).then(|| self.c.clone().unwrap_or_default())
     }
 
     /// Whether both answer the same question, as far as the same words could contradict each other.
     pub fn is_comparable_to(&self, other: &Row) -> bool {
-        let is_about_overflow = |row: &Row| row.settings.goal == "overflow";
+        let is_about_overflow = |row: &Row| row.settings.goal == Goal::Overflow.name();
         // Rows of earlier releases have no digest of their headers.
         let has_other_headers = self.headers.is_some() && other.headers.is_some() && self.headers != other.headers;
         self.sha256 == other.sha256
             && !has_other_headers
-            && self.meaning() == other.meaning()
+            && self.c_settings() == other.c_settings()
             && is_about_overflow(self) == is_about_overflow(other)
     }
 
+    pub fn claim(&self) -> Answer {
+        answer_of(&self.answer)
+    }
+
     pub fn is_solved(&self) -> bool {
-        self.status == Status::Answered && !["MAYBE", "FAIL"].contains(&self.answer.as_str())
+        let is_open = matches!(self.claim(), Answer::Maybe | Answer::Accelerated(Exactness::Failed));
+        self.status == Status::Answered && !is_open
     }
 }
 

@@ -1,17 +1,18 @@
 //! `its-analyze sweep`.
 
+use super::c_settings::CSettings;
+use super::child::{self, End};
 use super::files::{self, Key};
-use super::meaning::Meaning;
 use super::progress::Progress;
 use super::row::{Engines, FORMAT_VERSION, Row, Settings, Status, read_rows};
 use super::store::Store;
 use super::words::printable;
-use super::{child, headers};
+use super::{claims, headers};
 use crate::cli::args::SweepArgs;
 use crate::cli::hex::hex;
 use crate::cli::process::{Failure, emit, warn};
 use clap::ValueEnum;
-use its_analyze::Goal;
+use its_analyze::{Answer, Goal};
 use rayon::iter::{ParallelBridge, ParallelIterator};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -37,7 +38,7 @@ impl Planned {
 }
 
 fn headers_of(path: &Path, args: &SweepArgs) -> Option<String> {
-    if Meaning::applies_to(&files::name_of(path)) { headers::digest(path, &args.c.includes) } else { None }
+    if CSettings::applies_to(&files::name_of(path)) { headers::digest(path, &args.c.includes) } else { None }
 }
 
 /// The list of `--engines`, as it is spelled on the command line.
@@ -64,7 +65,7 @@ pub fn run(args: &SweepArgs) -> Result<(), Failure> {
             .map_err(|error| Failure::at(folder, format!("cannot make the folder: {error}")))?;
     }
     args.c.check(args.goal.into())?;
-    let meaning = meaning(args)?;
+    let c_settings = c_settings(args)?;
     let goal = Goal::from(args.goal).name().into();
     let settings = Settings {
         goal,
@@ -86,7 +87,7 @@ pub fn run(args: &SweepArgs) -> Result<(), Failure> {
         .filter(|path| plan.get(&files::key(files::name_of(path))).is_some_and(|planned| !planned.is_done));
     let result = pool.install(|| {
         open.par_bridge().try_for_each(|path| {
-            let row = analyze(&analyzer, &path, args, &settings, &meaning)?;
+            let row = analyze(&analyzer, &path, args, &settings, &c_settings)?;
             let (store, progress) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
             store.append(&row).map(|()| progress.record(&row))
         })
@@ -99,18 +100,18 @@ pub fn run(args: &SweepArgs) -> Result<(), Failure> {
 }
 
 /// That of the C files. One file of results has just one.
-fn meaning(args: &SweepArgs) -> Result<Meaning, Failure> {
+fn c_settings(args: &SweepArgs) -> Result<CSettings, Failure> {
     let mut earlier = None;
     if args.results.is_file()
         && let Ok(file) = std::fs::File::open(&args.results)
     {
         read_rows(std::io::BufReader::new(file), &args.results, |row, _| {
-            earlier = earlier.take().or(row.meaning());
+            earlier = earlier.take().or(row.c_settings());
             Ok(())
         })?;
     }
-    let meaning = Meaning::of(&args.c, args.goal.into(), earlier.as_ref());
-    match earlier.filter(|earlier| *earlier != meaning) {
+    let c_settings = CSettings::of(&args.c, args.goal.into(), earlier.as_ref());
+    match earlier.filter(|earlier| *earlier != c_settings) {
         Some(earlier) => {
             let flags = printable(&earlier.flags().join(" "));
             Err(Failure::at(
@@ -118,7 +119,7 @@ fn meaning(args: &SweepArgs) -> Result<Meaning, Failure> {
                 format!("its C files were read with {flags}: give these options, or another file"),
             ))
         }
-        None => Ok(meaning),
+        None => Ok(c_settings),
     }
 }
 
@@ -136,7 +137,7 @@ fn is_still_good(row: &Row, args: &SweepArgs, plan: &mut Plan, counts: &mut BTre
         (planned.headers != row.headers.as_ref().map(files::key), "includes a header that may have changed"),
         (row.headers.as_deref() == Some(headers::UNKNOWN), "includes a header that a macro names"),
         // Whether C is accepted also depends on the machine, which may have had no compiler.
-        (row.status == Status::BadInput && row.meaning().is_some(), "did not compile"),
+        (row.status == Status::BadInput && row.c_settings().is_some(), "did not compile"),
         (row.is_disturbed(), "was suspended or ended from outside"),
         (lacks_certificate, "has no certificate"),
     ];
@@ -154,7 +155,7 @@ fn analyze(
     path: &Path,
     args: &SweepArgs,
     settings: &Settings,
-    meaning: &Meaning,
+    c_settings: &CSettings,
 ) -> Result<Row, Failure> {
     let file = files::name_of(path);
     let sha256 = files::content_hash(path);
@@ -162,9 +163,9 @@ fn analyze(
     let mut command = Command::new(analyzer);
     command.args(["--goal", &settings.goal, "--timeout", &settings.timeout.to_string(), "--jobs", "1"]);
     command.args(settings.engines.iter().map(|Engines(engines)| format!("--engines={engines}")));
-    command.arg("--notes-on-stderr");
-    let c = Meaning::applies_to(&file).then(|| meaning.clone());
-    command.args(c.iter().flat_map(Meaning::flags));
+    command.arg("--for-sweep");
+    let c = CSettings::applies_to(&file).then(|| c_settings.clone());
+    command.args(c.iter().flat_map(CSettings::flags));
     let certificate = args.certificates.as_ref().map(|folder| {
         let stem: String = file.rsplit('/').next().unwrap_or_default().chars().take(50).collect();
         folder.join(format!("{stem}.{}.{}.json", hex(&files::key(&file)[..6]), settings.goal))
@@ -174,35 +175,30 @@ fn analyze(
     }
     // The prefix keeps a file named `-` or `check` from meaning something else.
     command.arg(Path::new(".").join(path));
-    let ending = child::run(command, args.timeout, args.memory)
+    let result = child::run(command, args.timeout, args.memory)
         .map_err(|error| Failure::at(analyzer, format!("cannot run it: {error}")))?;
-    if ending.status == Status::BadInput && ending.text.contains("cannot write the certificate") {
-        // That is no result for this file: the disk is full, say.
-        return Err(Failure::new(format!("{}. The same command resumes the sweep", ending.text)));
-    }
-    let (answer, cause) = if ending.status == Status::Answered {
-        (ending.text, None)
-    } else {
-        (ending.status.word().into(), Some(ending.text))
+    let (status, answer, cause) = match result.end {
+        End::Answered(answer) => (Status::Answered, answer, None),
+        End::Failed(status, cause) => (status, status.word().into(), Some(cause)),
+        End::NoResult(failure) => return Err(Failure::new(format!("{failure}. The same command resumes the sweep"))),
     };
-    let certificate =
-        certificate.filter(|_| cause.is_none() && answer != "MAYBE").map(|path| path.to_string_lossy().into());
-    let remarks: Vec<String> = cause.into_iter().chain(ending.notes).collect();
+    let has_proof = claims::answer_of(&answer) != Answer::Maybe;
+    let certificate = certificate.filter(|_| has_proof).map(|path| path.to_string_lossy().into());
+    let remarks: Vec<String> = cause.into_iter().chain(result.notes).collect();
     let message = (!remarks.is_empty()).then(|| remarks.join("; "));
-    let (analyzer, settings) = (env!("CARGO_PKG_VERSION").into(), settings.clone());
     Ok(Row {
         format_version: FORMAT_VERSION,
         file,
         answer,
-        seconds: ending.seconds,
-        status: ending.status,
+        seconds: result.seconds,
+        status,
         message,
         certificate,
-        disturbed: ending.is_disturbed,
+        disturbed: result.is_disturbed,
         sha256,
         headers,
-        analyzer,
+        analyzer: env!("CARGO_PKG_VERSION").into(),
         c,
-        settings,
+        settings: settings.clone(),
     })
 }

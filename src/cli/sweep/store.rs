@@ -69,7 +69,8 @@ impl Store {
     }
 
     fn ends_with_newline(&self) -> bool {
-        let (mut last, length) = ([0], self.file.metadata().map_or(0, |data| data.len()));
+        let mut last = [0];
+        let length = self.file.metadata().map_or(0, |data| data.len());
         length == 0 || (self.file.read_exact_at(&mut last, length - 1).is_ok() && last == *b"\n")
     }
 

@@ -1,11 +1,12 @@
 //! `its-analyze report`: the summary for the terminal, and the CSV.
 
-use super::claims::Claims;
+use super::claims::is_tight;
 use super::comparison::{self, Agreement, Line, Run};
 use super::known::Known;
 use super::words::{counts_text, printable};
 use crate::cli::args::ReportArgs;
 use crate::cli::process::{Failure, emit};
+use its_analyze::Goal;
 
 /// About a screen. The page and the CSV have them all.
 const MAX_LISTED_DIFFERENCES: usize = 20;
@@ -45,8 +46,8 @@ fn text(runs: &[Run], lines: &[Line]) -> String {
             .get(times.len() / 2)
             .map(|median| format!(", median of the solved {median:.3} s"))
             .unwrap_or_default();
-        if run.rows.values().any(|row| row.settings.goal == "bounds") {
-            let tight = run.rows.values().filter(|row| Claims::of(&row.answer).is_tight()).count();
+        if run.rows.values().any(|row| row.settings.goal == Goal::Bounds.name()) {
+            let tight = run.rows.values().filter(|row| is_tight(row.claim())).count();
             text += &format!("  {tight} tight: the lower bound meets the upper one\n");
         }
         text += &format!("  total {:.1} s{median}\n", run.total_seconds());
@@ -78,8 +79,8 @@ fn csv(runs: &[Run], lines: &[Line]) -> Result<Vec<u8>, Box<dyn std::error::Erro
     writer.write_record(["file", "run", "goal", "answer", "seconds", "contradiction", "message"])?;
     for line in lines {
         for (run, row) in runs.iter().zip(&line.rows).filter_map(|(run, row)| Some((run, (*row)?))) {
-            let (seconds, contradiction) =
-                (row.seconds.to_string(), (line.agreement == Agreement::Contradiction).to_string());
+            let seconds = row.seconds.to_string();
+            let contradiction = (line.agreement == Agreement::Contradiction).to_string();
             let message = row.message.as_deref().unwrap_or_default();
             writer.write_record(
                 [line.file, &run.name, &row.settings.goal, &row.answer, &seconds, &contradiction, message].map(as_text),

@@ -14,7 +14,7 @@ const SHELLS: &str = "sh bash dash zsh ksh cmd";
 const AFTER_A_TARGET: [&str; 6] = ["-gcc", "-cc", "-clang", "-g++", "-c++", "-clang++"];
 
 /// The compiler is among the words before the first flag, since a wrapper such as `ccache` may come first.
-pub fn honour(words: &[String], file: &mut SourceFile) -> Result<(), String> {
+pub fn apply(words: &[String], file: &mut SourceFile) -> Result<(), String> {
     for word in words.iter().take_while(|word| !word.starts_with('-')) {
         if word.contains('=') && !word.starts_with(['/', '.']) {
             file.note(format!("it is analyzed without the variable `{word}`"));
@@ -46,7 +46,7 @@ pub fn honour(words: &[String], file: &mut SourceFile) -> Result<(), String> {
 fn without_version(name: &str) -> &str {
     let name = name.trim_end_matches(".exe");
     match name.rsplit_once('-') {
-        Some((stem, version)) if version.starts_with(|sign: char| sign.is_ascii_digit()) => stem,
+        Some((stem, version)) if version.starts_with(|character: char| character.is_ascii_digit()) => stem,
         _ => name,
     }
 }

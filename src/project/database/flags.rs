@@ -38,7 +38,7 @@ struct Command<'a> {
 }
 
 /// The error names the flag that cannot be honoured.
-pub fn honour(words: Vec<String>, folder: &Path, file: &mut SourceFile) -> Result<(), String> {
+pub fn apply(words: Vec<String>, folder: &Path, file: &mut SourceFile) -> Result<(), String> {
     let words = with_preprocessor_flags(words);
     let mut command = Command {
         words,
@@ -69,7 +69,8 @@ pub fn honour(words: Vec<String>, folder: &Path, file: &mut SourceFile) -> Resul
 
 /// Unwraps what `-Wp,` and `-Xpreprocessor` hand to the preprocessor, which gets it after the other flags.
 fn with_preprocessor_flags(words: Vec<String>) -> VecDeque<String> {
-    let (mut plain, mut handed_on) = (VecDeque::new(), Vec::new());
+    let mut plain = VecDeque::new();
+    let mut handed_on = Vec::new();
     let mut words = words.into_iter();
     while let Some(word) = words.next() {
         if let Some(list) = word.strip_prefix("-Wp,") {
@@ -184,7 +185,9 @@ impl Command<'_> {
             }
             _ if sets_a_feature(flag) => self.file.note(format!("`__has_feature` does not see the flag `{flag}`")),
             _ if is_dialect(flag) => self.file.options.compiler_flags.push(flag.into()),
-            _ if harmless::is_doubtful(flag) => self.file.note(format!("it is analyzed without the flag `{flag}`")),
+            _ if harmless::is_ignored_with_a_note(flag) => {
+                self.file.note(format!("it is analyzed without the flag `{flag}`"))
+            }
             _ if harmless::is_harmless(flag) => {}
             _ => return Err(unsupported(flag)),
         }

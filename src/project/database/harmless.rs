@@ -32,7 +32,7 @@ const MACHINE: &str = "tune=* omit-leaf-frame-pointer red-zone cmodel=* tls-dial
                        preferred-stack-boundary=* indirect-branch* function-return=* retpoline* record-mcount";
 
 /// These seldom change what a loop does, but they can. So the file is analyzed without them, and a note says so.
-const DOUBTFUL: &str = "-fplugin* -fpass-plugin=* -Ofast -ffast-math -funsafe-math-optimizations -ffinite-math-only \
+const IGNORED_WITH_A_NOTE: &str = "-fplugin* -fpass-plugin=* -Ofast -ffast-math -funsafe-math-optimizations -ffinite-math-only \
                         -ffp-contract=* -fexcess-precision=* -frounding-math -mfpmath=* -nostdinc \
                         -fno-delete-null-pointer-checks";
 
@@ -48,6 +48,6 @@ pub fn is_harmless(flag: &str) -> bool {
     is_among(PLAIN, flag) || is_switch("-f", FEATURES) || is_switch("-m", MACHINE)
 }
 
-pub fn is_doubtful(flag: &str) -> bool {
-    is_among(DOUBTFUL, flag)
+pub fn is_ignored_with_a_note(flag: &str) -> bool {
+    is_among(IGNORED_WITH_A_NOTE, flag)
 }

@@ -106,7 +106,7 @@ impl Entry {
             return Err(words::NO_COMMAND.into());
         }
         let words = words::with_response_files(words, folder)?;
-        compiler::honour(&words, file)?;
-        flags::honour(words, folder, file)
+        compiler::apply(&words, file)?;
+        flags::apply(words, folder, file)
     }
 }

@@ -43,7 +43,8 @@ fn first_shell_syntax(line: &str) -> Option<usize> {
 /// All names start from the folder that the command runs in.
 pub fn with_response_files(words: Vec<String>, folder: &Path) -> Result<Vec<String>, String> {
     let mut pending: Vec<String> = words.into_iter().rev().collect();
-    let (mut expanded, mut files_read) = (Vec::new(), 0);
+    let mut expanded = Vec::new();
+    let mut files_read = 0;
     while let Some(word) = pending.pop() {
         let Some(name) = word.strip_prefix('@') else {
             expanded.push(word);
@@ -75,18 +76,18 @@ fn split(text: &str) -> Vec<String> {
     let mut words = Vec::new();
     let mut word: Option<String> = None;
     let mut open_quote = None;
-    let mut signs = text.chars();
-    while let Some(sign) = signs.next() {
-        if open_quote.is_none() && sign.is_ascii_whitespace() {
+    let mut characters = text.chars();
+    while let Some(character) = characters.next() {
+        if open_quote.is_none() && character.is_ascii_whitespace() {
             words.extend(word.take());
             continue;
         }
         let word = word.get_or_insert_default();
-        match sign {
-            '\\' => word.extend(signs.next()),
-            _ if open_quote == Some(sign) => open_quote = None,
-            '"' | '\'' if open_quote.is_none() => open_quote = Some(sign),
-            _ => word.push(sign),
+        match character {
+            '\\' => word.extend(characters.next()),
+            _ if open_quote == Some(character) => open_quote = None,
+            '"' | '\'' if open_quote.is_none() => open_quote = Some(character),
+            _ => word.push(character),
         }
     }
     words.extend(word);

@@ -8,7 +8,7 @@ use std::path::Path;
 /// The defaults are those of the rows that record none.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Meaning {
+pub struct CSettings {
     integers: Integers,
     data_model: DataModel,
     #[serde(skip_serializing_if = "Accesses::is_checked")]
@@ -19,11 +19,11 @@ pub struct Meaning {
     defines: Vec<String>,
 }
 
-impl Meaning {
+impl CSettings {
     /// Where the user names no integers, a resumed sweep keeps those of its `earlier` rows.
-    pub fn of(args: &CArgs, goal: Goal, earlier: Option<&Meaning>) -> Meaning {
+    pub fn of(args: &CArgs, goal: Goal, earlier: Option<&CSettings>) -> CSettings {
         let usual = earlier.map_or(goal.usual_integers(), |earlier| earlier.integers);
-        Meaning {
+        CSettings {
             integers: args.integers.map_or(usual, Integers::from),
             data_model: args.data_model.map(DataModel::from).unwrap_or_default(),
             accesses: args.accesses.map(Accesses::from).unwrap_or_default(),
