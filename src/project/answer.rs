@@ -1,9 +1,9 @@
 //! What has been found out about the functions of a project.
 
 use super::FileError;
+use super::call_graph::Function;
 use crate::certificate::Certificate;
-use crate::format::Integers;
-use crate::format::unit::Outline;
+use crate::format::{Integers, Scope};
 use crate::kernel::Answer;
 use crate::kernel::arith::Num;
 use crate::kernel::rules::UpperBound;
@@ -14,7 +14,10 @@ use crate::report::gist::{Cost, Doubt, Hang};
 #[derive(Clone)]
 pub struct FunctionAnswer {
     file: String,
-    unit: String,
+    /// Those whose copies have this answer. The certificates are about the first.
+    units: Vec<String>,
+    /// Whether the copy in some other file has another answer.
+    pub(super) differs_between_units: bool,
     line: usize,
     name: String,
     repeats: bool,
@@ -41,27 +44,16 @@ pub(super) enum Verdict {
     Undecided,
 }
 
-impl Verdict {
-    fn badness(self) -> u8 {
-        match self {
-            Verdict::Bounded => 0,
-            Verdict::Ends => 1,
-            Verdict::Undecided => 2,
-            Verdict::Waits => 3,
-            Verdict::Hangs => 4,
-        }
-    }
-}
-
 impl FunctionAnswer {
-    pub(super) fn new(unit: String, outline: &Outline, repeats: bool, integers: Integers) -> FunctionAnswer {
-        let (line, name) = (outline.line.max(1), outline.name.clone());
+    pub(super) fn new(unit: String, function: &Function, integers: Integers) -> FunctionAnswer {
+        let outline = &function.outline;
         FunctionAnswer {
             file: outline.included_file.as_ref().map_or_else(|| unit.clone(), |path| path.display().to_string()),
-            unit,
-            line,
-            name,
-            repeats,
+            units: vec![unit],
+            differs_between_units: false,
+            line: outline.line.max(1),
+            name: outline.name.clone(),
+            repeats: function.repeats(),
             termination: None,
             bounds: None,
             hang: None,
@@ -81,7 +73,13 @@ impl FunctionAnswer {
     /// The path of the file that was compiled, and that its certificates are checked against. It is
     /// [`FunctionAnswer::file`], or includes that.
     pub fn unit(&self) -> &str {
-        &self.unit
+        &self.units[0]
+    }
+
+    /// All compiled files whose copy of the function has these answers, starting with [`FunctionAnswer::unit`]. A copy
+    /// with other answers is listed on its own.
+    pub fn units(&self) -> &[String] {
+        &self.units
     }
 
     /// The line at which it is defined.
@@ -137,15 +135,7 @@ impl FunctionAnswer {
 
     /// What the two answers take for granted of the functions that it calls.
     pub fn assumptions(&self) -> Vec<String> {
-        let mut all: Vec<String> = self.bounds.iter().flat_map(Certificate::assumptions).collect();
-        for clause in self.termination.iter().flat_map(Certificate::assumptions) {
-            // That a callee ends at some cost says that it ends.
-            let start = clause.trim_end_matches(", by its own answer");
-            if !all.iter().any(|known| known.starts_with(start)) {
-                all.push(clause);
-            }
-        }
-        all
+        Scope::joint_assumptions(self.bounds.iter().chain(&self.termination).filter_map(Certificate::scope))
     }
 
     pub(super) fn verdict(&self) -> Verdict {
@@ -159,13 +149,33 @@ impl FunctionAnswer {
     }
 
     /// It orders the functions that have a cost.
-    pub(super) fn dearness(&self) -> (Option<UpperBound>, Option<Num>) {
+    pub(super) fn cost_rank(&self) -> (Option<UpperBound>, Option<Num>) {
         (self.bounds().upper_bound(), self.cost.as_ref().and_then(|cost| cost.in_inputs.term.as_constant()))
     }
 
-    pub(super) fn is_worse_than(&self, other: &FunctionAnswer) -> bool {
-        let badness = |answer: &FunctionAnswer| (answer.verdict().badness(), answer.dearness(), answer.wraps.len());
-        badness(self) > badness(other)
+    /// Whether the answer for another copy says the same, but for its lower bound and for why something is open.
+    pub(super) fn agrees_with(&self, other: &FunctionAnswer) -> bool {
+        let is_same_hang = match (&self.hang, &other.hang) {
+            (Some(own), Some(other)) => own.line == other.line && own.inputs == other.inputs && own.asks == other.asks,
+            (own, other) => own.is_none() && other.is_none(),
+        };
+        self.verdict() == other.verdict()
+            && self.integers == other.integers
+            && self.repeats == other.repeats
+            && self.bounds().upper_bound() == other.bounds().upper_bound()
+            && self.cost_in_inputs() == other.cost_in_inputs()
+            && self.wraps == other.wraps
+            && is_same_hang
+            && self.assumptions() == other.assumptions()
+    }
+
+    /// Takes in a copy that agrees. The lesser lower bound holds of both.
+    pub(super) fn merge(&mut self, mut copy: FunctionAnswer) {
+        if copy.bounds().lower_bound() < self.bounds().lower_bound() {
+            std::mem::swap(self, &mut copy);
+        }
+        self.units.extend(copy.units);
+        self.add_notes(copy.notes);
     }
 
     pub(super) fn add_notes(&mut self, notes: Vec<String>) {
