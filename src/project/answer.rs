@@ -7,7 +7,7 @@ use crate::format::unit::Outline;
 use crate::kernel::Answer;
 use crate::kernel::arith::Num;
 use crate::kernel::rules::UpperBound;
-use crate::report::gist::{Cost, Doubt, Hang};
+use crate::report::headline::{Cost, Doubt, Hang};
 
 /// The answers for one function. They hold for all arguments and all values of the globals, where each access to memory is
 /// valid.

@@ -10,7 +10,7 @@ use crate::format::unit::Unit;
 use crate::format::{COptions, CalleeCost, Ending, Focus, Integers, Program, Question, Scope};
 use crate::kernel::Answer;
 use crate::kernel::rules::{Bound, UpperBound};
-use crate::report::gist::{Cost, Doubt, Hang};
+use crate::report::headline::{Cost, Doubt, Hang};
 use crate::search::engines::EngineKind;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};

@@ -27,7 +27,8 @@ struct Call {
 
 /// Each call that returns is unfolded once. It is empty if the run makes no call.
 pub fn lines(program: &Program, inferences: &[Inference], facts: &[Fact]) -> Vec<CallLine> {
-    let (mut lines, mut unfolded) = (Vec::new(), BTreeSet::new());
+    let mut lines = Vec::new();
+    let mut unfolded = BTreeSet::new();
     let mut pending = calls_before(facts.len() - 1, None, program, inferences, facts);
     while let Some(Call { depth, line, entry, exit }) = pending.pop() {
         let name = function_at(program, &entry);
@@ -55,7 +56,8 @@ fn calls_before(
     inferences: &[Inference],
     facts: &[Fact],
 ) -> Vec<Call> {
-    let (mut calls, mut position) = (Vec::new(), last);
+    let mut calls = Vec::new();
+    let mut position = last;
     loop {
         let Inference { from, rule, premises, .. } = &inferences[position];
         let line = program.rule(*rule).line;

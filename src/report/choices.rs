@@ -19,7 +19,8 @@ const MAX_READING: usize = 10_000_000;
 pub fn find(formula: &Formula, deadline: &Deadline) -> Vec<Choice> {
     let mut solver = Solver::new(deadline);
     let locals: BTreeSet<Var> = formula.vars().into_iter().filter(|var| var.is_local()).collect();
-    let (mut choices, mut chosen) = (Vec::new(), BTreeSet::new());
+    let mut choices = Vec::new();
+    let mut chosen = BTreeSet::new();
     let mut tried: BTreeMap<Var, Formula> = BTreeMap::new();
     let mut attempts_left = MAX_READING / formula.size().max(1);
     loop {

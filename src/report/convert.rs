@@ -58,7 +58,8 @@ impl<'a> Converter<'a> {
 
     /// Fails if the format cannot express one of the program's own rules.
     pub fn write(self, target: Target) -> Result<Converted, Unwritable> {
-        let (mut added, mut omitted) = (Vec::new(), Vec::new());
+        let mut added = Vec::new();
+        let mut omitted = Vec::new();
         let left_out = |line: usize, why: &str| format!("left out the acceleration of the loop in line {line}: {why}");
         for result in self.accelerations.into_iter().flat_map(Outcome::accelerations) {
             let line = result.line();

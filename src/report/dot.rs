@@ -16,8 +16,8 @@ fn label(lines: &[String]) -> String {
 }
 
 fn edge(program: &Program, rule: &Rule, local_names: &[String], title: String, style: &str) -> String {
-    let (before, after) =
-        (program.readable_names_at(rule.source, local_names), program.readable_names_at(rule.target, &[]));
+    let before = program.readable_names_at(rule.source, local_names);
+    let after = program.readable_names_at(rule.target, &[]);
     let mut lines = vec![title];
     lines.extend((!rule.guard.is_true()).then(|| rule.guard.show(&before)));
     lines.extend(rule.update.iter().map(|(var, term): (Var, _)| format!("{} := {}", after(var), term.show(&before))));
@@ -26,7 +26,8 @@ fn edge(program: &Program, rule: &Rule, local_names: &[String], title: String, s
 
 /// The program's rules that some of a proof's derived rules are made of.
 fn origins(proof: &Proof, roots: impl Iterator<Item = DerivedId>) -> BTreeSet<RuleId> {
-    let (mut needed, mut found): (BTreeSet<DerivedId>, _) = (roots.collect(), BTreeSet::new());
+    let mut needed: BTreeSet<DerivedId> = roots.collect();
+    let mut found = BTreeSet::new();
     for (index, derivation) in proof.rules.iter().enumerate().rev() {
         match derivation {
             _ if !needed.contains(&DerivedId(index)) => {}

@@ -3,8 +3,8 @@
 use super::call_tree::CallLine;
 use super::facts::{FactView, FactsView};
 use super::integers::IntegersView;
-use super::loops::{GapView, LoopName, Resisted, gaps_in_the_way, left_and_settled};
-use super::path::{Leg, Part, Parts, Tracer};
+use super::loops::{GapView, LoopName, OpenLoop, gaps_in_the_way, open_and_ending};
+use super::path::{Part, Parts, PathStep, Tracer};
 use super::safety::SafetyView;
 use super::termination::TerminationView;
 use super::upper::UpperView;
@@ -30,7 +30,8 @@ pub struct Explanation<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cost_in_inputs: Option<Option<String>>,
     pub proof: Option<ProofView<'a>>,
-    pub resisted: Vec<Resisted>,
+    #[serde(rename = "resisted")]
+    pub open_loops: Vec<OpenLoop>,
     /// For C: what is not modelled and may be why there is no answer.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub gaps: Vec<GapView>,
@@ -38,7 +39,7 @@ pub struct Explanation<'a> {
     pub integers: IntegersView,
     /// For a `MAYBE`, the loops that no run stays in.
     #[serde(skip)]
-    pub settled: Vec<LoopName>,
+    pub ending_loops: Vec<LoopName>,
 }
 
 #[derive(Serialize)]
@@ -46,17 +47,17 @@ pub struct Explanation<'a> {
 pub enum ProofView<'a> {
     InfiniteRun {
         start: Point,
-        path: Vec<Leg>,
+        path: Vec<PathStep>,
         reached: Point,
         recurrent_sets: Vec<SetView>,
         #[serde(skip_serializing_if = "Vec::is_empty")]
         parts: Vec<Part>,
         #[serde(skip)]
-        is_paid: bool,
+        has_infinite_cost: bool,
     },
     LowerBound {
         start: Point,
-        path: Vec<Leg>,
+        path: Vec<PathStep>,
         cost: String,
         #[serde(skip_serializing_if = "Vec::is_empty")]
         parts: Vec<Part>,
@@ -71,7 +72,7 @@ pub enum ProofView<'a> {
     Invariants(SafetyView),
     ErrorRun {
         start: Point,
-        path: Vec<Leg>,
+        path: Vec<PathStep>,
         reached: Point,
         #[serde(skip_serializing_if = "Vec::is_empty")]
         parts: Vec<Part>,
@@ -80,7 +81,7 @@ pub enum ProofView<'a> {
         start: Point,
         facts: Vec<FactView>,
         #[serde(skip)]
-        path: Option<Leg>,
+        path: Option<PathStep>,
         #[serde(skip)]
         calls: Vec<CallLine>,
     },
@@ -95,13 +96,16 @@ pub struct Point {
     pub location: String,
     #[serde(serialize_with = "as_map")]
     pub values: Vec<(String, String)>,
+    /// The same values, before they were made text.
+    #[serde(skip)]
+    pub terms: Vec<Poly>,
 }
 
 #[derive(Serialize)]
 pub struct SetView {
     pub location: String,
     pub states: String,
-    pub moves: Vec<Vec<Leg>>,
+    pub moves: Vec<Vec<PathStep>>,
     pub clauses: Vec<ClauseView>,
 }
 
@@ -156,10 +160,10 @@ impl Explanation<'_> {
             cost_at_most: (outcome.goal == Goal::Bounds).then_some(None),
             cost_in_inputs: (outcome.goal == Goal::Bounds).then_some(None),
             proof: None,
-            resisted: Vec::new(),
+            open_loops: Vec::new(),
             gaps: Vec::new(),
             integers: IntegersView::of(outcome),
-            settled: Vec::new(),
+            ending_loops: Vec::new(),
         }
     }
 
@@ -178,15 +182,15 @@ impl Explanation<'_> {
         let lacks_upper_side =
             outcome.goal == Goal::Bounds && answer.upper_bound().is_none() && outcome.stop != StopReason::Decided;
         let is_open = (answer == Answer::Maybe && outcome.stop != StopReason::Terminates) || lacks_upper_side;
-        let (resisted, settled) = if is_open { left_and_settled(outcome) } else { Default::default() };
+        let (open_loops, ending_loops) = if is_open { open_and_ending(outcome) } else { Default::default() };
         Explanation {
             cost_at_most: (outcome.goal == Goal::Bounds).then_some(explicit),
             cost_in_inputs: (outcome.goal == Goal::Bounds).then_some(in_inputs),
             integers: IntegersView::of(outcome).with_proof(outcome, proof.as_ref()),
             proof,
-            resisted,
+            open_loops,
             gaps: if is_open { gaps_in_the_way(outcome) } else { Vec::new() },
-            settled,
+            ending_loops,
             ..Explanation::without_proof(outcome)
         }
     }
@@ -223,15 +227,18 @@ fn proof_of<'a>(
 }
 
 pub fn point(program: &Program, location: Location, state: &Subst, shown: impl Fn(Var) -> bool) -> Point {
-    let (info, names) = (program.location(location), program.readable_names_at(location, &[]));
-    let arguments = program.its.signature(location).variables().filter(|&var| shown(var));
-    let values = arguments.map(|var| (info.arguments[var.index()].clone(), state.image(var).show(&names))).collect();
-    Point { location: info.name.clone(), values }
+    let info = program.location(location);
+    let names = program.readable_names_at(location, &[]);
+    let arguments: Vec<Var> = program.its.signature(location).variables().filter(|&var| shown(var)).collect();
+    let terms = arguments.iter().map(|&var| state.image(var)).collect();
+    let values =
+        arguments.iter().map(|&var| (info.arguments[var.index()].clone(), state.image(var).show(&names))).collect();
+    Point { location: info.name.clone(), values, terms }
 }
 
 struct Stem {
     start: Point,
-    path: Vec<Leg>,
+    path: Vec<PathStep>,
     reached: Point,
 }
 
@@ -253,7 +260,7 @@ fn stem(
     Some(Stem {
         start: point(program, program.its.start(), &start, |_| true),
         reached: point(program, end, &tracer.state, |var| !prepared.is_dropped(var)),
-        path: tracer.legs,
+        path: tracer.steps,
     })
 }
 
@@ -271,10 +278,10 @@ fn infinite_run(
     let recurrent_sets = run.sets.iter().map(|set| {
         let names = program.readable_names_at(set.location, &[]);
         let moves = set.moves.iter().map(|step| {
-            let (rule, mut tracer) =
-                (&rules[step.rule.0], Tracer::new(program, &parts, set.location, Subst::default()));
+            let rule = &rules[step.rule.0];
+            let mut tracer = Tracer::new(program, &parts, set.location, Subst::default());
             tracer.follow(rule, &(0..rule.locals).map(|i| step.terms.image(Var::local(i))).collect::<Vec<_>>())?;
-            Some(tracer.legs)
+            Some(tracer.steps)
         });
         let together = [(set.states.clone(), SetView::CLOSED_AS_A_WHOLE)];
         let clauses =
@@ -290,7 +297,7 @@ fn infinite_run(
         start,
         path,
         reached,
-        is_paid: matches!(proof.claim, Claim::InfiniteCost(_)),
+        has_infinite_cost: matches!(proof.claim, Claim::InfiniteCost(_)),
         recurrent_sets: recurrent_sets.collect::<Option<_>>()?,
         parts: parts.finish(),
     })
@@ -298,7 +305,8 @@ fn infinite_run(
 
 fn lower_bound(program: &Program, proof: &Proof, bound: &LowerBound) -> Option<ProofView<'static>> {
     let rules = Derived::all_of(proof, &program.its)?;
-    let (rule, parts) = (&rules[bound.rule.0], Parts::of(&rules, std::iter::empty()));
+    let rule = &rules[bound.rule.0];
+    let parts = Parts::of(&rules, std::iter::empty());
     let member = |var: Var| bound.family.get(var).cloned().unwrap_or_default();
     let start: Subst = (0..program.its.dimension()).map(Var::state).map(|var| (var, member(var))).collect();
     let mut tracer = Tracer::new(program, &parts, program.its.start(), start.clone());
@@ -310,7 +318,7 @@ fn lower_bound(program: &Program, proof: &Proof, bound: &LowerBound) -> Option<P
         .show(&program.readable_names_at(program.its.start(), &[]));
     Some(ProofView::LowerBound {
         start: point(program, program.its.start(), &start, |_| true),
-        path: tracer.legs,
+        path: tracer.steps,
         cost,
         parts: parts.finish(),
     })

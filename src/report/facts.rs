@@ -3,7 +3,7 @@
 use super::call_tree::{self, CallLine};
 use super::explanation::{Point, point};
 use super::page::Page;
-use super::path::Leg;
+use super::path::PathStep;
 use crate::format::Program;
 use crate::format::source_map::Event;
 use crate::kernel::arith::{Num, Subst, Var};
@@ -27,8 +27,8 @@ pub struct FactView {
 pub struct FactsView {
     pub start: Point,
     pub facts: Vec<FactView>,
-    /// The whole run as one leg, if it is not too long.
-    pub path: Option<Leg>,
+    /// The whole run as one step, if it is not too long.
+    pub path: Option<PathStep>,
     pub calls: Vec<CallLine>,
 }
 
@@ -62,7 +62,9 @@ fn history(program: &Program, inference: &Inference, source: &Fact, earlier: &[O
 
 impl FactsView {
     pub fn of(program: &Program, inferences: &[Inference]) -> Option<FactsView> {
-        let (mut facts, mut views, mut histories) = (Vec::new(), Vec::new(), Vec::new());
+        let mut facts = Vec::new();
+        let mut views = Vec::new();
+        let mut histories = Vec::new();
         for inference in inferences {
             histories.push(history(program, inference, &inference.source(&program.its, &facts).ok()?, &histories));
             let fact = inference.conclusion(&program.its, &facts).ok()?;
@@ -76,7 +78,7 @@ impl FactsView {
             facts.push(fact);
         }
         let line = views.last()?.line;
-        let whole = |history: History| Leg::Rule {
+        let whole = |history: History| PathStep::Rule {
             from: String::new(),
             to: String::new(),
             line,

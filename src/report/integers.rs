@@ -3,7 +3,7 @@
 
 use super::explanation::{Explanation, ProofView};
 use super::page::Page;
-use super::path::Leg;
+use super::path::PathStep;
 use crate::analysis::{Goal, Outcome, Overflow};
 use crate::format::source_map::{Event, is_made_by_the_reader, readable};
 use crate::format::{DataModel, Integers};
@@ -38,12 +38,16 @@ pub struct IntegersView {
 }
 
 /// Visits the rules of a path in their order, those of a loop once.
-pub fn for_each_rule<'l>(legs: &'l [Leg], visit: &mut dyn FnMut(&'l Leg)) {
-    for leg in legs {
-        match leg {
-            Leg::Rule { .. } => visit(leg),
-            Leg::Loop { body: inner, .. } | Leg::Aside { beside: inner } => for_each_rule(inner, visit),
-            Leg::Return { .. } | Leg::Pass { .. } | Leg::Tree { .. } | Leg::SharingTree { .. } | Leg::Part { .. } => {}
+pub fn for_each_rule<'l>(steps: &'l [PathStep], visit: &mut dyn FnMut(&'l PathStep)) {
+    for step in steps {
+        match step {
+            PathStep::Rule { .. } => visit(step),
+            PathStep::Loop { body: inner, .. } | PathStep::OtherTarget { beside: inner } => for_each_rule(inner, visit),
+            PathStep::Return { .. }
+            | PathStep::SkippedCall { .. }
+            | PathStep::Tree { .. }
+            | PathStep::SharingTree { .. }
+            | PathStep::Part { .. } => {}
         }
     }
 }
@@ -92,14 +96,14 @@ impl IntegersView {
             _ => return self,
         };
         let moves = sets.iter().flat_map(|set| &set.moves);
-        for legs in [path].into_iter().chain(parts.iter().map(|part| &part.path)).chain(moves) {
-            for_each_rule(legs, &mut |leg| self.note_wraps(leg));
+        for steps in [path].into_iter().chain(parts.iter().map(|part| &part.path)).chain(moves) {
+            for_each_rule(steps, &mut |step| self.note_wraps(step));
         }
         self
     }
 
-    fn note_wraps(&mut self, leg: &Leg) {
-        let Leg::Rule { events, .. } = leg else { return };
+    fn note_wraps(&mut self, step: &PathStep) {
+        let PathStep::Rule { events, .. } = step else { return };
         for event in events {
             if let Event::Remark { text, when } = event
                 && when.is_true()
@@ -118,8 +122,8 @@ impl IntegersView {
         };
         let mut inputs: Vec<String> =
             start.values.iter().map(|(name, value)| format!("{} = {value}", readable(name))).collect();
-        for_each_rule(path, &mut |leg| {
-            if let Leg::Rule { line, choices, .. } = leg {
+        for_each_rule(path, &mut |step| {
+            if let PathStep::Rule { line, choices, .. } = step {
                 self.overflow_line = Some(*line);
                 let chosen = choices.iter().filter(|(name, _)| !is_made_by_the_reader(name));
                 inputs.extend(chosen.map(|(name, value)| format!("{name} = {value}")));

@@ -34,7 +34,8 @@ impl LoopForest {
             let Some(head) = sources.min_by_key(|source| position.get(source).copied().unwrap_or(usize::MAX)) else {
                 continue;
             };
-            let (index, depth) = (forest.loops.len(), parent.map_or(0, |parent| forest.loops[parent].depth + 1));
+            let index = forest.loops.len();
+            let depth = parent.map_or(0, |parent| forest.loops[parent].depth + 1);
             forest.innermost.extend(rules.iter().map(|&rule| (rule, index)));
             forest.loops.push(ProgramLoop { head, depth, rules: BTreeSet::new() });
             if depth < MAX_DEPTH {

@@ -1,4 +1,4 @@
-//! The user's loops by name and lines, and why those that are left resisted.
+//! The user's loops by name and lines, and why those that are left have no answer.
 
 use crate::analysis::{Goal, Outcome, StopReason};
 use crate::format::Program;
@@ -31,7 +31,7 @@ impl std::fmt::Display for LoopName {
 }
 
 #[derive(Serialize)]
-pub struct Resisted {
+pub struct OpenLoop {
     #[serde(flatten)]
     pub name: LoopName,
     pub reason: String,
@@ -53,7 +53,8 @@ pub fn gaps_in_the_way(outcome: &Outcome) -> Vec<GapView> {
     let undefined = &program.its.undefined;
     let suspects = outcome.obstacles.iter().filter(|(_, obstacle)| **obstacle == Obstacle::Undefined);
     let suspects: BTreeSet<RuleId> = suspects.flat_map(|(rules, _)| rules).copied().collect();
-    let (mut of_behaviour, mut of_values) = (BTreeSet::new(), BTreeSet::new());
+    let mut of_behaviour = BTreeSet::new();
+    let mut of_values = BTreeSet::new();
     for (index, transition) in program.its.numbered_transitions() {
         let mut views = program
             .gaps_of(index)
@@ -69,8 +70,9 @@ pub fn gaps_in_the_way(outcome: &Outcome) -> Vec<GapView> {
 }
 
 /// For a `MAYBE`: the loops that are left, and those that no run stays in.
-pub fn left_and_settled(outcome: &Outcome) -> (Vec<Resisted>, Vec<LoopName>) {
-    let (program, forest) = (outcome.program(), LoopForest::of(&outcome.program().its));
+pub fn open_and_ending(outcome: &Outcome) -> (Vec<OpenLoop>, Vec<LoopName>) {
+    let program = outcome.program();
+    let forest = LoopForest::of(&outcome.program().its);
     let mut obstacles: BTreeMap<usize, Vec<Obstacle>> = BTreeMap::new();
     for (rules, obstacle) in &outcome.obstacles {
         if let Some(index) = forest.loop_of(rules) {
@@ -79,8 +81,8 @@ pub fn left_and_settled(outcome: &Outcome) -> (Vec<Resisted>, Vec<LoopName>) {
     }
     let is_about_ending = matches!(outcome.goal, Goal::Nonterm | Goal::Termination);
     let has_uncounted = outcome.obstacles.values().any(|obstacle| *obstacle == Obstacle::NoCount);
-    let mut left = Vec::new();
-    let mut settled = Vec::new();
+    let mut open = Vec::new();
+    let mut ending = Vec::new();
     for (index, own) in forest.loops.iter().enumerate() {
         let name = LoopName::of(program, &forest, index);
         let own_obstacles = obstacles.get(&index).map_or(&[][..], Vec::as_slice);
@@ -88,13 +90,13 @@ pub fn left_and_settled(outcome: &Outcome) -> (Vec<Resisted>, Vec<LoopName>) {
             continue;
         }
         if is_about_ending && outcome.recurring.as_ref().is_some_and(|recurring| own.rules.is_disjoint(recurring)) {
-            settled.push(name);
+            ending.push(name);
         } else {
             let reason = reason(outcome, &own.rules, own_obstacles);
-            left.push(Resisted { name, reason });
+            open.push(OpenLoop { name, reason });
         }
     }
-    (left, settled)
+    (open, ending)
 }
 
 fn reason(outcome: &Outcome, rules: &BTreeSet<RuleId>, obstacles: &[Obstacle]) -> String {

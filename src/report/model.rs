@@ -98,7 +98,8 @@ fn over_arguments(invariant: &Formula, location: Location, program: &Program) ->
     let mut formula = invariant.clone();
     for var in numbers.into_iter().filter(|&var| program.its.is_boolean(location, var)) {
         let number = Poly::from(Var::post(var.index()));
-        let (is_true, is_positive) = (Formula::positive(&var.into()), Formula::positive(&number));
+        let is_true = Formula::positive(&var.into());
+        let is_positive = Formula::positive(&number);
         let agree = is_true.and(&is_positive).or(&is_true.negated().and(&is_positive.negated()));
         formula = formula.replace(var, &number)?.and(&agree);
     }
@@ -173,7 +174,8 @@ const WRITER: SmtWriter = SmtWriter { variable: &Var::plain_name, function: &app
 
 /// A cover has no functions but quotients and the file's own powers.
 fn application(writer: &SmtWriter, function: &Arc<Function>) -> String {
-    let (first, second) = (writer.term(&function.args()[0]), writer.term(&function.args()[1]));
+    let first = writer.term(&function.args()[0]);
+    let second = writer.term(&function.args()[1]);
     if function.kind() == FunctionKind::Div {
         format!("(div {first} {second})")
     } else {

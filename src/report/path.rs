@@ -17,7 +17,7 @@ use std::collections::BTreeMap;
 
 #[derive(Serialize)]
 #[serde(untagged)]
-pub enum Leg {
+pub enum PathStep {
     Rule {
         from: String,
         to: String,
@@ -32,10 +32,10 @@ pub enum Leg {
         #[serde(skip)]
         count: Poly,
         fixed: BTreeMap<String, String>,
-        body: Vec<Leg>,
+        body: Vec<PathStep>,
     },
     /// A run from another target of the next rule.
-    Aside { beside: Vec<Leg> },
+    OtherTarget { beside: Vec<PathStep> },
     /// The way back from a call.
     Return { returns_to: String },
     /// A tree of calls.
@@ -43,7 +43,7 @@ pub enum Leg {
     /// A tree of calls that share their input.
     SharingTree { line: usize, calls: String },
     /// The way past a call whose results do not matter.
-    Pass { passes_to: String },
+    SkippedCall { passes_to: String },
     /// A shared part, with the values of its choices.
     Part { part: usize, with: Vec<String> },
 }
@@ -52,13 +52,13 @@ pub enum Leg {
 #[derive(Serialize)]
 pub struct Part {
     pub part: usize,
-    pub path: Vec<Leg>,
+    pub path: Vec<PathStep>,
 }
 
 /// Up to this length, a path is easier to read in full than with references.
-const MAX_PLAIN_LEGS: usize = 200;
+const MAX_PLAIN_STEPS: usize = 200;
 /// A reference to a shorter part would save nothing.
-const MIN_SHARED_LEGS: usize = 4;
+const MIN_SHARED_STEPS: usize = 4;
 
 /// The shared parts of one certificate, by their identities.
 #[derive(Default)]
@@ -81,13 +81,13 @@ impl Parts {
                 *uses.entry(premise.identity()).or_default() += 1;
             }
         }
-        if lengths.values().all(|&length| length <= MAX_PLAIN_LEGS.max(rules.len())) {
+        if lengths.values().all(|&length| length <= MAX_PLAIN_STEPS.max(rules.len())) {
             return Parts::default();
         }
         for root in roots {
             *uses.entry(rules[root.0].identity()).or_default() += 1;
         }
-        uses.retain(|identity, count| *count > 1 && lengths[identity] >= MIN_SHARED_LEGS);
+        uses.retain(|identity, count| *count > 1 && lengths[identity] >= MIN_SHARED_STEPS);
         Parts { shared: uses.into_keys().collect(), ..Parts::default() }
     }
 
@@ -108,12 +108,12 @@ pub struct Tracer<'a> {
     /// How many values the enclosing loops have given a name.
     named: usize,
     pub state: Subst,
-    pub legs: Vec<Leg>,
+    pub steps: Vec<PathStep>,
 }
 
 impl<'a> Tracer<'a> {
     pub fn new(program: &'a Program, parts: &'a Parts, origin: Location, state: Subst) -> Tracer<'a> {
-        Tracer { program, parts, origin, named: 0, state, legs: Vec::new() }
+        Tracer { program, parts, origin, named: 0, state, steps: Vec::new() }
     }
 
     fn evaluate(&self, term: &Poly, locals: &[Poly]) -> Option<Poly> {
@@ -143,23 +143,23 @@ impl<'a> Tracer<'a> {
         let with = locals.iter().map(|term| self.show(term)).collect();
         let known = self.parts.numbers.borrow().get(&rule.identity()).copied();
         if let Some(part) = known {
-            return self.take(Leg::Part { part, with }, rule, locals);
+            return self.take(PathStep::Part { part, with }, rule, locals);
         }
         let part = self.parts.numbers.borrow().len() + 1;
         self.parts.numbers.borrow_mut().insert(rule.identity(), part);
-        let first = self.legs.len();
+        let first = self.steps.len();
         self.unfold(rule, locals)?;
-        self.parts.unfolded.borrow_mut().push(Part { part, path: self.legs.split_off(first) });
-        self.legs.push(Leg::Part { part, with });
+        self.parts.unfolded.borrow_mut().push(Part { part, path: self.steps.split_off(first) });
+        self.steps.push(PathStep::Part { part, with });
         Some(())
     }
 
-    /// Adds the legs of a derived rule, given a term for each of its locals.
+    /// Adds the steps of a derived rule, given a term for each of its locals.
     ///
     /// A chain of a rule and an accelerated loop, with the locals `[t, n]`, hands `[t]` to the rule and `[n]` to the
-    /// loop. That gives two legs: the rule with its choice `t`, and `n` times the legs of the loop's body.
+    /// loop. That gives two steps: the rule with its choice `t`, and `n` times the steps of the loop's body.
     fn unfold(&mut self, rule: &Derived, locals: &[Poly]) -> Option<()> {
-        let leg = match rule.derivation() {
+        let step = match rule.derivation() {
             Derivation::Chain(first, second) => return self.follow_both(first, second, locals),
             Derivation::Restrict { rule, to } => return self.follow_restricted(rule, &to.terms, locals),
             Derivation::Beside(beside) => return self.follow_beside(beside, locals),
@@ -168,9 +168,13 @@ impl<'a> Tracer<'a> {
             Derivation::Branching(tree) => {
                 let line = self.program.rule(*tree.calls[0].origins().first()?).line;
                 let size = self.show(locals.first()?);
-                if tree.is_shared { Leg::SharingTree { line, calls: size } } else { Leg::Tree { line, depth: size } }
+                if tree.is_shared {
+                    PathStep::SharingTree { line, calls: size }
+                } else {
+                    PathStep::Tree { line, depth: size }
+                }
             }
-            Derivation::Pass(_) => Leg::Pass { passes_to: self.program.location(rule.target).name.clone() },
+            Derivation::Pass(_) => PathStep::SkippedCall { passes_to: self.program.location(rule.target).name.clone() },
             Derivation::Recursion(recursion) => self.recursion(recursion, locals.first()?)?,
             Derivation::Accelerate { rule: body, .. } => {
                 let (held, count) = locals.split_at_checked(body.locals)?;
@@ -181,7 +185,7 @@ impl<'a> Tracer<'a> {
                 self.repetition(body, locals.first()?, &free)?
             }
         };
-        self.take(leg, rule, locals)
+        self.take(step, rule, locals)
     }
 
     fn follow_both(&mut self, first: &Derived, second: &Derived, locals: &[Poly]) -> Option<()> {
@@ -196,64 +200,67 @@ impl<'a> Tracer<'a> {
     }
 
     fn follow_beside(&mut self, Beside { call, other_call, run }: &Beside<Derived>, locals: &[Poly]) -> Option<()> {
-        let mut aside = Tracer { state: self.state.clone(), legs: Vec::new(), ..*self };
-        aside.follow_both(other_call, run, locals)?;
-        self.legs.push(Leg::Aside { beside: aside.legs });
+        let mut other = Tracer { state: self.state.clone(), steps: Vec::new(), ..*self };
+        other.follow_both(other_call, run, locals)?;
+        self.steps.push(PathStep::OtherTarget { beside: other.steps });
         self.follow(call, locals.get(..call.locals)?)
     }
 
-    /// Adds the legs of a call, and returns that of the way back. The state is then the caller's again.
-    fn call(&mut self, back: &Returning<Derived>, locals: &[Poly]) -> Option<Leg> {
+    /// Adds the steps of a call, and returns that of the way back. The state is then the caller's again.
+    fn call(&mut self, back: &Returning<Derived>, locals: &[Poly]) -> Option<PathStep> {
         let before = self.state.clone();
         self.follow_both(&back.call, &back.run, locals)?;
         self.state = before;
-        Some(Leg::Return { returns_to: self.program.location(back.target).name.clone() })
+        Some(PathStep::Return { returns_to: self.program.location(back.target).name.clone() })
     }
 
-    /// Adds the legs of the ways down and of the innermost run, and returns that of the ways up.
-    fn recursion(&mut self, recursion: &Recursion<Derived>, depth: &Poly) -> Option<Leg> {
+    /// Adds the steps of the ways down and of the innermost run, and returns that of the ways up.
+    fn recursion(&mut self, recursion: &Recursion<Derived>, depth: &Poly) -> Option<PathStep> {
         let any_choices = |rule: &Derived| vec![Poly::int(0); rule.locals];
         let descent = recursion.down.chain(&recursion.call)?;
-        self.legs.push(self.repetition(&descent, depth, &any_choices(&descent))?);
-        self.legs.push(self.repetition(&recursion.base, &Poly::int(1), &any_choices(&recursion.base))?);
+        self.steps.push(self.repetition(&descent, depth, &any_choices(&descent))?);
+        self.steps.push(self.repetition(&recursion.base, &Poly::int(1), &any_choices(&recursion.base))?);
         let mut ascent = self.repetition(&recursion.up, depth, &any_choices(&recursion.up))?;
-        if let Leg::Loop { body, .. } = &mut ascent {
-            body.insert(0, Leg::Return { returns_to: self.program.location(recursion.up.source).name.clone() });
+        if let PathStep::Loop { body, .. } = &mut ascent {
+            body.insert(0, PathStep::Return { returns_to: self.program.location(recursion.up.source).name.clone() });
         }
         Some(ascent)
     }
 
-    fn original(&self, id: RuleId, rule: &Derived, locals: &[Poly]) -> Option<Leg> {
+    fn original(&self, id: RuleId, rule: &Derived, locals: &[Poly]) -> Option<PathStep> {
         let source = self.program.rule(id);
         let names = self.program.readable_names_at(rule.source, &source.local_names);
         let mut choices = BTreeMap::new();
         for local in rule.reads().into_iter().filter(|var| var.is_local()) {
             choices.insert(names(local), self.show(locals.get(local.index())?));
         }
-        let [from, to] = [rule.source, rule.target].map(|location| self.program.location(location).name.clone());
+        let from = self.program.location(rule.source).name.clone();
+        let to = self.program.location(rule.target).name.clone();
         let events = source.events.iter().map(|event| event.substitute(&|var| self.evaluate(&var.into(), locals)));
-        Some(Leg::Rule { from, to, line: source.line, choices, events: events.collect::<Option<_>>()? })
+        Some(PathStep::Rule { from, to, line: source.line, choices, events: events.collect::<Option<_>>()? })
     }
 
-    /// Adds a leg, and moves the state on by the rule that it stands for.
-    fn take(&mut self, leg: Leg, rule: &Derived, locals: &[Poly]) -> Option<()> {
-        self.legs.push(leg);
+    /// Adds a step, and moves the state on by the rule that it stands for.
+    fn take(&mut self, step: PathStep, rule: &Derived, locals: &[Poly]) -> Option<()> {
+        self.steps.push(step);
         let changed = rule.update.iter().map(|(var, term)| Some((var, self.evaluate(term, locals)?)));
         self.state =
             changed.chain(self.state.iter().map(|(var, term)| Some((var, term.clone())))).collect::<Option<_>>()?;
         Some(())
     }
 
-    fn repetition(&self, body: &Derived, count: &Poly, locals: &[Poly]) -> Option<Leg> {
+    fn repetition(&self, body: &Derived, count: &Poly, locals: &[Poly]) -> Option<PathStep> {
         let mut inner =
             Tracer { named: self.named, ..Tracer::new(self.program, self.parts, body.source, Subst::default()) };
-        let (mut fixed, mut held) = (BTreeMap::new(), locals.to_vec());
+        let mut fixed = BTreeMap::new();
+        let mut held = locals.to_vec();
         for term in held.iter_mut().filter(|term| term.any_var(&mut Var::is_state)) {
             let name = Poly::from(Var::post(self.program.its.dimension() + inner.named));
             fixed.insert(inner.show(&name), self.show(term));
-            (*term, inner.named) = (name, inner.named + 1);
+            *term = name;
+            inner.named += 1;
         }
         inner.follow(body, &held)?;
-        Some(Leg::Loop { times: self.show(count), count: count.clone(), fixed, body: inner.legs })
+        Some(PathStep::Loop { times: self.show(count), count: count.clone(), fixed, body: inner.steps })
     }
 }

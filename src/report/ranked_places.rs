@@ -34,11 +34,12 @@ pub struct Notes {
     /// The conjuncts of the invariant that the measures need.
     pub needs: BTreeSet<Formula>,
     pub measures: Vec<Measure>,
-    pub fate: Fate,
+    pub status: Status,
 }
 
+/// Whether a location is still in the cover, or what has replaced it.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Fate {
+pub enum Status {
     Kept,
     Bypassed,
     Copied,
@@ -52,7 +53,7 @@ impl Default for Notes {
             invariant: anything,
             needs: BTreeSet::new(),
             measures: Vec::new(),
-            fate: Fate::Kept,
+            status: Status::Kept,
         }
     }
 }
@@ -65,6 +66,12 @@ impl Notes {
             self.measures.push(measure);
         }
     }
+}
+
+/// A location of the last cover.
+struct Case<'a> {
+    notes: &'a Notes,
+    is_ranked: bool,
 }
 
 #[derive(Default)]
@@ -94,14 +101,14 @@ impl RankedPlaces {
     /// `notes` has an entry for each location of the last cover.
     pub fn of(program: &Program, cover: &Cover, notes: &[Notes]) -> RankedPlaces {
         let on_cycle: BTreeSet<Location> = cover.graph().cyclic_components().into_iter().flatten().collect();
-        let mut cases_of: BTreeMap<Location, Vec<(&Notes, bool)>> = BTreeMap::new();
+        let mut cases_of: BTreeMap<Location, Vec<Case>> = BTreeMap::new();
         for (index, own) in notes.iter().enumerate() {
-            if own.fate != Fate::Copied && Location(index) != cover.entry() && !own.invariant.is_false() {
+            if own.status != Status::Copied && Location(index) != cover.entry() && !own.invariant.is_false() {
                 let is_ranked = on_cycle.contains(&Location(index)) && !own.measures.is_empty();
-                cases_of.entry(cover.home(Location(index))).or_default().push((own, is_ranked));
+                cases_of.entry(cover.home(Location(index))).or_default().push(Case { notes: own, is_ranked });
             }
         }
-        cases_of.retain(|_, cases| cases.iter().any(|(_, is_ranked)| *is_ranked));
+        cases_of.retain(|_, cases| cases.iter().any(|case| case.is_ranked));
 
         let forest = LoopForest::of(&program.its);
         let loop_at = forest.innermost_at(&program.its);
@@ -117,19 +124,13 @@ impl RankedPlaces {
         places
     }
 
-    fn location(
-        &mut self,
-        name: Option<String>,
-        home: Location,
-        cases: &[(&Notes, bool)],
-        program: &Program,
-    ) -> RankedLocation {
+    fn location(&mut self, name: Option<String>, home: Location, cases: &[Case], program: &Program) -> RankedLocation {
         let names = program.readable_names_at(home, &[]);
         let list =
             |terms: &[Poly], separator| terms.iter().map(|term| term.show(&names)).collect::<Vec<_>>().join(separator);
         let mut location = RankedLocation { name, is_split: cases.len() > 1, ranked: Vec::new(), passing: Vec::new() };
-        let tells_apart = |conjunct: &&Formula| !cases.iter().all(|(other, _)| other.condition.entails(conjunct));
-        for &(notes, is_ranked) in cases {
+        let tells_apart = |conjunct: &&Formula| !cases.iter().all(|other| other.notes.condition.entails(conjunct));
+        for &Case { notes, is_ranked } in cases {
             let own = Formula::all(notes.condition.conjuncts().iter().filter(tells_apart).cloned());
             let condition = own.show(&names);
             if !is_ranked {

@@ -85,7 +85,8 @@ const BITWISE_AND: &str =
 impl Definitions {
     /// The text of an application. The function is defined if it is new.
     fn call(&self, outer: &SmtWriter, function: &Arc<Function>) -> String {
-        let (index, terms) = (outer.term(&function.args()[0]), &function.args()[1..]);
+        let index = outer.term(&function.args()[0]);
+        let terms = &function.args()[1..];
         if function.kind() == FunctionKind::Div {
             return format!("(div {index} {})", outer.term(&terms[0]));
         }

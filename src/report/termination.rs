@@ -2,7 +2,7 @@
 
 use super::loops::lines_of;
 use super::page::Page;
-use super::ranked_places::{Fate, Measure, Notes, RankedPlaces};
+use super::ranked_places::{Measure, Notes, RankedPlaces, Status};
 use crate::format::Program;
 use crate::kernel::arith::{Formula, Poly};
 use crate::kernel::its::Location;
@@ -92,7 +92,7 @@ impl Replay<'_> {
             Reduction::Split { .. } => {}
             Reduction::Bypass(location) => {
                 let notes = self.notes.get_mut(location.0)?;
-                notes.fate = if notes.fate == Fate::Copied { Fate::Copied } else { Fate::Bypassed };
+                notes.status = if notes.status == Status::Copied { Status::Copied } else { Status::Bypassed };
             }
             Reduction::Summaries(new) | Reduction::Invariants(new) => {
                 for (location, formula) in new {
@@ -102,11 +102,12 @@ impl Replay<'_> {
             Reduction::Refine(refinement) => {
                 for (old, formula) in &refinement.copies {
                     let original = self.notes.get(old.0)?.clone();
-                    let (condition, invariant) = (original.condition.and(formula), original.invariant.and(formula));
+                    let condition = original.condition.and(formula);
+                    let invariant = original.invariant.and(formula);
                     self.notes.push(Notes { condition, invariant, ..original });
                 }
                 for (old, _) in &refinement.copies {
-                    self.notes[old.0].fate = Fate::Copied;
+                    self.notes[old.0].status = Status::Copied;
                 }
             }
             Reduction::Rank(ranking) => self.note_ranking(ranking)?,
@@ -121,7 +122,7 @@ impl Replay<'_> {
 
     /// A location that is gone from the cover has any invariant, since no rule leads to it. Runs still pass it.
     fn note_invariant(&mut self, location: Location, formula: &Formula) {
-        let Some(notes) = self.notes.get_mut(location.0).filter(|notes| notes.fate == Fate::Kept) else { return };
+        let Some(notes) = self.notes.get_mut(location.0).filter(|notes| notes.status == Status::Kept) else { return };
         if notes.invariant.is_true() {
             for (id, r) in self.cover.outgoing(location) {
                 self.own_guards.entry(id).or_insert(r.rule.guard.clone());

@@ -2,7 +2,7 @@
 
 use super::explanation::{Explanation, LoopView, Point, ProofView, SetView};
 use super::page::Page;
-use super::path::{Leg, Part};
+use super::path::{Part, PathStep};
 use crate::analysis::{Prepared, StopReason};
 use crate::format::source_map::readable;
 use crate::kernel::its::Sort;
@@ -35,14 +35,14 @@ pub fn render(prepared: &Prepared, explanation: &Explanation) -> String {
         (StopReason::Exhausted, None) => page.paragraph("The search stopped with nothing left to try."),
         _ => {}
     }
-    if !explanation.resisted.is_empty() {
+    if !explanation.open_loops.is_empty() {
         page.paragraph("Loops that are left:");
     }
-    for resisted in &explanation.resisted {
-        page.line(1, format!("{}: {}", resisted.name, resisted.reason));
+    for open in &explanation.open_loops {
+        page.line(1, format!("{}: {}", open.name, open.reason));
     }
-    if !explanation.settled.is_empty() {
-        let names: Vec<String> = explanation.settled.iter().map(ToString::to_string).collect();
+    if !explanation.ending_loops.is_empty() {
+        let names: Vec<String> = explanation.ending_loops.iter().map(ToString::to_string).collect();
         page.paragraph(format!("The search showed that no run stays in the other loops: {}.", names.join("; ")));
     }
     if !explanation.gaps.is_empty() {
@@ -63,13 +63,13 @@ pub fn render(prepared: &Prepared, explanation: &Explanation) -> String {
 
 fn write_proof(proof: &ProofView, page: &mut Page) {
     match proof {
-        ProofView::InfiniteRun { start, path, reached, recurrent_sets, parts, is_paid } => {
+        ProofView::InfiniteRun { start, path, reached, recurrent_sets, parts, has_infinite_cost } => {
             write_stem(start, path, reached, page);
             for set in recurrent_sets {
                 write_recurrent_set(set, page);
             }
             write_parts(parts, page);
-            let cost = if *is_paid { ", and each round costs at least 1" } else { "" };
+            let cost = if *has_infinite_cost { ", and each round costs at least 1" } else { "" };
             page.paragraph(format!("From a recurrent set the run always gets back into one, so it never ends{cost}."));
         }
         ProofView::LowerBound { start, path, cost, parts } => {
@@ -78,7 +78,7 @@ fn write_proof(proof: &ProofView, page: &mut Page) {
                 point(start)
             ));
             page.paragraph("Path:");
-            write_legs(1, path, page);
+            write_steps(1, path, page);
             write_parts(parts, page);
             page.paragraph(format!("Cost: {cost}"));
         }
@@ -123,11 +123,11 @@ fn equations(lead: &str, values: &BTreeMap<String, String>) -> String {
     if list.is_empty() { String::new() } else { format!("{lead} {}", list.join(", ")) }
 }
 
-fn write_stem(start: &Point, path: &[Leg], reached: &Point, page: &mut Page) {
+fn write_stem(start: &Point, path: &[PathStep], reached: &Point, page: &mut Page) {
     page.paragraph(format!("Start at {}.", point(start)));
     if !path.is_empty() {
         page.paragraph("Path:");
-        write_legs(1, path, page);
+        write_steps(1, path, page);
         page.line(0, format!("It reaches {}.", point(reached)));
     }
 }
@@ -135,7 +135,7 @@ fn write_stem(start: &Point, path: &[Leg], reached: &Point, page: &mut Page) {
 fn write_parts(parts: &[Part], page: &mut Page) {
     for Part { part, path } in parts {
         page.paragraph(format!("Part {part}, as it is first taken:"));
-        write_legs(1, path, page);
+        write_steps(1, path, page);
     }
 }
 
@@ -143,38 +143,38 @@ fn choosing(values: &[String]) -> String {
     if values.is_empty() { String::new() } else { format!(", with the choices {}", values.join(", ")) }
 }
 
-fn write_legs(depth: usize, legs: &[Leg], page: &mut Page) {
-    for leg in legs {
-        match leg {
-            Leg::Rule { from, to, line, choices, .. } => {
+fn write_steps(depth: usize, steps: &[PathStep], page: &mut Page) {
+    for step in steps {
+        match step {
+            PathStep::Rule { from, to, line, choices, .. } => {
                 page.line(depth, format!("{from} -> {to} (line {line}){}", equations(", choosing", choices)));
             }
-            Leg::Return { returns_to } => page.line(depth, format!("the call returns to {returns_to}")),
-            Leg::Part { part, with } => page.line(depth, format!("part {part}{}", choosing(with))),
-            Leg::Aside { beside } => {
+            PathStep::Return { returns_to } => page.line(depth, format!("the call returns to {returns_to}")),
+            PathStep::Part { part, with } => page.line(depth, format!("part {part}{}", choosing(with))),
+            PathStep::OtherTarget { beside } => {
                 page.line(depth, "beside the next step, as another of its targets:");
-                write_legs(depth + 1, beside, page);
+                write_steps(depth + 1, beside, page);
             }
-            Leg::Tree { line, depth: levels } => {
+            PathStep::Tree { line, depth: levels } => {
                 page.line(
                     depth,
                     format!("two targets of line {line} both come back to it, down to a depth of {levels}"),
                 );
             }
-            Leg::SharingTree { line, calls } => page.line(
+            PathStep::SharingTree { line, calls } => page.line(
                 depth,
                 format!("two targets of line {line} both come back to it and share its input, at least {calls} times"),
             ),
-            Leg::Pass { passes_to } => page.line(
+            PathStep::SkippedCall { passes_to } => page.line(
                 depth,
                 format!(
                     "past the call to {passes_to}: it returns or costs without bound, and nothing tests its results"
                 ),
             ),
-            Leg::Loop { times, fixed, body, .. } => {
+            PathStep::Loop { times, fixed, body, .. } => {
                 let count = if times == "1" { "once".into() } else { format!("{times} times") };
                 page.line(depth, format!("{count}{}:", equations(", with", fixed)));
-                write_legs(depth + 1, body, page);
+                write_steps(depth + 1, body, page);
             }
         }
     }
@@ -182,9 +182,9 @@ fn write_legs(depth: usize, legs: &[Leg], page: &mut Page) {
 
 fn write_recurrent_set(set: &SetView, page: &mut Page) {
     page.paragraph(format!("Recurrent set at {}: {}", set.location, set.states));
-    for legs in &set.moves {
+    for steps in &set.moves {
         page.line(1, "Go on with:");
-        write_legs(2, legs, page);
+        write_steps(2, steps, page);
     }
     // A set that is closed only as a whole has just been stated.
     if set.clauses.iter().all(|clause| clause.technique == SetView::CLOSED_AS_A_WHOLE) {

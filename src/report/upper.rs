@@ -121,9 +121,9 @@ impl UpperView {
 
     /// The first line of the innermost loop that costs the most, unless that is a constant.
     pub fn dearest_line(&self) -> Option<usize> {
-        let dearest =
+        let costliest =
             self.loops.iter().max_by_key(|counted| counted.order).filter(|counted| counted.order > Order::CONSTANT);
-        dearest?.name.lines.first().copied()
+        costliest?.name.lines.first().copied()
     }
 
     pub fn write(&self, lower: Option<Bound>, page: &mut Page) {
@@ -156,11 +156,11 @@ impl UpperView {
                 page.line(2, reason);
             }
         }
-        if !is_tight && let Some(dearest) = self.loops.iter().rev().max_by_key(|counted| counted.order) {
+        if !is_tight && let Some(costliest) = self.loops.iter().rev().max_by_key(|counted| counted.order) {
             page.paragraph(format!(
                 "The loop {} leaves the gap: its cost is in O({}), and no inputs were found that make it that dear.",
-                dearest.name,
-                dearest.order.show()
+                costliest.name,
+                costliest.order.show()
             ));
         }
     }
@@ -188,7 +188,8 @@ fn reasons(rules: &[CoverId], head: Location, program: &Program, ledger: &Ledger
     let mut measured: BTreeMap<usize, (&Count, Vec<&CoverRule>)> = BTreeMap::new();
     for &id in rules {
         if let Some(position) = ledger.tally(id).and_then(|tally| tally.fact)
-            && let (Fact::Count(count), Some(r)) = (&facts[position], cover.get(id))
+            && let Fact::Count(count) = &facts[position]
+            && let Some(r) = cover.get(id)
             && !count.is_flow()
         {
             measured.entry(position).or_insert((count, Vec::new())).1.push(r);

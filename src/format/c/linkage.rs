@@ -2,6 +2,7 @@
 
 use super::ir::{Function, Module, Operation, Origin, Type, TypeKind};
 use super::library::{ASSERTIONS, ASSUMPTIONS, FAILURES, is_of_library};
+use std::collections::BTreeMap;
 
 /// The C library defines these, and the IR does not say where a global is declared.
 const GLOBALS_OF_THE_LIBRARY: [&str; 8] =
@@ -50,6 +51,8 @@ pub struct Extern {
 
 pub struct Linkage {
     pub functions: Vec<Undefined>,
+    /// The result of each function without a body, since a harness also replaces some of the library's.
+    pub declared_results: BTreeMap<String, Passed>,
     pub globals: Vec<Extern>,
     /// Of all globals, the defined ones too.
     pub static_bytes: i64,
@@ -129,6 +132,11 @@ fn undefined_functions(module: &Module) -> Vec<Undefined> {
     functions
 }
 
+fn declared_results(module: &Module) -> BTreeMap<String, Passed> {
+    let declared = module.functions.values().filter(|function| function.body.is_none());
+    declared.map(|function| (function.name.to_string(), passed_as(&function.result))).collect()
+}
+
 fn undefined_globals(module: &Module) -> Vec<Extern> {
     let mut globals = Vec::new();
     for global in module.globals.values() {
@@ -158,6 +166,7 @@ impl Linkage {
         };
         Linkage {
             functions: undefined_functions(module),
+            declared_results: declared_results(module),
             globals: undefined_globals(module),
             static_bytes: module.globals.values().map(|global| global.ty.bytes).fold(0, i64::saturating_add),
             entry: entry.name.to_string(),

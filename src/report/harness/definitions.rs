@@ -21,7 +21,7 @@ pub fn write(run: &Run, linkage: &Linkage, defines: &[String]) -> Result<String,
         library_inputs.remove(&function.name);
     }
     for name in library_inputs {
-        let result = Passed::Integer(if matches!(&*name, "rand" | "getchar") { "int" } else { "long" });
+        let result = *linkage.declared_results.get(&name).ok_or(NoHarness::NotExpressible)?;
         let function = Undefined { name, result, first_argument: Passed::Nothing, role: Role::Other };
         file += &define_function(&function, run, &give)?;
     }

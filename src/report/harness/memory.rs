@@ -6,7 +6,7 @@
 use super::{NoHarness, Run};
 use crate::format::Linkage;
 use crate::format::source_map::{Event, Region};
-use crate::report::path::Leg;
+use crate::report::path::PathStep;
 
 /// Of the usual 8 MiB.
 const STACK_BYTES: i64 = 7 << 20;
@@ -18,58 +18,58 @@ const BYTES_OF_OVERHEAD: i64 = 16;
 
 /// What a part of a run does to one region. Both numbers saturate.
 #[derive(Default)]
-struct Demand {
+struct Usage {
     bytes: i64,
     /// How many more objects it takes than it gives back.
     kept: i64,
 }
 
-impl Demand {
-    fn of(legs: &[Leg], region: Region) -> Demand {
-        let mut demand = Demand::default();
-        for leg in legs {
-            match leg {
-                Leg::Rule { events, .. } => {
-                    events.iter().for_each(|event| demand.add(&Demand::of_event(event, region)))
+impl Usage {
+    fn of(steps: &[PathStep], region: Region) -> Usage {
+        let mut usage = Usage::default();
+        for step in steps {
+            match step {
+                PathStep::Rule { events, .. } => {
+                    events.iter().for_each(|event| usage.add(&Usage::of_event(event, region)))
                 }
-                Leg::Loop { count, body, .. } => {
+                PathStep::Loop { count, body, .. } => {
                     let rounds = count.as_constant().and_then(|count| count.to_i64()).unwrap_or(i64::MAX);
-                    demand.add(&Demand::of(body, region).repeated(rounds));
+                    usage.add(&Usage::of(body, region).repeated(rounds));
                 }
                 _ => {}
             }
         }
-        demand
+        usage
     }
 
-    fn of_event(event: &Event, wanted: Region) -> Demand {
+    fn of_event(event: &Event, wanted: Region) -> Usage {
         match event {
             Event::Takes { region, bytes } if *region == wanted => {
                 let bytes = bytes.as_constant().and_then(|bytes| bytes.to_i64()).unwrap_or(region.largest_object());
-                Demand { bytes: bytes.saturating_add(BYTES_OF_OVERHEAD), kept: 1 }
+                Usage { bytes: bytes.saturating_add(BYTES_OF_OVERHEAD), kept: 1 }
             }
-            Event::GivesBack(region) if *region == wanted => Demand { bytes: 0, kept: -1 },
-            _ => Demand::default(),
+            Event::GivesBack(region) if *region == wanted => Usage { bytes: 0, kept: -1 },
+            _ => Usage::default(),
         }
     }
 
-    fn add(&mut self, other: &Demand) {
+    fn add(&mut self, other: &Usage) {
         self.bytes = self.bytes.saturating_add(other.bytes);
         self.kept = self.kept.saturating_add(other.kept);
     }
 
-    fn repeated(self, rounds: i64) -> Demand {
+    fn repeated(self, rounds: i64) -> Usage {
         let bytes = if self.kept > 0 { self.bytes.saturating_mul(rounds) } else { self.bytes };
-        Demand { bytes, kept: self.kept.saturating_mul(rounds) }
+        Usage { bytes, kept: self.kept.saturating_mul(rounds) }
     }
 }
 
 fn bytes_needed(run: &Run, region: Region) -> i64 {
-    let mut demand = Demand::of(&run.stem, region);
-    for legs in &run.moves {
-        demand.add(&Demand::of(legs, region).repeated(i64::MAX));
+    let mut usage = Usage::of(&run.stem, region);
+    for steps in &run.moves {
+        usage.add(&Usage::of(steps, region).repeated(i64::MAX));
     }
-    demand.bytes
+    usage.bytes
 }
 
 pub fn check(run: &Run, linkage: &Linkage) -> Result<(), NoHarness> {

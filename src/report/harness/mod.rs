@@ -11,11 +11,11 @@ mod memory;
 mod script;
 
 use super::explanation::{Explanation, ProofView};
-use super::path::Leg;
+use super::path::PathStep;
 use crate::analysis::{Analyzer, Goal, Outcome, StopReason};
 use crate::format::{Integers, Linkage, Purpose};
 use crate::kernel::Answer;
-use crate::kernel::arith::Num;
+use crate::kernel::arith::{Num, Poly};
 use std::time::Duration;
 
 /// The search for a replay does not tell which of these it lacked.
@@ -75,9 +75,9 @@ pub enum NoHarness {
 struct Run {
     /// The integer arguments of the entry function.
     arguments: Vec<Num>,
-    stem: Vec<Leg>,
+    stem: Vec<PathStep>,
     /// If there are any, the run goes on for ever by one after another of these.
-    moves: Vec<Vec<Leg>>,
+    moves: Vec<Vec<PathStep>>,
 }
 
 impl Run {
@@ -88,7 +88,7 @@ impl Run {
             ProofView::InfiniteRun { start, path, recurrent_sets, .. } => (start, path, recurrent_sets),
             _ => return None,
         };
-        let arguments = start.values.iter().filter_map(|(_, value)| Num::parse(value)).collect();
+        let arguments = start.terms.iter().map(Poly::as_constant).collect::<Option<_>>()?;
         Some(Run { arguments, stem, moves: sets.into_iter().flat_map(|set| set.moves).collect() })
     }
 }

@@ -6,11 +6,11 @@
 use super::{NoHarness, Run};
 use crate::format::source_map::Event;
 use crate::kernel::arith::Num;
-use crate::report::path::Leg;
+use crate::report::path::PathStep;
 use std::collections::BTreeSet;
 
-/// This many decimal digits always fit into 64 bits.
-const DIGITS_OF_A_WORD: usize = 18;
+/// The largest power of 10 that a `long long` holds.
+const DECIMAL_WORD: i64 = 1_000_000_000_000_000_000;
 
 #[derive(PartialEq)]
 enum Piece {
@@ -24,19 +24,23 @@ pub struct Script(Vec<Piece>);
 /// The functions that return something in a run.
 pub fn input_functions(run: &Run) -> Result<BTreeSet<String>, NoHarness> {
     let mut functions = BTreeSet::new();
-    let mut pending: Vec<&Leg> = run.stem.iter().chain(run.moves.iter().flatten()).collect();
-    while let Some(leg) = pending.pop() {
-        match leg {
-            Leg::Rule { events, .. } => {
+    let mut pending: Vec<&PathStep> = run.stem.iter().chain(run.moves.iter().flatten()).collect();
+    while let Some(step) = pending.pop() {
+        match step {
+            PathStep::Rule { events, .. } => {
                 for event in events {
                     if let Event::Input { function, .. } = event {
                         functions.insert(function.to_string());
                     }
                 }
             }
-            Leg::Loop { body, .. } => pending.extend(body),
-            Leg::Return { .. } => {}
-            Leg::Aside { .. } | Leg::Pass { .. } | Leg::Tree { .. } | Leg::SharingTree { .. } | Leg::Part { .. } => {
+            PathStep::Loop { body, .. } => pending.extend(body),
+            PathStep::Return { .. } => {}
+            PathStep::OtherTarget { .. }
+            | PathStep::SkippedCall { .. }
+            | PathStep::Tree { .. }
+            | PathStep::SharingTree { .. }
+            | PathStep::Part { .. } => {
                 return Err(NoHarness::VaryingInputs);
             }
         }
@@ -44,11 +48,11 @@ pub fn input_functions(run: &Run) -> Result<BTreeSet<String>, NoHarness> {
     Ok(functions)
 }
 
-fn pieces(legs: &[Leg], name: &str) -> Result<Vec<Piece>, NoHarness> {
+fn pieces(steps: &[PathStep], name: &str) -> Result<Vec<Piece>, NoHarness> {
     let mut found = Vec::new();
-    for leg in legs {
-        match leg {
-            Leg::Rule { events, .. } => {
+    for step in steps {
+        match step {
+            PathStep::Rule { events, .. } => {
                 for event in events {
                     if let Event::Input { function, value } = event
                         && **function == *name
@@ -57,7 +61,7 @@ fn pieces(legs: &[Leg], name: &str) -> Result<Vec<Piece>, NoHarness> {
                     }
                 }
             }
-            Leg::Loop { count, body, .. } => {
+            PathStep::Loop { count, body, .. } => {
                 let body = pieces(body, name)?;
                 if !body.is_empty() {
                     let count = count.as_constant().filter(|count| count.to_i64().is_some());
@@ -71,8 +75,8 @@ fn pieces(legs: &[Leg], name: &str) -> Result<Vec<Piece>, NoHarness> {
 }
 
 /// The harness cannot see which move applies, so all that call the function must get the same from it.
-fn for_ever(moves: &[Vec<Leg>], name: &str) -> Result<Option<Piece>, NoHarness> {
-    let mut rounds = moves.iter().map(|legs| pieces(legs, name)).collect::<Result<Vec<_>, _>>()?;
+fn for_ever(moves: &[Vec<PathStep>], name: &str) -> Result<Option<Piece>, NoHarness> {
+    let mut rounds = moves.iter().map(|steps| pieces(steps, name)).collect::<Result<Vec<_>, _>>()?;
     rounds.retain(|round| !round.is_empty());
     for round in &mut rounds {
         if round.iter().all(|piece| matches!(piece, Piece::Value(_)) && *piece == round[0]) {
@@ -145,19 +149,18 @@ impl Writer<'_> {
 
 /// An expression that has this value in each integer type which can hold it.
 pub fn literal(value: &Num) -> String {
-    let text = value.to_string();
-    let digits = text.trim_start_matches('-');
-    let sign = &text[..text.len() - digits.len()];
     match value.bits() {
-        ..32 => text,
-        32..64 => format!("{text}LL"),
-        64 if sign.is_empty() => format!("{text}ULL"),
+        ..32 => value.to_string(),
+        32..64 => format!("{value}LL"),
+        64 if value.is_positive() => format!("{value}ULL"),
         _ if value.to_i64().is_some() => format!("({}LL - 1)", value + &Num::ONE),
         // C has no wider constants.
         _ => {
-            let (high, low) = digits.split_at(digits.len() - DIGITS_OF_A_WORD);
-            let [high, low] = [high, low].map(|part| literal(&Num::parse(part).expect("these are digits")));
-            format!("{sign}((unsigned __int128){high} * 1{} + {low})", "0".repeat(DIGITS_OF_A_WORD))
+            let sign = if value.is_negative() { "-" } else { "" };
+            let word = Num::from(DECIMAL_WORD);
+            let high = literal(&(&value.abs() / &word).floor());
+            let low = literal(&value.abs().modulo(&word));
+            format!("{sign}((unsigned __int128){high} * {word} + {low})")
         }
     }
 }

@@ -2,11 +2,12 @@
 
 use super::explanation::{Explanation, ProofView};
 use super::integers::for_each_rule;
-use super::path::Leg;
+use super::path::PathStep;
 use super::upper::InputCost;
 use crate::analysis::Outcome;
 use crate::format::source_map::Event;
 
+/// Where and with which inputs a function runs for ever.
 #[derive(Clone, Default)]
 pub struct Hang {
     /// That of the loop.
@@ -26,6 +27,7 @@ pub struct Cost {
     pub dearest_line: Option<usize>,
 }
 
+/// Why a function has no answer.
 #[derive(Clone)]
 pub struct Doubt {
     pub line: Option<usize>,
@@ -38,9 +40,9 @@ impl Hang {
         let Some(ProofView::InfiniteRun { start, recurrent_sets, .. }) = explanation.proof else { return None };
         let mut hang = Hang { inputs: start.values, remarks: explanation.integers.wraps, ..Hang::default() };
         hang.line = recurrent_sets.first().and_then(|set| line_in(&set.location));
-        for legs in recurrent_sets.iter().flat_map(|set| &set.moves) {
-            for_each_rule(legs, &mut |leg| {
-                let Leg::Rule { events, .. } = leg else { return };
+        for steps in recurrent_sets.iter().flat_map(|set| &set.moves) {
+            for_each_rule(steps, &mut |step| {
+                let PathStep::Rule { events, .. } = step else { return };
                 for event in events {
                     if let Event::Asks(function) = event {
                         hang.asks = Some(function.to_string());
@@ -73,8 +75,8 @@ impl Doubt {
         if let Some(gap) = explanation.gaps.first().filter(|_| is_undefined) {
             return Doubt { line: Some(gap.line), reason: format!("it has {}", gap.construct) };
         }
-        match explanation.resisted.iter().find_map(|resisted| Some((line_in(&resisted.name.location)?, resisted))) {
-            Some((line, resisted)) => Doubt { line: Some(line), reason: format!("for this loop, {}", resisted.reason) },
+        match explanation.open_loops.iter().find_map(|open| Some((line_in(&open.name.location)?, open))) {
+            Some((line, open)) => Doubt { line: Some(line), reason: format!("for this loop, {}", open.reason) },
             None => Doubt { line: None, reason: "no proof was found in time".into() },
         }
     }
