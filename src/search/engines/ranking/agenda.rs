@@ -87,7 +87,7 @@ impl Agenda {
         }
         let rules: Vec<(CoverId, Rule)> = rules.into_iter().map(|(id, rule)| (id, rule.clone())).collect();
         if let Some(ranking) = self.unless_known_to_fail(0, &rules, || ranking::guess(&rules, solver)) {
-            return Verdict::Ranked(ranking);
+            return ranked(ranking, &rules, solver);
         }
         if rules.len() > MAX_UNANNOUNCED_RULES && !task.is_announced {
             solver.charge(Work::Z3Question, rules.len());
@@ -98,7 +98,7 @@ impl Agenda {
         for phases in [1].into_iter().chain(allowed.max()) {
             if let Some(ranking) = self.unless_known_to_fail(phases, &rules, || synthesize(&rules, phases, solver)) {
                 tracing::debug!(phases, rules = rules.len(), functions = ?ranking.functions, "ranking");
-                return Verdict::Ranked(ranking);
+                return ranked(ranking, &rules, solver);
             }
         }
         Verdict::Unranked
@@ -129,6 +129,11 @@ impl Agenda {
             Effect::Applied | Effect::Failed(_) => self.add_tasks(&course),
         }
     }
+}
+
+/// In the program's own terms, if that is easy.
+fn ranked(found: Ranking, rules: &[(CoverId, Rule)], solver: &mut Solver) -> Verdict {
+    Verdict::Ranked(ranking::without_type_ranges(&found, rules, solver).unwrap_or(found))
 }
 
 fn synthesize(rules: &[(CoverId, Rule)], phases: usize, solver: &mut Solver) -> Option<Ranking> {

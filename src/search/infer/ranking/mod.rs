@@ -6,10 +6,12 @@
 
 mod guesses;
 mod synthesis;
+mod type_ranges;
 mod wrapping;
 
 pub use guesses::{Levels, candidates, guess};
 pub use synthesis::{Leeway, functions, relevant_variables, synthesize};
+pub use type_ranges::without_type_ranges;
 
 use crate::kernel::arith::{Num, Poly};
 use crate::kernel::its::{Location, Rule};
