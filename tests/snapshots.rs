@@ -35,6 +35,8 @@ snapshots! {
     tight_bounds: Bounds of "examples/pairs.c",
     amortised_bounds: Bounds of "tests/cases/bounds/stack.koat",
     safe: Safety of "tests/cases/safety/phases.smt2",
+    horn_counterexample: Safety of "tests/cases/safety/booleans.smt2",
+    finite_bound: Bounds of "tests/cases/complexity/exponential.koat",
     deep_error: Safety of "tests/cases/c/assertion-fails.c",
     endless_c: Termination of "examples/search.c",
     undefined_behaviour: Termination of "tests/cases/c/out-of-bounds.c",

@@ -2,17 +2,19 @@
 
 use super::call_tree::CallLine;
 use super::facts::{FactView, FactsView};
+use super::gaps::{self, GapView};
 use super::integers::IntegersView;
-use super::loops::{GapView, LoopName, OpenLoop, gaps_in_the_way, open_and_ending};
+use super::loops::{LoopName, OpenLoop, open_and_ending};
 use super::path::{Part, Parts, PathStep, Tracer};
+use super::predicates::Predicates;
 use super::safety::SafetyView;
 use super::termination::TerminationView;
 use super::upper::UpperView;
 use crate::analysis::{Acceleration, DerivationStep, Goal, Outcome, Prepared, StopReason};
 use crate::format::Program;
 use crate::kernel::arith::{Formula, Num, Poly, Subst, Var};
-use crate::kernel::its::Location;
-use crate::kernel::rules::{Bound, DerivedId, InfiniteRun, LowerBound, Stride};
+use crate::kernel::its::{Location, Sort};
+use crate::kernel::rules::{Bound, Derivation, DerivedId, InfiniteRun, LowerBound, Stride};
 use crate::kernel::{Answer, Claim, Proof};
 use crate::search::derive::Derived;
 use crate::search::workspace::Finding;
@@ -40,6 +42,9 @@ pub struct Explanation<'a> {
     /// For a `MAYBE`, the loops that no run stays in.
     #[serde(skip)]
     pub ending_loops: Vec<LoopName>,
+    /// Whether the text of the proof has a number that stands for a Boolean.
+    #[serde(skip)]
+    pub shows_booleans: bool,
 }
 
 #[derive(Serialize)]
@@ -59,6 +64,8 @@ pub enum ProofView<'a> {
         start: Point,
         path: Vec<PathStep>,
         cost: String,
+        #[serde(skip)]
+        parameter: String,
         #[serde(skip_serializing_if = "Vec::is_empty")]
         parts: Vec<Part>,
     },
@@ -164,6 +171,7 @@ impl Explanation<'_> {
             gaps: Vec::new(),
             integers: IntegersView::of(outcome),
             ending_loops: Vec::new(),
+            shows_booleans: false,
         }
     }
 
@@ -187,12 +195,33 @@ impl Explanation<'_> {
             cost_at_most: (outcome.goal == Goal::Bounds).then_some(explicit),
             cost_in_inputs: (outcome.goal == Goal::Bounds).then_some(in_inputs),
             integers: IntegersView::of(outcome).with_proof(outcome, proof.as_ref()),
+            shows_booleans: proof.as_ref().is_some_and(|proof| shows_booleans(proof, outcome)),
             proof,
             open_loops,
-            gaps: if is_open { gaps_in_the_way(outcome) } else { Vec::new() },
+            gaps: if is_open { gaps::in_the_way(outcome) } else { Vec::new() },
             ending_loops,
             ..Explanation::without_proof(outcome)
         }
+    }
+}
+
+fn shows_booleans(proof: &ProofView, outcome: &Outcome) -> bool {
+    let its = &outcome.prepared.whole.last().its;
+    let has_boolean = |location: Location| its.signature(location).has_sort(Sort::Bool);
+    match proof {
+        ProofView::Termination(view) => view.shows_booleans(),
+        ProofView::Invariants(view) => view.shows_booleans,
+        ProofView::ErrorRun { .. } | ProofView::Facts { .. } if Predicates::of(&outcome.prepared).is_some() => false,
+        ProofView::ErrorRun { .. } | ProofView::InfiniteRun { .. } | ProofView::LowerBound { .. } => {
+            let taken = outcome.findings.iter().flat_map(|finding| &finding.proof.rules);
+            let mut originals =
+                taken.filter_map(|rule| if let Derivation::Original(id) = rule { its.transition(*id) } else { None });
+            has_boolean(its.start()) || originals.any(|transition| has_boolean(transition.possible.target))
+        }
+        ProofView::Acceleration { .. } => outcome
+            .accelerations()
+            .any(|result| result.program.its.signature(result.transition().possible.source).has_sort(Sort::Bool)),
+        ProofView::Facts { .. } | ProofView::Bounds { .. } => its.has_sort(Sort::Bool),
     }
 }
 
@@ -217,10 +246,11 @@ fn proof_of<'a>(
         Claim::Unsafe(run) => {
             let rules = Derived::all_of(proof, &program.its)?;
             let parts = Parts::of(&rules, run.stem.iter().map(|stride| stride.rule));
-            let Stem { start, path, reached } = stem(prepared, &rules, &parts, &run.start, &run.stem)?;
+            let Stem { start, path, reached } =
+                stem(prepared, &rules, &parts, &run.start, &run.stem, Predicates::of(prepared))?;
             Some(ProofView::ErrorRun { start, path, reached, parts: parts.finish() })
         }
-        Claim::Facts(inferences) => FactsView::of(program, inferences)
+        Claim::Facts(inferences) => FactsView::of(program, inferences, Predicates::of(prepared))
             .map(|FactsView { start, facts, path, calls }| ProofView::Facts { start, facts, path, calls }),
         Claim::Acceleration(_) => None,
     }
@@ -248,10 +278,12 @@ fn stem(
     parts: &Parts,
     start: &[Num],
     strides: &[Stride<DerivedId>],
+    predicates: Option<Predicates>,
 ) -> Option<Stem> {
     let program = prepared.sliced.last();
     let start: Subst = start.iter().enumerate().map(|(i, value)| (Var::state(i), value.clone().into())).collect();
     let mut tracer = Tracer::new(program, parts, program.its.start(), start.clone());
+    tracer.predicates = predicates;
     let mut end = program.its.start();
     for stride in strides {
         tracer.follow(&rules[stride.rule.0], &stride.choices.iter().cloned().map(Poly::from).collect::<Vec<_>>())?;
@@ -274,7 +306,7 @@ fn infinite_run(
     let rules = Derived::all_of(proof, &program.its)?;
     let moved = run.sets.iter().flat_map(|set| &set.moves).map(|step| step.rule);
     let parts = Parts::of(&rules, run.stem.iter().map(|stride| stride.rule).chain(moved));
-    let Stem { start, path, reached } = stem(prepared, &rules, &parts, &run.start, &run.stem)?;
+    let Stem { start, path, reached } = stem(prepared, &rules, &parts, &run.start, &run.stem, None)?;
     let recurrent_sets = run.sets.iter().map(|set| {
         let names = program.readable_names_at(set.location, &[]);
         let moves = set.moves.iter().map(|step| {
@@ -320,6 +352,7 @@ fn lower_bound(program: &Program, proof: &Proof, bound: &LowerBound) -> Option<P
         start: point(program, program.its.start(), &start, |_| true),
         path: tracer.steps,
         cost,
+        parameter: program.readable_names_at(program.its.start(), &[])(Var::M),
         parts: parts.finish(),
     })
 }

@@ -4,6 +4,7 @@ use super::call_tree::{self, CallLine};
 use super::explanation::{Point, point};
 use super::page::Page;
 use super::path::PathStep;
+use super::predicates::{Application, DroppedValues, Predicates, WholeState};
 use crate::format::Program;
 use crate::format::source_map::Event;
 use crate::kernel::arith::{Num, Subst, Var};
@@ -19,6 +20,9 @@ const MAX_EVENTS: usize = 10_000;
 pub struct FactView {
     #[serde(flatten)]
     point: Point,
+    /// The same state, for Horn clauses.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    derives: Option<Application>,
     pub line: usize,
     /// The numbers of the facts that it follows from, which start at 1.
     from: Vec<usize>,
@@ -39,10 +43,18 @@ struct History {
     since: Vec<Event>,
 }
 
+fn values_of(state: &State) -> Subst {
+    state.values.iter().enumerate().map(|(index, value)| (Var::state(index), value.clone().into())).collect()
+}
+
 fn point_of(program: &Program, state: &State) -> Point {
-    let values: Subst =
-        state.values.iter().enumerate().map(|(index, value)| (Var::state(index), value.clone().into())).collect();
-    point(program, state.location, &values, |_| true)
+    point(program, state.location, &values_of(state), |_| true)
+}
+
+/// Facts are about the whole program, so nothing is dropped.
+fn application_of(predicates: Predicates, state: &State) -> Application {
+    let whole = WholeState { sliced: &values_of(state), dropped: &DroppedValues::default() };
+    predicates.application(state.location, whole, state.location)
 }
 
 fn history(program: &Program, inference: &Inference, source: &Fact, earlier: &[Option<History>]) -> Option<History> {
@@ -61,7 +73,7 @@ fn history(program: &Program, inference: &Inference, source: &Fact, earlier: &[O
 }
 
 impl FactsView {
-    pub fn of(program: &Program, inferences: &[Inference]) -> Option<FactsView> {
+    pub fn of(program: &Program, inferences: &[Inference], predicates: Option<Predicates>) -> Option<FactsView> {
         let mut facts = Vec::new();
         let mut views = Vec::new();
         let mut histories = Vec::new();
@@ -72,6 +84,7 @@ impl FactsView {
             let from = source.iter().chain(&inference.premises).map(|position| position + 1).collect();
             views.push(FactView {
                 point: point_of(program, &fact.state),
+                derives: predicates.map(|predicates| application_of(predicates, &fact.state)),
                 line: program.rule(inference.rule).line,
                 from,
             });
@@ -83,6 +96,7 @@ impl FactsView {
             to: String::new(),
             line,
             choices: BTreeMap::new(),
+            derives: None,
             events: [history.before, history.since].concat(),
         };
         let start = State { location: program.its.start(), values: start_of_last(inferences)?.to_vec() };
@@ -102,11 +116,11 @@ fn start_of_last(inferences: &[Inference]) -> Option<&[Num]> {
 }
 
 pub fn write(facts: &[FactView], page: &mut Page) {
-    page.paragraph("Each of these states can be reached. A second fact is a further premise, or the return of a call:");
-    for (index, FactView { point, line, from }) in facts.iter().enumerate() {
+    page.paragraph("Each of these follows from earlier ones by the rule in its line, and the last is an error:");
+    for (index, FactView { point, derives, line, from }) in facts.iter().enumerate() {
+        let state = derives.as_ref().map_or_else(|| super::text::point(point), ToString::to_string);
         let from: Vec<String> = from.iter().map(ToString::to_string).collect();
-        let from = if from.is_empty() { "the start".into() } else { from.join(" and ") };
-        page.line(1, format!("{}. {} (line {line}, from {from})", index + 1, super::text::point(point)));
+        let from = if from.is_empty() { String::new() } else { format!(" from {}", from.join(" and ")) };
+        page.line(1, format!("{}. {state}, by line {line}{from}", index + 1));
     }
-    page.paragraph("The last is an error location.");
 }

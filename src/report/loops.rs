@@ -1,5 +1,6 @@
 //! The user's loops by name and lines, and why those that are left have no answer.
 
+use super::gaps::FirstGap;
 use crate::analysis::{Goal, Outcome, StopReason};
 use crate::format::Program;
 use crate::kernel::its::RuleId;
@@ -7,9 +8,6 @@ use crate::report::loop_forest::LoopForest;
 use crate::search::workspace::Obstacle;
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
-
-/// The first few tell a user where to look.
-const MAX_GAPS: usize = 8;
 
 #[derive(Clone, Serialize)]
 pub struct LoopName {
@@ -35,38 +33,13 @@ pub struct OpenLoop {
     #[serde(flatten)]
     pub name: LoopName,
     pub reason: String,
+    /// What a user can do about a gap.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub help: Option<&'static str>,
 }
 
 pub fn lines_of<'a>(program: &Program, rules: impl IntoIterator<Item = &'a RuleId>) -> BTreeSet<usize> {
     rules.into_iter().map(|&id| program.rule(id).line).collect()
-}
-
-#[derive(PartialEq, Eq, PartialOrd, Ord, Serialize)]
-pub struct GapView {
-    pub line: usize,
-    pub construct: &'static str,
-}
-
-/// The first gaps of a C program: the undefined behaviour that was not ruled out, or else the values that are unknown.
-pub fn gaps_in_the_way(outcome: &Outcome) -> Vec<GapView> {
-    let program = outcome.program();
-    let undefined = &program.its.undefined;
-    let suspects = outcome.obstacles.iter().filter(|(_, obstacle)| **obstacle == Obstacle::Undefined);
-    let suspects: BTreeSet<RuleId> = suspects.flat_map(|(rules, _)| rules).copied().collect();
-    let mut of_behaviour = BTreeSet::new();
-    let mut of_values = BTreeSet::new();
-    for (index, transition) in program.its.numbered_transitions() {
-        let mut views = program
-            .gaps_of(index)
-            .into_iter()
-            .filter_map(|gap| Some(GapView { line: gap.line?, construct: gap.kind.description() }));
-        if !undefined.contains(&transition.possible.target) {
-            of_values.extend(views);
-        } else if suspects.contains(&index) {
-            of_behaviour.extend(views.next_back());
-        }
-    }
-    if of_behaviour.is_empty() { of_values } else { of_behaviour }.into_iter().take(MAX_GAPS).collect()
 }
 
 /// For a `MAYBE`: the loops that are left, and those that no run stays in.
@@ -91,30 +64,24 @@ pub fn open_and_ending(outcome: &Outcome) -> (Vec<OpenLoop>, Vec<LoopName>) {
         }
         if is_about_ending && outcome.recurring.as_ref().is_some_and(|recurring| own.rules.is_disjoint(recurring)) {
             ending.push(name);
+        } else if let Some(FirstGap { reason, help }) = FirstGap::of(program, &own.rules) {
+            open.push(OpenLoop { name, reason, help: Some(help) });
         } else {
-            let reason = reason(outcome, &own.rules, own_obstacles);
-            open.push(OpenLoop { name, reason });
+            open.push(OpenLoop { name, reason: reason(outcome, own_obstacles), help: None });
         }
     }
     (open, ending)
 }
 
-fn reason(outcome: &Outcome, rules: &BTreeSet<RuleId>, obstacles: &[Obstacle]) -> String {
-    for &id in rules {
-        if let Some(gap) = outcome.program().gaps_of(id).first() {
-            return format!(
-                "line {} has {}, and no answer may depend on that",
-                gap.line.unwrap_or(outcome.program().rule(id).line),
-                gap.kind.description()
-            );
-        }
-    }
+fn reason(outcome: &Outcome, obstacles: &[Obstacle]) -> String {
     let is_undefined = outcome.obstacles.values().any(|obstacle| *obstacle == Obstacle::Undefined);
     let missing = match outcome.goal {
-        _ if is_undefined => "a proof about all runs needs undefined behaviour ruled out, and none such was found",
+        _ if is_undefined => "undefined behaviour was not ruled out",
         Goal::Bounds => "no bound on how often it runs, or on what that costs, was found",
         Goal::Safety | Goal::Overflow => "neither a strong enough invariant nor a way through it to an error was found",
-        _ if obstacles.contains(&Obstacle::NoWayIn) => "it has a recurrent set, but no way into it was found",
+        _ if obstacles.contains(&Obstacle::NoWayIn) => {
+            "it never ends from some states, but neither a run into them nor a proof that there is none was found"
+        }
         Goal::Nonterm | Goal::Termination => "neither a ranking function nor an infinite run was found",
         _ if obstacles.contains(&Obstacle::NoAcceleration) => "no formula for many of its iterations was found",
         _ => "no inputs that make it run long were found",

@@ -4,6 +4,7 @@
 //! another twice, thirty levels deep, takes 2^30 calls. In such a certificate each shared part is unfolded once, and
 //! is referred to by its number from then on.
 
+use super::predicates::{self, Application, DroppedValues, Predicates, WholeState};
 use crate::format::Program;
 use crate::format::source_map::Event;
 use crate::kernel::arith::{Poly, Subst, Var};
@@ -23,6 +24,9 @@ pub enum PathStep {
         to: String,
         line: usize,
         choices: BTreeMap<String, String>,
+        /// Only a counterexample for Horn clauses has this.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        derives: Option<Application>,
         #[serde(skip)]
         events: Vec<Event>,
     },
@@ -33,6 +37,8 @@ pub enum PathStep {
         count: Poly,
         fixed: BTreeMap<String, String>,
         body: Vec<PathStep>,
+        #[serde(flatten)]
+        states: Option<Box<Repetition>>,
     },
     /// A run from another target of the next rule.
     OtherTarget { beside: Vec<PathStep> },
@@ -45,7 +51,21 @@ pub enum PathStep {
     /// The way past a call whose results do not matter.
     SkippedCall { passes_to: String },
     /// A shared part, with the values of its choices.
-    Part { part: usize, with: Vec<String> },
+    Part {
+        part: usize,
+        with: Vec<String>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        derives: Option<Application>,
+    },
+}
+
+/// The states around a loop in a counterexample for Horn clauses.
+#[derive(Serialize)]
+pub struct Repetition {
+    pub before: Application,
+    /// The names by which the body knows the state at the start of each round.
+    pub each_from: Application,
+    pub after: Application,
 }
 
 /// A shared part, as it is taken the first time.
@@ -109,11 +129,32 @@ pub struct Tracer<'a> {
     named: usize,
     pub state: Subst,
     pub steps: Vec<PathStep>,
+    /// With these, each step says what it derives.
+    pub predicates: Option<Predicates<'a>>,
+    dropped: DroppedValues,
 }
 
 impl<'a> Tracer<'a> {
     pub fn new(program: &'a Program, parts: &'a Parts, origin: Location, state: Subst) -> Tracer<'a> {
-        Tracer { program, parts, origin, named: 0, state, steps: Vec::new() }
+        Tracer {
+            program,
+            parts,
+            origin,
+            named: 0,
+            state,
+            steps: Vec::new(),
+            predicates: None,
+            dropped: DroppedValues::default(),
+        }
+    }
+
+    fn whole_state(&self) -> WholeState<'_> {
+        WholeState { sliced: &self.state, dropped: &self.dropped }
+    }
+
+    /// The present state, if the run is through Horn clauses.
+    fn application(&self, location: Location) -> Option<Application> {
+        Some(self.predicates?.application(location, self.whole_state(), self.origin))
     }
 
     fn evaluate(&self, term: &Poly, locals: &[Poly]) -> Option<Poly> {
@@ -143,14 +184,19 @@ impl<'a> Tracer<'a> {
         let with = locals.iter().map(|term| self.show(term)).collect();
         let known = self.parts.numbers.borrow().get(&rule.identity()).copied();
         if let Some(part) = known {
-            return self.take(PathStep::Part { part, with }, rule, locals);
+            if let Some(predicates) = self.predicates {
+                self.dropped = predicates.after_any_of(rule.origins(), self.whole_state());
+            }
+            self.advance(rule, locals)?;
+            self.steps.push(PathStep::Part { part, with, derives: self.application(rule.target) });
+            return Some(());
         }
         let part = self.parts.numbers.borrow().len() + 1;
         self.parts.numbers.borrow_mut().insert(rule.identity(), part);
         let first = self.steps.len();
         self.unfold(rule, locals)?;
         self.parts.unfolded.borrow_mut().push(Part { part, path: self.steps.split_off(first) });
-        self.steps.push(PathStep::Part { part, with });
+        self.steps.push(PathStep::Part { part, with, derives: self.application(rule.target) });
         Some(())
     }
 
@@ -163,7 +209,7 @@ impl<'a> Tracer<'a> {
             Derivation::Chain(first, second) => return self.follow_both(first, second, locals),
             Derivation::Restrict { rule, to } => return self.follow_restricted(rule, &to.terms, locals),
             Derivation::Beside(beside) => return self.follow_beside(beside, locals),
-            Derivation::Original(id) => self.original(*id, rule, locals)?,
+            Derivation::Original(id) => return self.follow_original(*id, rule, locals),
             Derivation::Return(back) => self.call(back, locals)?,
             Derivation::Branching(tree) => {
                 let line = self.program.rule(*tree.calls[0].origins().first()?).line;
@@ -178,14 +224,15 @@ impl<'a> Tracer<'a> {
             Derivation::Recursion(recursion) => self.recursion(recursion, locals.first()?)?,
             Derivation::Accelerate { rule: body, .. } => {
                 let (held, count) = locals.split_at_checked(body.locals)?;
-                self.repetition(body, count.first()?, held)?
+                return self.follow_loop(rule, locals, body, count.first()?, held);
             }
             Derivation::Induction { rule: body, .. } => {
                 let free: Vec<Poly> = (0..body.locals).map(|index| Var::local(index).into()).collect();
-                self.repetition(body, locals.first()?, &free)?
+                return self.follow_loop(rule, locals, body, locals.first()?, &free);
             }
         };
-        self.take(step, rule, locals)
+        self.steps.push(step);
+        self.advance(rule, locals)
     }
 
     fn follow_both(&mut self, first: &Derived, second: &Derived, locals: &[Poly]) -> Option<()> {
@@ -200,7 +247,7 @@ impl<'a> Tracer<'a> {
     }
 
     fn follow_beside(&mut self, Beside { call, other_call, run }: &Beside<Derived>, locals: &[Poly]) -> Option<()> {
-        let mut other = Tracer { state: self.state.clone(), steps: Vec::new(), ..*self };
+        let mut other = Tracer { state: self.state.clone(), dropped: self.dropped.clone(), steps: Vec::new(), ..*self };
         other.follow_both(other_call, run, locals)?;
         self.steps.push(PathStep::OtherTarget { beside: other.steps });
         self.follow(call, locals.get(..call.locals)?)
@@ -227,7 +274,7 @@ impl<'a> Tracer<'a> {
         Some(ascent)
     }
 
-    fn original(&self, id: RuleId, rule: &Derived, locals: &[Poly]) -> Option<PathStep> {
+    fn follow_original(&mut self, id: RuleId, rule: &Derived, locals: &[Poly]) -> Option<()> {
         let source = self.program.rule(id);
         let names = self.program.readable_names_at(rule.source, &source.local_names);
         let mut choices = BTreeMap::new();
@@ -237,30 +284,77 @@ impl<'a> Tracer<'a> {
         let from = self.program.location(rule.source).name.clone();
         let to = self.program.location(rule.target).name.clone();
         let events = source.events.iter().map(|event| event.substitute(&|var| self.evaluate(&var.into(), locals)));
-        Some(PathStep::Rule { from, to, line: source.line, choices, events: events.collect::<Option<_>>()? })
+        let events = events.collect::<Option<_>>()?;
+        if let Some(predicates) = self.predicates {
+            self.dropped = predicates.after_rule(id, rule, locals, self.whole_state());
+        }
+        self.advance(rule, locals)?;
+        let derives = self.application(rule.target);
+        self.steps.push(PathStep::Rule { from, to, line: source.line, choices, derives, events });
+        Some(())
     }
 
-    /// Adds a step, and moves the state on by the rule that it stands for.
-    fn take(&mut self, step: PathStep, rule: &Derived, locals: &[Poly]) -> Option<()> {
-        self.steps.push(step);
+    /// Moves the state of the slice on by a rule.
+    fn advance(&mut self, rule: &Derived, locals: &[Poly]) -> Option<()> {
         let changed = rule.update.iter().map(|(var, term)| Some((var, self.evaluate(term, locals)?)));
         self.state =
             changed.chain(self.state.iter().map(|(var, term)| Some((var, term.clone())))).collect::<Option<_>>()?;
         Some(())
     }
 
+    /// `rule` is the accelerated loop. It takes `body` with the locals `held`, `count` times.
+    fn follow_loop(
+        &mut self,
+        rule: &Derived,
+        locals: &[Poly],
+        body: &Derived,
+        count: &Poly,
+        held: &[Poly],
+    ) -> Option<()> {
+        let mut round = self.start_of_round(body);
+        let each_from = round.application(body.source);
+        let before = self.application(rule.source);
+        let fixed = self.follow_round(&mut round, body, held)?;
+        self.dropped = predicates::after_loop(round.whole_state(), count, self.whole_state());
+        self.advance(rule, locals)?;
+        let states = match (before, each_from, self.application(rule.target)) {
+            (Some(before), Some(each_from), Some(after)) => Some(Box::new(Repetition { before, each_from, after })),
+            _ => None,
+        };
+        self.steps.push(PathStep::Loop {
+            times: self.show(count),
+            count: count.clone(),
+            fixed,
+            body: round.steps,
+            states,
+        });
+        Some(())
+    }
+
+    /// The step for a loop, without moving the state on.
     fn repetition(&self, body: &Derived, count: &Poly, locals: &[Poly]) -> Option<PathStep> {
-        let mut inner =
-            Tracer { named: self.named, ..Tracer::new(self.program, self.parts, body.source, Subst::default()) };
+        let mut round = self.start_of_round(body);
+        let fixed = self.follow_round(&mut round, body, locals)?;
+        Some(PathStep::Loop { times: self.show(count), count: count.clone(), fixed, body: round.steps, states: None })
+    }
+
+    /// A tracer whose terms speak of the state at the start of a round.
+    fn start_of_round(&self, body: &Derived) -> Tracer<'a> {
+        let fresh = Tracer::new(self.program, self.parts, body.source, Subst::default());
+        Tracer { named: self.named, predicates: self.predicates, ..fresh }
+    }
+
+    /// Returns the names that it gives to values from before the loop.
+    fn follow_round(&self, round: &mut Tracer, body: &Derived, locals: &[Poly]) -> Option<BTreeMap<String, String>> {
         let mut fixed = BTreeMap::new();
         let mut held = locals.to_vec();
         for term in held.iter_mut().filter(|term| term.any_var(&mut Var::is_state)) {
-            let name = Poly::from(Var::post(self.program.its.dimension() + inner.named));
-            fixed.insert(inner.show(&name), self.show(term));
+            let name = Poly::from(Var::post(self.program.its.dimension() + round.named));
+            fixed.insert(round.show(&name), self.show(term));
             *term = name;
-            inner.named += 1;
+            round.named += 1;
         }
-        inner.follow(body, &held)?;
-        Some(PathStep::Loop { times: self.show(count), count: count.clone(), fixed, body: inner.steps })
+        round.follow(body, &held)?;
+        Some(fixed)
     }
 }

@@ -14,15 +14,19 @@ use crate::kernel::rules::Cover;
 use crate::report::loop_forest::LoopForest;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// More cases without a ranking function are counted, and not listed.
-const MAX_PASSING_CASES: usize = 8;
-
 #[derive(Clone, PartialEq)]
 pub enum Measure {
     /// A ranking function, with a term for each phase.
     Phases(Vec<Poly>),
     /// The terms that a closed form speaks of.
     ClosedForm(Vec<Poly>),
+}
+
+impl Measure {
+    fn terms(&self) -> &[Poly] {
+        let (Measure::Phases(terms) | Measure::ClosedForm(terms)) = self;
+        terms
+    }
 }
 
 /// What a proof has said of one location of its cover. A copy starts with what was said of its original.
@@ -79,6 +83,7 @@ pub struct RankedPlaces {
     loops: Vec<(LoopName, Vec<RankedLocation>)>,
     has_lists: bool,
     has_phases: bool,
+    pub shows_booleans: bool,
 }
 
 /// A location of the program.
@@ -87,12 +92,15 @@ struct RankedLocation {
     name: Option<String>,
     is_split: bool,
     ranked: Vec<RankedCase>,
-    /// The conditions of the cases without a ranking function.
-    passing: Vec<String>,
+    /// How many cases have no ranking function.
+    unranked: usize,
+    /// Whether a cycle through it can pass another location with a ranking function.
+    has_ranked_neighbour: bool,
 }
 
 struct RankedCase {
-    condition: String,
+    /// There is none if only the way that the run has come tells it from the other cases.
+    condition: Option<String>,
     measures: Vec<String>,
     needs: Vec<String>,
 }
@@ -114,10 +122,12 @@ impl RankedPlaces {
         let loop_at = forest.innermost_at(&program.its);
         let loops = (0..forest.loops.len()).map(|index| (LoopName::of(program, &forest, index), Vec::new())).collect();
         let mut places = RankedPlaces { loops, ..RankedPlaces::default() };
+        let with_neighbours = with_ranked_neighbours(program, &cases_of.keys().copied().collect());
         for (home, cases) in cases_of {
             let Some(&index) = loop_at.get(&home) else { continue };
             let name = (forest.loops[index].head != home).then(|| program.location(home).name.clone());
-            let location = places.location(name, home, &cases, program);
+            let mut location = places.location(name, home, &cases, program);
+            location.has_ranked_neighbour = with_neighbours.contains(&home);
             let locations = &mut places.loops[index].1;
             locations.insert(if location.name.is_none() { 0 } else { locations.len() }, location);
         }
@@ -128,13 +138,18 @@ impl RankedPlaces {
         let names = program.readable_names_at(home, &[]);
         let list =
             |terms: &[Poly], separator| terms.iter().map(|term| term.show(&names)).collect::<Vec<_>>().join(separator);
-        let mut location = RankedLocation { name, is_split: cases.len() > 1, ranked: Vec::new(), passing: Vec::new() };
+        let mut location = RankedLocation {
+            name,
+            is_split: cases.len() > 1,
+            ranked: Vec::new(),
+            unranked: 0,
+            has_ranked_neighbour: false,
+        };
         let tells_apart = |conjunct: &&Formula| !cases.iter().all(|other| other.notes.condition.entails(conjunct));
         for &Case { notes, is_ranked } in cases {
             let own = Formula::all(notes.condition.conjuncts().iter().filter(tells_apart).cloned());
-            let condition = own.show(&names);
             if !is_ranked {
-                location.passing.push(condition);
+                location.unranked += 1;
                 continue;
             }
             let mut measures = Vec::new();
@@ -147,7 +162,7 @@ impl RankedPlaces {
                     }
                     Measure::ClosedForm(terms) => {
                         format!(
-                            "the rounds until the guard fails, as it does by the closed form of {}",
+                            "ranked by the number of rounds left, since the closed form of {} shows that the guard fails in the end",
                             list(terms, ", ")
                         )
                     }
@@ -159,8 +174,11 @@ impl RankedPlaces {
             let bracketed = |need: &Formula| {
                 if need.as_atom().is_some() { need.show(&names) } else { format!("({})", need.show(&names)) }
             };
+            let mut shown = own.and(&needs).vars();
+            shown.extend(notes.measures.iter().flat_map(Measure::terms).flat_map(Poly::vars));
+            self.shows_booleans |= shown.into_iter().any(|var| program.its.is_boolean(home, var));
             location.ranked.push(RankedCase {
-                condition,
+                condition: (!own.is_true()).then(|| own.show(&names)),
                 measures,
                 needs: needs.conjuncts().iter().map(bracketed).collect(),
             });
@@ -201,7 +219,7 @@ impl RankedPlaces {
         if is_split {
             page.line(
                 0,
-                "Each visit is in one of the cases. Where conditions overlap, the way that the run has come decides.",
+                "A visit in a case meets its condition. Whether it is in that case may also depend on the way there.",
             );
         }
         if self.has_phases {
@@ -214,6 +232,12 @@ impl RankedPlaces {
     }
 }
 
+/// The ranked locations that share a component of the program with another.
+fn with_ranked_neighbours(program: &Program, ranked: &BTreeSet<Location>) -> BTreeSet<Location> {
+    let groups = program.its.cyclic_components().into_iter().map(|component| &component & ranked);
+    groups.filter(|group| group.len() > 1).flatten().collect()
+}
+
 impl RankedLocation {
     fn write(&self, page: &mut Page) {
         let mut depth = 1;
@@ -223,15 +247,22 @@ impl RankedLocation {
         }
         for case in &self.ranked {
             if self.is_split {
-                page.line(depth, format!("in the case {}:", case.condition));
+                match &case.condition {
+                    Some(condition) => page.line(depth, format!("in the case {condition}:")),
+                    None => page.line(depth, "in a case that depends on the way that the run has come:"),
+                }
             }
             case.write(depth + usize::from(self.is_split), page);
         }
-        if self.passing.len() > MAX_PASSING_CASES {
-            return page.line(depth, format!("in {} other cases: no ranking function is needed", self.passing.len()));
-        }
-        for condition in &self.passing {
-            page.line(depth, format!("in the case {condition}: no ranking function is needed"));
+        if self.unranked > 0 {
+            let here = if self.ranked.len() == 1 { "this case" } else { "one of these cases" };
+            let elsewhere = if self.has_ranked_neighbour { " or another ranked place" } else { "" };
+            let others = if self.unranked == 1 {
+                "other case needs".into()
+            } else {
+                format!("{} other cases need", self.unranked)
+            };
+            page.line(depth, format!("Each cycle passes {here}{elsewhere}, so the {others} no function."));
         }
     }
 }

@@ -18,6 +18,8 @@ pub struct SafetyView {
     invariants: Vec<InvariantView>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     contracts: Vec<Contract>,
+    #[serde(skip)]
+    pub shows_booleans: bool,
 }
 
 /// What holds whenever a call of the program returns from a function.
@@ -64,19 +66,21 @@ impl SafetyView {
         let forest = LoopForest::of(&program.its);
         let contracts = contracts(program, reductions);
         if forest.loops.is_empty() {
-            return Some(SafetyView { invariants: Vec::new(), contracts });
+            return Some(SafetyView { invariants: Vec::new(), contracts, shows_booleans: false });
         }
         let reachable = super::reachable::of_loop_heads(&prepared.sliced, reductions)?;
         let mut invariants = Vec::new();
+        let mut shows_booleans = false;
         for (index, own) in forest.loops.iter().enumerate() {
             let names = program.readable_names_at(own.head, &[]);
             let head = program.its.signature(own.head);
             let named = |case: &Formula| project(case, &|var| !head.has_variable(var));
             let invariant = Formula::any(reachable[own.head.0].disjuncts().iter().map(named));
+            shows_booleans |= invariant.any_var(&mut |var| program.its.is_boolean(own.head, var));
             let cases = invariant.disjuncts().iter().map(|case| case.show(&names)).collect();
             invariants.push(InvariantView { name: LoopName::of(program, &forest, index), cases });
         }
-        Some(SafetyView { invariants, contracts })
+        Some(SafetyView { invariants, contracts, shows_booleans })
     }
 
     pub fn write(&self, page: &mut Page) {

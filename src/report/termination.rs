@@ -62,6 +62,10 @@ impl TerminationView {
         Some(TerminationView { unreachable: replay.unreachable(), loops: replay.steps, places })
     }
 
+    pub fn shows_booleans(&self) -> bool {
+        self.places.shows_booleans
+    }
+
     pub fn write(&self, page: &mut Page) {
         if !self.unreachable.is_empty() {
             page.paragraph(format!("No run reaches: {}", self.unreachable.join(", ")));

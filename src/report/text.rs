@@ -1,11 +1,11 @@
 //! The proof as a person reads it.
 
 use super::explanation::{Explanation, LoopView, Point, ProofView, SetView};
+use super::gaps;
 use super::page::Page;
 use super::path::{Part, PathStep};
 use crate::analysis::{Prepared, StopReason};
 use crate::format::source_map::readable;
-use crate::kernel::its::Sort;
 use std::collections::BTreeMap;
 
 pub fn render(prepared: &Prepared, explanation: &Explanation) -> String {
@@ -36,26 +36,28 @@ pub fn render(prepared: &Prepared, explanation: &Explanation) -> String {
         _ => {}
     }
     if !explanation.open_loops.is_empty() {
-        page.paragraph("Loops that are left:");
+        page.paragraph("These loops are not decided:");
     }
     for open in &explanation.open_loops {
         page.line(1, format!("{}: {}", open.name, open.reason));
+        if let Some(help) = open.help.filter(|help| !gaps::have_help(&explanation.gaps, help)) {
+            page.line(2, help);
+        }
     }
     if !explanation.ending_loops.is_empty() {
         let names: Vec<String> = explanation.ending_loops.iter().map(ToString::to_string).collect();
         page.paragraph(format!("The search showed that no run stays in the other loops: {}.", names.join("; ")));
     }
-    if !explanation.gaps.is_empty() {
-        page.paragraph("No answer may depend on these:");
-    }
-    for gap in &explanation.gaps {
-        page.line(1, format!("line {}: {}", gap.line, gap.construct));
-    }
-    if prepared.has_modes() && !matches!(explanation.proof, Some(ProofView::Invariants(_))) {
+    gaps::write(&explanation.gaps, &mut page);
+    let names_no_modes = match &explanation.proof {
+        Some(ProofView::ErrorRun { path, .. }) => is_through_clauses(path),
+        proof => matches!(proof, Some(ProofView::Invariants(_))),
+    };
+    if prepared.has_modes() && !names_no_modes {
         page.paragraph("A location with values in brackets is that location while the variables have these values.");
     }
     explanation.integers.write(&mut page);
-    if explanation.proof.is_some() && program.its.has_sort(Sort::Bool) {
+    if explanation.shows_booleans {
         page.paragraph("A Boolean is shown as a number, which is positive for true.");
     }
     page.finish()
@@ -72,11 +74,10 @@ fn write_proof(proof: &ProofView, page: &mut Page) {
             let cost = if *has_infinite_cost { ", and each round costs at least 1" } else { "" };
             page.paragraph(format!("From a recurrent set the run always gets back into one, so it never ends{cost}."));
         }
-        ProofView::LowerBound { start, path, cost, parts } => {
-            page.paragraph(format!(
-                "Worst-case inputs, for all large values of the parameter: start at {}.",
-                point(start)
-            ));
+        ProofView::LowerBound { start, path, cost, parameter, parts } => {
+            let inputs =
+                if start.values.is_empty() { String::new() } else { format!(" It starts with {}.", values(start)) };
+            page.paragraph(format!("For each large {parameter}, this run shows the lower bound.{inputs}"));
             page.paragraph("Path:");
             write_steps(1, path, page);
             write_parts(parts, page);
@@ -91,16 +92,20 @@ fn write_proof(proof: &ProofView, page: &mut Page) {
         ProofView::Termination(view) => view.write(page),
         ProofView::Invariants(view) => view.write(page),
         ProofView::Facts { start, facts, calls, .. } => {
-            page.paragraph(format!("Start at {}.", point(start)));
+            write_start(start, page);
             if calls.is_empty() {
                 super::facts::write(facts, page)
             } else {
                 super::call_tree::write(calls, facts, page)
             }
         }
+        ProofView::ErrorRun { start, path, parts, .. } if is_through_clauses(path) => {
+            write_start(start, page);
+            super::horn_run::write(path, parts, page);
+        }
         ProofView::ErrorRun { start, path, reached, parts } => {
             write_stem(start, path, reached, page);
-            page.paragraph("That is an error location.");
+            page.line(0, "That is an error location.");
             write_parts(parts, page);
         }
         ProofView::Acceleration { loops } if loops.is_empty() => page.paragraph("The program has no self-loop."),
@@ -112,9 +117,24 @@ fn write_proof(proof: &ProofView, page: &mut Page) {
     }
 }
 
-pub fn point(point: &Point) -> String {
+fn is_through_clauses(path: &[PathStep]) -> bool {
+    matches!(
+        path.first(),
+        Some(
+            PathStep::Rule { derives: Some(_), .. }
+                | PathStep::Part { derives: Some(_), .. }
+                | PathStep::Loop { states: Some(_), .. }
+        )
+    )
+}
+
+fn values(point: &Point) -> String {
     let values: Vec<_> = point.values.iter().map(|(name, value)| format!("{} = {value}", readable(name))).collect();
-    if values.is_empty() { point.location.clone() } else { format!("{} with {}", point.location, values.join(", ")) }
+    values.join(", ")
+}
+
+pub fn point(point: &Point) -> String {
+    if point.values.is_empty() { point.location.clone() } else { format!("{} with {}", point.location, values(point)) }
 }
 
 /// Empty if there are no values.
@@ -123,13 +143,21 @@ fn equations(lead: &str, values: &BTreeMap<String, String>) -> String {
     if list.is_empty() { String::new() } else { format!("{lead} {}", list.join(", ")) }
 }
 
-fn write_stem(start: &Point, path: &[PathStep], reached: &Point, page: &mut Page) {
-    page.paragraph(format!("Start at {}.", point(start)));
-    if !path.is_empty() {
-        page.paragraph("Path:");
-        write_steps(1, path, page);
-        page.line(0, format!("It reaches {}.", point(reached)));
+/// A run without inputs needs no such line.
+fn write_start(start: &Point, page: &mut Page) {
+    if !start.values.is_empty() {
+        page.paragraph(format!("The run starts with {}.", values(start)));
     }
+}
+
+fn write_stem(start: &Point, path: &[PathStep], reached: &Point, page: &mut Page) {
+    if path.is_empty() {
+        return page.paragraph(format!("The run starts at {}.", point(start)));
+    }
+    write_start(start, page);
+    page.paragraph("Path:");
+    write_steps(1, path, page);
+    page.line(0, format!("It reaches {}.", point(reached)));
 }
 
 fn write_parts(parts: &[Part], page: &mut Page) {
@@ -143,27 +171,29 @@ fn choosing(values: &[String]) -> String {
     if values.is_empty() { String::new() } else { format!(", with the choices {}", values.join(", ")) }
 }
 
-fn write_steps(depth: usize, steps: &[PathStep], page: &mut Page) {
+pub fn write_steps(depth: usize, steps: &[PathStep], page: &mut Page) {
     for step in steps {
         match step {
             PathStep::Rule { from, to, line, choices, .. } => {
                 page.line(depth, format!("{from} -> {to} (line {line}){}", equations(", choosing", choices)));
             }
             PathStep::Return { returns_to } => page.line(depth, format!("the call returns to {returns_to}")),
-            PathStep::Part { part, with } => page.line(depth, format!("part {part}{}", choosing(with))),
+            PathStep::Part { part, with, .. } => page.line(depth, format!("part {part}{}", choosing(with))),
             PathStep::OtherTarget { beside } => {
-                page.line(depth, "beside the next step, as another of its targets:");
+                page.line(depth, "the next step also makes another call, which runs:");
                 write_steps(depth + 1, beside, page);
             }
             PathStep::Tree { line, depth: levels } => {
                 page.line(
                     depth,
-                    format!("two targets of line {line} both come back to it, down to a depth of {levels}"),
+                    format!("line {line} makes two calls that both come back to it, down to a depth of {levels}"),
                 );
             }
             PathStep::SharingTree { line, calls } => page.line(
                 depth,
-                format!("two targets of line {line} both come back to it and share its input, at least {calls} times"),
+                format!(
+                    "line {line} makes two calls that share its input and both come back to it, at least {calls} times"
+                ),
             ),
             PathStep::SkippedCall { passes_to } => page.line(
                 depth,
@@ -172,18 +202,33 @@ fn write_steps(depth: usize, steps: &[PathStep], page: &mut Page) {
                 ),
             ),
             PathStep::Loop { times, fixed, body, .. } => {
-                let count = if times == "1" { "once".into() } else { format!("{times} times") };
-                page.line(depth, format!("{count}{}:", equations(", with", fixed)));
+                page.line(depth, format!("{}:", repetitions(times, fixed)));
                 write_steps(depth + 1, body, page);
             }
         }
     }
 }
 
+/// Such as `3 times, with x' = 4`.
+pub fn repetitions(times: &str, fixed: &BTreeMap<String, String>) -> String {
+    let count = if times == "1" { "once".into() } else { format!("{times} times") };
+    count + &equations(", with", fixed)
+}
+
+/// What a technique says of a clause of a recurrent set.
+fn why_it_holds_again(technique: &str) -> &str {
+    match technique {
+        "increase" => "a round from the set keeps it true",
+        "eventual-increase" => "in the set, its term does not fall",
+        "fixpoint" => "in the set, a round changes nothing that it reads",
+        other => other,
+    }
+}
+
 fn write_recurrent_set(set: &SetView, page: &mut Page) {
     page.paragraph(format!("Recurrent set at {}: {}", set.location, set.states));
     for steps in &set.moves {
-        page.line(1, "Go on with:");
+        page.line(1, "From there, the run goes on with:");
         write_steps(2, steps, page);
     }
     // A set that is closed only as a whole has just been stated.
@@ -192,7 +237,7 @@ fn write_recurrent_set(set: &SetView, page: &mut Page) {
     }
     page.line(1, "Why each clause holds again:");
     for clause in &set.clauses {
-        page.line(2, format!("{}: {}", clause.clause, clause.technique));
+        page.line(2, format!("{}: {}", clause.clause, why_it_holds_again(clause.technique)));
     }
 }
 

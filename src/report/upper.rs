@@ -1,5 +1,6 @@
 //! An upper bound, replayed: the explicit term, and how often each of the user's loops runs and why.
 
+use super::finite::FiniteView;
 use super::loops::LoopName;
 use super::page::Page;
 use super::rounds::Rounds;
@@ -26,6 +27,8 @@ pub struct UpperView {
     #[serde(skip)]
     pub cost_in_inputs: Option<InputCost>,
     loops: Vec<CountedLoop>,
+    #[serde(flatten)]
+    finite: Option<FiniteView>,
     #[serde(skip)]
     has_variable_n: bool,
 }
@@ -71,9 +74,13 @@ impl UpperView {
             cost_at_most: None,
             cost_in_inputs: None,
             loops: Vec::new(),
+            finite: None,
             has_variable_n,
         };
-        let UpperClaim::Polynomial { reductions, facts, .. } = claim else { return Some(view) };
+        let (reductions, facts) = match claim {
+            UpperClaim::Polynomial { reductions, facts, .. } => (reductions, facts),
+            UpperClaim::Finite(finite) => return Some(UpperView { finite: FiniteView::of(program, finite), ..view }),
+        };
         let mut cover = Cover::new(&program.its, Keeps::Costs);
         let forest = LoopForest::of(&program.its);
         let mut rounds = Rounds::new(program, &forest, &cover);
@@ -127,10 +134,10 @@ impl UpperView {
     }
 
     pub fn write(&self, lower: Option<Bound>, page: &mut Page) {
-        let (Some(cost), Some(order)) = (&self.cost, &self.order) else {
-            page.paragraph("Every run ends, and each choice that matters is bounded by the state, so each input has a highest cost.");
-            return;
-        };
+        if let Some(finite) = &self.finite {
+            return finite.write(page);
+        }
+        let Some((cost, order)) = self.cost.as_ref().zip(self.order.as_ref()) else { return };
         let is_tight = self.bound.meets(lower);
         page.paragraph(format!(
             "The runtime is {}({order}): no run costs more than {cost}.",
@@ -139,7 +146,7 @@ impl UpperView {
         let logarithm = if cost.contains("log") { ", and log(n) its number of binary digits" } else { "" };
         page.line(0, format!("Here n is the size of the input, the sum of its absolute values{logarithm}."));
         if self.has_variable_n && !self.loops.is_empty() {
-            page.line(0, "Only in the indented lines and in the inputs is n the program's own variable.");
+            page.line(0, "The program has an n of its own. That is the n of the bound in the inputs, of what falls, and of a run.");
         }
         if let Some(cost) = self.cost_in_inputs.as_ref().filter(|cost| cost.term.as_constant().is_none()) {
             page.line(0, "With each input standing for its absolute value, no run costs more than:");
@@ -158,7 +165,7 @@ impl UpperView {
         }
         if !is_tight && let Some(costliest) = self.loops.iter().rev().max_by_key(|counted| counted.order) {
             page.paragraph(format!(
-                "The loop {} leaves the gap: its cost is in O({}), and no inputs were found that make it that dear.",
+                "The two bounds differ because of the loop {}: its cost is in O({}), and no inputs were found that make it cost that much.",
                 costliest.name,
                 costliest.order.show()
             ));
