@@ -12,12 +12,14 @@ use crate::search::smt::Solver;
 
 /// The second search is only for the reader of the proof, so it is left out where it would take long.
 const MAX_RULES: usize = 24;
-/// The types end near 2 to these powers. The limits of a `char` are as often the program's own.
-const EXPONENTS: [u64; 6] = [15, 16, 31, 32, 63, 64];
+/// A longer list is no easier to read than one function with a large constant.
+const MAX_FUNCTIONS: usize = 3;
+/// A type, or a sum of two values, ends near 2 to such a power. The limits of a `char` are as often the program's own.
+const EXPONENTS: [u64; 9] = [15, 16, 17, 31, 32, 33, 63, 64, 65];
 /// How far from such a power a limit gets by the steps of a loop.
 const MAX_DISTANCE: i64 = 8;
 
-/// A ranking that takes the same rules off their cycles, if the given one needs a type's range and that one does not.
+/// If a ranking needs a type's range: the first of some that do not, and that take the same rules off their cycles.
 pub fn without_type_ranges(ranking: &Ranking, rules: &[(CoverId, Rule)], solver: &mut Solver) -> Option<Ranking> {
     if rules.len() > MAX_RULES || !has_large_constant(ranking) {
         return None;
@@ -30,8 +32,22 @@ pub fn without_type_ranges(ranking: &Ranking, rules: &[(CoverId, Rule)], solver:
     if weaker.iter().zip(rules).all(|((_, new), (_, old))| new.guard == old.guard) {
         return None;
     }
-    let is_better = |new: &Ranking| !has_large_constant(new) && achieves_as_much(new, ranking, rules);
-    guess(&weaker, solver).filter(is_better).or_else(|| synthesize(&weaker, 1, solver).filter(is_better))
+    // It may take several functions. The search finds the later ones again, when it gets to the rules that are left.
+    let mut first = None;
+    for _ in 0..MAX_FUNCTIONS {
+        let next = with_small_constants(&weaker, solver)?;
+        weaker = left_on_cycles(weaker, &next);
+        first = first.or(Some(next));
+        if !weaker.iter().any(|(id, _)| ranking.removed.contains(id)) {
+            return first;
+        }
+    }
+    None
+}
+
+fn with_small_constants(rules: &[(CoverId, Rule)], solver: &mut Solver) -> Option<Ranking> {
+    let is_small = |ranking: &Ranking| !has_large_constant(ranking);
+    guess(rules, solver).filter(is_small).or_else(|| synthesize(rules, 1, solver).filter(is_small))
 }
 
 fn has_large_constant(ranking: &Ranking) -> bool {
@@ -46,11 +62,9 @@ fn states_a_range(atom: &Atom) -> bool {
     atom.is_inequality() && EXPONENTS.iter().filter_map(|&exponent| Num::from(2).pow(exponent)).any(is_near)
 }
 
-/// Whether each rule that the old ranking removes is removed by the new one, or is then on no cycle.
-fn achieves_as_much(new: &Ranking, old: &Ranking, rules: &[(CoverId, Rule)]) -> bool {
-    let kept: Vec<&(CoverId, Rule)> = rules.iter().filter(|(id, _)| !new.removed.contains(id)).collect();
-    let cycles = Graph::new(kept.iter().map(|(_, rule)| rule.edge())).cyclic_components();
-    let is_on_cycle =
-        |rule: &Rule| cycles.iter().any(|cycle| cycle.contains(&rule.source) && cycle.contains(&rule.target));
-    !kept.iter().any(|(id, rule)| old.removed.contains(id) && is_on_cycle(rule))
+fn left_on_cycles(mut rules: Vec<(CoverId, Rule)>, ranking: &Ranking) -> Vec<(CoverId, Rule)> {
+    rules.retain(|(id, _)| !ranking.removed.contains(id));
+    let cycles = Graph::new(rules.iter().map(|(_, rule)| rule.edge())).cyclic_components();
+    rules.retain(|(_, rule)| cycles.iter().any(|cycle| cycle.contains(&rule.source) && cycle.contains(&rule.target)));
+    rules
 }
