@@ -254,6 +254,14 @@ fn a_ring_buffer_is_ranked_in_its_own_terms() {
 }
 
 #[test]
+fn a_counter_is_ranked_by_its_limits() {
+    let text = text_for_c("--integers c", "void f(int a, int b) { for (int k = 0; k < a || k < b; k++); }");
+    let mut functions = ranking_functions(&text);
+    functions.sort_unstable();
+    assert_eq!(functions, ["a - k - 1", "b - k - 1"], "{text}");
+}
+
+#[test]
 fn the_range_of_a_type_ranks_what_nothing_else_does() {
     let text = text_for_c("--integers c", "void f(unsigned i) { while (i + 1 > i) i++; }");
     assert_eq!(ranking_functions(&text), ["4294967294 - i"], "{text}");
