@@ -2,17 +2,19 @@
 
 use super::call_tree::CallLine;
 use super::facts::{FactView, FactsView};
+use super::gaps::{self, GapView};
 use super::integers::IntegersView;
-use super::loops::{GapView, LoopName, Resisted, gaps_in_the_way, left_and_settled};
-use super::path::{Leg, Part, Parts, Tracer};
+use super::loops::{LoopName, OpenLoop, open_and_ending};
+use super::path::{Part, Parts, PathStep, Tracer};
+use super::predicates::Predicates;
 use super::safety::SafetyView;
 use super::termination::TerminationView;
 use super::upper::UpperView;
 use crate::analysis::{Acceleration, DerivationStep, Goal, Outcome, Prepared, StopReason};
 use crate::format::Program;
 use crate::kernel::arith::{Formula, Num, Poly, Subst, Var};
-use crate::kernel::its::Location;
-use crate::kernel::rules::{Bound, DerivedId, InfiniteRun, LowerBound, Stride};
+use crate::kernel::its::{Location, Sort};
+use crate::kernel::rules::{Bound, Derivation, DerivedId, InfiniteRun, LowerBound, Stride};
 use crate::kernel::{Answer, Claim, Proof};
 use crate::search::derive::Derived;
 use crate::search::workspace::Finding;
@@ -30,7 +32,8 @@ pub struct Explanation<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cost_in_inputs: Option<Option<String>>,
     pub proof: Option<ProofView<'a>>,
-    pub resisted: Vec<Resisted>,
+    #[serde(rename = "resisted")]
+    pub open_loops: Vec<OpenLoop>,
     /// For C: what is not modelled and may be why there is no answer.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub gaps: Vec<GapView>,
@@ -38,7 +41,10 @@ pub struct Explanation<'a> {
     pub integers: IntegersView,
     /// For a `MAYBE`, the loops that no run stays in.
     #[serde(skip)]
-    pub settled: Vec<LoopName>,
+    pub ending_loops: Vec<LoopName>,
+    /// Whether the text of the proof has a number that stands for a Boolean.
+    #[serde(skip)]
+    pub shows_booleans: bool,
 }
 
 #[derive(Serialize)]
@@ -46,18 +52,20 @@ pub struct Explanation<'a> {
 pub enum ProofView<'a> {
     InfiniteRun {
         start: Point,
-        path: Vec<Leg>,
+        path: Vec<PathStep>,
         reached: Point,
         recurrent_sets: Vec<SetView>,
         #[serde(skip_serializing_if = "Vec::is_empty")]
         parts: Vec<Part>,
         #[serde(skip)]
-        is_paid: bool,
+        has_infinite_cost: bool,
     },
     LowerBound {
         start: Point,
-        path: Vec<Leg>,
+        path: Vec<PathStep>,
         cost: String,
+        #[serde(skip)]
+        parameter: String,
         #[serde(skip_serializing_if = "Vec::is_empty")]
         parts: Vec<Part>,
     },
@@ -71,7 +79,7 @@ pub enum ProofView<'a> {
     Invariants(SafetyView),
     ErrorRun {
         start: Point,
-        path: Vec<Leg>,
+        path: Vec<PathStep>,
         reached: Point,
         #[serde(skip_serializing_if = "Vec::is_empty")]
         parts: Vec<Part>,
@@ -80,7 +88,7 @@ pub enum ProofView<'a> {
         start: Point,
         facts: Vec<FactView>,
         #[serde(skip)]
-        path: Option<Leg>,
+        path: Option<PathStep>,
         #[serde(skip)]
         calls: Vec<CallLine>,
     },
@@ -95,13 +103,16 @@ pub struct Point {
     pub location: String,
     #[serde(serialize_with = "as_map")]
     pub values: Vec<(String, String)>,
+    /// The same values, before they were made text.
+    #[serde(skip)]
+    pub terms: Vec<Poly>,
 }
 
 #[derive(Serialize)]
 pub struct SetView {
     pub location: String,
     pub states: String,
-    pub moves: Vec<Vec<Leg>>,
+    pub moves: Vec<Vec<PathStep>>,
     pub clauses: Vec<ClauseView>,
 }
 
@@ -156,10 +167,11 @@ impl Explanation<'_> {
             cost_at_most: (outcome.goal == Goal::Bounds).then_some(None),
             cost_in_inputs: (outcome.goal == Goal::Bounds).then_some(None),
             proof: None,
-            resisted: Vec::new(),
+            open_loops: Vec::new(),
             gaps: Vec::new(),
             integers: IntegersView::of(outcome),
-            settled: Vec::new(),
+            ending_loops: Vec::new(),
+            shows_booleans: false,
         }
     }
 
@@ -178,17 +190,38 @@ impl Explanation<'_> {
         let lacks_upper_side =
             outcome.goal == Goal::Bounds && answer.upper_bound().is_none() && outcome.stop != StopReason::Decided;
         let is_open = (answer == Answer::Maybe && outcome.stop != StopReason::Terminates) || lacks_upper_side;
-        let (resisted, settled) = if is_open { left_and_settled(outcome) } else { Default::default() };
+        let (open_loops, ending_loops) = if is_open { open_and_ending(outcome) } else { Default::default() };
         Explanation {
             cost_at_most: (outcome.goal == Goal::Bounds).then_some(explicit),
             cost_in_inputs: (outcome.goal == Goal::Bounds).then_some(in_inputs),
             integers: IntegersView::of(outcome).with_proof(outcome, proof.as_ref()),
+            shows_booleans: proof.as_ref().is_some_and(|proof| shows_booleans(proof, outcome)),
             proof,
-            resisted,
-            gaps: if is_open { gaps_in_the_way(outcome) } else { Vec::new() },
-            settled,
+            open_loops,
+            gaps: if is_open { gaps::in_the_way(outcome) } else { Vec::new() },
+            ending_loops,
             ..Explanation::without_proof(outcome)
         }
+    }
+}
+
+fn shows_booleans(proof: &ProofView, outcome: &Outcome) -> bool {
+    let its = &outcome.prepared.whole.last().its;
+    let has_boolean = |location: Location| its.signature(location).has_sort(Sort::Bool);
+    match proof {
+        ProofView::Termination(view) => view.shows_booleans(),
+        ProofView::Invariants(view) => view.shows_booleans,
+        ProofView::ErrorRun { .. } | ProofView::Facts { .. } if Predicates::of(&outcome.prepared).is_some() => false,
+        ProofView::ErrorRun { .. } | ProofView::InfiniteRun { .. } | ProofView::LowerBound { .. } => {
+            let taken = outcome.findings.iter().flat_map(|finding| &finding.proof.rules);
+            let mut originals =
+                taken.filter_map(|rule| if let Derivation::Original(id) = rule { its.transition(*id) } else { None });
+            has_boolean(its.start()) || originals.any(|transition| has_boolean(transition.possible.target))
+        }
+        ProofView::Acceleration { .. } => outcome
+            .accelerations()
+            .any(|result| result.program.its.signature(result.transition().possible.source).has_sort(Sort::Bool)),
+        ProofView::Facts { .. } | ProofView::Bounds { .. } => its.has_sort(Sort::Bool),
     }
 }
 
@@ -213,25 +246,29 @@ fn proof_of<'a>(
         Claim::Unsafe(run) => {
             let rules = Derived::all_of(proof, &program.its)?;
             let parts = Parts::of(&rules, run.stem.iter().map(|stride| stride.rule));
-            let Stem { start, path, reached } = stem(prepared, &rules, &parts, &run.start, &run.stem)?;
+            let Stem { start, path, reached } =
+                stem(prepared, &rules, &parts, &run.start, &run.stem, Predicates::of(prepared))?;
             Some(ProofView::ErrorRun { start, path, reached, parts: parts.finish() })
         }
-        Claim::Facts(inferences) => FactsView::of(program, inferences)
+        Claim::Facts(inferences) => FactsView::of(program, inferences, Predicates::of(prepared))
             .map(|FactsView { start, facts, path, calls }| ProofView::Facts { start, facts, path, calls }),
         Claim::Acceleration(_) => None,
     }
 }
 
 pub fn point(program: &Program, location: Location, state: &Subst, shown: impl Fn(Var) -> bool) -> Point {
-    let (info, names) = (program.location(location), program.readable_names_at(location, &[]));
-    let arguments = program.its.signature(location).variables().filter(|&var| shown(var));
-    let values = arguments.map(|var| (info.arguments[var.index()].clone(), state.image(var).show(&names))).collect();
-    Point { location: info.name.clone(), values }
+    let info = program.location(location);
+    let names = program.readable_names_at(location, &[]);
+    let arguments: Vec<Var> = program.its.signature(location).variables().filter(|&var| shown(var)).collect();
+    let terms = arguments.iter().map(|&var| state.image(var)).collect();
+    let values =
+        arguments.iter().map(|&var| (info.arguments[var.index()].clone(), state.image(var).show(&names))).collect();
+    Point { location: info.name.clone(), values, terms }
 }
 
 struct Stem {
     start: Point,
-    path: Vec<Leg>,
+    path: Vec<PathStep>,
     reached: Point,
 }
 
@@ -241,10 +278,12 @@ fn stem(
     parts: &Parts,
     start: &[Num],
     strides: &[Stride<DerivedId>],
+    predicates: Option<Predicates>,
 ) -> Option<Stem> {
     let program = prepared.sliced.last();
     let start: Subst = start.iter().enumerate().map(|(i, value)| (Var::state(i), value.clone().into())).collect();
     let mut tracer = Tracer::new(program, parts, program.its.start(), start.clone());
+    tracer.predicates = predicates;
     let mut end = program.its.start();
     for stride in strides {
         tracer.follow(&rules[stride.rule.0], &stride.choices.iter().cloned().map(Poly::from).collect::<Vec<_>>())?;
@@ -253,7 +292,7 @@ fn stem(
     Some(Stem {
         start: point(program, program.its.start(), &start, |_| true),
         reached: point(program, end, &tracer.state, |var| !prepared.is_dropped(var)),
-        path: tracer.legs,
+        path: tracer.steps,
     })
 }
 
@@ -267,14 +306,14 @@ fn infinite_run(
     let rules = Derived::all_of(proof, &program.its)?;
     let moved = run.sets.iter().flat_map(|set| &set.moves).map(|step| step.rule);
     let parts = Parts::of(&rules, run.stem.iter().map(|stride| stride.rule).chain(moved));
-    let Stem { start, path, reached } = stem(prepared, &rules, &parts, &run.start, &run.stem)?;
+    let Stem { start, path, reached } = stem(prepared, &rules, &parts, &run.start, &run.stem, None)?;
     let recurrent_sets = run.sets.iter().map(|set| {
         let names = program.readable_names_at(set.location, &[]);
         let moves = set.moves.iter().map(|step| {
-            let (rule, mut tracer) =
-                (&rules[step.rule.0], Tracer::new(program, &parts, set.location, Subst::default()));
+            let rule = &rules[step.rule.0];
+            let mut tracer = Tracer::new(program, &parts, set.location, Subst::default());
             tracer.follow(rule, &(0..rule.locals).map(|i| step.terms.image(Var::local(i))).collect::<Vec<_>>())?;
-            Some(tracer.legs)
+            Some(tracer.steps)
         });
         let together = [(set.states.clone(), SetView::CLOSED_AS_A_WHOLE)];
         let clauses =
@@ -290,7 +329,7 @@ fn infinite_run(
         start,
         path,
         reached,
-        is_paid: matches!(proof.claim, Claim::InfiniteCost(_)),
+        has_infinite_cost: matches!(proof.claim, Claim::InfiniteCost(_)),
         recurrent_sets: recurrent_sets.collect::<Option<_>>()?,
         parts: parts.finish(),
     })
@@ -298,7 +337,8 @@ fn infinite_run(
 
 fn lower_bound(program: &Program, proof: &Proof, bound: &LowerBound) -> Option<ProofView<'static>> {
     let rules = Derived::all_of(proof, &program.its)?;
-    let (rule, parts) = (&rules[bound.rule.0], Parts::of(&rules, std::iter::empty()));
+    let rule = &rules[bound.rule.0];
+    let parts = Parts::of(&rules, std::iter::empty());
     let member = |var: Var| bound.family.get(var).cloned().unwrap_or_default();
     let start: Subst = (0..program.its.dimension()).map(Var::state).map(|var| (var, member(var))).collect();
     let mut tracer = Tracer::new(program, &parts, program.its.start(), start.clone());
@@ -310,8 +350,9 @@ fn lower_bound(program: &Program, proof: &Proof, bound: &LowerBound) -> Option<P
         .show(&program.readable_names_at(program.its.start(), &[]));
     Some(ProofView::LowerBound {
         start: point(program, program.its.start(), &start, |_| true),
-        path: tracer.legs,
+        path: tracer.steps,
         cost,
+        parameter: program.readable_names_at(program.its.start(), &[])(Var::M),
         parts: parts.finish(),
     })
 }

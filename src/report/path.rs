@@ -4,6 +4,7 @@
 //! another twice, thirty levels deep, takes 2^30 calls. In such a certificate each shared part is unfolded once, and
 //! is referred to by its number from then on.
 
+use super::predicates::{self, Application, DroppedValues, Predicates, WholeState};
 use crate::format::Program;
 use crate::format::source_map::Event;
 use crate::kernel::arith::{Poly, Subst, Var};
@@ -17,12 +18,15 @@ use std::collections::BTreeMap;
 
 #[derive(Serialize)]
 #[serde(untagged)]
-pub enum Leg {
+pub enum PathStep {
     Rule {
         from: String,
         to: String,
         line: usize,
         choices: BTreeMap<String, String>,
+        /// Only a counterexample for Horn clauses has this.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        derives: Option<Application>,
         #[serde(skip)]
         events: Vec<Event>,
     },
@@ -32,10 +36,12 @@ pub enum Leg {
         #[serde(skip)]
         count: Poly,
         fixed: BTreeMap<String, String>,
-        body: Vec<Leg>,
+        body: Vec<PathStep>,
+        #[serde(flatten)]
+        states: Option<Box<Repetition>>,
     },
     /// A run from another target of the next rule.
-    Aside { beside: Vec<Leg> },
+    OtherTarget { beside: Vec<PathStep> },
     /// The way back from a call.
     Return { returns_to: String },
     /// A tree of calls.
@@ -43,22 +49,36 @@ pub enum Leg {
     /// A tree of calls that share their input.
     SharingTree { line: usize, calls: String },
     /// The way past a call whose results do not matter.
-    Pass { passes_to: String },
+    SkippedCall { passes_to: String },
     /// A shared part, with the values of its choices.
-    Part { part: usize, with: Vec<String> },
+    Part {
+        part: usize,
+        with: Vec<String>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        derives: Option<Application>,
+    },
+}
+
+/// The states around a loop in a counterexample for Horn clauses.
+#[derive(Serialize)]
+pub struct Repetition {
+    pub before: Application,
+    /// The names by which the body knows the state at the start of each round.
+    pub each_from: Application,
+    pub after: Application,
 }
 
 /// A shared part, as it is taken the first time.
 #[derive(Serialize)]
 pub struct Part {
     pub part: usize,
-    pub path: Vec<Leg>,
+    pub path: Vec<PathStep>,
 }
 
 /// Up to this length, a path is easier to read in full than with references.
-const MAX_PLAIN_LEGS: usize = 200;
+const MAX_PLAIN_STEPS: usize = 200;
 /// A reference to a shorter part would save nothing.
-const MIN_SHARED_LEGS: usize = 4;
+const MIN_SHARED_STEPS: usize = 4;
 
 /// The shared parts of one certificate, by their identities.
 #[derive(Default)]
@@ -81,13 +101,13 @@ impl Parts {
                 *uses.entry(premise.identity()).or_default() += 1;
             }
         }
-        if lengths.values().all(|&length| length <= MAX_PLAIN_LEGS.max(rules.len())) {
+        if lengths.values().all(|&length| length <= MAX_PLAIN_STEPS.max(rules.len())) {
             return Parts::default();
         }
         for root in roots {
             *uses.entry(rules[root.0].identity()).or_default() += 1;
         }
-        uses.retain(|identity, count| *count > 1 && lengths[identity] >= MIN_SHARED_LEGS);
+        uses.retain(|identity, count| *count > 1 && lengths[identity] >= MIN_SHARED_STEPS);
         Parts { shared: uses.into_keys().collect(), ..Parts::default() }
     }
 
@@ -108,12 +128,33 @@ pub struct Tracer<'a> {
     /// How many values the enclosing loops have given a name.
     named: usize,
     pub state: Subst,
-    pub legs: Vec<Leg>,
+    pub steps: Vec<PathStep>,
+    /// With these, each step says what it derives.
+    pub predicates: Option<Predicates<'a>>,
+    dropped: DroppedValues,
 }
 
 impl<'a> Tracer<'a> {
     pub fn new(program: &'a Program, parts: &'a Parts, origin: Location, state: Subst) -> Tracer<'a> {
-        Tracer { program, parts, origin, named: 0, state, legs: Vec::new() }
+        Tracer {
+            program,
+            parts,
+            origin,
+            named: 0,
+            state,
+            steps: Vec::new(),
+            predicates: None,
+            dropped: DroppedValues::default(),
+        }
+    }
+
+    fn whole_state(&self) -> WholeState<'_> {
+        WholeState { sliced: &self.state, dropped: &self.dropped }
+    }
+
+    /// The present state, if the run is through Horn clauses.
+    fn application(&self, location: Location) -> Option<Application> {
+        Some(self.predicates?.application(location, self.whole_state(), self.origin))
     }
 
     fn evaluate(&self, term: &Poly, locals: &[Poly]) -> Option<Poly> {
@@ -143,45 +184,55 @@ impl<'a> Tracer<'a> {
         let with = locals.iter().map(|term| self.show(term)).collect();
         let known = self.parts.numbers.borrow().get(&rule.identity()).copied();
         if let Some(part) = known {
-            return self.take(Leg::Part { part, with }, rule, locals);
+            if let Some(predicates) = self.predicates {
+                self.dropped = predicates.after_any_of(rule.origins(), self.whole_state());
+            }
+            self.advance(rule, locals)?;
+            self.steps.push(PathStep::Part { part, with, derives: self.application(rule.target) });
+            return Some(());
         }
         let part = self.parts.numbers.borrow().len() + 1;
         self.parts.numbers.borrow_mut().insert(rule.identity(), part);
-        let first = self.legs.len();
+        let first = self.steps.len();
         self.unfold(rule, locals)?;
-        self.parts.unfolded.borrow_mut().push(Part { part, path: self.legs.split_off(first) });
-        self.legs.push(Leg::Part { part, with });
+        self.parts.unfolded.borrow_mut().push(Part { part, path: self.steps.split_off(first) });
+        self.steps.push(PathStep::Part { part, with, derives: self.application(rule.target) });
         Some(())
     }
 
-    /// Adds the legs of a derived rule, given a term for each of its locals.
+    /// Adds the steps of a derived rule, given a term for each of its locals.
     ///
     /// A chain of a rule and an accelerated loop, with the locals `[t, n]`, hands `[t]` to the rule and `[n]` to the
-    /// loop. That gives two legs: the rule with its choice `t`, and `n` times the legs of the loop's body.
+    /// loop. That gives two steps: the rule with its choice `t`, and `n` times the steps of the loop's body.
     fn unfold(&mut self, rule: &Derived, locals: &[Poly]) -> Option<()> {
-        let leg = match rule.derivation() {
+        let step = match rule.derivation() {
             Derivation::Chain(first, second) => return self.follow_both(first, second, locals),
             Derivation::Restrict { rule, to } => return self.follow_restricted(rule, &to.terms, locals),
             Derivation::Beside(beside) => return self.follow_beside(beside, locals),
-            Derivation::Original(id) => self.original(*id, rule, locals)?,
+            Derivation::Original(id) => return self.follow_original(*id, rule, locals),
             Derivation::Return(back) => self.call(back, locals)?,
             Derivation::Branching(tree) => {
                 let line = self.program.rule(*tree.calls[0].origins().first()?).line;
                 let size = self.show(locals.first()?);
-                if tree.is_shared { Leg::SharingTree { line, calls: size } } else { Leg::Tree { line, depth: size } }
+                if tree.is_shared {
+                    PathStep::SharingTree { line, calls: size }
+                } else {
+                    PathStep::Tree { line, depth: size }
+                }
             }
-            Derivation::Pass(_) => Leg::Pass { passes_to: self.program.location(rule.target).name.clone() },
+            Derivation::Pass(_) => PathStep::SkippedCall { passes_to: self.program.location(rule.target).name.clone() },
             Derivation::Recursion(recursion) => self.recursion(recursion, locals.first()?)?,
             Derivation::Accelerate { rule: body, .. } => {
                 let (held, count) = locals.split_at_checked(body.locals)?;
-                self.repetition(body, count.first()?, held)?
+                return self.follow_loop(rule, locals, body, count.first()?, held);
             }
             Derivation::Induction { rule: body, .. } => {
                 let free: Vec<Poly> = (0..body.locals).map(|index| Var::local(index).into()).collect();
-                self.repetition(body, locals.first()?, &free)?
+                return self.follow_loop(rule, locals, body, locals.first()?, &free);
             }
         };
-        self.take(leg, rule, locals)
+        self.steps.push(step);
+        self.advance(rule, locals)
     }
 
     fn follow_both(&mut self, first: &Derived, second: &Derived, locals: &[Poly]) -> Option<()> {
@@ -196,64 +247,114 @@ impl<'a> Tracer<'a> {
     }
 
     fn follow_beside(&mut self, Beside { call, other_call, run }: &Beside<Derived>, locals: &[Poly]) -> Option<()> {
-        let mut aside = Tracer { state: self.state.clone(), legs: Vec::new(), ..*self };
-        aside.follow_both(other_call, run, locals)?;
-        self.legs.push(Leg::Aside { beside: aside.legs });
+        let mut other = Tracer { state: self.state.clone(), dropped: self.dropped.clone(), steps: Vec::new(), ..*self };
+        other.follow_both(other_call, run, locals)?;
+        self.steps.push(PathStep::OtherTarget { beside: other.steps });
         self.follow(call, locals.get(..call.locals)?)
     }
 
-    /// Adds the legs of a call, and returns that of the way back. The state is then the caller's again.
-    fn call(&mut self, back: &Returning<Derived>, locals: &[Poly]) -> Option<Leg> {
+    /// Adds the steps of a call, and returns that of the way back. The state is then the caller's again.
+    fn call(&mut self, back: &Returning<Derived>, locals: &[Poly]) -> Option<PathStep> {
         let before = self.state.clone();
         self.follow_both(&back.call, &back.run, locals)?;
         self.state = before;
-        Some(Leg::Return { returns_to: self.program.location(back.target).name.clone() })
+        Some(PathStep::Return { returns_to: self.program.location(back.target).name.clone() })
     }
 
-    /// Adds the legs of the ways down and of the innermost run, and returns that of the ways up.
-    fn recursion(&mut self, recursion: &Recursion<Derived>, depth: &Poly) -> Option<Leg> {
+    /// Adds the steps of the ways down and of the innermost run, and returns that of the ways up.
+    fn recursion(&mut self, recursion: &Recursion<Derived>, depth: &Poly) -> Option<PathStep> {
         let any_choices = |rule: &Derived| vec![Poly::int(0); rule.locals];
         let descent = recursion.down.chain(&recursion.call)?;
-        self.legs.push(self.repetition(&descent, depth, &any_choices(&descent))?);
-        self.legs.push(self.repetition(&recursion.base, &Poly::int(1), &any_choices(&recursion.base))?);
+        self.steps.push(self.repetition(&descent, depth, &any_choices(&descent))?);
+        self.steps.push(self.repetition(&recursion.base, &Poly::int(1), &any_choices(&recursion.base))?);
         let mut ascent = self.repetition(&recursion.up, depth, &any_choices(&recursion.up))?;
-        if let Leg::Loop { body, .. } = &mut ascent {
-            body.insert(0, Leg::Return { returns_to: self.program.location(recursion.up.source).name.clone() });
+        if let PathStep::Loop { body, .. } = &mut ascent {
+            body.insert(0, PathStep::Return { returns_to: self.program.location(recursion.up.source).name.clone() });
         }
         Some(ascent)
     }
 
-    fn original(&self, id: RuleId, rule: &Derived, locals: &[Poly]) -> Option<Leg> {
+    fn follow_original(&mut self, id: RuleId, rule: &Derived, locals: &[Poly]) -> Option<()> {
         let source = self.program.rule(id);
         let names = self.program.readable_names_at(rule.source, &source.local_names);
         let mut choices = BTreeMap::new();
         for local in rule.reads().into_iter().filter(|var| var.is_local()) {
             choices.insert(names(local), self.show(locals.get(local.index())?));
         }
-        let [from, to] = [rule.source, rule.target].map(|location| self.program.location(location).name.clone());
+        let from = self.program.location(rule.source).name.clone();
+        let to = self.program.location(rule.target).name.clone();
         let events = source.events.iter().map(|event| event.substitute(&|var| self.evaluate(&var.into(), locals)));
-        Some(Leg::Rule { from, to, line: source.line, choices, events: events.collect::<Option<_>>()? })
+        let events = events.collect::<Option<_>>()?;
+        if let Some(predicates) = self.predicates {
+            self.dropped = predicates.after_rule(id, rule, locals, self.whole_state());
+        }
+        self.advance(rule, locals)?;
+        let derives = self.application(rule.target);
+        self.steps.push(PathStep::Rule { from, to, line: source.line, choices, derives, events });
+        Some(())
     }
 
-    /// Adds a leg, and moves the state on by the rule that it stands for.
-    fn take(&mut self, leg: Leg, rule: &Derived, locals: &[Poly]) -> Option<()> {
-        self.legs.push(leg);
+    /// Moves the state of the slice on by a rule.
+    fn advance(&mut self, rule: &Derived, locals: &[Poly]) -> Option<()> {
         let changed = rule.update.iter().map(|(var, term)| Some((var, self.evaluate(term, locals)?)));
         self.state =
             changed.chain(self.state.iter().map(|(var, term)| Some((var, term.clone())))).collect::<Option<_>>()?;
         Some(())
     }
 
-    fn repetition(&self, body: &Derived, count: &Poly, locals: &[Poly]) -> Option<Leg> {
-        let mut inner =
-            Tracer { named: self.named, ..Tracer::new(self.program, self.parts, body.source, Subst::default()) };
-        let (mut fixed, mut held) = (BTreeMap::new(), locals.to_vec());
+    /// `rule` is the accelerated loop. It takes `body` with the locals `held`, `count` times.
+    fn follow_loop(
+        &mut self,
+        rule: &Derived,
+        locals: &[Poly],
+        body: &Derived,
+        count: &Poly,
+        held: &[Poly],
+    ) -> Option<()> {
+        let mut round = self.start_of_round(body);
+        let each_from = round.application(body.source);
+        let before = self.application(rule.source);
+        let fixed = self.follow_round(&mut round, body, held)?;
+        self.dropped = predicates::after_loop(round.whole_state(), count, self.whole_state());
+        self.advance(rule, locals)?;
+        let states = match (before, each_from, self.application(rule.target)) {
+            (Some(before), Some(each_from), Some(after)) => Some(Box::new(Repetition { before, each_from, after })),
+            _ => None,
+        };
+        self.steps.push(PathStep::Loop {
+            times: self.show(count),
+            count: count.clone(),
+            fixed,
+            body: round.steps,
+            states,
+        });
+        Some(())
+    }
+
+    /// The step for a loop, without moving the state on.
+    fn repetition(&self, body: &Derived, count: &Poly, locals: &[Poly]) -> Option<PathStep> {
+        let mut round = self.start_of_round(body);
+        let fixed = self.follow_round(&mut round, body, locals)?;
+        Some(PathStep::Loop { times: self.show(count), count: count.clone(), fixed, body: round.steps, states: None })
+    }
+
+    /// A tracer whose terms speak of the state at the start of a round.
+    fn start_of_round(&self, body: &Derived) -> Tracer<'a> {
+        let fresh = Tracer::new(self.program, self.parts, body.source, Subst::default());
+        Tracer { named: self.named, predicates: self.predicates, ..fresh }
+    }
+
+    /// Returns the names that it gives to values from before the loop.
+    fn follow_round(&self, round: &mut Tracer, body: &Derived, locals: &[Poly]) -> Option<BTreeMap<String, String>> {
+        let mut fixed = BTreeMap::new();
+        let mut held = locals.to_vec();
         for term in held.iter_mut().filter(|term| term.any_var(&mut Var::is_state)) {
-            let name = Poly::from(Var::post(self.program.its.dimension() + inner.named));
-            fixed.insert(inner.show(&name), self.show(term));
-            (*term, inner.named) = (name, inner.named + 1);
+            let name = Poly::from(Var::post(self.program.its.dimension() + round.named));
+            fixed.insert(round.show(&name), self.show(term));
+            *term = name;
+            round.named += 1;
         }
-        inner.follow(body, &held)?;
-        Some(Leg::Loop { times: self.show(count), count: count.clone(), fixed, body: inner.legs })
+        round.follow(body, &held)?;
+        Some(fixed)
     }
 }
