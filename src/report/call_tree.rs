@@ -1,6 +1,5 @@
 //! The run of a C program that a graph of facts stands for, as a tree of calls with their arguments and results.
 
-use super::facts::FactView;
 use super::page::Page;
 use crate::format::Program;
 use crate::kernel::arith::Var;
@@ -94,15 +93,14 @@ fn values(program: &Program, state: &State, is_shown: impl Fn(&str) -> bool) -> 
     shown.join(", ")
 }
 
-pub fn write(calls: &[CallLine], facts: &[FactView], page: &mut Page) {
+pub fn write(calls: &[CallLine], error_line: Option<usize>, page: &mut Page) {
     page.paragraph("The run makes these calls, beside those that are inlined:");
     for CallLine { depth, text } in calls {
         page.line(1 + MAX_INDENT.min(*depth), text);
     }
-    if let Some(last) = facts.last() {
+    if let Some(line) = error_line {
         page.paragraph(format!(
-            "It then reaches an error in line {}. `--output json` lists each state on the way.",
-            last.line
+            "It then reaches an error in line {line}. `--output json` lists each state on the way."
         ));
     }
 }

@@ -1,9 +1,9 @@
 //! A graph of facts, as a numbered list.
 
 use super::call_tree::{self, CallLine};
-use super::explanation::{Point, point};
 use super::page::Page;
 use super::path::PathStep;
+use super::point::{Point, point};
 use super::predicates::{Application, DroppedValues, Predicates, WholeState};
 use crate::format::Program;
 use crate::format::source_map::Event;

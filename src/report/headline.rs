@@ -1,8 +1,8 @@
 //! What fits into one line of an outcome for a C function.
 
-use super::explanation::{Explanation, ProofView};
-use super::integers::for_each_rule;
-use super::path::PathStep;
+use super::explanation::Explanation;
+use super::path::{PathStep, for_each_rule};
+use super::proof_view::ProofView;
 use super::upper::InputCost;
 use crate::analysis::Outcome;
 use crate::format::source_map::Event;

@@ -1,9 +1,9 @@
 //! What an answer for a C program says of its meaning: which its integers are, where they wrap, whether they overflow,
 //! whether its accesses are assumed, and what else the reader had to assume.
 
-use super::explanation::{Explanation, ProofView};
 use super::page::Page;
-use super::path::PathStep;
+use super::path::{PathStep, for_each_rule};
+use super::proof_view::ProofView;
 use crate::analysis::{Goal, Outcome, Overflow};
 use crate::format::source_map::{Event, is_made_by_the_reader, readable};
 use crate::format::{DataModel, Integers};
@@ -35,21 +35,6 @@ pub struct IntegersView {
     with_unbounded_integers: Option<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     notes: Vec<String>,
-}
-
-/// Visits the rules of a path in their order, those of a loop once.
-pub fn for_each_rule<'l>(steps: &'l [PathStep], visit: &mut dyn FnMut(&'l PathStep)) {
-    for step in steps {
-        match step {
-            PathStep::Rule { .. } => visit(step),
-            PathStep::Loop { body: inner, .. } | PathStep::OtherTarget { beside: inner } => for_each_rule(inner, visit),
-            PathStep::Return { .. }
-            | PathStep::SkippedCall { .. }
-            | PathStep::Tree { .. }
-            | PathStep::SharingTree { .. }
-            | PathStep::Part { .. } => {}
-        }
-    }
 }
 
 impl IntegersView {
@@ -86,7 +71,7 @@ impl IntegersView {
     /// Adds what the proofs show.
     pub fn with_proof(mut self, outcome: &Outcome, proof: Option<&ProofView>) -> IntegersView {
         if let Some(search) = &outcome.remarks.overflow {
-            self.note_overflow(Explanation::of(search).proof.as_ref());
+            self.note_overflow(ProofView::of(search).as_ref());
         } else if outcome.goal == Goal::Overflow {
             self.note_overflow(proof);
         }

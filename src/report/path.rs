@@ -358,3 +358,18 @@ impl<'a> Tracer<'a> {
         Some(fixed)
     }
 }
+
+/// Visits the rules of a path in their order, those of a loop once.
+pub fn for_each_rule<'l>(steps: &'l [PathStep], visit: &mut dyn FnMut(&'l PathStep)) {
+    for step in steps {
+        match step {
+            PathStep::Rule { .. } => visit(step),
+            PathStep::Loop { body: inner, .. } | PathStep::OtherTarget { beside: inner } => for_each_rule(inner, visit),
+            PathStep::Return { .. }
+            | PathStep::SkippedCall { .. }
+            | PathStep::Tree { .. }
+            | PathStep::SharingTree { .. }
+            | PathStep::Part { .. } => {}
+        }
+    }
+}

@@ -1,9 +1,11 @@
 //! The proof as a person reads it.
 
-use super::explanation::{Explanation, LoopView, Point, ProofView, SetView};
+use super::explanation::Explanation;
 use super::gaps;
 use super::page::Page;
 use super::path::{Part, PathStep};
+use super::point::Point;
+use super::proof_view::{LoopView, ProofView, SetView};
 use crate::analysis::{Prepared, StopReason};
 use crate::format::source_map::readable;
 use std::collections::BTreeMap;
@@ -96,7 +98,7 @@ fn write_proof(proof: &ProofView, page: &mut Page) {
             if calls.is_empty() {
                 super::facts::write(facts, page)
             } else {
-                super::call_tree::write(calls, facts, page)
+                super::call_tree::write(calls, facts.last().map(|last| last.line), page)
             }
         }
         ProofView::ErrorRun { start, path, parts, .. } if is_through_clauses(path) => {

@@ -10,8 +10,9 @@ mod definitions;
 mod memory;
 mod script;
 
-use super::explanation::{Explanation, ProofView};
+use super::explanation::Explanation;
 use super::path::PathStep;
+use super::proof_view::ProofView;
 use crate::analysis::{Analyzer, Goal, Outcome, StopReason};
 use crate::format::{Integers, Linkage, Purpose};
 use crate::kernel::Answer;
