@@ -103,11 +103,27 @@ fn other_results_are_never_reused_or_damaged() {
 }
 
 #[test]
+fn rows_with_other_names_of_the_same_engines_resume() {
+    let folder = folder();
+    let results = folder.path().join("r.jsonl");
+    run(folder.path(), "sweep --results r.jsonl --engines adcl,recurrent-sets,runs in/a.koat", "").succeeds();
+    let stored = fs::read_to_string(&results).unwrap().replace("adcl,recurrent-sets,runs", "learning,sets,runs");
+    assert!(stored.contains("learning,sets,runs"));
+    fs::write(&results, &stored).unwrap();
+    for engines in ["learning,sets,runs", "runs,recurrent-sets,adcl"] {
+        run(folder.path(), &format!("sweep --results r.jsonl --engines {engines} in/a.koat"), "").succeeds();
+        assert_eq!(fs::read_to_string(&results).unwrap(), stored);
+    }
+    run(folder.path(), "sweep --results r.jsonl --engines adcl,sets,simulation in/a.koat", "")
+        .fails_with("it holds results for");
+}
+
+#[test]
 fn the_engines_and_the_options_for_c_reach_each_file() {
     let folder = folder();
     run(folder.path(), "sweep --results r.jsonl --engines ranking,counting in/a.koat in/b.koat", "").succeeds();
     assert_eq!(answers(&folder.path().join("r.jsonl")), ["in/a.koat MAYBE", "in/b.koat YES"]);
-    assert!(run(folder.path(), "report r.jsonl", "").succeeds().contains("--engines ranking,counting"));
+    assert!(run(folder.path(), "report r.jsonl", "").succeeds().contains("--engines ranking,upper-bounds"));
     run(folder.path(), "sweep --results r.jsonl --engines counting,ranking in/a.koat", "").succeeds();
     run(folder.path(), "sweep --results r.jsonl --engines counting in/a.koat", "").fails_with("it holds results for");
 

@@ -173,7 +173,10 @@ impl Analyzer {
         if let Some(allowed) = &self.engines {
             team.retain(|member| allowed.iter().any(|kind| kind.includes(member.kind)));
         }
-        portfolio::run(&team, &Workspace::new(whole, sliced, strategy.aim(), self.techniques, deadline, &referee));
+        portfolio::run(
+            &team,
+            &Workspace::new(whole, sliced, strategy.objective(), self.techniques, deadline, &referee),
+        );
     }
 
     /// What engines learn from each other depends on their timing. So where several threads have found no final answer,

@@ -325,10 +325,10 @@ pub enum Output {
 
 /// Mirrors one of the library's enums, which knows nothing of clap.
 macro_rules! choices {
-    ($($name:ident for $library:ident { $($variant:ident),* })*) => {$(
+    ($($name:ident for $library:ident { $($(#[$option:meta])* $variant:ident),* })*) => {$(
         #[derive(Clone, Copy, PartialEq, ValueEnum)]
         pub enum $name {
-            $($variant),*
+            $($(#[$option])* $variant),*
         }
 
         impl From<$name> for $library {
@@ -348,5 +348,22 @@ choices! {
     DataModelName for DataModel { Lp64, Ilp32 }
     FormatName for Format { Koat, Smt2, Ari, Horn, C, Llvm }
     TargetName for Target { Koat, Ari, Horn, Dot }
-    EngineName for EngineKind { Learning, Chaining, Runs, Sets, Ranking, Counting, Invariants, Bmc, Pdr, Exclusion, Induction, Habits, Shortest, Tabulation, Lemmas }
+    EngineName for EngineKind {
+        #[value(alias = "learning")] Adcl,
+        Chaining,
+        Simulation,
+        #[value(alias = "habits")] Swarm,
+        #[value(alias = "sets")] RecurrentSets,
+        #[value(alias = "shortest")] DirectedSearch,
+        Bmc,
+        Ranking,
+        #[value(alias = "counting")] UpperBounds,
+        #[value(alias = "exclusion")] AbstractInterpretation,
+        Induction,
+        #[value(alias = "lemmas")] SymbolicAbstraction,
+        Pdr,
+        Tabulation,
+        #[value(hide = true)] Runs,
+        #[value(hide = true)] Invariants
+    }
 }

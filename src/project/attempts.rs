@@ -220,7 +220,7 @@ impl<'a, 'u> Examiner<'a, 'u> {
             Analyzer::new(goal).jobs(1).timeout(time.saturating_sub(started.elapsed())).without_remarks();
         if scope.focus != Focus::Whole {
             analyzer =
-                analyzer.engines([if goal == Goal::Bounds { EngineKind::Counting } else { EngineKind::Ranking }]);
+                analyzer.engines([if goal == Goal::Bounds { EngineKind::UpperBounds } else { EngineKind::Ranking }]);
         }
         let outcome = search(&analyzer, &program);
         tracing::info!(function = function.outline.name, ?goal, ?scope.focus, answer = %outcome.answer(), took = ?started.elapsed());

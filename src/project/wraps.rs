@@ -11,7 +11,7 @@ use crate::kernel::arith::Formula;
 use crate::kernel::its::{Its, Location, RuleId, Transition};
 use crate::kernel::rules::{Cover, Keeps};
 use crate::kernel::solver::Deadline;
-use crate::search::infer::{Precision, invariants};
+use crate::search::invariants::{self, Precision};
 use crate::search::smt::Solver;
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;

@@ -2,15 +2,33 @@
 //!
 //! Each module imports only from those that are listed before it.
 
+// Tools: solvers, recurrences, and operations on rules.
+
 pub mod smt;
 
 pub mod closed_form;
 
 pub mod derive;
 
+// Methods that show some run to exist, from one loop.
+
 pub mod accel;
 
-pub mod infer;
+pub mod recurrent_cycles;
+
+// Methods that reason about all runs. `bounds` also has the lower bounds of one path.
+
+pub mod refinement;
+
+pub mod invariants;
+
+pub mod ranking;
+
+pub mod bounds;
+
+pub mod tactics;
+
+// The searches that use these methods on a whole program, and how they share their results and the time.
 
 pub mod workspace;
 

@@ -1,7 +1,9 @@
 //! One line of a results file.
 
 use super::meaning::Meaning;
+use crate::cli::args::EngineName;
 use crate::cli::process::Failure;
+use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::io::BufRead;
@@ -39,13 +41,24 @@ pub struct Settings {
     pub engines: Option<Engines>,
 }
 
-/// As after `--engines`. Their order means nothing.
+/// As after `--engines`. Their order means nothing, and neither does which name of an engine is used.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Engines(pub String);
 
+impl Engines {
+    /// A name that this version does not know stays as it is.
+    fn main_names(&self) -> BTreeSet<String> {
+        let main_name = |name: &str| {
+            let known = EngineName::from_str(name, false).ok().and_then(|engine| engine.to_possible_value());
+            known.map_or(name.to_owned(), |value| value.get_name().to_owned())
+        };
+        self.0.split(',').map(main_name).collect()
+    }
+}
+
 impl PartialEq for Engines {
     fn eq(&self, other: &Engines) -> bool {
-        self.0.split(',').collect::<BTreeSet<_>>() == other.0.split(',').collect()
+        self.main_names() == other.main_names()
     }
 }
 

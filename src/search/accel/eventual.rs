@@ -1,12 +1,12 @@
 //! Techniques for a term that changes its direction at most once.
 
-use super::clauses::Clauses;
+use super::problem::AccelerationProblem;
 use crate::kernel::arith::{Formula, Poly};
 use crate::kernel::rules::{Reason, Step};
 use crate::search::smt::Solver;
 
 /// Once `e` falls it keeps falling, so its minimum is at one end of the run.
-pub fn decrease(clauses: &mut Clauses, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+pub fn decrease(clauses: &mut AccelerationProblem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
     if !is_inequality(clause) {
         return None;
     }
@@ -14,7 +14,7 @@ pub fn decrease(clauses: &mut Clauses, clause: &Formula, solver: &mut Solver) ->
 }
 
 /// The same for one atom of a disjunction, which loses the runs that need the others.
-pub fn decrease_of_one_atom(clauses: &mut Clauses, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+pub fn decrease_of_one_atom(clauses: &mut AccelerationProblem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
     if is_inequality(clause) {
         return None;
     }
@@ -22,7 +22,7 @@ pub fn decrease_of_one_atom(clauses: &mut Clauses, clause: &Formula, solver: &mu
 }
 
 /// Once `e` has fallen to zero it keeps falling, so it was positive throughout if it is at both ends.
-pub fn no_return(clauses: &mut Clauses, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+pub fn no_return(clauses: &mut AccelerationProblem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
     if !is_inequality(clause) || clauses.keep_simple {
         return None;
     }
@@ -30,7 +30,7 @@ pub fn no_return(clauses: &mut Clauses, clause: &Formula, solver: &mut Solver) -
 }
 
 /// Once `e` rises it keeps rising, so it stays positive if it starts positive and rising.
-pub fn increase(clauses: &mut Clauses, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+pub fn increase(clauses: &mut AccelerationProblem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
     for_some_atom(clauses, clause, Reason::EventualIncrease, solver)
 }
 
@@ -39,7 +39,7 @@ fn is_inequality(clause: &Formula) -> bool {
 }
 
 fn for_some_atom(
-    clauses: &mut Clauses,
+    clauses: &mut AccelerationProblem,
     clause: &Formula,
     reason: fn(Poly) -> Reason,
     solver: &mut Solver,

@@ -1,7 +1,7 @@
 //! Conditional metering functions, synthesized by Farkas' lemma.
 
-use super::clauses::Clauses;
 use super::monotonic::alone;
+use super::problem::AccelerationProblem;
 use super::repeating_model;
 use crate::kernel::arith::{Formula, Poly};
 use crate::kernel::rules::{Reason, Step};
@@ -10,12 +10,12 @@ use crate::search::derive::Farkas;
 use crate::search::smt::Solver;
 
 /// An invariant clause becomes the condition under which the metering function counts at all.
-pub fn condition(clauses: &mut Clauses, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+pub fn condition(clauses: &mut AccelerationProblem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
     alone(clauses, clause, Reason::MeteringCondition, solver)
 }
 
 /// `m` falls by at most 1 in each iteration and is positive only where the clause holds, so the clause lasts `m` iterations.
-pub fn metering(clauses: &mut Clauses, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+pub fn metering(clauses: &mut AccelerationProblem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
     if clauses.keep_simple || !clause.is_linear() {
         return None;
     }

@@ -1,12 +1,12 @@
 //! Loop acceleration: the search for a derivation in the calculus, and the methods for loops that it does not fit.
 
-mod clauses;
 mod eventual;
 mod interpolation;
 mod metering;
 mod monotonic;
 mod octagon;
 mod orbits;
+mod problem;
 mod relational;
 mod strategy;
 mod technique;

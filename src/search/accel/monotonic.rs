@@ -1,31 +1,31 @@
 //! Monotonic increase and decrease, of one clause or of several together.
 
-use super::clauses::Clauses;
+use super::problem::AccelerationProblem;
 use crate::kernel::arith::Formula;
 use crate::kernel::rules::{Reason, Step};
 use crate::search::derive::greatest_inductive;
 use crate::search::smt::Solver;
 
 /// A clause that stays true holds throughout if it holds at the start.
-pub fn increase(clauses: &mut Clauses, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+pub fn increase(clauses: &mut AccelerationProblem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
     alone(clauses, clause, Reason::Increase, solver)
 }
 
 /// A clause that stays false held throughout if it holds at the end.
-pub fn decrease(clauses: &mut Clauses, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+pub fn decrease(clauses: &mut AccelerationProblem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
     alone(clauses, clause, Reason::Decrease, solver)
 }
 
-pub fn increase_together(clauses: &mut Clauses, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+pub fn increase_together(clauses: &mut AccelerationProblem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
     together(clauses, clause, Reason::Increase, solver)
 }
 
-pub fn decrease_together(clauses: &mut Clauses, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+pub fn decrease_together(clauses: &mut AccelerationProblem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
     together(clauses, clause, Reason::Decrease, solver)
 }
 
 /// Half of an equation is first tried with its other half.
-pub fn alone(clauses: &mut Clauses, clause: &Formula, by: Reason, solver: &mut Solver) -> Option<Step> {
+pub fn alone(clauses: &mut AccelerationProblem, clause: &Formula, by: Reason, solver: &mut Solver) -> Option<Step> {
     if let Some(atom) = clause.as_atom() {
         let equation = Formula::from(atom.as_equation());
         if clauses.body.guard.entails(&equation)
@@ -38,7 +38,7 @@ pub fn alone(clauses: &mut Clauses, clause: &Formula, by: Reason, solver: &mut S
 }
 
 /// The greatest set of open clauses that is monotonic as a whole.
-fn together(clauses: &mut Clauses, clause: &Formula, by: Reason, solver: &mut Solver) -> Option<Step> {
+fn together(clauses: &mut AccelerationProblem, clause: &Formula, by: Reason, solver: &mut Solver) -> Option<Step> {
     // The set does not depend on the clause, so one try is enough.
     if clauses.open.len() < 2 || clauses.open[0] != *clause {
         return None;

@@ -8,7 +8,7 @@ use super::octagon::Octagon;
 use crate::kernel::arith::{Formula, Num, Poly, Subst, Var};
 use crate::kernel::its::Rule;
 use crate::kernel::rules::{Induction, Method};
-use crate::search::derive::{Side, project, settle_locals, without_redundancy};
+use crate::search::derive::{BoundSide, project, settle_locals, without_redundancy};
 use crate::search::smt::{Solver, Work};
 use std::collections::BTreeSet;
 
@@ -140,7 +140,7 @@ fn prove(rule: &Rule, formula: Formula, limit: u64, solver: &mut Solver) -> Opti
             for (local, value) in solver.solve(&over_locals).model()?.iter() {
                 model.set(local, value.clone());
             }
-            let terms = settle_locals(&real, 0..rule.locals, Side::Lower, model)?;
+            let terms = settle_locals(&real, 0..rule.locals, BoundSide::Lower, model)?;
             uncovered = uncovered.and(&real.after(&terms)?.negated());
             proof.choices.push(terms);
         }

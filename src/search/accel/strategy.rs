@@ -1,7 +1,7 @@
 //! Which method to use on a loop: the most exact one for a reader, and the simplest one for a search.
 
-use super::clauses::Clauses;
 use super::orbits::{self, Lasso};
+use super::problem::AccelerationProblem;
 use super::{TechniqueKind, Techniques, Toolbox, relational, repeating_model, variants};
 use crate::kernel::arith::{Formula, FunctionKind, Num, Poly, Subst, Var};
 use crate::kernel::its::{Rule, Transition};
@@ -59,7 +59,7 @@ fn by_calculus(
     if keep_simple && (is_unwieldy || solved.closed_form.cost.is_none()) {
         return Err(Failure::TooLarge);
     }
-    let clauses = Clauses::new(&solved.round, &solved.closed_form, keep_simple);
+    let clauses = AccelerationProblem::new(&solved.round, &solved.closed_form, keep_simple);
     let steps = toolbox.handle(clauses, solver).map_err(Failure::Clauses)?;
     Ok((solved, steps))
 }

@@ -3,7 +3,7 @@
 //! Each handled clause is a premise for the others, and can unlock an exact technique for them. So a technique runs
 //! only when all before it are stuck, and an inexact one handles a single clause before the exact ones go again.
 
-use super::clauses::Clauses;
+use super::problem::AccelerationProblem;
 use super::{TechniqueKind, Techniques, eventual, metering, monotonic, turning_points};
 use crate::kernel::arith::Formula;
 use crate::kernel::its::Rule;
@@ -11,7 +11,7 @@ use crate::kernel::rules::{ClosedForm, Step};
 use crate::search::smt::Solver;
 
 /// A conditional technique: a step that handles the clause, and perhaps other open ones with it.
-type BuiltIn = fn(&mut Clauses, &Formula, &mut Solver) -> Option<Step>;
+type BuiltIn = fn(&mut AccelerationProblem, &Formula, &mut Solver) -> Option<Step>;
 
 /// A technique from outside the crate. It gets the loop, its closed form, the handled clauses and an open one.
 pub type Extension<'a> = &'a (dyn Fn(&Rule, &ClosedForm, &Formula, &Formula, &mut Solver) -> Option<Step> + Sync);
@@ -46,7 +46,7 @@ enum Reach {
 
 impl Toolbox<'_> {
     /// The steps that handle all clauses, or the clauses that are left.
-    pub fn handle(self, mut clauses: Clauses, solver: &mut Solver) -> Result<Vec<Step>, Vec<Formula>> {
+    pub fn handle(self, mut clauses: AccelerationProblem, solver: &mut Solver) -> Result<Vec<Step>, Vec<Formula>> {
         while !clauses.open.is_empty() {
             let has_advanced = self.try_built_in(&EXACT, Reach::AllClauses, &mut clauses, solver)
                 || self.try_extension(&mut clauses, solver)
@@ -62,16 +62,16 @@ impl Toolbox<'_> {
         self,
         list: &[(TechniqueKind, BuiltIn)],
         reach: Reach,
-        clauses: &mut Clauses,
+        clauses: &mut AccelerationProblem,
         solver: &mut Solver,
     ) -> bool {
         let mut selected = list.iter().filter(|(kind, _)| self.techniques.contains(*kind));
         selected.any(|(_, technique)| apply(technique, reach, clauses, solver))
     }
 
-    fn try_extension(self, clauses: &mut Clauses, solver: &mut Solver) -> bool {
+    fn try_extension(self, clauses: &mut AccelerationProblem, solver: &mut Solver) -> bool {
         let Some(extension) = self.extension else { return false };
-        let technique = |clauses: &mut Clauses, clause: &Formula, solver: &mut Solver| {
+        let technique = |clauses: &mut AccelerationProblem, clause: &Formula, solver: &mut Solver| {
             extension(clauses.body, clauses.closed_form, &clauses.handled, clause, solver)
         };
         apply(technique, Reach::OneClause, clauses, solver)
@@ -80,9 +80,9 @@ impl Toolbox<'_> {
 
 /// Tries a technique on the open clauses, and returns whether it handled any.
 fn apply(
-    technique: impl Fn(&mut Clauses, &Formula, &mut Solver) -> Option<Step>,
+    technique: impl Fn(&mut AccelerationProblem, &Formula, &mut Solver) -> Option<Step>,
     reach: Reach,
-    clauses: &mut Clauses,
+    clauses: &mut AccelerationProblem,
     solver: &mut Solver,
 ) -> bool {
     let before = clauses.open.len();

@@ -7,7 +7,7 @@
 use crate::kernel::arith::{Formula, Model, Subst, Var};
 use crate::kernel::its::Rule;
 use crate::kernel::rules::Restriction;
-use crate::search::derive::{Side, bounds_on, restriction, term_for};
+use crate::search::derive::{BoundSide, bounds_on, restriction, term_for};
 use crate::search::smt::Solver;
 use std::collections::BTreeSet;
 
@@ -45,7 +45,7 @@ fn iterations(rule: &Rule, run: &Model, count: usize) -> Option<Vec<Model>> {
 /// What to do with a local that the update reads and whose bounds change from one iteration to the next.
 #[derive(Clone, Copy, PartialEq)]
 enum Policy {
-    Follow(Side),
+    Follow(BoundSide),
     /// Follow the bounds that change, on whichever side they are.
     FollowChanging,
     /// Use one value in all iterations.
@@ -58,7 +58,8 @@ enum Policy {
 /// The locals that they leave are meant to keep their values.
 pub fn variants(rule: &Rule, model: &Model) -> Vec<Restriction> {
     let mut found: Vec<Restriction> = Vec::new();
-    let policies = [Policy::FollowChanging, Policy::Hold, Policy::Follow(Side::Upper), Policy::Follow(Side::Lower)];
+    let policies =
+        [Policy::FollowChanging, Policy::Hold, Policy::Follow(BoundSide::Upper), Policy::Follow(BoundSide::Lower)];
     for policy in &policies[..if rule.locals == 0 { 1 } else { policies.len() }] {
         if let Some(new) = settle(rule, model.clone(), *policy)
             && found.iter().all(|old| old.terms != new.terms)
@@ -98,22 +99,22 @@ fn settle(rule: &Rule, mut model: Model, policy: Policy) -> Option<Restriction> 
 }
 
 /// The side of its bounds that a local is set to. `None` if it is to keep one value.
-fn side_to_follow(rule: &Rule, local: Var, unsteady: &BTreeSet<Var>, policy: Policy) -> Option<Side> {
-    let upper = bounds_on(&rule.guard, local, Side::Upper);
+fn side_to_follow(rule: &Rule, local: Var, unsteady: &BTreeSet<Var>, policy: Policy) -> Option<BoundSide> {
+    let upper = bounds_on(&rule.guard, local, BoundSide::Upper);
     let is_paid_for = rule.cost.mentions(local);
     if !is_stored(rule, local) && !is_paid_for {
         // Only the guard reads it, so the side with fewer bounds loses least.
-        let lower = bounds_on(&rule.guard, local, Side::Lower);
-        return Some(if upper.len() < lower.len() { Side::Upper } else { Side::Lower });
+        let lower = bounds_on(&rule.guard, local, BoundSide::Lower);
+        return Some(if upper.len() < lower.len() { BoundSide::Upper } else { BoundSide::Lower });
     }
     match policy {
         Policy::Follow(side) => Some(side),
-        Policy::Longest => Some(if is_paid_for { Side::Upper } else { Side::Lower }),
+        Policy::Longest => Some(if is_paid_for { BoundSide::Upper } else { BoundSide::Lower }),
         // Holding the count of an inner loop only spells the same runs with more products.
         Policy::Hold if !is_defined(rule, local) && !is_quotient(&rule.guard, local) && !is_paid_for => None,
         Policy::Hold | Policy::FollowChanging => {
             let changes = upper.iter().any(|bound| bound.any_var(&mut |var| unsteady.contains(&var)));
-            Some(if changes { Side::Upper } else { Side::Lower })
+            Some(if changes { BoundSide::Upper } else { BoundSide::Lower })
         }
     }
 }
@@ -128,8 +129,8 @@ fn is_stored(rule: &Rule, local: Var) -> bool {
 
 /// Whether the guard confines a multiple of the local to a window, as `2*q <= x && x <= 2*q + 1` does.
 fn is_quotient(guard: &Formula, local: Var) -> bool {
-    let lower = bounds_on(guard, local, Side::Lower);
-    bounds_on(guard, local, Side::Upper).iter().any(|upper| lower.contains(upper))
+    let lower = bounds_on(guard, local, BoundSide::Lower);
+    bounds_on(guard, local, BoundSide::Upper).iter().any(|upper| lower.contains(upper))
 }
 
 /// The updated variables, and the locals that the guard ties to them.

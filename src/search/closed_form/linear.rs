@@ -1,7 +1,7 @@
 //! Closed forms for variables whose values satisfy a linear recurrence.
 
 use super::characteristic::{self, iterates};
-use super::{Obstacle, Solution};
+use super::{NoClosedForm, Solution};
 use crate::kernel::arith::{Function, FunctionKind, Num, Poly, Subst, Var, solve_linear};
 
 /// Verifying a sequence takes time that grows with the square of its order.
@@ -10,20 +10,20 @@ const MAX_SEQUENCE_ORDER: usize = 24;
 const MAX_PARAMETRIC_BLOCK: usize = 4;
 
 /// Covers all affine updates, and the triangular polynomial ones.
-pub fn with_constant_coefficients(update: &Subst, var: Var) -> Result<Solution, Obstacle> {
+pub fn with_constant_coefficients(update: &Subst, var: Var) -> Result<Solution, NoClosedForm> {
     let polynomial = characteristic::minimal_polynomial(update, var.into());
     let (prefix, coefficients) =
-        polynomial.and_then(|p| characteristic::without_zero_roots(&p)).ok_or(Obstacle::Unsolved)?;
+        polynomial.and_then(|p| characteristic::without_zero_roots(&p)).ok_or(NoClosedForm::Unsolved)?;
     let values: Vec<Poly> = iterates(update, var.into()).skip(prefix).take(coefficients.len() - 1).collect();
     let diagonal: Vec<Num> = update.iter().filter_map(|(v, term)| Some(term.isolate(v)?.0)).collect();
     let term = if let Some(roots) = characteristic::positive_roots(&coefficients, &diagonal) {
         exponential_polynomial(&roots, prefix, values)
     } else if let Some(period) = characteristic::period(&coefficients, &diagonal) {
-        return Err(Obstacle::Period(period));
+        return Err(NoClosedForm::Period(period));
     } else {
         sequence(&coefficients, prefix, &values)
     };
-    term.map(|term| Solution { term, prefix }).ok_or(Obstacle::Unsolved)
+    term.map(|term| Solution { term, prefix }).ok_or(NoClosedForm::Unsolved)
 }
 
 /// For a block that is linear in its own variables, with coefficients that the loop leaves alone, as in `x := x*y`.

@@ -17,7 +17,7 @@ pub const MAX_PERIOD: usize = 60;
 
 /// Why a variable has no closed form.
 #[derive(Clone, Copy, Debug)]
-enum Obstacle {
+enum NoClosedForm {
     /// It has one for this many iterations at a time.
     Period(usize),
     Unsolved,
@@ -54,13 +54,13 @@ pub fn solve(rule: &Rule, mut period: usize) -> Result<Solved, Option<Var>> {
         let round = rule.repeated(period).ok_or(None)?;
         match closed_form(&round) {
             Ok(closed_form) => return Ok(Solved { period, round, closed_form }),
-            Err((_, Obstacle::Period(factor))) if period * factor <= MAX_PERIOD => period *= factor,
+            Err((_, NoClosedForm::Period(factor))) if period * factor <= MAX_PERIOD => period *= factor,
             Err((var, _)) => return Err(Some(var)),
         }
     }
 }
 
-fn closed_form(rule: &Rule) -> Result<ClosedForm, (Var, Obstacle)> {
+fn closed_form(rule: &Rule) -> Result<ClosedForm, (Var, NoClosedForm)> {
     // The cost is summed up in a variable of its own, which starts at 0.
     let total = Var::post(0);
     let update: Subst =
@@ -68,7 +68,7 @@ fn closed_form(rule: &Rule) -> Result<ClosedForm, (Var, Obstacle)> {
     let mut reads = DiGraphMap::<Var, (), FxBuildHasher>::default();
     for (var, term) in update.iter() {
         if var != total && !term.is_integer_valued() {
-            return Err((var, Obstacle::Unsolved));
+            return Err((var, NoClosedForm::Unsolved));
         }
         reads.add_node(var);
         reads.extend(term.vars().into_iter().filter(|&read| update.get(read).is_some()).map(|read| (var, read)));
@@ -80,7 +80,7 @@ fn closed_form(rule: &Rule) -> Result<ClosedForm, (Var, Obstacle)> {
                 Ok(solution) => {
                     solved.insert(var, solution);
                 }
-                Err(Obstacle::Unsolved) if var == total => {}
+                Err(NoClosedForm::Unsolved) if var == total => {}
                 Err(obstacle) => return Err((var, obstacle)),
             }
         }
@@ -101,7 +101,7 @@ fn closed_form(rule: &Rule) -> Result<ClosedForm, (Var, Obstacle)> {
     if is_in_doubt && closed_form.verify(rule).is_err() {
         closed_form.cost = None;
         if let Some(var) = with_function.filter(|_| closed_form.verify(rule).is_err()) {
-            return Err((var, Obstacle::Unsolved));
+            return Err((var, NoClosedForm::Unsolved));
         }
     }
     Ok(closed_form)
@@ -113,7 +113,7 @@ fn solve_variable(
     var: Var,
     block: &[Var],
     solved: &BTreeMap<Var, Solution>,
-) -> Result<Solution, Obstacle> {
+) -> Result<Solution, NoClosedForm> {
     let is_constant = |term: &Poly| !term.any_var(&mut |v| update.get(v).is_some());
     let (next, start) = (update.image(var), Poly::from(var));
     let increment = &next - &start;
@@ -133,12 +133,12 @@ fn solve_variable(
         monomial.as_var().is_some_and(|v| block.contains(&v)) || !(monomial.any_var(is_wild) || has_changing_function)
     };
     let is_promising = block.iter().all(|&member| update.image(member).terms().iter().all(is_plain));
-    match if is_promising { linear::with_constant_coefficients(update, var) } else { Err(Obstacle::Unsolved) } {
-        Err(Obstacle::Unsolved) => nonlinear::of_others(update, var, solved)
+    match if is_promising { linear::with_constant_coefficients(update, var) } else { Err(NoClosedForm::Unsolved) } {
+        Err(NoClosedForm::Unsolved) => nonlinear::of_others(update, var, solved)
             .or_else(|| linear::with_parameters(update, var, block))
             .or_else(|| nonlinear::product(update, var, solved))
             .or_else(|| nonlinear::repeated_power(update, var))
-            .ok_or(Obstacle::Unsolved),
+            .ok_or(NoClosedForm::Unsolved),
         result => result,
     }
 }

@@ -3,25 +3,25 @@
 use crate::kernel::arith::{Formula, Model, Poly, Relation, Subst, Var};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
+pub enum BoundSide {
     Lower,
     Upper,
 }
 
-impl Side {
-    pub fn opposite(self) -> Side {
-        if self == Side::Lower { Side::Upper } else { Side::Lower }
+impl BoundSide {
+    pub fn opposite(self) -> BoundSide {
+        if self == BoundSide::Lower { BoundSide::Upper } else { BoundSide::Lower }
     }
 }
 
 /// The integer terms that the guard's atoms give as bounds on one side of a variable. An equation gives the only one.
-pub fn bounds_on(guard: &Formula, var: Var, side: Side) -> Vec<Poly> {
+pub fn bounds_on(guard: &Formula, var: Var, side: BoundSide) -> Vec<Poly> {
     let mut bounds = Vec::new();
     for atom in guard.atoms().filter(|atom| atom.relation() != Relation::Ne && atom.term().mentions(var)) {
         let Some((coefficient, rest)) = atom.slack().isolate(var) else { continue };
         let Some(quotient) = rest.div_floor(&coefficient.abs()) else { continue };
         let (found, bound) =
-            if coefficient.is_positive() { (Side::Lower, -&quotient) } else { (Side::Upper, quotient) };
+            if coefficient.is_positive() { (BoundSide::Lower, -&quotient) } else { (BoundSide::Upper, quotient) };
         if atom.relation() == Relation::Eq {
             return vec![bound];
         }
@@ -34,12 +34,12 @@ pub fn bounds_on(guard: &Formula, var: Var, side: Side) -> Vec<Poly> {
 
 /// The bound that is tightest in a model of the guard, from the preferred side if that has one, or else the model's
 /// value. The model is changed to match, and still satisfies the guard.
-pub fn term_for(guard: &Formula, var: Var, preferred: Side, model: &mut Model) -> Poly {
+pub fn term_for(guard: &Formula, var: Var, preferred: BoundSide, model: &mut Model) -> Poly {
     let old = model.get(var);
     for side in [preferred, preferred.opposite()] {
         let bounds = bounds_on(guard, var, side).into_iter().filter_map(|bound| Some((model.eval(&bound)?, bound)));
         let tightest = bounds.min_by_key(|(value, bound)| {
-            (if side == Side::Upper { value.clone() } else { -value }, bound.as_constant().is_some())
+            (if side == BoundSide::Upper { value.clone() } else { -value }, bound.as_constant().is_some())
         });
         if let Some((value, bound)) = tightest {
             model.set(var, value);
@@ -56,7 +56,7 @@ pub fn term_for(guard: &Formula, var: Var, preferred: Side, model: &mut Model) -
 pub fn settle_locals(
     guard: &Formula,
     locals: impl Iterator<Item = usize>,
-    side: Side,
+    side: BoundSide,
     mut model: Model,
 ) -> Option<Subst> {
     let mut guard = guard.implicant(&model)?;

@@ -25,7 +25,7 @@ struct Demand {
     given: Vec<(Var, Num)>,
 }
 
-pub struct Evaluation<'a> {
+pub struct TopDownEvaluation<'a> {
     program: &'a Its,
     table: Table<'a>,
     incoming: BTreeMap<Location, Vec<RuleId>>,
@@ -34,14 +34,14 @@ pub struct Evaluation<'a> {
     last_effort: u64,
 }
 
-impl<'a> Evaluation<'a> {
+impl<'a> TopDownEvaluation<'a> {
     pub fn new(program: &'a Its, solver: &Solver) -> Self {
         let mut incoming: BTreeMap<Location, Vec<RuleId>> = BTreeMap::new();
         for (id, transition) in program.rule_ids().zip(program.transitions()) {
             incoming.entry(transition.possible.target).or_default().push(id);
         }
         let last_effort = solver.effort() + FIRST_EFFORT;
-        Evaluation { program, table: Table::new(program), incoming, answers: BTreeMap::new(), last_effort }
+        TopDownEvaluation { program, table: Table::new(program), incoming, answers: BTreeMap::new(), last_effort }
     }
 
     pub fn derive_an_error(&mut self, solver: &mut Solver) -> Option<Vec<Inference>> {

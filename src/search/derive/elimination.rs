@@ -3,7 +3,7 @@
 //! The cheapest way that fits is taken: an equation, the sums of bounds (Fourier and Motzkin), a case for each
 //! remainder where the variable is divided (Cooper), and last virtual substitution.
 
-use super::{Side, bounds_on};
+use super::{BoundSide, bounds_on};
 use crate::kernel::arith::{Formula, FunctionKind, Num, Poly, Relation, Var};
 use crate::kernel::solver::Assertions;
 
@@ -64,7 +64,7 @@ fn definition(formula: &Formula, var: Var) -> Option<Poly> {
 
 /// For a conjunction of bounds on the variable: each lower one is at most each upper one.
 fn by_bounds(formula: &Formula, var: Var) -> Option<Formula> {
-    let (lower, upper) = (bounds_on(formula, var, Side::Lower), bounds_on(formula, var, Side::Upper));
+    let (lower, upper) = (bounds_on(formula, var, BoundSide::Lower), bounds_on(formula, var, BoundSide::Upper));
     let are_bounds = formula.conjuncts().iter().all(|c| c.as_atom().is_some_and(|atom| atom.is_inequality()));
     if !are_bounds || lower.len() + upper.len() != formula.conjuncts().len() {
         return None;

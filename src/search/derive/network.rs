@@ -3,7 +3,7 @@
 //! It is the program without the rules that lead to nothing of interest, with its disjunctions split into cases, and
 //! contracted wherever that adds no rules. All its rules are derived, so a path through it is a real run.
 
-use super::{Derived, restrict, tidy};
+use super::{Derived, drop_unneeded_locals, restrict};
 use crate::kernel::arith::{Num, Subst, Var};
 use crate::kernel::its::{Graph, Its, Liveness, Location, Rule, RuleIndex};
 use crate::kernel::solver::{Assertions, Deadline};
@@ -50,7 +50,8 @@ impl Network {
             let forks = program.transitions().filter(|transition| transition.fork.is_some());
             kept.extend(forks.flat_map(|fork| [fork.possible.source, fork.possible.target]));
         }
-        let mut contraction = Contraction { rules: cases, chains: Vec::new(), kept, liveness: &liveness, deadline };
+        let mut contraction =
+            NetworkContraction { rules: cases, chains: Vec::new(), kept, liveness: &liveness, deadline };
         contract(&mut contraction);
 
         let mut outgoing: BTreeMap<Location, Vec<Derived>> = BTreeMap::new();
@@ -97,13 +98,13 @@ impl Network {
         self.liveness.is_live(location, var)
     }
 
-    pub fn tidy(&self, rule: &Derived) -> Option<Derived> {
+    pub fn drop_unneeded_locals(&self, rule: &Derived) -> Option<Derived> {
         tidy_for(&self.liveness, rule)
     }
 }
 
 fn tidy_for(liveness: &Liveness, rule: &Derived) -> Option<Derived> {
-    tidy(rule, &|var| liveness.is_live(rule.target, var))
+    drop_unneeded_locals(rule, &|var| liveness.is_live(rule.target, var))
 }
 
 fn graph_of<'a>(rules: impl IntoIterator<Item = &'a Derived>) -> Graph {
@@ -155,7 +156,7 @@ fn pruned(mut rules: Vec<Derived>, start: Location, errors: Option<&BTreeSet<Loc
     rules
 }
 
-struct Contraction<'a> {
+struct NetworkContraction<'a> {
     rules: Vec<Derived>,
     /// The new rules of this round.
     chains: Vec<Derived>,
@@ -164,7 +165,7 @@ struct Contraction<'a> {
     deadline: &'a Deadline,
 }
 
-impl Contraction<'_> {
+impl NetworkContraction<'_> {
     /// `None` if a chain is too large, or would hide a rule after which a run may want to stop.
     fn chain_each(&self, incoming: &[Derived], outgoing: &[Derived]) -> Option<Vec<Derived>> {
         let mut chains = Vec::new();
@@ -184,7 +185,7 @@ impl Contraction<'_> {
     }
 }
 
-impl Contractible for Contraction<'_> {
+impl Contractible for NetworkContraction<'_> {
     type Edge = Derived;
 
     fn edges(&self) -> Vec<Derived> {

@@ -14,24 +14,24 @@ const MAX_COMBINATIONS: usize = 24;
 const MAX_TESTED_CONJUNCTS: usize = 80;
 
 /// An atom as `var + rest` or `-var + rest`, which is 0 or not negative.
-struct Solved {
+struct SolvedAtom {
     is_equation: bool,
     is_lower_bound: bool,
     rest: Poly,
 }
 
-impl Solved {
-    fn of(atom: &Atom, var: Var) -> Option<Solved> {
+impl SolvedAtom {
+    fn of(atom: &Atom, var: Var) -> Option<SolvedAtom> {
         if atom.relation() == Relation::Ne {
             return None;
         }
         let (coefficient, rest) = atom.slack().isolate(var)?;
         let rest = rest.divide(&coefficient.abs());
-        Some(Solved { is_equation: !atom.is_inequality(), is_lower_bound: coefficient.is_positive(), rest })
+        Some(SolvedAtom { is_equation: !atom.is_inequality(), is_lower_bound: coefficient.is_positive(), rest })
     }
 
     /// The atom with the variable replaced by what an equation says of it.
-    fn under(&self, equation: &Solved) -> Formula {
+    fn under(&self, equation: &SolvedAtom) -> Formula {
         let has_same_sign = self.is_lower_bound == equation.is_lower_bound;
         let difference = if has_same_sign { &self.rest - &equation.rest } else { &self.rest + &equation.rest };
         Formula::compare(&difference, if self.is_equation { Relation::Eq } else { Relation::Ge })
@@ -49,7 +49,8 @@ pub fn project(formula: &Formula, goes: &dyn Fn(Var) -> bool) -> Formula {
 
 fn eliminate(formula: &Formula, var: Var) -> Formula {
     let (with_var, mut kept): (Vec<_>, Vec<_>) = formula.conjuncts().iter().cloned().partition(|c| c.mentions(var));
-    let atoms: Vec<Solved> = with_var.iter().filter_map(|conjunct| Solved::of(conjunct.as_atom()?, var)).collect();
+    let atoms: Vec<SolvedAtom> =
+        with_var.iter().filter_map(|conjunct| SolvedAtom::of(conjunct.as_atom()?, var)).collect();
     if let Some(equation) = atoms.iter().find(|atom| atom.is_equation) {
         kept.extend(atoms.iter().map(|atom| atom.under(equation)));
     } else {

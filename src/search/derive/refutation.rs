@@ -4,19 +4,19 @@ use super::table::{Attempt, Found, Table};
 use crate::kernel::arith::Formula;
 use crate::kernel::its::{Its, Rule, State};
 use crate::kernel::rules::Inference;
-use crate::search::smt::{Hint, Solver};
+use crate::search::smt::{RefutationStep, Solver};
 
 /// Z3 may leave a premise out of its proof. It is then sought among this many facts.
 const MAX_RECENT_FACTS: usize = 200;
 
-/// The facts up to an error. `None` if the hints lead through a gap, or leave out a step.
-pub fn derive_again(program: &Its, hints: &[Hint], solver: &mut Solver) -> Option<Vec<Inference>> {
+/// The facts up to an error. `None` if the steps lead through a gap, or one is missing.
+pub fn derive_again(program: &Its, steps: &[RefutationStep], solver: &mut Solver) -> Option<Vec<Inference>> {
     let mut table = Table::new(program);
     let mut facts: Vec<Option<usize>> = Vec::new();
-    for hint in hints {
-        let offered: Vec<usize> = hint.from.iter().filter_map(|&earlier| facts[earlier]).collect();
+    for step in steps {
+        let offered: Vec<usize> = step.from.iter().filter_map(|&earlier| facts[earlier]).collect();
         let all: Vec<usize> = (0..table.facts.len()).rev().take(MAX_RECENT_FACTS).collect();
-        let mut derive = |among: &[usize]| derive_one(&mut table, program, Some(&hint.state), among, solver);
+        let mut derive = |among: &[usize]| derive_one(&mut table, program, Some(&step.state), among, solver);
         facts.push(derive(&offered).or_else(|| derive(&all)));
     }
     let all: Vec<usize> = (0..table.facts.len()).rev().collect();

@@ -9,14 +9,14 @@ use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Where the facts for a premise are kept: at its location, and for a call under the state that it enters in.
-pub type Shelf = (Location, Option<State>);
+pub type TableKey = (Location, Option<State>);
 
 pub struct Table<'a> {
     program: &'a Its,
     pub facts: Vec<Fact>,
     inferences: Vec<Inference>,
     positions: FxHashMap<Fact, usize>,
-    shelves: FxHashMap<Shelf, Vec<usize>>,
+    by_key: FxHashMap<TableKey, Vec<usize>>,
 }
 
 /// A rule from a fact, or from the start.
@@ -40,7 +40,7 @@ impl<'a> Table<'a> {
             facts: Vec::new(),
             inferences: Vec::new(),
             positions: FxHashMap::default(),
-            shelves: FxHashMap::default(),
+            by_key: FxHashMap::default(),
         }
     }
 
@@ -60,7 +60,7 @@ impl<'a> Table<'a> {
     }
 
     /// One for each premise of the rule.
-    pub fn shelves_for(&self, attempt: Attempt) -> Vec<Shelf> {
+    pub fn keys_for(&self, attempt: Attempt) -> Vec<TableKey> {
         let Some(transition) = self.program.transition(attempt.rule) else { return Vec::new() };
         let zeros = vec![Num::ZERO; transition.possible.locals];
         let before = attempt.from.filter(|_| transition.returns.is_some()).map(|from| &self.facts[from].state);
@@ -68,8 +68,8 @@ impl<'a> Table<'a> {
         transition.all_premises().map(|premise| (premise.location, entry.clone())).collect()
     }
 
-    pub fn on(&self, shelf: &Shelf) -> &[usize] {
-        self.shelves.get(shelf).map_or(&[], Vec::as_slice)
+    pub fn on(&self, key: &TableKey) -> &[usize] {
+        self.by_key.get(key).map_or(&[], Vec::as_slice)
     }
 
     /// That a premise is a fact.
@@ -91,8 +91,8 @@ impl<'a> Table<'a> {
     ) -> Found {
         let Some(transition) = self.program.transition(attempt.rule) else { return Found::Nothing };
         let offered =
-            |shelf: Shelf| self.on(&shelf).iter().copied().filter(|&fact| is_offered(fact)).collect::<Vec<_>>();
-        let candidates: Vec<Vec<usize>> = self.shelves_for(attempt).into_iter().map(offered).collect();
+            |key: TableKey| self.on(&key).iter().copied().filter(|&fact| is_offered(fact)).collect::<Vec<_>>();
+        let candidates: Vec<Vec<usize>> = self.keys_for(attempt).into_iter().map(offered).collect();
         if candidates.iter().any(Vec::is_empty) {
             return Found::Nothing;
         }
@@ -147,7 +147,7 @@ impl<'a> Table<'a> {
         let fact = inference.conclusion(self.program, &self.facts).ok()?;
         let position = *self.positions.entry(fact.clone()).or_insert(self.facts.len());
         if position == self.facts.len() {
-            self.shelves.entry((fact.state.location, fact.entry.clone())).or_default().push(position);
+            self.by_key.entry((fact.state.location, fact.entry.clone())).or_default().push(position);
             self.facts.push(fact);
             self.inferences.push(inference);
         }

@@ -12,10 +12,10 @@ use crate::kernel::arith::Model;
 use crate::kernel::its::{Location, Rule};
 use crate::kernel::solver::Assertions;
 use crate::search::derive::Derived;
-use crate::search::infer::RecurrentCycle;
+use crate::search::recurrent_cycles::RecurrentCycle;
 use crate::search::smt::{Solver, Work};
 use crate::search::workspace::witness::Stem;
-use crate::search::workspace::{Workspace, forks, study, witness};
+use crate::search::workspace::{Workspace, cycles, forks, witness};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -31,7 +31,7 @@ const MAX_LOOPS: usize = 8;
 const MAX_NESTING: usize = 2;
 /// A larger path takes the solver long, and is seldom accelerated.
 const MAX_RULE_SIZE: usize = 600;
-/// The other engines wait while a batch of cycles is studied.
+/// The other engines wait while a batch of cycles is analyzed.
 const MAX_EFFORT_OF_A_BATCH: u64 = 12_000_000;
 
 /// `None` is the empty path.
@@ -109,7 +109,10 @@ impl<'a> Chaining<'a> {
     }
 
     fn next_pass(&mut self) -> Progress {
-        if !self.has_dropped_a_path || !self.workspace.aim.prices_paths || self.pass + 1 == MAX_PARALLEL_RULES.len() {
+        if !self.has_dropped_a_path
+            || !self.workspace.objective.prices_paths
+            || self.pass + 1 == MAX_PARALLEL_RULES.len()
+        {
             return Progress::Done;
         }
         *self = Chaining { pass: self.pass + 1, ..Chaining::new(self.workspace) };
@@ -118,7 +121,7 @@ impl<'a> Chaining<'a> {
 
     /// A key that is lower for better rules: a cost of high degree if that is wanted, and otherwise small rules.
     fn rank(&self) -> impl Fn(&Derived) -> (Reverse<u32>, usize) + Copy + use<> {
-        let prices_paths = self.workspace.aim.prices_paths;
+        let prices_paths = self.workspace.objective.prices_paths;
         let degree = |rule: &Derived| if rule.ends_in_tree() { u32::MAX } else { rule.cost.degree() };
         move |rule| (Reverse(if prices_paths { degree(rule) } else { 0 }), rule.size())
     }
@@ -154,7 +157,7 @@ impl<'a> Chaining<'a> {
         if both.guard.is_false() || solver.is_late() {
             return None;
         }
-        let both = self.workspace.network().tidy(&both)?;
+        let both = self.workspace.network().drop_unneeded_locals(&both)?;
         if both.size() > MAX_RULE_SIZE {
             return None;
         }
@@ -173,7 +176,7 @@ impl<'a> Chaining<'a> {
         for cycle in self.workspace.loops.learned_at(location).recurrent.iter().take(MAX_ENDINGS) {
             endings.push(Ending { path: None, cycle: Some(cycle.clone()) });
         }
-        if self.workspace.aim.prices_paths || self.workspace.is_sought_error(location) {
+        if self.workspace.objective.prices_paths || self.workspace.is_sought_error(location) {
             endings.push(Ending { path: None, cycle: None });
         }
 
@@ -202,7 +205,7 @@ impl<'a> Chaining<'a> {
             inner = self.accelerate(&nests, solver);
             stays.splice(..0, inner.iter().take(MAX_LOOPS / 2).cloned());
         }
-        if self.workspace.aim.prices_paths {
+        if self.workspace.objective.prices_paths {
             let turns = self.accelerate(&self.phases_in_turn(&singles, &loops, solver), solver);
             stays.splice(..0, turns.into_iter().filter(|rule| rule.cost.degree() > 1).take(MAX_LOOPS / 2));
         }
@@ -247,7 +250,7 @@ impl<'a> Chaining<'a> {
         cycles
     }
 
-    /// Studies cycles in parallel, and returns their best accelerations.
+    /// Analyzes cycles in parallel, and returns their best accelerations.
     fn accelerate(&self, cycles: &[Derived], solver: &mut Solver) -> Vec<Derived> {
         let workspace = self.workspace;
         let spent = AtomicU64::new(0);
@@ -256,9 +259,9 @@ impl<'a> Chaining<'a> {
                 return Vec::new();
             }
             let before = solver.effort();
-            let Some(study) = study::of(workspace, cycle, solver) else { return Vec::new() };
-            study::recurrent(workspace, &study, solver);
-            let accelerations = study::accelerations(workspace, &study, solver).to_vec();
+            let Some(analysis) = cycles::analyze(workspace, cycle, solver) else { return Vec::new() };
+            cycles::recurrent(workspace, &analysis, solver);
+            let accelerations = cycles::accelerations(workspace, &analysis, solver).to_vec();
             spent.fetch_add(solver.effort() - before, Ordering::Relaxed);
             accelerations
         });

@@ -1,82 +1,44 @@
-//! The engines. Each advances in small steps, and is told what to aim at but not why.
+//! The engines. Each advances in small steps, and is told what to look for but not why.
+//!
+//! An engine has one name: for its file, its type, its [`EngineKind`] and `--engines`. `random_run`, `restarts` and
+//! `trace` are parts that several of them use.
 
-mod bounded;
+mod abstract_interpretation;
+mod adcl;
+mod bmc;
 mod chaining;
-mod closed_sets;
-mod concrete_runs;
-mod counting;
-mod exclusion;
-mod habits;
+mod directed_search;
 mod induction;
-mod learning;
+mod kind;
 mod pdr;
+mod random_run;
 mod ranking;
+mod recurrent_sets;
 mod restarts;
-mod sampling;
-mod shortest;
 mod simulation;
+mod swarm;
+mod symbolic_abstraction;
 mod tabulation;
 mod trace;
+mod upper_bounds;
 
-pub use bounded::Bounded;
+pub use abstract_interpretation::AbstractInterpretation;
+pub use adcl::Adcl;
+pub use bmc::Bmc;
 pub use chaining::Chaining;
-pub use closed_sets::ClosedSets;
-pub use concrete_runs::ConcreteRuns;
-pub use counting::Counting;
-pub use exclusion::Exclusion;
-pub use habits::Habits;
-pub use induction::PlainInduction;
-pub use learning::Learning;
+pub use directed_search::DirectedSearch;
+pub use induction::InductionEngine;
+pub use kind::EngineKind;
 pub use pdr::Pdr;
 pub use ranking::RankingEngine;
-pub use sampling::{Lemmas, Selection};
-pub use shortest::Shortest;
+pub use recurrent_sets::RecurrentSets;
+pub use simulation::Simulation;
+pub use swarm::Swarm;
+pub use symbolic_abstraction::{ShapeSelection, SymbolicAbstraction};
 pub use tabulation::Tabulation;
+pub use upper_bounds::UpperBounds;
 
 use crate::search::smt::Solver;
-
-/// One way to search for a proof.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum EngineKind {
-    /// Walks the graph symbolically, and learns accelerated rules from the cycles that it meets.
-    Learning,
-    /// Accelerates loops and eliminates locations, from the inside out.
-    Chaining,
-    /// Runs the program on small values, and jumps over long loops. It includes [`EngineKind::Habits`].
-    Runs,
-    /// Generalizes long concrete runs to recurrent sets over several paths.
-    Sets,
-    /// Proves termination with invariants, ranking functions and refinement.
-    Ranking,
-    /// Bounds the runtime from above, by counts and sizes.
-    Counting,
-    /// Both [`EngineKind::Exclusion`] and [`EngineKind::Induction`].
-    Invariants,
-    /// Bounded model checking, with the accelerations that the other engines learn.
-    Bmc,
-    /// Property directed reachability, by Z3's Spacer.
-    Pdr,
-    /// Shows an error unreachable with polyhedra, congruences and polynomials, on copies of locations for phases.
-    Exclusion,
-    /// Tries whether it is inductive that no rule into an error is enabled.
-    Induction,
-    /// Runs a wide program, and keeps to a few random choices in every step.
-    Habits,
-    /// Heads for an error on the shortest feasible way that it finds in one pass.
-    Shortest,
-    /// Evaluates calls and non-linear clauses on concrete values, and remembers each result.
-    Tabulation,
-    /// Shows an error unreachable with clauses and conditional equations that hold in sampled states.
-    Lemmas,
-}
-
-impl EngineKind {
-    pub(crate) fn includes(self, engine: EngineKind) -> bool {
-        use EngineKind::{Exclusion, Habits, Induction, Invariants, Runs};
-        self == engine || matches!((self, engine), (Invariants, Exclusion | Induction) | (Runs, Habits))
-    }
-}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Progress {

@@ -12,8 +12,8 @@ use crate::kernel::arith::Formula;
 use crate::kernel::its::{Location, Rule};
 use crate::kernel::rules::{Inference, Origin, Reduction, Stride};
 use crate::search::derive::{Derived, derive_again, without_restated};
-use crate::search::infer::Reducer;
 use crate::search::smt::{Clauses, Conjecture, Guidance, Interpretation, Solver, Verdict, Work, ask_spacer};
+use crate::search::tactics::ReducedCover;
 use crate::search::workspace::Workspace;
 use crate::search::workspace::witness::{Stem, submit_error_run};
 
@@ -34,12 +34,12 @@ pub struct Pdr<'a> {
     workspace: &'a Workspace<'a>,
     attempts: usize,
     is_announced: bool,
-    subject: Subject,
+    input: SpacerInput,
 }
 
 /// What Spacer is given.
 #[derive(Clone, Copy, PartialEq)]
-enum Subject {
+enum SpacerInput {
     Cover,
     Clauses,
     /// Once a refutation has led through a gap, only a real error is left to find.
@@ -60,24 +60,26 @@ impl Engine for Pdr<'_> {
         }
         self.is_announced = false;
         self.attempts += 1;
-        match self.subject {
-            Subject::Cover => self.attempt(guidance, resources, solver),
-            Subject::Clauses | Subject::ClausesWithoutGaps => self.attempt_on_clauses(guidance, resources, solver),
+        match self.input {
+            SpacerInput::Cover => self.attempt(guidance, resources, solver),
+            SpacerInput::Clauses | SpacerInput::ClausesWithoutGaps => {
+                self.attempt_on_clauses(guidance, resources, solver)
+            }
         }
     }
 }
 
 impl<'a> Pdr<'a> {
     pub fn new(workspace: &'a Workspace<'a>) -> Self {
-        Pdr { workspace, attempts: 0, is_announced: true, subject: Subject::Cover }
+        Pdr { workspace, attempts: 0, is_announced: true, input: SpacerInput::Cover }
     }
 
     pub fn with_premises(workspace: &'a Workspace<'a>) -> Self {
-        Pdr { subject: Subject::Clauses, ..Pdr::new(workspace) }
+        Pdr { input: SpacerInput::Clauses, ..Pdr::new(workspace) }
     }
 
     fn attempt_on_clauses(&mut self, guidance: Guidance, resources: u32, solver: &mut Solver) -> Progress {
-        let avoids_gaps = self.subject == Subject::ClausesWithoutGaps;
+        let avoids_gaps = self.input == SpacerInput::ClausesWithoutGaps;
         let Some(clauses) = Clauses::new(self.workspace.program, avoids_gaps, solver) else {
             return Progress::Done;
         };
@@ -86,14 +88,14 @@ impl<'a> Pdr<'a> {
             Verdict::Model(model) => {
                 _ = self.workspace.submit_guess(Claim::Safe(vec![Reduction::Summaries(invariants_of(&model))]))
             }
-            Verdict::Refutation(hints) => {
-                if let Some(inferences) = derive_again(self.workspace.program, &hints, solver) {
+            Verdict::Refutation(steps) => {
+                if let Some(inferences) = derive_again(self.workspace.program, &steps, solver) {
                     self.submit_derivation(inferences);
                 }
                 if avoids_gaps {
                     return Progress::Done;
                 }
-                self.subject = Subject::ClausesWithoutGaps;
+                self.input = SpacerInput::ClausesWithoutGaps;
             }
             Verdict::Unknown => {}
         }
@@ -119,24 +121,24 @@ impl<'a> Pdr<'a> {
     }
 
     fn attempt(&mut self, guidance: Guidance, resources: u32, solver: &mut Solver) -> Progress {
-        let reducer = self.workspace.error_cover(solver);
-        let (cover, errors) = (reducer.cover(), &self.workspace.program.errors);
+        let reduced = self.workspace.error_cover(solver);
+        let (cover, errors) = (reduced.cover(), &self.workspace.program.errors);
         let on_the_way = cover.graph().leading_to(errors.iter().copied());
         let rules: Vec<&Rule> =
             cover.rules().map(|(_, r)| &r.rule).filter(|r| on_the_way.contains(&r.target)).collect();
         let rules = without_restated(&rules, solver);
         match ask_spacer(&rules.iter().collect::<Vec<_>>(), cover.entry(), errors, guidance, resources, solver) {
-            Conjecture::Unreachable(model) => self.submit(&reducer, &model),
+            Conjecture::Unreachable(model) => self.submit(&reduced, &model),
 
             // The same attempt again, for the run.
-            Conjecture::Reachable => (self.subject, self.attempts) = (Subject::ClausesWithoutGaps, self.attempts - 1),
+            Conjecture::Reachable => (self.input, self.attempts) = (SpacerInput::ClausesWithoutGaps, self.attempts - 1),
             Conjecture::Unknown => {}
         }
         Progress::Working
     }
 
-    fn submit(&self, reducer: &Reducer, model: &[Interpretation]) {
-        let mut reductions = reducer.reductions();
+    fn submit(&self, reduced: &ReducedCover, model: &[Interpretation]) {
+        let mut reductions = reduced.reductions();
         reductions.push(Reduction::Invariants(invariants_of(model)));
         self.workspace.submit_guess(Claim::Safe(reductions));
     }

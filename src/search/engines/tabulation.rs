@@ -9,7 +9,7 @@ use crate::kernel::Claim;
 use crate::kernel::arith::Formula;
 use crate::kernel::its::{Location, RuleId};
 use crate::kernel::rules::Reduction;
-use crate::search::derive::table::{Attempt, Found, Shelf, Table};
+use crate::search::derive::table::{Attempt, Found, Table, TableKey};
 use crate::search::smt::Solver;
 use crate::search::workspace::Workspace;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -29,8 +29,8 @@ pub struct Tabulation<'a> {
     is_pending: FxHashSet<Attempt>,
     /// For each attempt, that its result is none of those so far.
     novelty: FxHashMap<Attempt, Formula>,
-    /// The attempts to repeat when a shelf gets a new fact.
-    waiting: FxHashMap<Shelf, Vec<Attempt>>,
+    /// The attempts to repeat when a key gets a new fact.
+    waiting: FxHashMap<TableKey, Vec<Attempt>>,
 }
 
 impl Engine for Tabulation<'_> {
@@ -91,8 +91,8 @@ impl<'a> Tabulation<'a> {
     fn go_on_from(&mut self, from: Option<usize>, location: Location) {
         for rule in self.outgoing.get(&location).cloned().unwrap_or_default() {
             let attempt = Attempt { from, rule };
-            for shelf in self.table.shelves_for(attempt) {
-                self.waiting.entry(shelf).or_default().push(attempt);
+            for key in self.table.keys_for(attempt) {
+                self.waiting.entry(key).or_default().push(attempt);
             }
             self.schedule(attempt);
         }

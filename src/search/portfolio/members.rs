@@ -4,11 +4,11 @@
 
 use super::strategy::{Member, Patience, network_size};
 use crate::search::engines::{
-    Bounded, Chaining, ClosedSets, ConcreteRuns, Counting, EngineKind, Exclusion, Habits, Learning, Lemmas, Pdr,
-    PlainInduction, RankingEngine, Selection, Shortest,
+    AbstractInterpretation, Adcl, Bmc, Chaining, DirectedSearch, EngineKind, InductionEngine, Pdr, RankingEngine,
+    RecurrentSets, ShapeSelection, Simulation, Swarm, SymbolicAbstraction, Tabulation, UpperBounds,
 };
 
-/// About a millisecond, in which `learning` finds most infinite runs.
+/// About a millisecond, in which `adcl` finds most infinite runs.
 pub const AFTER_A_GLANCE: u64 = 50_000;
 /// By now the first engines have settled most small programs.
 pub const AFTER_THE_EASY: u64 = 1_000_000;
@@ -22,23 +22,23 @@ const LONG_WITHOUT_NEWS: u64 = 40_000_000;
 const EFFORT_OF_A_PAIR: u64 = 2_000_000;
 const MAX_PAIRED_RULES: usize = 100;
 
-pub const LEARNING: Member = Member {
-    kind: EngineKind::Learning,
-    build: |workspace| Box::new(Learning::new(workspace)),
+pub const ADCL: Member = Member {
+    kind: EngineKind::Adcl,
+    build: |workspace| Box::new(Adcl::new(workspace)),
     delay: 0,
     rate: 2,
     patience: Some(Patience {
         effort: |workspace| EFFORT_OF_A_PAIR * network_size(workspace, MAX_PAIRED_RULES).pow(2),
-        news: |workspace| workspace.loops.lessons(),
+        news: |workspace| workspace.loops.learned_count(),
     }),
 };
 
-pub const RUNS: Member = Member {
-    kind: EngineKind::Runs,
-    build: |workspace| Box::new(ConcreteRuns::new(workspace)),
+pub const SIMULATION: Member = Member {
+    kind: EngineKind::Simulation,
+    build: |workspace| Box::new(Simulation::new(workspace)),
     delay: AFTER_A_GLANCE,
     rate: 6,
-    patience: Some(Patience { effort: |_| LONG_WITHOUT_NEWS, news: |workspace| workspace.loops.lessons() }),
+    patience: Some(Patience { effort: |_| LONG_WITHOUT_NEWS, news: |workspace| workspace.loops.learned_count() }),
 };
 
 pub const CHAINING: Member = Member {
@@ -49,9 +49,9 @@ pub const CHAINING: Member = Member {
     patience: None,
 };
 
-pub const SETS: Member = Member {
-    kind: EngineKind::Sets,
-    build: |workspace| Box::new(ClosedSets::new(workspace)),
+pub const RECURRENT_SETS: Member = Member {
+    kind: EngineKind::RecurrentSets,
+    build: |workspace| Box::new(RecurrentSets::new(workspace)),
     delay: AFTER_THE_EASY,
     rate: 10,
     patience: Patience::in_all(|_| LONG_WITHOUT_NEWS),
@@ -65,17 +65,17 @@ pub const RANKING: Member = Member {
     patience: None,
 };
 
-pub const COUNTING: Member = Member {
-    kind: EngineKind::Counting,
-    build: |workspace| Box::new(Counting::new(workspace)),
+pub const UPPER_BOUNDS: Member = Member {
+    kind: EngineKind::UpperBounds,
+    build: |workspace| Box::new(UpperBounds::new(workspace)),
     delay: AFTER_A_GLANCE,
     rate: 1,
     patience: None,
 };
 
-pub const EXCLUSION: Member = Member {
-    kind: EngineKind::Exclusion,
-    build: |workspace| Box::new(Exclusion::of_errors(workspace)),
+pub const ABSTRACT_INTERPRETATION: Member = Member {
+    kind: EngineKind::AbstractInterpretation,
+    build: |workspace| Box::new(AbstractInterpretation::of_errors(workspace)),
     delay: 0,
     rate: 2,
     patience: None,
@@ -84,16 +84,16 @@ pub const EXCLUSION: Member = Member {
 /// It takes one step, so its rate only leaves the threads to the engines that go on.
 pub const INDUCTION: Member = Member {
     kind: EngineKind::Induction,
-    build: |workspace| Box::new(PlainInduction(workspace)),
+    build: |workspace| Box::new(InductionEngine { workspace }),
     delay: 0,
     rate: 100,
     patience: None,
 };
 
 /// It is through after one pass over the network.
-pub const SHORTEST: Member = Member {
-    kind: EngineKind::Shortest,
-    build: |workspace| Box::new(Shortest::new(workspace)),
+pub const DIRECTED_SEARCH: Member = Member {
+    kind: EngineKind::DirectedSearch,
+    build: |workspace| Box::new(DirectedSearch::new(workspace)),
     delay: 0,
     rate: 1,
     patience: None,
@@ -101,7 +101,7 @@ pub const SHORTEST: Member = Member {
 
 pub const BMC: Member = Member {
     kind: EngineKind::Bmc,
-    build: |workspace| Box::new(Bounded::new(workspace)),
+    build: |workspace| Box::new(Bmc::new(workspace)),
     delay: AFTER_Z3_STARTS,
     rate: 8,
     patience: None,
@@ -115,9 +115,9 @@ pub const PDR: Member = Member {
     patience: None,
 };
 
-pub const HABITS: Member = Member {
-    kind: EngineKind::Habits,
-    build: |workspace| Box::new(Habits::new(workspace)),
+pub const SWARM: Member = Member {
+    kind: EngineKind::Swarm,
+    build: |workspace| Box::new(Swarm::new(workspace)),
     delay: 3 * AFTER_Z3_STARTS,
     rate: 3,
     patience: Patience::in_all(|_| 25 * LONG_WITHOUT_NEWS),
@@ -127,26 +127,32 @@ pub const PDR_WITH_PREMISES: Member = Member { build: |workspace| Box::new(Pdr::
 
 pub const TABULATION: Member = Member {
     kind: EngineKind::Tabulation,
-    build: |workspace| Box::new(crate::search::engines::Tabulation::new(workspace)),
+    build: |workspace| Box::new(Tabulation::new(workspace)),
     delay: 0,
     rate: 6,
     patience: Patience::in_all(|_| LONG_WITHOUT_NEWS),
 };
 
-pub const LEMMAS: Member = Member {
-    kind: EngineKind::Lemmas,
-    build: |workspace| Box::new(Lemmas::new(workspace, Selection::All)),
+pub const SYMBOLIC_ABSTRACTION: Member = Member {
+    kind: EngineKind::SymbolicAbstraction,
+    build: |workspace| Box::new(SymbolicAbstraction::new(workspace, ShapeSelection::All)),
     delay: AFTER_Z3_STARTS,
     rate: 2,
     patience: None,
 };
 
 /// It ends by itself, mostly within a few hundredths of a second.
-pub const LIGHT_LEMMAS: Member =
-    Member { build: |workspace| Box::new(Lemmas::new(workspace, Selection::Light)), delay: 0, rate: 1, ..LEMMAS };
+pub const LIGHT_ABSTRACTION: Member = Member {
+    build: |workspace| Box::new(SymbolicAbstraction::new(workspace, ShapeSelection::Light)),
+    delay: 0,
+    rate: 1,
+    ..SYMBOLIC_ABSTRACTION
+};
 
-pub const HEAVY_LEMMAS: Member =
-    Member { build: |workspace| Box::new(Lemmas::new(workspace, Selection::Heavy)), ..LEMMAS };
+pub const HEAVY_ABSTRACTION: Member = Member {
+    build: |workspace| Box::new(SymbolicAbstraction::new(workspace, ShapeSelection::Heavy)),
+    ..SYMBOLIC_ABSTRACTION
+};
 
 /// A second attempt at a proof of termination, for the few programs whose summaries need cases.
 pub const RANKING_WITH_CASES: Member =

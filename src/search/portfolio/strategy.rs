@@ -3,7 +3,7 @@
 use crate::kernel::Answer;
 use crate::kernel::its::Its;
 use crate::search::engines::{Engine, EngineKind};
-use crate::search::workspace::{Aim, Finding, Workspace};
+use crate::search::workspace::{Finding, Objective, Workspace};
 use std::sync::Arc;
 
 /// Why an analysis stopped.
@@ -22,7 +22,7 @@ pub enum StopReason {
 
 pub trait Strategy: Sync {
     /// What the engines look for, and which parts of the graph matter.
-    fn aim(&self) -> Aim;
+    fn objective(&self) -> Objective;
 
     /// The engines, in the order in which they are dealt out to the threads.
     fn team(&self, program: &Its) -> Vec<Member>;

@@ -1,6 +1,6 @@
 //! What the search lends to the checker's solver: clause learning, and its ways to find models.
 
-use super::cdcl::{Evidence, Single};
+use super::cdcl::{Evidence, OneShotQuery};
 use super::solver::{MAX_RESOURCES_FOR_LEARNING, Solver};
 use crate::kernel::arith::{Formula, Model};
 use crate::kernel::solver::refutation::Encoding;
@@ -16,7 +16,7 @@ struct SearchAdvisor(Solver);
 
 impl Advisor for SearchAdvisor {
     fn learn_clauses(&mut self, formulas: &[Formula], encoding: &Encoding) -> Advice {
-        let question = Single {
+        let question = OneShotQuery {
             encoding,
             flags: flags_of(formulas),
             wants_refutation: true,

@@ -19,12 +19,12 @@ const TIME_TO_REPEAT: Duration = Duration::from_secs(60);
 pub enum Verdict {
     Model(Vec<Interpretation>),
     /// Each hint comes after those that it follows from.
-    Refutation(Vec<Hint>),
+    Refutation(Vec<RefutationStep>),
     Unknown,
 }
 
 /// A state that is said to follow from earlier ones, by their positions.
-pub struct Hint {
+pub struct RefutationStep {
     pub state: State,
     pub from: Vec<usize>,
 }
@@ -154,7 +154,7 @@ impl<'a> Clauses<'a> {
     }
 
     /// Only Z3's interface for fixpoints hands out the ground derivation.
-    fn refutation(&self, guidance: Guidance, time: Option<Duration>) -> Option<Vec<Hint>> {
+    fn refutation(&self, guidance: Guidance, time: Option<Duration>) -> Option<Vec<RefutationStep>> {
         let (z3, mut params) = (Fixedpoint::new(), Params::new());
         params.set_symbol("engine", "spacer");
         params.set_u32("timeout", time.unwrap_or(TIME_TO_REPEAT).min(TIME_TO_REPEAT).as_millis() as u32 + 1);
@@ -186,7 +186,7 @@ impl<'a> Clauses<'a> {
 
 struct ProofReading<'c, 'a> {
     clauses: &'c Clauses<'a>,
-    hints: Vec<Hint>,
+    hints: Vec<RefutationStep>,
     seen: FxHashMap<Dynamic, Option<usize>>,
 }
 
@@ -205,7 +205,7 @@ impl ProofReading<'_, '_> {
             .filter_map(|premise| stacker::maybe_grow(64 << 10, 1 << 20, || self.read(premise)))
             .collect();
         let position = self.clauses.state(conclusion).map(|state| {
-            self.hints.push(Hint { state, from });
+            self.hints.push(RefutationStep { state, from });
             self.hints.len() - 1
         });
         self.seen.insert(step.clone(), position);

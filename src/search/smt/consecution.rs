@@ -4,7 +4,7 @@
 //! lemmas that a proof has needed.
 
 use super::Solver;
-use super::incremental::{Answer, Incremental, ScopeId, Switch};
+use super::incremental::{CheckResult, Incremental, ScopeId, Switch};
 use crate::kernel::arith::{Formula, Model, Var};
 use crate::kernel::solver::lemmas::lemmas;
 use rustc_hash::FxHashMap;
@@ -104,12 +104,12 @@ impl<K: Copy + Eq + Hash> Consecution<K> {
 
         let resources = if self.incremental.has_products() { RESOURCES_FOR_PRODUCTS } else { RESOURCES };
         let reply = match self.incremental.check(&assumptions, resources, solver) {
-            Answer::Sat => Reply::Fails(self.incremental.model(self.scope)?),
-            Answer::Unsat => {
+            CheckResult::Sat => Reply::Fails(self.incremental.model(self.scope)?),
+            CheckResult::Unsat => {
                 let is_needed = |lemma: &K| self.incremental.has_needed(self.assumed[lemma]);
                 Reply::Holds(question.assumed.iter().copied().filter(is_needed).collect())
             }
-            Answer::Unknown => Reply::Unknown,
+            CheckResult::Unknown => Reply::Unknown,
         };
         self.incremental.assert_any(&[!failure], solver);
         Some(reply)

@@ -15,10 +15,10 @@ mod univariate;
 mod unrolling;
 
 pub use advisor::trusted_solver;
-pub use clauses::{Clauses, Hint, Verdict};
+pub use clauses::{Clauses, RefutationStep, Verdict};
 pub use effort::Work;
 pub use flags::Flags;
 pub use solver::Solver;
 pub use spacer::{Conjecture, Guidance, Interpretation, ask_spacer};
-pub use stepper::{Stepper, Wish};
-pub use unrolling::{Reach, Unrolling};
+pub use stepper::{PreferredValue, Stepper};
+pub use unrolling::{Reachability, Unrolling};

@@ -1,6 +1,6 @@
 //! The solver of the search. It gives up soon on hard questions, and counts its effort.
 
-use super::cdcl::{Evidence, Single};
+use super::cdcl::{Evidence, OneShotQuery};
 use super::effort::Work;
 use super::univariate::nearest_solution;
 use crate::kernel::arith::{Factor, Formula, FunctionKind, Model, Num, Poly, Var};
@@ -207,8 +207,13 @@ impl Solver {
     pub fn solve_rational(&mut self, constraints: &[Formula]) -> Option<Model> {
         self.charge(Work::Encode, constraints.iter().map(Formula::size).sum());
         let (encoding, resources) = (&Encoding::of(constraints), self.resources.min(RESOURCES_BEFORE_Z3));
-        let question =
-            Single { encoding, flags: BTreeSet::new(), wants_refutation: false, allows_fractions: true, resources };
+        let question = OneShotQuery {
+            encoding,
+            flags: BTreeSet::new(),
+            wants_refutation: false,
+            allows_fractions: true,
+            resources,
+        };
         match question.solve(self) {
             Evidence::Model(model) => Some(model),
             Evidence::Refutation(_) => None,
@@ -231,7 +236,7 @@ impl Solver {
         let (encoding, flags) = (Encoding::of(&formulas), flags_of(&formulas));
         let resources = self.resources.min(MAX_RESOURCES_FOR_LEARNING);
         let question =
-            Single { encoding: &encoding, flags, wants_refutation: false, allows_fractions: false, resources };
+            OneShotQuery { encoding: &encoding, flags, wants_refutation: false, allows_fractions: false, resources };
         match question.solve(self) {
             Evidence::Model(model) => Sat::Yes(model),
             Evidence::Refutation(_) => Sat::No,

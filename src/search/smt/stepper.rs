@@ -20,7 +20,7 @@ pub struct Stepper {
 }
 
 /// A value that a local should take if it can. Of a flag, only the sign counts.
-pub struct Wish {
+pub struct PreferredValue {
     pub local: usize,
     pub value: Num,
 }
@@ -44,32 +44,39 @@ impl Stepper {
         constants.filter_map(|(local, constant)| Some((local, constant.as_ref()?.as_bool().is_some()))).collect()
     }
 
-    /// Values for the locals that enable a rule in a state. Of wishes that conflict, the last one is given up.
-    pub fn choices(&mut self, rule: usize, state: &[Num], wishes: &[Wish], solver: &mut Solver) -> Option<Vec<Num>> {
+    /// Values for the locals that enable a rule in a state. Of preferences that conflict, the last is given up.
+    pub fn choices(
+        &mut self,
+        rule: usize,
+        state: &[Num],
+        preferences: &[PreferredValue],
+        solver: &mut Solver,
+    ) -> Option<Vec<Num>> {
         let relation = &self.system.relations[rule];
         let mut facts = vec![self.switches[rule].clone()];
         for ((var, _), constant) in self.system.variables(relation.source).into_iter().zip(&relation.before) {
             facts.push(has_value(constant, &state[var.index()])?);
         }
-        let as_literal = |wish: &Wish| has_value(relation.locals[wish.local].as_ref()?, &wish.value);
-        let wishes = wishes.iter().filter_map(as_literal).collect();
+        let as_literal =
+            |preference: &PreferredValue| has_value(relation.locals[preference.local].as_ref()?, &preference.value);
+        let preferences = preferences.iter().filter_map(as_literal).collect();
 
         self.z3.inner.push();
         self.z3.inner.assert(Bool::and(&facts));
-        let model = self.model_granting(wishes, solver);
+        let model = self.model_preferring(preferences, solver);
         self.z3.inner.pop(1);
 
         choices_in(&model?, &self.system.relations[rule].locals)
     }
 
-    fn model_granting(&mut self, mut wishes: Vec<Bool>, solver: &mut Solver) -> Option<z3::Model> {
+    fn model_preferring(&mut self, mut preferences: Vec<Bool>, solver: &mut Solver) -> Option<z3::Model> {
         loop {
-            match solver.run(&mut self.z3, RESOURCES, &wishes) {
+            match solver.run(&mut self.z3, RESOURCES, &preferences) {
                 SatResult::Sat => return self.z3.inner.get_model(),
                 SatResult::Unknown => return None,
                 SatResult::Unsat => {
                     let conflict = self.z3.inner.get_unsat_core();
-                    wishes.remove(wishes.iter().rposition(|wish| conflict.contains(wish))?);
+                    preferences.remove(preferences.iter().rposition(|preference| conflict.contains(preference))?);
                 }
             }
         }

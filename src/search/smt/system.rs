@@ -14,10 +14,10 @@ pub struct System {
     is_linear: bool,
     is_wide: bool,
     /// One for each rule, in their order.
-    pub relations: Vec<Relation>,
+    pub relations: Vec<Z3Relation>,
 }
 
-pub struct Relation {
+pub struct Z3Relation {
     pub source: Location,
     pub target: Location,
     /// A constant for each live variable of the source, and another for each of the target.
@@ -68,7 +68,7 @@ impl System {
         self.flags.liveness.at(location).map(|var| (var, self.flags.is_flag(location, var))).collect()
     }
 
-    fn relation(&self, rule: &Rule) -> Option<Relation> {
+    fn relation(&self, rule: &Rule) -> Option<Z3Relation> {
         let numbers = self.flags.numbers_of(rule);
         let all = self.flags.liveness.at(rule.source).chain((0..rule.locals).map(Var::local));
         let mut translation = Translation::<Int>::new(all.filter(|var| !numbers.contains(var)).collect());
@@ -109,7 +109,7 @@ impl System {
         let constants = numbers.chain(translation.flags.values().map(|flag| Dynamic::from_ast(flag)));
         let auxiliary = constants.filter(|constant| !before.contains(constant) && !after.contains(constant)).collect();
         let (source, target) = rule.edge();
-        Some(Relation { source, target, before, after, auxiliary, locals, formula: Bool::and(&parts) })
+        Some(Z3Relation { source, target, before, after, auxiliary, locals, formula: Bool::and(&parts) })
     }
 }
 

@@ -4,7 +4,7 @@
 //! it. That Boolean implies that one of the rules into the state was taken, which implies the state before.
 
 use super::cdcl::Unknown;
-use super::incremental::{Answer, Incremental, ScopeId, Switch};
+use super::incremental::{CheckResult, Incremental, ScopeId, Switch};
 use super::{Solver, Work};
 use crate::kernel::arith::{Formula, Model, Num, Poly, Var};
 use crate::kernel::its::{Location, Rule};
@@ -21,15 +21,15 @@ const SIZE_OF_A_STEP: usize = 100;
 pub struct Unrolling {
     flags: Flags,
     /// One for each rule, in their order.
-    relations: Vec<Relation>,
+    relations: Vec<StepRelation>,
     incremental: Incremental,
     start: Location,
     /// For each depth, the states that a run can be in.
-    layers: Vec<BTreeMap<Location, Stage>>,
+    layers: Vec<BTreeMap<Location, UnrolledState>>,
     size: usize,
 }
 
-struct Relation {
+struct StepRelation {
     source: Location,
     target: Location,
     locals: usize,
@@ -49,13 +49,13 @@ struct Output {
     equation: Formula,
 }
 
-struct Stage {
+struct UnrolledState {
     is_reached: Switch,
     values: Vec<(Var, Unknown)>,
-    arrivals: Vec<Arrival>,
+    arrivals: Vec<IncomingStep>,
 }
 
-struct Arrival {
+struct IncomingStep {
     rule: usize,
     is_taken: Switch,
     scope: ScopeId,
@@ -67,7 +67,7 @@ pub struct Taken {
     pub choices: Vec<Num>,
 }
 
-pub enum Reach {
+pub enum Reachability {
     /// A run of the current depth. It is a guess where the rules have functions.
     Run {
         start: Model,
@@ -77,8 +77,8 @@ pub enum Reach {
     Unknown,
 }
 
-impl Relation {
-    fn new(rule: &Rule, all: &Flags) -> Relation {
+impl StepRelation {
+    fn new(rule: &Rule, all: &Flags) -> StepRelation {
         let numbers = all.numbers_of(rule);
         let read = all.liveness.at(rule.source).chain((0..rule.locals).map(Var::local));
         let mut flags: BTreeSet<Var> = read.filter(|var| !numbers.contains(var)).collect();
@@ -100,7 +100,7 @@ impl Relation {
         parts.push(rule.guard.clone());
         let guard = Formula::all(lemmas(&parts)).and(&rule.guard);
         let (source, target) = rule.edge();
-        Relation { source, target, locals: rule.locals, flags: Rc::new(flags), guard, outputs, size: rule.size() }
+        StepRelation { source, target, locals: rule.locals, flags: Rc::new(flags), guard, outputs, size: rule.size() }
     }
 }
 
@@ -115,12 +115,15 @@ impl Unrolling {
                 return None;
             }
             solver.charge(Work::Substitute, rule.size());
-            relations.push(Relation::new(rule, &flags));
+            relations.push(StepRelation::new(rule, &flags));
         }
         let mut new =
             Unrolling { flags, relations, incremental: Incremental::new(solver), start, layers: Vec::new(), size: 0 };
-        let first =
-            Stage { is_reached: new.incremental.new_switch(), values: new.new_state(start), arrivals: Vec::new() };
+        let first = UnrolledState {
+            is_reached: new.incremental.new_switch(),
+            values: new.new_state(start),
+            arrivals: Vec::new(),
+        };
         new.layers.push([(start, first)].into());
         Some(new)
     }
@@ -153,7 +156,7 @@ impl Unrolling {
     }
 
     /// The state after one of some rules from the last layer.
-    fn stage(&mut self, target: Location, rules: &[usize], solver: &mut Solver) -> Stage {
+    fn stage(&mut self, target: Location, rules: &[usize], solver: &mut Solver) -> UnrolledState {
         let is_reached = self.incremental.new_switch();
         // The values after the only way in need no unknowns of their own, where they are copies.
         let mut values = if rules.len() == 1 { None } else { Some(self.new_state(target)) };
@@ -178,29 +181,29 @@ impl Unrolling {
             for output in equations {
                 incremental.assert(&[!is_taken], &output.equation, scope, solver);
             }
-            arrivals.push(Arrival { rule, is_taken, scope });
+            arrivals.push(IncomingStep { rule, is_taken, scope });
             self.size += relation.size + SIZE_OF_A_STEP;
             solver.charge(Work::Encode, SIZE_OF_A_STEP);
         }
         let ways: Vec<Switch> = arrivals.iter().map(|arrival| arrival.is_taken).chain([!is_reached]).collect();
         self.incremental.assert_any(&ways, solver);
-        Stage { is_reached, values: values.unwrap_or_default(), arrivals }
+        UnrolledState { is_reached, values: values.unwrap_or_default(), arrivals }
     }
 
     /// Whether a run of just the current depth ends in one of the targets. Asking again goes on where the solver stopped.
-    pub fn reach(&mut self, targets: &BTreeSet<Location>, resources: u32, solver: &mut Solver) -> Reach {
+    pub fn reach(&mut self, targets: &BTreeSet<Location>, resources: u32, solver: &mut Solver) -> Reachability {
         for (&target, stage) in self.layers[self.depth()].iter().filter(|(location, _)| targets.contains(location)) {
             match self.incremental.check(&[stage.is_reached], resources, solver) {
-                Answer::Sat => return self.run_into(target).unwrap_or(Reach::NotAtThisDepth),
-                Answer::Unsat => self.incremental.assert_any(&[!stage.is_reached], solver),
-                Answer::Unknown => return Reach::Unknown,
+                CheckResult::Sat => return self.run_into(target).unwrap_or(Reachability::NotAtThisDepth),
+                CheckResult::Unsat => self.incremental.assert_any(&[!stage.is_reached], solver),
+                CheckResult::Unknown => return Reachability::Unknown,
             }
         }
-        Reach::NotAtThisDepth
+        Reachability::NotAtThisDepth
     }
 
     /// Reads the run off the model, backwards.
-    fn run_into(&self, mut location: Location) -> Option<Reach> {
+    fn run_into(&self, mut location: Location) -> Option<Reachability> {
         let mut steps = Vec::new();
         for layer in self.layers[1..].iter().rev() {
             let arrival = layer.get(&location)?.arrivals.iter().find(|own| self.incremental.is_on(own.is_taken))?;
@@ -214,11 +217,11 @@ impl Unrolling {
         for &(var, unknown) in &self.layers[0][&self.start].values {
             start.set(var, self.incremental.value(unknown)?);
         }
-        Some(Reach::Run { start, steps })
+        Some(Reachability::Run { start, steps })
     }
 }
 
-impl Relation {
+impl StepRelation {
     fn own_outputs(&self, scope: ScopeId, incremental: &mut Incremental) -> Vec<(Var, Unknown)> {
         let holder = |output: &Output| output.copy_of.unwrap_or(Var::post(output.var.index()));
         self.outputs.iter().map(|output| (output.var, incremental.unknown(scope, holder(output)))).collect()

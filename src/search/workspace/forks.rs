@@ -4,12 +4,12 @@
 //! pays for a long run from another, and one for the tree that grows when two targets both come back while a measure
 //! lasts (Frohn, Naaf, Brockschmidt and Giesl, "Inferring Lower Runtime Bounds for Integer Programs").
 
-use super::{Workspace, study};
+use super::{Workspace, cycles};
 use crate::kernel::arith::{Formula, Num, Poly, Subst, Var};
 use crate::kernel::its::{Location, Rule, RuleId};
 use crate::kernel::rules::{Beside, Branching, Derivation, Passing};
 use crate::kernel::solver::Assertions;
-use crate::search::derive::{Derived, Side, greatest_inductive, postcondition, settle_locals};
+use crate::search::derive::{BoundSide, Derived, greatest_inductive, postcondition, settle_locals};
 use crate::search::smt::{Solver, Work};
 use std::collections::BTreeSet;
 
@@ -27,19 +27,23 @@ const MAX_PASSES: usize = 12;
 /// Under a second, for which all searches for runs wait.
 const MAX_EFFORT: u64 = 20_000_000;
 
-struct Calls<'a, 'w> {
+struct ForkSearch<'a, 'w> {
     workspace: &'w Workspace<'a>,
 }
 
 /// Further rules beside the network's, which pay for several targets at once.
 pub fn rules<'w>(workspace: &'w Workspace, solver: &mut Solver) -> &'w [Derived] {
-    if workspace.aim.prices_paths { workspace.fork_rules.get_or_init(|| find_rules(workspace, solver)) } else { &[] }
+    if workspace.objective.prices_paths {
+        workspace.fork_rules.get_or_init(|| find_rules(workspace, solver))
+    } else {
+        &[]
+    }
 }
 
 /// The ways past the calls that are certain to be passed, if all that matters is the cost.
 pub(super) fn passes<'w>(workspace: &'w Workspace) -> &'w [Derived] {
     let program = workspace.sliced;
-    if !workspace.aim.prices_paths || !program.has_calls() {
+    if !workspace.objective.prices_paths || !program.has_calls() {
         return &[];
     }
     workspace.passes.get_or_init(|| {
@@ -63,7 +67,7 @@ pub(super) fn passes<'w>(workspace: &'w Workspace) -> &'w [Derived] {
 
 fn find_rules(workspace: &Workspace, solver: &mut Solver) -> Vec<Derived> {
     let program = workspace.sliced;
-    let (calls, limit) = (Calls { workspace }, solver.effort() + MAX_EFFORT);
+    let (calls, limit) = (ForkSearch { workspace }, solver.effort() + MAX_EFFORT);
     let certain = |index: RuleId| {
         let pass = passes(workspace).iter().find(|pass| pass.origins().contains(&index)).cloned();
         pass.or_else(|| Derived::original(program, index)).filter(|call| !call.guard.is_false())
@@ -84,7 +88,7 @@ fn find_rules(workspace: &Workspace, solver: &mut Solver) -> Vec<Derived> {
     found
 }
 
-impl Calls<'_, '_> {
+impl ForkSearch<'_, '_> {
     /// Short paths from a location, on which loops may be accelerated.
     fn paths_from(&self, location: Location, solver: &mut Solver) -> Vec<Derived> {
         let mut paths = self.moves_from(location, solver);
@@ -115,8 +119,8 @@ impl Calls<'_, '_> {
     }
 
     fn accelerate(&self, rule: &Derived, solver: &mut Solver) {
-        if let Some(study) = study::of(self.workspace, rule, solver) {
-            study::accelerations(self.workspace, &study, solver);
+        if let Some(analysis) = cycles::analyze(self.workspace, rule, solver) {
+            cycles::accelerations(self.workspace, &analysis, solver);
         }
     }
 
@@ -217,7 +221,7 @@ fn choices_far_from_base_cases(rounds: &[Rule; 2], solver: &mut Solver) -> Optio
     let guard = rounds[0].guard.and(&rounds[1].guard);
     let roomy = Formula::all(guard.inequalities().map(|atom| Formula::ge(&atom.slack(), &Poly::int(LARGE))));
     let model = solver.solve(&guard.and(&roomy)).model().or_else(|| solver.solve(&guard).model())?;
-    let terms = settle_locals(&guard, (0..rounds[1].locals).rev(), Side::Upper, model.clone())?;
+    let terms = settle_locals(&guard, (0..rounds[1].locals).rev(), BoundSide::Upper, model.clone())?;
     let case = guard.implicant(&model)?.after(&terms)?;
     Some((terms, case))
 }

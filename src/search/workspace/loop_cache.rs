@@ -1,20 +1,20 @@
-//! What is known about each cycle that some engine has met, so that no cycle is studied twice.
+//! What is known about each cycle that some engine has met, so that no cycle is analyzed twice.
 
 use crate::kernel::its::{Location, Rule};
 use crate::search::derive::Derived;
-use crate::search::infer::RecurrentCycle;
+use crate::search::recurrent_cycles::RecurrentCycle;
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 /// Beyond this total size of rules, nothing more is remembered.
 const MAX_REMEMBERED_SIZE: usize = 400_000;
-/// What a study takes besides its rule, in terms.
+/// What an analysis takes besides its rule, in terms.
 const SIZE_OF_AN_ENTRY: usize = 20;
 /// The engines choose among these at each visit, so more would bury the early and simple ones.
 const MAX_LEARNED_AT_LOCATION: usize = 48;
 
 /// One cycle. Each result is worked out when it is first needed.
-pub struct Study {
+pub struct CycleAnalysis {
     pub rule: Derived,
     /// Deterministic versions of the cycle. There are none if it cannot run twice in a row.
     pub variants: Vec<Derived>,
@@ -22,7 +22,7 @@ pub struct Study {
     pub accelerations: OnceLock<Vec<Derived>>,
 }
 
-/// The results of all studies at one location.
+/// The results of all analyses at one location.
 #[derive(Clone, Default)]
 pub struct Learned {
     pub recurrent: Vec<Arc<RecurrentCycle>>,
@@ -34,10 +34,10 @@ pub struct LoopCache(Mutex<Memory>);
 
 #[derive(Default)]
 struct Memory {
-    studies: FxHashMap<Rule, Arc<Study>>,
+    analyses: FxHashMap<Rule, Arc<CycleAnalysis>>,
     size: usize,
     learned: FxHashMap<Location, Arc<Learned>>,
-    lessons: usize,
+    learned_count: usize,
 }
 
 impl LoopCache {
@@ -45,15 +45,15 @@ impl LoopCache {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn study_of(&self, rule: &Rule) -> Option<Arc<Study>> {
-        self.lock().studies.get(rule).cloned()
+    pub fn analysis_of(&self, rule: &Rule) -> Option<Arc<CycleAnalysis>> {
+        self.lock().analyses.get(rule).cloned()
     }
 
-    pub fn remember(&self, study: &Arc<Study>) {
+    pub fn remember(&self, analysis: &Arc<CycleAnalysis>) {
         let mut memory = self.lock();
         if memory.size < MAX_REMEMBERED_SIZE {
-            memory.size += SIZE_OF_AN_ENTRY + study.rule.size();
-            memory.studies.insert(Rule::clone(&study.rule), study.clone());
+            memory.size += SIZE_OF_AN_ENTRY + analysis.rule.size();
+            memory.analyses.insert(Rule::clone(&analysis.rule), analysis.clone());
         }
     }
 
@@ -62,8 +62,8 @@ impl LoopCache {
     }
 
     /// Grows whenever something is learned.
-    pub fn lessons(&self) -> usize {
-        self.lock().lessons
+    pub fn learned_count(&self) -> usize {
+        self.lock().learned_count
     }
 
     pub fn learn_recurrent(&self, cycle: &Arc<RecurrentCycle>) {
@@ -71,7 +71,7 @@ impl LoopCache {
         let known = &mut Arc::make_mut(memory.learned.entry(cycle.rule.source).or_default()).recurrent;
         if known.len() < MAX_LEARNED_AT_LOCATION && known.iter().all(|old| old.condition != cycle.condition) {
             known.push(cycle.clone());
-            memory.lessons += 1;
+            memory.learned_count += 1;
         }
     }
 
@@ -80,7 +80,7 @@ impl LoopCache {
         let known = &mut Arc::make_mut(memory.learned.entry(rule.source).or_default()).accelerations;
         if known.len() < MAX_LEARNED_AT_LOCATION && known.iter().all(|old| **old != **rule) {
             known.push(rule.clone());
-            memory.lessons += 1;
+            memory.learned_count += 1;
         }
     }
 }

@@ -15,20 +15,20 @@ use crate::search::smt::Solver;
 const SAMPLED_DEPTHS: usize = 5;
 
 /// One level: the way from the entry to the call, the call, and the way from behind it to the exit.
-pub struct Level<'l> {
+pub struct RecursionLevel<'l> {
     pub down: &'l Derived,
     pub call: &'l (RuleId, Derived),
     pub up: &'l Derived,
 }
 
-impl Level<'_> {
+impl RecursionLevel<'_> {
     fn around(&self, run: &Derived, program: &Its) -> Option<Derived> {
         let whole = self.down.chain(&returning(program, self.call, run)?)?.chain(self.up)?;
         feasible(&whole).filter(|whole| whole.locals == 0)
     }
 }
 
-pub fn accelerate(program: &Its, level: &Level, base: &Derived, solver: &mut Solver) -> Option<Derived> {
+pub fn accelerate(program: &Its, level: &RecursionLevel, base: &Derived, solver: &mut Solver) -> Option<Derived> {
     let descent = level.down.then(&level.call.1)?;
     let mut runs = vec![level.around(base, program)?];
     let mut descents = vec![Rule::skip(base.source, base.source)];

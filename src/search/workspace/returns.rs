@@ -10,7 +10,7 @@ use crate::kernel::its::{Graph, Its, Location, RuleId};
 use crate::kernel::rules::{Derivation, Returning};
 use crate::kernel::solver::Assertions;
 use crate::search::accel::accelerate_for_search;
-use crate::search::derive::{Derived, restrict, tidy};
+use crate::search::derive::{Derived, drop_unneeded_locals, restrict};
 use crate::search::smt::Solver;
 use std::collections::BTreeMap;
 
@@ -47,7 +47,7 @@ struct Procedure {
     runs: Vec<Derived>,
 }
 
-struct Unfolding<'a> {
+struct ReturnSearch<'a> {
     program: &'a Its,
     /// The rules that stay in their procedure, by their sources.
     outgoing: BTreeMap<Location, Vec<Derived>>,
@@ -64,7 +64,7 @@ pub fn find(workspace: &Workspace) -> Returns {
         return Returns::default();
     }
     let staying = program.rule_ids().zip(program.transitions()).filter(|(id, _)| !program.enters_call(*id));
-    let mut unfolding = Unfolding {
+    let mut search = ReturnSearch {
         program,
         outgoing: BTreeMap::new(),
         bodies: Graph::new(staying.map(|(_, transition)| transition.possible.edge())),
@@ -78,24 +78,24 @@ pub fn find(workspace: &Workspace) -> Returns {
             let new = Procedure { entry: rule.target, exit: call.exit, calls: Vec::new(), runs: Vec::new() };
             procedures.entry(rule.target).or_insert(new).calls.push((id, rule));
         } else if !rule.guard.is_false() {
-            unfolding.outgoing.entry(rule.source).or_default().push(rule);
+            search.outgoing.entry(rule.source).or_default().push(rule);
         }
     }
     let solver = &mut Solver::new(workspace.deadline);
-    unfolding.entries = procedures.keys().copied().collect();
-    unfolding.accelerate_loops(workspace, solver);
+    search.entries = procedures.keys().copied().collect();
+    search.accelerate_loops(workspace, solver);
     for round in 0..ROUNDS {
         for procedure in procedures.values_mut().rev() {
-            let mut runs = unfolding.paths(procedure.entry, procedure.exit);
+            let mut runs = search.paths(procedure.entry, procedure.exit);
             if round == 0 {
-                runs.splice(0..0, unfolding.recursions(procedure, &runs, solver));
+                runs.splice(0..0, search.recursions(procedure, &runs, solver));
             }
             for run in runs {
-                unfolding.add_run(procedure, run);
+                search.add_run(procedure, run);
             }
         }
     }
-    unfolding.found
+    search.found
 }
 
 /// The way into a call, a run of the procedure, and the way back.
@@ -105,7 +105,8 @@ pub(super) fn returning(program: &Its, (id, call): &(RuleId, Derived), run: &Der
 }
 
 pub(super) fn feasible(rule: &Derived) -> Option<Derived> {
-    tidy(rule, &|_| true).filter(|rule| rule.size() <= MAX_RUN_SIZE && Assertions::of(&rule.guard).may_be_satisfiable())
+    drop_unneeded_locals(rule, &|_| true)
+        .filter(|rule| rule.size() <= MAX_RUN_SIZE && Assertions::of(&rule.guard).may_be_satisfiable())
 }
 
 /// The first few cases of some rules that choose nothing.
@@ -121,7 +122,7 @@ fn plain_cases(rules: &[Derived]) -> Vec<Derived> {
     cases
 }
 
-impl Unfolding<'_> {
+impl ReturnSearch<'_> {
     fn add_run(&mut self, procedure: &mut Procedure, run: Derived) {
         if procedure.runs.len() >= MAX_RUNS_OF_A_PROCEDURE || procedure.runs.iter().any(|old| **old == *run) {
             return;
@@ -171,7 +172,7 @@ impl Unfolding<'_> {
                     if solver.effort() < MAX_EFFORT {
                         found.extend(recursion::accelerate(
                             self.program,
-                            &recursion::Level { down, call, up },
+                            &recursion::RecursionLevel { down, call, up },
                             &base,
                             solver,
                         ));

@@ -2,7 +2,7 @@
 
 use super::loop_cache::LoopCache;
 use super::returns::{self, Returns};
-use super::{Aim, Finding, Findings, forks};
+use super::{Finding, Findings, Objective, forks};
 use crate::kernel::arith::{Num, Var};
 use crate::kernel::its::{Its, Location, RuleId};
 use crate::kernel::rules::{Cover, Keeps};
@@ -10,15 +10,15 @@ use crate::kernel::solver::Deadline;
 use crate::kernel::{Claim, Proof};
 use crate::search::accel::Techniques;
 use crate::search::derive::{Derived, Network};
-use crate::search::infer::Reducer;
 use crate::search::smt::{Solver, Work};
+use crate::search::tactics::ReducedCover;
 use rayon::prelude::*;
 use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
 /// Where an infinite run can still be, by what has been proved so far.
 #[derive(Default)]
-pub struct Focus {
+pub struct Pruning {
     /// Locations that no run visits infinitely often.
     pub settled: BTreeSet<Location>,
     /// The identities of the network's rules that no run takes, or that lead to nothing of interest.
@@ -29,7 +29,7 @@ pub struct Workspace<'a> {
     pub program: &'a Its,
     /// The same without the variables that nothing depends on. Covers and derived rules are made of this.
     pub sliced: &'a Its,
-    pub aim: Aim,
+    pub objective: Objective,
     pub techniques: Techniques,
     pub deadline: &'a Deadline,
     pub findings: &'a dyn Findings,
@@ -39,22 +39,22 @@ pub struct Workspace<'a> {
     has_cycle: OnceLock<bool>,
     pub(super) passes: OnceLock<Vec<Derived>>,
     pub(super) fork_rules: OnceLock<Vec<Derived>>,
-    focus: RwLock<Arc<Focus>>,
-    error_cover: RwLock<Option<Reducer>>,
+    pruning: RwLock<Arc<Pruning>>,
+    error_cover: RwLock<Option<ReducedCover>>,
 }
 
 impl<'a> Workspace<'a> {
     pub fn new(
         program: &'a Its,
         sliced: &'a Its,
-        aim: Aim,
+        objective: Objective,
         techniques: Techniques,
         deadline: &'a Deadline,
         findings: &'a dyn Findings,
     ) -> Self {
         Workspace {
             program,
-            aim,
+            objective,
             techniques,
             deadline,
             findings,
@@ -65,7 +65,7 @@ impl<'a> Workspace<'a> {
             has_cycle: OnceLock::new(),
             passes: OnceLock::new(),
             fork_rules: OnceLock::new(),
-            focus: RwLock::default(),
+            pruning: RwLock::default(),
             error_cover: RwLock::default(),
         }
     }
@@ -78,7 +78,7 @@ impl<'a> Workspace<'a> {
     pub fn network(&self) -> &Network {
         self.network.get_or_init(|| {
             let past_calls = [&self.returns().past_calls[..], forks::passes(self)].concat();
-            let network = Network::new(self.sliced, past_calls, self.aim.relevance, self.deadline);
+            let network = Network::new(self.sliced, past_calls, self.objective.relevance, self.deadline);
             tracing::info!(rules = self.program.rule_count(), contracted = network.rules().count(), "simplified");
             network
         })
@@ -104,28 +104,28 @@ impl<'a> Workspace<'a> {
     }
 
     pub fn is_sought_error(&self, location: Location) -> bool {
-        self.aim.seeks_errors() && self.program.errors.contains(&location)
+        self.objective.seeks_errors() && self.program.errors.contains(&location)
     }
 
     /// A cover that keeps the ways to the errors, with the invariants that have been shared so far.
-    pub fn error_cover(&self, solver: &mut Solver) -> Reducer {
+    pub fn error_cover(&self, solver: &mut Solver) -> ReducedCover {
         let mut shared = self.error_cover.write().unwrap_or_else(PoisonError::into_inner);
-        shared.get_or_insert_with(|| Reducer::new(Cover::new(self.sliced, Keeps::Errors), solver)).clone()
+        shared.get_or_insert_with(|| ReducedCover::new(Cover::new(self.sliced, Keeps::Errors), solver)).clone()
     }
 
-    pub fn strengthen_error_cover(&self, stronger: Reducer) {
+    pub fn strengthen_error_cover(&self, stronger: ReducedCover) {
         *self.error_cover.write().unwrap_or_else(PoisonError::into_inner) = Some(stronger);
     }
 
-    pub fn focus(&self) -> Arc<Focus> {
-        self.focus.read().unwrap_or_else(PoisonError::into_inner).clone()
+    pub fn pruning(&self) -> Arc<Pruning> {
+        self.pruning.read().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     /// The network's rules from a location that are still worth taking, given the values that are known there.
     pub fn useful_rules(&self, location: Location, value: impl Fn(Var) -> Option<Num>) -> Vec<&Derived> {
-        let focus = self.focus();
+        let pruning = self.pruning();
         let mut rules = self.network().candidates(location, value);
-        rules.retain(|rule| !focus.useless.contains(&rule.identity()));
+        rules.retain(|rule| !pruning.useless.contains(&rule.identity()));
         rules
     }
 
@@ -134,16 +134,16 @@ impl<'a> Workspace<'a> {
         let transitions = recurring.iter().filter_map(|&index| self.program.transition(index));
         let open: BTreeSet<Location> = transitions.map(|transition| transition.possible.source).collect();
         let leads_on = self.network().graph().leading_to(open.iter().copied());
-        let mut focus = Focus::default();
+        let mut pruning = Pruning::default();
         for rule in self.network().rules() {
-            let is_of_interest = self.aim.values_finite_runs() || leads_on.contains(&rule.target);
+            let is_of_interest = self.objective.values_finite_runs() || leads_on.contains(&rule.target);
             if !is_of_interest || !rule.origins().is_subset(possible) {
-                focus.useless.insert(rule.identity());
+                pruning.useless.insert(rule.identity());
             }
         }
-        focus.settled.extend((0..self.program.location_count()).map(Location).filter(|l| !open.contains(l)));
+        pruning.settled.extend((0..self.program.location_count()).map(Location).filter(|l| !open.contains(l)));
         self.findings.note_recurring(recurring);
-        *self.focus.write().unwrap_or_else(PoisonError::into_inner) = Arc::new(focus);
+        *self.pruning.write().unwrap_or_else(PoisonError::into_inner) = Arc::new(pruning);
     }
 
     /// Does a task for each item, on all idle threads, and charges the effort to `solver`.

@@ -5,8 +5,9 @@ use crate::kernel::Claim;
 use crate::kernel::arith::{Formula, Model, Num, Subst, Var};
 use crate::kernel::its::Rule;
 use crate::kernel::rules::{DerivedId, ErrorRun, InfiniteRun, LowerBound, Move, RecurrentSet, Stride};
+use crate::search::bounds::lower::best_family;
 use crate::search::derive::{Derived, Export, chain_all};
-use crate::search::infer::{RecurrentCycle, Rounds, best_family};
+use crate::search::recurrent_cycles::{RecurrentCycle, Rounds};
 use crate::search::smt::Solver;
 
 /// A concrete run from the start.
@@ -68,7 +69,7 @@ pub fn submit_sets(
         let moves = set.moves.iter().map(|m| Move { rule: export.add(&m.rule), terms: m.terms.clone() }).collect();
         run.sets.push(RecurrentSet { location: set.location, states: set.states.clone(), moves });
     }
-    let claim = match workspace.aim.rounds {
+    let claim = match workspace.objective.rounds {
         Rounds::Any => Claim::InfiniteRun(run),
         Rounds::Paid => Claim::InfiniteCost(run),
     };

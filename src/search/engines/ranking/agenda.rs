@@ -3,8 +3,9 @@
 use crate::kernel::its::Rule;
 use crate::kernel::rules::{Component, CoverId, Ranking, Reduction};
 use crate::search::derive::{with_equations_applied, without_redundancy};
-use crate::search::infer::{Course, Effect, Reducer, Tactic, ranking};
+use crate::search::ranking;
 use crate::search::smt::{Solver, Work};
+use crate::search::tactics::{PlanCursor, ReducedCover, Tactic, TacticResult};
 use crate::search::workspace::Workspace;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use std::hash::BuildHasher;
@@ -15,7 +16,7 @@ const MAX_UNANNOUNCED_RULES: usize = 150;
 
 struct Task {
     /// On one component. It goes on from that of the component that this one was a part of.
-    course: Course,
+    cursor: PlanCursor,
     is_announced: bool,
 }
 
@@ -31,7 +32,7 @@ enum Verdict {
 pub type Unranked = Arc<Mutex<FxHashSet<u64>>>;
 
 pub struct Agenda {
-    pub reducer: Reducer,
+    pub reduced: ReducedCover,
     /// The next is last.
     tasks: Vec<Task>,
     /// The components that are left after all tactics.
@@ -40,9 +41,9 @@ pub struct Agenda {
 }
 
 impl Agenda {
-    pub fn new(reducer: Reducer, course: &Course, unranked: Unranked) -> Agenda {
-        let mut agenda = Agenda { reducer, tasks: Vec::new(), stuck: Vec::new(), unranked };
-        agenda.add_tasks(course);
+    pub fn new(reduced: ReducedCover, cursor: &PlanCursor, unranked: Unranked) -> Agenda {
+        let mut agenda = Agenda { reduced, tasks: Vec::new(), stuck: Vec::new(), unranked };
+        agenda.add_tasks(cursor);
         agenda
     }
 
@@ -50,9 +51,9 @@ impl Agenda {
         self.tasks.is_empty()
     }
 
-    fn add_tasks(&mut self, course: &Course) {
-        for component in self.reducer.cover().open_components_within(&course.locations).into_iter().rev() {
-            self.tasks.push(Task { course: course.on(component), is_announced: false });
+    fn add_tasks(&mut self, cursor: &PlanCursor) {
+        for component in self.reduced.cover().open_components_within(&cursor.locations).into_iter().rev() {
+            self.tasks.push(Task { cursor: cursor.on(component), is_announced: false });
         }
     }
 
@@ -64,25 +65,25 @@ impl Agenda {
         for (task, verdict) in batch.into_iter().zip(verdicts) {
             match verdict {
                 Verdict::Ranked(ranking) => {
-                    self.reducer.apply(Reduction::Rank(ranking));
-                    self.add_tasks(&task.course);
+                    self.reduced.apply(Reduction::Rank(ranking));
+                    self.add_tasks(&task.cursor);
                 }
-                Verdict::FellApart => self.add_tasks(&task.course),
+                Verdict::FellApart => self.add_tasks(&task.cursor),
                 Verdict::Announced => self.tasks.push(Task { is_announced: true, ..task }),
                 Verdict::Unranked => resisting.push(task),
             }
         }
         // A tactic can change the rules of other components, so all rankings have been applied first.
         for task in resisting {
-            self.try_next_tactic(task.course, solver);
+            self.try_next_tactic(task.cursor, solver);
         }
     }
 
     fn rank(&self, task: &Task, solver: &mut Solver) -> Verdict {
-        let cover = self.reducer.cover();
-        let rules = cover.open_rules(&task.course.locations);
+        let cover = self.reduced.cover();
+        let rules = cover.open_rules(&task.cursor.locations);
         solver.charge(Work::Edge, 4 * rules.len());
-        if cover.open_components_within(&task.course.locations) != [task.course.locations.clone()] {
+        if cover.open_components_within(&task.cursor.locations) != [task.cursor.locations.clone()] {
             return Verdict::FellApart;
         }
         let rules: Vec<(CoverId, Rule)> = rules.into_iter().map(|(id, rule)| (id, rule.clone())).collect();
@@ -94,7 +95,7 @@ impl Agenda {
             return Verdict::Announced;
         }
         let allowed =
-            task.course.done().iter().filter_map(|t| if let Tactic::Multiphase(n) = t { Some(*n) } else { None });
+            task.cursor.done().iter().filter_map(|t| if let Tactic::Multiphase(n) = t { Some(*n) } else { None });
         for phases in [1].into_iter().chain(allowed.max()) {
             if let Some(ranking) = self.unless_known_to_fail(phases, &rules, || synthesize(&rules, phases, solver)) {
                 tracing::debug!(phases, rules = rules.len(), functions = ?ranking.functions, "ranking");
@@ -122,11 +123,11 @@ impl Agenda {
         found
     }
 
-    fn try_next_tactic(&mut self, mut course: Course, solver: &mut Solver) {
-        match course.advance(&mut self.reducer, solver) {
+    fn try_next_tactic(&mut self, mut cursor: PlanCursor, solver: &mut Solver) {
+        match cursor.advance(&mut self.reduced, solver) {
             // Without products, the rest of such a plan is another's.
-            Effect::Finished | Effect::Failed(Tactic::Signs) => self.stuck.push(course.locations),
-            Effect::Applied | Effect::Failed(_) => self.add_tasks(&course),
+            TacticResult::Finished | TacticResult::Failed(Tactic::Signs) => self.stuck.push(cursor.locations),
+            TacticResult::Applied | TacticResult::Failed(_) => self.add_tasks(&cursor),
         }
     }
 }

@@ -8,14 +8,15 @@
 mod agenda;
 mod tactics;
 
-use super::exclusion::Standing;
-use super::{Engine, Exclusion, Progress};
+use super::abstract_interpretation::Unreachability;
+use super::{AbstractInterpretation, Engine, Progress};
 use crate::kernel::Claim;
 use crate::kernel::rules::upper::{Finite, UpperClaim};
 use crate::kernel::rules::{Cover, Keeps};
-use crate::search::infer::upper::limits_of_choices;
-use crate::search::infer::{Course, Planner, Reducer, summaries};
+use crate::search::bounds::upper::limits_of_choices;
+use crate::search::invariants::summaries;
 use crate::search::smt::Solver;
+use crate::search::tactics::{PlanCursor, Planner, ReducedCover};
 use crate::search::workspace::Workspace;
 use agenda::{Agenda, Unranked};
 use std::collections::BTreeSet;
@@ -29,10 +30,10 @@ const EFFORT_OF_A_TURN: u64 = 600_000;
 
 pub struct RankingEngine<'a> {
     workspace: &'a Workspace<'a>,
-    exclusion: Exclusion<'a>,
+    undefined_behaviour: AbstractInterpretation<'a>,
     /// The proof so far, which works with the safe tactics.
     proof: Option<Agenda>,
-    siege: Option<Siege>,
+    plans: Option<RunningPlans>,
     has_abandoned: bool,
     /// Whether it has yet to find summaries with cases.
     awaits_cases: bool,
@@ -42,7 +43,7 @@ pub struct RankingEngine<'a> {
 }
 
 /// The plans at work on one component.
-struct Siege {
+struct RunningPlans {
     planner: Planner,
     running: Vec<Mutex<Agenda>>,
 }
@@ -60,9 +61,9 @@ impl<'a> RankingEngine<'a> {
     pub fn new(workspace: &'a Workspace<'a>) -> Self {
         RankingEngine {
             workspace,
-            exclusion: Exclusion::of_undefined(workspace, Keeps::InfiniteRuns),
+            undefined_behaviour: AbstractInterpretation::of_undefined(workspace, Keeps::InfiniteRuns),
             proof: None,
-            siege: None,
+            plans: None,
             has_abandoned: false,
             awaits_cases: false,
             unranked: Unranked::default(),
@@ -80,15 +81,15 @@ impl<'a> RankingEngine<'a> {
             let program = self.workspace.sliced;
             let cover = Cover::new(program, Keeps::InfiniteRuns);
             let Some(summaries) = summaries::with_cases(&cover, program, solver) else { return Progress::Done };
-            self.exclusion.start_from(Reducer::knowing(summaries, cover, solver));
+            self.undefined_behaviour.start_from(ReducedCover::with_summaries(summaries, cover, solver));
         }
-        match self.exclusion.advance(solver) {
-            Standing::Excluded(reducer) => {
-                let everywhere = Course::new(SAFE, reducer.locations_since(0));
-                self.proof = Some(Agenda::new(*reducer, &everywhere, self.unranked.clone()));
+        match self.undefined_behaviour.advance(solver) {
+            Unreachability::Proved(reduced) => {
+                let everywhere = PlanCursor::new(SAFE, reduced.locations_since(0));
+                self.proof = Some(Agenda::new(*reduced, &everywhere, self.unranked.clone()));
             }
-            Standing::Open => {}
-            Standing::Exhausted => return Progress::Done,
+            Unreachability::Open => {}
+            Unreachability::Exhausted => return Progress::Done,
         }
         Progress::Working
     }
@@ -100,12 +101,12 @@ impl<'a> RankingEngine<'a> {
             if proof.stuck.len() > stuck_before || (proof.is_finished() && !proof.stuck.is_empty()) {
                 self.tell_open_rules(proof);
             }
-        } else if let Some(siege) = self.siege.take() {
-            self.siege = self.press(siege, proof, solver);
+        } else if let Some(plans) = self.plans.take() {
+            self.plans = self.give_turns(plans, proof, solver);
         } else if let Some(smallest) = (0..proof.stuck.len()).min_by_key(|&index| proof.stuck[index].len()) {
             self.tell_open_rules(proof);
-            let planner = Planner::new(proof.reducer.clone(), proof.stuck.remove(smallest), PLANS);
-            self.siege = Some(Siege { planner, running: Vec::new() });
+            let planner = Planner::new(proof.reduced.clone(), proof.stuck.remove(smallest), PLANS);
+            self.plans = Some(RunningPlans { planner, running: Vec::new() });
         } else if self.has_abandoned {
             self.tell_open_rules(proof);
             return Progress::Done;
@@ -117,52 +118,52 @@ impl<'a> RankingEngine<'a> {
     }
 
     fn submit(&self, proof: &Agenda) {
-        let Workspace { program, findings, aim, .. } = self.workspace;
+        let Workspace { program, findings, objective, .. } = self.workspace;
         let submit = |claim| self.workspace.submit(claim);
-        if submit(Claim::Termination(proof.reducer.reductions()))
-            && aim.limits_choices
+        if submit(Claim::Termination(proof.reduced.reductions()))
+            && objective.limits_choices
             && findings.upper_bound().is_none()
             && let Some(limits) = limits_of_choices(program)
         {
             submit(Claim::Bounds {
                 lower: None,
-                upper: UpperClaim::Finite(Finite { reductions: proof.reducer.reductions(), limits }),
+                upper: UpperClaim::Finite(Finite { reductions: proof.reduced.reductions(), limits }),
             });
         }
     }
 
     /// Gives each running plan a turn. `None` once one has succeeded, or all have failed.
-    fn press(&mut self, mut siege: Siege, proof: &mut Agenda, solver: &mut Solver) -> Option<Siege> {
+    fn give_turns(&mut self, mut plans: RunningPlans, proof: &mut Agenda, solver: &mut Solver) -> Option<RunningPlans> {
         let threads = rayon::current_num_threads();
-        while siege.running.len() < threads
-            && let Some((reducer, course)) = siege.planner.next()
+        while plans.running.len() < threads
+            && let Some((reduced, cursor)) = plans.planner.next()
         {
-            siege.running.push(Mutex::new(Agenda::new(reducer, &course, self.unranked.clone())));
+            plans.running.push(Mutex::new(Agenda::new(reduced, &cursor, self.unranked.clone())));
         }
-        if siege.running.is_empty() {
+        if plans.running.is_empty() {
             self.has_abandoned = true;
             return None;
         }
-        let turn = if siege.running.len() > 1 { EFFORT_OF_A_TURN } else { 0 };
-        self.workspace.in_parallel(&siege.running, solver, |agenda, solver| {
+        let turn = if plans.running.len() > 1 { EFFORT_OF_A_TURN } else { 0 };
+        self.workspace.in_parallel(&plans.running, solver, |agenda, solver| {
             let mut agenda = agenda.lock().unwrap_or_else(PoisonError::into_inner);
             let limit = solver.effort() + turn;
             while !agenda.is_finished() && agenda.stuck.is_empty() && solver.effort() <= limit && !solver.is_late() {
                 agenda.advance(1, self.workspace, solver);
             }
         });
-        for agenda in std::mem::take(&mut siege.running) {
+        for agenda in std::mem::take(&mut plans.running) {
             let agenda = agenda.into_inner().unwrap_or_else(PoisonError::into_inner);
             if agenda.stuck.is_empty() && agenda.is_finished() {
                 tracing::info!("a plan has succeeded");
-                proof.reducer = agenda.reducer;
+                proof.reduced = agenda.reduced;
                 return None;
             }
             if agenda.stuck.is_empty() {
-                siege.running.push(Mutex::new(agenda));
+                plans.running.push(Mutex::new(agenda));
             }
         }
-        Some(siege)
+        Some(plans)
     }
 
     /// Tells the other engines which of the program's rules some run may take, and which it may take for ever.
@@ -173,7 +174,7 @@ impl<'a> RankingEngine<'a> {
             return;
         }
         self.last_told = Some(stuck);
-        let cover = proof.reducer.cover();
+        let cover = proof.reduced.cover();
         let possible = cover.rules().flat_map(|(_, r)| r.origins.keys().copied()).collect();
         let mut recurring = BTreeSet::new();
         for component in cover.open_components() {

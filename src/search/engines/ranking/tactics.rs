@@ -1,8 +1,10 @@
 //! What to do about a component for which there is no linear ranking function, and in which order.
 
-use crate::search::infer::{Plan, Precision, Predicates};
+use crate::search::invariants::Precision;
+use crate::search::refinement::Predicates;
+use crate::search::tactics::Plan;
 
-use crate::search::infer::Tactic::{Chain, ClosedForm, Doublings, Invariants, Multiphase, Refine, Signs};
+use crate::search::tactics::Tactic::{Chain, ClosedForm, Doublings, Invariants, Multiphase, Refine, Signs};
 
 use Precision::{Guards, Octagons};
 use Predicates::{Cases, Implied, Order, Residues, Trends};

@@ -4,10 +4,10 @@ use crate::kernel::Answer;
 use crate::kernel::its::Its;
 use crate::kernel::rules::Bound;
 use crate::search::derive::Relevance;
-use crate::search::infer::Rounds;
-use crate::search::portfolio::members::{CHAINING, COUNTING, LEARNING, RANKING, RUNS, SETS};
+use crate::search::portfolio::members::{ADCL, CHAINING, RANKING, RECURRENT_SETS, SIMULATION, UPPER_BOUNDS};
 use crate::search::portfolio::strategy::{Member, Patience, StopReason, Strategy, network_size};
-use crate::search::workspace::{Aim, Finding, Workspace};
+use crate::search::recurrent_cycles::Rounds;
+use crate::search::workspace::{Finding, Objective, Workspace};
 use std::sync::Arc;
 
 pub enum Bounds {
@@ -18,8 +18,8 @@ pub enum Bounds {
 /// The patience of the searches for runs grows with the network, up to this many rules.
 const MAX_COUNTED_RULES: usize = 60;
 /// For each rule: the effort without a higher bound, and the effort in all for a run of unbounded cost.
-const LEARNING_PER_RULE: u64 = 2_000_000;
-const RUNS_PER_RULE: u64 = 300_000;
+const ADCL_PER_RULE: u64 = 2_000_000;
+const SIMULATION_PER_RULE: u64 = 300_000;
 /// A closed set of a small program takes this much to find.
 const MIN_EFFORT_OF_SETS: u64 = 1_000_000;
 /// A proof that only saves other engines their time gets about a tenth of a second, and one that is an answer a second.
@@ -43,12 +43,12 @@ fn effort_of_ranking(workspace: &Workspace) -> u64 {
     if workspace.findings.upper_bound().is_some() {
         return 0;
     }
-    if workspace.aim.limits_choices { LONG_EFFORT } else { BRIEF_EFFORT }
+    if workspace.objective.limits_choices { LONG_EFFORT } else { BRIEF_EFFORT }
 }
 
 impl Strategy for Bounds {
-    fn aim(&self) -> Aim {
-        Aim {
+    fn objective(&self) -> Objective {
+        Objective {
             rounds: Rounds::Paid,
             prices_paths: true,
             limits_choices: matches!(self, Bounds::Both),
@@ -58,20 +58,22 @@ impl Strategy for Bounds {
 
     fn team(&self, _: &Its) -> Vec<Member> {
         let until_no_higher_bound =
-            Patience { effort: |workspace| LEARNING_PER_RULE * size(workspace), news: height_of_lower_bound };
-        let counting = match self {
-            Bounds::Lower => Member { patience: Patience::in_all(|_| BRIEF_EFFORT), ..COUNTING },
-            Bounds::Both => COUNTING,
+            Patience { effort: |workspace| ADCL_PER_RULE * size(workspace), news: height_of_lower_bound };
+        let upper_bounds = match self {
+            Bounds::Lower => Member { patience: Patience::in_all(|_| BRIEF_EFFORT), ..UPPER_BOUNDS },
+            Bounds::Both => UPPER_BOUNDS,
         };
         vec![
-            Member { patience: Some(until_no_higher_bound), ..LEARNING },
-            counting,
+            Member { patience: Some(until_no_higher_bound), ..ADCL },
+            upper_bounds,
             Member { patience: Patience::in_all(effort_of_ranking), ..RANKING },
-            Member { patience: Patience::in_all(|workspace| RUNS_PER_RULE * size(workspace)), ..RUNS },
+            Member { patience: Patience::in_all(|workspace| SIMULATION_PER_RULE * size(workspace)), ..SIMULATION },
             CHAINING,
             Member {
-                patience: Patience::in_all(|workspace| MIN_EFFORT_OF_SETS.max(RUNS_PER_RULE / 2 * size(workspace))),
-                ..SETS
+                patience: Patience::in_all(|workspace| {
+                    MIN_EFFORT_OF_SETS.max(SIMULATION_PER_RULE / 2 * size(workspace))
+                }),
+                ..RECURRENT_SETS
             },
         ]
     }

@@ -1,4 +1,4 @@
-//! Each goal has a file that says which engines run, what they aim at, and what becomes of their findings.
+//! Each goal has a file that says which engines run, what they look for, and what becomes of their findings.
 
 mod bounds;
 mod nonterm;

@@ -2,20 +2,20 @@
 
 use crate::kernel::Answer;
 use crate::kernel::its::Its;
-use crate::search::portfolio::members::{CHAINING, LEARNING, RANKING, RUNS, SETS};
+use crate::search::portfolio::members::{ADCL, CHAINING, RANKING, RECURRENT_SETS, SIMULATION};
 use crate::search::portfolio::strategy::{Member, StopReason, Strategy};
-use crate::search::workspace::{Aim, Finding};
+use crate::search::workspace::{Finding, Objective};
 use std::sync::Arc;
 
 pub struct Nonterm;
 
 impl Strategy for Nonterm {
-    fn aim(&self) -> Aim {
-        Aim::INFINITE_RUNS
+    fn objective(&self) -> Objective {
+        Objective::INFINITE_RUNS
     }
 
     fn team(&self, _: &Its) -> Vec<Member> {
-        vec![LEARNING, RANKING, RUNS, CHAINING, SETS]
+        vec![ADCL, RANKING, SIMULATION, CHAINING, RECURRENT_SETS]
     }
 
     fn merge(&self, kept: &mut Vec<Arc<Finding>>, new: Finding) -> Option<StopReason> {

@@ -1,20 +1,23 @@
 //! An infinite run, or a proof that there is none. Each side gets about half of the effort.
 
 use crate::kernel::its::Its;
-use crate::search::portfolio::members::{AFTER_A_GLANCE, CHAINING, LEARNING, RANKING, RANKING_WITH_CASES, RUNS, SETS};
+use crate::search::portfolio::members::{
+    ADCL, AFTER_A_GLANCE, CHAINING, RANKING, RANKING_WITH_CASES, RECURRENT_SETS, SIMULATION,
+};
 use crate::search::portfolio::strategy::{Member, StopReason, Strategy};
-use crate::search::workspace::{Aim, Finding};
+use crate::search::workspace::{Finding, Objective};
 use std::sync::Arc;
 
 pub struct Termination;
 
 impl Strategy for Termination {
-    fn aim(&self) -> Aim {
-        Aim::INFINITE_RUNS
+    fn objective(&self) -> Objective {
+        Objective::INFINITE_RUNS
     }
 
     fn team(&self, program: &Its) -> Vec<Member> {
-        let mut team = vec![LEARNING, Member { delay: AFTER_A_GLANCE, rate: 1, ..RANKING }, RUNS, CHAINING, SETS];
+        let mut team =
+            vec![ADCL, Member { delay: AFTER_A_GLANCE, rate: 1, ..RANKING }, SIMULATION, CHAINING, RECURRENT_SETS];
         team.extend(program.has_premises().then_some(Member { rate: 1, ..RANKING_WITH_CASES }));
         team
     }

@@ -4,7 +4,7 @@
 //! bounds. These decide other literals of their columns, as `x <= 2` does `x = 5`. Once they do not, the simplex looks for
 //! values.
 
-use super::bounds::{Bounds, Premises, Side};
+use super::bounds::{ColumnBounds, Premises, RangeEnd};
 use super::budget::Budget;
 use super::tableau::{Feasibility, Tableau};
 use super::{Column, Sum};
@@ -31,7 +31,7 @@ struct Meaning {
     premises: Premises,
 }
 
-struct Level {
+struct DecisionLevel {
     bounds: usize,
     literals: usize,
 }
@@ -41,14 +41,14 @@ pub struct Arithmetic {
     pub budget: Budget,
     /// The clauses that it has used, if they are to be kept.
     pub lemmas: Option<Vec<Vec<Lit>>>,
-    bounds: Bounds,
+    bounds: ColumnBounds,
     /// For each literal.
     meanings: Vec<Meaning>,
     /// For each column, the literals that speak of it.
     literals: Vec<Vec<Lit>>,
     /// The columns that have new bounds or new literals.
     changed: Vec<Column>,
-    levels: Vec<Level>,
+    levels: Vec<DecisionLevel>,
     /// How much of the SAT solver's trail has become bounds.
     literals_seen: usize,
     /// The literals that contradict each other, until the SAT solver has gone back.
@@ -58,8 +58,8 @@ pub struct Arithmetic {
 }
 
 impl Range {
-    fn ends(&self) -> impl Iterator<Item = (Side, &Num)> {
-        Side::BOTH.into_iter().zip(&self.ends).filter_map(|(side, end)| Some((side, end.as_ref()?)))
+    fn ends(&self) -> impl Iterator<Item = (RangeEnd, &Num)> {
+        RangeEnd::BOTH.into_iter().zip(&self.ends).filter_map(|(side, end)| Some((side, end.as_ref()?)))
     }
 }
 
@@ -69,7 +69,7 @@ impl Arithmetic {
             tableau: Tableau::default(),
             budget,
             lemmas: None,
-            bounds: Bounds::default(),
+            bounds: ColumnBounds::default(),
             meanings: Vec::new(),
             literals: Vec::new(),
             changed: Vec::new(),
@@ -196,7 +196,7 @@ impl Theory for Arithmetic {
     fn final_check(&mut self, _: &mut TheoryArg) {}
 
     fn create_level(&mut self) {
-        self.levels.push(Level { bounds: self.bounds.count(), literals: self.literals_seen });
+        self.levels.push(DecisionLevel { bounds: self.bounds.count(), literals: self.literals_seen });
     }
 
     fn pop_levels(&mut self, count: usize) {

@@ -6,59 +6,59 @@ use batsat::Lit;
 use smallvec::SmallVec;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Side {
+pub enum RangeEnd {
     Lower,
     Upper,
 }
 
-impl Side {
-    pub const BOTH: [Side; 2] = [Side::Lower, Side::Upper];
+impl RangeEnd {
+    pub const BOTH: [RangeEnd; 2] = [RangeEnd::Lower, RangeEnd::Upper];
 
-    pub fn opposite(self) -> Side {
-        if self == Side::Lower { Side::Upper } else { Side::Lower }
+    pub fn opposite(self) -> RangeEnd {
+        if self == RangeEnd::Lower { RangeEnd::Upper } else { RangeEnd::Lower }
     }
 
     /// The bound of `x` that gives this bound of `coefficient * x`.
-    pub fn through(self, coefficient: &Num) -> Side {
+    pub fn through(self, coefficient: &Num) -> RangeEnd {
         if coefficient.is_positive() { self } else { self.opposite() }
     }
 
     /// Whether a bound on this side rules a value out.
     pub fn excludes(self, bound: &Num, value: &Num) -> bool {
-        if self == Side::Lower { value < bound } else { value > bound }
+        if self == RangeEnd::Lower { value < bound } else { value > bound }
     }
 }
 
 /// True literals.
 pub type Premises = SmallVec<[Lit; 4]>;
 
-struct Bound {
+struct AssertedBound {
     value: Num,
     reason: Lit,
 }
 
 #[derive(Default)]
-pub struct Bounds {
+pub struct ColumnBounds {
     /// For each column and side.
-    current: Vec<[Option<Bound>; 2]>,
+    current: Vec<[Option<AssertedBound>; 2]>,
     /// What each new bound has replaced.
-    trail: Vec<(Column, Side, Option<Bound>)>,
+    trail: Vec<(Column, RangeEnd, Option<AssertedBound>)>,
 }
 
-impl Bounds {
+impl ColumnBounds {
     pub fn add_column(&mut self) {
         self.current.push([None, None]);
     }
 
-    fn bound(&self, column: Column, side: Side) -> Option<&Bound> {
+    fn bound(&self, column: Column, side: RangeEnd) -> Option<&AssertedBound> {
         self.current[column.index()][side as usize].as_ref()
     }
 
-    pub fn get(&self, column: Column, side: Side) -> Option<&Num> {
+    pub fn get(&self, column: Column, side: RangeEnd) -> Option<&Num> {
         self.bound(column, side).map(|bound| &bound.value)
     }
 
-    pub fn reason(&self, column: Column, side: Side) -> Option<Lit> {
+    pub fn reason(&self, column: Column, side: RangeEnd) -> Option<Lit> {
         self.bound(column, side).map(|bound| bound.reason)
     }
 
@@ -67,16 +67,16 @@ impl Bounds {
     }
 
     /// The reason of the bound on one side, if that rules a value out.
-    pub fn excluding(&self, column: Column, side: Side, value: &Num) -> Option<Lit> {
+    pub fn excluding(&self, column: Column, side: RangeEnd, value: &Num) -> Option<Lit> {
         self.bound(column, side).filter(|bound| side.excludes(&bound.value, value)).map(|bound| bound.reason)
     }
 
-    pub fn is_tighter(&self, column: Column, side: Side, value: &Num) -> bool {
+    pub fn is_tighter(&self, column: Column, side: RangeEnd, value: &Num) -> bool {
         self.get(column, side).is_none_or(|old| side.excludes(value, old))
     }
 
-    pub fn push(&mut self, column: Column, side: Side, value: Num, reason: Lit) {
-        let replaced = self.current[column.index()][side as usize].replace(Bound { value, reason });
+    pub fn push(&mut self, column: Column, side: RangeEnd, value: Num, reason: Lit) {
+        let replaced = self.current[column.index()][side as usize].replace(AssertedBound { value, reason });
         self.trail.push((column, side, replaced));
     }
 

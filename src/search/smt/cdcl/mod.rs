@@ -10,12 +10,12 @@ mod arithmetic;
 mod bounds;
 mod budget;
 
+mod one_shot;
 mod scope;
-mod single;
 mod tableau;
 
-pub use scope::{Scope, Unknown};
-pub use single::{Evidence, Single};
+pub use one_shot::{Evidence, OneShotQuery};
+pub use scope::{Unknown, VariableScope};
 
 use super::{Solver, Work};
 use crate::kernel::arith::{Num, Relation};
@@ -47,7 +47,7 @@ impl Column {
 pub type Sum = Vec<(Column, Num)>;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Outcome {
+pub enum CdclResult {
     Sat,
     Unsat,
     /// Asking again goes on from what has been learned.
@@ -173,7 +173,7 @@ impl Cdcl {
     }
 
     /// The limit is the effort that so many of Z3's resources are worth.
-    pub fn solve(&mut self, assumptions: &[Lit], resources: u32, solver: &mut Solver) -> Outcome {
+    pub fn solve(&mut self, assumptions: &[Lit], resources: u32, solver: &mut Solver) -> CdclResult {
         let before = self.arithmetic.tableau.work;
         self.arithmetic.budget.renew(before + Work::Z3Integer.effort(resources as usize) / Work::Learn.effort(1));
         let outcome = self.branch(assumptions);
@@ -181,21 +181,21 @@ impl Cdcl {
         outcome
     }
 
-    fn branch(&mut self, assumptions: &[Lit]) -> Outcome {
+    fn branch(&mut self, assumptions: &[Lit]) -> CdclResult {
         for _ in 0..=self.max_branches {
             let answer = self.sat.solve_limited_th(&mut self.arithmetic, assumptions);
             if answer == lbool::FALSE {
-                return Outcome::Unsat;
+                return CdclResult::Unsat;
             }
             if answer == lbool::UNDEF || self.arithmetic.budget.is_spent.get() {
-                return Outcome::OutOfWork;
+                return CdclResult::OutOfWork;
             }
-            let Some(variable) = self.arithmetic.tableau.fractional_variable() else { return Outcome::Sat };
+            let Some(variable) = self.arithmetic.tableau.fractional_variable() else { return CdclResult::Sat };
             let above = self.at_least(variable, self.arithmetic.tableau.value(variable).ceil());
             self.arithmetic.mark_used(above);
             self.arithmetic.mark_used(!above);
         }
-        Outcome::Fractional
+        CdclResult::Fractional
     }
 
     /// In the last model, with 1 for true.

@@ -14,15 +14,15 @@ pub enum Unknown {
     Number(Column),
 }
 
-pub struct Scope {
+pub struct VariableScope {
     /// Formulas may test only the sign of these.
     flags: Rc<BTreeSet<Var>>,
     pub unknowns: FxHashMap<Factor, Unknown>,
 }
 
-impl Scope {
-    pub fn new(flags: Rc<BTreeSet<Var>>) -> Scope {
-        Scope { flags, unknowns: FxHashMap::default() }
+impl VariableScope {
+    pub fn new(flags: Rc<BTreeSet<Var>>) -> VariableScope {
+        VariableScope { flags, unknowns: FxHashMap::default() }
     }
     pub fn unknown(&mut self, factor: &Factor, cdcl: &mut Cdcl) -> Unknown {
         if let Some(&known) = self.unknowns.get(factor) {

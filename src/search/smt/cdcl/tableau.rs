@@ -3,7 +3,7 @@
 //! An unrolled program has thousands of sums, and a branch bounds few of them. So a sum sleeps, without a row that pivots
 //! would have to update, until its value breaks a bound. It goes back to sleep when a pivot finds it without bounds.
 
-use super::bounds::{Bounds, Premises, Side};
+use super::bounds::{ColumnBounds, Premises, RangeEnd};
 use super::{Column, Sum};
 use crate::kernel::arith::Num;
 use std::cmp::Reverse;
@@ -20,7 +20,7 @@ enum Role {
     Asleep,
 }
 
-struct Entry {
+struct ColumnState {
     role: Role,
     /// Out of date while it sleeps.
     value: Num,
@@ -43,7 +43,7 @@ pub enum Feasibility {
 
 #[derive(Default)]
 pub struct Tableau {
-    entries: Vec<Entry>,
+    entries: Vec<ColumnState>,
     /// The columns that may be outside their bounds.
     suspects: BinaryHeap<Reverse<Column>>,
     /// The columns that have got a bound since the last check.
@@ -59,7 +59,7 @@ impl Tableau {
         for (variable, _) in &definition {
             self.entry_mut(*variable).sums.push(column);
         }
-        self.entries.push(Entry {
+        self.entries.push(ColumnState {
             role: if definition.is_empty() { Role::Independent } else { Role::Asleep },
             value: Num::ZERO,
             row: Sum::new(),
@@ -71,11 +71,11 @@ impl Tableau {
         column
     }
 
-    fn entry(&self, column: Column) -> &Entry {
+    fn entry(&self, column: Column) -> &ColumnState {
         &self.entries[column.index()]
     }
 
-    fn entry_mut(&mut self, column: Column) -> &mut Entry {
+    fn entry_mut(&mut self, column: Column) -> &mut ColumnState {
         &mut self.entries[column.index()]
     }
 
@@ -98,7 +98,7 @@ impl Tableau {
     }
 
     /// Looks for values within all bounds, until `work` has reached the limit.
-    pub fn check(&mut self, bounds: &Bounds, limit: u64) -> Feasibility {
+    pub fn check(&mut self, bounds: &ColumnBounds, limit: u64) -> Feasibility {
         while let Some(column) = self.tightened.pop() {
             if self.entry(column).role != Role::Independent {
                 self.suspect(column);
@@ -138,9 +138,9 @@ impl Tableau {
         }
     }
 
-    fn broken_bound<'b>(&self, column: Column, bounds: &'b Bounds) -> Option<(Side, &'b Num)> {
+    fn broken_bound<'b>(&self, column: Column, bounds: &'b ColumnBounds) -> Option<(RangeEnd, &'b Num)> {
         let value = &self.entry(column).value;
-        Side::BOTH.into_iter().find_map(|side| {
+        RangeEnd::BOTH.into_iter().find_map(|side| {
             let bound = bounds.get(column, side)?;
             side.excludes(bound, value).then_some((side, bound))
         })
@@ -172,7 +172,7 @@ impl Tableau {
     }
 
     /// Gives an independent column a value, and the basic ones follow.
-    fn move_to(&mut self, column: Column, value: &Num, bounds: &Bounds) {
+    fn move_to(&mut self, column: Column, value: &Num, bounds: &ColumnBounds) {
         let distance = value - &self.entry(column).value;
         self.shift(column, &distance, bounds);
         for position in 0..self.entry(column).users.len() {
@@ -185,7 +185,7 @@ impl Tableau {
         }
     }
 
-    fn shift(&mut self, column: Column, change: &Num, bounds: &Bounds) {
+    fn shift(&mut self, column: Column, change: &Num, bounds: &ColumnBounds) {
         self.entry_mut(column).value = &self.entry(column).value + change;
         self.work += 2 + self.entry(column).sums.len() as u64 / 2;
         for position in 0..self.entry(column).sums.len() {
@@ -197,7 +197,7 @@ impl Tableau {
     }
 
     /// A column of a row that can move so that the basic one gets nearer to its broken bound.
-    fn entering(&self, basic: Column, broken: Side, bounds: &Bounds, is_bland: bool) -> Option<Column> {
+    fn entering(&self, basic: Column, broken: RangeEnd, bounds: &ColumnBounds, is_bland: bool) -> Option<Column> {
         let can_move = |(column, coefficient): &&(Column, Num)| {
             bounds.get(*column, broken.opposite().through(coefficient)) != Some(&self.entry(*column).value)
         };
@@ -210,14 +210,14 @@ impl Tableau {
         chosen.map(|(column, _)| *column)
     }
 
-    fn conflict(&self, basic: Column, broken: Side, bounds: &Bounds) -> Premises {
+    fn conflict(&self, basic: Column, broken: RangeEnd, bounds: &ColumnBounds) -> Premises {
         let blocking =
             |(column, coefficient): &(Column, Num)| bounds.reason(*column, broken.opposite().through(coefficient));
         self.entry(basic).row.iter().filter_map(blocking).chain(bounds.reason(basic, broken)).collect()
     }
 
     /// Solves the row of `leaving` for `entering`, and puts that into all other rows.
-    fn pivot(&mut self, leaving: Column, entering: Column, bounds: &Bounds) {
+    fn pivot(&mut self, leaving: Column, entering: Column, bounds: &ColumnBounds) {
         let mut zero = self.entry(leaving).row.clone();
         let position = zero.partition_point(|(column, _)| *column < leaving);
         zero.insert(position, (leaving, Num::MINUS_ONE));

@@ -1,10 +1,10 @@
 //! The same statements in a solver of Z3's, for products and for what branching cannot decide.
 
-use super::{Answer, Statement};
+use super::{CheckResult, Statement};
 use crate::kernel::arith::{Factor, Num};
 use crate::kernel::solver::z3_solver::Z3Solver;
 use crate::kernel::solver::z3_terms::{Translation, value_of};
-use crate::search::smt::cdcl::{Cdcl, Column, Scope, Unknown};
+use crate::search::smt::cdcl::{Cdcl, Column, Unknown, VariableScope};
 use crate::search::smt::{Solver, Work};
 use batsat::Lit;
 use rustc_hash::FxHashMap;
@@ -32,7 +32,7 @@ impl Mirror {
     pub fn add(
         &mut self,
         statement: &Statement,
-        scope: &mut Scope,
+        scope: &mut VariableScope,
         cdcl: &mut Cdcl,
         solver: &mut Solver,
     ) -> Option<()> {
@@ -56,18 +56,18 @@ impl Mirror {
         Some(())
     }
 
-    pub fn check(&mut self, assumptions: &[Lit], resources: u32, solver: &mut Solver) -> Answer {
+    pub fn check(&mut self, assumptions: &[Lit], resources: u32, solver: &mut Solver) -> CheckResult {
         let assumptions: Vec<Bool> = assumptions.iter().map(|&literal| self.literal(literal)).collect();
         match solver.run(&mut self.z3, resources, &assumptions) {
             SatResult::Sat => {
                 self.model = self.z3.inner.get_model();
-                Answer::Sat
+                CheckResult::Sat
             }
             SatResult::Unsat => {
                 self.core = self.z3.inner.get_unsat_core();
-                Answer::Unsat
+                CheckResult::Unsat
             }
-            SatResult::Unknown => Answer::Unknown,
+            SatResult::Unknown => CheckResult::Unknown,
         }
     }
 

@@ -8,7 +8,7 @@ mod mirror;
 #[cfg(test)]
 mod tests;
 
-use super::cdcl::{Cdcl, Outcome, Scope, Unknown};
+use super::cdcl::{Cdcl, CdclResult, Unknown, VariableScope};
 use super::{Solver, Work};
 use crate::kernel::arith::{Factor, Formula, Model, Num, Var};
 use crate::kernel::solver::z3_solver::Z3Solver;
@@ -25,7 +25,7 @@ pub type Switch = Lit;
 pub struct ScopeId(usize);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Answer {
+pub enum CheckResult {
     Sat,
     Unsat,
     Unknown,
@@ -40,7 +40,7 @@ struct Statement {
 
 pub struct Incremental {
     cdcl: Cdcl,
-    scopes: Vec<Scope>,
+    scopes: Vec<VariableScope>,
     /// Those that Z3 has not been told.
     statements: Vec<Statement>,
     has_products: bool,
@@ -77,7 +77,7 @@ impl Incremental {
 
     /// Of the `flags`, its formulas may test only the sign.
     pub fn new_scope(&mut self, flags: Rc<BTreeSet<Var>>) -> ScopeId {
-        self.scopes.push(Scope::new(flags));
+        self.scopes.push(VariableScope::new(flags));
         ScopeId(self.scopes.len() - 1)
     }
 
@@ -109,19 +109,19 @@ impl Incremental {
     }
 
     /// The limit is in Z3's resources. After `Unknown`, asking again goes on from what has been learned.
-    pub fn check(&mut self, assumptions: &[Switch], resources: u32, solver: &mut Solver) -> Answer {
+    pub fn check(&mut self, assumptions: &[Switch], resources: u32, solver: &mut Solver) -> CheckResult {
         if !self.needs_z3() {
             match self.cdcl.solve(assumptions, resources, solver) {
-                Outcome::Sat => return Answer::Sat,
-                Outcome::Unsat => return Answer::Unsat,
-                Outcome::OutOfWork => return Answer::Unknown,
-                Outcome::Fractional => self.is_fractional = true,
+                CdclResult::Sat => return CheckResult::Sat,
+                CdclResult::Unsat => return CheckResult::Unsat,
+                CdclResult::OutOfWork => return CheckResult::Unknown,
+                CdclResult::Fractional => self.is_fractional = true,
             }
         }
-        self.ask_z3(assumptions, resources, solver).unwrap_or(Answer::Unknown)
+        self.ask_z3(assumptions, resources, solver).unwrap_or(CheckResult::Unknown)
     }
 
-    fn ask_z3(&mut self, assumptions: &[Switch], resources: u32, solver: &mut Solver) -> Option<Answer> {
+    fn ask_z3(&mut self, assumptions: &[Switch], resources: u32, solver: &mut Solver) -> Option<CheckResult> {
         let mirror = self.mirror.get_or_insert_with(|| Mirror::new(Z3Solver::general()));
         for statement in self.statements.drain(..) {
             mirror.add(&statement, &mut self.scopes[statement.scope.0], &mut self.cdcl, solver)?;

@@ -42,17 +42,17 @@ fn models_hold_and_cores_are_refuted_by_the_checkers_solver() {
             parts.push((switch, formula));
             let chosen: Vec<&(Switch, Formula)> = parts.iter().filter(|_| rng.u8(..5) > 0).collect();
             match incremental.check(&chosen.iter().map(|part| part.0).collect::<Vec<_>>(), RESOURCES, solver) {
-                Answer::Sat => {
+                CheckResult::Sat => {
                     let model = incremental.model(scope).unwrap();
                     assert!(chosen.iter().all(|part| part.1.holds_in(&model)));
                     models += usize::from(incremental.mirror.is_none());
                 }
-                Answer::Unsat => {
+                CheckResult::Unsat => {
                     let core = chosen.iter().filter(|part| incremental.has_needed(part.0));
                     assert!(matches!(solver.solve(&Formula::all(core.map(|part| part.1.clone()))), Sat::No));
                     cores += usize::from(incremental.mirror.is_none());
                 }
-                Answer::Unknown => panic!("a small linear question is left open"),
+                CheckResult::Unknown => panic!("a small linear question is left open"),
             }
         }
     }
@@ -66,10 +66,10 @@ fn z3_takes_over_where_branching_never_ends() {
     let mut incremental = Incremental::new(solver);
     let scope = incremental.new_scope(Rc::default());
     incremental.assert(&[], &Formula::equal(&x, &y.scale(&2.into())), scope, solver);
-    assert_eq!(incremental.check(&[], RESOURCES, solver), Answer::Sat);
+    assert_eq!(incremental.check(&[], RESOURCES, solver), CheckResult::Sat);
     assert!(incremental.mirror.is_none());
     incremental.assert(&[], &Formula::equal(&x, &z.scale(&2.into()).plus(1)), scope, solver);
-    assert_eq!(incremental.check(&[], RESOURCES, solver), Answer::Unsat);
+    assert_eq!(incremental.check(&[], RESOURCES, solver), CheckResult::Unsat);
 }
 
 #[test]
@@ -80,7 +80,7 @@ fn a_cycle_of_strict_inequalities_is_refuted_and_stays_so() {
     let scope = incremental.new_scope(Rc::default());
     let cycle = Formula::all([Formula::positive(&x), Formula::gt(&y, &x.scale(&3.into())), Formula::gt(&x, &y)]);
     incremental.assert(&[], &cycle, scope, solver);
-    assert_eq!(incremental.check(&[], RESOURCES, solver), Answer::Unsat);
+    assert_eq!(incremental.check(&[], RESOURCES, solver), CheckResult::Unsat);
     let switch = incremental.new_switch();
-    assert_eq!(incremental.check(&[switch], RESOURCES, solver), Answer::Unsat);
+    assert_eq!(incremental.check(&[switch], RESOURCES, solver), CheckResult::Unsat);
 }
