@@ -1,6 +1,6 @@
 //! Techniques for a term that changes its direction at most once.
 
-use super::problem::AccelerationProblem;
+use super::problem::{AccelerationProblem, Purpose};
 use crate::kernel::arith::{Formula, Poly};
 use crate::kernel::rules::{Reason, Step};
 use crate::search::smt::Solver;
@@ -23,7 +23,7 @@ pub fn decrease_of_one_atom(clauses: &mut AccelerationProblem, clause: &Formula,
 
 /// Once `e` has fallen to zero it keeps falling, so it was positive throughout if it is at both ends.
 pub fn no_return(clauses: &mut AccelerationProblem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
-    if !is_inequality(clause) || clauses.keep_simple {
+    if !is_inequality(clause) || clauses.purpose == Purpose::Search {
         return None;
     }
     for_some_atom(clauses, clause, Reason::NoReturn, solver)

@@ -1,7 +1,7 @@
 //! Conditional metering functions, synthesized by Farkas' lemma.
 
 use super::monotonic::alone;
-use super::problem::AccelerationProblem;
+use super::problem::{AccelerationProblem, Purpose};
 use super::repeating_model;
 use crate::kernel::arith::{Formula, Poly};
 use crate::kernel::rules::{Reason, Step};
@@ -16,17 +16,19 @@ pub fn condition(clauses: &mut AccelerationProblem, clause: &Formula, solver: &m
 
 /// `m` falls by at most 1 in each iteration and is positive only where the clause holds, so the clause lasts `m` iterations.
 pub fn metering(clauses: &mut AccelerationProblem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
-    if clauses.keep_simple || !clause.is_linear() {
+    if clauses.purpose == Purpose::Search || !clause.is_linear() {
         return None;
     }
     let update = &clauses.body.update;
-    let (holds, fails) = (clauses.handled.and(clause), clauses.handled.and(&clause.negated()));
+    let holds = clauses.handled.and(clause);
+    let fails = clauses.handled.and(&clause.negated());
     // A function that promises a second iteration somewhere is of some use.
     let sample = repeating_model(clauses.body, solver)?.remove(0);
 
     let mut farkas = Farkas::default();
     // The function is `f/scale`, which keeps the constraints homogeneous.
-    let (f, scale) = (farkas.template(holds.vars()), farkas.unknown());
+    let f = farkas.template(holds.vars());
+    let scale = farkas.unknown();
     let mut constraints = vec![Formula::positive(&scale)];
     constraints
         .push(Formula::gt(&f.substitute(&|v| (v.is_state() || v.is_local()).then(|| sample.get(v).into()))?, &scale));

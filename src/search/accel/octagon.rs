@@ -93,7 +93,8 @@ impl Octagon {
                 }
             }
         }
-        let (joint, outer) = (joint.closed()?, |node: usize| if node < half { node } else { node + half });
+        let joint = joint.closed()?;
+        let outer = |node: usize| if node < half { node } else { node + half };
         Some(Octagon {
             nodes: self.nodes,
             bounds: self.pairs().map(|(u, v)| joint.bound(outer(u), outer(v)).cloned()).collect(),

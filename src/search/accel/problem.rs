@@ -6,26 +6,34 @@ use crate::kernel::rules::{ClosedForm, Step};
 use crate::kernel::solver::Assertions;
 use crate::search::smt::Solver;
 
+/// What an acceleration is wanted for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    /// To be chained with other rules, so its formula must stay free of fresh variables and disjunctions.
+    Search,
+    /// To be shown, as exact as it can be.
+    Answer,
+}
+
 /// The paper's acceleration problem. Its first part, the formula so far, follows from the steps.
 pub struct AccelerationProblem<'a> {
     pub body: &'a Rule,
     pub closed_form: &'a ClosedForm,
     pub handled: Formula,
     pub open: Vec<Formula>,
-    /// Whether the formula must stay free of fresh variables and disjunctions.
-    pub keep_simple: bool,
+    pub purpose: Purpose,
     pub steps: Vec<Step>,
     assertions: Assertions,
 }
 
 impl<'a> AccelerationProblem<'a> {
-    pub fn new(body: &'a Rule, closed_form: &'a ClosedForm, keep_simple: bool) -> AccelerationProblem<'a> {
+    pub fn new(body: &'a Rule, closed_form: &'a ClosedForm, purpose: Purpose) -> AccelerationProblem<'a> {
         AccelerationProblem {
             body,
             closed_form,
             handled: Formula::constant(true),
             open: body.guard.clauses(),
-            keep_simple,
+            purpose,
             steps: Vec::new(),
             assertions: Assertions::default(),
         }

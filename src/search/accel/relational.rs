@@ -89,7 +89,8 @@ fn over_updated_variables(cases: &[Formula], rule: &Rule, solver: &mut Solver) -
 
 /// The cases of a formula in which each bound grows linearly from one period to the next, if the powers bear that out.
 fn guess(powers: &[Octagon], vars: &[Var], prefix: usize, period: usize) -> Option<Vec<Formula>> {
-    let (entries, n) = (powers[0].entries(vars), Poly::from(Var::N));
+    let entries = powers[0].entries(vars);
+    let n = Poly::from(Var::N);
     let case = |index: usize| {
         let first = Poly::int(index as i64 + 1);
         let is_periodic = index >= prefix;

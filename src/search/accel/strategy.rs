@@ -1,7 +1,7 @@
 //! Which method to use on a loop: the most exact one for a reader, and the simplest one for a search.
 
 use super::orbits::{self, Lasso};
-use super::problem::AccelerationProblem;
+use super::problem::{AccelerationProblem, Purpose};
 use super::{TechniqueKind, Techniques, Toolbox, relational, repeating_model, variants};
 use crate::kernel::arith::{Formula, FunctionKind, Num, Poly, Subst, Var};
 use crate::kernel::its::{Rule, Transition};
@@ -46,7 +46,7 @@ fn by_calculus(
     rule: &Rule,
     period: usize,
     toolbox: Toolbox,
-    keep_simple: bool,
+    purpose: Purpose,
     solver: &mut Solver,
 ) -> Result<(Solved, Vec<Step>), Failure> {
     let solved =
@@ -56,10 +56,10 @@ fn by_calculus(
         |term: &Poly| term.functions().any(|f| matches!(f.kind(), FunctionKind::Sequence | FunctionKind::Product));
     let is_unwieldy =
         solved.period > MAX_SEARCH_PERIOD || solved.closed_form.values.iter().any(|(_, term)| is_opaque(term));
-    if keep_simple && (is_unwieldy || solved.closed_form.cost.is_none()) {
+    if purpose == Purpose::Search && (is_unwieldy || solved.closed_form.cost.is_none()) {
         return Err(Failure::TooLarge);
     }
-    let clauses = AccelerationProblem::new(&solved.round, &solved.closed_form, keep_simple);
+    let clauses = AccelerationProblem::new(&solved.round, &solved.closed_form, purpose);
     let steps = toolbox.handle(clauses, solver).map_err(Failure::Clauses)?;
     Ok((solved, steps))
 }
@@ -69,7 +69,7 @@ pub fn accelerate_for_search(rule: &Derived, techniques: Techniques, solver: &mu
     let mut rule = rule.clone();
     let mut order = 0;
     let (solved, steps) = loop {
-        match by_calculus(&rule, 1, Toolbox { techniques, extension: None }, true, solver) {
+        match by_calculus(&rule, 1, Toolbox { techniques, extension: None }, Purpose::Search, solver) {
             Ok(found) => break found,
             Err(Failure::Clauses(open))
                 if order < MAX_ORDER && techniques.contains(TechniqueKind::EventualIncrease) =>
@@ -139,19 +139,19 @@ impl ExactSearch<'_> {
             return;
         }
         if let Some(orbits) = self.orbits()
-            && self.offer(None, Method::Orbits(orbits), true)
+            && self.offer_exact(None, Method::Orbits(orbits))
         {
             return;
         }
         if techniques.contains(TechniqueKind::Octagon)
             && let Some(method) = relational::accelerate(&self.rule, EXACT_ALLOWANCE, self.solver)
-            && self.offer(None, method, true)
+            && self.offer_exact(None, method)
         {
             return;
         }
         if techniques.contains(TechniqueKind::Unrolling)
             && let Some(count) = self.longest_run()
-            && self.offer(None, Method::Unrolling(count), true)
+            && self.offer_exact(None, Method::Unrolling(count))
         {
             return;
         }
@@ -185,12 +185,17 @@ impl ExactSearch<'_> {
         let Some(body) = restriction.as_ref().map_or(Some(self.rule.clone()), |r| r.apply(&self.rule)) else {
             return false;
         };
-        match by_calculus(&body, period, self.toolbox, false, self.solver) {
+        match by_calculus(&body, period, self.toolbox, Purpose::Answer, self.solver) {
             Ok((Solved { period, round, closed_form }, steps)) => {
                 let is_exact = steps.iter().all(Step::is_exact)
                     && loses_nothing_by_fixed_choices(&round)
                     && (restriction.is_none() || self.solver.implies(&self.rule.guard, &same_step(&self.rule, &body)));
-                self.offer(restriction.clone(), Method::Calculus { period, closed_form, steps }, is_exact)
+                let method = Method::Calculus { period, closed_form, steps };
+                if is_exact {
+                    self.offer_exact(restriction.clone(), method)
+                } else {
+                    self.offer_approximate(restriction.clone(), method)
+                }
             }
             Err(failure) => {
                 if matches!(self.best, Err(Failure::TooLarge)) {
@@ -216,7 +221,7 @@ impl ExactSearch<'_> {
         // The other variables may have a period of their own.
         let cycle = repeated(laps * closed_form::solve(&round_of(&repeated(laps))?, 1).ok()?.period);
         let round = round_of(&cycle).filter(|_| cycle.len() <= MAX_PERIOD)?;
-        let (solved, steps) = by_calculus(&round, 1, self.toolbox, false, self.solver).ok()?;
+        let (solved, steps) = by_calculus(&round, 1, self.toolbox, Purpose::Answer, self.solver).ok()?;
         let is_exact = solved.period == 1 && steps.iter().all(Step::is_exact) && loses_nothing_by_fixed_choices(&round);
         is_exact.then(|| Orbit { stem: lasso.stem.clone(), cycle, closed_form: solved.closed_form, steps })
     }
@@ -244,16 +249,35 @@ impl ExactSearch<'_> {
         Some(model.iter().map(|(var, value)| (var, value.clone())).collect())
     }
 
-    /// Keeps a result if it is the first, or exact. Returns whether it is exact.
-    fn offer(&mut self, restriction: Option<Restriction>, method: Method, is_exact: bool) -> bool {
+    /// Offers a result that loses no run of the rule. If the rule itself loses some at a gap, it counts as approximate.
+    /// Returns whether the best result is exact.
+    fn offer_exact(&mut self, restriction: Option<Restriction>, method: Method) -> bool {
         let claim = LoopClaim { restriction, method, example: None };
         let Some(relation) = claim.relation(self.transition) else { return false };
-        if is_exact && self.solver.implies(&self.transition.possible.guard, &self.rule.guard) {
+        if self.solver.implies(&self.transition.possible.guard, &self.rule.guard) {
             self.best = Ok(claim);
-        } else if self.best.is_err() {
-            let example = self.example_of(&relation);
+        } else {
+            self.keep_if_first(claim, &relation);
+        }
+        self.is_exact()
+    }
+
+    /// The same for a result that may lose runs.
+    fn offer_approximate(&mut self, restriction: Option<Restriction>, method: Method) -> bool {
+        let claim = LoopClaim { restriction, method, example: None };
+        let Some(relation) = claim.relation(self.transition) else { return false };
+        self.keep_if_first(claim, &relation);
+        self.is_exact()
+    }
+
+    fn keep_if_first(&mut self, claim: LoopClaim, relation: &LoopRelation) {
+        if self.best.is_err() {
+            let example = self.example_of(relation);
             self.best = if example.is_some() { Ok(LoopClaim { example, ..claim }) } else { Err(Failure::Trivial) };
         }
+    }
+
+    fn is_exact(&self) -> bool {
         self.best.as_ref().is_ok_and(|claim| claim.exactness() == Exactness::Exact)
     }
 }

@@ -81,19 +81,26 @@ fn state(values: [i64; 3]) -> State {
     State { location: Location(0), values: values.map(Num::from).into() }
 }
 
-/// The checked result for a loop, as its rule, its cases and whether they are exact.
-fn accelerated(text: &str, techniques: Techniques) -> Option<(Rule, Vec<Rule>, bool)> {
-    let (program, deadline) = (crate::format::parse_loop(text).unwrap().its, Deadline::after(Duration::from_secs(5)));
+/// The checked result for a loop.
+struct Accelerated {
+    rule: Rule,
+    cases: Vec<Rule>,
+    is_exact: bool,
+}
+
+fn accelerated(text: &str, techniques: Techniques) -> Option<Accelerated> {
+    let program = crate::format::parse_loop(text).unwrap().its;
+    let deadline = Deadline::after(Duration::from_secs(5));
     let transition = program.transition(RuleId(0)).unwrap();
     let claim =
         accelerate_exactly(transition, Toolbox { techniques, extension: None }, &mut Solver::thorough(&deadline))
             .ok()?;
     claim.check_alone(&program, transition, crate::testing::trusted_solver()).unwrap();
-    Some((
-        transition.certain(),
-        claim.relation(transition).unwrap().cases().collect(),
-        claim.exactness() == Exactness::Exact,
-    ))
+    Some(Accelerated {
+        rule: transition.certain(),
+        cases: claim.relation(transition).unwrap().cases().collect(),
+        is_exact: claim.exactness() == Exactness::Exact,
+    })
 }
 
 fn start() -> impl Strategy<Value = State> {
@@ -101,7 +108,7 @@ fn start() -> impl Strategy<Value = State> {
 }
 
 /// Compares the formula's cases with up to seven real iterations. Returns how many of them the formula has.
-fn compare_with_run(rule: &Rule, cases: &[Rule], is_exact: bool, from: &State) -> usize {
+fn compare_with_run(Accelerated { rule, cases, is_exact }: &Accelerated, from: &State) -> usize {
     let solver = &mut Solver::thorough(&Deadline::default());
     let mut reached = Some(from.clone());
     let mut matched = 0;
@@ -129,11 +136,11 @@ fn formulas_match_the_interpreter() {
     let matched = LISTS.map(|_| Cell::new(0));
     let inputs = (deterministic_loop(), 0..LISTS.len(), prop::collection::vec(start(), 6));
     let result = TestRunner::new(config(150)).run(&inputs, |(text, list, starts)| {
-        let Some((rule, cases, is_exact)) = accelerated(&text, LISTS[list].parse().unwrap()) else { return Ok(()) };
+        let Some(found) = accelerated(&text, LISTS[list].parse().unwrap()) else { return Ok(()) };
         // Trying all turning points takes exponential time.
-        prop_assume!(cases.iter().all(|case| case.locals <= 4));
+        prop_assume!(found.cases.iter().all(|case| case.locals <= 4));
         for from in &starts {
-            matched[list].update(|count| count + compare_with_run(&rule, &cases, is_exact, from));
+            matched[list].update(|count| count + compare_with_run(&found, from));
         }
         Ok(())
     });
@@ -168,9 +175,10 @@ proptest! {
 
     #[test]
     fn octagonal_loops_are_exact(text in octagonal_loop(), x in -2i64..4, y in -2i64..4) {
-        let (rule, cases, is_exact) = accelerated(&text, Techniques::default()).unwrap();
+        let Accelerated { rule, cases, is_exact } = accelerated(&text, Techniques::default()).unwrap();
         prop_assert!(is_exact);
-        let (from, solver) = (state([x, y, 0]), &mut Solver::thorough(&Deadline::default()));
+        let from = state([x, y, 0]);
+        let solver = &mut Solver::thorough(&Deadline::default());
         let grid = || (-16..=16).flat_map(|u| (-16..=16).map(move |v| [u, v]));
         let mut reached = std::collections::HashSet::from([from.clone()]);
         for count in 1..=3 {

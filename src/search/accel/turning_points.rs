@@ -1,6 +1,6 @@
 //! The technique for any clause with a polynomial or exponential closed form. The kernel builds its formula.
 
-use super::problem::AccelerationProblem;
+use super::problem::{AccelerationProblem, Purpose};
 use crate::kernel::arith::Formula;
 use crate::kernel::rules::{Calculus, Reason, Step};
 use crate::search::smt::Solver;
@@ -9,5 +9,5 @@ use crate::search::smt::Solver;
 pub fn turning_points(clauses: &mut AccelerationProblem, clause: &Formula, _: &mut Solver) -> Option<Step> {
     let step = Step { clause: clause.clone(), by: Reason::TurningPoints };
     let calculus = Calculus::run(clauses.body, clauses.closed_form, std::slice::from_ref(&step))?;
-    (!clauses.keep_simple || calculus.locals == clauses.body.locals).then_some(step)
+    (clauses.purpose == Purpose::Answer || calculus.locals == clauses.body.locals).then_some(step)
 }

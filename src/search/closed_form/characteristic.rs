@@ -36,7 +36,8 @@ pub fn minimal_polynomial(update: &Subst, term: Poly) -> Option<Poly> {
 /// That of a matrix whose entries are terms, by the method of Faddeev and LeVerrier.
 pub fn of_matrix(matrix: &[Vec<Poly>]) -> Option<Poly> {
     let size = matrix.len();
-    let (mut polynomial, mut current) = (power(size as u32), matrix.to_vec());
+    let mut polynomial = power(size as u32);
+    let mut current = matrix.to_vec();
     for step in 1..=size {
         let coefficient = Poly::sum((0..size).map(|i| current[i][i].clone())).divide(&Num::from(-(step as i64)));
         polynomial = &polynomial + &(&coefficient * &power((size - step) as u32));
@@ -65,7 +66,8 @@ pub fn positive_roots(coefficients: &[Poly], hints: &[Num]) -> Option<Vec<Num>> 
     }
     let mut roots = Vec::new();
     while rest.len() > 1 {
-        let (sum, product) = (-&rest[1], rest.last()?.abs());
+        let sum = -&rest[1];
+        let product = rest.last()?.abs();
         let small = (1..=MAX_TRIED_ROOT).map(Num::from).take_while(|root| *root <= sum);
         let candidates = small.chain(hints.iter().map(Num::abs)).chain([sum.clone()]);
         let (root, quotient) = candidates

@@ -31,9 +31,11 @@ pub fn with_parameters(update: &Subst, var: Var, block: &[Var]) -> Option<Soluti
     if block.len() > MAX_PARAMETRIC_BLOCK {
         return None;
     }
-    let (mut matrix, mut polynomial) = (Vec::new(), Poly::int(1));
+    let mut matrix = Vec::new();
+    let mut polynomial = Poly::int(1);
     for &row in block {
-        let (mut rest, mut entries) = (update.image(row), Vec::new());
+        let mut rest = update.image(row);
+        let mut entries = Vec::new();
         for &column in block {
             let mut powers = Some(rest.by_powers_of(column)?).filter(|powers| powers.len() <= 2)?;
             powers.resize(2, Poly::int(0));

@@ -115,7 +115,8 @@ fn solve_variable(
     solved: &BTreeMap<Var, Solution>,
 ) -> Result<Solution, NoClosedForm> {
     let is_constant = |term: &Poly| !term.any_var(&mut |v| update.get(v).is_some());
-    let (next, start) = (update.image(var), Poly::from(var));
+    let next = update.image(var);
+    let start = Poly::from(var);
     let increment = &next - &start;
     if is_constant(&next) {
         return Ok(Solution { term: next, prefix: 1 });

@@ -26,15 +26,16 @@ pub fn product(update: &Subst, var: Var, solved: &BTreeMap<Var, Solution>) -> Op
     let mut powers =
         Some(factor.by_powers_of(Var::N)?).filter(|p| p.len() <= 2 && p.iter().all(Poly::has_integer_coefficients))?;
     powers.resize(2, Poly::int(0));
-    let (count, first) =
-        (Poly::from(Var::N).plus(-(prefix as i64)), factor.replace(Var::N, &Poly::int(prefix as i64))?);
+    let count = Poly::from(Var::N).plus(-(prefix as i64));
+    let first = factor.replace(Var::N, &Poly::int(prefix as i64))?;
     let product = Function::apply(FunctionKind::Product, vec![count, first, powers.pop()?])?;
     Some(Solution { term: iterates(update, var.into()).nth(prefix)?.checked_mul(&product)?, prefix })
 }
 
 /// `x := x^k`.
 pub fn repeated_power(update: &Subst, var: Var) -> Option<Solution> {
-    let (start, degree) = (Poly::from(var), update.image(var).degree());
+    let start = Poly::from(var);
+    let degree = update.image(var).degree();
     let exponent = Poly::int(degree.into()).power(&Var::N.into())?;
     (start.checked_pow(degree.into())? == update.image(var))
         .then_some(Solution { term: start.power(&exponent)?, prefix: 0 })

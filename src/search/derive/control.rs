@@ -47,7 +47,8 @@ fn is_affordable(before: usize, after: usize) -> bool {
 
 /// Whether at least half of all atoms compare a control variable with a constant.
 fn are_mostly_tests(rules: &[&Rule], is_control: impl Fn(Location, Var) -> bool) -> bool {
-    let (mut atoms, mut tests) = (0, 0);
+    let mut atoms = 0;
+    let mut tests = 0;
     for rule in rules {
         rule.guard.for_each_atom(&mut |atom| {
             atoms += 1;

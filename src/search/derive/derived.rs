@@ -96,8 +96,14 @@ impl Derived {
 #[derive(Default)]
 pub struct Export {
     rules: Vec<Derivation<DerivedId>>,
-    /// Holding each rule keeps its identity from being reused.
-    positions: FxHashMap<usize, (DerivedId, Derived)>,
+    /// By the identities of the rules.
+    positions: FxHashMap<usize, Listed>,
+}
+
+struct Listed {
+    id: DerivedId,
+    /// Holding the rule keeps its identity from being reused.
+    _rule: Derived,
 }
 
 impl Export {
@@ -112,11 +118,12 @@ impl Export {
             }
             pending.pop();
             if is_missing(next) {
-                self.rules.push(next.derivation().map(|premise| self.positions[&premise.identity()].0));
-                self.positions.insert(next.identity(), (DerivedId(self.rules.len() - 1), next.clone()));
+                self.rules.push(next.derivation().map(|premise| self.positions[&premise.identity()].id));
+                self.positions
+                    .insert(next.identity(), Listed { id: DerivedId(self.rules.len() - 1), _rule: next.clone() });
             }
         }
-        self.positions[&rule.identity()].0
+        self.positions[&rule.identity()].id
     }
 
     pub fn finish(self, claim: Claim) -> Proof {

@@ -64,7 +64,8 @@ fn definition(formula: &Formula, var: Var) -> Option<Poly> {
 
 /// For a conjunction of bounds on the variable: each lower one is at most each upper one.
 fn by_bounds(formula: &Formula, var: Var) -> Option<Formula> {
-    let (lower, upper) = (bounds_on(formula, var, BoundSide::Lower), bounds_on(formula, var, BoundSide::Upper));
+    let lower = bounds_on(formula, var, BoundSide::Lower);
+    let upper = bounds_on(formula, var, BoundSide::Upper);
     let are_bounds = formula.conjuncts().iter().all(|c| c.as_atom().is_some_and(|atom| atom.is_inequality()));
     if !are_bounds || lower.len() + upper.len() != formula.conjuncts().len() {
         return None;

@@ -27,7 +27,8 @@ impl Farkas {
 
     /// Constraints under which the premise's atoms imply `term >= 0`. Each product counts as a variable of its own.
     pub fn non_negative(&mut self, premise: &Formula, term: &Poly) -> Formula {
-        let (mut constraints, mut summands) = (Vec::new(), vec![term.clone()]);
+        let mut constraints = Vec::new();
+        let mut summands = vec![term.clone()];
         for atom in premise.atoms().filter(|atom| atom.relation() != Relation::Ne) {
             let multiplier = self.unknown();
             if atom.is_inequality() {
@@ -37,12 +38,17 @@ impl Farkas {
         }
         let mut coefficients: BTreeMap<Monomial, Vec<(Monomial, Num)>> = BTreeMap::new();
         for (monomial, weight) in Poly::sum(summands).terms() {
-            let part = |unknown: bool| {
-                let factors =
-                    monomial.factors().iter().filter(|(f, _)| matches!(f, Factor::Var(v) if is_unknown(*v)) == unknown);
-                factors.fold(Monomial::default(), |product, (f, e)| product.times(&Monomial::power(f.clone(), *e)))
-            };
-            coefficients.entry(part(false)).or_default().push((part(true), weight.clone()));
+            let mut of_unknowns = Monomial::default();
+            let mut of_variables = Monomial::default();
+            for (factor, exponent) in monomial.factors() {
+                let power = Monomial::power(factor.clone(), *exponent);
+                if matches!(factor, Factor::Var(var) if is_unknown(*var)) {
+                    of_unknowns = of_unknowns.times(&power);
+                } else {
+                    of_variables = of_variables.times(&power);
+                }
+            }
+            coefficients.entry(of_variables).or_default().push((of_unknowns, weight.clone()));
         }
         constraints.extend(coefficients.into_iter().map(|(monomial, terms)| {
             let is_square = monomial.factors().iter().all(|(_, exponent)| exponent % 2 == 0);

@@ -16,7 +16,8 @@ const CONJUNCTS_OF_A_NAME: usize = 3;
 pub fn without_restated(rules: &[&Rule], solver: &mut Solver) -> Vec<Rule> {
     let unnamed =
         |rule: &&Rule| if rule.guard.is_wide() { rule.with_guard(without_names(rule)) } else { Rule::clone(rule) };
-    let (mut lean, unnamed): (Vec<Rule>, Vec<Rule>) = (Vec::new(), rules.iter().map(unnamed).collect());
+    let mut lean: Vec<Rule> = Vec::new();
+    let unnamed: Vec<Rule> = rules.iter().map(unnamed).collect();
     for (&original, rule) in rules.iter().zip(&unnamed) {
         if !rule.guard.is_wide() || !rule.is_loop() {
             lean.push(original.clone());

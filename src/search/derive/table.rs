@@ -9,7 +9,11 @@ use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Where the facts for a premise are kept: at its location, and for a call under the state that it enters in.
-pub type TableKey = (Location, Option<State>);
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct TableKey {
+    pub location: Location,
+    pub entry: Option<State>,
+}
 
 pub struct Table<'a> {
     program: &'a Its,
@@ -65,7 +69,7 @@ impl<'a> Table<'a> {
         let zeros = vec![Num::ZERO; transition.possible.locals];
         let before = attempt.from.filter(|_| transition.returns.is_some()).map(|from| &self.facts[from].state);
         let entry = before.and_then(|state| entry_of_call(self.program, attempt.rule, state, &zeros).ok());
-        transition.all_premises().map(|premise| (premise.location, entry.clone())).collect()
+        transition.all_premises().map(|premise| TableKey { location: premise.location, entry: entry.clone() }).collect()
     }
 
     pub fn on(&self, key: &TableKey) -> &[usize] {
@@ -147,7 +151,10 @@ impl<'a> Table<'a> {
         let fact = inference.conclusion(self.program, &self.facts).ok()?;
         let position = *self.positions.entry(fact.clone()).or_insert(self.facts.len());
         if position == self.facts.len() {
-            self.by_key.entry((fact.state.location, fact.entry.clone())).or_default().push(position);
+            self.by_key
+                .entry(TableKey { location: fact.state.location, entry: fact.entry.clone() })
+                .or_default()
+                .push(position);
             self.facts.push(fact);
             self.inferences.push(inference);
         }

@@ -187,7 +187,8 @@ impl<'a> Adcl<'a> {
         let tries = if walk.eagerness == 0.0 { 2 * MAX_CYCLES } else { MAX_CYCLES };
         let mut start = walk.trace.rules().len();
         for _ in 0..tries {
-            let (rules, location) = (walk.trace.rules(), walk.trace.location());
+            let rules = walk.trace.rules();
+            let location = walk.trace.location();
             let Some(earlier) = rules[..start].iter().rposition(|rule| rule.source == location) else { break };
             start = earlier;
             if rules.len() - start > MAX_CYCLE_LENGTH || solver.is_late() {

@@ -58,7 +58,8 @@ impl<'a> Bmc<'a> {
     }
 
     fn restart(&mut self, solver: &mut Solver) {
-        let (network, loops) = (self.workspace.network(), &self.workspace.loops);
+        let network = self.workspace.network();
+        let loops = &self.workspace.loops;
         self.lessons_at_start = loops.learned_count();
         self.effort_at_start = self.effort;
         self.resources = FIRST_RESOURCES;

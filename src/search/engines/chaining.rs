@@ -127,7 +127,8 @@ impl<'a> Chaining<'a> {
     }
 
     fn insert(&mut self, rule: Derived) {
-        let (rank, target) = (self.rank(), rule.target);
+        let rank = self.rank();
+        let target = rule.target;
         let siblings = self.outgoing.entry(rule.source).or_default();
         if siblings.iter().any(|known| **known == *rule) {
             return;

@@ -1,9 +1,10 @@
 //! Property directed reachability, by Z3's Spacer, on a cover that has the invariants found so far.
 //!
 //! Spacer cannot be paused, so it is started anew with a larger limit each time. Its invariants are read back from
-//! text and handed to the checker like any others. //!
-//! On a program with premises, and once it has said that an error is reachable, it takes the clauses as they are. Its model is then a set of summaries, and the
-//! states of its refutation are derived again, one after another, as facts.
+//! text and handed to the checker like any others.
+//!
+//! On a program with premises, and once it has said that an error is reachable, it takes the clauses as they are. Its
+//! model is then a set of summaries, and the states of its refutation are derived again, one after another, as facts.
 
 use super::{Engine, Progress};
 use crate::format::parse_smtlib_formula;
@@ -12,7 +13,9 @@ use crate::kernel::arith::Formula;
 use crate::kernel::its::{Location, Rule};
 use crate::kernel::rules::{Inference, Origin, Reduction, Stride};
 use crate::search::derive::{Derived, derive_again, without_restated};
-use crate::search::smt::{Clauses, Conjecture, Guidance, Interpretation, Solver, Verdict, Work, ask_spacer};
+use crate::search::smt::{
+    Gaps, Guidance, Interpretation, ProgramClauses, Solver, SolverSort, SpacerAnswer, Work, ask_about_rules,
+};
 use crate::search::tactics::ReducedCover;
 use crate::search::workspace::Workspace;
 use crate::search::workspace::witness::{Stem, submit_error_run};
@@ -41,9 +44,8 @@ pub struct Pdr<'a> {
 #[derive(Clone, Copy, PartialEq)]
 enum SpacerInput {
     Cover,
-    Clauses,
-    /// Once a refutation has led through a gap, only a real error is left to find.
-    ClausesWithoutGaps,
+    /// Once a refutation has led through a gap, only a real error is left to find, and gaps are avoided.
+    Clauses(Gaps),
 }
 
 impl Engine for Pdr<'_> {
@@ -61,10 +63,8 @@ impl Engine for Pdr<'_> {
         self.is_announced = false;
         self.attempts += 1;
         match self.input {
-            SpacerInput::Cover => self.attempt(guidance, resources, solver),
-            SpacerInput::Clauses | SpacerInput::ClausesWithoutGaps => {
-                self.attempt_on_clauses(guidance, resources, solver)
-            }
+            SpacerInput::Cover => self.attempt_on_cover(guidance, resources, solver),
+            SpacerInput::Clauses(gaps) => self.attempt_on_clauses(gaps, guidance, resources, solver),
         }
     }
 }
@@ -75,29 +75,28 @@ impl<'a> Pdr<'a> {
     }
 
     pub fn with_premises(workspace: &'a Workspace<'a>) -> Self {
-        Pdr { input: SpacerInput::Clauses, ..Pdr::new(workspace) }
+        Pdr { input: SpacerInput::Clauses(Gaps::Allowed), ..Pdr::new(workspace) }
     }
 
-    fn attempt_on_clauses(&mut self, guidance: Guidance, resources: u32, solver: &mut Solver) -> Progress {
-        let avoids_gaps = self.input == SpacerInput::ClausesWithoutGaps;
-        let Some(clauses) = Clauses::new(self.workspace.program, avoids_gaps, solver) else {
+    fn attempt_on_clauses(&mut self, gaps: Gaps, guidance: Guidance, resources: u32, solver: &mut Solver) -> Progress {
+        let Some(clauses) = ProgramClauses::new(self.workspace.program, gaps, solver) else {
             return Progress::Done;
         };
         match clauses.ask(guidance, resources, solver) {
-            Verdict::Model(_) if avoids_gaps => return Progress::Done,
-            Verdict::Model(model) => {
+            SpacerAnswer::Model(_) if gaps == Gaps::Avoided => return Progress::Done,
+            SpacerAnswer::Model(model) => {
                 _ = self.workspace.submit_guess(Claim::Safe(vec![Reduction::Summaries(invariants_of(&model))]))
             }
-            Verdict::Refutation(steps) => {
+            SpacerAnswer::Refutation(steps) => {
                 if let Some(inferences) = derive_again(self.workspace.program, &steps, solver) {
                     self.submit_derivation(inferences);
                 }
-                if avoids_gaps {
+                if gaps == Gaps::Avoided {
                     return Progress::Done;
                 }
-                self.input = SpacerInput::ClausesWithoutGaps;
+                self.input = SpacerInput::Clauses(Gaps::Avoided);
             }
-            Verdict::Unknown => {}
+            SpacerAnswer::Unknown => {}
         }
         Progress::Working
     }
@@ -120,19 +119,22 @@ impl<'a> Pdr<'a> {
         Some(Stem { start, strides })
     }
 
-    fn attempt(&mut self, guidance: Guidance, resources: u32, solver: &mut Solver) -> Progress {
+    fn attempt_on_cover(&mut self, guidance: Guidance, resources: u32, solver: &mut Solver) -> Progress {
         let reduced = self.workspace.error_cover(solver);
-        let (cover, errors) = (reduced.cover(), &self.workspace.program.errors);
+        let cover = reduced.cover();
+        let errors = &self.workspace.program.errors;
         let on_the_way = cover.graph().leading_to(errors.iter().copied());
         let rules: Vec<&Rule> =
             cover.rules().map(|(_, r)| &r.rule).filter(|r| on_the_way.contains(&r.target)).collect();
         let rules = without_restated(&rules, solver);
-        match ask_spacer(&rules.iter().collect::<Vec<_>>(), cover.entry(), errors, guidance, resources, solver) {
-            Conjecture::Unreachable(model) => self.submit(&reduced, &model),
-
-            // The same attempt again, for the run.
-            Conjecture::Reachable => (self.input, self.attempts) = (SpacerInput::ClausesWithoutGaps, self.attempts - 1),
-            Conjecture::Unknown => {}
+        match ask_about_rules(&rules.iter().collect::<Vec<_>>(), cover.entry(), errors, guidance, resources, solver) {
+            SpacerAnswer::Model(model) => self.submit(&reduced, &model),
+            SpacerAnswer::Refutation(()) => {
+                // The same attempt again, for the run.
+                self.input = SpacerInput::Clauses(Gaps::Avoided);
+                self.attempts -= 1;
+            }
+            SpacerAnswer::Unknown => {}
         }
         Progress::Working
     }
@@ -147,7 +149,8 @@ impl<'a> Pdr<'a> {
 fn invariants_of(model: &[Interpretation]) -> Vec<(Location, Formula)> {
     let mut invariants = Vec::new();
     for Interpretation { location, variables, text } in model {
-        match parse_smtlib_formula(text, variables) {
+        let declared: Vec<_> = variables.iter().map(|own| (own.var, own.sort == SolverSort::Flag)).collect();
+        match parse_smtlib_formula(text, &declared) {
             Some(formula) => invariants.push((*location, formula)),
             None => tracing::info!(text, "an invariant of Z3's cannot be read"),
         }

@@ -39,7 +39,8 @@ impl<'a> RandomRun<'a> {
             spread = [i64::from(u8::MAX), u16::MAX.into(), i32::MAX.into(), i32::MAX.into(), i64::MAX][rng.usize(..5)];
         }
         let fixed_seed = rng.bool().then(|| rng.u64(..));
-        let (network, dimension) = (workspace.network(), workspace.program.dimension());
+        let network = workspace.network();
+        let dimension = workspace.program.dimension();
         let mut model = (0..dimension).map(|i| (Var::state(i), rng.i64(-spread..=spread).into())).collect();
         let rules = random_path(network, &mut model, rng, solver);
 

@@ -140,13 +140,14 @@ impl Cells<'_> {
         if self.workspace.objective.rounds == Rounds::Paid {
             settled.guard = settled.guard.and(&Formula::ge(&settled.cost, &Poly::int(1)));
         }
-        let candidates = self.candidates(state, settled.update.iter().all(|(_, term)| term.degree() <= 1));
+        let candidates = self.candidates(state, &settled);
         let states = settled.guard.and(&Formula::all(candidates.clone()));
         Some(Cell { origin: Move { rule: rule.clone(), terms }, rule: settled, candidates, states, is_closed: false })
     }
 
-    /// Bounds and congruences that hold in a state.
-    fn candidates(&self, state: &State, is_linear: bool) -> Vec<Formula> {
+    /// Bounds and congruences that hold in a state, and that a rule from there may keep.
+    fn candidates(&self, state: &State, rule: &Rule) -> Vec<Formula> {
+        let is_linear = rule.update.iter().all(|(_, term)| term.degree() <= 1);
         let network = self.workspace.network();
         let live = (0..state.values.len()).map(Var::state).filter(|&var| network.is_live(state.location, var));
         let vars: Vec<Poly> = live.map(Poly::from).collect();
@@ -206,7 +207,8 @@ impl Cells<'_> {
 
     /// Takes in the state that a cell's move reaches from a model.
     fn repair(&mut self, cell: usize, model: &Model, solver: &mut Solver) -> bool {
-        let (rule, workspace) = (&self.cells[cell].rule, self.workspace);
+        let rule = &self.cells[cell].rule;
+        let workspace = self.workspace;
         let values = (0..workspace.program.dimension()).map(|i| model.eval(&rule.update.image(Var::state(i))));
         let Some(values) = values.collect() else { return false };
         let next = State { location: rule.target, values };

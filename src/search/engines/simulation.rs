@@ -147,7 +147,8 @@ impl<'a> Simulation<'a> {
     }
 
     fn watch_for_repetition(&self, run: &mut WatchedRun) {
-        let (state, length) = (run.walk.state(), run.walk.stem.strides.len());
+        let state = run.walk.state();
+        let length = run.walk.stem.strides.len();
         let live = self.live_values(state);
         let Some(earlier) = run.seen.insert(FxBuildHasher.hash_one((state.location, &live)), length) else { return };
         let then = &run.walk.states[earlier];
@@ -199,7 +200,8 @@ impl<'a> Simulation<'a> {
     }
 
     fn repeated_cycle(&mut self, run: &WatchedRun, solver: &mut Solver) -> Option<Arc<CycleAnalysis>> {
-        let (strides, length) = (&run.walk.stem.strides, run.repeated_length()?);
+        let strides = &run.walk.stem.strides;
+        let length = run.repeated_length()?;
         let rules: Vec<Derived> = strides[strides.len() - length..].iter().map(|stride| stride.rule.clone()).collect();
         self.sequences.analyze(&rules, self.workspace, solver)
     }

@@ -10,7 +10,7 @@ use crate::kernel::arith::Num;
 use crate::kernel::its::{Rule, State};
 use crate::kernel::rules::Stride;
 use crate::search::derive::Derived;
-use crate::search::smt::{PreferredValue, Solver, Stepper};
+use crate::search::smt::{PreferredValue, Solver, SolverSort, SortedLocal, Stepper};
 use crate::search::workspace::witness::Stem;
 use crate::search::workspace::{Workspace, witness};
 use fastrand::Rng;
@@ -51,7 +51,8 @@ struct SwarmRun {
 impl SwarmRun {
     /// Not if it is long or large, or has been in this state before, from where it would go round again.
     fn is_worth_going_on(&mut self) -> bool {
-        let (steps, values) = (self.stem.strides.len(), &self.state.values);
+        let steps = self.stem.strides.len();
+        let values = &self.state.values;
         let has_room = steps < self.length && steps * values.len() < MAX_STORED_VALUES;
         let is_small = values.iter().all(|value| value.bits() <= MAX_VALUE_BITS);
         has_room && is_small && self.seen.insert(FxBuildHasher.hash_one((self.state.location, values)))
@@ -124,13 +125,20 @@ impl<'a> Swarm<'a> {
     }
 }
 
-fn random_preferences(mut locals: Vec<(usize, bool)>, rng: &mut Rng) -> Vec<PreferredValue> {
+fn random_preferences(mut locals: Vec<SortedLocal>, rng: &mut Rng) -> Vec<PreferredValue> {
     // Most numbers are results and not inputs, so only some runs prefer values for them.
     if rng.u8(..4) > 0 {
-        locals.retain(|&(_, is_flag)| is_flag);
+        locals.retain(|local| local.sort == SolverSort::Flag);
     }
     rng.shuffle(&mut locals);
     locals.truncate(rng.usize(3..=MAX_PREFERENCES));
-    let value = |is_flag: bool, rng: &mut Rng| if is_flag { rng.i64(0..=1) } else { rng.i64(-3..=10) };
-    locals.into_iter().map(|(local, is_flag)| PreferredValue { local, value: value(is_flag, rng).into() }).collect()
+    let mut preferences = Vec::new();
+    for local in locals {
+        let value = match local.sort {
+            SolverSort::Flag => rng.i64(0..=1),
+            SolverSort::Number => rng.i64(-3..=10),
+        };
+        preferences.push(PreferredValue { local: local.index, value: value.into() });
+    }
+    preferences
 }

@@ -120,7 +120,8 @@ impl<'a> SymbolicAbstraction<'a> {
 /// That a procedure does what a way from its entry does, wherever that can be taken. It keeps copies of its inputs.
 fn as_summary(run: &Rule, program: &Its) -> Option<(Location, Formula)> {
     let changed = program.signature(run.target).variables().filter_map(|var| Some((var, run.update.get(var)?)));
-    let (mut read, mut results) = (run.guard.vars(), Vec::new());
+    let mut read = run.guard.vars();
+    let mut results = Vec::new();
     for (var, term) in changed {
         term.collect_vars(&mut read);
         results.push(Formula::equal(&var.into(), term));

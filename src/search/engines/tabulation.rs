@@ -42,7 +42,8 @@ impl Engine for Tabulation<'_> {
             return Progress::Done;
         };
         self.is_pending.remove(&attempt);
-        let (program, known) = (self.workspace.program, self.table.facts.len());
+        let program = self.workspace.program;
+        let known = self.table.facts.len();
         let is_new = self.novelty.get(&attempt).cloned().unwrap_or(Formula::constant(true));
         if let Found::Fact(position) = self.table.try_rule(attempt, &is_new, &|_| true, solver)
             && let Some(transition) = program.transition(attempt.rule)
@@ -54,7 +55,12 @@ impl Engine for Tabulation<'_> {
             }
             if position == known {
                 self.go_on_from(Some(position), fact.state.location);
-                for waiter in self.waiting.get(&(fact.state.location, fact.entry)).cloned().unwrap_or_default() {
+                for waiter in self
+                    .waiting
+                    .get(&TableKey { location: fact.state.location, entry: fact.entry })
+                    .cloned()
+                    .unwrap_or_default()
+                {
                     self.schedule(waiter);
                 }
             }

@@ -176,7 +176,8 @@ mod tests {
             program("f(x) -> g(t) :|: t > x  g(x) -> h(x) :|: x = 5  g(x) -> h(x) :|: x = 6  h(x) -> h(x) :|: x > 5");
         let rules: Vec<Derived> =
             (0..4).map(|i| Derived::original(&program, crate::kernel::its::RuleId(i)).unwrap()).collect();
-        let (mut trace, solver) = (Trace::new(program.start()), &mut solver());
+        let mut trace = Trace::new(program.start());
+        let solver = &mut solver();
         assert!(trace.push(&rules[0], solver) && trace.push(&rules[1], solver));
         assert!(!trace.push(&rules[3], solver));
         assert_eq!(trace.rules().len(), 2);

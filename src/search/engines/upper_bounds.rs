@@ -117,7 +117,8 @@ impl<'a> UpperBounds<'a> {
         if self.best.is_some_and(|best| best <= order) {
             return;
         }
-        let (reductions, facts) = (reduced.reductions(), analysis.facts().to_vec());
+        let reductions = reduced.reductions();
+        let facts = analysis.facts().to_vec();
         let upper = UpperClaim::Polynomial { degree: order.rounded_up(), reductions, facts };
         if self.workspace.submit(Claim::Bounds { lower: None, upper }) {
             self.best = Some(order);

@@ -38,7 +38,14 @@ pub struct Arrival<'a, V> {
     pub premise: Formula,
     /// The value at its source, unless nothing is assumed of that.
     pub source: Option<&'a V>,
-    pub is_back_edge: bool,
+    pub edge: EdgeKind,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum EdgeKind {
+    Forward,
+    /// Every cycle has one, so this is where a domain widens.
+    Back,
 }
 
 /// The rules to find invariants for.
@@ -97,7 +104,7 @@ pub fn infer<D: AbstractDomain>(
 }
 
 impl<D: AbstractDomain> Interpreter<'_, D> {
-    fn absorb(&self, old: Option<&D::Value>, rule: &Rule, is_back_edge: bool, solver: &mut Solver) -> Option<D::Value> {
+    fn absorb(&self, old: Option<&D::Value>, rule: &Rule, edge: EdgeKind, solver: &mut Solver) -> Option<D::Value> {
         let mut premise = self.invariants.get(&rule.source).map_or(rule.guard.clone(), |known| rule.guard.and(known));
         if let Some(back) = self.problem.returns.get(&rule.edge())
             && let Some(summary) = self.invariants.get(&back.location).and_then(|at_exit| back.summary(at_exit))
@@ -107,7 +114,7 @@ impl<D: AbstractDomain> Interpreter<'_, D> {
         if premise.is_false() {
             return None;
         }
-        self.domain.absorb(old, Arrival { rule, premise, source: self.values.get(&rule.source), is_back_edge }, solver)
+        self.domain.absorb(old, Arrival { rule, premise, source: self.values.get(&rule.source), edge }, solver)
     }
 
     /// Follows the rules into a component until nothing changes. Returns whether anything came along a back edge.
@@ -126,11 +133,12 @@ impl<D: AbstractDomain> Interpreter<'_, D> {
         while let Some(source) = pending.pop_first() {
             for rule in from.get(&source).into_iter().flatten() {
                 let target = index_of.get(&rule.target).copied();
-                if let Some(value) = self.absorb(self.values.get(&rule.target), rule, target <= source, solver) {
+                let edge = if target <= source { EdgeKind::Back } else { EdgeKind::Forward };
+                if let Some(value) = self.absorb(self.values.get(&rule.target), rule, edge, solver) {
                     self.invariants.insert(rule.target, self.domain.describe(rule.target, &value));
                     self.values.insert(rule.target, value);
                     pending.insert(target);
-                    has_cycled |= target <= source;
+                    has_cycled |= edge == EdgeKind::Back;
                 }
                 if solver.is_late() || solver.effort() > self.last_effort {
                     return None;
@@ -145,7 +153,7 @@ impl<D: AbstractDomain> Interpreter<'_, D> {
         for &member in members.iter().cycle().take(D::DESCENTS * members.len()) {
             let mut value = None;
             for rule in &self.incoming[&member] {
-                value = self.absorb(value.as_ref(), rule, false, solver).or(value);
+                value = self.absorb(value.as_ref(), rule, EdgeKind::Forward, solver).or(value);
             }
             let brought = value.map_or(Formula::constant(false), |value| self.domain.describe(member, &value));
             self.invariants.insert(member, without_redundancy(&self.invariants[&member].and(&brought), solver));

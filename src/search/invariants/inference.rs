@@ -30,11 +30,11 @@ pub fn infer(
     if matches!(precision, Precision::Polyhedra | Precision::Congruences) {
         let leaving = meant_for.iter().flat_map(|&location| cover.outgoing(location)).map(|(_, r)| &r.rule);
         let readers: Vec<&Rule> = leaving.filter(|rule| !problem.locations.contains(&rule.target)).collect();
-        return fixpoint::infer(
-            &problem,
-            &Polyhedra::new(&problem, &readers, precision == Precision::Congruences),
-            solver,
-        );
+        let mut domain = Polyhedra::new(&problem, &readers);
+        if precision == Precision::Congruences {
+            domain = domain.with_congruences();
+        }
+        return fixpoint::infer(&problem, &domain, solver);
     }
     let rules = &problem.rules;
     let domain = TermBounds {

@@ -29,7 +29,7 @@ pub fn infer(cover: &Cover, solver: &mut Solver) -> Option<Vec<(Location, Formul
         locations: (0..cover.entry().0).map(Location).collect(),
         returns,
     };
-    let domain = Polyhedra::new(&problem, &readers.iter().collect::<Vec<_>>(), false);
+    let domain = Polyhedra::new(&problem, &readers.iter().collect::<Vec<_>>());
     fixpoint::infer(&problem, &domain, solver)
 }
 

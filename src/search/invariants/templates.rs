@@ -113,7 +113,8 @@ fn combinations(rules: &[&Rule], vars: &[Var]) -> Vec<Poly> {
     let mut found = Vec::new();
     for (i, &first) in vars.iter().enumerate() {
         for (j, &second) in vars[..i].iter().enumerate() {
-            let (a, b) = (Poly::from(first), Poly::from(second));
+            let a = Poly::from(first);
+            let b = Poly::from(second);
             found.extend([&a + &b, &a - &b]);
             if i < MAX_TRIPLED {
                 for c in vars[..j].iter().copied().map(Poly::from) {

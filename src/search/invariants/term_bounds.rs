@@ -5,7 +5,7 @@
 //! one linear program a term, and the target keeps the weaker of old and new. A bound that keeps rising along a back
 //! edge jumps to a threshold that the guards suggest, and is given up after a few such jumps.
 
-use super::fixpoint::{AbstractDomain, Arrival};
+use super::fixpoint::{AbstractDomain, Arrival, EdgeKind};
 use crate::kernel::arith::{Formula, Num, Poly, Var};
 use crate::kernel::its::{Liveness, Location, Rule};
 use crate::kernel::solver::Assertions;
@@ -97,7 +97,7 @@ impl TermBounds<'_> {
         if reached <= old.at_most {
             return Some(old.clone());
         }
-        if !arrival.is_back_edge {
+        if arrival.edge == EdgeKind::Forward {
             return Some(TermBound { at_most: reached, ..*old });
         }
         let at_most = match old.rises {

@@ -41,7 +41,8 @@ impl<'a> Slot<'a> {
 
     fn step(&mut self, workspace: &'a Workspace<'a>, solver: &mut Solver) -> Progress {
         let _span = tracing::info_span!("engine", kind = ?self.member.kind).entered();
-        let (effort_before, started) = (solver.effort(), Instant::now());
+        let effort_before = solver.effort();
+        let started = Instant::now();
         let progress = self.engine.get_or_insert_with(|| (self.member.build)(workspace)).step(solver);
         self.effort += solver.effort() - effort_before + EFFORT_OF_A_STEP;
         self.time += started.elapsed();
@@ -90,7 +91,8 @@ fn deal(team: &[Member], thread_count: usize) -> Vec<usize> {
 fn interleave<'a>(mut slots: Vec<Slot<'a>>, workspace: &'a Workspace<'a>) {
     let mut solver = Solver::new(workspace.deadline);
     // Plans and components of other engines wait for idle threads, and this one is never idle. So it lends some time.
-    let (started, mut lent) = (Instant::now(), Duration::ZERO);
+    let started = Instant::now();
+    let mut lent = Duration::ZERO;
     while !solver.is_late()
         && let Some(next) = (0..slots.len()).min_by_key(|&index| slots[index].clock())
     {

@@ -36,11 +36,16 @@ pub fn explore<K: Ord + Clone>(
     let mut pending: Vec<(Option<usize>, CoverId)> =
         entering(cover, locations).into_keys().map(|id| (None, id)).collect();
     let mut refinement = Refinement { copies: Vec::new(), routes: Vec::new() };
-    let (mut keys, mut numbers) = (Vec::new(), BTreeMap::<(Location, K), usize>::new());
-    let (mut route_count, last_effort) = (0, solver.effort() + limits.effort);
+    let mut keys = Vec::new();
+    let mut numbers = BTreeMap::<(Location, K), usize>::new();
+    let mut route_count = 0;
+    let last_effort = solver.effort() + limits.effort;
     while let Some((from, id)) = pending.pop() {
         let rule = &cover.get(id)?.rule;
-        let guard = from.map_or(rule.guard.clone(), |from| rule.guard.and(&refinement.copies[from].1));
+        let guard = match from.map(|from| &refinement.copies[from]) {
+            Some((_, formula)) => rule.guard.and(formula),
+            None => rule.guard.clone(),
+        };
         let mut targets = Vec::new();
         for (key, formula) in arrivals(Departure { from: from.map(|from| &keys[from]), id, rule, guard }, solver)? {
             let copy = *numbers.entry((rule.target, key.clone())).or_insert(keys.len());

@@ -63,7 +63,8 @@ fn envelope(guard: &Formula, first: &Poly, second: &Poly, solver: &mut Solver) -
         let distance = |term: Poly| Some(&Poly::from(solver.upper_bound(&mut assertions, &term)?) - &term);
         [factor.clone(), -factor].into_iter().filter_map(distance).collect()
     };
-    let (of_first, of_second) = (distances(first), distances(second));
+    let of_first = distances(first);
+    let of_second = distances(second);
     let mut facts = Vec::new();
     for a in &of_first {
         facts.extend(of_second.iter().map(|b| Formula::non_negative(&(a * b))));

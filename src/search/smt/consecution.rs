@@ -89,7 +89,8 @@ impl<K: Copy + Eq + Hash> Consecution<K> {
     }
 
     fn try_to_ask(&mut self, question: &Question<K>, solver: &mut Solver) -> Option<Reply<K>> {
-        let (assumed, broken) = (std::mem::take(&mut self.assumed), std::mem::take(&mut self.broken));
+        let assumed = std::mem::take(&mut self.assumed);
+        let broken = std::mem::take(&mut self.broken);
         self.assumed = self.switches(question.assumed, assumed, question.meaning, solver)?;
         let mut assumptions: Vec<Switch> = question.assumed.iter().map(|lemma| self.assumed[lemma]).collect();
 

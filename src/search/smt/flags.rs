@@ -2,10 +2,29 @@
 //!
 //! A program stores a Boolean as an integer that is positive for true. A flag is a live variable whose value is only
 //! ever tested for that, or copied to another flag.
+//!
+//! The sorts in the signatures cannot replace this inference. The solvers are given the rules of covers, whose copied
+//! locations have no signature, and derived rules. A program may also use an integer as a Boolean, in a format that
+//! has no other sort. Nor can the sorts be a start: the inference begins with every live variable as a flag, and drops
+//! only those that these very rules compute with. To keep one of those because it is declared `Bool` would be wrong.
 
 use crate::kernel::arith::Var;
 use crate::kernel::its::{Liveness, Location, Rule};
 use std::collections::{BTreeMap, BTreeSet};
+
+/// How a solver holds a variable.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum SolverSort {
+    /// As a Boolean, which says whether it is positive.
+    Flag,
+    Number,
+}
+
+#[derive(Clone, Copy)]
+pub struct SortedVar {
+    pub var: Var,
+    pub sort: SolverSort,
+}
 
 pub struct Flags {
     pub liveness: Liveness,
@@ -34,6 +53,17 @@ impl Flags {
 
     pub fn is_flag(&self, location: Location, var: Var) -> bool {
         self.liveness.is_live(location, var) && !self.numbers.contains(&(location, var))
+    }
+
+    pub fn sort_of(&self, location: Location, var: Var) -> SolverSort {
+        if self.is_flag(location, var) { SolverSort::Flag } else { SolverSort::Number }
+    }
+
+    /// The live variables of its source and the locals, as far as one of the rules reads them as flags.
+    pub fn flags_of(&self, rule: &Rule) -> BTreeSet<Var> {
+        let numbers = self.numbers_of(rule);
+        let read = self.liveness.at(rule.source).chain((0..rule.locals).map(Var::local));
+        read.filter(|var| !numbers.contains(var)).collect()
     }
 
     /// The state variables and locals that one of the rules reads as numbers.

@@ -2,7 +2,6 @@
 
 mod advisor;
 mod cdcl;
-mod clauses;
 pub mod consecution;
 mod effort;
 mod flags;
@@ -15,10 +14,10 @@ mod univariate;
 mod unrolling;
 
 pub use advisor::trusted_solver;
-pub use clauses::{Clauses, RefutationStep, Verdict};
+
 pub use effort::Work;
-pub use flags::Flags;
+pub use flags::{Flags, SolverSort};
 pub use solver::Solver;
-pub use spacer::{Conjecture, Guidance, Interpretation, ask_spacer};
-pub use stepper::{PreferredValue, Stepper};
+pub use spacer::{Gaps, Guidance, Interpretation, ProgramClauses, RefutationStep, SpacerAnswer, ask_about_rules};
+pub use stepper::{PreferredValue, SortedLocal, Stepper};
 pub use unrolling::{Reachability, Unrolling};

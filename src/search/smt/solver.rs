@@ -206,7 +206,8 @@ impl Solver {
     /// A solution in the rationals of constraints that stay true when a solution is scaled up.
     pub fn solve_rational(&mut self, constraints: &[Formula]) -> Option<Model> {
         self.charge(Work::Encode, constraints.iter().map(Formula::size).sum());
-        let (encoding, resources) = (&Encoding::of(constraints), self.resources.min(RESOURCES_BEFORE_Z3));
+        let encoding = &Encoding::of(constraints);
+        let resources = self.resources.min(RESOURCES_BEFORE_Z3);
         let question = OneShotQuery {
             encoding,
             flags: BTreeSet::new(),
@@ -233,7 +234,8 @@ impl Solver {
         }
         let formulas = [formulas, &lemmas(formulas)].concat();
         self.charge(Work::Encode, formulas.iter().map(Formula::size).sum());
-        let (encoding, flags) = (Encoding::of(&formulas), flags_of(&formulas));
+        let encoding = Encoding::of(&formulas);
+        let flags = flags_of(&formulas);
         let resources = self.resources.min(MAX_RESOURCES_FOR_LEARNING);
         let question =
             OneShotQuery { encoding: &encoding, flags, wants_refutation: false, allows_fractions: false, resources };
@@ -324,7 +326,8 @@ mod tests {
 
     #[test]
     fn the_linear_search_agrees_with_z3_across_additions_and_undos() {
-        let (mut rng, mut solver) = (fastrand::Rng::with_seed(1), Solver::thorough(&Deadline::default()));
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut solver = Solver::thorough(&Deadline::default());
         let mut seen = [0, 0];
         for _ in 0..250 {
             let mut assertions = Assertions::of(&random_formula(&mut rng));
@@ -358,7 +361,8 @@ mod tests {
 
     #[test]
     fn a_narrow_window_between_two_parabolas_is_found_whatever_was_asked_before() {
-        let (var, mut solver) = (Var::state(0), Solver::new(&Deadline::default()));
+        let var = Var::state(0);
+        let mut solver = Solver::new(&Deadline::default());
         let x = Poly::from(var);
         for root in 20..80 {
             let has_passed = Formula::non_negative(&(&x * &x.plus(1 - root)).plus(2 - root));

@@ -1,7 +1,7 @@
 //! Single steps from concrete states, on one incremental solver of Z3's that has each rule translated once.
 
-use super::Solver;
-use super::system::{System, choices_in};
+use super::system::{System, choices_in, sort_of};
+use super::{Solver, SolverSort};
 use crate::kernel::arith::Num;
 use crate::kernel::its::Rule;
 use crate::kernel::solver::z3_solver::Z3Solver;
@@ -25,6 +25,11 @@ pub struct PreferredValue {
     pub value: Num,
 }
 
+pub struct SortedLocal {
+    pub index: usize,
+    pub sort: SolverSort,
+}
+
 impl Stepper {
     pub fn new(rules: &[&Rule], solver: &mut Solver) -> Option<Stepper> {
         let system = System::ignoring_costs(rules, solver)?;
@@ -38,10 +43,12 @@ impl Stepper {
         Some(Stepper { system, z3, switches })
     }
 
-    /// The locals of a rule that matter, each with whether it is a flag.
-    pub fn locals(&self, rule: usize) -> Vec<(usize, bool)> {
+    /// The locals of a rule that matter.
+    pub fn locals(&self, rule: usize) -> Vec<SortedLocal> {
         let constants = self.system.relations[rule].locals.iter().enumerate();
-        constants.filter_map(|(local, constant)| Some((local, constant.as_ref()?.as_bool().is_some()))).collect()
+        constants
+            .filter_map(|(index, constant)| Some(SortedLocal { index, sort: sort_of(constant.as_ref()?) }))
+            .collect()
     }
 
     /// Values for the locals that enable a rule in a state. Of preferences that conflict, the last is given up.
@@ -54,8 +61,8 @@ impl Stepper {
     ) -> Option<Vec<Num>> {
         let relation = &self.system.relations[rule];
         let mut facts = vec![self.switches[rule].clone()];
-        for ((var, _), constant) in self.system.variables(relation.source).into_iter().zip(&relation.before) {
-            facts.push(has_value(constant, &state[var.index()])?);
+        for (variable, constant) in self.system.variables(relation.source).into_iter().zip(&relation.before) {
+            facts.push(has_value(constant, &state[variable.var.index()])?);
         }
         let as_literal =
             |preference: &PreferredValue| has_value(relation.locals[preference.local].as_ref()?, &preference.value);

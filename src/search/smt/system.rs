@@ -1,12 +1,13 @@
 //! Rules as relations for Z3, over the live variables, with flags as real Booleans.
 
+use super::flags::{Flags, SolverSort, SortedVar};
 use super::{Solver, Work};
-use crate::kernel::arith::{Factor, Formula, Num, Var};
+use crate::kernel::arith::{Factor, Formula, Num, Poly, Var};
 use crate::kernel::its::{Location, Rule};
 use crate::kernel::solver::lemmas::lemmas;
 use crate::kernel::solver::z3_solver::Z3Solver;
 use crate::kernel::solver::z3_terms::{Translation, value_of};
-use crate::search::smt::Flags;
+use std::collections::BTreeSet;
 use z3::ast::{Bool, Dynamic, Int};
 
 pub struct System {
@@ -63,53 +64,130 @@ impl System {
         }
     }
 
-    /// The live variables of a location, each with whether it is a flag.
-    pub fn variables(&self, location: Location) -> Vec<(Var, bool)> {
-        self.flags.liveness.at(location).map(|var| (var, self.flags.is_flag(location, var))).collect()
+    /// The live variables of a location.
+    pub fn variables(&self, location: Location) -> Vec<SortedVar> {
+        let live = self.flags.liveness.at(location);
+        live.map(|var| SortedVar { var, sort: self.flags.sort_of(location, var) }).collect()
     }
 
+    /// A formula between the values before a rule and those after it.
+    ///
+    /// Take `f(b, x) -> g(b, x + u, v) :|: b > 0 && u > x`, where `b` is a flag and `u` and `v` are locals.
+    ///
+    /// 1. `before` is `[b, x]`, with a Boolean for `b`.
+    /// 2. The guard gives the conjuncts `b` and `u > x`.
+    /// 3. `after` is `[b', x', v]`. The first two are new constants, with the conjuncts `b' = b` and `x' = x + u`. The
+    ///    local `v` is the new value itself, which saves an equation.
+    /// 4. Had the rule a function such as `x/2`, that would be a constant too, and the facts about it further conjuncts.
+    /// 5. `locals` is `[u, v]`, and `auxiliary` is what is neither before nor after: `[u]`.
     fn relation(&self, rule: &Rule) -> Option<Z3Relation> {
-        let numbers = self.flags.numbers_of(rule);
-        let all = self.flags.liveness.at(rule.source).chain((0..rule.locals).map(Var::local));
-        let mut translation = Translation::<Int>::new(all.filter(|var| !numbers.contains(var)).collect());
-        let mut before = Vec::new();
-        for (var, _) in self.variables(rule.source) {
-            before.push(constant_of(var, &mut translation)?);
+        let mut builder = RelationBuilder::new(self.flags.flags_of(rule));
+        for SortedVar { var, .. } in self.variables(rule.source) {
+            builder.add_old_value(var)?;
         }
-        let mut parts = vec![translation.formula(&rule.guard)?];
-        let mut with_functions = vec![rule.guard.clone()];
-        let mut after = Vec::new();
-        for (var, is_flag) in self.variables(rule.target) {
-            let term = rule.update.image(var);
-            // A local can be the new value itself, which saves an equation.
-            if let Some(local) = term.as_var().filter(|var| var.is_local())
-                && let constant = constant_of(local, &mut translation)?
-                && translation.flags.contains_key(&local) == is_flag
-                && !after.contains(&constant)
-            {
-                after.push(constant);
-                continue;
+        builder.add_guard(&rule.guard)?;
+        for SortedVar { var, sort } in self.variables(rule.target) {
+            builder.add_new_value(&rule.update.image(var), sort)?;
+        }
+        builder.add_facts_about_functions()?;
+        Some(builder.finish(rule))
+    }
+}
+
+struct RelationBuilder {
+    before: Vec<Dynamic>,
+    after: Vec<Dynamic>,
+    conjuncts: Vec<Bool>,
+    /// Formulas that together have all functions which have been translated.
+    with_functions: Vec<Formula>,
+    translation: Translation<Int>,
+}
+
+impl RelationBuilder {
+    fn new(flags: BTreeSet<Var>) -> RelationBuilder {
+        RelationBuilder {
+            before: Vec::new(),
+            after: Vec::new(),
+            conjuncts: Vec::new(),
+            with_functions: Vec::new(),
+            translation: Translation::new(flags),
+        }
+    }
+
+    fn add_old_value(&mut self, var: Var) -> Option<()> {
+        let constant = self.constant_of(var)?;
+        self.before.push(constant);
+        Some(())
+    }
+
+    fn add_guard(&mut self, guard: &Formula) -> Option<()> {
+        self.conjuncts.push(self.translation.formula(guard)?);
+        self.with_functions.push(guard.clone());
+        Some(())
+    }
+
+    fn add_new_value(&mut self, term: &Poly, sort: SolverSort) -> Option<()> {
+        // A local can be the new value itself, but only of one variable, and only of its own sort.
+        if let Some(local) = term.as_var().filter(|var| var.is_local()) {
+            let constant = self.constant_of(local)?;
+            if sort_of(&constant) == sort && !self.after.contains(&constant) {
+                self.after.push(constant);
+                return Some(());
             }
-            let new = fresh(is_flag);
-            parts.push(if is_flag {
-                new.as_bool()?.eq(translation.formula(&Formula::positive(&term))?)
-            } else {
-                let denominator = term.denominator();
-                let scaled = Int::mul(&[translation.term(&denominator.clone().into())?, new.as_int()?]);
-                scaled.eq(translation.term(&term.scale(&denominator))?)
-            });
-            with_functions.push(Formula::non_negative(&(&term + &Var::N.into())));
-            after.push(new);
         }
-        for fact in lemmas(&with_functions) {
-            parts.push(translation.formula(&fact)?);
+        let new = fresh_constant(sort);
+        let equation = self.equation(&new, term)?;
+        self.conjuncts.push(equation);
+        self.with_functions.push(mentioning(term));
+        self.after.push(new);
+        Some(())
+    }
+
+    /// That a constant has the value of a term, or for a flag its sign.
+    fn equation(&mut self, constant: &Dynamic, term: &Poly) -> Option<Bool> {
+        if let Some(flag) = constant.as_bool() {
+            return Some(flag.eq(self.translation.formula(&Formula::positive(term))?));
         }
-        let locals = (0..rule.locals).map(|index| known_constant(Var::local(index), &translation)).collect();
-        let numbers = translation.factors.values().map(|number| Dynamic::from_ast(number));
-        let constants = numbers.chain(translation.flags.values().map(|flag| Dynamic::from_ast(flag)));
-        let auxiliary = constants.filter(|constant| !before.contains(constant) && !after.contains(constant)).collect();
+        // Z3's integers have no fractions, so `y = (x^2 + x)/2` becomes `2*y = x^2 + x`.
+        let denominator = term.denominator();
+        let scaled = Int::mul(&[self.translation.term(&denominator.clone().into())?, constant.as_int()?]);
+        Some(scaled.eq(self.translation.term(&term.scale(&denominator))?))
+    }
+
+    fn add_facts_about_functions(&mut self) -> Option<()> {
+        for fact in lemmas(&self.with_functions) {
+            self.conjuncts.push(self.translation.formula(&fact)?);
+        }
+        Some(())
+    }
+
+    fn finish(self, rule: &Rule) -> Z3Relation {
+        let locals = (0..rule.locals).map(|index| self.known_constant(Var::local(index))).collect();
+        let auxiliary = self.auxiliary_constants();
+        let formula = Bool::and(&self.conjuncts);
         let (source, target) = rule.edge();
-        Some(Z3Relation { source, target, before, after, auxiliary, locals, formula: Bool::and(&parts) })
+        Z3Relation { source, target, before: self.before, after: self.after, auxiliary, locals, formula }
+    }
+
+    fn auxiliary_constants(&self) -> Vec<Dynamic> {
+        let numbers = self.translation.factors.values().map(|number| Dynamic::from_ast(number));
+        let flags = self.translation.flags.values().map(|flag| Dynamic::from_ast(flag));
+        numbers.chain(flags).filter(|own| !self.before.contains(own) && !self.after.contains(own)).collect()
+    }
+
+    /// `None` for a number that nothing has read so far.
+    fn known_constant(&self, var: Var) -> Option<Dynamic> {
+        match self.translation.flags.get(&var) {
+            Some(flag) => Some(Dynamic::from_ast(flag)),
+            None => Some(Dynamic::from_ast(self.translation.factors.get(&Factor::Var(var))?)),
+        }
+    }
+
+    fn constant_of(&mut self, var: Var) -> Option<Dynamic> {
+        match self.known_constant(var) {
+            Some(constant) => Some(constant),
+            None => Some(Dynamic::from_ast(&self.translation.term(&var.into())?)),
+        }
     }
 }
 
@@ -118,15 +196,18 @@ pub fn choices_in(model: &z3::Model, locals: &[Option<Dynamic>]) -> Option<Vec<N
     locals.iter().map(|local| local.as_ref().map_or(Some(Num::ZERO), |constant| value_of(constant, model))).collect()
 }
 
-pub fn fresh(is_flag: bool) -> Dynamic {
-    if is_flag { Dynamic::from_ast(&Bool::fresh_const("b")) } else { Dynamic::from_ast(&Int::fresh_const("i")) }
+/// A formula that only shows [`lemmas`] the functions of a term. The summand `n` keeps it from being simplified away.
+pub fn mentioning(term: &Poly) -> Formula {
+    Formula::non_negative(&(term + &Var::N.into()))
 }
 
-fn known_constant(var: Var, translation: &Translation<Int>) -> Option<Dynamic> {
-    let flag = translation.flags.get(&var).map(|flag| Dynamic::from_ast(flag));
-    flag.or_else(|| Some(Dynamic::from_ast(translation.factors.get(&Factor::Var(var))?)))
+pub fn sort_of(constant: &Dynamic) -> SolverSort {
+    if constant.as_bool().is_some() { SolverSort::Flag } else { SolverSort::Number }
 }
 
-fn constant_of(var: Var, translation: &mut Translation<Int>) -> Option<Dynamic> {
-    known_constant(var, translation).or_else(|| Some(Dynamic::from_ast(&translation.term(&var.into())?)))
+fn fresh_constant(sort: SolverSort) -> Dynamic {
+    match sort {
+        SolverSort::Flag => Dynamic::from_ast(&Bool::fresh_const("b")),
+        SolverSort::Number => Dynamic::from_ast(&Int::fresh_const("i")),
+    }
 }

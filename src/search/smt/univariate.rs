@@ -98,7 +98,8 @@ mod tests {
 
     #[test]
     fn the_solution_is_as_near_as_the_one_that_enumeration_finds() {
-        let (mut rng, var) = (fastrand::Rng::with_seed(1), Var::state(0));
+        let mut rng = fastrand::Rng::with_seed(1);
+        let var = Var::state(0);
         let mut solvable = 0;
         for _ in 0..400 {
             let [a, b, c] = [(); 3].map(|()| random_atom(&mut rng, &var.into()));

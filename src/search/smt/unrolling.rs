@@ -79,16 +79,16 @@ pub enum Reachability {
 
 impl StepRelation {
     fn new(rule: &Rule, all: &Flags) -> StepRelation {
-        let numbers = all.numbers_of(rule);
-        let read = all.liveness.at(rule.source).chain((0..rule.locals).map(Var::local));
-        let mut flags: BTreeSet<Var> = read.filter(|var| !numbers.contains(var)).collect();
+        let mut flags = all.flags_of(rule);
         let mut outputs = Vec::new();
         for var in all.liveness.at(rule.target) {
-            let (term, primed, is_flag) =
-                (rule.update.image(var), Var::post(var.index()), all.is_flag(rule.target, var));
+            let term = rule.update.image(var);
+            let primed = Var::post(var.index());
+            let is_flag = all.is_flag(rule.target, var);
             let equation = if is_flag {
                 flags.insert(primed);
-                let (new, old) = (Formula::positive(&primed.into()), Formula::positive(&term));
+                let new = Formula::positive(&primed.into());
+                let old = Formula::positive(&term);
                 new.negated().or(&old).and(&new.or(&old.negated()))
             } else {
                 Formula::equal(&Poly::from(primed), &term)
@@ -134,7 +134,7 @@ impl Unrolling {
 
     fn new_state(&mut self, location: Location) -> Vec<(Var, Unknown)> {
         let live = self.flags.liveness.at(location);
-        live.map(|var| (var, self.incremental.new_unknown(self.flags.is_flag(location, var)))).collect()
+        live.map(|var| (var, self.incremental.new_unknown(self.flags.sort_of(location, var)))).collect()
     }
 
     /// Adds a step. False if there is none, or no room for it.
@@ -162,7 +162,8 @@ impl Unrolling {
         let mut values = if rules.len() == 1 { None } else { Some(self.new_state(target)) };
         let mut arrivals = Vec::new();
         for &rule in rules {
-            let (relation, incremental) = (&self.relations[rule], &mut self.incremental);
+            let relation = &self.relations[rule];
+            let incremental = &mut self.incremental;
             let from = &self.layers[self.layers.len() - 1][&relation.source];
             let scope = incremental.new_scope(relation.flags.clone());
             for &(var, unknown) in &from.values {
@@ -207,7 +208,8 @@ impl Unrolling {
         let mut steps = Vec::new();
         for layer in self.layers[1..].iter().rev() {
             let arrival = layer.get(&location)?.arrivals.iter().find(|own| self.incremental.is_on(own.is_taken))?;
-            let (relation, model) = (&self.relations[arrival.rule], self.incremental.model(arrival.scope)?);
+            let relation = &self.relations[arrival.rule];
+            let model = self.incremental.model(arrival.scope)?;
             let choices = (0..relation.locals).map(|index| model.get(Var::local(index))).collect();
             steps.push(Taken { rule: arrival.rule, choices });
             location = relation.source;
@@ -229,7 +231,8 @@ impl StepRelation {
 
     /// Gives the outputs that still need their equations. A local can be the new value itself, once.
     fn bind_outputs(&self, values: &[(Var, Unknown)], scope: ScopeId, incremental: &mut Incremental) -> Vec<&Output> {
-        let (mut open, mut bound_locals) = (Vec::new(), BTreeSet::new());
+        let mut open = Vec::new();
+        let mut bound_locals = BTreeSet::new();
         for (output, &(var, unknown)) in self.outputs.iter().zip(values) {
             match output.copy_of {
                 Some(local) if local.is_local() && bound_locals.insert(local) => {

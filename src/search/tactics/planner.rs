@@ -69,7 +69,8 @@ impl PlanCursor {
         let Some(&tactic) = self.plan.get(self.next) else { return TacticResult::Finished };
         tracing::debug!(?tactic, locations = self.locations.len(), "tactic");
         self.next += 1;
-        let (first_copy, first_rule) = (reduced.cover().location_count(), reduced.cover().next_rule());
+        let first_copy = reduced.cover().location_count();
+        let first_rule = reduced.cover().next_rule();
         let free: Component = self.locations.iter().copied().filter(|&l| !reduced.cover().is_pinned(l)).collect();
         match tactic {
             Tactic::Invariants(precision) => reduced.add_invariants(&self.locations, precision, solver),

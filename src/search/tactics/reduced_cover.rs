@@ -290,7 +290,8 @@ impl Contractible for CoverContraction<'_> {
     }
 
     fn bypass(&mut self, location: Location, incoming: &[Self::Edge], outgoing: &[Self::Edge]) -> bool {
-        let (before, after) = (incoming.len() + outgoing.len(), incoming.len() * outgoing.len());
+        let before = incoming.len() + outgoing.len();
+        let after = incoming.len() * outgoing.len();
         self.solver.charge(Work::Edge, before);
         let pays = match self.limit {
             BypassLimit::Fewer => after < before,

@@ -1,7 +1,7 @@
 //! Analyzes a cycle: makes it deterministic in a few ways, and looks for their recurrent sets and accelerations.
 
 use super::loop_cache::CycleAnalysis;
-use super::{Obstacle, Workspace};
+use super::{Objective, Obstacle, Workspace};
 use crate::kernel::arith::{Formula, Subst, Var};
 use crate::kernel::its::Rule;
 use crate::kernel::rules::{Derivation, Restriction};
@@ -31,7 +31,7 @@ pub fn analyze(workspace: &Workspace, cycle: &Derived, solver: &mut Solver) -> O
     if let Some(known) = workspace.loops.analysis_of(&rule) {
         return Some(known);
     }
-    let variants = deterministic_variants(&rule, workspace.objective.prices_paths, solver);
+    let variants = deterministic_variants(&rule, workspace.objective, solver);
     let analysis =
         Arc::new(CycleAnalysis { rule, variants, recurrent: OnceLock::new(), accelerations: OnceLock::new() });
     workspace.loops.remember(&analysis);
@@ -103,7 +103,7 @@ fn weight(rule: &Rule) -> usize {
     rule.size() << (degree.clamp(1, 7) - 1)
 }
 
-fn deterministic_variants(rule: &Derived, prices_paths: bool, solver: &mut Solver) -> Vec<Derived> {
+fn deterministic_variants(rule: &Derived, objective: Objective, solver: &mut Solver) -> Vec<Derived> {
     let model = repeating_model(rule, solver);
     // The rule is chained with itself a few times, and rewritten once more for each of its locals.
     solver.charge(Work::Direction, weight(rule) * (10 + 3 * rule.locals));
@@ -113,7 +113,9 @@ fn deterministic_variants(rule: &Derived, prices_paths: bool, solver: &mut Solve
         for rule in [rule.clone()].into_iter().chain(with_next_guard(rule)) {
             restrictions.extend(variants(&rule, &iterations[1]).into_iter().map(|to| (rule.clone(), to)));
         }
-        if prices_paths && let Some(nest) = with_room_for_next_round(rule) {
+        if objective.prices_paths
+            && let Some(nest) = with_room_for_next_round(rule)
+        {
             restrictions.extend(longest_variant(&nest, &iterations[0]).map(|to| (nest, to)));
         }
     }

@@ -1,5 +1,7 @@
 //! What the engines of one analysis share, and what they all do in the same way: analyze cycles and hand in witnesses.
 
+mod call_runs;
+mod call_trees;
 pub mod cycles;
 mod findings;
 pub mod forks;

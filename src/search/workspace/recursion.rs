@@ -4,9 +4,9 @@
 //! interpolation makes that `2*n + 2` for `n + 1` levels. The guard is that of the outermost level and of the innermost,
 //! which is enough where it is monotone in between. All this is a guess, until the induction of the proof rule holds.
 
-use super::returns::{feasible, returning};
+use super::call_runs::{CallEntry, feasible, returning};
 use crate::kernel::arith::{Formula, Num, Poly, Subst, Var};
-use crate::kernel::its::{Its, Rule, RuleId};
+use crate::kernel::its::{Its, Rule};
 use crate::kernel::rules::{Derivation, Recursion, Returning, Summary};
 use crate::search::derive::Derived;
 use crate::search::smt::Solver;
@@ -17,7 +17,7 @@ const SAMPLED_DEPTHS: usize = 5;
 /// One level: the way from the entry to the call, the call, and the way from behind it to the exit.
 pub struct RecursionLevel<'l> {
     pub down: &'l Derived,
-    pub call: &'l (RuleId, Derived),
+    pub call: &'l CallEntry,
     pub up: &'l Derived,
 }
 
@@ -29,7 +29,7 @@ impl RecursionLevel<'_> {
 }
 
 pub fn accelerate(program: &Its, level: &RecursionLevel, base: &Derived, solver: &mut Solver) -> Option<Derived> {
-    let descent = level.down.then(&level.call.1)?;
+    let descent = level.down.then(&level.call.rule)?;
     let mut runs = vec![level.around(base, program)?];
     let mut descents = vec![Rule::skip(base.source, base.source)];
     for depth in 1..SAMPLED_DEPTHS {
@@ -44,7 +44,7 @@ pub fn accelerate(program: &Its, level: &RecursionLevel, base: &Derived, solver:
     )?;
     let cost = interpolated(runs.iter().map(|run| run.cost.clone()).collect())?;
 
-    let back = Returning::new(level.call.1.clone(), level.up.clone(), program.way_past(level.call.0)?)?;
+    let back = Returning::new(level.call.rule.clone(), level.up.clone(), program.way_past(level.call.id)?)?;
     let mut recursion = Recursion {
         base: runs.swap_remove(0),
         down: level.down.clone(),
@@ -53,9 +53,10 @@ pub fn accelerate(program: &Its, level: &RecursionLevel, base: &Derived, solver:
         results: back.results,
         summary: Summary { guard: Formula::constant(true), update, cost },
     };
-    let outermost = recursion.level(level.down, &level.call.1, level.up)?.guard;
+    let outermost = recursion.level(level.down, &level.call.rule, level.up)?.guard;
     recursion.summary.guard = outermost.and(&recursion.base.guard.after(&innermost)?);
-    let goals = recursion.goals([&recursion.base, level.down, &level.call.1, level.up].map(|rule| &**rule), program)?;
+    let goals =
+        recursion.goals([&recursion.base, level.down, &level.call.rule, level.up].map(|rule| &**rule), program)?;
     let holds = goals.iter().all(|(known, needed)| solver.implies(known, needed));
     feasible(&Derived::new(Derivation::Recursion(Box::new(recursion))).filter(|_| holds)?)
 }
@@ -66,7 +67,8 @@ fn interpolated_update(vars: impl Iterator<Item = Var>, updates: &[&Subst]) -> O
 
 /// The polynomial in `n` that has these values at 0, 1 and so on. `None` unless the last follows from the others.
 fn interpolated(mut values: Vec<Poly>) -> Option<Poly> {
-    let (mut sum, mut binomial) = (Poly::int(0), Poly::int(1));
+    let mut sum = Poly::int(0);
+    let mut binomial = Poly::int(1);
     for order in 0..values.len() as i64 - 1 {
         sum = &sum + &values[0].checked_mul(&binomial)?;
         binomial = binomial.checked_mul(&Poly::from(Var::N).plus(-order))?.divide(&Num::from(order + 1));

@@ -4,13 +4,12 @@
 //! earlier rounds have found, so each round allows one more level of recursion. A recursion with a single call is
 //! accelerated too, and then returns from any depth.
 
+use super::call_runs::{CallEntry, feasible, returning};
 use super::{Workspace, recursion};
 use crate::kernel::arith::Subst;
-use crate::kernel::its::{Graph, Its, Location, RuleId};
-use crate::kernel::rules::{Derivation, Returning};
-use crate::kernel::solver::Assertions;
+use crate::kernel::its::{Graph, Its, Location};
 use crate::search::accel::accelerate_for_search;
-use crate::search::derive::{Derived, drop_unneeded_locals, restrict};
+use crate::search::derive::{Derived, restrict};
 use crate::search::smt::Solver;
 use std::collections::BTreeMap;
 
@@ -18,8 +17,6 @@ use std::collections::BTreeMap;
 const ROUNDS: usize = 5;
 /// Each run becomes a rule at every call of the procedure.
 const MAX_RUNS_OF_A_PROCEDURE: usize = 6;
-/// A larger run would make the rules of all its callers too large to chain.
-const MAX_RUN_SIZE: usize = 300;
 /// How many rules are chained in all, and in one search of a procedure.
 const MAX_JOINS: usize = 2_500;
 /// One procedure with many paths must leave some of the joins to the others.
@@ -43,7 +40,7 @@ struct Procedure {
     entry: Location,
     exit: Location,
     /// The ways into it.
-    calls: Vec<(RuleId, Derived)>,
+    calls: Vec<CallEntry>,
     runs: Vec<Derived>,
 }
 
@@ -76,7 +73,7 @@ pub fn find(workspace: &Workspace) -> Returns {
     for (id, rule) in program.rule_ids().filter_map(|id| Some((id, Derived::original(program, id)?))) {
         if let Some(call) = program.call_entered_by(id) {
             let new = Procedure { entry: rule.target, exit: call.exit, calls: Vec::new(), runs: Vec::new() };
-            procedures.entry(rule.target).or_insert(new).calls.push((id, rule));
+            procedures.entry(rule.target).or_insert(new).calls.push(CallEntry { id, rule });
         } else if !rule.guard.is_false() {
             search.outgoing.entry(rule.source).or_default().push(rule);
         }
@@ -96,17 +93,6 @@ pub fn find(workspace: &Workspace) -> Returns {
         }
     }
     search.found
-}
-
-/// The way into a call, a run of the procedure, and the way back.
-pub(super) fn returning(program: &Its, (id, call): &(RuleId, Derived), run: &Derived) -> Option<Derived> {
-    let back = Returning::new(call.clone(), run.clone(), program.way_past(*id)?)?;
-    feasible(&Derived::new(Derivation::Return(back))?)
-}
-
-pub(super) fn feasible(rule: &Derived) -> Option<Derived> {
-    drop_unneeded_locals(rule, &|_| true)
-        .filter(|rule| rule.size() <= MAX_RUN_SIZE && Assertions::of(&rule.guard).may_be_satisfiable())
 }
 
 /// The first few cases of some rules that choose nothing.
@@ -159,9 +145,9 @@ impl ReturnSearch<'_> {
     fn recursions(&mut self, procedure: &Procedure, base_cases: &[Derived], solver: &mut Solver) -> Vec<Derived> {
         let mut found = Vec::new();
         let body = self.bodies.reachable_from([procedure.entry]);
-        for call in procedure.calls.iter().filter(|(_, call)| body.contains(&call.source)) {
-            let Some(skip) = self.program.way_past(call.0) else { continue };
-            let downs = plain_cases(&self.paths(procedure.entry, call.1.source));
+        for call in procedure.calls.iter().filter(|call| body.contains(&call.rule.source)) {
+            let Some(skip) = self.program.way_past(call.id) else { continue };
+            let downs = plain_cases(&self.paths(procedure.entry, call.rule.source));
             let ups = if downs.is_empty() {
                 Vec::new()
             } else {
@@ -187,7 +173,9 @@ impl ReturnSearch<'_> {
     fn paths(&mut self, entry: Location, exit: Location) -> Vec<Derived> {
         let from = |location| self.outgoing.get(&location).into_iter().flatten();
         let mut pending: Vec<(Derived, Vec<Location>)> = from(entry).map(|rule| (rule.clone(), vec![entry])).collect();
-        let (mut paths, mut prefixes, mut joins) = (Vec::new(), Vec::new(), 0);
+        let mut paths = Vec::new();
+        let mut prefixes = Vec::new();
+        let mut joins = 0;
         while joins < self.joins_left.min(MAX_JOINS_OF_A_SEARCH)
             && let Some((path, mut visited)) = pending.pop()
         {

@@ -36,6 +36,13 @@ pub enum Inputs {
     Growing,
 }
 
+/// The slopes that the linear atoms allow, over the variables themselves.
+struct SlopeCone {
+    constraints: Formula,
+    /// What may rise along them.
+    slacks: Vec<Poly>,
+}
+
 /// A direction in a cone, on which more and more demands are made.
 struct Direction {
     slopes: Model,
@@ -93,9 +100,9 @@ impl<'a> Rays<'a> {
         Some(self.rule.reads().into_iter().map(|var| (var, line(var))).collect())
     }
 
-    /// The slopes that the linear atoms allow, over the variables themselves; and what may rise along them.
-    fn cone(&self) -> (Formula, Vec<Poly>) {
-        let (mut constraints, mut slacks) = (Vec::new(), Vec::new());
+    fn cone(&self) -> SlopeCone {
+        let mut constraints = Vec::new();
+        let mut slacks = Vec::new();
         for atom in self.rule.guard.atoms() {
             let Some(slack) = smoothed(&atom.slack()).filter(Poly::is_linear) else { continue };
             let slope = Poly::from_terms(slack.variable_terms().to_vec());
@@ -106,12 +113,12 @@ impl<'a> Rays<'a> {
         }
         let fixed = self.rule.reads().into_iter().filter(|var| var.is_state() && self.inputs == Inputs::Fixed);
         constraints.extend(fixed.map(|var| Formula::compare(&var.into(), Relation::Eq)));
-        (Formula::all(constraints), slacks)
+        SlopeCone { constraints: Formula::all(constraints), slacks }
     }
 
     /// A direction deep in the cone; after the first attempt, a random one. `None` if the cost cannot move at all.
     fn interior(&mut self, solver: &mut Solver) -> Option<Model> {
-        let (cone, slacks) = self.cone();
+        let SlopeCone { constraints: cone, slacks } = self.cone();
         let mut demands = Assertions::of(&cone);
         let mut direction = Direction { slopes: demands.rational_model()?, demands, cone_size: cone.size() };
         if !self.move_the_cost(&mut direction, solver) {
@@ -167,17 +174,16 @@ impl<'a> Rays<'a> {
         let line = |var: Var| Some(&(&Poly::from(Var::M) * &var.into()) + &self.base.get(var).into());
         let expand = |term: &Poly| smoothed(term)?.substitute(&line).filter(|t| t.size() < 400 && t.degree() <= 8);
         let is_zero = |c: &Poly| Formula::compare(c, Relation::Eq);
-        let leads_positive = |lowest_first: &[Poly], otherwise: bool| {
-            lowest_first
-                .iter()
-                .fold(Formula::constant(otherwise), |rest, c| Formula::positive(c).or(&is_zero(c).and(&rest)))
+        // Some coefficient is positive and all higher ones are 0, or else all are 0 and `if_all_zero` holds.
+        let leads_positive = |lowest_first: &[Poly], if_all_zero: Formula| {
+            lowest_first.iter().fold(if_all_zero, |rest, c| Formula::positive(c).or(&is_zero(c).and(&rest)))
         };
-        let mut constraints = vec![self.cone().0];
+        let mut constraints = vec![self.cone().constraints];
         for atom in self.rule.guard.atoms().filter(|atom| !smoothed(atom.term()).is_some_and(|term| term.is_linear())) {
             let slack = ExpPoly::new(&expand(&atom.slack())?, Var::M)?;
             let coefficients: Vec<Poly> = slack.coefficients().rev().cloned().collect();
             constraints.push(if atom.is_inequality() {
-                leads_positive(&coefficients, true)
+                leads_positive(&coefficients, Formula::constant(true))
             } else {
                 Formula::all(coefficients.iter().map(is_zero))
             });
@@ -186,7 +192,10 @@ impl<'a> Rays<'a> {
             Some(Bound::Polynomial(degree)) if self.inputs == Inputs::Growing => degree + 1,
             _ => 1,
         };
-        constraints.push(leads_positive(expand(&self.rule.cost)?.by_powers_of(Var::M)?.get(least..)?, false));
+        constraints.push(leads_positive(
+            expand(&self.rule.cost)?.by_powers_of(Var::M)?.get(least..)?,
+            Formula::constant(false),
+        ));
         solver.solve(&Formula::all(constraints)).model()
     }
 }

@@ -21,12 +21,19 @@ pub struct Form {
     pub model: Model,
 }
 
+/// Which variables may be set to a bound.
+#[derive(Clone, Copy, PartialEq)]
+enum Eligible {
+    Locals,
+    All,
+}
+
 /// The rule with its equations solved; then with locals at their bounds; then with inputs at their bounds too.
 pub fn forms(rule: &Rule, model: &Model, solver: &mut Solver) -> Vec<Form> {
     let (rule, terms) = rule.solve_equations();
     let mut forms = vec![Form { rule, terms, model: model.clone() }];
-    for may_be_input in [false, true] {
-        let saturated = std::iter::successors(forms.last().cloned(), |form| saturate_one(form, may_be_input, solver));
+    for eligible in [Eligible::Locals, Eligible::All] {
+        let saturated = std::iter::successors(forms.last().cloned(), |form| saturate_one(form, eligible, solver));
         let last = saturated.take(MAX_SATURATIONS).skip(1).last();
         forms.extend(last);
     }
@@ -43,10 +50,10 @@ struct Limit {
     term: Poly,
 }
 
-fn saturate_one(form: &Form, may_be_input: bool, solver: &mut Solver) -> Option<Form> {
+fn saturate_one(form: &Form, eligible: Eligible, solver: &mut Solver) -> Option<Form> {
     let mut limits = Vec::new();
     for atom in form.rule.guard.atoms().filter(|atom| smoothed(atom.term()).is_none_or(|term| !term.is_linear())) {
-        for var in atom.term().vars().into_iter().filter(|var| var.is_local() || may_be_input) {
+        for var in atom.term().vars().into_iter().filter(|var| var.is_local() || eligible == Eligible::All) {
             let Some((coefficient, rest)) = atom.slack().isolate(var) else { continue };
             let Some(quotient) = rest.div_floor(&coefficient.abs()) else { continue };
             let is_upper = coefficient.is_negative();

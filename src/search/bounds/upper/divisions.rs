@@ -41,7 +41,8 @@ impl<'c> RecursiveRegion<'c> {
         solver: &mut Solver,
     ) -> Option<Division> {
         let rules = self.cover.open_rules(&self.region);
-        let (liveness, mut farkas) = (Liveness::new(rules.iter().map(|(_, rule)| *rule)), Farkas::default());
+        let liveness = Liveness::new(rules.iter().map(|(_, rule)| *rule));
+        let mut farkas = Farkas::default();
         let mut templates = Division(BTreeMap::new());
         for &location in &self.region {
             let size = if dividing.is_some() { farkas.template(liveness.at(location)) } else { Poly::int(0) };

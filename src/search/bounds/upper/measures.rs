@@ -257,11 +257,19 @@ impl MeasureSearch<'_> {
             .collect()
     }
 
-    fn meets(&mut self, count: &Count, id: CoverId, r: &CoverRule, is_counted: bool) -> bool {
-        self.solver.charge(Work::Substitute, r.rule.size());
-        count
-            .demand(self.store.cover(), id, r, is_counted)
-            .is_some_and(|demand| self.solver.implies(&r.rule.guard, &demand))
+    fn uses_up(&mut self, count: &Count, id: CoverId, r: &CoverRule) -> bool {
+        let is_counted = true;
+        self.guarantees(&r.rule, count.demand(self.store.cover(), id, r, is_counted))
+    }
+
+    fn does_not_raise(&mut self, count: &Count, id: CoverId, r: &CoverRule) -> bool {
+        let is_counted = false;
+        self.guarantees(&r.rule, count.demand(self.store.cover(), id, r, is_counted))
+    }
+
+    fn guarantees(&mut self, rule: &Rule, demand: Option<Formula>) -> bool {
+        self.solver.charge(Work::Substitute, rule.size());
+        demand.is_some_and(|demand| self.solver.implies(&rule.guard, &demand))
     }
 
     /// Keeps the count that a measure gives, if it is the best so far.
@@ -294,7 +302,7 @@ impl MeasureSearch<'_> {
 
         let is_of_use = count.counted.iter().any(|id| self.open.contains(id));
         let holds = is_of_use
-            && uncounted.iter().all(|(id, r)| self.meets(&count, *id, r, false) || self.pay_for(&mut count, *id, r))
+            && uncounted.iter().all(|(id, r)| self.does_not_raise(&count, *id, r) || self.pay_for(&mut count, *id, r))
             && count.resets.iter().all(|&id| self.supply(&count.measure, id).is_some());
         holds.then_some(count)
     }
@@ -304,7 +312,7 @@ impl MeasureSearch<'_> {
         let is_first_target =
             self.store.cover().siblings(r).concat().iter().all(|(other, _)| !count.counted.contains(other));
         let is_wanted = self.open.contains(&id) || matches!(count.measure, Measure::Shadow { .. });
-        let is_counted = is_wanted && is_first_target && self.meets(count, id, r, true);
+        let is_counted = is_wanted && is_first_target && self.uses_up(count, id, r);
         if is_counted {
             count.counted.push(id);
         }

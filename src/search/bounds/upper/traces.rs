@@ -79,6 +79,11 @@ impl SizeTrace<'_> {
         })
     }
 
+    fn term_of(&self, node: usize) -> &Poly {
+        let (_, term) = &self.nodes[node];
+        term
+    }
+
     fn size_during(&mut self, id: CoverId, term: &Poly, solver: &mut Solver) -> Option<Growth> {
         (self.find)(self.store, Place::During(id), term, solver)
     }
@@ -220,7 +225,7 @@ impl SizeTrace<'_> {
         let Carry { rule, to, from, increment } = carry;
         let (inside, outside): (Vec<_>, Vec<_>) = from.into_iter().partition(|(node, _)| position.contains_key(node));
         let mut summands = vec![increment];
-        summands.extend(outside.iter().map(|(node, factor)| factor * &self.nodes[*node].1));
+        summands.extend(outside.iter().map(|(node, factor)| factor * self.term_of(*node)));
         if inside.is_empty() {
             self.enter_reset(rule, to, summands);
             return None;
@@ -231,7 +236,7 @@ impl SizeTrace<'_> {
 
     /// The ledger adds up the summands of a term itself, so only another bound needs a fact.
     fn enter_reset(&mut self, rule: CoverId, node: usize, at_most: Vec<Poly>) {
-        let Some(term) = self.store.rule(rule).update.apply(&self.nodes[node].1) else { return };
+        let Some(term) = self.store.rule(rule).update.apply(self.term_of(node)) else { return };
         if at_most[0].as_constant().is_none() || Poly::sum(at_most.clone()) != term {
             self.store.enter(Fact::Comparison(Comparison { rule, term, at_most }));
         }

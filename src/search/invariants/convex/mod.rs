@@ -8,7 +8,7 @@ mod cone;
 mod lattice;
 mod region;
 
-use super::fixpoint::{AbstractDomain, Arrival, InvariantProblem};
+use super::fixpoint::{AbstractDomain, Arrival, EdgeKind, InvariantProblem};
 use crate::kernel::arith::{Formula, Var};
 use crate::kernel::its::{Liveness, Location, Rule};
 use crate::search::derive::postcondition;
@@ -46,7 +46,7 @@ pub struct GrowingRegion {
 
 impl<'a> Polyhedra<'a> {
     /// `readers` are further rules, whose guards and costs tell which variables matter.
-    pub fn new(problem: &InvariantProblem<'a>, readers: &[&'a Rule], with_congruences: bool) -> Self {
+    pub fn new(problem: &InvariantProblem<'a>, readers: &[&'a Rule]) -> Self {
         let liveness = Liveness::new(problem.rules.iter().chain(readers).copied());
         let mut sites = BTreeMap::new();
         for &location in &problem.locations {
@@ -62,7 +62,11 @@ impl<'a> Polyhedra<'a> {
         for &rule in problem.rules.iter().chain(readers) {
             sites.entry(rule.source).and_modify(|site| site.outgoing.push(rule));
         }
-        Polyhedra { sites, with_congruences }
+        Polyhedra { sites, with_congruences: false }
+    }
+
+    pub fn with_congruences(self) -> Self {
+        Polyhedra { with_congruences: true, ..self }
     }
 }
 
@@ -90,8 +94,8 @@ impl AbstractDomain for Polyhedra<'_> {
         if hull.region.holds_the_hull_of(&image) {
             return (old.is_none() || has_new_congruences).then_some(hull);
         }
-        hull.rises += usize::from(arrival.is_back_edge);
-        if arrival.is_back_edge && hull.rises > FREE_RISES {
+        hull.rises += usize::from(arrival.edge == EdgeKind::Back);
+        if arrival.edge == EdgeKind::Back && hull.rises > FREE_RISES {
             let thresholds = if hull.rises > MAX_RISES { &[] } else { site.thresholds(solver) };
             hull.region = hull.region.widen(&image, thresholds, &site.space, solver);
         } else {

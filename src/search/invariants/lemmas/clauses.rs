@@ -76,7 +76,8 @@ impl CoverClause {
         for Premise { location: exit, values } in premises {
             applications.push(PredicateAtom { location: *exit, terms: values.iter().cloned().collect() });
         }
-        let (mut all, mut numbers) = (rule.guard.vars(), BTreeSet::new());
+        let mut all = rule.guard.vars();
+        let mut numbers = BTreeSet::new();
         rule.guard.collect_numbers(&mut numbers);
         for application in &applications {
             for (&var, term) in &application.terms {
@@ -104,7 +105,8 @@ impl CoverClauses {
             edges.extend(premises_of(id).iter().map(|premise| (premise.location, r.rule.target)));
         }
         let graph = Graph::new(edges);
-        let (useful, order) = (graph.leading_to(ends.iter().copied()), graph.reverse_postorder(cover.entry()));
+        let useful = graph.leading_to(ends.iter().copied());
+        let order = graph.reverse_postorder(cover.entry());
         let sources = order.into_iter().filter(|source| !errors.contains(source));
         let mut chosen: Vec<_> = sources.flat_map(|source| cover.outgoing(source)).collect();
         chosen.retain(|(_, r)| useful.contains(&r.rule.target));

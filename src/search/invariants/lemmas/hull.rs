@@ -22,7 +22,8 @@ impl AffineHull {
         let Some(pivot) = broken.min_by_key(|&index| self.equations[index].variable_terms().len()) else {
             return Some(());
         };
-        let (gone, error_of_gone) = (self.equations.remove(pivot), errors.remove(pivot));
+        let gone = self.equations.remove(pivot);
+        let error_of_gone = errors.remove(pivot);
         for (term, error) in self.equations.iter_mut().zip(errors).filter(|(_, error)| !error.is_zero()) {
             let mended = &term.scale(&error_of_gone) - &gone.scale(&error);
             *term = Formula::compare(&mended, Relation::Eq).as_atom()?.slack();

@@ -27,7 +27,11 @@ use std::collections::{BTreeMap, BTreeSet};
 const MAX_SOLVERS: usize = 32;
 
 /// A lemma at one of the applications of a clause, by the position of that.
-type Instance = (usize, LemmaId);
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Instance {
+    position: usize,
+    lemma: LemmaId,
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Sampling {
@@ -84,15 +88,16 @@ impl Sampler {
 
     /// Whether a clause keeps some lemmas of its head. For a clause into an error, there are none.
     fn ask(&mut self, index: usize, goals: Option<&[LemmaId]>, solver: &mut Solver) -> Reply<Instance> {
-        let (clause, samples) = (&self.clauses.list[index], &self.samples);
+        let clause = &self.clauses.list[index];
+        let samples = &self.samples;
         let mut assumed = Vec::new();
         for (position, application) in clause.applications.iter().enumerate().skip(1) {
             let Some(known) = samples.get(&application.location) else { continue };
             if known.is_empty() {
-                return Reply::Holds(known.lemmas().iter().map(|&lemma| (position, lemma)).collect());
+                return Reply::Holds(known.lemmas().iter().map(|&lemma| Instance { position, lemma }).collect());
             }
             let usable = known.lemmas().iter().filter(|&&lemma| application.covers(known.formula(lemma)));
-            assumed.extend(usable.map(|&lemma| (position, lemma)));
+            assumed.extend(usable.map(|&lemma| Instance { position, lemma }));
         }
         if goals.is_some_and(<[LemmaId]>::is_empty) {
             return Reply::Holds(Vec::new());
@@ -102,11 +107,12 @@ impl Sampler {
             let farthest = self.solvers.keys().copied().max_by_key(|other| other.abs_diff(index));
             self.solvers.retain(|&other, _| Some(other) != farthest);
         }
-        let meaning = |(position, lemma): Instance| {
+        let meaning = |Instance { position, lemma }| {
             let application = &clause.applications[position];
             application.instance(samples.get(&application.location)?.formula(lemma))
         };
-        let goals: Option<Vec<Instance>> = goals.map(|goals| goals.iter().map(|&lemma| (0, lemma)).collect());
+        let goals: Option<Vec<Instance>> =
+            goals.map(|goals| goals.iter().map(|&lemma| Instance { position: 0, lemma }).collect());
         let own =
             self.solvers.entry(index).or_insert_with(|| Consecution::new(&clause.guard, clause.flags.clone(), solver));
         own.ask(&Question { assumed: &assumed, goals: goals.as_deref(), meaning: &meaning }, solver)
@@ -144,7 +150,7 @@ impl Sampler {
     ) -> Option<Vec<(Location, LemmaId)>> {
         let Reply::Holds(needed) = self.ask(index, goals, solver) else { return None };
         let applications = &self.clauses.list[index].applications;
-        Some(needed.into_iter().map(|(position, lemma)| (applications[position].location, lemma)).collect())
+        Some(needed.into_iter().map(|Instance { position, lemma }| (applications[position].location, lemma)).collect())
     }
 
     fn with_support(

@@ -167,7 +167,8 @@ impl Samples {
     }
 
     fn clauses(&self) -> Vec<Lemma> {
-        let (mut lemmas, mut distinct) = (Vec::new(), Vec::new());
+        let mut lemmas = Vec::new();
+        let mut distinct = Vec::new();
         let may_lead = |literal: usize| literal < self.flag_literals || self.shapes != Shapes::Light;
         for (literal, first) in self.representatives() {
             if literal == first {

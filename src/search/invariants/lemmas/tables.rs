@@ -23,10 +23,17 @@ struct CallTable<'a> {
     runs: BTreeMap<(Location, Arguments), Vec<State>>,
 }
 
+/// A state that a call with these arguments goes through.
+struct Visit<'a> {
+    arguments: &'a Arguments,
+    state: &'a State,
+}
+
 pub fn guesses(program: &Its) -> Vec<(Location, Formula)> {
     let graph = Graph::new(program.transitions().map(|transition| transition.possible.edge()));
     let mut table = CallTable { program, outgoing: BTreeMap::new(), runs: BTreeMap::new() };
-    let (components, mut exits) = (graph.cyclic_components(), BTreeMap::new());
+    let components = graph.cyclic_components();
+    let mut exits = BTreeMap::new();
     for (id, transition) in program.rule_ids().zip(program.transitions()) {
         let (source, entry) = transition.possible.edge();
         table.outgoing.entry(source).or_default().push(id);
@@ -38,10 +45,10 @@ pub fn guesses(program: &Its) -> Vec<(Location, Formula)> {
         table.fill(entry, exit);
     }
 
-    let mut visits: BTreeMap<Location, Vec<(&Arguments, &State)>> = BTreeMap::new();
+    let mut visits: BTreeMap<Location, Vec<Visit>> = BTreeMap::new();
     for ((_, arguments), states) in &table.runs {
         for state in &states[1..] {
-            visits.entry(state.location).or_default().push((arguments, state));
+            visits.entry(state.location).or_default().push(Visit { arguments, state });
         }
     }
     visits
@@ -51,15 +58,15 @@ pub fn guesses(program: &Its) -> Vec<(Location, Formula)> {
 }
 
 /// The key is the variables that still hold an argument.
-fn guesses_at(visits: &[(&Arguments, &State)], program: &Its) -> Vec<Formula> {
-    let variables: Vec<Var> = program.signature(visits[0].1.location).variables().collect();
+fn guesses_at(visits: &[Visit], program: &Its) -> Vec<Formula> {
+    let variables: Vec<Var> = program.signature(visits[0].state.location).variables().collect();
     let holds = |var: Var, position: usize| {
-        visits.iter().all(|(arguments, state)| arguments.get(position) == state.values.get(var.index()))
+        visits.iter().all(|Visit { arguments, state }| arguments.get(position) == state.values.get(var.index()))
     };
     let (keys, others): (Vec<Var>, Vec<Var>) =
         variables.iter().partition(|&&var| (0..MAX_ARGUMENTS).any(|position| holds(var, position)));
     let mut found = Vec::new();
-    for (_, state) in visits {
+    for Visit { state, .. } in visits {
         for relation in [Formula::equal, Formula::ge] {
             let fact = |var: &Var| relation(&(*var).into(), &Poly::from(state.valuation(&[])(*var)));
             let is_elsewhere = Formula::all(keys.iter().map(fact)).negated();

@@ -57,7 +57,8 @@ pub fn of(clauses: &CoverClauses, shapes: Shapes) -> BTreeMap<Location, LemmaVoc
 
 /// Over the variables of the clause.
 fn atoms_of(clause: &CoverClause, known: &BTreeMap<Location, LemmaVocabulary>, shapes: Shapes) -> Vec<Atom> {
-    let (mut atoms, mut seen) = (Vec::new(), FxHashSet::default());
+    let mut atoms = Vec::new();
+    let mut seen = FxHashSet::default();
     let mut note = |atom: &Atom| atoms.extend(seen.insert(atom.clone()).then(|| atom.clone()));
     clause.guard.for_each_atom(&mut note);
     for application in clause.applications.iter().filter(|_| shapes == Shapes::Cases) {

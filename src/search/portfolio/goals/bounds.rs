@@ -79,7 +79,8 @@ impl Strategy for Bounds {
     }
 
     fn merge(&self, kept: &mut Vec<Arc<Finding>>, new: Finding) -> Option<StopReason> {
-        let (lower, upper) = (new.answer().lower_bound(), new.answer().upper_bound());
+        let lower = new.answer().lower_bound();
+        let upper = new.answer().upper_bound();
         if upper.is_some() && kept.iter().filter_map(|old| old.answer().upper_bound()).all(|old| upper <= Some(old)) {
             kept.retain(|old| old.answer().upper_bound().is_none());
             kept.push(Arc::new(new));

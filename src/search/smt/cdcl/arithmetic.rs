@@ -168,7 +168,8 @@ impl Arithmetic {
     /// The literal or its negation, if the bounds imply one.
     fn verdict(&self, literal: Lit) -> Option<(Lit, Premises)> {
         let range = self.meanings[literal.idx() as usize].range.as_ref()?;
-        let (column, bounds) = (range.column, &self.bounds);
+        let column = range.column;
+        let bounds = &self.bounds;
         if let Some(opponent) = range.ends().find_map(|(side, end)| bounds.excluding(column, side.opposite(), end)) {
             return Some((!literal, smallvec![opponent]));
         }

@@ -114,8 +114,8 @@ impl Cdcl {
         Some(Refutation { lemmas: self.arithmetic.lemmas.take()?, learned: self.sat.cb_mut().learned.take()? })
     }
 
-    fn constant(&self, value: bool) -> Lit {
-        self.truth ^ !value
+    fn falsity(&self) -> Lit {
+        !self.truth
     }
 
     pub fn new_flag(&mut self) -> Lit {
@@ -129,15 +129,19 @@ impl Cdcl {
     /// Adds literals to a clause, one of which is true just if the comparison is. The coefficients are whole.
     pub fn compare(&mut self, sum: Sum, relation: Relation, bound: &Num, clause: &mut Vec<Lit>) {
         let mut sum = merged(sum);
-        let (mut relation, mut bound) = (relation, bound.clone());
+        let mut relation = relation;
+        let mut bound = bound.clone();
         let Some((_, first)) = sum.first() else {
-            return clause.push(self.constant(relation.accepts(Num::ZERO.cmp(&bound))));
+            let holds = relation.accepts(Num::ZERO.cmp(&bound));
+            return clause.push(if holds { self.truth } else { self.falsity() });
         };
         if first.is_negative() {
             sum.iter_mut().for_each(|(_, coefficient)| *coefficient = -&*coefficient);
-            (relation, bound) = (relation.mirrored(), -&bound);
+            relation = relation.mirrored();
+            bound = -&bound;
         }
-        let (column, above) = (self.column_of(sum), &bound + &Num::ONE);
+        let column = self.column_of(sum);
+        let above = &bound + &Num::ONE;
         match relation {
             Relation::Ge => clause.push(self.at_least(column, bound)),
             Relation::Le => clause.push(!self.at_least(column, above)),

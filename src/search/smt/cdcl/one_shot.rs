@@ -29,7 +29,8 @@ pub struct OneShotQuery<'a> {
 
 impl OneShotQuery<'_> {
     pub fn solve(self, solver: &mut Solver) -> Evidence {
-        let (mut cdcl, mut scope) = (Cdcl::new(solver), VariableScope::new(Rc::new(self.flags)));
+        let mut cdcl = Cdcl::new(solver);
+        let mut scope = VariableScope::new(Rc::new(self.flags));
         if self.wants_refutation {
             cdcl.keep_clauses();
         }
@@ -68,14 +69,16 @@ fn model_of(scope: &VariableScope, cdcl: &Cdcl) -> Model {
 
 /// The solver's clauses, in the literals of the encoding and without repetitions.
 fn refutation_of(cdcl: &mut Cdcl, literals: &[Lit]) -> Option<Refutation> {
-    let (kept, falsity) = (cdcl.take_clauses()?, cdcl.constant(false));
+    let kept = cdcl.take_clauses()?;
+    let falsity = cdcl.falsity();
     let mut originals = FxHashMap::default();
     for (&literal, index) in literals.iter().zip(0..) {
         let original = Lit::new(batsat::Var::unsafe_from_idx(index), true);
         originals.extend([(literal, original), (!literal, !original)]);
     }
     let translated = |clauses: Vec<Vec<Lit>>| {
-        let (mut new, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut new = Vec::new();
+        let mut seen = FxHashSet::default();
         for clause in clauses {
             let images = clause.iter().filter(|own| **own != falsity).map(|own| originals.get(own).copied());
             let mut clause: Vec<Lit> = images.collect::<Option<_>>()?;

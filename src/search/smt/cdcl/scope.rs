@@ -54,7 +54,8 @@ impl VariableScope {
     pub fn add_atom(&mut self, atom: &Atom, clause: &mut Vec<Lit>, cdcl: &mut Cdcl) {
         let mut sum = Vec::new();
         for (monomial, coefficient) in atom.term().terms() {
-            match self.unknown(&monomial.factors()[0].0, cdcl) {
+            let (factor, _) = &monomial.factors()[0];
+            match self.unknown(factor, cdcl) {
                 Unknown::Number(column) => sum.push((column, coefficient.clone())),
                 Unknown::Flag(flag) => {
                     let is_positive = atom.as_sign_test().is_some_and(|(_, is_positive)| is_positive);

@@ -20,6 +20,15 @@ enum Role {
     Asleep,
 }
 
+/// Which column enters the basis.
+#[derive(Clone, Copy)]
+enum PivotRule {
+    /// The one that keeps the rows short and the values whole.
+    Sparse,
+    /// The first.
+    Bland,
+}
+
 struct ColumnState {
     role: Role,
     /// Out of date while it sleeps.
@@ -122,7 +131,8 @@ impl Tableau {
             if self.entry(column).role == Role::Asleep {
                 self.wake(column);
             }
-            let Some(entering) = self.entering(column, side, bounds, pivots > PIVOTS_BEFORE_BLAND) else {
+            let rule = if pivots > PIVOTS_BEFORE_BLAND { PivotRule::Bland } else { PivotRule::Sparse };
+            let Some(entering) = self.entering(column, side, bounds, rule) else {
                 return Feasibility::Conflict(self.conflict(column, side, bounds));
             };
             self.pivot(column, entering, bounds);
@@ -197,7 +207,7 @@ impl Tableau {
     }
 
     /// A column of a row that can move so that the basic one gets nearer to its broken bound.
-    fn entering(&self, basic: Column, broken: RangeEnd, bounds: &ColumnBounds, is_bland: bool) -> Option<Column> {
+    fn entering(&self, basic: Column, broken: RangeEnd, bounds: &ColumnBounds, rule: PivotRule) -> Option<Column> {
         let can_move = |(column, coefficient): &&(Column, Num)| {
             bounds.get(*column, broken.opposite().through(coefficient)) != Some(&self.entry(*column).value)
         };
@@ -206,7 +216,10 @@ impl Tableau {
             (!coefficient.abs().is_one(), !bounds.is_free(*column), self.entry(*column).users.len())
         };
         let mut movable = self.entry(basic).row.iter().filter(can_move);
-        let chosen = if is_bland { movable.next() } else { movable.min_by_key(drawback) };
+        let chosen = match rule {
+            PivotRule::Sparse => movable.min_by_key(drawback),
+            PivotRule::Bland => movable.next(),
+        };
         chosen.map(|(column, _)| *column)
     }
 
@@ -273,5 +286,6 @@ impl Tableau {
 
 /// The column must be in the sum.
 fn coefficient_of(column: Column, sum: &Sum) -> &Num {
-    &sum[sum.partition_point(|(own, _)| *own < column)].1
+    let (_, coefficient) = &sum[sum.partition_point(|(own, _)| *own < column)];
+    coefficient
 }

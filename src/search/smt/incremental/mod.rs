@@ -9,7 +9,7 @@ mod mirror;
 mod tests;
 
 use super::cdcl::{Cdcl, CdclResult, Unknown, VariableScope};
-use super::{Solver, Work};
+use super::{Solver, SolverSort, Work};
 use crate::kernel::arith::{Factor, Formula, Model, Num, Var};
 use crate::kernel::solver::z3_solver::Z3Solver;
 use batsat::Lit;
@@ -81,8 +81,11 @@ impl Incremental {
         ScopeId(self.scopes.len() - 1)
     }
 
-    pub fn new_unknown(&mut self, is_flag: bool) -> Unknown {
-        if is_flag { Unknown::Flag(self.cdcl.new_flag()) } else { Unknown::Number(self.cdcl.new_number()) }
+    pub fn new_unknown(&mut self, sort: SolverSort) -> Unknown {
+        match sort {
+            SolverSort::Flag => Unknown::Flag(self.cdcl.new_flag()),
+            SolverSort::Number => Unknown::Number(self.cdcl.new_number()),
+        }
     }
 
     /// Lets a variable, which the scope has not met, stand for an unknown of its sort.

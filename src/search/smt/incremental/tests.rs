@@ -29,27 +29,30 @@ fn random_formula(rng: &mut fastrand::Rng) -> Formula {
 
 #[test]
 fn models_hold_and_cores_are_refuted_by_the_checkers_solver() {
-    let (mut rng, solver) = (fastrand::Rng::with_seed(5), &mut Solver::thorough(&Deadline::default()));
-    let (mut models, mut cores) = (0, 0);
+    let mut rng = fastrand::Rng::with_seed(5);
+    let solver = &mut Solver::thorough(&Deadline::default());
+    let mut models = 0;
+    let mut cores = 0;
     for _ in 0..60 {
         let mut incremental = Incremental::new(solver);
         let scope = incremental.new_scope(Rc::new([Var::state(5)].into()));
         let mut parts: Vec<(Switch, Formula)> = Vec::new();
         for _ in 0..14 {
-            let (switch, formula) = (incremental.new_switch(), random_formula(&mut rng));
+            let switch = incremental.new_switch();
+            let formula = random_formula(&mut rng);
             incremental.assert(&[!switch], &formula, scope, solver);
             incremental.assert(&[], &Formula::all(lemmas(std::slice::from_ref(&formula))), scope, solver);
             parts.push((switch, formula));
             let chosen: Vec<&(Switch, Formula)> = parts.iter().filter(|_| rng.u8(..5) > 0).collect();
-            match incremental.check(&chosen.iter().map(|part| part.0).collect::<Vec<_>>(), RESOURCES, solver) {
+            match incremental.check(&chosen.iter().map(|(switch, _)| *switch).collect::<Vec<_>>(), RESOURCES, solver) {
                 CheckResult::Sat => {
                     let model = incremental.model(scope).unwrap();
-                    assert!(chosen.iter().all(|part| part.1.holds_in(&model)));
+                    assert!(chosen.iter().all(|(_, formula)| formula.holds_in(&model)));
                     models += usize::from(incremental.mirror.is_none());
                 }
                 CheckResult::Unsat => {
-                    let core = chosen.iter().filter(|part| incremental.has_needed(part.0));
-                    assert!(matches!(solver.solve(&Formula::all(core.map(|part| part.1.clone()))), Sat::No));
+                    let core = chosen.iter().filter(|(switch, _)| incremental.has_needed(*switch));
+                    assert!(matches!(solver.solve(&Formula::all(core.map(|(_, formula)| formula.clone()))), Sat::No));
                     cores += usize::from(incremental.mirror.is_none());
                 }
                 CheckResult::Unknown => panic!("a small linear question is left open"),
