@@ -1,7 +1,7 @@
 //! Closed forms for variables whose values satisfy a linear recurrence.
 
 use super::characteristic::{self, iterates};
-use super::{NoClosedForm, Solution};
+use super::solution::{NoClosedForm, Solution};
 use crate::kernel::arith::{Function, FunctionKind, Num, Poly, Subst, Var, solve_linear};
 
 /// Verifying a sequence takes time that grows with the square of its order.

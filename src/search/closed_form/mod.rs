@@ -3,6 +3,7 @@
 mod characteristic;
 mod linear;
 mod nonlinear;
+mod solution;
 
 use crate::kernel::arith::{Factor, FunctionKind, Monomial, Num, Poly, Subst, Var};
 use crate::kernel::its::Rule;
@@ -10,36 +11,11 @@ use crate::kernel::rules::ClosedForm;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::FxBuildHasher;
+use solution::{NoClosedForm, Solution};
 use std::collections::BTreeMap;
 
 /// The longest period that is split off.
 pub const MAX_PERIOD: usize = 60;
-
-/// Why a variable has no closed form.
-#[derive(Clone, Copy, Debug)]
-enum NoClosedForm {
-    /// It has one for this many iterations at a time.
-    Period(usize),
-    Unsolved,
-}
-
-/// A term in `n` that is right from `prefix` iterations on.
-#[derive(Clone)]
-struct Solution {
-    term: Poly,
-    prefix: usize,
-}
-
-impl Solution {
-    /// Whether it satisfies a linear recurrence whose coefficients are numbers.
-    fn has_constant_coefficients(&self) -> bool {
-        self.term.functions().filter(|f| f.args()[0].mentions(Var::N)).all(|f| {
-            matches!(f.kind(), FunctionKind::Pow | FunctionKind::Sequence)
-                && f.args()[0].is_linear()
-                && f.args()[1..].iter().all(|arg| arg.as_constant().is_some())
-        })
-    }
-}
 
 /// A loop taken `period` iterations at a time, and the closed form of that.
 pub struct Solved {

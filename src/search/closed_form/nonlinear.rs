@@ -1,7 +1,7 @@
 //! Closed forms for variables whose values satisfy no linear recurrence.
 
-use super::Solution;
 use super::characteristic::iterates;
+use super::solution::Solution;
 use crate::kernel::arith::{Function, FunctionKind, Poly, Subst, Var};
 use std::collections::BTreeMap;
 

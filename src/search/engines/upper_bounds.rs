@@ -1,8 +1,9 @@
 //! Finds upper bounds, and refines the loops that keep them high.
 //!
-//! The counts and sizes of [`BoundAnalysis`] are first sought on the contracted program with simple invariants. Each plan
-//! then makes the dearest component more precise, as for termination (Giesl, Lommen, Hark and Meyer, "Improving
-//! Automatic Complexity Analysis of Integer Programs"). A plan is kept if the costs of the components fall.
+//! The counts and sizes of [`BoundAnalysis`] are first sought on the contracted program with simple invariants. Each
+//! plan then makes the dearest component more precise, as for termination (Giesl, Lommen, Hark and Meyer,
+//! "Improving Automatic Complexity Analysis of Integer Programs"). A plan is kept if the costs of the components
+//! fall.
 
 use super::abstract_interpretation::{AbstractInterpretation, Unreachability};
 use super::{Engine, Progress};

@@ -23,7 +23,7 @@ impl Advisor for SearchAdvisor {
             allows_fractions: false,
             resources: MAX_RESOURCES_FOR_LEARNING,
         };
-        match question.solve(&mut self.0) {
+        match self.0.ask_once(question) {
             Evidence::Model(model) => Advice::Model(model),
             Evidence::Refutation(Some(refutation)) => Advice::Refutation(refutation),
             Evidence::Refutation(None) | Evidence::None => Advice::None,

@@ -67,7 +67,7 @@ impl Flags {
     }
 
     /// The state variables and locals that one of the rules reads as numbers.
-    pub fn numbers_of(&self, rule: &Rule) -> BTreeSet<Var> {
+    fn numbers_of(&self, rule: &Rule) -> BTreeSet<Var> {
         let mut numbers = self.computed_with(rule);
         numbers.extend(self.numbers_at(rule.source));
         numbers.extend(self.numbers_at(rule.target).filter_map(|var| rule.update.image(var).as_var()));

@@ -14,7 +14,6 @@ mod univariate;
 mod unrolling;
 
 pub use advisor::trusted_solver;
-
 pub use effort::Work;
 pub use flags::{Flags, SolverSort};
 pub use solver::Solver;

@@ -215,12 +215,18 @@ impl Solver {
             allows_fractions: true,
             resources,
         };
-        match question.solve(self) {
+        match self.ask_once(question) {
             Evidence::Model(model) => Some(model),
             Evidence::Refutation(_) => None,
             Evidence::None if self.is_late() => None,
             Evidence::None => self.ask_z3(constraints, Domain::Rationals, self.resources).model(),
         }
+    }
+
+    pub(super) fn ask_once(&mut self, question: OneShotQuery) -> Evidence {
+        let result = question.solve(&self.deadline);
+        self.charge(Work::Learn, result.work);
+        result.evidence
     }
 
     pub fn validity(&mut self, premise: &Formula, conclusion: &Formula) -> Validity {
@@ -239,7 +245,7 @@ impl Solver {
         let resources = self.resources.min(MAX_RESOURCES_FOR_LEARNING);
         let question =
             OneShotQuery { encoding: &encoding, flags, wants_refutation: false, allows_fractions: false, resources };
-        match question.solve(self) {
+        match self.ask_once(question) {
             Evidence::Model(model) => Sat::Yes(model),
             Evidence::Refutation(_) => Sat::No,
             Evidence::None => Sat::Unknown,

@@ -78,7 +78,7 @@ impl System {
     /// 2. The guard gives the conjuncts `b` and `u > x`.
     /// 3. `after` is `[b', x', v]`. The first two are new constants, with the conjuncts `b' = b` and `x' = x + u`. The
     ///    local `v` is the new value itself, which saves an equation.
-    /// 4. Had the rule a function such as `x/2`, that would be a constant too, and the facts about it further conjuncts.
+    /// 4. A function such as `x/2` would be a constant too, and the facts about it further conjuncts.
     /// 5. `locals` is `[u, v]`, and `auxiliary` is what is neither before nor after: `[u]`.
     fn relation(&self, rule: &Rule) -> Option<Z3Relation> {
         let mut builder = RelationBuilder::new(self.flags.flags_of(rule));

@@ -5,12 +5,10 @@
 //! lasts (Frohn, Naaf, Brockschmidt and Giesl, "Inferring Lower Runtime Bounds for Integer Programs").
 
 use super::{Workspace, call_trees, cycles};
-use crate::kernel::arith::{Formula, Var};
 use crate::kernel::its::{Location, RuleId};
-use crate::kernel::rules::{Beside, Derivation, Passing};
+use crate::kernel::rules::{Beside, Derivation};
 use crate::search::derive::Derived;
 use crate::search::smt::{Solver, Work};
-use std::collections::BTreeSet;
 
 /// Each path is tried as a side run and as a way back.
 const MAX_PATHS: usize = 24;
@@ -19,8 +17,6 @@ const MAX_PATH_LENGTH: usize = 3;
 /// Each is a further rule for the searches, and the dearest come first.
 const MAX_SIDE_RUNS: usize = 2;
 
-/// Each takes a question for each location of its callee, here and in the checker.
-const MAX_PASSES: usize = 12;
 /// Under a second, for which all searches for runs wait.
 const MAX_EFFORT: u64 = 20_000_000;
 
@@ -37,38 +33,12 @@ pub fn rules<'w>(workspace: &'w Workspace, solver: &mut Solver) -> &'w [Derived]
     }
 }
 
-/// The ways past the calls that are certain to be passed, if all that matters is the cost.
-pub(super) fn passes<'w>(workspace: &'w Workspace) -> &'w [Derived] {
-    let program = workspace.sliced;
-    if !workspace.objective.prices_paths || !program.has_calls() {
-        return &[];
-    }
-    workspace.passes.get_or_init(|| {
-        let passing = Passing::new(program);
-        let mut solver = Solver::new(workspace.deadline);
-        let mut always_holds = |enabled: &Formula| {
-            let choices: BTreeSet<Var> = enabled.vars().into_iter().filter(|var| var.is_local()).collect();
-            let anywhere = Formula::constant(true);
-            if choices.is_empty() {
-                solver.implies(&anywhere, enabled)
-            } else {
-                solver.implies_some(&anywhere, enabled, &choices)
-            }
-        };
-        let blind = program.rule_ids().filter_map(|skip| Some((skip, passing.conditions(skip)?))).take(MAX_PASSES);
-        let certain = blind.filter(|(_, conditions)| {
-            !conditions.iter().any(Formula::is_false) && conditions.iter().all(&mut always_holds)
-        });
-        certain.filter_map(|(skip, _)| Derived::pass(program, skip)).collect()
-    })
-}
-
 fn find_rules(workspace: &Workspace, solver: &mut Solver) -> Vec<Derived> {
     let program = workspace.sliced;
     let calls = ForkSearch { workspace };
     let limit = solver.effort() + MAX_EFFORT;
     let certain = |index: RuleId| {
-        let pass = passes(workspace).iter().find(|pass| pass.origins().contains(&index)).cloned();
+        let pass = workspace.passes().iter().find(|pass| pass.origins().contains(&index)).cloned();
         pass.or_else(|| Derived::original(program, index)).filter(|call| !call.guard.is_false())
     };
     let mut found = Vec::new();

@@ -7,6 +7,7 @@ mod findings;
 pub mod forks;
 mod loop_cache;
 mod objective;
+mod passes;
 mod recursion;
 mod returns;
 mod shared;

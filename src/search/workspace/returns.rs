@@ -5,10 +5,11 @@
 //! accelerated too, and then returns from any depth.
 
 use super::call_runs::{CallEntry, feasible, returning};
-use super::{Workspace, recursion};
+use super::recursion;
 use crate::kernel::arith::Subst;
 use crate::kernel::its::{Graph, Its, Location};
-use crate::search::accel::accelerate_for_search;
+use crate::kernel::solver::Deadline;
+use crate::search::accel::{Techniques, accelerate_for_search};
 use crate::search::derive::{Derived, restrict};
 use crate::search::smt::Solver;
 use std::collections::BTreeMap;
@@ -55,8 +56,7 @@ struct ReturnSearch<'a> {
     found: Returns,
 }
 
-pub fn find(workspace: &Workspace) -> Returns {
-    let program = workspace.sliced;
+pub fn find(program: &Its, techniques: Techniques, deadline: &Deadline) -> Returns {
     if !program.has_calls() {
         return Returns::default();
     }
@@ -78,9 +78,9 @@ pub fn find(workspace: &Workspace) -> Returns {
             search.outgoing.entry(rule.source).or_default().push(rule);
         }
     }
-    let solver = &mut Solver::new(workspace.deadline);
+    let solver = &mut Solver::new(deadline);
     search.entries = procedures.keys().copied().collect();
-    search.accelerate_loops(workspace, solver);
+    search.accelerate_loops(techniques, solver);
     for round in 0..ROUNDS {
         for procedure in procedures.values_mut().rev() {
             let mut runs = search.paths(procedure.entry, procedure.exit);
@@ -128,12 +128,12 @@ impl ReturnSearch<'_> {
     }
 
     /// Replaces each self-loop of a procedure by its acceleration.
-    fn accelerate_loops(&mut self, workspace: &Workspace, solver: &mut Solver) {
+    fn accelerate_loops(&mut self, techniques: Techniques, solver: &mut Solver) {
         let graph = Graph::new(self.program.transitions().map(|transition| transition.possible.edge()));
         for location in graph.reachable_from(self.entries.iter().copied()) {
             for rule in self.outgoing.get_mut(&location).into_iter().flatten().filter(|rule| rule.is_loop()) {
                 if solver.effort() < MAX_EFFORT
-                    && let Some(accelerated) = accelerate_for_search(rule, workspace.techniques, solver)
+                    && let Some(accelerated) = accelerate_for_search(rule, techniques, solver)
                 {
                     *rule = accelerated;
                 }

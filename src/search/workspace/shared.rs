@@ -2,7 +2,7 @@
 
 use super::loop_cache::LoopCache;
 use super::returns::{self, Returns};
-use super::{Finding, Findings, Objective, forks};
+use super::{Finding, Findings, Objective, passes};
 use crate::kernel::arith::{Num, Var};
 use crate::kernel::its::{Its, Location, RuleId};
 use crate::kernel::rules::{Cover, Keeps};
@@ -37,7 +37,7 @@ pub struct Workspace<'a> {
     returns: OnceLock<Returns>,
     network: OnceLock<Network>,
     has_cycle: OnceLock<bool>,
-    pub(super) passes: OnceLock<Vec<Derived>>,
+    passes: OnceLock<Vec<Derived>>,
     pub(super) fork_rules: OnceLock<Vec<Derived>>,
     pruning: RwLock<Arc<Pruning>>,
     error_cover: RwLock<Option<ReducedCover>>,
@@ -71,13 +71,21 @@ impl<'a> Workspace<'a> {
     }
 
     pub fn returns(&self) -> &Returns {
-        self.returns.get_or_init(|| returns::find(self))
+        self.returns.get_or_init(|| returns::find(self.sliced, self.techniques, self.deadline))
+    }
+
+    /// The ways past the calls that are certain to be passed. They serve only where paths are wanted for their cost.
+    pub(super) fn passes(&self) -> &[Derived] {
+        if !self.objective.prices_paths || !self.sliced.has_calls() {
+            return &[];
+        }
+        self.passes.get_or_init(|| passes::find(self.sliced, self.deadline))
     }
 
     /// It is built when the first engine needs it.
     pub fn network(&self) -> &Network {
         self.network.get_or_init(|| {
-            let past_calls = [&self.returns().past_calls[..], forks::passes(self)].concat();
+            let past_calls = [&self.returns().past_calls[..], self.passes()].concat();
             let network = Network::new(self.sliced, past_calls, self.objective.relevance, self.deadline);
             tracing::info!(rules = self.program.rule_count(), contracted = network.rules().count(), "simplified");
             network

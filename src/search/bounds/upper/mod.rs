@@ -13,7 +13,7 @@ mod traces;
 mod transfers;
 
 use crate::kernel::arith::Poly;
-use crate::kernel::its::{Graph, Its, Location, RuleId};
+use crate::kernel::its::{Graph, Its, RuleId};
 use crate::kernel::rules::upper::{Count, Fact, Growth, Measure, Order, Place, chosen_terms};
 use crate::kernel::rules::{Component, Cover, CoverId};
 use crate::search::smt::{Solver, Work};

@@ -7,10 +7,12 @@
 use super::local_bounds::local_bounds;
 use super::store::{BoundStore, is_at_most_linear};
 use super::traces::{Preference, SizeTrace};
-use super::{Fact, Growth, Location, Order, Place, Poly, Solver, Work, transfers};
-use crate::kernel::arith::Var;
+use super::transfers;
+use crate::kernel::arith::{Poly, Var};
+use crate::kernel::its::Location;
 use crate::kernel::rules::CoverId;
-use crate::kernel::rules::upper::{Comparison, direction};
+use crate::kernel::rules::upper::{Comparison, Fact, Growth, Order, Place, direction};
+use crate::search::smt::{Solver, Work};
 
 /// A longer sum is bounded only summand by summand.
 const MAX_TRACED_SUMMANDS: usize = 4;

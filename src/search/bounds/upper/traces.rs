@@ -4,13 +4,12 @@
 //! Giesl, "Analyzing Runtime and Size Complexity of Integer Programs", for terms and in both directions. Each of its
 //! components gives one fact.
 
-use super::Growth;
 use super::local_bounds::local_bounds;
 use super::store::{BoundStore, SizeSearch};
 use crate::kernel::arith::Poly;
 use crate::kernel::its::{Location, Rule};
 use crate::kernel::rules::CoverId;
-use crate::kernel::rules::upper::{Carry, Comparison, Fact, Place, Size, direction};
+use crate::kernel::rules::upper::{Carry, Comparison, Fact, Growth, Place, Size, direction};
 use crate::search::smt::{Solver, Work};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
@@ -207,7 +206,7 @@ impl SizeTrace<'_> {
                     size.carries.extend(self.within(carry, &position));
                 }
             }
-            let is_news = |bound: crate::kernel::rules::upper::Growth| {
+            let is_news = |bound: Growth| {
                 let known = |(location, term): &(Location, Poly)| self.store.ledger.size(Place::At(*location), term);
                 size.terms.iter().any(|node| known(node).is_none_or(|old| bound.order() < old.order()))
             };

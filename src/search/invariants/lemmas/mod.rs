@@ -10,11 +10,12 @@
 mod clauses;
 mod hull;
 mod samples;
+mod shapes;
 pub mod tables;
 mod vocabulary;
 
 pub use clauses::CoverClauses;
-pub use samples::Shapes;
+pub use shapes::Shapes;
 
 use crate::kernel::arith::Formula;
 use crate::kernel::its::Location;

@@ -4,6 +4,7 @@
 //! give a clause. Some literals are also conditions, and have the affine hull of their samples.
 
 use super::hull::AffineHull;
+use super::shapes::Shapes;
 use super::vocabulary::LemmaVocabulary;
 use crate::kernel::arith::{Formula, Model, Poly, Relation};
 use crate::search::smt::{Solver, Work};
@@ -14,17 +15,6 @@ use rustc_hash::FxHashMap;
 const MAX_SAMPLES: usize = 512;
 /// Beyond this many clauses, no longer ones are added. Each is an assumption of every question.
 const MAX_CLAUSES: usize = 600;
-
-/// Each has all that the one before it has.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Shapes {
-    /// Literals and equations, also under a flag.
-    Light,
-    /// Clauses of two literals, also under a flag.
-    Pairs,
-    /// Equations under any literal.
-    Cases,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct LemmaId(usize);

@@ -6,8 +6,8 @@
 
 use super::bounds::{ColumnBounds, Premises, RangeEnd};
 use super::budget::Budget;
+use super::column::{Column, Sum};
 use super::tableau::{Feasibility, Tableau};
-use super::{Column, Sum};
 use crate::kernel::arith::Num;
 use batsat::{Lit, Theory, TheoryArg, lbool};
 use smallvec::smallvec;

@@ -1,6 +1,6 @@
 //! The bounds that hold on the SAT solver's current branch, each with the literal that states it.
 
-use super::Column;
+use super::column::Column;
 use crate::kernel::arith::Num;
 use batsat::Lit;
 use smallvec::SmallVec;

@@ -9,16 +9,18 @@
 mod arithmetic;
 mod bounds;
 mod budget;
-
+mod column;
 mod one_shot;
 mod scope;
 mod tableau;
 
+pub use column::{Column, Sum};
 pub use one_shot::{Evidence, OneShotQuery};
 pub use scope::{Unknown, VariableScope};
 
-use super::{Solver, Work};
+use super::Work;
 use crate::kernel::arith::{Num, Relation};
+use crate::kernel::solver::Deadline;
 use crate::kernel::solver::refutation::Refutation;
 use arithmetic::{Arithmetic, Range};
 use batsat::{Callbacks, ClauseKind, Lit, SolverInterface, SolverOpts, lbool};
@@ -32,19 +34,6 @@ const MAX_BRANCHES: usize = 20;
 
 /// The SAT solver keeps a third as many as it was given, which for a small question is next to none.
 const MIN_LEARNED_CLAUSES: i32 = 2_000;
-
-/// An integer variable, or a sum of such.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Column(u32);
-
-impl Column {
-    fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-/// Sorted by column, without zeros.
-pub type Sum = Vec<(Column, Num)>;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum CdclResult {
@@ -80,13 +69,15 @@ pub struct Cdcl {
     arithmetic: Arithmetic,
     truth: Lit,
     max_branches: usize,
+    /// What the last call of `solve` took, in units of [`Work::Learn`]. The caller charges it.
+    pub last_work: usize,
     sums: FxHashMap<Sum, Column>,
     atoms: FxHashMap<Range, Lit>,
 }
 
 impl Cdcl {
-    pub fn new(solver: &Solver) -> Cdcl {
-        let budget = Budget::new(solver.deadline());
+    pub fn new(deadline: &Deadline) -> Cdcl {
+        let budget = Budget::new(deadline);
         // Without saved phases each guess is `false`, which for most literals asks nothing of the arithmetic.
         let options = SolverOpts { min_learnts_lim: MIN_LEARNED_CLAUSES, phase_saving: 0, ..SolverOpts::default() };
         let mut sat = batsat::Solver::new(options, Listener { is_spent: budget.is_spent.clone(), learned: None });
@@ -99,6 +90,7 @@ impl Cdcl {
             arithmetic,
             truth,
             max_branches: MAX_BRANCHES,
+            last_work: 0,
             sums: FxHashMap::default(),
             atoms: FxHashMap::default(),
         }
@@ -177,11 +169,11 @@ impl Cdcl {
     }
 
     /// The limit is the effort that so many of Z3's resources are worth.
-    pub fn solve(&mut self, assumptions: &[Lit], resources: u32, solver: &mut Solver) -> CdclResult {
+    pub fn solve(&mut self, assumptions: &[Lit], resources: u32) -> CdclResult {
         let before = self.arithmetic.tableau.work;
         self.arithmetic.budget.renew(before + Work::Z3Integer.effort(resources as usize) / Work::Learn.effort(1));
         let outcome = self.branch(assumptions);
-        solver.charge(Work::Learn, (self.arithmetic.tableau.work - before) as usize);
+        self.last_work = (self.arithmetic.tableau.work - before) as usize;
         outcome
     }
 

@@ -2,8 +2,8 @@
 
 use super::{Cdcl, CdclResult, VariableScope};
 use crate::kernel::arith::{Factor, Model, Var};
+use crate::kernel::solver::Deadline;
 use crate::kernel::solver::refutation::{Encoding, Refutation};
-use crate::search::smt::Solver;
 use batsat::Lit;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
@@ -17,6 +17,12 @@ pub enum Evidence {
     None,
 }
 
+pub struct OneShotResult {
+    pub evidence: Evidence,
+    /// In units of `Work::Learn`.
+    pub work: usize,
+}
+
 pub struct OneShotQuery<'a> {
     pub encoding: &'a Encoding,
     /// The variables of which only the sign is read.
@@ -28,8 +34,8 @@ pub struct OneShotQuery<'a> {
 }
 
 impl OneShotQuery<'_> {
-    pub fn solve(self, solver: &mut Solver) -> Evidence {
-        let mut cdcl = Cdcl::new(solver);
+    pub fn solve(self, deadline: &Deadline) -> OneShotResult {
+        let mut cdcl = Cdcl::new(deadline);
         let mut scope = VariableScope::new(Rc::new(self.flags));
         if self.wants_refutation {
             cdcl.keep_clauses();
@@ -48,12 +54,13 @@ impl OneShotQuery<'_> {
         for clause in &self.encoding.clauses {
             cdcl.add_clause(clause.iter().map(|own| literals[own.var().idx() as usize] ^ !own.sign()).collect());
         }
-        match cdcl.solve(&[], self.resources, solver) {
+        let evidence = match cdcl.solve(&[], self.resources) {
             CdclResult::Sat => Evidence::Model(model_of(&scope, &cdcl)),
             CdclResult::Fractional if self.allows_fractions => Evidence::Model(model_of(&scope, &cdcl)),
             CdclResult::Unsat => Evidence::Refutation(refutation_of(&mut cdcl, &literals)),
             CdclResult::OutOfWork | CdclResult::Fractional => Evidence::None,
-        }
+        };
+        OneShotResult { evidence, work: cdcl.last_work }
     }
 }
 

@@ -4,7 +4,7 @@
 //! would have to update, until its value breaks a bound. It goes back to sleep when a pivot finds it without bounds.
 
 use super::bounds::{ColumnBounds, Premises, RangeEnd};
-use super::{Column, Sum};
+use super::column::{Column, Sum};
 use crate::kernel::arith::Num;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

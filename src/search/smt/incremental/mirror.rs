@@ -1,6 +1,6 @@
 //! The same statements in a solver of Z3's, for products and for what branching cannot decide.
 
-use super::{CheckResult, Statement};
+use super::statement::{CheckResult, Statement};
 use crate::kernel::arith::{Factor, Num};
 use crate::kernel::solver::z3_solver::Z3Solver;
 use crate::kernel::solver::z3_terms::{Translation, value_of};

@@ -4,39 +4,21 @@
 //! that has been said so far. What it says is a guess: a function is a free value here, but for the facts that it is told.
 
 mod mirror;
+mod statement;
 
 #[cfg(test)]
 mod tests;
+
+pub use statement::{CheckResult, ScopeId, Switch};
 
 use super::cdcl::{Cdcl, CdclResult, Unknown, VariableScope};
 use super::{Solver, SolverSort, Work};
 use crate::kernel::arith::{Factor, Formula, Model, Num, Var};
 use crate::kernel::solver::z3_solver::Z3Solver;
-use batsat::Lit;
 use mirror::Mirror;
-
+use statement::Statement;
 use std::collections::BTreeSet;
 use std::rc::Rc;
-
-/// A Boolean of the solver's own, or its negation.
-pub type Switch = Lit;
-
-#[derive(Clone, Copy)]
-pub struct ScopeId(usize);
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum CheckResult {
-    Sat,
-    Unsat,
-    Unknown,
-}
-
-/// One of the literals is true, or else the formula.
-struct Statement {
-    unless: Vec<Switch>,
-    formula: Formula,
-    scope: ScopeId,
-}
 
 pub struct Incremental {
     cdcl: Cdcl,
@@ -51,7 +33,7 @@ pub struct Incremental {
 impl Incremental {
     pub fn new(solver: &Solver) -> Incremental {
         let mut new = Incremental {
-            cdcl: Cdcl::new(solver),
+            cdcl: Cdcl::new(solver.deadline()),
             scopes: Vec::new(),
             statements: Vec::new(),
             has_products: false,
@@ -114,7 +96,9 @@ impl Incremental {
     /// The limit is in Z3's resources. After `Unknown`, asking again goes on from what has been learned.
     pub fn check(&mut self, assumptions: &[Switch], resources: u32, solver: &mut Solver) -> CheckResult {
         if !self.needs_z3() {
-            match self.cdcl.solve(assumptions, resources, solver) {
+            let result = self.cdcl.solve(assumptions, resources);
+            solver.charge(Work::Learn, self.cdcl.last_work);
+            match result {
                 CdclResult::Sat => return CheckResult::Sat,
                 CdclResult::Unsat => return CheckResult::Unsat,
                 CdclResult::OutOfWork => return CheckResult::Unknown,
