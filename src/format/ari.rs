@@ -36,7 +36,8 @@ pub fn read(text: &str, reading: &Reading) -> Result<Program> {
         symbols: Symbols::default(),
         signatures: FxHashMap::default(),
     };
-    let (mut start, mut rules) = (None, Vec::new());
+    let mut start = None;
+    let mut rules = Vec::new();
     for &form in document.children(root) {
         match document.call(form) {
             Some(("format", [name, ..])) if document.name(*name) == Some("LCTRS") => {}
@@ -104,10 +105,12 @@ impl<'a, 'd> AriReader<'a, 'd> {
 
     fn rule(&mut self, form: Node, left: Node, right: Node, options: &[Node]) -> Result<()> {
         let document = self.document;
-        let (left, right) = (self.side(left)?, self.side(right)?);
+        let left = self.side(left)?;
+        let right = self.side(right)?;
         let lowering = Lowering::new(document, self.reading, Dialect::ImplicitLocals, Scope::default());
         let mut lowering = lowering.with_symbols(&self.symbols);
-        let (mut guards, mut cost) = (Vec::new(), None);
+        let mut guards = Vec::new();
+        let mut cost = None;
         for option in options.chunks(2) {
             match (document.name(option[0]), option.get(1)) {
                 (Some(":guard"), Some(&guard)) => guards.push(guard),

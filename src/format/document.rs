@@ -63,7 +63,8 @@ impl<'a> Document<'a> {
 
     /// The operands of nested uses of an associative operator, without recursion.
     pub fn flatten(&self, op: Op, node: Node) -> Vec<Node> {
-        let (mut open, mut operands) = (vec![node], Vec::new());
+        let mut open = vec![node];
+        let mut operands = Vec::new();
         while let Some(node) = open.pop() {
             match self.operation(node) {
                 Some((inner, parts)) if inner == op => open.extend(parts.iter().rev()),

@@ -50,7 +50,8 @@ impl Fault {
     }
 
     pub fn locate(self, text: &str) -> ParseError {
-        let (start, end) = (text.floor_char_boundary(self.start as usize), text.floor_char_boundary(self.end as usize));
+        let start = text.floor_char_boundary(self.start as usize);
+        let end = text.floor_char_boundary(self.end as usize);
         let (before, after) = text.split_at(start);
         let lead = before.rsplit(['\n', '\r']).next().unwrap_or_default();
         let column = lead.chars().count() + 1;

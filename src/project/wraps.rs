@@ -12,7 +12,7 @@ use crate::kernel::its::{Its, Location, RuleId, Transition};
 use crate::kernel::rules::{Cover, Keeps, Reduction, conjoined};
 use crate::kernel::solver::Deadline;
 use crate::kernel::{self, Claim};
-use crate::search::infer::{Precision, invariants};
+use crate::search::invariants::{self, Precision};
 use crate::search::smt::{Solver, trusted_solver};
 use std::collections::BTreeSet;
 use std::time::Duration;

@@ -47,7 +47,8 @@ impl Lowering<'_, '_> {
         match (left, right) {
             (Value::Int(a), Value::Int(b)) => Formula::equal(a, b),
             (Value::Bool(a), Value::Bool(b)) => {
-                let (a, b) = (self.repeatable(a.clone()), self.repeatable(b.clone()));
+                let a = self.repeatable(a.clone());
+                let b = self.repeatable(b.clone());
                 a.and(&b).or(&a.negated().and(&b.negated()))
             }
             _ => Formula::constant(false),
@@ -125,7 +126,8 @@ impl Lowering<'_, '_> {
         if let (Value::Bool(yes), Value::Bool(no)) = (&yes, &no) {
             return Ok(Value::Bool(test.and(yes).or(&test.negated().and(no))));
         }
-        let (yes, no) = (self.store(yes), self.store(no));
+        let yes = self.store(yes);
+        let no = self.store(no);
         Ok(Value::Int(self.choose(&test, &yes, &no)))
     }
 

@@ -59,7 +59,9 @@ impl<'a> Lowering<'a, '_> {
         body: Node,
         polarity: Polarity,
     ) -> Result<Option<Formula>> {
-        let (locals, constraints, gaps) = (self.local_names.len(), self.constraints.len(), self.gaps.len());
+        let locals = self.local_names.len();
+        let constraints = self.constraints.len();
+        let gaps = self.gaps.len();
         let formula = self.within(bindings, |inner| inner.formula(body, polarity))?;
         if self.gaps.len() > gaps {
             return Ok(None);

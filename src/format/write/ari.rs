@@ -15,7 +15,8 @@ pub fn rules(written: &WrittenRule, spelling: &Spelling, lost: &mut Vec<&'static
     }
     // Quotients are locals by now, so each function is a power. Ours counts a negative exponent as 0.
     let power = |writer: &SmtWriter, function: &Arc<Function>| {
-        let (exponent, base) = (writer.term(&function.args()[0]), writer.term(&function.args()[1]));
+        let exponent = writer.term(&function.args()[0]);
+        let base = writer.term(&function.args()[1]);
         if written.guard.entails(&Formula::non_negative(&function.args()[0])) {
             format!("(** {base} {exponent})")
         } else {

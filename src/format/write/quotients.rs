@@ -12,7 +12,8 @@ struct Quotients {
 
 impl Quotients {
     fn name(&self, dividend: Poly, divisor: Poly) -> Poly {
-        let (mut found, key) = (self.found.borrow_mut(), (dividend, divisor));
+        let mut found = self.found.borrow_mut();
+        let key = (dividend, divisor);
         let index = found.iter().position(|known| *known == key).unwrap_or_else(|| {
             found.push(key);
             found.len() - 1

@@ -72,7 +72,8 @@ impl Atom {
     pub(super) fn without_quotient(&self) -> Option<Atom> {
         let [(monomial, _)] = self.term.terms() else { return None };
         let quotient = monomial.as_function().filter(|f| f.kind() == FunctionKind::Div && self.is_inequality())?;
-        let (dividend, divisor) = (&quotient.args()[0], &quotient.args()[1]);
+        let dividend = &quotient.args()[0];
+        let divisor = &quotient.args()[1];
         let slack = if self.relation == Relation::Le { divisor.plus(-1) } else { Poly::int(0) };
         let atom = Atom::new(&(&(dividend - &divisor.scale(&self.bound)) - &slack), self.relation).ok()?;
         Some(atom.without_quotient().unwrap_or(atom))

@@ -75,7 +75,8 @@ fn show_power(factor: &Factor, exponent: u32, names: Names) -> String {
 impl Atom {
     /// The two sides and the operator, with no negative coefficient and a round or else a small constant.
     pub fn sides(&self) -> (Poly, &'static str, Poly) {
-        let (above, below) = (&self.bound + &Num::ONE, &self.bound - &Num::ONE);
+        let above = &self.bound + &Num::ONE;
+        let below = &self.bound - &Num::ONE;
         let ugliness = |bound: &Num| (!bound.modulo(&10.into()).is_zero(), bound.abs());
         let (operator, bound) = match self.relation {
             Relation::Ge if ugliness(&below) < ugliness(&self.bound) => (">", below),

@@ -44,12 +44,14 @@ fn recurrence_order(term: &Poly, k: Var) -> Option<usize> {
     // Terms that differ only in shifts and in what does not read `k` share a recurrence.
     let mut orders: BTreeMap<Vec<(&[Poly], u32)>, usize> = BTreeMap::new();
     for (monomial, _) in term.terms() {
-        let (mut sequences, mut order) = (Vec::new(), 1usize);
+        let mut sequences = Vec::new();
+        let mut order = 1usize;
         for (factor, exponent) in monomial.factors() {
             match factor {
                 Factor::Var(v) if *v == k => order = order.checked_mul(*exponent as usize + 1)?,
                 Factor::Function(f) if f.args().iter().any(|arg| arg.mentions(k)) => {
-                    let (shift, parameters) = ((&f.args()[0] - &k.into()).as_constant()?, &f.args()[1..]);
+                    let shift = (&f.args()[0] - &k.into()).as_constant()?;
+                    let parameters = &f.args()[1..];
                     let is_linear = matches!(f.kind(), FunctionKind::Pow | FunctionKind::Sequence)
                         && shift.is_integer()
                         && !shift.is_negative();
@@ -96,7 +98,8 @@ fn unfold_index(kind: FunctionKind, args: Vec<Poly>, k: Var) -> Option<Poly> {
 
 /// Writes a monomial as `base^k * rest`.
 fn split_powers(monomial: &Monomial, k: Var) -> Option<(Num, Monomial)> {
-    let (mut base, mut rest) = (Num::ONE, Monomial::default());
+    let mut base = Num::ONE;
+    let mut rest = Monomial::default();
     for (factor, exponent) in monomial.factors() {
         if let Factor::Function(f) = factor
             && f.kind() == FunctionKind::Pow

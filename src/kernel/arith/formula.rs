@@ -52,7 +52,8 @@ impl Formula {
     }
 
     pub fn all(parts: impl IntoIterator<Item = Formula>) -> Formula {
-        let (mut atoms, mut choices) = (Vec::new(), Vec::new());
+        let mut atoms = Vec::new();
+        let mut choices = Vec::new();
         for part in parts {
             for conjunct in part.conjuncts() {
                 match conjunct.shape() {
@@ -88,7 +89,8 @@ impl Formula {
     }
 
     pub fn any(parts: impl IntoIterator<Item = Formula>) -> Formula {
-        let (mut negated, mut rest) = (Vec::new(), Vec::new());
+        let mut negated = Vec::new();
+        let mut rest = Vec::new();
         for part in parts {
             for disjunct in part.disjuncts() {
                 match disjunct.shape() {
@@ -342,7 +344,8 @@ impl Formula {
 
     /// At most `limit` formulas whose disjunction this is, each as free of alternatives as the limit allows.
     pub fn cases(&self, limit: usize) -> Vec<Formula> {
-        let (mut open, mut done) = (vec![self.clone()], Vec::new());
+        let mut open = vec![self.clone()];
+        let mut done = Vec::new();
         for _ in 0..8 * limit {
             let Some(case) = open.pop() else { break };
             let room = limit.saturating_sub(open.len() + done.len());

@@ -163,7 +163,8 @@ impl Num {
 
     /// Of integers. Euclid's algorithm ends at once when one side is small, which the binary one does not.
     pub fn gcd(&self, other: &Num) -> Num {
-        let (mut a, mut b) = (self.abs(), other.abs());
+        let mut a = self.abs();
+        let mut b = other.abs();
         while !b.is_zero() {
             (a, b) = (b.clone(), a.modulo(&b));
         }
@@ -240,7 +241,8 @@ macro_rules! ring_operator {
                         let fraction: fn((i128, i128), (i128, i128)) -> i128 = $fraction;
                         return Num::from_ratio(fraction(a, b), a.1 * b.1);
                     }
-                    let (a, b) = (left.big(), right.big());
+                    let a = left.big();
+                    let b = right.big();
                     if a.is_integer() && b.is_integer() {
                         a.numer().$method(b.numer()).into()
                     } else {

@@ -119,7 +119,8 @@ impl Rule {
 
     /// An equivalent rule without the locals that an equation of the guard defines, and their terms.
     pub fn solve_equations(&self) -> (Rule, Subst) {
-        let (mut guard, mut terms) = (self.guard.clone(), Subst::default());
+        let mut guard = self.guard.clone();
+        let mut terms = Subst::default();
         let mut solve_one = || {
             let (local, term) = guard.atoms().filter(|a| a.relation() == Relation::Eq).find_map(|atom| {
                 let mut locals =

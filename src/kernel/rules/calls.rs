@@ -110,7 +110,8 @@ impl Branching<DerivedId> {
 }
 
 pub(super) fn require_targets_of_one_rule(calls: [DerivedId; 2], prover: &Prover) -> Checked {
-    let (first, second) = (prover.derived(calls[0])?.original, prover.derived(calls[1])?.original);
+    let first = prover.derived(calls[0])?.original;
+    let second = prover.derived(calls[1])?.original;
     let are_siblings =
         first.zip(second).is_some_and(|(first, second)| prover.program.siblings(first).any(|id| id == second));
     require(are_siblings, "the calls are two targets of one rule")

@@ -33,7 +33,8 @@ impl Demand {
     pub fn on(local: Var, formula: &Formula, chosen: &BTreeSet<Var>) -> Demand {
         let own: Vec<&Formula> = formula.conjuncts().iter().filter(|conjunct| conjunct.mentions(local)).collect();
         let mut is_later = |var: Var| var.is_local() && var != local && !chosen.contains(&var);
-        let (mut settled, mut numbers) = (Vec::new(), BTreeSet::new());
+        let mut settled = Vec::new();
+        let mut numbers = BTreeSet::new();
         for &conjunct in &own {
             conjunct.collect_numbers(&mut numbers);
             if !conjunct.any_var(&mut is_later) {
@@ -62,7 +63,8 @@ impl Demand {
         if !self.is_flag {
             return Some(Formula::equal(&self.local.into(), term));
         }
-        let (is_true, is_positive) = (Formula::positive(&self.local.into()), Formula::positive(term));
+        let is_true = Formula::positive(&self.local.into());
+        let is_positive = Formula::positive(term);
         Some(is_true.negated().or(&is_positive).and(&is_true.or(&is_positive.negated())))
     }
 }

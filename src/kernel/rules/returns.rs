@@ -39,7 +39,8 @@ impl Returning<DerivedId> {
         let skip = prover.derived(self.call)?.original.and_then(|enter| prover.program.way_past(enter));
         let skip = skip.ok_or(Flaw::Unmet("the first premise is the way into a call"))?;
         let back = skip.returns.as_ref().ok_or(Flaw::Dangling)?;
-        let (call, run) = (prover.rule(self.call)?, prover.rule(self.run)?);
+        let call = prover.rule(self.call)?;
+        let run = prover.rule(self.run)?;
         if run.edge() != (call.target, back.location) {
             return Err(Flaw::Disconnected);
         }

@@ -14,7 +14,8 @@ const MAX_STRETCHES: usize = 48;
 fn differences(term: &Poly) -> Option<(Vec<Poly>, usize)> {
     let roots = ExpPoly::new(term, Var::N)?.roots();
     let order = Some(roots.len().saturating_sub(1)).filter(|&order| order <= MAX_STRETCHES)?;
-    let (mut current, mut levels) = (term.clone(), Vec::new());
+    let mut current = term.clone();
+    let mut levels = Vec::new();
     for root in &roots[..order.saturating_sub(1)] {
         current = (&current.replace(Var::N, &Poly::from(Var::N).plus(1))? - &current.scale(root)).unfold(Var::N)?;
         levels.push(current.clone());
@@ -30,7 +31,8 @@ pub(super) fn formula(in_iteration: &Formula, prefix: usize, first_local: usize)
     atoms.dedup();
     // Where all atoms must hold throughout, their own changes of sign need no stretches.
     let is_conjunction = in_iteration.conjuncts().iter().all(|c| c.alternatives().is_none());
-    let (mut tested, mut stretches) = (Vec::new(), 1);
+    let mut tested = Vec::new();
+    let mut stretches = 1;
     for atom in &atoms {
         let (levels, order) = differences(&atom.slack())?;
         let own_changes = if is_conjunction {
@@ -51,7 +53,8 @@ pub(super) fn formula(in_iteration: &Formula, prefix: usize, first_local: usize)
     let borders: Vec<Poly> = [Poly::int(prefix as i64)].into_iter().chain(points).chain([Var::N.into()]).collect();
     let mut parts = Vec::new();
     for pair in borders.windows(2) {
-        let (first, last) = (&pair[0], &pair[1].plus(-1));
+        let first = &pair[0];
+        let last = &pair[1].plus(-1);
         let at_both_ends =
             |formula: Formula| Some(formula.replace(Var::N, first)?.and(&formula.replace(Var::N, last)?));
         let either = |[a, b]: [Formula; 2]| Some(at_both_ends(a)?.or(&at_both_ends(b)?));

@@ -18,14 +18,16 @@ const MAX_PAIRED: usize = 12;
 /// Facts about one application. They define a quotient fully.
 pub fn facts(function: &Arc<Function>) -> Formula {
     let value = Poly::from(Factor::Function(function.clone()));
-    let (one, args) = (Poly::int(1), function.args());
+    let one = Poly::int(1);
+    let args = function.args();
     match function.kind() {
         FunctionKind::Div => {
             let remainder = &args[0] - &(&value * &args[1]);
             Formula::non_negative(&remainder).and(&Formula::gt(&args[1], &remainder))
         }
         FunctionKind::Pow if args.iter().all(Poly::is_integer_valued) => {
-            let (exponent, base) = (&args[0], &args[1]);
+            let exponent = &args[0];
+            let base = &args[1];
             Formula::all([
                 Formula::gt(&one, base).or(&Formula::ge(&value, &one)),
                 Formula::gt(&Poly::int(2), base).or(&Formula::gt(&value, exponent)),
@@ -64,7 +66,8 @@ fn sign_by_parity(value: &Poly, exponent: &Poly) -> Formula {
 
 /// Where a power of a number stands among its first values, up to the first one beyond `largest`.
 fn small_cases(power: &Arc<Function>, largest: &Num) -> Formula {
-    let (exponent, value) = (&power.args()[0], Poly::from(Factor::Function(power.clone())));
+    let exponent = &power.args()[0];
+    let value = Poly::from(Factor::Function(power.clone()));
     let mut cases = Vec::new();
     if let Some(base) = power.args()[1].as_constant()
         && base > Num::ONE
@@ -88,7 +91,8 @@ fn facts_of_pair(a: &Arc<Function>, b: &Arc<Function>) -> Option<Formula> {
     let is_power = |f: &Function| f.kind() == FunctionKind::Pow && f.args()[0].is_integer_valued();
     let base = a.args()[1].as_constant().filter(|_| is_power(a) && is_power(b) && a.args()[1] == b.args()[1])?;
     let [x, y] = [a, b].map(|f| Poly::from(Factor::Function(f.clone())));
-    let (i, j) = (&a.args()[0], &b.args()[0]);
+    let i = &a.args()[0];
+    let j = &b.args()[0];
     let natural = Formula::non_negative(i);
     let mut cases = vec![(Formula::equal(i, j), Formula::equal(&x, &y))];
     let distance = (j - i).as_constant().and_then(|d| d.to_i64()).filter(|d| (1..64).contains(d)).unwrap_or(1);
@@ -109,7 +113,8 @@ pub fn times_squares(formulas: &[Formula]) -> Vec<Formula> {
     let squared: BTreeSet<&Factor> = factors.filter(|(_, exponent)| *exponent > 1).map(|(factor, _)| factor).collect();
     let mut roots = Vec::new();
     for &factor in &squared {
-        let (root, square) = (Poly::from(factor.clone()), Poly::term(Monomial::power(factor.clone(), 2), Num::ONE));
+        let root = Poly::from(factor.clone());
+        let square = Poly::term(Monomial::power(factor.clone(), 2), Num::ONE);
         if root.as_var().is_some() {
             roots.extend([&square - &root, &square + &root]);
         }

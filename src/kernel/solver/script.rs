@@ -58,7 +58,8 @@ impl SmtWriter<'_> {
 /// A script that is unsatisfiable if the premise implies the conclusion for some values of the `bound` variables. A
 /// function of one of those is bound with it, together with its lemmas.
 pub fn obligation_script(purpose: &str, premise: &Formula, conclusion: &Formula, bound: &BTreeSet<Var>) -> String {
-    let (functions, variables) = (RefCell::new(Vec::new()), RefCell::new(BTreeSet::new()));
+    let functions = RefCell::new(Vec::new());
+    let variables = RefCell::new(BTreeSet::new());
     let variable = |v: Var| {
         variables.borrow_mut().insert(v);
         v.plain_name()
@@ -75,7 +76,8 @@ pub fn obligation_script(purpose: &str, premise: &Formula, conclusion: &Formula,
     let facts = lemmas(&[premise.clone(), conclusion.clone()]);
     let is_linear = facts.iter().chain([premise, conclusion]).all(|f| !f.has_products());
     let is_bound = |var: Var| bound.contains(&var);
-    let (mut assertions, mut witnessed) = (String::new(), Vec::new());
+    let mut assertions = String::new();
+    let mut witnessed = Vec::new();
     for fact in &facts {
         if fact.any_var(&mut { is_bound }) {
             witnessed.push(writer.formula(fact));
@@ -86,7 +88,8 @@ pub fn obligation_script(purpose: &str, premise: &Formula, conclusion: &Formula,
     assertions += &format!("(assert {})\n", writer.formula(premise));
     witnessed.push(writer.formula(conclusion));
 
-    let (mut declarations, mut binders) = (String::new(), Vec::new());
+    let mut declarations = String::new();
+    let mut binders = Vec::new();
     for var in variables.take() {
         if is_bound(var) {
             binders.push(format!("({} Int)", var.plain_name()));

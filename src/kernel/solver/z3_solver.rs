@@ -32,7 +32,8 @@ impl Z3Solver {
 
     /// The same for a search, with settings under which Z3 answers many small questions sooner.
     pub fn wide() -> Z3Solver {
-        let (solver, mut params) = (Z3Solver::linear(), Params::new());
+        let solver = Z3Solver::linear();
+        let mut params = Params::new();
         params.set_u32("relevancy", 0);
         params.set_u32("arith.solver", 2);
         solver.inner.set_params(&params);

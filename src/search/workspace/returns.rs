@@ -4,13 +4,13 @@
 //! earlier rounds have found, so each round allows one more level of recursion. A recursion with a single call is
 //! accelerated too, and then returns from any depth.
 
-use super::{Workspace, recursion};
+use super::call_runs::{CallEntry, feasible, returning};
+use super::recursion;
 use crate::kernel::arith::Subst;
-use crate::kernel::its::{Graph, Its, Location, RuleId};
-use crate::kernel::rules::{Derivation, Returning};
-use crate::kernel::solver::Assertions;
-use crate::search::accel::accelerate_for_search;
-use crate::search::derive::{Derived, restrict, tidy};
+use crate::kernel::its::{Graph, Its, Location};
+use crate::kernel::solver::Deadline;
+use crate::search::accel::{Techniques, accelerate_for_search};
+use crate::search::derive::{Derived, restrict};
 use crate::search::smt::Solver;
 use std::collections::BTreeMap;
 
@@ -18,8 +18,6 @@ use std::collections::BTreeMap;
 const ROUNDS: usize = 5;
 /// Each run becomes a rule at every call of the procedure.
 const MAX_RUNS_OF_A_PROCEDURE: usize = 6;
-/// A larger run would make the rules of all its callers too large to chain.
-const MAX_RUN_SIZE: usize = 300;
 /// How many rules are chained in all, and in one search of a procedure.
 const MAX_JOINS: usize = 2_500;
 /// One procedure with many paths must leave some of the joins to the others.
@@ -43,11 +41,11 @@ struct Procedure {
     entry: Location,
     exit: Location,
     /// The ways into it.
-    calls: Vec<(RuleId, Derived)>,
+    calls: Vec<CallEntry>,
     runs: Vec<Derived>,
 }
 
-struct Unfolding<'a> {
+struct ReturnSearch<'a> {
     program: &'a Its,
     /// The rules that stay in their procedure, by their sources.
     outgoing: BTreeMap<Location, Vec<Derived>>,
@@ -58,13 +56,12 @@ struct Unfolding<'a> {
     found: Returns,
 }
 
-pub fn find(workspace: &Workspace) -> Returns {
-    let program = workspace.sliced;
+pub fn find(program: &Its, techniques: Techniques, deadline: &Deadline) -> Returns {
     if !program.has_calls() {
         return Returns::default();
     }
     let staying = program.rule_ids().zip(program.transitions()).filter(|(id, _)| !program.enters_call(*id));
-    let mut unfolding = Unfolding {
+    let mut search = ReturnSearch {
         program,
         outgoing: BTreeMap::new(),
         bodies: Graph::new(staying.map(|(_, transition)| transition.possible.edge())),
@@ -76,36 +73,26 @@ pub fn find(workspace: &Workspace) -> Returns {
     for (id, rule) in program.rule_ids().filter_map(|id| Some((id, Derived::original(program, id)?))) {
         if let Some(call) = program.call_entered_by(id) {
             let new = Procedure { entry: rule.target, exit: call.exit, calls: Vec::new(), runs: Vec::new() };
-            procedures.entry(rule.target).or_insert(new).calls.push((id, rule));
+            procedures.entry(rule.target).or_insert(new).calls.push(CallEntry { id, rule });
         } else if !rule.guard.is_false() {
-            unfolding.outgoing.entry(rule.source).or_default().push(rule);
+            search.outgoing.entry(rule.source).or_default().push(rule);
         }
     }
-    let solver = &mut Solver::new(workspace.deadline);
-    unfolding.entries = procedures.keys().copied().collect();
-    unfolding.accelerate_loops(workspace, solver);
+    let solver = &mut Solver::new(deadline);
+    search.entries = procedures.keys().copied().collect();
+    search.accelerate_loops(techniques, solver);
     for round in 0..ROUNDS {
         for procedure in procedures.values_mut().rev() {
-            let mut runs = unfolding.paths(procedure.entry, procedure.exit);
+            let mut runs = search.paths(procedure.entry, procedure.exit);
             if round == 0 {
-                runs.splice(0..0, unfolding.recursions(procedure, &runs, solver));
+                runs.splice(0..0, search.recursions(procedure, &runs, solver));
             }
             for run in runs {
-                unfolding.add_run(procedure, run);
+                search.add_run(procedure, run);
             }
         }
     }
-    unfolding.found
-}
-
-/// The way into a call, a run of the procedure, and the way back.
-pub(super) fn returning(program: &Its, (id, call): &(RuleId, Derived), run: &Derived) -> Option<Derived> {
-    let back = Returning::new(call.clone(), run.clone(), program.way_past(*id)?)?;
-    feasible(&Derived::new(Derivation::Return(back))?)
-}
-
-pub(super) fn feasible(rule: &Derived) -> Option<Derived> {
-    tidy(rule, &|_| true).filter(|rule| rule.size() <= MAX_RUN_SIZE && Assertions::of(&rule.guard).may_be_satisfiable())
+    search.found
 }
 
 /// The first few cases of some rules that choose nothing.
@@ -121,7 +108,7 @@ fn plain_cases(rules: &[Derived]) -> Vec<Derived> {
     cases
 }
 
-impl Unfolding<'_> {
+impl ReturnSearch<'_> {
     fn add_run(&mut self, procedure: &mut Procedure, run: Derived) {
         if procedure.runs.len() >= MAX_RUNS_OF_A_PROCEDURE || procedure.runs.iter().any(|old| **old == *run) {
             return;
@@ -141,12 +128,12 @@ impl Unfolding<'_> {
     }
 
     /// Replaces each self-loop of a procedure by its acceleration.
-    fn accelerate_loops(&mut self, workspace: &Workspace, solver: &mut Solver) {
+    fn accelerate_loops(&mut self, techniques: Techniques, solver: &mut Solver) {
         let graph = Graph::new(self.program.transitions().map(|transition| transition.possible.edge()));
         for location in graph.reachable_from(self.entries.iter().copied()) {
             for rule in self.outgoing.get_mut(&location).into_iter().flatten().filter(|rule| rule.is_loop()) {
                 if solver.effort() < MAX_EFFORT
-                    && let Some(accelerated) = accelerate_for_search(rule, workspace.techniques, solver)
+                    && let Some(accelerated) = accelerate_for_search(rule, techniques, solver)
                 {
                     *rule = accelerated;
                 }
@@ -158,9 +145,9 @@ impl Unfolding<'_> {
     fn recursions(&mut self, procedure: &Procedure, base_cases: &[Derived], solver: &mut Solver) -> Vec<Derived> {
         let mut found = Vec::new();
         let body = self.bodies.reachable_from([procedure.entry]);
-        for call in procedure.calls.iter().filter(|(_, call)| body.contains(&call.source)) {
-            let Some(skip) = self.program.way_past(call.0) else { continue };
-            let downs = plain_cases(&self.paths(procedure.entry, call.1.source));
+        for call in procedure.calls.iter().filter(|call| body.contains(&call.rule.source)) {
+            let Some(skip) = self.program.way_past(call.id) else { continue };
+            let downs = plain_cases(&self.paths(procedure.entry, call.rule.source));
             let ups = if downs.is_empty() {
                 Vec::new()
             } else {
@@ -171,7 +158,7 @@ impl Unfolding<'_> {
                     if solver.effort() < MAX_EFFORT {
                         found.extend(recursion::accelerate(
                             self.program,
-                            &recursion::Level { down, call, up },
+                            &recursion::RecursionLevel { down, call, up },
                             &base,
                             solver,
                         ));
@@ -186,7 +173,9 @@ impl Unfolding<'_> {
     fn paths(&mut self, entry: Location, exit: Location) -> Vec<Derived> {
         let from = |location| self.outgoing.get(&location).into_iter().flatten();
         let mut pending: Vec<(Derived, Vec<Location>)> = from(entry).map(|rule| (rule.clone(), vec![entry])).collect();
-        let (mut paths, mut prefixes, mut joins) = (Vec::new(), Vec::new(), 0);
+        let mut paths = Vec::new();
+        let mut prefixes = Vec::new();
+        let mut joins = 0;
         while joins < self.joins_left.min(MAX_JOINS_OF_A_SEARCH)
             && let Some((path, mut visited)) = pending.pop()
         {

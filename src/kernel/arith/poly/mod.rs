@@ -269,7 +269,9 @@ impl Poly {
 
     fn mul_within(&self, other: &Poly, max_terms: usize) -> Option<Poly> {
         let bits = |p: &Poly| p.0.iter().map(|(_, c)| c.bits()).max().unwrap_or(0);
-        let (terms, left, right) = (self.0.len() * other.0.len(), bits(self), bits(other));
+        let terms = self.0.len() * other.0.len();
+        let left = bits(self);
+        let right = bits(other);
         let numbers_fit =
             left.min(right) <= 1 || (left + right <= MAX_BITS && terms as u64 * (left + right) <= MAX_BITS << 8);
         let fits = terms <= max_terms && self.degree() + other.degree() <= MAX_DEGREE && numbers_fit;

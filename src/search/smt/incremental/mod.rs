@@ -4,43 +4,25 @@
 //! that has been said so far. What it says is a guess: a function is a free value here, but for the facts that it is told.
 
 mod mirror;
+mod statement;
 
 #[cfg(test)]
 mod tests;
 
-use super::cdcl::{Cdcl, Outcome, Scope, Unknown};
-use super::{Solver, Work};
+pub use statement::{CheckResult, ScopeId, Switch};
+
+use super::cdcl::{Cdcl, CdclResult, Unknown, VariableScope};
+use super::{Solver, SolverSort, Work};
 use crate::kernel::arith::{Factor, Formula, Model, Num, Var};
 use crate::kernel::solver::z3_solver::Z3Solver;
-use batsat::Lit;
 use mirror::Mirror;
-
+use statement::Statement;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-/// A Boolean of the solver's own, or its negation.
-pub type Switch = Lit;
-
-#[derive(Clone, Copy)]
-pub struct ScopeId(usize);
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Answer {
-    Sat,
-    Unsat,
-    Unknown,
-}
-
-/// One of the literals is true, or else the formula.
-struct Statement {
-    unless: Vec<Switch>,
-    formula: Formula,
-    scope: ScopeId,
-}
-
 pub struct Incremental {
     cdcl: Cdcl,
-    scopes: Vec<Scope>,
+    scopes: Vec<VariableScope>,
     /// Those that Z3 has not been told.
     statements: Vec<Statement>,
     has_products: bool,
@@ -51,7 +33,7 @@ pub struct Incremental {
 impl Incremental {
     pub fn new(solver: &Solver) -> Incremental {
         let mut new = Incremental {
-            cdcl: Cdcl::new(solver),
+            cdcl: Cdcl::new(solver.deadline()),
             scopes: Vec::new(),
             statements: Vec::new(),
             has_products: false,
@@ -77,12 +59,15 @@ impl Incremental {
 
     /// Of the `flags`, its formulas may test only the sign.
     pub fn new_scope(&mut self, flags: Rc<BTreeSet<Var>>) -> ScopeId {
-        self.scopes.push(Scope::new(flags));
+        self.scopes.push(VariableScope::new(flags));
         ScopeId(self.scopes.len() - 1)
     }
 
-    pub fn new_unknown(&mut self, is_flag: bool) -> Unknown {
-        if is_flag { Unknown::Flag(self.cdcl.new_flag()) } else { Unknown::Number(self.cdcl.new_number()) }
+    pub fn new_unknown(&mut self, sort: SolverSort) -> Unknown {
+        match sort {
+            SolverSort::Flag => Unknown::Flag(self.cdcl.new_flag()),
+            SolverSort::Number => Unknown::Number(self.cdcl.new_number()),
+        }
     }
 
     /// Lets a variable, which the scope has not met, stand for an unknown of its sort.
@@ -109,19 +94,21 @@ impl Incremental {
     }
 
     /// The limit is in Z3's resources. After `Unknown`, asking again goes on from what has been learned.
-    pub fn check(&mut self, assumptions: &[Switch], resources: u32, solver: &mut Solver) -> Answer {
+    pub fn check(&mut self, assumptions: &[Switch], resources: u32, solver: &mut Solver) -> CheckResult {
         if !self.needs_z3() {
-            match self.cdcl.solve(assumptions, resources, solver) {
-                Outcome::Sat => return Answer::Sat,
-                Outcome::Unsat => return Answer::Unsat,
-                Outcome::OutOfWork => return Answer::Unknown,
-                Outcome::Fractional => self.is_fractional = true,
+            let result = self.cdcl.solve(assumptions, resources);
+            solver.charge(Work::Learn, self.cdcl.last_work);
+            match result {
+                CdclResult::Sat => return CheckResult::Sat,
+                CdclResult::Unsat => return CheckResult::Unsat,
+                CdclResult::OutOfWork => return CheckResult::Unknown,
+                CdclResult::Fractional => self.is_fractional = true,
             }
         }
-        self.ask_z3(assumptions, resources, solver).unwrap_or(Answer::Unknown)
+        self.ask_z3(assumptions, resources, solver).unwrap_or(CheckResult::Unknown)
     }
 
-    fn ask_z3(&mut self, assumptions: &[Switch], resources: u32, solver: &mut Solver) -> Option<Answer> {
+    fn ask_z3(&mut self, assumptions: &[Switch], resources: u32, solver: &mut Solver) -> Option<CheckResult> {
         let mirror = self.mirror.get_or_insert_with(|| Mirror::new(Z3Solver::general()));
         for statement in self.statements.drain(..) {
             mirror.add(&statement, &mut self.scopes[statement.scope.0], &mut self.cdcl, solver)?;
