@@ -37,6 +37,17 @@ pub struct SourceFiles {
     pub folder: PathBuf,
     /// Those of the main file, in their order.
     pub line_marks: Vec<LineMark>,
+    /// The functions that they declare, and that a header of the system declares too.
+    pub redeclared: BTreeSet<String>,
+    pub constant_overflows: Vec<ConstantOverflow>,
+}
+
+/// A signed overflow among constants, of which the compiler has warned.
+#[derive(Clone, Copy, Debug)]
+pub struct ConstantOverflow {
+    /// There is none outside the main file.
+    pub line: Option<usize>,
+    pub is_shift: bool,
 }
 
 /// What a `#line` directive says of the line after it.

@@ -8,9 +8,13 @@ mod exhaustive;
 mod gcc;
 mod generated;
 mod harness;
+mod library;
 mod machine;
+mod objects;
+mod projects;
 mod reader;
 mod renewal;
+mod signs;
 
 use crate::common::{analyze, analyze_with, answer, koat, parse};
 use its_analyze::{Analyzer, Converter, Goal, Program, Reader, Target};

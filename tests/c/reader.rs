@@ -3,13 +3,13 @@
 use crate::common::binary::run;
 use std::path::Path;
 
-fn first_line(folder: &Path, arguments: &str, text: &str) -> String {
+pub fn first_line(folder: &Path, arguments: &str, text: &str) -> String {
     let output = run(folder, &format!("--jobs 1 {arguments}"), text).stdout;
     output.lines().next().unwrap_or_else(|| panic!("no answer to {arguments} {text}")).into()
 }
 
 /// `text` may use the usual headers.
-fn answer(flags: &str, text: &str) -> String {
+pub fn answer(flags: &str, text: &str) -> String {
     let headers =
         ["assert", "errno", "stdio", "stdlib", "string"].map(|name| format!("#include <{name}.h>\n")).concat();
     first_line(Path::new("."), &format!("--timeout 5 {flags} -"), &format!("{headers}{text}\n"))

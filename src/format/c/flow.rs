@@ -36,8 +36,12 @@ pub struct Flow {
     pub watched: BTreeMap<Var, Interval>,
     /// In the same reading: the ranges that variables have on the machine.
     pub machine_ranges: BTreeMap<Var, Interval>,
-    /// The first line in which a `volatile` object is read like any other.
-    pub plain_volatile: Option<usize>,
+    /// With unbounded integers: the result of an unknown bit operation, and an operand that may give it its sign.
+    pub signs_of_gaps: Vec<(Var, Poly)>,
+    /// The first place at which a `volatile` or atomic object is read like any other.
+    pub plain_volatile: Option<PlainVolatile>,
+    /// Whether the `main` of a project starts with initial values that code of another file could have changed.
+    pub trusts_initial_values: bool,
     pub sites: Vec<Site>,
     pub procedures: Vec<Procedure>,
     pub calls: Vec<Call>,
@@ -48,6 +52,13 @@ pub struct Flow {
     pub assumptions: Option<Assumptions>,
     /// What no integer and no size of an object exceeds, in the memory that the caller gives.
     pub largest_input: Option<Var>,
+}
+
+#[derive(Clone, Copy)]
+pub struct PlainVolatile {
+    /// `volatile` or `_Atomic`.
+    pub qualifier: &'static str,
+    pub line: usize,
 }
 
 /// What the passes must know where an invalid access ends the run.
@@ -255,7 +266,8 @@ impl Access {
 #[derive(Clone, Copy, Default)]
 pub struct Manner {
     pub ty: AccessType,
-    /// For a load: whether something outside the run may have set an object that the run has not made.
+    /// For a load: whether something outside the run may have set an object that the run has not made, or has
+    /// handed out.
     pub is_volatile: bool,
     /// Whether fewer bytes may be accessed than it says, as by `fgets`. The run then goes on where it seems invalid.
     pub is_loose: bool,

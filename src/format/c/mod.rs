@@ -37,15 +37,13 @@ use crate::format::c_source::{CSource, digest};
 use crate::format::program::{Origin, Program};
 use crate::format::question::{COptions, Integers, Purpose, Question};
 use compiler::Emit;
-use ir::Module;
+use flow::PlainVolatile;
+use ir::{Module, STACK_BYTES};
 use passes::Detail;
 use selection::Selection;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 use survey::Survey;
-
-/// Types and constants are read by recursion, to a depth that the reader of the IR limits.
-const STACK_BYTES: usize = 8 << 20;
 
 /// Why the IR gives no program.
 enum Trouble {
@@ -149,6 +147,7 @@ fn program_of<'a>(
     let new_flow = || lower::lower(module, survey, &selection, &question.c).map_err(too_long);
     let flow = new_flow()?;
     let plain_volatile = flow.plain_volatile;
+    let trusts_initial_values = flow.trusts_initial_values;
     let has_memory = !flow.sites.is_empty();
     let mut program = passes::finish(flow, Detail::Fine, source);
     if program.is_err() && has_memory {
@@ -159,9 +158,12 @@ fn program_of<'a>(
     program.question = question.clone();
     program.its.losses = question.c.losses();
     program.notes = source.notes_on_headers();
-    program.notes.extend(plain_volatile.map(|line| {
-        format!("a run from `main` is taken to be alone with its memory, so `volatile` in line {line} means nothing")
+    program.notes.extend(plain_volatile.map(|PlainVolatile { qualifier, line }| {
+        format!("a run from `main` is taken to be alone with its memory, so `{qualifier}` in line {line} means nothing")
     }));
+    if trusts_initial_values {
+        program.notes.push("no constructor of another file is taken to change the globals before `main` starts".into());
+    }
     Ok(program)
 }
 

@@ -1,5 +1,6 @@
 //! What clang writes to its standard error.
 
+use crate::format::c_source::ConstantOverflow;
 use crate::format::error::Fault;
 use std::collections::BTreeSet;
 
@@ -67,12 +68,27 @@ pub fn as_fault(output: &str, file: &str, text: &str) -> Fault {
         return Fault::new(0, 0, format!("clang failed: {}", reason.unwrap_or("it gave no reason")));
     };
     let included_at = || {
-        let mut inclusions = output.lines().filter_map(|line| line.strip_prefix("In file included from "));
+        // Those of earlier warnings come first.
+        let before: Vec<&str> = output.lines().take_while(|line| message_in(line).is_none()).collect();
+        let mut inclusions = before.iter().rev().filter_map(|line| line.strip_prefix("In file included from "));
         inclusions.find_map(|place| position_after_name(place.strip_prefix(file)?))
     };
     let at = first.position.or_else(included_at).map_or(0, |position| offset_of(position, text));
     let message = if first.position.is_some() { first.message } else { first.text.lines().next().unwrap_or_default() };
     Fault::new(at, at, message.replace(char::is_control, " "))
+}
+
+/// Of the warnings that clang was asked for. `file` is what it calls the user's file.
+pub fn constant_overflows(output: &str, file: &str) -> Vec<ConstantOverflow> {
+    let mut found = Vec::new();
+    for warning in output.lines().filter(|line| !line.starts_with(' ') && line.contains(" warning: ")) {
+        let is_shift = warning.ends_with("[-Wshift-overflow]") || warning.ends_with("[-Wshift-sign-overflow]");
+        if is_shift || warning.ends_with("[-Winteger-overflow]") {
+            let line = warning.strip_prefix(file).and_then(position_after_name).map(|(line, _)| line);
+            found.push(ConstantOverflow { line, is_shift });
+        }
+    }
+    found
 }
 
 /// The headers that `-H` has listed.

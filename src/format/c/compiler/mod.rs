@@ -17,6 +17,7 @@ pub mod flags;
 mod late_declarations;
 mod line_marks;
 mod process;
+mod redeclarations;
 mod toolchain;
 
 use super::unused;
@@ -32,7 +33,7 @@ use std::ffi::OsString;
 use std::path::{Component, Path, PathBuf};
 use toolchain::Toolchain;
 
-const FLAGS: [&str; 22] = [
+const FLAGS: [&str; 25] = [
     "-S",
     "-emit-llvm",
     "-g",
@@ -47,6 +48,10 @@ const FLAGS: [&str; 22] = [
     "-Xclang",
     "-fno-diagnostics-use-presumed-location",
     "-Wno-everything",
+    // Only these tell of an overflow in an initializer.
+    "-Winteger-overflow",
+    "-Wshift-overflow",
+    "-Wshift-sign-overflow",
     "-ferror-limit=2000",
     "-fsanitize=signed-integer-overflow,unsigned-integer-overflow,shift",
     "-fsanitize-trap=all",
@@ -177,7 +182,9 @@ impl Compilation<'_> {
                     let usual = self.run(standard, Emit::Used, &[])?;
                     finished.output = unused::with_true_linkage(&finished.output, &usual.output);
                 }
-                return Ok(Ok(self.compiled(finished)));
+                let mut compiled = self.compiled(finished);
+                compiled.files.redeclared = self.redeclared(&compiled, standard)?;
+                return Ok(Ok(compiled));
             }
             let errors = diagnostics::errors(&finished.errors, &self.name());
             // A declaration that does not compile is no fault of the user's.
@@ -246,8 +253,24 @@ impl Compilation<'_> {
             own_headers,
             folder: self.working_folder().map(PathBuf::from).unwrap_or_default(),
             line_marks: line_marks::find(self.input.text, &self.name()),
+            redeclared: BTreeSet::new(),
+            constant_overflows: diagnostics::constant_overflows(&finished.errors, &self.name()),
         };
         Compiled { ir: finished.output, missing_headers: self.missing_headers.clone(), files }
+    }
+
+    /// It takes a run of the preprocessor, unless the file includes nothing or declares nothing.
+    fn redeclared(&self, compiled: &Compiled, standard: &str) -> Result<BTreeSet<String>> {
+        if !self.input.text.contains("include") && compiled.files.own_headers.is_empty() {
+            return Ok(BTreeSet::new());
+        }
+        let mut names = redeclarations::declared_by_the_user(&compiled.ir, &compiled.files);
+        if !names.is_empty() {
+            let preprocessed = self.run(standard, Emit::Used, &["-E"])?.output;
+            let of_the_system = redeclarations::declared_by_the_system(&preprocessed);
+            names.retain(|name| of_the_system.contains(name.as_str()));
+        }
+        Ok(names)
     }
 
     fn add_missing_header(&mut self, errors: &[Diagnostic]) -> bool {

@@ -157,6 +157,7 @@ fn instruction<'a>(line: Items<'a>, context: &Context<'_, 'a>) -> Option<Instruc
         scope,
         is_check: has_word(line, "!nosanitize"),
         is_volatile: has_word(line, "volatile"),
+        is_atomic: has_word(line, "atomic"),
         is_boolean: word_after(line, "!range").is_some_and(|range| debug.list(range).eq(["0", "2"])),
         access_type: word_after(line, "!tbaa").and_then(|tag| AccessType::of(tag, debug)).unwrap_or_default(),
     })

@@ -45,3 +45,22 @@ pub fn is_pointer_difference(register: &str) -> bool {
 pub fn is_coerced(register: &str) -> bool {
     register.starts_with("%coerce.val")
 }
+
+pub fn is_load_of_bit_field(register: &str) -> bool {
+    stem(register) == "%bf.load"
+}
+
+/// Whether a register can be the address of a field. Clang names it after that, unless it selects the field by itself.
+pub fn may_name_field(register: &str, field: &str) -> bool {
+    let name = register.trim_start_matches('%').trim_matches('"');
+    stem(name) == stem(field) || stem(name).is_empty() || name.contains('.')
+}
+
+pub fn is_compound_literal(register: &str) -> bool {
+    stem(register) == "%.compoundliteral"
+}
+
+/// Whether an `alloca` is certainly no variable of the user's.
+pub fn is_of_the_compiler(register: &str) -> bool {
+    register.contains('.')
+}

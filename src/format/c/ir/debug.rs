@@ -30,6 +30,7 @@ pub struct Member<'a> {
     pub ty: DebugType<'a>,
     /// Such as `.next` or `.2`.
     pub path: String,
+    pub is_in_union: bool,
 }
 
 /// A member of a struct or a union that is no bit-field.
@@ -94,6 +95,11 @@ impl<'a> DebugInfo<'a> {
         ["DIFlagArtificial", "DIFlagPrototyped"].iter().all(|flag| has_word(self.contents(function), flag))
     }
 
+    /// Whether the compiler has declared a function by itself, since a call came first.
+    pub fn is_implicit(&self, function: &str) -> bool {
+        has_word(self.contents(function), "DIFlagArtificial") && !self.is_builtin(function)
+    }
+
     /// The types of a function's result and parameters.
     pub fn signature(&self, function: &str) -> Vec<DebugType<'a>> {
         let types = self.field(function, "type:").and_then(|ty| self.field(ty, "types:"));
@@ -120,10 +126,21 @@ impl<'a> DebugInfo<'a> {
 
     /// Whether a block of the source lies within the one that declares a variable.
     pub fn sees(&self, scope: &'a str, variable: &str) -> bool {
-        let own = self.field(variable, "scope:");
-        std::iter::successors(Some(scope), |scope| self.field(scope, "scope:"))
-            .take(MAX_STEPS)
-            .any(|outer| Some(outer) == own)
+        self.field(variable, "scope:").is_some_and(|own| self.lies_within(scope, own))
+    }
+
+    pub fn lies_within(&self, scope: &'a str, outer: &str) -> bool {
+        self.scopes_around(scope).any(|around| around == outer)
+    }
+
+    /// The innermost block of the source that holds two others.
+    pub fn common_scope(&self, first: &'a str, second: &'a str) -> Option<&'a str> {
+        self.scopes_around(first).find(|around| self.lies_within(second, around))
+    }
+
+    /// From a block itself outwards.
+    fn scopes_around(&self, scope: &'a str) -> impl Iterator<Item = &'a str> {
+        std::iter::successors(Some(scope), |scope| self.field(scope, "scope:")).take(MAX_STEPS)
     }
 
     /// Whether a variable is neither a parameter nor one of the compiler's own.
@@ -147,11 +164,26 @@ impl<'a> DebugInfo<'a> {
         }
     }
 
+    /// Whether each calling convention passes it as one parameter.
+    pub fn is_small_scalar(&self, ty: DebugType<'a>) -> bool {
+        let is_float = self.field(self.plain(ty), "encoding:") == Some("DW_ATE_float");
+        (is_float || self.sort(ty).is_some()) && self.bytes(ty).is_some_and(|bytes| bytes <= 8)
+    }
+
+    pub fn is_array(&self, ty: DebugType<'a>) -> bool {
+        self.field(self.plain(ty), "tag:") == Some("DW_TAG_array_type")
+    }
+
+    fn is_qualified_volatile(&self, ty: DebugType<'a>) -> bool {
+        let plain = self.plain(ty);
+        let wrappers = std::iter::successors(Some(ty), |ty| self.field(ty, "baseType:")).take(MAX_STEPS);
+        wrappers.take_while(|ty| *ty != plain).any(|ty| self.field(ty, "tag:") == Some("DW_TAG_volatile_type"))
+    }
+
     /// Whether it is an array of characters.
     pub fn is_text(&self, ty: DebugType<'a>) -> bool {
-        let is_array = self.field(self.plain(ty), "tag:") == Some("DW_TAG_array_type");
         let is_character = |element: View<'a>| self.sort(element.ty).is_some() && self.bytes(element.ty) == Some(1);
-        is_array && self.pointee(ty).is_some_and(is_character)
+        self.is_array(ty) && self.pointee(ty).is_some_and(is_character)
     }
 
     pub fn pointee(&self, ty: DebugType<'a>) -> Option<View<'a>> {
@@ -168,9 +200,24 @@ impl<'a> DebugInfo<'a> {
     ///
     /// Of a union they are those of the first member that has any, and signed, which is the form that takes any value.
     pub fn members(&self, view: View<'a>, bytes: i64) -> Vec<Member<'a>> {
-        let mut walk = Walk { debug: self, bytes, found: Vec::new(), steps_left: MAX_STEPS };
+        self.walk(view, bytes, Unions::FirstMember).found
+    }
+
+    /// Like [`Self::members`], with those of each member of a union, as they are declared.
+    pub fn alternatives(&self, view: View<'a>, bytes: i64) -> Vec<Member<'a>> {
+        self.walk(view, bytes, Unions::EachMember).found
+    }
+
+    /// Whether any of some bytes is declared `volatile`.
+    pub fn is_volatile(&self, view: View<'a>, bytes: i64) -> bool {
+        self.walk(view, bytes, Unions::FirstMember).has_met_volatile
+    }
+
+    fn walk(&self, view: View<'a>, bytes: i64, unions: Unions) -> Walk<'_, 'a> {
+        let mut walk =
+            Walk { debug: self, bytes, unions, found: Vec::new(), has_met_volatile: false, steps_left: MAX_STEPS };
         walk.elements(view.ty, view.offset.saturating_neg(), i64::MAX, None, 0);
-        walk.found
+        walk
     }
 
     fn fields_of(&self, record: DebugType<'a>) -> Arc<[Field<'a>]> {
@@ -196,11 +243,19 @@ impl<'a> DebugInfo<'a> {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Unions {
+    FirstMember,
+    EachMember,
+}
+
 /// Goes through a type, for the members between the offsets 0 and `bytes`.
 struct Walk<'d, 'a> {
     debug: &'d DebugInfo<'a>,
     bytes: i64,
+    unions: Unions,
     found: Vec<Member<'a>>,
+    has_met_volatile: bool,
     steps_left: usize,
 }
 
@@ -223,10 +278,17 @@ impl<'a> Walk<'_, 'a> {
             return;
         }
         self.steps_left -= 1;
+        self.has_met_volatile |= debug.is_qualified_volatile(ty);
         let plain = debug.plain(ty);
         if let Some((sort, bytes)) = debug.sort(plain).zip(size) {
             if offset >= 0 && end <= self.bytes && bytes <= Shape::MAX_BYTES {
-                self.found.push(Member { offset, shape: Shape { bytes, sort }, ty, path: path.into() });
+                self.found.push(Member {
+                    offset,
+                    shape: Shape { bytes, sort },
+                    ty,
+                    path: path.into(),
+                    is_in_union: false,
+                });
             }
         } else if let Some(element) = debug.field(plain, "baseType:") {
             self.elements(element, offset, size.unwrap_or(i64::MAX), Some(path), depth + 1);
@@ -237,18 +299,22 @@ impl<'a> Walk<'_, 'a> {
 
     fn record(&mut self, ty: DebugType<'a>, offset: i64, path: &str, depth: usize) {
         let is_union = self.debug.field(ty, "tag:") == Some("DW_TAG_union_type");
+        let takes_first = is_union && self.unions == Unions::FirstMember;
         let fields = self.debug.fields_of(ty);
         let before = self.found.len();
         for field in &fields[fields.partition_point(|field| offset.saturating_add(field.end) <= 0)..] {
             let start = offset.saturating_add(field.offset);
-            if start >= self.bytes || self.steps_left == 0 || (is_union && self.found.len() > before) {
+            if start >= self.bytes || self.steps_left == 0 || (takes_first && self.found.len() > before) {
                 break;
             }
             let name = field.name.as_ref().map_or(path.into(), |name| format!("{path}.{name}"));
             self.value(field.ty, start, &name, depth);
         }
-        for member in self.found[before..].iter_mut().filter(|member| is_union && !member.shape.is_pointer()) {
-            member.shape.sort = Sort::Signed;
+        for member in &mut self.found[before..] {
+            member.is_in_union |= is_union;
+            if takes_first && !member.shape.is_pointer() {
+                member.shape.sort = Sort::Signed;
+            }
         }
     }
 }

@@ -66,7 +66,7 @@ pub enum Operation<'a> {
     Opaque(Vec<Operand<'a>>),
     /// Ties a record of the debug information to the address of a variable.
     Declare(&'a str, &'a str),
-    /// A signed overflow that the compiler has folded away.
+    /// A signed shift that the compiler has folded away, and that overflows or has a negative left side.
     Overflow,
     /// Goes to the label of the case that fits, and otherwise to the last label. So `br` is one too.
     Switch {
@@ -90,6 +90,7 @@ pub struct Instruction<'a> {
     /// Whether it is a part of a sanitizer's check.
     pub is_check: bool,
     pub is_volatile: bool,
+    pub is_atomic: bool,
     /// For a load: whether the code takes it for a `_Bool`.
     pub is_boolean: bool,
     pub access_type: AccessType,

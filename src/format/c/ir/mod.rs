@@ -21,7 +21,7 @@ pub use aliasing::AccessType;
 pub use body::{Block, Body};
 pub use debug::{DebugType, Member, View};
 pub use instruction::{Argument, Instruction, Operand, Operation, Typed};
-pub use module::{Function, Global, Module};
+pub use module::{Function, Global, Module, StructInMemory};
 pub use origin::Origin;
 pub use types::{Type, TypeKind};
 
@@ -31,3 +31,6 @@ fn without_spare_room<T>(mut list: Vec<T>) -> Vec<T> {
     exact.append(&mut list);
     exact
 }
+
+/// Types and constants are read by recursion, to a depth that the reader of the IR limits.
+pub const STACK_BYTES: usize = 8 << 20;

@@ -6,7 +6,7 @@ use super::instruction::{Operand, names_in};
 use super::items::{Bracket, Item, Items, fields, has_word, lines, word_after};
 use super::origin::{Origin, Origins};
 use super::types::{Type, Types};
-use crate::format::c_source::SourceFiles;
+use crate::format::c_source::{ConstantOverflow, SourceFiles};
 use crate::format::error::{Fault, Result};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -22,7 +22,12 @@ pub struct Function<'a> {
     pub parameters: Vec<(&'a str, Type)>,
     /// The types of the result and of the parameters in the source, which the IR may pass in other ways.
     pub signature: Vec<DebugType<'a>>,
-
+    /// For each parameter of the IR, its type in the source if that is certain.
+    pub declared_types: Vec<Option<DebugType<'a>>>,
+    /// By their registers, the parameters that the source does not have as pointers.
+    pub structs_in_memory: FxHashMap<&'a str, StructInMemory>,
+    /// Whether it is called without any declaration.
+    pub is_implicit: bool,
     pub body: Option<Body<'a>>,
     pub never_returns: bool,
     pub always_returns: bool,
@@ -33,6 +38,13 @@ pub struct Function<'a> {
     pub is_static: bool,
     pub origin: Origin,
     pub line: usize,
+}
+
+/// A struct that is passed or returned by value, through a pointer to an object of its own.
+#[derive(Clone, Copy)]
+pub struct StructInMemory {
+    pub bytes: i64,
+    pub is_result: bool,
 }
 
 pub struct Global<'a> {
@@ -59,6 +71,7 @@ pub struct Module<'a> {
     pub has_hidden_calls: bool,
     /// The symbols that the linker gives another name, as by an alias or a section. Any code may get at them.
     pub renamed: Vec<&'a str>,
+    pub constant_overflows: Vec<ConstantOverflow>,
 }
 
 impl<'a> Module<'a> {
@@ -94,6 +107,7 @@ impl<'a> Module<'a> {
         if module.types.layout.contains(&"E") {
             return Err(Fault::new(0, 0, "this IR is for a big-endian machine, which is not supported"));
         }
+        module.constant_overflows = files.map(|files| files.constant_overflows.clone()).unwrap_or_default();
         let origins = Origins::new(&module.debug, files);
         for &(first, line) in &symbols {
             if first.starts_with('@') {
@@ -157,9 +171,12 @@ impl<'a> Module<'a> {
         let position = line.iter().position(|item| item.word().is_some_and(|word| word.starts_with('@')))?;
         let [Item::Word(name), Item::Group(Bracket::Round, list), after @ ..] = &line[position..] else { return None };
         let mut parameters = Vec::new();
+        let mut structs_in_memory = FxHashMap::default();
         for mut field in fields(list).filter(|field| field[0].word() != Some("...")) {
             let ty = self.types.take(&mut field)?;
-            parameters.push((field.last().and_then(Item::word).unwrap_or_default(), ty));
+            let register = field.last().and_then(Item::word).unwrap_or_default();
+            structs_in_memory.extend(self.struct_in_memory(field).map(|passed| (register, passed)));
+            parameters.push((register, ty));
         }
         let unnamed =
             parameters.iter().filter(|(name, _)| name.bytes().skip(1).all(|byte| byte.is_ascii_digit())).count();
@@ -175,26 +192,62 @@ impl<'a> Module<'a> {
         };
         let groups = after.iter().filter_map(|item| attributes.get(item.word()?).copied());
         let has_attribute = |word: &str| groups.clone().chain([after]).any(|words| has_word(words, word));
+        let signature = record.map(|id| self.debug.signature(id)).unwrap_or_default();
+        let has_hidden_result = structs_in_memory.values().any(|passed| passed.is_result);
+        let origin = match record {
+            Some(id) if body.is_none() => origins.of_declaration(id),
+            Some(id) => origins.of(id),
+            None => Origin::Unknown,
+        };
         let function = Function {
+            declared_types: self.declared_types(&signature, parameters.len(), has_hidden_result),
+            structs_in_memory,
+            is_implicit: body.is_none() && record.is_some_and(|id| self.debug.is_implicit(id)),
             name: name[1..].trim_matches('"'),
             result: self.types.take(&mut &line[..position])?,
             parameters,
-            signature: record.map(|id| self.debug.signature(id)).unwrap_or_default(),
+            signature,
             body,
             never_returns: has_attribute("noreturn"),
             always_returns: has_attribute("willreturn"),
             returns_twice: has_attribute("returns_twice"),
             is_weak: is_weak(&line[..position]),
             is_static: has_word(&line[..position], "internal") || has_word(&line[..position], "private"),
-            origin: record.map_or(Origin::Unknown, |id| origins.of(id)),
+            origin,
             line: own_line,
         };
         Some((name, function))
     }
+
+    fn struct_in_memory(&self, attributes: Items<'a>) -> Option<StructInMemory> {
+        attributes.windows(2).find_map(|pair| {
+            let [Item::Word(word @ ("byval" | "sret")), Item::Group(_, ty)] = pair else { return None };
+            Some(StructInMemory { bytes: self.types.take(&mut &ty[..])?.bytes, is_result: *word == "sret" })
+        })
+    }
+
+    /// A struct may take any number of the `count` parameters of the IR, also none. So a position is certain only if all
+    /// before it are scalars, or all after it.
+    fn declared_types(
+        &self,
+        signature: &[DebugType<'a>],
+        count: usize,
+        has_hidden_result: bool,
+    ) -> Vec<Option<DebugType<'a>>> {
+        if signature.len() != count + 1 {
+            return vec![None; count];
+        }
+        let types = &signature[1..];
+        let is_irregular = |ty: &DebugType<'a>| !self.debug.is_small_scalar(ty);
+        let first = types.iter().position(is_irregular).unwrap_or(count);
+        let last = types.iter().rposition(is_irregular).unwrap_or(0);
+        let is_certain = |position: usize| (position <= first && !has_hidden_result) || position >= last;
+        (0..count).map(|position| is_certain(position).then(|| types[position])).collect()
+    }
 }
 
 fn is_weak(head: Items) -> bool {
-    has_word(head, "weak") || has_word(head, "linkonce")
+    ["weak", "linkonce", "common"].iter().any(|linkage| has_word(head, linkage))
 }
 
 fn fault_at(line: Items, text: &str, message: &str) -> Fault {

@@ -65,6 +65,12 @@ impl<'d, 'a> Origins<'d, 'a> {
         }
     }
 
+    /// Of a function that is only declared. Its record tells only of the latest declaration.
+    pub fn of_declaration(&self, record: &str) -> Origin {
+        let name = self.debug.text(record, "name:").unwrap_or_default();
+        if self.files.is_some_and(|files| files.redeclared.contains(&name)) { Origin::System } else { self.of(record) }
+    }
+
     /// Of the function that has this record.
     pub fn of(&self, record: &str) -> Origin {
         let Some(name) = self.debug.file(record) else { return Origin::Unknown };

@@ -8,23 +8,39 @@ pub struct Conversion {
     pub letter: char,
 }
 
+pub enum Directive {
+    /// A byte that stands for itself.
+    Literal(u8),
+    Conversion(Conversion),
+}
+
 /// `None` if the format has something that is not known.
 pub fn conversions(format: &str) -> Option<Vec<Conversion>> {
+    let conversion =
+        |directive| if let Directive::Conversion(conversion) = directive { Some(conversion) } else { None };
+    Some(directives(format)?.into_iter().filter_map(conversion).collect())
+}
+
+/// `None` as for [`conversions`].
+pub fn directives(format: &str) -> Option<Vec<Directive>> {
     let (mut found, mut rest) = (Vec::new(), format);
-    while let Some((_, after)) = rest.split_once('%') {
+    while let Some((before, after)) = rest.split_once('%') {
+        found.extend(before.bytes().map(Directive::Literal));
         let (options, after) = after.split_at(after.find(|c: char| !"-+ #'.*".contains(c) && !c.is_ascii_digit())?);
         let (length, after) = after.split_at(after.find(|c: char| !"hlLjzt".contains(c))?);
         let letter = after.chars().next().filter(|letter| "diouxXcspfFeEgGaA%".contains(*letter))?;
-        if letter != '%' {
-            found.push(Conversion {
+        found.push(match letter {
+            '%' => Directive::Literal(b'%'),
+            _ => Directive::Conversion(Conversion {
                 stars: options.matches('*').count(),
                 width: options.parse().ok(),
                 length: length.into(),
                 letter,
-            });
-        }
+            }),
+        });
         rest = &after[1..];
     }
+    found.extend(rest.bytes().map(Directive::Literal));
     Some(found)
 }
 

@@ -3,10 +3,11 @@
 //! This is the one place where a name counts, and only the names of the C library and of verifiers do.
 
 pub mod formats;
+pub mod scanning;
 pub mod table;
 
 use super::ir::{Function, Origin, Type, TypeKind};
-use table::{Row, Yield};
+use table::{Parameter, Row, Yield};
 
 pub const ASSERTIONS: [&str; 6] =
     ["assert", "sassert", "__VERIFIER_assert", "__CPROVER_assert", "__ESBMC_assert", "__goblint_check"];
@@ -68,10 +69,10 @@ impl Meaning {
         if let Some(meaning) = of_verifiers(name, arguments) {
             return meaning;
         }
-        if let Some(model) = model(name, arguments, result) {
+        if let Some(model) = model(name, arguments, result).filter(|_| takes_library_arguments(function, arguments)) {
             return Meaning::Exact(model);
         }
-        match table::find(name).filter(|row| fits(row, function, arguments.len())) {
+        match table::find(name).filter(|row| fits(row, function, arguments)) {
             Some(Row { result: Yield::Lost, .. }) => Meaning::Lost,
             Some(row) => Meaning::Listed(row),
             None if function.returns_twice => Meaning::Lost,
@@ -82,6 +83,8 @@ impl Meaning {
             {
                 Meaning::Harmless
             }
+            // Without its header, such a function gets its numbers in the wrong form. It is the library's all the same.
+            None if function.is_implicit && takes_only_numbers(name) && !has(TypeKind::Pointer) => Meaning::Harmless,
             None if !is_of_system && !name.starts_with("__builtin_") => Meaning::Unknown,
             None if function.never_returns || has(TypeKind::Pointer) => Meaning::Lost,
             None if table::is_mathematical(name) || table::is_harmless(name) || function.always_returns => {
@@ -121,13 +124,52 @@ fn model(name: &str, arguments: &[&Type], result: &Type) -> Option<Model> {
     })
 }
 
-fn fits(row: &Row, function: &Function, arguments: usize) -> bool {
+fn takes_only_numbers(name: &str) -> bool {
+    let is_of_integers = matches!(name, "abs" | "labs" | "llabs" | "div" | "ldiv" | "lldiv");
+    is_of_integers || table::is_mathematical(name) || table::is_harmless(name)
+}
+
+fn fits(row: &Row, function: &Function, arguments: &[&Type]) -> bool {
+    let expected = row.parameters.len();
+    let has_right_count = arguments.len() == expected || (arguments.len() > expected && row.format().is_some());
     match row.result {
         Yield::Lost => true,
         // Programs for verifiers declare these themselves, and mean any value.
-        Yield::Input(..) if row.effects.is_empty() => function.origin == Origin::System,
-        _ => arguments == row.parameters || (arguments > row.parameters && row.format().is_some()),
+        Yield::Input(..) if row.effects.is_empty() => {
+            function.origin == Origin::System || (function.is_implicit && row.reads_input() && has_right_count)
+        }
+        _ => has_right_count && takes_library_arguments(function, arguments),
     }
+}
+
+/// Those of the library's function of this name. There are none if they are not known.
+fn parameters_in_library(name: &str) -> &'static [Parameter] {
+    use Parameter::{Number, Pointer};
+    match name {
+        "malloc" | "alloca" => &[Number],
+        "calloc" => &[Number, Number],
+        "free" | "strlen" => &[Pointer],
+        "memcpy" | "memmove" => &[Pointer, Pointer, Number],
+        "memset" => &[Pointer, Number, Number],
+        _ => table::find(name).map_or(&[], |row| row.parameters),
+    }
+}
+
+/// Whether the user's prototype shows that it is not the library's function of its name.
+fn has_other_prototype(function: &Function) -> bool {
+    let differs = |((_, ty), expected): (&(&str, Type), &Parameter)| match expected {
+        Parameter::Number => !matches!(ty.kind, TypeKind::Integer(_)),
+        Parameter::Pointer => ty.kind != TypeKind::Pointer,
+    };
+    let mut pairs = function.parameters.iter().zip(parameters_in_library(plain_name(function)));
+    function.origin != Origin::System && pairs.any(differs)
+}
+
+/// Without a prototype, a number may stand for a pointer, as in `time(0)`. A pointer never stands for a number.
+fn takes_library_arguments(function: &Function, arguments: &[&Type]) -> bool {
+    let mut pairs = arguments.iter().zip(parameters_in_library(plain_name(function)));
+    let has_stray_pointer = pairs.any(|(ty, expected)| ty.kind == TypeKind::Pointer && *expected == Parameter::Number);
+    !has_stray_pointer && !has_other_prototype(function)
 }
 
 /// The headers give some functions another name for the linker.
@@ -137,6 +179,9 @@ pub fn plain_name<'a>(function: &Function<'a>) -> &'a str {
 
 /// Whether the compiler or the C library defines a function even if no header declares it.
 pub fn is_of_library(function: &Function) -> bool {
+    if has_other_prototype(function) {
+        return false;
+    }
     let name = plain_name(function);
     let has_row =
         table::find(name).is_some_and(|row| !matches!(row.result, Yield::Input(..)) || row.format().is_some());

@@ -4,8 +4,15 @@
 //! and anything may happen if it is given a pointer.
 
 use Effect::*;
+use Parameter::*;
 use Size::*;
 use Yield::*;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Parameter {
+    Number,
+    Pointer,
+}
 
 /// Numbers are the positions of arguments.
 #[derive(Clone, Copy)]
@@ -48,14 +55,16 @@ pub enum Yield {
     /// Each value of the range can really come.
     Input(i64, i64),
     FirstArgument,
+    /// A character. For an argument that is none, the usual libraries return that.
+    OtherCase,
     /// The function reaches memory, or jumps, in ways that are not modelled.
     Lost,
 }
 
 pub struct Row {
     names: &'static str,
-    /// The number of parameters, without those after a format.
-    pub parameters: usize,
+    /// Without those after a format.
+    pub parameters: &'static [Parameter],
     pub effects: &'static [Effect],
     pub result: Yield,
 }
@@ -78,7 +87,7 @@ impl Row {
     }
 }
 
-const fn row(names: &'static str, parameters: usize, effects: &'static [Effect], result: Yield) -> Row {
+const fn row(names: &'static str, parameters: &'static [Parameter], effects: &'static [Effect], result: Yield) -> Row {
     Row { names, parameters, effects, result }
 }
 
@@ -86,48 +95,56 @@ const fn row(names: &'static str, parameters: usize, effects: &'static [Effect],
 const LARGEST_INT: i64 = i32::MAX as i64;
 
 const ROWS: &[Row] = &[
-    row("rand random lrand48", 0, &[], Input(0, LARGEST_INT)),
-    row("getchar getchar_unlocked", 0, &[], Input(-1, 255)),
-    row("getc fgetc getc_unlocked", 1, &[], Input(-1, 255)),
-    row("putchar", 1, &[], DeterminedWithin(-1, 255)),
-    row("putc fputc", 2, &[], DeterminedWithin(-1, 255)),
-    row("ungetc", 2, &[Steers], DeterminedWithin(-1, 255)),
-    row("fflush fclose", 1, &[], DeterminedWithin(-1, 0)),
-    row("feof ferror clearerr fileno ftell srand srandom", 1, &[], Determined),
-    row("rewind", 1, &[Steers], Determined),
-    row("fseek", 3, &[Steers], DeterminedWithin(-1, 0)),
-    row("fopen", 2, &[ReadsText(0), ReadsText(1)], Determined),
-    row("puts perror atoi atol atoll atof getenv remove", 1, &[ReadsText(0)], Determined),
-    row("fputs strchr strrchr", 2, &[ReadsText(0)], Determined),
-    row("strcmp strcasecmp strcoll strstr strspn strcspn strpbrk", 2, &[ReadsText(0), ReadsText(1)], Determined),
-    row("strncmp strncasecmp", 3, &[ReadsText(0), ReadsText(1)], Determined),
-    row("strtol strtoul strtoll strtoull", 3, &[ReadsText(0), MayWrite(1, Word)], Determined),
-    row("strtod strtof", 2, &[ReadsText(0), MayWrite(1, Word)], Determined),
-    row("strcpy", 2, &[Writes(0, TextOf(1))], FirstArgument),
-    row("strcat", 2, &[ReadsText(0), ReadsText(1), Writes(0, Unknown)], FirstArgument),
-    row("strncpy", 3, &[ReadsText(1), Writes(0, Argument(2))], FirstArgument),
-    row("memcmp", 3, &[Reads(0, Argument(2)), Reads(1, Argument(2))], Determined),
-    row("memchr", 3, &[Reads(0, Argument(2))], Determined),
-    row("fgets", 3, &[Writes(0, Argument(1))], Determined),
-    row("fread", 4, &[Writes(0, Product(1, 2))], UpTo(0, 2)),
-    row("fwrite", 4, &[Reads(0, Product(1, 2))], UpTo(0, 2)),
-    row("read", 3, &[Writes(1, Argument(2))], UpTo(-1, 2)),
-    row("write", 3, &[Reads(1, Argument(2))], UpTo(-1, 2)),
-    row("time", 1, &[MayWrite(0, Word)], Determined),
-    row("printf", 1, &[Prints(0)], Determined),
-    row("fprintf dprintf", 2, &[Prints(1)], Determined),
-    row("sprintf", 2, &[Prints(1), Writes(0, Unknown)], Determined),
-    row("snprintf", 3, &[Prints(2), Writes(0, Argument(1))], Determined),
-    row("scanf", 1, &[Scans(0)], Input(-1, LARGEST_INT)),
-    row("fscanf", 2, &[Scans(1)], Input(-1, LARGEST_INT)),
-    row("sscanf", 2, &[ReadsText(0), Scans(1)], Determined),
+    row("rand random lrand48", &[], &[], Input(0, LARGEST_INT)),
+    row("getchar getchar_unlocked", &[], &[], Input(-1, 255)),
+    row("getc fgetc getc_unlocked", &[Pointer], &[], Input(-1, 255)),
+    row("putchar", &[Number], &[], DeterminedWithin(-1, 255)),
+    row("putc fputc", &[Number, Pointer], &[], DeterminedWithin(-1, 255)),
+    row("ungetc", &[Number, Pointer], &[Steers], DeterminedWithin(-1, 255)),
+    row("fflush fclose", &[Pointer], &[], DeterminedWithin(-1, 0)),
+    row("feof ferror clearerr fileno ftell", &[Pointer], &[], Determined),
+    row("srand srandom", &[Number], &[], Determined),
+    row("rewind", &[Pointer], &[Steers], Determined),
+    row("fseek", &[Pointer, Number, Number], &[Steers], DeterminedWithin(-1, 0)),
+    row("fopen", &[Pointer, Pointer], &[ReadsText(0), ReadsText(1)], Determined),
+    row("puts perror atoi atol atoll atof getenv remove", &[Pointer], &[ReadsText(0)], Determined),
+    row("fputs", &[Pointer, Pointer], &[ReadsText(0)], Determined),
+    row("strchr strrchr", &[Pointer, Number], &[ReadsText(0)], Determined),
+    row(
+        "strcmp strcasecmp strcoll strstr strspn strcspn strpbrk",
+        &[Pointer, Pointer],
+        &[ReadsText(0), ReadsText(1)],
+        Determined,
+    ),
+    row("strncmp strncasecmp", &[Pointer, Pointer, Number], &[ReadsText(0), ReadsText(1)], Determined),
+    row("strtol strtoul strtoll strtoull", &[Pointer, Pointer, Number], &[ReadsText(0), MayWrite(1, Word)], Determined),
+    row("strtod strtof", &[Pointer, Pointer], &[ReadsText(0), MayWrite(1, Word)], Determined),
+    row("strcpy", &[Pointer, Pointer], &[Writes(0, TextOf(1))], FirstArgument),
+    row("strcat", &[Pointer, Pointer], &[ReadsText(0), ReadsText(1), Writes(0, Unknown)], FirstArgument),
+    row("strncpy", &[Pointer, Pointer, Number], &[ReadsText(1), Writes(0, Argument(2))], FirstArgument),
+    row("memcmp", &[Pointer, Pointer, Number], &[Reads(0, Argument(2)), Reads(1, Argument(2))], Determined),
+    row("memchr", &[Pointer, Number, Number], &[Reads(0, Argument(2))], Determined),
+    row("fgets", &[Pointer, Number, Pointer], &[Writes(0, Argument(1))], Determined),
+    row("fread", &[Pointer, Number, Number, Pointer], &[Writes(0, Product(1, 2))], UpTo(0, 2)),
+    row("fwrite", &[Pointer, Number, Number, Pointer], &[Reads(0, Product(1, 2))], UpTo(0, 2)),
+    row("read", &[Number, Pointer, Number], &[Writes(1, Argument(2))], UpTo(-1, 2)),
+    row("write", &[Number, Pointer, Number], &[Reads(1, Argument(2))], UpTo(-1, 2)),
+    row("time", &[Pointer], &[MayWrite(0, Word)], Determined),
+    row("printf", &[Pointer], &[Prints(0)], Determined),
+    row("fprintf", &[Pointer, Pointer], &[Prints(1)], Determined),
+    row("dprintf", &[Number, Pointer], &[Prints(1)], Determined),
+    row("sprintf", &[Pointer, Pointer], &[Prints(1), Writes(0, Unknown)], Determined),
+    row("snprintf", &[Pointer, Number, Pointer], &[Prints(2), Writes(0, Argument(1))], Determined),
+    row("scanf", &[Pointer], &[Scans(0)], Input(-1, LARGEST_INT)),
+    row("fscanf", &[Pointer, Pointer], &[Scans(1)], Input(-1, LARGEST_INT)),
+    row("sscanf", &[Pointer, Pointer], &[ReadsText(0), Scans(1)], Determined),
     row(
         "isalnum isalpha isblank iscntrl isdigit isgraph islower isprint ispunct isspace isupper isxdigit",
-        1,
+        &[Number],
         &[Character(0)],
         Determined,
     ),
-    row("toupper tolower", 1, &[Character(0)], DeterminedWithin(-128, 255)),
+    row("toupper tolower", &[Number], &[Character(0)], OtherCase),
 ];
 
 /// These have any number of parameters. Most need no header to be meant.
@@ -136,7 +153,7 @@ const LOST: Row = row(
      setjmp _setjmp sigsetjmp __sigsetjmp longjmp _longjmp siglongjmp signal sigaction raise kill killpg alarm ualarm \
      atexit at_quick_exit fork vfork daemon system pause syscall sbrk brk pthread_create pthread_exit pthread_kill \
      pthread_cancel thrd_create thrd_exit strncat strdup strndup strtok feenableexcept feraiseexcept",
-    0,
+    &[],
     &[],
     Lost,
 );

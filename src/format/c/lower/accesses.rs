@@ -40,6 +40,26 @@ impl<'a> Lowering<'_, 'a> {
         members
     }
 
+    /// An unbounded integer that is kept as an unsigned one is never negative. So the pointer of an access loses its view
+    /// where a union or a cast may put a signed one there. `operand` is the one that has given the pointer.
+    fn without_doubtful_sign(&self, pointer: Pointer<'a>, operand: &Typed<'a>, ty: &Type) -> Pointer<'a> {
+        let Some(view) = pointer.view.filter(|_| self.is_unbounded() && ty.kind != TypeKind::Pointer) else {
+            return pointer;
+        };
+        let mut members = self.module.debug.alternatives(view, ty.accessed_bytes());
+        members.retain(|member| member.shape.bytes == ty.accessed_bytes());
+        let may_be_signed = match &members[..] {
+            [only] if !only.is_in_union => {
+                only.shape.sort != Sort::Signed && !self.frame.uses.selects(&operand.operand, &only.path)
+            }
+            _ => {
+                let signed = members.iter().filter(|member| member.shape.sort == Sort::Signed).count();
+                0 < signed && signed < members.len()
+            }
+        };
+        if may_be_signed { Pointer { view: None, ..pointer } } else { pointer }
+    }
+
     /// The shape of an access. `register` is the one that is loaded or stored.
     ///
     /// The debug information only says how the bits are best kept, for a union or a cast may put anything there. So
@@ -51,25 +71,26 @@ impl<'a> Lowering<'_, 'a> {
         let is_unsigned = match shape.sort {
             Sort::Pointer => false,
             Sort::Boolean if !is_bit && ty.kind != TypeKind::Integer(1) => true,
-            _ => is_of_bit_field(register),
+            _ => is_of_bit_field(register) && !(self.is_unbounded() && self.frame.uses.is_whole_bit_field(register)),
         };
         Some(if is_unsigned { Shape { sort: Sort::Unsigned, ..shape } } else { shape })
     }
 
-    pub(super) fn load_operand(&mut self, ty: &Type, pointer: &Typed<'a>, load: &Instruction<'a>) -> Value<'a> {
+    pub(super) fn load_operand(&mut self, ty: &Type, operand: &Typed<'a>, load: &Instruction<'a>) -> Value<'a> {
         let register = load.result.unwrap_or_default();
-        let is_local = pointer.operand.register().is_some_and(|name| self.frame.locals.contains_key(name));
-        if load.is_volatile && !is_local {
-            self.expect_volatile();
-        }
-        match self.variable_at(pointer) {
+        self.expect_if_shared(load, operand);
+        match self.variable_at(operand) {
             Some(Some(slot)) if self.manner.is_volatile => return self.read_volatile(&slot),
             Some(Some(slot)) => return self.load_variable(&slot),
             Some(None) => return Value::Unknown(GapKind::Float),
             None => {}
         }
-        let pointer = self.operand(pointer);
-        let pointer = self.pointer(pointer);
+        let value = self.operand(operand);
+        let pointer = self.pointer(value);
+        if !self.is_private_local(operand) {
+            self.expect_if_declared_volatile(&pointer, ty.accessed_bytes());
+        }
+        let pointer = self.without_doubtful_sign(pointer, operand, ty);
         let members = self.members_at(&pointer, ty.accessed_bytes());
         let is_packed = members.len() > 1 && self.frame.is_only_passed_on(register);
         match self.shape_at(&members, ty, register, load.is_boolean) {
@@ -117,8 +138,9 @@ impl<'a> Lowering<'_, 'a> {
         if let Some(slot) = self.variable_at(pointer) {
             return slot.into_iter().for_each(|slot| self.store_variable(&slot, value.clone()));
         }
-        let pointer = self.operand(pointer);
-        let pointer = self.pointer(pointer);
+        let target = self.operand(pointer);
+        let target = self.pointer(target);
+        let pointer = self.without_doubtful_sign(target, pointer, &stored.ty);
         let register = if let Operand::Register(name) = stored.operand { name } else { "" };
         self.store(&pointer, &stored.ty, value, register);
     }

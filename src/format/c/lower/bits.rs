@@ -63,7 +63,7 @@ impl Lowering<'_, '_> {
         let sort = self.common_sort(a, b);
         let is_low_mask = selects.as_ref().is_some_and(|mask| matches!(runs(mask)[..], [] | [(0, _)]));
         if self.is_unbounded() && !is_low_mask {
-            return self.unknown_bits(a.bits, sort);
+            return self.unknown_logic(operator, [a, b], sort);
         }
         let [a, b] = [a, b].map(|int| if selects.is_some() { int.clone() } else { self.read_bits(int, sort) });
         let Some(both) = conjunction(&a, &b) else { return self.unknown_bits(a.bits, sort) };
@@ -95,6 +95,32 @@ impl Lowering<'_, '_> {
             let bounds = natural.map(|operand| Formula::non_negative(value).and(&Formula::ge(&operand.term, value)));
             step.such_that(&Formula::all(bounds).and(&Formula::equal(value, &both)))
         })
+    }
+
+    /// On unbounded integers. The result is natural if one operand of `&` is, or both of another operator. Otherwise it
+    /// may be negative until it is read as an unsigned one.
+    fn unknown_logic(&mut self, operator: &str, operands: [&Int; 2], sort: Sort) -> Int {
+        let bits = operands[0].bits;
+        if sort != Sort::Unsigned {
+            return self.unknown_bits(bits, sort);
+        }
+        let mut natural: Vec<&Int> = operands.into_iter().filter(|operand| operand.is_natural()).collect();
+        let needed = if operator == "and" { 1 } else { 2 };
+        if natural.len() < needed {
+            return Int { form: Form::Modular, ..self.unknown_bits(bits, Sort::Signed) };
+        }
+        // A constant has never been below 0.
+        natural.sort_by_key(|operand| operand.term.as_constant().is_none());
+        self.unknown_bits_from(&natural[..needed], sort)
+    }
+
+    /// A gap that the machine has negative only if it has one of some operands so.
+    fn unknown_bits_from(&mut self, operands: &[&Int], sort: Sort) -> Int {
+        let result = self.unknown_bits(operands[0].bits, sort);
+        if let Some(var) = result.term.as_var().filter(|_| sort == Sort::Unsigned) {
+            self.flow.signs_of_gaps.extend(operands.iter().map(|operand| (var, operand.term.clone())));
+        }
+        result
     }
 
     fn unknown_bits(&mut self, bits: u32, sort: Sort) -> Int {
@@ -137,7 +163,7 @@ impl Lowering<'_, '_> {
                 self.exactly_if(&is_natural, term.clone(), &Interval::default(), GapKind::BitOperation)
             }
             [(is_this, term)] if is_this.is_true() => term.clone(),
-            _ if self.is_unbounded() => return self.unknown_bits(a.bits, sort),
+            _ if self.is_unbounded() => return self.unknown_bits_from(&[&a], sort),
             _ => {
                 range = range.joined(&Interval::of_type(a.bits, sort));
                 let shrinks = |value: &Poly| {

@@ -164,6 +164,7 @@ impl<'m, 'a> Lowering<'m, 'a> {
         for (position, instruction) in block.instructions.iter().enumerate() {
             self.check_length()?;
             self.end_unmarked(self.left_behind(self.frame.scope, instruction.scope));
+            self.cross(self.crossing(self.frame.scope, instruction.scope));
             self.frame.scope = instruction.scope.or(self.frame.scope);
             if has_own_lines {
                 self.line = instruction.line.unwrap_or(self.line);
@@ -225,10 +226,13 @@ impl<'m, 'a> Lowering<'m, 'a> {
         let ways: Vec<Arrival> =
             guards.into_iter().zip(given).map(|(guard, values)| self.arrival(guard, values)).collect();
         for (target, mut way) in targets.into_iter().zip(ways) {
-            let ended = self.left_behind(self.frame.scope, first_scope(&walk.outline.blocks[target]));
-            if !ended.is_empty() {
+            let next_scope = first_scope(&walk.outline.blocks[target]);
+            let ended = self.left_behind(self.frame.scope, next_scope);
+            let crossing = self.crossing(self.frame.scope, next_scope);
+            if !ended.is_empty() || !crossing.is_empty() {
                 let values = self.resume(way).into_iter().map(|value| self.saved(value)).collect();
                 self.end_unmarked(ended);
+                self.cross(crossing);
                 way = self.arrival(Formula::constant(true), values);
             }
             if walk.outline.is_paid_for(walk.outline.by_label[from], target) {

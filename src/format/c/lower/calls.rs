@@ -1,6 +1,8 @@
 //! Calls of the file's own functions. Each costs 1.
 
 use super::locals::Local;
+use super::register_uses::RegisterUses;
+use super::undeclared::Undeclared;
 use super::values::{Pointer, Slot, Value};
 use super::{Lowered, Lowering, Purpose};
 use crate::format::c::escapes::{Object, escaping_locals};
@@ -41,6 +43,8 @@ pub(super) struct Frame<'m, 'a> {
     pub scoped: FxHashSet<&'a str>,
     /// Those of the user's others whose declaration has been lowered.
     pub unmarked: Vec<&'a str>,
+    pub undeclared: Vec<Undeclared<'a>>,
+    pub uses: RegisterUses<'a>,
     /// The block of the source that the last instruction stands in.
     pub scope: Option<&'a str>,
     /// Whether the current instruction is a sanitizer's, and so stands for an operator of the source.
@@ -74,6 +78,8 @@ impl<'m, 'a> Frame<'m, 'a> {
             escaping: FxHashSet::default(),
             scoped: FxHashSet::default(),
             unmarked: Vec::new(),
+            undeclared: Vec::new(),
+            uses: function.body.as_ref().map(RegisterUses::of).unwrap_or_default(),
             scope: None,
             is_in_check: false,
             uses_left: FxHashMap::default(),
@@ -129,7 +135,7 @@ fn returned_place<'a>(body: &Body<'a>) -> Option<&'a str> {
 
 /// The type of a parameter in the source, unless the IR passes the parameters in another way.
 pub(super) fn declared_type<'a>(function: &Function<'a>, position: usize) -> Option<DebugType<'a>> {
-    function.signature.get(position + 1).copied().filter(|_| function.signature.len() == function.parameters.len() + 1)
+    *function.declared_types.get(position)?
 }
 
 impl<'m, 'a> Lowering<'m, 'a> {
@@ -213,7 +219,10 @@ impl<'m, 'a> Lowering<'m, 'a> {
         // The analysis of pointers takes the copy for its source, which need not be known here.
         self.flow.sites[site].is_handed_out = !self.handed_out.is_empty();
         copies.push(site);
+        let manner = self.manner;
+        self.expect_if_declared_volatile(&source, bytes);
         self.copy(&copy, &source, Poly::int(bytes));
+        self.manner = manner;
         Given { ty: ty.clone(), value: Value::Pointer(copy) }
     }
 
@@ -312,6 +321,7 @@ impl<'m, 'a> Lowering<'m, 'a> {
             self.frame.escaping =
                 escaping_locals(body, &|name| self.module.functions.get(name).is_some_and(library::keeps_no_pointer));
         }
+        self.frame.undeclared = self.find_undeclared(body);
         for ((register, _), mut value) in function.parameters.iter().zip(arguments) {
             if let (Value::Pointer(pointer), (_, Some(ty))) = (&mut value, self.declared(register)) {
                 pointer.view = Some(View { ty, offset: 0 });

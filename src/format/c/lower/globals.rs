@@ -24,6 +24,8 @@ pub(super) struct Globals<'a> {
     uninitialized: Vec<&'a str>,
     /// What the streams have last given.
     pub stream: Option<Var>,
+    /// What they can give next.
+    pub next_in_stream: Option<Var>,
 }
 
 impl<'a> Lowering<'_, 'a> {
@@ -36,7 +38,8 @@ impl<'a> Lowering<'_, 'a> {
     pub(super) fn global_slot(&mut self, name: &'a str) -> Option<Option<Slot<'a>>> {
         let global = self.module.globals.get(name).filter(|_| !self.survey.addressed.contains(name))?;
         // Another file may have taken its address.
-        if !global.is_static && !global.is_constant && self.is_in_open_world() {
+        let is_shared = self.is_in_open_world() || (global.initializer.is_none() && self.assumes_accesses());
+        if !global.is_static && !global.is_constant && is_shared {
             return None;
         }
         if !self.globals.slots.contains_key(name) {
@@ -47,16 +50,18 @@ impl<'a> Lowering<'_, 'a> {
         self.globals.slots.get(name).cloned()
     }
 
+    /// An array that another file defines may have any size, whatever that of a weak definition here.
+    fn has_open_size(&self, global: &Global<'a>) -> bool {
+        let is_array = matches!(global.ty.kind, TypeKind::Array(_))
+            || global.debug_type.is_some_and(|ty| self.module.debug.is_array(ty));
+        self.initializer(global).is_none() && (global.ty.is_open_ended() || (global.is_weak && is_array))
+    }
+
     pub(super) fn address_of(&mut self, name: &'a str) -> Value<'a> {
         let global = self.module.globals.get(name);
         let view = global.and_then(|global| global.debug_type).map(|ty| View { ty, offset: 0 });
         let storage = match global {
-            // An array that another file defines may have any size.
-            Some(global)
-                if self.initializer(global).is_none() && global.ty.is_open_ended() && self.assumes_accesses() =>
-            {
-                Storage::Foreign
-            }
+            Some(global) if self.has_open_size(global) && self.assumes_accesses() => Storage::Foreign,
             Some(global) if global.is_constant => Storage::Constant,
             Some(_) => Storage::Static,
             None if name == ERRNO => Storage::Static,
@@ -80,6 +85,7 @@ impl<'a> Lowering<'_, 'a> {
             let initializer = global
                 .and_then(|global| Some(Typed { ty: global.ty.clone(), operand: self.initializer(global)?.clone() }));
             let is_given = self.has_given_globals() && global.is_some_and(|global| !global.is_constant);
+            self.flow.trusts_initial_values |= initializer.is_some() && self.may_be_set_before_main(name);
             if let Some(slot) = self.globals.slots.get(name).cloned().flatten() {
                 match &initializer {
                     _ if is_given => self.receive_global(&slot, global.map_or("", |global| &global.name)),
@@ -92,6 +98,7 @@ impl<'a> Lowering<'_, 'a> {
             } else if let Some(&site) = self.globals.sites.get(name) {
                 if self.flow.sites[site].storage == Storage::Foreign {
                     self.access(Access::Receive { site }, &[]);
+                    self.forget_if_replaceable(name, site);
                     continue;
                 }
                 self.flow.sites[site].is_given = is_given;
@@ -102,10 +109,30 @@ impl<'a> Lowering<'_, 'a> {
                     .map(|initializer| self.image(&initializer.ty, &initializer.operand));
                 let size = global.map_or(if name == ERRNO { BYTES_OF_ERRNO } else { 0 }, |global| global.ty.bytes);
                 self.access(Access::Allocate { site, size: Poly::int(size) }, &[]);
+                self.forget_if_replaceable(name, site);
                 if name == ERRNO {
                     self.change_errno();
                 }
             }
+        }
+    }
+
+    /// Whether the run is from the `main` of a project, and a constructor in another file could write a global first.
+    fn may_be_set_before_main(&self, name: &str) -> bool {
+        let Some(global) = self.module.globals.get(name) else { return false };
+        if self.scope.is_none() || self.has_given_globals() || global.is_constant {
+            return false;
+        }
+        !global.is_static
+            || self.survey.addressed.contains(name)
+            || self.survey.effects(self.module).written_from_outside.contains(name)
+    }
+
+    /// The linker decides what a weak global holds when `main` starts, so no witness may choose that.
+    fn forget_if_replaceable(&mut self, name: &str, site: usize) {
+        let is_weak = self.module.globals.get(name).is_some_and(|global| global.is_weak);
+        if is_weak && self.is_in_open_world() && !self.has_given_globals() {
+            self.access(Access::Clobber(Address::start_of(first_object(site))), &[]);
         }
     }
 

@@ -1,10 +1,10 @@
 //! What a run starts with: the parameters of the entry function and, where accesses are assumed, its caller's memory.
 
 use super::calls::{declared_type, parameter_name};
-use super::values::{Slot, Value};
+use super::values::{Pointer, Slot, Value};
 use super::{Lowered, Lowering, Purpose};
-use crate::format::c::flow::{Access, Action, Storage};
-use crate::format::c::ir::{Type, TypeKind, View};
+use crate::format::c::flow::{Access, Action, Address, Storage, first_object};
+use crate::format::c::ir::{StructInMemory, Type, TypeKind, View};
 use crate::format::c::shape::Interval;
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, Poly};
@@ -32,6 +32,10 @@ impl<'a> Lowering<'_, 'a> {
         let mut arguments = Vec::new();
         for (position, (register, ty)) in entry.parameters.iter().enumerate() {
             let name = parameter_name(register);
+            if let Some(&passed) = entry.structs_in_memory.get(register).filter(|_| self.has_memory_of_a_caller()) {
+                arguments.push(self.receive_struct(register, passed));
+                continue;
+            }
             let Some(slot) = self.slot(&name, ty, declared_type(entry, position), false) else {
                 arguments.push(Value::Unknown(GapKind::Float));
                 continue;
@@ -57,8 +61,22 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     /// No harness can set it, and the arguments of `main` are strings and not just any memory.
+    fn has_memory_of_a_caller(&self) -> bool {
+        self.has_given_globals() && self.purpose != Purpose::Replay
+    }
+
+    /// The caller has made an object of just its size. That of an argument is input, as a global is.
+    fn receive_struct(&mut self, register: &'a str, passed: StructInMemory) -> Value<'a> {
+        let (name, ty) = self.declared(register);
+        let view = ty.map(|ty| View { ty, offset: 0 });
+        let site = self.add_site(&name, view, if passed.is_result { Storage::Stack } else { Storage::Static });
+        self.flow.sites[site].is_given = !passed.is_result;
+        self.access(Access::Allocate { site, size: Poly::int(passed.bytes) }, &[]);
+        Value::Pointer(Pointer { address: Address::start_of(first_object(site)), view })
+    }
+
     fn receive_pointer(&mut self, slot: &Slot<'a>, name: &str) {
-        if !self.has_given_globals() || self.purpose == Purpose::Replay {
+        if !self.has_memory_of_a_caller() {
             return self.forget(&slot.vars, slot.shape, GapKind::Pointer);
         }
         let site = self.add_site(name, slot.ty.and_then(|ty| self.module.debug.pointee(ty)), Storage::Foreign);

@@ -4,10 +4,11 @@ use super::integers::{Form, Int};
 use super::merging::Arrival;
 use super::values::{Field, Pointer, Value, bits_of};
 use super::{Lowered, Lowering};
-use crate::format::c::flow::Manner;
-use crate::format::c::ir::conventions::{is_coerced, is_of_bit_field};
-use crate::format::c::ir::{Instruction, Operation, Type, TypeKind, Typed, View};
+use crate::format::c::flow::{Action, Manner};
+use crate::format::c::ir::conventions::{is_coerced, is_negated_index, is_of_bit_field};
+use crate::format::c::ir::{Instruction, Operation, Origin, Type, TypeKind, Typed, View};
 use crate::format::c::shape::{Interval, Sort};
+use crate::format::c_source::ConstantOverflow;
 use crate::format::question::{Integers, Purpose};
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, Poly};
@@ -70,6 +71,12 @@ impl<'m, 'a> Lowering<'m, 'a> {
             }
             Operation::Cast(kind @ ("sitofp" | "uitofp"), value, _) => self.make_real(kind, value),
             Operation::Cast("fptosi", value, to) => self.truncate_real(value, to),
+            // The source has no arithmetic on integers there.
+            Operation::Binary { operator, operands, .. }
+                if is_negated_index(name) && self.purpose == Purpose::Overflow =>
+            {
+                self.binary(operator, false, operands)
+            }
             Operation::Binary { operator, is_signed, operands } => self.binary(operator, *is_signed, operands),
             Operation::Compare(_, [a, _]) if !matches!(a.ty.kind, TypeKind::Integer(_) | TypeKind::Pointer) => {
                 Value::Unknown(GapKind::Construct)
@@ -79,12 +86,12 @@ impl<'m, 'a> Lowering<'m, 'a> {
                 self.compare(predicate, values, bits_of(&a.ty))
             }
             Operation::Cast(kind, value, to) => self.cast(kind, value, to, name),
-            Operation::Index { ty, is_unsigned, operands } => self.index(ty, *is_unsigned, operands),
+            Operation::Index { ty, is_unsigned, operands } => self.index(ty, *is_unsigned, operands, name),
             Operation::Select([condition, a, b]) if bits_of(&condition.ty) == 1 => self.select(condition, [a, b]),
             Operation::Extract(whole, position) => self.extract(whole, *position),
             Operation::Opaque(_) | Operation::Select(_) => Value::Unknown(GapKind::Float),
             Operation::Overflow => {
-                self.overflows_unless(Formula::constant(false));
+                self.folded_shift();
                 Value::Truth(Formula::constant(false))
             }
             _ => {
@@ -121,6 +128,25 @@ impl<'m, 'a> Lowering<'m, 'a> {
                 })
             }
         }
+    }
+
+    /// A shift of constants that has failed its check. So does one of a negative number whose result fits, and only a
+    /// warning of the compiler tells them apart.
+    fn folded_shift(&mut self) {
+        let is_here = |overflow: &ConstantOverflow| overflow.is_shift && overflow.line == Some(self.line);
+        let is_in_main_file = self.frame.function.origin == Origin::MainFile;
+        let is_certain = is_in_main_file && self.module.constant_overflows.iter().any(is_here);
+        if self.purpose == Purpose::Overflow && !is_certain {
+            self.may_overflow_unseen(self.line);
+        } else {
+            self.overflows_unless(Formula::constant(false));
+        }
+    }
+
+    /// No proof that nothing overflows gets past here, and a witness of a later overflow does.
+    pub(super) fn may_overflow_unseen(&mut self, line: usize) {
+        self.settle();
+        self.flow.steps.push(Action::lost(self.at, Formula::constant(true), GapKind::Construct, line));
     }
 
     /// On vectors, or on integers that are too wide. It may overflow, or divide by 0.
@@ -169,7 +195,7 @@ impl<'m, 'a> Lowering<'m, 'a> {
     }
 
     /// `getelementptr`. A variable index leaves the view at the first element, which has the type of them all.
-    fn index(&mut self, pointee: &Type, is_unsigned: bool, operands: &[Typed<'a>]) -> Value<'a> {
+    fn index(&mut self, pointee: &Type, is_unsigned: bool, operands: &[Typed<'a>], name: &str) -> Value<'a> {
         let Some((base, indices)) = operands.split_first() else { return Value::Unknown(GapKind::Construct) };
         let base = self.operand(base);
         let Pointer { mut address, mut view } = self.pointer(base);
@@ -180,7 +206,8 @@ impl<'m, 'a> Lowering<'m, 'a> {
                 return Value::Unknown(GapKind::Construct);
             }
             let int = self.int(value, bits);
-            let count = self.read(&int, if is_unsigned { Sort::Unsigned } else { Sort::Signed }).term;
+            let sort = if is_unsigned && !self.may_step_back(&int) { Sort::Unsigned } else { Sort::Signed };
+            let Int { term: count, range, .. } = self.read(&int, sort);
             let field = count.as_constant().and_then(|number| usize::try_from(number.to_i64()?).ok());
             let bytes = match (&ty.kind, field) {
                 _ if position == 0 => count.scale(&ty.bytes.into()),
@@ -194,11 +221,32 @@ impl<'m, 'a> Lowering<'m, 'a> {
                 }
                 _ => return Value::Unknown(GapKind::Construct),
             };
+            // An access through the result would show that it has stayed in its object.
+            if sort == Sort::Unsigned && !self.frame.uses.is_dereferenced(name) {
+                self.keep_witnesses_from_wrapping(&count, &range, ty.bytes);
+            }
             address = address.moved(&bytes);
             let known = bytes.as_constant().and_then(|bytes| bytes.to_i64()).unwrap_or(0);
             view = view.and_then(|view| Some(View { offset: view.offset.checked_add(known)?, ..view }));
         }
         Value::Pointer(Pointer { address, view })
+    }
+
+    /// Whether an unsigned index is a signed number that was only converted, as in `p += step * sizeof(short)`. The
+    /// machine's addresses wrap, so a negative one leads back.
+    fn may_step_back(&self, index: &Int) -> bool {
+        let largest = Interval::of_type(index.bits, Sort::Signed).high;
+        let has_large_values = index.range.high > largest;
+        !self.is_unbounded() && !index.is_natural() && !has_large_values
+    }
+
+    /// On the machine, a step of half the address space or more is one back. `count` lies in the range.
+    fn keep_witnesses_from_wrapping(&mut self, count: &Poly, range: &Interval, bytes_of_element: i64) {
+        let distances = Interval::of_type(self.pointer_shape().bits(), Sort::Signed);
+        let allowed = Interval { low: None, ..distances.divided(&bytes_of_element.max(1).into()) };
+        if !self.is_unbounded() && !range.is_within(&allowed) {
+            self.certain_only_if(allowed.has(count), GapKind::Pointer);
+        }
     }
 
     fn select(&mut self, condition: &Typed<'a>, options: [&Typed<'a>; 2]) -> Value<'a> {

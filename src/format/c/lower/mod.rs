@@ -16,9 +16,11 @@ mod integers;
 mod library;
 mod locals;
 mod merging;
+mod register_uses;
 mod replay;
 mod roots;
 mod steps;
+mod undeclared;
 mod unknown_code;
 mod unread;
 mod values;
@@ -142,6 +144,10 @@ impl Lowering<'_, '_> {
         // What a constructor does before `main` is among all that the globals may hold.
         if self.module.has_hidden_calls && !self.has_given_globals() {
             self.give_up(GapKind::Construct);
+        }
+        // The compiler folds an initializer without any check.
+        if let Some(overflow) = self.module.constant_overflows.first().filter(|_| self.purpose == Purpose::Overflow) {
+            self.may_overflow_unseen(overflow.line.unwrap_or(first_line));
         }
         self.run_entry()?;
         self.go_to(END);

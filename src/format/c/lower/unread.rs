@@ -13,6 +13,11 @@ use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, Poly, Var};
 use std::collections::BTreeMap;
 
+fn returns_once(function: &Function) -> bool {
+    let is_the_librarys = function.body.is_none() && table::returns_twice(function.name);
+    !function.returns_twice && !is_the_librarys
+}
+
 impl<'m, 'a> Lowering<'m, 'a> {
     pub(super) fn callee(&self, function: &Function) -> Option<&'m Callee> {
         self.scope?.callees.get(function.name)
@@ -32,8 +37,7 @@ impl<'m, 'a> Lowering<'m, 'a> {
 
     /// A function of the library that is not modelled. `None` unless the scope takes it to end.
     pub(super) fn call_outside(&mut self, function: &Function<'a>, given: &[Given<'a>]) -> Option<Value<'a>> {
-        let returns_once = !function.returns_twice && !table::returns_twice(function.name);
-        (returns_once && self.callee(function) == Some(&Callee::Outside)).then_some(())?;
+        (returns_once(function) && self.callee(function) == Some(&Callee::Outside)).then_some(())?;
         self.pass_blindly();
         self.run_unknown_code(given, false);
         if function.never_returns {
@@ -49,10 +53,15 @@ impl<'m, 'a> Lowering<'m, 'a> {
 
     pub(super) fn call_ending(&mut self, name: &'a str, ending: &Ending, given: &[Given<'a>]) -> Value<'a> {
         let function = &self.module.functions[name];
+        if !returns_once(function) {
+            self.give_up(GapKind::Library);
+            return Value::Unknown(GapKind::Library);
+        }
+        // The cost is only an upper bound, so no witness may get to pay it.
+        self.pass_blindly();
         let cost = ending.cost.as_ref().and_then(|cost| self.cost_of_call(function, cost, given));
         let cost = cost.unwrap_or_else(|| self.gap(&Interval::NATURAL, GapKind::Call));
         self.pay_for(cost.plus(1));
-        self.pass_blindly();
         let own = self.survey.effects(self.module).by_function.get(name);
         let is_shown = own.is_some() && ending.file.is_none() && !function.is_weak;
         if !is_shown || own.is_some_and(|effects| effects.writes_memory) {

@@ -56,6 +56,13 @@ impl Expansion<'_> {
         if matches!(access, Access::Free(_)) {
             self.case(address.is_null(), Self::finish);
         }
+        if let Access::Touch { bytes, .. } | Access::Fill { bytes, .. } = access {
+            // The usual libraries return from `memcpy(to, NULL, 0)`.
+            self.case(address.is_null().and(&Formula::equal(bytes, &Poly::int(0))), |expansion| {
+                expansion.certain_only_if(Formula::constant(false), GapKind::InvalidAccess);
+                expansion.finish();
+            });
+        }
         if targets.may_be_unknown(&address.object) || manner.is_loose {
             self.access_unknown(access, manner, address, results);
         }
@@ -146,7 +153,7 @@ impl Expansion<'_> {
         self.add(|from, to, line| Action::branch(from, to, Formula::constant(true), line).known_if(condition, kind));
     }
 
-    fn forget_within(&mut self, vars: &[Var], range: Formula) {
+    pub(super) fn forget_within(&mut self, vars: &[Var], range: Formula) {
         if !vars.is_empty() {
             self.add(|from, to, line| {
                 Action::choice(from, to, vars, "int.cell", line)

@@ -228,6 +228,9 @@ impl Expansion<'_> {
             Access::Load(_, shape) if self.manner.is_volatile && !is_made_by_the_run => {
                 self.load_volatile(*shape, results)
             }
+            Access::Load(_, shape) if self.manner.is_volatile && self.flow.sites[site].is_handed_out => {
+                self.load_unknown(*shape, results)
+            }
             Access::Load(_, shape) => return self.load(layout, offset, *shape, results),
             Access::Store(_, shape, values) => return self.store(layout, offset, *shape, values),
             Access::Touch { bytes, writes: true, .. } => return self.overwrite(layout, offset, bytes),
@@ -248,6 +251,13 @@ impl Expansion<'_> {
             _ => {}
         }
         self.finish();
+    }
+
+    fn load_unknown(&mut self, shape: Shape, results: &[Var]) {
+        if shape.is_pointer() {
+            return self.forget(results);
+        }
+        self.forget_within(results, shape.values(self.flow.integers).has(&Var::local(0).into()));
     }
 
     fn load_volatile(&mut self, shape: Shape, results: &[Var]) {

@@ -66,12 +66,13 @@ fn ways(flow: &Flow) -> Graph {
 /// `None` if the step leaves all that the caller gave as it is.
 fn type_written(step: &Action, flow: &Flow, targets: &Targets) -> Option<AccessType> {
     let Kind::Memory(access, manner) = &step.kind else { return None };
-    if matches!(**access, Access::Clobber(_) | Access::Disturb) {
+    if matches!(**access, Access::Disturb) {
         return Some(AccessType::default());
     }
     let object = &access.address().filter(|_| access.writes())?.object;
     let may_be_given = targets.sites(object).iter().any(|&site| flow.sites[site].is_given);
-    (may_be_given || targets.may_be_unknown(object)).then_some(manner.ty)
+    let ty = if matches!(**access, Access::Clobber(_)) { AccessType::default() } else { manner.ty };
+    (may_be_given || targets.may_be_unknown(object)).then_some(ty)
 }
 
 /// Whether it results in an unknown pointer that may lead out of the input.

@@ -60,6 +60,9 @@ fn sources(flow: &Flow) -> FxHashMap<Holder, Vec<Holder>> {
             }
         }
     }
+    for (result, operand) in &flow.signs_of_gaps {
+        add(Holder::Variable(*result), operand);
+    }
     for call in &flow.calls {
         let procedure = &flow.procedures[call.procedure];
         for (&parameter, argument) in procedure.parameters.iter().zip(&call.arguments) {

@@ -1,7 +1,8 @@
 //! What `printf` and `scanf` do to the arguments after their format.
 
 use crate::format::c::ir::{Type, TypeKind};
-use crate::format::c::library::formats::{Conversion, conversions};
+use crate::format::c::library::formats::{Conversion, conversions, directives};
+use crate::format::c::library::scanning::Scan;
 use crate::format::c::lower::Lowering;
 use crate::format::c::lower::calls::Given;
 use crate::format::c::lower::values::{Slot, Value, bits_of};
@@ -10,10 +11,10 @@ use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, Poly};
 
 impl<'a> Lowering<'_, 'a> {
-    fn conversions_of(&mut self, format: &Given<'a>) -> Option<Vec<Conversion>> {
+    fn text_of(&mut self, format: &Given<'a>) -> Option<String> {
         let address = self.pointer(format.value.clone()).address;
         let (image, length) = self.constant_at(&address)?;
-        conversions(&String::from_utf8_lossy(&image.text(length)?))
+        Some(String::from_utf8_lossy(&image.text(length)?).into_owned())
     }
 
     /// `given` starts with the format. `None` if the call is undefined, or not understood.
@@ -21,7 +22,7 @@ impl<'a> Lowering<'_, 'a> {
         let mut arguments = given[1..].iter();
         // A number of the wrong size is only printed wrongly, but a string after it is sought in the wrong place.
         let mut is_astray = false;
-        for conversion in self.conversions_of(&given[0])? {
+        for conversion in conversions(&self.text_of(&given[0])?)? {
             for _ in 0..conversion.stars {
                 is_astray |= bits_of(&arguments.next()?.ty) != 32;
             }
@@ -45,10 +46,14 @@ impl<'a> Lowering<'_, 'a> {
 
     /// `count` is the call's result, if that is read: only so many arguments are written. `None` as for [`Self::print`].
     pub(super) fn scan(&mut self, given: &[Given<'a>], count: Option<&Poly>, is_input: bool) -> Option<()> {
+        let format = self.text_of(&given[0])?;
         let stored: Vec<Conversion> =
-            self.conversions_of(&given[0])?.into_iter().filter(|conversion| conversion.stars == 0).collect();
+            conversions(&format)?.into_iter().filter(|conversion| conversion.stars == 0).collect();
         if let Some(count) = count {
             self.assume(Formula::ge(&Poly::int(stored.len() as i64), count));
+        }
+        if is_input {
+            self.follow_scan(Scan::of(&directives(&format)?), count);
         }
         for (position, conversion) in stored.iter().enumerate() {
             let pointer = self.pointer(given.get(position + 1)?.value.clone());

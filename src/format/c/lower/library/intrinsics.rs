@@ -45,6 +45,10 @@ impl<'a> Lowering<'_, 'a> {
             (["memcpy" | "memmove", ..], [target, source, bytes, is_volatile]) => {
                 if !self.truth(is_volatile.value.clone()).is_false() {
                     self.expect_volatile();
+                } else if let (Value::Pointer(source), Value::Int(bytes)) = (&source.value, &bytes.value)
+                    && let Some(bytes) = bytes.term.as_constant().and_then(|bytes| bytes.to_i64())
+                {
+                    self.expect_if_declared_volatile(source, bytes);
                 }
                 self.copy_given(target, source, bytes, false);
             }

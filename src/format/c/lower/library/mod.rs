@@ -259,6 +259,7 @@ impl<'a> Lowering<'_, 'a> {
             Yield::DeterminedWithin(low, high) => {
                 integer(self.gap(&within(low, high), GapKind::Library), within(low, high))
             }
+            Yield::OtherCase => Value::Int(self.other_case(&given[0], bits)),
             Yield::UpTo(low, position) => {
                 let (most, mut range) =
                     (self.size_given(&given[position]), Interval { low: Some(low.into()), high: None });
@@ -275,8 +276,8 @@ impl<'a> Lowering<'_, 'a> {
                 let is_random = self.is_unbounded() && low == 0;
                 let range = if is_random { Interval::NATURAL } else { within(low, high) };
                 let value = self.input(name, &range);
-                if row.reads_input() && is_read {
-                    self.follow_stream(&value, row.format().is_some());
+                if row.reads_input() && row.format().is_none() {
+                    self.follow_character(is_read.then_some(&value));
                 }
                 integer(value, range)
             }
@@ -288,6 +289,26 @@ impl<'a> Lowering<'_, 'a> {
         }
         self.change_errno();
         Some(value)
+    }
+
+    /// The result of `toupper` or `tolower`.
+    fn other_case(&mut self, argument: &Given<'a>, bits: u32) -> Int {
+        let argument = self.character(argument);
+        let is_checked = !self.is_unbounded() && !self.assumes_accesses();
+        if is_checked || argument.range.is_within(&characters()) {
+            let term = self.gap(&characters(), GapKind::Library);
+            return Int { term, bits, form: Form::Modular, range: characters() };
+        }
+        let term = self.defined("int.unknown", |step, result| {
+            step.such_that(&characters().has(result).or(&Formula::equal(result, &argument.term)))
+                .known_if(Formula::constant(false), GapKind::Library)
+        });
+        Int { term, bits, form: Form::Modular, range: characters().joined(&argument.range) }
+    }
+
+    fn character(&mut self, given: &Given<'a>) -> Int {
+        let int = self.int(given.value.clone(), bits_of(&given.ty).max(1));
+        self.read(&int, Sort::Signed)
     }
 
     fn input(&mut self, function: &str, range: &Interval) -> Poly {
@@ -320,11 +341,10 @@ impl<'a> Lowering<'_, 'a> {
             Effect::Scans(position) => self.scan(&given[position..], count, is_input)?,
             Effect::Steers => self.steer_streams(),
             Effect::Character(position) => {
-                let int = self.int(given[position].value.clone(), bits_of(&given[position].ty).max(1));
-                let (int, allowed) = (self.read(&int, Sort::Signed), Interval::between((-128).into(), 255.into()));
+                let int = self.character(&given[position]);
                 // An unbounded `char` has no range to keep to.
-                if !self.is_unbounded() && !int.range.is_within(&allowed) {
-                    self.require_valid(allowed.has(&int.term), GapKind::Library);
+                if !self.is_unbounded() && !int.range.is_within(&characters()) {
+                    self.require_valid(characters().has(&int.term), GapKind::Library);
                 }
             }
         }
@@ -343,6 +363,11 @@ impl<'a> Lowering<'_, 'a> {
             Size::Word => Poly::int(self.pointer_shape().bytes),
         }
     }
+}
+
+/// The values of both kinds of `char`.
+fn characters() -> Interval {
+    Interval::between((-128).into(), 255.into())
 }
 
 /// What the name of a function says of its result, where nothing declares it.

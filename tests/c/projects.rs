@@ -1,0 +1,75 @@
+//! What the other files of a project may do to the one that is read.
+
+use crate::common::binary::run;
+use crate::functions_claims::folder_with;
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
+use std::fs;
+use std::path::Path;
+
+fn report(folder: &Path, arguments: &str) -> Value {
+    let output = run(folder, &format!("functions --jobs 1 --timeout 5 --output json {arguments}"), "").succeeds();
+    serde_json::from_str(&output).unwrap()
+}
+
+fn named<'r>(report: &'r Value, name: &str) -> &'r Value {
+    report["functions"].as_array().unwrap().iter().find(|function| function["name"] == name).unwrap()
+}
+
+#[test]
+fn the_upper_bound_of_a_callee_is_no_lower_bound() {
+    let folder = folder_with(&[
+        ("a.c", "void square(int); void idle(int n) { if (n < 0) square(n); }"),
+        ("b.c", "void square(int n) { for (int i = 0; i < n; i++) for (int j = 0; j < n; j++); }"),
+    ]);
+    assert_eq!(named(&report(folder.path(), "a.c b.c"), "idle")["bounds"], "WORST_CASE(?,O(n^2))");
+}
+
+#[test]
+fn a_note_says_where_main_counts_on_initial_values_that_a_constructor_could_change() {
+    for (storage, has_note) in [("", true), ("static", false), ("const", false)] {
+        let text = format!("{storage} int step = 1; int main(void) {{ for (int i = 0; i < 9; i += step); }}");
+        let folder = folder_with(&[("a.c", &text)]);
+        let report = report(folder.path(), "a.c");
+        assert_eq!(named(&report, "main")["termination"], "YES");
+        assert_eq!(report["notes"].to_string().contains("constructor"), has_note, "{storage}");
+    }
+}
+
+#[test]
+fn a_common_global_holds_what_the_linker_gives_it() {
+    for (flag, test, expected) in [("-fcommon", "stop", "MAYBE"), ("-fcommon", "!stop", "MAYBE"), ("", "stop", "YES")] {
+        let database = json!([{ "directory": ".", "file": "a.c", "command": format!("gcc {flag} -c a.c") }]);
+        let text = format!("int stop; int main(void) {{ while ({test}); }}");
+        let folder = folder_with(&[("a.c", &text), ("commands.json", &database.to_string())]);
+        let report = report(folder.path(), "--compile-commands commands.json");
+        assert_eq!(named(&report, "main")["termination"], expected, "{flag} {test}");
+    }
+}
+
+#[test]
+fn a_weak_array_may_be_larger_than_its_default() {
+    for (attribute, is_constant) in [("__attribute__((weak))", false), ("", true)] {
+        let text = format!("{attribute} int table[] = {{0, 0}}; void walk(void) {{ for (int i = 0; table[i]; i++); }}");
+        let folder = folder_with(&[("a.c", &text)]);
+        let report = report(folder.path(), "a.c");
+        let cost = named(&report, "walk")["cost_in_inputs"].as_str().unwrap();
+        assert_eq!(cost.contains("size(table)"), !is_constant, "{cost}");
+    }
+}
+
+#[test]
+fn no_certificate_can_take_setjmp_to_return_once() {
+    let text = "#include <setjmp.h>\nstatic jmp_buf place; void f(void) { setjmp(place); longjmp(place, 1); }";
+    let folder = folder_with(&[("a.c", text), ("b.c", "void f(void) {}")]);
+    report(folder.path(), "--certificates proofs b.c");
+    let honest = fs::read_to_string(folder.path().join("proofs/b.c/f.termination.json")).unwrap();
+    let mut forged: Value = serde_json::from_str(&honest).unwrap();
+    let ends = json!({ "ends": { "file": null, "calls_back": true, "cost": null } });
+    forged["question"]["c"]["scope"]["callees"] = json!({ "_setjmp": ends, "longjmp": "outside" });
+    let digest: String = Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect();
+    forged["digests"]["source"] = digest.into();
+    fs::write(folder.path().join("forged.json"), forged.to_string()).unwrap();
+    let verdict = run(folder.path(), "check --no-renew a.c forged.json", "").stdout;
+    assert!(verdict.starts_with("INVALID"), "{verdict}");
+}
