@@ -83,7 +83,8 @@ fn graph_from<'a>(
     calls: &FxHashMap<&'a str, Vec<&'a str>>,
     is_read: &dyn Fn(&str) -> bool,
 ) -> CallGraph<'a> {
-    let (mut graph, mut pending) = (CallGraph::default(), vec![entry]);
+    let mut graph = CallGraph::default();
+    let mut pending = vec![entry];
     graph.add_node(entry);
     while let Some(caller) = pending.pop() {
         for &callee in calls[caller].iter().filter(|callee| is_read(callee)) {

@@ -272,7 +272,8 @@ impl<'a> Walk<'_, 'a> {
     }
 
     fn value(&mut self, ty: DebugType<'a>, offset: i64, path: &str, depth: usize) {
-        let (debug, size) = (self.debug, self.debug.bytes(ty));
+        let debug = self.debug;
+        let size = self.debug.bytes(ty);
         let end = offset.saturating_add(size.unwrap_or(i64::MAX));
         if offset >= self.bytes || end <= 0 || self.steps_left == 0 || depth > super::items::MAX_NESTING {
             return;

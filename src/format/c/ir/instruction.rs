@@ -284,7 +284,8 @@ impl<'a> Types<'a> {
     fn switch(&self, value: Typed<'a>, rest: Items<'a>) -> Option<Operation<'a>> {
         let [_, otherwise, Item::Group(Bracket::Square, table)] = rest else { return None };
         let words: Vec<&str> = table.iter().filter_map(Item::word).collect();
-        let (mut cases, mut labels) = (Vec::new(), Vec::new());
+        let mut cases = Vec::new();
+        let mut labels = Vec::new();
         for entry in words.chunks(4) {
             let &[_, number, "label", target] = entry else { return None };
             cases.push(Num::parse(number)?);

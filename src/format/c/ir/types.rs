@@ -170,7 +170,9 @@ impl<'a> Types<'a> {
     }
 
     fn record(&self, members: Items<'a>, is_packed: bool, depth: usize) -> Option<Type> {
-        let (mut laid_out, mut end, mut align) = (Vec::new(), 0, 1);
+        let mut laid_out = Vec::new();
+        let mut end = 0;
+        let mut align = 1;
         for mut member in fields(members) {
             let member = self.take_within(&mut member, depth)?;
             let own = if is_packed { 1 } else { member.align };

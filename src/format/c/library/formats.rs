@@ -23,7 +23,8 @@ pub fn conversions(format: &str) -> Option<Vec<Conversion>> {
 
 /// `None` as for [`conversions`].
 pub fn directives(format: &str) -> Option<Vec<Directive>> {
-    let (mut found, mut rest) = (Vec::new(), format);
+    let mut found = Vec::new();
+    let mut rest = format;
     while let Some((before, after)) = rest.split_once('%') {
         found.extend(before.bytes().map(Directive::Literal));
         let (options, after) = after.split_at(after.find(|c: char| !"-+ #'.*".contains(c) && !c.is_ascii_digit())?);

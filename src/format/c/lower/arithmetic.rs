@@ -126,18 +126,21 @@ impl<'a> Lowering<'_, 'a> {
                 if !is_equality {
                     return Value::Unknown(GapKind::Pointer);
                 }
-                let (a, b) = (self.pointer(a).address, self.pointer(b).address);
+                let a = self.pointer(a).address;
+                let b = self.pointer(b).address;
                 let same = self.are_equal(&a, &b);
                 if predicate == "eq" { same } else { same.negated() }
             }
             [a, b] => {
-                let (a, b) = (self.int(a, bits), self.int(b, bits));
+                let a = self.int(a, bits);
+                let b = self.int(b, bits);
                 let sort = match predicate.as_bytes()[0] {
                     b's' => Sort::Signed,
                     b'u' => Sort::Unsigned,
                     _ => self.common_sort(&a, &b),
                 };
-                let (a, b) = (self.read(&a, sort), self.read(&b, sort));
+                let a = self.read(&a, sort);
+                let b = self.read(&b, sort);
                 self.remark_if_decided(relation, &a, &b);
                 self.assume_range(&a);
                 self.assume_range(&b);
@@ -163,7 +166,8 @@ impl<'a> Lowering<'_, 'a> {
             return;
         };
         let Some((described, (low, high))) = self.described(var).zip(a.range.ends()) else { return };
-        let (holds, is_in_range) = (relation.holds(&a.term, &b.term), a.range.has(&a.term));
+        let holds = relation.holds(&a.term, &b.term);
+        let is_in_range = a.range.has(&a.term);
         let verdict = match (is_in_range.and(&holds).is_false(), is_in_range.and(&holds.negated()).is_false()) {
             (true, _) => "never",
             (_, true) => "always",

@@ -67,8 +67,9 @@ impl<'m, 'a> Outline<'m, 'a> {
         if order.is_empty() && !blocks.is_empty() {
             order.push(0);
         }
-        let (mut is_done, mut is_head, mut predecessors) =
-            (vec![false; blocks.len()], vec![false; blocks.len()], vec![0; blocks.len()]);
+        let mut is_done = vec![false; blocks.len()];
+        let mut is_head = vec![false; blocks.len()];
+        let mut predecessors = vec![0; blocks.len()];
         let mut follows_check = vec![false; blocks.len()];
         for &index in &order {
             let is_check = blocks[index].instructions.last().is_some_and(|last| last.is_check);
@@ -191,7 +192,8 @@ impl<'m, 'a> Lowering<'m, 'a> {
     /// One for each case, and one for all other values.
     fn guards(&mut self, value: Option<&Typed<'a>>, cases: &[Num]) -> Vec<Formula> {
         let Some(typed) = value else { return vec![Formula::constant(true)] };
-        let (value, bits) = (self.operand(typed), bits_of(&typed.ty).max(1));
+        let value = self.operand(typed);
+        let bits = bits_of(&typed.ty).max(1);
         if bits == 1 && cases == [Num::ONE] {
             let holds = self.truth(value);
             return vec![holds.clone(), holds.negated()];

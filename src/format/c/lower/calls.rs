@@ -228,8 +228,8 @@ impl<'m, 'a> Lowering<'m, 'a> {
 
     /// Returns its site too.
     pub(super) fn new_object(&mut self, size: Poly, storage: Storage, view: Option<View<'a>>) -> (usize, Pointer<'a>) {
-        let (site, object) =
-            (self.add_site("memory", view, storage), self.variables("tmp", self.pointer_shape(), false)[0]);
+        let site = self.add_site("memory", view, storage);
+        let object = self.variables("tmp", self.pointer_shape(), false)[0];
         self.unnamed_sites.insert(object.into(), site);
         self.identify(site, Object::Made { function: self.frame.function.name, register: self.register });
         self.access(Access::Allocate { site, size }, &[object]);
@@ -252,7 +252,9 @@ impl<'m, 'a> Lowering<'m, 'a> {
         }
         let result = self.result_slot(function, &format!("{}.result", function.name));
         let results = result.iter().flat_map(|slot| slot.vars.clone()).collect();
-        let (procedure, from, to) = (self.procedure(name), self.go_to_new_point(), self.point());
+        let procedure = self.procedure(name);
+        let from = self.go_to_new_point();
+        let to = self.point();
         self.flow.calls.push(Call { from, to, procedure, arguments: terms, results, line: self.line, cost });
         self.at = to;
         Ok(result.map_or(Value::Unknown(GapKind::Float), |slot| self.held_in(&slot)))
@@ -316,7 +318,8 @@ impl<'m, 'a> Lowering<'m, 'a> {
     fn run(&mut self, frame: Frame<'m, 'a>, arguments: Vec<Value<'a>>) -> Lowered<Value<'a>> {
         let function = frame.function;
         let Some(body) = &function.body else { return Ok(Value::Unknown(GapKind::Construct)) };
-        let (caller, line) = (std::mem::replace(&mut self.frame, frame), self.line);
+        let caller = std::mem::replace(&mut self.frame, frame);
+        let line = self.line;
         if self.assumes_accesses() {
             self.frame.escaping =
                 escaping_locals(body, &|name| self.module.functions.get(name).is_some_and(library::keeps_no_pointer));

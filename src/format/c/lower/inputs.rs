@@ -51,7 +51,8 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     fn take_as_input(&mut self, slot: &Slot<'a>, is_argc: bool) {
-        let (range, term) = (slot.shape.inputs(self.integers), slot.vars[0].into());
+        let range = slot.shape.inputs(self.integers);
+        let term = slot.vars[0].into();
         self.flow.inputs.extend(&slot.vars);
         self.assume(if is_argc { range.met(&Interval::NATURAL) } else { range }.has(&term));
         // A program that is started without arguments has its own name.
@@ -109,7 +110,8 @@ impl<'a> Lowering<'_, 'a> {
         if self.purpose == Purpose::Replay {
             return self.forget(&slot.vars, slot.shape, GapKind::Memory);
         }
-        let (input, range) = (self.variable(name, false), slot.shape.inputs(self.integers));
+        let input = self.variable(name, false);
+        let range = slot.shape.inputs(self.integers);
         self.add(|from, to, line| Action::input(from, to, slot.vars[0], input, &range, line));
     }
 }

@@ -102,7 +102,9 @@ impl<'m, 'a> Lowering<'m, 'a> {
     }
 
     fn binary(&mut self, operator: &str, is_signed: bool, [first, second]: &[Typed<'a>; 2]) -> Value<'a> {
-        let (a, b, bits) = (self.operand(first), self.operand(second), bits_of(&first.ty));
+        let a = self.operand(first);
+        let b = self.operand(second);
+        let bits = bits_of(&first.ty);
         match (operator, a, b) {
             _ if bits == 0 => self.unknown_arithmetic(operator),
             ("sub", Value::Pointer(a), Value::Pointer(b)) => {
@@ -110,7 +112,8 @@ impl<'m, 'a> Lowering<'m, 'a> {
                 Value::Int(Int { term, bits, form: Form::Signed, range: Interval::default() })
             }
             ("and" | "or" | "xor", a, b) if bits == 1 || matches!((&a, &b), (Value::Truth(_), Value::Truth(_))) => {
-                let (a, b) = (self.truth(a), self.truth(b));
+                let a = self.truth(a);
+                let b = self.truth(b);
                 Value::Truth(match operator {
                     "and" => a.and(&b),
                     "or" => a.or(&b),
@@ -119,7 +122,8 @@ impl<'m, 'a> Lowering<'m, 'a> {
             }
             _ if bits == 1 => Value::Unknown(GapKind::Construct),
             (_, a, b) => {
-                let (a, b) = (self.int(a, bits), self.int(b, bits));
+                let a = self.int(a, bits);
+                let b = self.int(b, bits);
                 Value::Int(match operator {
                     "add" | "sub" | "mul" => self.ring_operation(operator, is_signed.then_some(Sort::Signed), &a, &b),
                     "and" | "or" | "xor" => self.logic(operator, &a, &b),
@@ -160,7 +164,9 @@ impl<'m, 'a> Lowering<'m, 'a> {
     }
 
     fn cast(&mut self, kind: &str, from: &Typed<'a>, to: &Type, name: &str) -> Value<'a> {
-        let (value, from_bits, bits) = (self.operand(from), bits_of(&from.ty), bits_of(to));
+        let value = self.operand(from);
+        let from_bits = bits_of(&from.ty);
+        let bits = bits_of(to);
         match (kind, value) {
             // An address passes through an `int` where nothing declares `malloc`.
             ("inttoptr" | "sext", pointer @ Value::Pointer(_)) => pointer,
@@ -201,7 +207,8 @@ impl<'m, 'a> Lowering<'m, 'a> {
         let Pointer { mut address, mut view } = self.pointer(base);
         let mut ty = pointee;
         for (position, index) in indices.iter().enumerate() {
-            let (value, bits) = (self.operand(index), bits_of(&index.ty));
+            let value = self.operand(index);
+            let bits = bits_of(&index.ty);
             if bits == 0 {
                 return Value::Unknown(GapKind::Construct);
             }

@@ -80,7 +80,8 @@ impl Lowering<'_, '_> {
 
     /// `name` is that of the variable that gets the value, with its type.
     pub(super) fn read_into(&mut self, int: &Int, sort: Sort, name: Option<&str>) -> Int {
-        let (form, target) = (Form::of(sort), Interval::of_type(int.bits, sort));
+        let form = Form::of(sort);
+        let target = Interval::of_type(int.bits, sort);
         if let Some(number) = int.term.as_constant()
             && (int.form == Form::Literal || (int.form != form && !self.is_unbounded()))
         {
@@ -115,7 +116,8 @@ impl Lowering<'_, '_> {
     }
 
     fn wrapped(&mut self, int: &Int, sort: Sort, name: Option<&str>) -> Poly {
-        let (target, period) = (Interval::of_type(int.bits, sort), two_to(int.bits));
+        let target = Interval::of_type(int.bits, sort);
+        let period = two_to(int.bits);
         let lowest = Interval::lowest(int.bits, sort);
         let period_of = |end: &Num| (&(end - &lowest) / &period).floor().to_i64();
         let periods = int.range.ends().and_then(|(low, high)| period_of(low).zip(period_of(high)));

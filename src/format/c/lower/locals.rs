@@ -26,7 +26,8 @@ pub(super) enum Local<'a> {
 impl<'a> Lowering<'_, 'a> {
     /// The user's name for what a register points to, and its type.
     pub(super) fn declared(&self, register: &'a str) -> (String, Option<DebugType<'a>>) {
-        let (debug, record) = (&self.module.debug, self.frame.declarations.get(register));
+        let debug = &self.module.debug;
+        let record = self.frame.declarations.get(register);
         if self.frame.result_place == Some(register) {
             return (format!("{}.result", self.frame.name), self.frame.function.signature.first().copied());
         }
@@ -112,7 +113,8 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     pub(super) fn name_site(&mut self, site: usize, name: &str, view: Option<View<'a>>) {
-        let (debug, site) = (&self.module.debug, &mut self.flow.sites[site]);
+        let debug = &self.module.debug;
+        let site = &mut self.flow.sites[site];
         let is_array = matches!(site.storage, Storage::Heap | Storage::Foreign);
         site.paths.clear();
         for view in view.into_iter() {

@@ -112,7 +112,8 @@ impl<'a> Lowering<'_, 'a> {
 
     /// Assigns values to their holders, all at once.
     pub(super) fn fill(&mut self, holders: &[Value<'a>], values: Vec<Value<'a>>) {
-        let (mut vars, mut terms) = (Vec::new(), Vec::new());
+        let mut vars = Vec::new();
+        let mut terms = Vec::new();
         for (holder, value) in holders.iter().zip(values) {
             match holder {
                 Value::Pointer(Pointer { address, .. }) => {

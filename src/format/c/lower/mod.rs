@@ -139,7 +139,8 @@ impl Lowering<'_, '_> {
             self.pay();
             self.go_to(target);
         }
-        let (first_line, main) = (self.line, self.point());
+        let first_line = self.line;
+        let main = self.point();
         self.at = main;
         // What a constructor does before `main` is among all that the globals may hold.
         if self.module.has_hidden_calls && !self.has_given_globals() {

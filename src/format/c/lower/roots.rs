@@ -78,7 +78,8 @@ impl<'a> Lowering<'_, 'a> {
 
     /// `fptosi`. A root that does not fit gives any value of the type, and those are all below its square.
     pub(super) fn truncate_real(&mut self, from: &Typed<'a>, to: &Type) -> Value<'a> {
-        let (value, bits) = (self.operand(from), bits_of(to));
+        let value = self.operand(from);
+        let bits = bits_of(to);
         let is_wide_enough = (32..=MAX_BITS).contains(&bits);
         let Some((radicand, limit)) = self.limit_of_root(&value).filter(|_| is_wide_enough) else { return UNKNOWN };
         let range = Shape { bytes: to.bytes, sort: Sort::Signed }.inputs(self.integers);

@@ -84,7 +84,8 @@ impl<'a> Lowering<'_, 'a> {
             return self.forget(&slot.vars, slot.shape, GapKind::Call);
         }
         let new = Poly::from(Var::local(0));
-        let (range, stays) = (slot.shape.values(self.integers).has(&new), Formula::equal(&new, &slot.vars[0].into()));
+        let range = slot.shape.values(self.integers).has(&new);
+        let stays = Formula::equal(&new, &slot.vars[0].into());
         self.add(|from, to, line| {
             Action::choice(from, to, &slot.vars, "int.unknown", line).such_that(&range).known_if(stays, GapKind::Call)
         });

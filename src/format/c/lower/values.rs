@@ -97,7 +97,8 @@ impl<'a> Lowering<'_, 'a> {
             let view = slot.ty.and_then(|ty| self.module.debug.pointee(ty));
             return Value::Pointer(Pointer { address: Address { object: object.into(), offset: offset.into() }, view });
         }
-        let (term, range) = (slot.vars[0].into(), slot.shape.values(self.integers));
+        let term = slot.vars[0].into();
+        let range = slot.shape.values(self.integers);
         Value::Int(Int { term, bits: slot.shape.bits(), form: Form::of(slot.shape.sort), range })
     }
 

@@ -43,7 +43,8 @@ impl Expansion<'_> {
         results: &[Var],
         targets: &Targets,
     ) {
-        let (mut followed, mut has_older) = (Vec::new(), false);
+        let mut followed = Vec::new();
+        let mut has_older = false;
         for site in targets.sites(&address.object) {
             let is_here = Formula::equal(&address.object, &self.layouts[site].object);
             has_older |= self.layouts[site].object.as_var().is_some();
@@ -91,8 +92,8 @@ impl Expansion<'_> {
     }
 
     fn access_site_assuming(&mut self, access: &Access, manner: Manner, site: usize, offset: &Poly, results: &[Var]) {
-        let (size, is_foreign) =
-            (Poly::from(self.layouts[site].size), self.flow.sites[site].storage == Storage::Foreign);
+        let size = Poly::from(self.layouts[site].size);
+        let is_foreign = self.flow.sites[site].storage == Storage::Foreign;
         let is_certain = self.is_valid(access, site, offset);
         let is_possible = match access {
             _ if manner.is_loose => Formula::constant(true),
@@ -185,7 +186,8 @@ impl Expansion<'_> {
 
     /// It gets any value, and in a witness keeps its own.
     fn may_change(&mut self, cell: &Cell) {
-        let (old, new) = (Poly::from(cell.vars[0]), Poly::from(Var::local(0)));
+        let old = Poly::from(cell.vars[0]);
+        let new = Poly::from(Var::local(0));
         let stays = Formula::equal(&new, &old);
         if !cell.shape.is_pointer() {
             let range = cell.shape.values(self.flow.integers).has(&new);

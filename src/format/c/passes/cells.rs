@@ -158,7 +158,8 @@ impl Uses {
 }
 
 fn layout(flow: &mut Flow, site: usize, uses: &Uses, detail: Detail) -> Layout {
-    let (mut positions, mut untracked) = (uses.at_fixed_offsets.clone(), Vec::new());
+    let mut positions = uses.at_fixed_offsets.clone();
+    let mut untracked = Vec::new();
     for &(shape, is_load) in &uses.at_varying_offsets {
         match uses.all_offsets(shape) {
             Some(offsets) => positions.extend(offsets.into_iter().map(|offset| (offset, shape))),

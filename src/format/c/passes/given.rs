@@ -38,8 +38,11 @@ impl Expansion<'_> {
 
     /// The numbers between 0 and that of the site stand for no object. They only keep the choice convex.
     pub(super) fn receive(&mut self, site: usize, results: &[Var]) {
-        let (layout, name, own) = (&self.layouts[site], self.flow.sites[site].name.clone(), first_object(site));
-        let (size, range) = (self.new_input(name_of_size(&name)), self.sizes());
+        let layout = &self.layouts[site];
+        let name = self.flow.sites[site].name.clone();
+        let own = first_object(site);
+        let size = self.new_input(name_of_size(&name));
+        let range = self.sizes();
         self.add(|from, to, line| Action::input(from, to, layout.size, size, &range, line));
         if results.is_empty() || !self.flow.assumptions.as_ref().is_some_and(|assumptions| assumptions.tests_for_null) {
             self.assign(results.iter().map(|&object| (object, own.clone())));
@@ -96,19 +99,19 @@ impl Expansion<'_> {
         if cell.shape.is_pointer() {
             return self.receive_pointer(cell, site, &name);
         }
-        let (input, range) = (self.new_input(name), cell.shape.inputs(self.flow.integers));
+        let input = self.new_input(name);
+        let range = cell.shape.inputs(self.flow.integers);
         self.add(|from, to, line| Action::input(from, to, cell.vars[0], input, &range, line));
     }
 
     /// It is an unknown pointer, but for the size of its object. In a witness it is null, or links its object to itself.
     fn receive_pointer(&mut self, cell: &Cell, site: usize, name: &str) {
-        let (object, own) = (Poly::from(Var::local(0)), &self.flow.sites[site]);
+        let object = Poly::from(Var::local(0));
+        let own = &self.flow.sites[site];
         let is_link =
             own.storage == Storage::Foreign && cell.position.as_constant().is_some_and(|at| own.links.contains(&at));
-        let (is_null, is_ring) = (
-            Formula::equal(&object, &Poly::int(0)),
-            Formula::equal(&object, &first_object(site)).and(&Formula::constant(is_link)),
-        );
+        let is_null = Formula::equal(&object, &Poly::int(0));
+        let is_ring = Formula::equal(&object, &first_object(site)).and(&Formula::constant(is_link));
         let ring = remark(is_ring.clone(), format!("`{name}` points to `*{}` itself.", own.name));
         // All such pointers must be able to get different numbers.
         let cells = self

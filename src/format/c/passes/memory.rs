@@ -187,7 +187,8 @@ impl Expansion<'_> {
     }
 
     pub(super) fn is_valid(&self, access: &Access, site: usize, offset: &Poly) -> Formula {
-        let (layout, site) = (&self.layouts[site], &self.flow.sites[site]);
+        let layout = &self.layouts[site];
+        let site = &self.flow.sites[site];
         let fits =
             |bytes: &Poly| Formula::non_negative(offset).and(&Formula::ge(&layout.size.into(), &(offset + bytes)));
         let is_writable = Formula::constant(site.storage != Storage::Constant);
@@ -287,7 +288,8 @@ impl Expansion<'_> {
     fn locate(&mut self, address: &Address, results: &[Var], targets: &Targets) {
         let mut cases = vec![(address.is_null(), Placement::Apart)];
         for site in targets.sites(&address.object) {
-            let (layout, storage) = (&self.layouts[site], self.flow.sites[site].storage);
+            let layout = &self.layouts[site];
+            let storage = self.flow.sites[site].storage;
             let size = if storage == Storage::Code { Poly::int(1) } else { layout.size.into() };
             let is_inside = Formula::all([
                 Formula::equal(&address.object, &layout.object),
@@ -331,7 +333,8 @@ impl Expansion<'_> {
 
     /// A witness may choose what one further cell of a local array holds.
     fn pick_uninitialized_cell(&mut self, site: usize) {
-        let (layout, own) = (&self.layouts[site], &self.flow.sites[site]);
+        let layout = &self.layouts[site];
+        let own = &self.flow.sites[site];
         let is_wanted = own.storage == Storage::Stack && !self.flow.is_for_replay;
         if let Some(cell) = layout.recent.as_ref().filter(|cell| is_wanted && !cell.shape.is_pointer()) {
             let name = super::given::name_of(cell, own);
@@ -411,7 +414,8 @@ impl Expansion<'_> {
     }
 
     fn load(&mut self, layout: &Layout, offset: &Poly, shape: Shape, results: &[Var]) {
-        let (mut misses, ty) = (Vec::new(), self.manner.ty);
+        let mut misses = Vec::new();
+        let ty = self.manner.ty;
         for cell in layout.fixed.iter().filter(|cell| cell.shape == shape && cell.readers.contains(&ty)) {
             let hits = Formula::equal(offset, &cell.position);
             misses.push(hits.negated());
@@ -427,7 +431,8 @@ impl Expansion<'_> {
     fn load_untracked(&mut self, layout: &Layout, offset: &Poly, shape: Shape, results: &[Var]) {
         let recent = layout.recent.as_ref().filter(|cell| cell.shape == shape);
         let values = || (0..results.len()).map(|index| Poly::from(Var::local(index)));
-        let (mut definition, mut known_if) = (Formula::constant(true), Formula::constant(false));
+        let mut definition = Formula::constant(true);
+        let mut known_if = Formula::constant(false);
         for cell in recent
             .into_iter()
             .chain(layout.zero.as_ref().filter(|cell| cell.shape.bytes == shape.bytes && !shape.is_pointer()))
@@ -507,7 +512,8 @@ impl Expansion<'_> {
 
     fn drop_if_overlapped(&mut self, floating: Option<&Cell>, offset: &Poly, bytes: &Poly) {
         let Some((cell, position)) = floating.and_then(|cell| Some((cell, cell.position.as_var()?))) else { return };
-        let (is_hit, new) = (overlaps(cell, offset, bytes), Poly::from(Var::local(0)));
+        let is_hit = overlaps(cell, offset, bytes);
+        let new = Poly::from(Var::local(0));
         let cases = is_hit
             .and(&Formula::equal(&new, &nothing()))
             .or(&is_hit.negated().and(&Formula::equal(&new, &cell.position)));

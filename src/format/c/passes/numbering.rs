@@ -127,7 +127,8 @@ impl Numbering {
 
     /// One step, or the two of a call.
     fn draft(&self, steps: &[&Action]) -> Option<Draft> {
-        let (first, last) = (steps.first()?, steps.last()?);
+        let first = steps.first()?;
+        let last = steps.last()?;
         let cost = first.rule.cost.substitute(&|var| self.renamed(var))?;
         Some(Draft {
             source: self.locations[&first.rule.source],

@@ -106,7 +106,8 @@ fn forget_before(mut target: Location, cells: &[&Reread], line: usize, flow: &mu
 }
 
 fn forget_after(point: Location, cells: &[&Reread], flow: &mut Flow) {
-    let (line, later) = (flow.points[point.0].line, flow.add_point(flow.points[point.0].clone().inside()));
+    let line = flow.points[point.0].line;
+    let later = flow.add_point(flow.points[point.0].clone().inside());
     for step in flow.steps.iter_mut().filter(|step| step.rule.source == point) {
         step.rule.source = later;
     }

@@ -11,7 +11,9 @@ pub fn forget_memory(flow: &mut Flow, assumptions: &Assumptions) {
             flow.steps.push(step);
             continue;
         };
-        let (source, target, line) = (step.rule.source, step.rule.target, step.line);
+        let source = step.rule.source;
+        let target = step.rule.target;
+        let line = step.line;
         let results: Vec<Var> = step.rule.update.iter().map(|(var, _)| var).collect();
         let middle = flow.add_point(flow.points[target.0].clone().inside());
         // No witness passes an access, since it may be invalid.

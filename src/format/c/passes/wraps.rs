@@ -88,7 +88,8 @@ fn tie_loads_to_their_indices(flow: &mut Flow) {
         let is_in_range = |var: Var| Some(flow.watched.get(&var)?.has(&var.into()));
         let indices_fit = Formula::all(address.offset.vars().into_iter().filter_map(is_in_range));
         let Some((result, _)) = step.rule.update.iter().next().filter(|_| !indices_fit.is_true()) else { continue };
-        let (target, line) = (step.rule.target, step.line);
+        let target = step.rule.target;
+        let line = step.line;
         let middle = flow.add_point(flow.points[target.0].clone().inside());
         let stays = Formula::equal(&Var::local(0).into(), &result.into());
         flow.steps[index].rule.target = middle;

@@ -140,7 +140,8 @@ impl<'a> Lowering<'_, 'a> {
                 Value::Pointer(object)
             }
             Model::Calloc => {
-                let (count, size) = (self.size_given(&given[0]), self.size_given(&given[1]));
+                let count = self.size_given(&given[0]);
+                let size = self.size_given(&given[1]);
                 let size = self.product(&count, &size);
                 let (site, object) = self.new_object(size, Storage::Heap, None);
                 self.flow.sites[site].contents = Some(Rc::default());
@@ -181,10 +182,12 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     fn copy_given(&mut self, target: &Given<'a>, source: &Given<'a>, bytes: &Given<'a>, must_be_apart: bool) {
-        let (target, source, bytes) =
-            (self.pointer(target.value.clone()), self.pointer(source.value.clone()), self.size_given(bytes));
+        let target = self.pointer(target.value.clone());
+        let source = self.pointer(source.value.clone());
+        let bytes = self.size_given(bytes);
         if must_be_apart {
-            let (a, b) = (&target.address, &source.address);
+            let a = &target.address;
+            let b = &source.address;
             let comes_before = |first: &Poly, second: &Poly| Formula::ge(second, &(first + &bytes));
             let are_apart = [
                 Formula::equal(&a.object, &b.object).negated(),
@@ -205,7 +208,8 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     fn set_given(&mut self, target: &Given<'a>, byte: &Given<'a>, bytes: &Given<'a>) {
-        let (address, bytes) = (self.pointer(target.value.clone()).address, self.size_given(bytes));
+        let address = self.pointer(target.value.clone()).address;
+        let bytes = self.size_given(bytes);
         match &byte.value {
             Value::Int(Int { term, form: Form::Literal, .. }) => {
                 self.access(
@@ -261,8 +265,8 @@ impl<'a> Lowering<'_, 'a> {
             }
             Yield::OtherCase => Value::Int(self.other_case(&given[0], bits)),
             Yield::UpTo(low, position) => {
-                let (most, mut range) =
-                    (self.size_given(&given[position]), Interval { low: Some(low.into()), high: None });
+                let most = self.size_given(&given[position]);
+                let mut range = Interval { low: Some(low.into()), high: None };
                 if !self.is_unbounded() {
                     range = range.met(&Interval::of_type(bits, Sort::Signed));
                 }
@@ -327,7 +331,8 @@ impl<'a> Lowering<'_, 'a> {
         match effect {
             Effect::ReadsText(position) => drop(self.measure(given[position].value.clone())),
             Effect::Reads(position, size) | Effect::Writes(position, size) | Effect::MayWrite(position, size) => {
-                let (address, bytes) = (self.pointer(given[position].value.clone()).address, self.bytes(size, given));
+                let address = self.pointer(given[position].value.clone()).address;
+                let bytes = self.bytes(size, given);
                 let is_skipped = if matches!(effect, Effect::MayWrite(..)) {
                     self.is_null(&address)
                 } else {
@@ -355,7 +360,8 @@ impl<'a> Lowering<'_, 'a> {
         match size {
             Size::Argument(position) => self.size_given(&given[position]),
             Size::Product(first, second) => {
-                let (first, second) = (self.size_given(&given[first]), self.size_given(&given[second]));
+                let first = self.size_given(&given[first]);
+                let second = self.size_given(&given[second]);
                 self.product(&first, &second)
             }
             Size::TextOf(position) => self.measure(given[position].value.clone()).plus(1),
