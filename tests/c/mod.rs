@@ -109,7 +109,7 @@ fn no_answer_depends_on_a_gap_and_an_unread_one_blocks_nothing() {
         ("int zero = 0; int x = 1 % zero;", "division"),
         ("union { int i; char c; } u; u.i = 1; u.c = 0; int x = u.i;", "memory"),
         ("int x = 1; void touch(int *); touch(&x);", "memory"),
-        ("int x = 1, *p = &x; void touch(int **); touch(&p);", "memory"),
+        ("int x = 0, *p = &x; void touch(int **); touch(&p);", "memory"),
         ("int a, b; int x = &a < &b;", "pointer"),
     ] {
         let outcome = analyze(Goal::Termination, &in_main(&format!("{setting} while (x);")));

@@ -38,6 +38,7 @@ fn a_local_without_a_declaration_in_the_ir_ends_with_its_block() {
             "for (int i = 0; i < 2; i++) switch (i) { int a[2]; case 0: a[1] = 1; break; case 1: assert(a[1]); }",
             "MAYBE",
         ),
+        ("int x = ({ int y = rand(); if (y != 2) return 0; y * 3; }); assert(x == 6);", "SAFE"),
         // Its real block is larger than that of its uses, so it keeps its value.
         ("switch (0) { int x; default: for (int i = 0; i < 2; i++) { if (i) assert(x); x = 1; } }", "MAYBE"),
     ] {

@@ -60,23 +60,37 @@ impl<'a> Lowering<'_, 'a> {
         !is_accounted_for && (is_compound_literal(register) || !is_of_the_compiler(register))
     }
 
-    /// For each such `alloca`, the block that holds its uses. It has none if one of those has no position.
+    /// For each such `alloca`, the block that holds all from its first use to its last. The uses alone would not do, since
+    /// the result of a statement expression is read back after code that has a position outside.
     fn scopes_of_uses(&self, body: &Body<'a>) -> BTreeMap<&'a str, &'a str> {
-        let mut uses: BTreeMap<&str, Vec<Option<&str>>> = BTreeMap::new();
-        for instruction in body.instructions() {
+        let mut uses: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
+        for (position, instruction) in body.instructions().enumerate() {
             if let (Operation::Alloca(_, None), Some(register)) = (&instruction.operation, instruction.result)
                 && self.may_be_undeclared(register)
             {
                 uses.insert(register, Vec::new());
             }
             for register in instruction.operation.operands().into_iter().filter_map(Operand::register) {
-                uses.entry(register).and_modify(|scopes| scopes.push(instruction.scope));
+                uses.entry(register).and_modify(|positions| positions.push(position));
             }
         }
-        let common = |first: Option<&'a str>, second: Option<&'a str>| self.module.debug.common_scope(first?, second?);
-        uses.into_iter()
-            .filter_map(|(register, scopes)| Some((register, scopes.into_iter().reduce(common)??)))
-            .collect()
+        let scopes: Vec<Option<&str>> = body.instructions().map(|instruction| instruction.scope).collect();
+        let around =
+            |(register, positions): (&'a str, Vec<usize>)| Some((register, self.scope_around(&positions, &scopes)?));
+        uses.into_iter().filter_map(around).collect()
+    }
+
+    /// `scopes` are those of all instructions. `None` if one of those at the positions has none.
+    fn scope_around(&self, positions: &[usize], scopes: &[Option<&'a str>]) -> Option<&'a str> {
+        if positions.iter().any(|&position| scopes[position].is_none()) {
+            return None;
+        }
+        let first = *positions.first()?;
+        let mut common = scopes[first]?;
+        for scope in scopes[first..=*positions.last()?].iter().flatten() {
+            common = self.module.debug.common_scope(common, scope)?;
+        }
+        Some(common)
     }
 
     pub(super) fn crossing(&self, from: Option<&'a str>, to: Option<&'a str>) -> Crossing<'a> {
