@@ -6,7 +6,7 @@ use super::preparation::Prepared;
 use crate::certificate::Certificate;
 use crate::format::{Program, Stages};
 use crate::kernel::its::RuleId;
-use crate::kernel::{Answer, Claim, Proof};
+use crate::kernel::{self, Answer, Claim, Proof};
 use crate::search::portfolio::StopReason;
 use crate::search::workspace::{Finding, Obstacle};
 use std::collections::{BTreeMap, BTreeSet};
@@ -65,6 +65,7 @@ impl Outcome {
     /// The answer to the goal.
     pub fn answer(&self) -> Answer {
         match self.goal {
+            Goal::Accelerate if !self.has_all_self_loops() => Answer::Maybe,
             Goal::Accelerate => {
                 self.loops.iter().map(|l| l.exactness()).min().map_or(Answer::NoLoops, Answer::Accelerated)
             }
@@ -78,6 +79,11 @@ impl Outcome {
         }
     }
 
+    /// Each loop is checked alone, so it is left to see that the kernel admits a claim about them all.
+    fn has_all_self_loops(&self) -> bool {
+        kernel::admit(&Claim::Acceleration(Vec::new()), &self.program().its).is_ok()
+    }
+
     /// Why the analysis stopped.
     pub fn stop_reason(&self) -> StopReason {
         self.stop
@@ -85,7 +91,7 @@ impl Outcome {
 
     /// The certificate of the answer. There is none for [`Answer::Maybe`].
     pub fn certificate(&self) -> Option<Certificate> {
-        if self.goal == Goal::Accelerate {
+        if self.goal == Goal::Accelerate && self.has_all_self_loops() {
             let claims = self.loops.iter().map(|own| own.claim.clone()).collect();
             return Some(Certificate::new(&self.prepared.whole, Claim::Acceleration(claims).into()));
         }

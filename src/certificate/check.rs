@@ -5,13 +5,16 @@ use super::header;
 use super::migration::{self, Migrated};
 use super::stored::Certificate;
 use crate::format::{Program, Stages};
-use crate::kernel::flaw::Checked;
+use crate::kernel::flaw::{Checked, require};
 use crate::kernel::rules::Obligation;
 use crate::kernel::solver::Deadline;
 use crate::kernel::transform::Transform;
 use crate::kernel::{self, Answer, Proof, Rejection};
 use crate::search::smt::trusted_solver;
 use std::time::Duration;
+
+/// Each keeps a copy of the program. A search needs at most one of each kind.
+const MAX_TRANSFORMS: usize = 6;
 
 impl Certificate {
     /// Like [`Certificate::check_recording`], but it never renews the certificate, and so searches for nothing.
@@ -29,7 +32,8 @@ impl Certificate {
 
     /// The program with the transforms applied, and the proof about it.
     pub(crate) fn open(&self, program: &Program) -> Checked<(Stages, Proof)> {
-        let Migrated { program, transforms, proof } = self.admitted(program)?;
+        let Migrated { program, transforms, proof } = self.migrated(program)?;
+        require(transforms.len() <= MAX_TRANSFORMS, "there are at most 6 transforms")?;
         let mut stages = Stages::new(&program);
         for transform in transforms {
             stages = stages.then(transform)?;
@@ -37,14 +41,18 @@ impl Certificate {
         Ok((stages, proof))
     }
 
-    /// All of the check that does not depend on how the rules are numbered.
-    fn admitted(&self, program: &Program) -> Checked<Migrated> {
+    fn migrated(&self, program: &Program) -> Checked<Migrated> {
         header::check(self, program)?;
-        let migrated = migration::migrate(self, program)?;
-        let of_transforms = migrated.transforms.iter().filter_map(Transform::loss);
-        let losses: Vec<_> = program.its.losses.iter().copied().chain(of_transforms).collect();
-        kernel::admit(&self.claim, &losses)?;
-        Ok(migrated)
+        migration::migrate(self, program)
+    }
+
+    /// Whether a proof of its claim could be accepted. That does not depend on how the rules of a C program are numbered.
+    fn is_admissible(&self, program: &Program) -> bool {
+        let Ok(Migrated { program: Program { mut its, .. }, transforms, .. }) = self.migrated(program) else {
+            return false;
+        };
+        its.losses.extend(transforms.iter().filter_map(Transform::loss));
+        kernel::admit(&self.claim, &its).is_ok()
     }
 
     /// Whether it was made for another text of a C program. It may be valid all the same, as after a change to a comment.
@@ -59,6 +67,6 @@ impl Certificate {
             (None, Some(_)) => migration::predates_digests(self),
             (Some(stored), Some(now)) => stored.source == now.source && stored.rules != now.rules,
         };
-        is_of_another_reading && self.admitted(program).is_ok()
+        is_of_another_reading && self.is_admissible(program)
     }
 }

@@ -3,7 +3,7 @@
 use crate::kernel::arith::Formula;
 use crate::kernel::claim::{Claim, Proof};
 use crate::kernel::flaw::{Checked, Flaw, Rejection, require, sized};
-use crate::kernel::its::{Graph, Its, Loss, Subject, Transition};
+use crate::kernel::its::{Graph, Its, Subject, Transition};
 use crate::kernel::rules::{
     CheckedRule, Cost, Derivation, Obligation, Prover, acceleration, facts, safety, termination,
 };
@@ -22,13 +22,7 @@ pub fn check(
 ) -> Result<(), Rejection> {
     Prover::run(program, solver, record, |prover| {
         prover.step = "the header".into();
-        admit(&proof.claim, &program.losses)?;
-        if proof.claim.subjects().contains(&Subject::AllRuns) && recurses_through_premise(program) {
-            return Err(Flaw::Inadmissible("each recursion is linear"));
-        }
-        if !program.transitions().all(|transition| has_flags_for_booleans(transition, program)) {
-            return Err(Flaw::Inadmissible("each Boolean of a premise is a flag of its own, as unfolding makes it"));
-        }
+        admit(&proof.claim, program)?;
         for guard in program.omitted_guards.iter() {
             prover.prove("a step that the reader left out cannot be taken", guard, &Formula::constant(false))?;
         }
@@ -38,9 +32,26 @@ pub fn check(
 }
 
 /// Refuses a claim that may be true of the program and false of its file. This is the only place that does.
-pub fn admit(claim: &Claim, losses: &[Loss]) -> Checked {
-    let concerns_the_claim = |loss: &&Loss| claim.subjects().iter().any(|subject| loss.subjects.contains(subject));
-    losses.iter().find(concerns_the_claim).map_or(Ok(()), |loss| Err(Flaw::Inadmissible(loss.needs)))
+pub fn admit(claim: &Claim, program: &Its) -> Checked {
+    let is_about = |subject: &Subject| claim.subjects().contains(subject);
+    let lost = program.losses.iter().find(|loss| loss.subjects.iter().any(is_about));
+    let needs = match lost {
+        Some(loss) => loss.needs,
+        None if is_about(&Subject::AllRuns) && recurses_through_premise(program) => "each recursion is linear",
+        None if is_about(&Subject::SelfLoops) && program.transitions().any(hides_self_loop) => {
+            "a clause with its head in its body is a self-loop, as unfolding makes it"
+        }
+        None if !program.transitions().all(|transition| has_flags_for_booleans(transition, program)) => {
+            "each Boolean of a premise is a flag of its own, as unfolding makes it"
+        }
+        None => return Ok(()),
+    };
+    Err(Flaw::Inadmissible(needs))
+}
+
+fn hides_self_loop(transition: &Transition) -> bool {
+    let rule = &transition.possible;
+    !rule.is_loop() && transition.premises.iter().any(|premise| premise.location == rule.target)
 }
 
 /// A run follows only the first predicate of each body. With `P(x) && P(y) && x > 0 => P(x - 1)` all such runs end, and

@@ -11,6 +11,7 @@ use crate::kernel::arith::{Poly, Var};
 use crate::kernel::its::Location;
 use crate::kernel::rules::upper::{Count, Fact, Growth, Ledger, Measure, Order, Place, Share, UpperClaim};
 use crate::kernel::rules::{Bound, Cover, CoverId, CoverRule, Keeps, Phases, UpperBound};
+use crate::kernel::transform::{KeptClauses, Transform};
 use crate::report::loop_forest::LoopForest;
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
@@ -58,6 +59,10 @@ impl Certificate {
     /// It checks nothing, so call it only after [`Certificate::check_as_stored`] has accepted it for this program.
     pub fn cost_in_inputs(&self, program: &Program) -> Option<String> {
         let (stages, proof) = self.open(program).ok()?;
+        // Without some clauses that lead to no query, the order of the cost is the same, but its constant is not.
+        if program.its.has_nonlinear_clauses() && !stages.transforms().contains(&Transform::Unfold(KeptClauses::All)) {
+            return None;
+        }
         let Claim::Bounds { upper, .. } = &proof.claim else { return None };
         Some(UpperView::of(stages.last(), upper)?.cost_in_inputs?.text)
     }

@@ -22,7 +22,8 @@ use std::sync::Arc;
 /// definitions that hold predicates.
 const MAX_REREAD_BYTES: usize = 4_000_000;
 
-const LOSS_OF_A_LOOP: Loss = Loss { subjects: &[Subject::AllRuns], needs: "no clause has its head among its premises" };
+const LOSS_OF_A_LOOP: Loss =
+    Loss { subjects: &[Subject::AllRuns, Subject::SelfLoops], needs: "no clause has its head among its premises" };
 
 const NO_HORN_PROBLEM: &str = "this SMT-LIB file is neither a Horn problem nor a transition system";
 

@@ -28,8 +28,8 @@ impl Script {
             match name_of(form) {
                 "push" => stack.push(Levels { count: level_count(document, form)?, commands_before: commands.len() }),
                 // Z3 keeps its rules where the standard would drop an assertion.
-                "pop" if has_rule(&commands) => {
-                    return Err(form.fault("`pop` after a `rule` is not supported"));
+                name @ ("pop" | "reset-assertions") if has_rule(&commands) => {
+                    return Err(form.fault(format!("`{name}` after a `rule` is not supported")));
                 }
                 "pop" => pop(form, level_count(document, form)?, &mut stack, &mut commands)?,
                 "reset" | "reset-assertions" => {

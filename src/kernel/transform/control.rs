@@ -22,6 +22,8 @@ pub const LOSS: Loss = Loss {
 
 /// More rules than this would be too much for the engines, and for the checker's memory.
 const MAX_RULES: usize = 100_000;
+/// The terms that they may have together.
+const MAX_SIZE: usize = 10_000_000;
 /// How many guards are evaluated, which takes some tenths of a second.
 const MAX_TESTS: usize = 8_000_000;
 
@@ -50,6 +52,7 @@ struct Exploration<'a> {
     graph: ModeGraph,
     locations: FxHashMap<Mode, Location>,
     transitions: Vec<Transition>,
+    size: usize,
 }
 
 pub fn apply(program: &Its, control: &Control) -> Checked<(Its, ModeGraph)> {
@@ -60,14 +63,14 @@ pub fn apply(program: &Its, control: &Control) -> Checked<(Its, ModeGraph)> {
         graph: ModeGraph { control: control.clone(), modes: Vec::new(), paths: Vec::new(), passed: Vec::new() },
         locations: FxHashMap::default(),
         transitions: Vec::new(),
+        size: 0,
     };
     let start = exploration.location(Mode { location: program.start(), values: Vec::new() });
     let mut next = start;
     while let Some(mode) = exploration.graph.modes.get(next.0).cloned() {
         for candidate in exploration.evaluator.candidates(&mode) {
             exploration.add_rule(candidate, &mode, next)?;
-            let is_small = exploration.transitions.len() <= MAX_RULES && exploration.evaluator.tests <= MAX_TESTS;
-            require(is_small, "the control variables have few enough values")?;
+            require(exploration.is_within_limits(), "the control variables have few enough values")?;
         }
         next.0 += 1;
     }
@@ -78,6 +81,10 @@ pub fn apply(program: &Its, control: &Control) -> Checked<(Its, ModeGraph)> {
 }
 
 impl Exploration<'_> {
+    fn is_within_limits(&self) -> bool {
+        self.transitions.len() <= MAX_RULES && self.size <= MAX_SIZE && self.evaluator.tests <= MAX_TESTS
+    }
+
     fn location(&mut self, mode: Mode) -> Location {
         *self.locations.entry(mode).or_insert_with_key(|mode| {
             self.graph.modes.push(mode.clone());
@@ -104,6 +111,7 @@ impl Exploration<'_> {
         if has_passed {
             self.graph.passed.push((arrival, new.possible.target));
         }
+        self.size += old.transition.possible.size() + new.possible.size() + mode.values.len();
         self.transitions.push(new);
         self.graph.paths.push(path);
         Ok(())

@@ -16,7 +16,7 @@
 use super::horn_clause::{Application, HornClause, LocalOrigin, arguments_of};
 use crate::kernel::arith::{Formula, Poly, Relation, Var};
 use crate::kernel::flaw::{Checked, require, sized};
-use crate::kernel::its::{Assembly, Graph, Its, Location, Loss, RuleId, Subject, WideGuards};
+use crate::kernel::its::{Assembly, Graph, Its, Location, Loss, Rule, RuleId, Subject, WideGuards};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -87,12 +87,20 @@ struct Unfolding<'a> {
 
 pub fn apply(program: &Its, kept: KeptClauses) -> Checked<(Its, Unfolded)> {
     require(program.has_nonlinear_clauses(), "the program has clauses to unfold")?;
+    let is_whole = program.transitions().all(|transition| gives_all_arguments(&transition.possible, program));
+    require(is_whole, "each clause gives all arguments of its head")?;
     let attempt = |solving, room| {
         Unfolding { program, solving, definitions: BTreeMap::new(), replaced: BTreeSet::new(), room }.unfold(kept)
     };
     let unfolded = attempt(Solving::InRules, MAX_COPIED).or_else(|| attempt(Solving::InDefinitions, MAX_COPIED));
     // Beyond the limits, the helpers stay predicates.
     sized(unfolded.or_else(|| attempt(Solving::InDefinitions, 0)))
+}
+
+/// After slicing, it may leave one as it is that its source does not have.
+fn gives_all_arguments(rule: &Rule, program: &Its) -> bool {
+    let is_given = |var: Var| rule.update.get(var).is_some() || program.signature(rule.source).has_variable(var);
+    program.signature(rule.target).variables().all(is_given)
 }
 
 /// It has an edge from each predicate of a body to the head.

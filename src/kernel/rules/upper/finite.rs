@@ -22,7 +22,15 @@ pub struct Finite {
 pub fn chosen_terms(program: &Its) -> Vec<(Formula, Poly)> {
     let rules: Vec<Rule> =
         program.transitions().map(|t| Rule { cost: t.upper_cost.clone(), ..t.possible.clone() }).collect();
-    let liveness = Liveness::new(&rules);
+    // A summary of a further predicate may end the run, so what that is given matters as a cost does.
+    let mut reading_premises = Vec::new();
+    for transition in program.transitions() {
+        let source = transition.possible.source;
+        for (_, term) in transition.premises.iter().flat_map(|premise| &premise.values) {
+            reading_premises.push(Rule { cost: term.clone(), ..Rule::skip(source, source) });
+        }
+    }
+    let liveness = Liveness::new(rules.iter().chain(&reading_premises));
     let mut chosen = Vec::new();
     for rule in &rules {
         let values = rule.update.iter().filter(|(var, _)| liveness.is_live(rule.target, *var));
