@@ -1,28 +1,14 @@
-//! All tests of the public interface. They are one program, so that they are linked once and run side by side.
+//! The tests of the public interface, grouped like `src`. They are one program, so that they are linked once and run side
+//! by side. Those that are made from stored files are in `tests/per_file`.
 
 mod architecture;
-mod brute_force;
 mod c;
-mod calls;
-mod cases;
 mod cli;
 mod common;
-mod compile_commands;
-mod convert;
 mod forgeries;
-mod formats;
-mod formulas;
-mod functions;
-mod functions_claims;
-mod functions_wraps;
-mod horn;
-mod input;
 mod library;
-mod machines;
-mod mended;
 mod mutations;
-mod nests;
-mod proof_text;
-mod properties;
-mod snapshots;
-mod sweep;
+mod project;
+mod readers;
+mod report;
+mod search;

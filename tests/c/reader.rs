@@ -15,27 +15,6 @@ fn answer(flags: &str, text: &str) -> String {
     first_line(Path::new("."), &format!("--timeout 5 {flags} -"), &format!("{headers}{text}\n"))
 }
 
-/// A truth that ends in `?` allows `MAYBE`, and `NONE` allows nothing else. They are model-labelled.
-#[test]
-fn each_pitfall_gets_its_truth_or_no_answer() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases/reader");
-    for row in std::fs::read_to_string(folder.join("expected.tsv")).unwrap().lines().skip(1) {
-        let fields: Vec<&str> = row.split('\t').collect();
-        let (file, goal, truth, flags) = (fields[0], fields[1], fields[2], fields.get(3).unwrap_or(&""));
-        let may_be_open = truth.ends_with('?') || truth == "NONE";
-        let seconds = if may_be_open { 1 } else { 60 };
-        let answer = first_line(&folder, &format!("--goal {goal} --timeout {seconds} {flags} {file}"), "");
-        let allowed = match truth.trim_end_matches('?') {
-            "1" if may_be_open => {
-                vec!["WORST_CASE(Omega(n^1),O(n^1))", "WORST_CASE(Omega(n^1),?)", "WORST_CASE(?,O(n^1))"]
-            }
-            "1" => vec!["WORST_CASE(Omega(n^1),O(n^1))"],
-            other => vec![other],
-        };
-        assert!(allowed.contains(&&*answer) || (may_be_open && answer == "MAYBE"), "{file}: {answer}");
-    }
-}
-
 #[test]
 fn unknown_code_changes_what_was_handed_out_and_nothing_else() {
     let declarations = "void keep(void *); void number(long); void poke(void); struct box { int *content; };";

@@ -99,3 +99,11 @@ impl System {
         }
     }
 }
+
+/// `p` holds for 0, 2, 4 and so on.
+pub fn evens(rest: &str) -> String {
+    format!(
+        "(set-logic HORN) (declare-fun p (Int) Bool) (declare-fun q (Int) Bool) (declare-fun r () Bool)
+         (assert (p 0)) (assert (forall ((x Int)) (=> (p x) (p (+ x 2))))) {rest}"
+    )
+}

@@ -8,7 +8,9 @@ pub mod small;
 pub mod terms;
 
 use its_analyze::{Analyzer, Certificate, Goal, Outcome, Program};
+use std::fs;
 use std::time::Duration;
+use tempfile::TempDir;
 
 pub const LIMIT: Duration = Duration::from_secs(60);
 
@@ -48,4 +50,24 @@ pub fn analyze(goal: Goal, text: &str) -> Outcome {
 
 pub fn answer(goal: Goal, text: &str) -> String {
     analyze(goal, text).answer().to_string()
+}
+
+pub fn folder_with(files: &[(&str, &str)]) -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in files {
+        let path = folder.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, text).unwrap();
+    }
+    folder
+}
+
+/// A recursion in C with two calls, both of whose results matter.
+pub const CHOOSE: &str =
+    "int choose(int n, int k) { return k == 0 || k == n ? 1 : choose(n - 1, k - 1) + choose(n - 1, k); }";
+
+/// A machine that passes the states of `s` in a ring, which the last rule closes from `s = 24`.
+pub fn ring(last_rule: &str) -> String {
+    let step = |state: usize| format!("f(s, x) -> g({}, x) :|: s = {}\n", (state + 1) * 7 % 31, state * 7 % 31);
+    koat(&format!("start(s, x) -> f(0, x)\ng(s, x) -> f(s, x)\n{}{last_rule}", (0..30).map(step).collect::<String>()))
 }

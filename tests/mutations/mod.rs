@@ -4,6 +4,7 @@
 
 mod header;
 mod mutate;
+mod planted;
 mod premises;
 mod truth;
 
