@@ -4,7 +4,8 @@ use its_analyze::LoopBuilder;
 
 fn main() {
     let mut builder = LoopBuilder::new();
-    let (x, step) = (builder.variable("x"), builder.choice("step"));
+    let x = builder.variable("x");
+    let step = builder.choice("step");
     builder.require(x.greater_than(0) & step.at_least(1) & step.at_most(3));
     builder.assign(&x, x.term() - step);
     print!("{}", builder.build().accelerate().to_smtlib());

@@ -12,7 +12,8 @@ impl Technique for TwoInduction {
 
     fn apply(&self, problem: &mut Problem) -> Option<Proposal> {
         let second = problem.next(&problem.clause())?;
-        let (third, both) = (problem.next(&second)?, problem.clause() & second);
+        let third = problem.next(&second)?;
+        let both = problem.clause() & second;
         problem.implies(&both, &third).then(|| Proposal::approximate(both))
     }
 }

@@ -4,7 +4,8 @@ use its_analyze::{Analyzer, Certificate, Goal, Program};
 use std::time::Duration;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let (program, limit) = (Program::parse(include_str!("endless.koat"))?, Duration::from_secs(10));
+    let program = Program::parse(include_str!("endless.koat"))?;
+    let limit = Duration::from_secs(10);
     let outcome = Analyzer::new(Goal::Termination).timeout(limit).run(&program);
     print!("{}", outcome.to_text());
     let stored = outcome.certificate().ok_or("nothing was proved")?.to_json();

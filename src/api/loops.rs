@@ -93,7 +93,8 @@ impl LoopBuilder {
     /// # Panics
     /// If a term has a variable that this builder did not hand out.
     pub fn build(&self) -> Loop {
-        let (head, guard) = (Location(0), Formula::all(self.guard.clone()));
+        let head = Location(0);
+        let guard = Formula::all(self.guard.clone());
         let update = self.update.iter().rev().cloned().collect();
         let possible = Rule { guard, update, cost: Poly::int(1), locals: self.choices.len(), ..Rule::skip(head, head) };
         let is_own = |var: Var| {

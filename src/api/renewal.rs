@@ -43,7 +43,8 @@ impl Certificate {
         if !self.may_be_outdated(program) || self.check_as_stored(program, timeout / 4, |_| {}).is_ok() {
             return Ok(None);
         }
-        let (stored, left) = (self.answer(), timeout.saturating_sub(started.elapsed()));
+        let stored = self.answer();
+        let left = timeout.saturating_sub(started.elapsed());
         // The new proof must be checked within the same time.
         let analysis = Analyzer::new(self.goal()).timeout(left.mul_f32(0.9)).without_remarks().start(program);
         loop {

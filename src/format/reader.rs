@@ -107,7 +107,8 @@ impl Reader {
     /// Reads a program. The bytes may be UTF-8, UTF-16 or Latin-1.
     pub fn read(&self, input: impl AsRef<[u8]>) -> std::result::Result<Program, ParseError> {
         let text = source::decode(input.as_ref())?;
-        let (path, folder) = (self.path.as_deref(), self.folder.as_deref());
+        let path = self.path.as_deref();
+        let folder = self.folder.as_deref();
         let input = c::Input { bytes: input.as_ref(), text: &text, path, folder };
         self.read_input(input).map_err(|fault| foreign::likelier_cause(&text).unwrap_or(fault).locate(&text))
     }

@@ -32,7 +32,8 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn sum(&mut self, node: Node) -> Result<Poly> {
-        let (mut open, mut summands) = (vec![(node, false)], Vec::new());
+        let mut open = vec![(node, false)];
+        let mut summands = Vec::new();
         while let Some((node, negated)) = open.pop() {
             match self.document.operation(node) {
                 Some((op @ (Op::Add | Op::Sub), operands @ [_, ..])) => {
@@ -64,7 +65,8 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn power(&mut self, node: Node, base: Node, exponent: Node) -> Result<Poly> {
-        let (base, exponent) = (self.term(base)?, self.term(exponent)?);
+        let base = self.term(base)?;
+        let exponent = self.term(exponent)?;
         if self.document.syntax == Syntax::Sexp {
             return self.total_power(node, &base, &exponent);
         }
@@ -80,7 +82,8 @@ impl Lowering<'_, '_> {
 
     /// SMT-LIB's power: a negative exponent gives 0, unless the base is 1 or -1.
     fn total_power(&mut self, node: Node, base: &Poly, exponent: &Poly) -> Result<Poly> {
-        let (power, is_natural) = (expanded_power(node, base, exponent)?, Formula::non_negative(exponent));
+        let power = expanded_power(node, base, exponent)?;
+        let is_natural = Formula::non_negative(exponent);
         if is_natural.is_true() {
             return Ok(power);
         }

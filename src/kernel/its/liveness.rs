@@ -9,7 +9,8 @@ pub struct Liveness(BTreeMap<Location, BTreeSet<Var>>);
 
 impl Liveness {
     pub fn new<'a>(rules: impl IntoIterator<Item = &'a Rule>) -> Liveness {
-        let (mut open, mut incoming) = (Vec::new(), BTreeMap::<Location, Vec<&Rule>>::new());
+        let mut open = Vec::new();
+        let mut incoming = BTreeMap::<Location, Vec<&Rule>>::new();
         for rule in rules {
             incoming.entry(rule.target).or_default().push(rule);
             open.extend(rule.guard.vars().into_iter().chain(rule.cost.vars()).map(|var| (rule.source, var)));

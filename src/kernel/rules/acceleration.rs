@@ -110,7 +110,8 @@ impl LoopClaim {
     }
 
     fn check(&self, transition: &Transition, prover: &mut Prover) -> Checked {
-        let (certain, is_exact) = (transition.certain(), self.example.is_none());
+        let certain = transition.certain();
+        let is_exact = self.example.is_none();
         let body = match &self.restriction {
             Some(restriction) => restriction.check(&certain, prover)?,
             None => certain.clone(),

@@ -150,7 +150,8 @@ impl<'a> Calculus<'a> {
 
     /// For `n = prefix` the last iteration starts before the closed form holds. That `n` stays only if it agrees anyway.
     fn in_last_iteration(&mut self, formula: &Formula, before_last: &Subst) -> Option<Formula> {
-        let (last, prefix) = (formula.after(before_last)?, self.closed_form.prefix);
+        let last = formula.after(before_last)?;
+        let prefix = self.closed_form.prefix;
         if self.least == prefix
             && last.replace(Var::N, &Poly::int(prefix as i64))? != self.unrolled(formula, prefix - 1)?
         {

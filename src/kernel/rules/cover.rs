@@ -344,7 +344,8 @@ impl Cover {
         let new = |copy: usize| Location(self.homes.len() + copy);
         let mut routes = Vec::new();
         for (id, old) in self.touching(copies.keys().copied()) {
-            let (rule, has_copies) = (&old.rule, copies.contains_key(&old.rule.target));
+            let rule = &old.rule;
+            let has_copies = copies.contains_key(&old.rule.target);
             let sources = match copies.get(&rule.source) {
                 Some(sources) => sources.iter().copied().map(Some).collect(),
                 None => vec![None],

@@ -48,7 +48,8 @@ pub fn check_model(
 fn body(transition: &Transition, model: &[Formula]) -> Option<Formula> {
     let rule = &transition.possible;
     let premises = transition.premises.iter().map(|premise| (premise.location, &premise.values[..]));
-    let (mut parts, mut used) = (vec![rule.guard.clone()], rule.locals);
+    let mut parts = vec![rule.guard.clone()];
+    let mut used = rule.locals;
     for (location, values) in [(rule.source, &[][..])].into_iter().chain(premises) {
         let beyond_used = |var: Var| var.is_local().then(|| Poly::from(Var::local(used + var.index())));
         let argument = |var: Var| values.iter().find(|(own, _)| *own == var).map(|(_, term)| term.clone());
@@ -87,9 +88,11 @@ fn without_defined_locals(states: Formula, location: Location) -> Formula {
 
 /// The states that a rule leads to from a body. A variable that is an argument of the head becomes that argument.
 fn head_states(transition: &Transition, body: &Formula, program: &Its) -> Option<Formula> {
-    let (head, update) = (transition.possible.target, &transition.possible.update);
+    let head = transition.possible.target;
+    let update = &transition.possible.update;
     let arguments: Vec<(Var, Poly)> = program.signature(head).variables().map(|var| (var, update.image(var))).collect();
-    let (mut all, mut numbers) = (body.vars(), BTreeSet::new());
+    let mut all = body.vars();
+    let mut numbers = BTreeSet::new();
     body.collect_numbers(&mut numbers);
     for (var, term) in &arguments {
         term.collect_vars(&mut all);
@@ -108,8 +111,10 @@ fn head_states(transition: &Transition, body: &Formula, program: &Its) -> Option
         images.into_iter().chain(all.into_iter().zip((0..).map(|index| Var::local(index).into()))).collect();
     let mut parts = vec![body.after(&renaming)?];
     for (var, term) in arguments {
-        let (argument, term) = (Poly::from(var), renaming.apply(&term)?);
-        let (is_true, is_positive) = (Formula::positive(&argument), Formula::positive(&term));
+        let argument = Poly::from(var);
+        let term = renaming.apply(&term)?;
+        let is_true = Formula::positive(&argument);
+        let is_positive = Formula::positive(&term);
         let have_one_sign = is_true.negated().or(&is_positive).and(&is_true.or(&is_positive.negated()));
         parts.push(if program.is_boolean(head, var) { have_one_sign } else { Formula::equal(&argument, &term) });
     }

@@ -56,7 +56,8 @@ impl Orbit {
 
     /// The cases of the formula for the runs that start in the first stage.
     pub(super) fn cases(&self, body: &Rule) -> Option<Vec<Rule>> {
-        let (stem, cycle) = (Stage::rules(&self.stem, body)?, Stage::rules(&self.cycle, body)?);
+        let stem = Stage::rules(&self.stem, body)?;
+        let cycle = Stage::rules(&self.cycle, body)?;
         let relation = LoopRelation::periodic(&stem, &cycle, &self.closed_form, &self.steps)?;
         let start = &self.stages().next()?.states;
         Some(relation.cases().map(|case| case.with_guard(case.guard.and(start))).collect())

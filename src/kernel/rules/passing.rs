@@ -70,7 +70,8 @@ fn on_free_cycles(rules: &[Rule]) -> BTreeSet<Location> {
 /// A rule from the exit that hands on just the results, so that one is live there if some caller tests it.
 fn way_back(program: &Its, skip: RuleId) -> Option<Rule> {
     let transition = program.transition(skip)?;
-    let (back, rule) = (transition.returns.as_ref()?, &transition.possible);
+    let back = transition.returns.as_ref()?;
+    let rule = &transition.possible;
     let at_exit = |var: Var| {
         let result = rule.update.get(var).and_then(|term| back.values.iter().find(|(_, own)| own == term));
         (var, result.map_or(Poly::int(0), |(own, _)| (*own).into()))

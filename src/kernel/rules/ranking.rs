@@ -42,8 +42,10 @@ impl<'a> Phases<'a> {
     /// later one once the phase before is negative, and is taken only while the last is not negative. It may raise a
     /// later phase until then.
     pub fn demand(&self, rule: &Rule, trend: Trend) -> Option<Formula> {
-        let (before, after) = (self.at(rule.source), self.at(rule.target));
-        let (mut conditions, mut previous) = (Vec::new(), Poly::int(0));
+        let before = self.at(rule.source);
+        let after = self.at(rule.target);
+        let mut conditions = Vec::new();
+        let mut previous = Poly::int(0);
         for phase in 0..self.count {
             let now = before.get(phase).cloned().unwrap_or_default();
             let fall = &now - &rule.update.apply(&after.get(phase).cloned().unwrap_or_default())?;

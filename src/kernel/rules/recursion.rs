@@ -50,7 +50,8 @@ impl<R> Recursion<R> {
             Formula::all(agree.chain([real.guard.clone(), Formula::ge(&real.cost, &said.cost)]))
         };
         let depth = Poly::from(Var::N);
-        let (innermost, any) = (self.at(&Poly::int(0), base)?, self.at(&depth, base)?);
+        let innermost = self.at(&Poly::int(0), base)?;
+        let any = self.at(&depth, base)?;
         Some([
             (innermost.guard.clone(), does_as(&innermost, base)),
             (any.guard.and(&Formula::positive(&depth)), does_as(&any, &self.level(down, call, up)?)),

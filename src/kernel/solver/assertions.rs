@@ -70,7 +70,8 @@ impl Assertions {
     }
 
     pub fn mark(&self) -> Mark {
-        let (formulas, choices) = (self.formulas.len(), self.choices.len());
+        let formulas = self.formulas.len();
+        let choices = self.choices.len();
         Mark { simplex: self.simplex.mark(), formulas, choices, contradictory: self.contradictory }
     }
 
@@ -249,7 +250,8 @@ impl Assertions {
 
     /// An integer that an integer-valued term never exceeds, by the atoms alone.
     pub fn upper_bound(&mut self, term: &Poly) -> Option<Num> {
-        let (mark, limit) = (self.mark(), self.work_limit());
+        let mark = self.mark();
+        let limit = self.work_limit();
         let combination = self.combination(term);
         let objective = self.simplex.define(&combination);
         let feasible = self.simplex.is_feasible(limit) == Some(true);

@@ -102,7 +102,8 @@ impl Simplex {
 
     /// A new variable that equals a linear combination.
     pub fn define(&mut self, combination: &[(usize, Num)]) -> usize {
-        let (mut row, mut value) = (Row::new(), Num::ZERO);
+        let mut row = Row::new();
+        let mut value = Num::ZERO;
         for (index, coefficient) in combination {
             let variable = &self.variables[*index];
             value = &value + &(coefficient * &variable.value);
@@ -245,9 +246,11 @@ impl Simplex {
     pub fn fails_gcd_test(&self) -> bool {
         self.variables.iter().filter(|v| !v.value.is_integer()).filter_map(|v| v.row.as_ref()).any(|row| {
             let scale = row.iter().fold(Num::ONE, |lcm, (_, c)| lcm.lcm(&c.denominator()));
-            let (mut gcd, mut constant) = (scale.clone(), Num::ZERO);
+            let mut gcd = scale.clone();
+            let mut constant = Num::ZERO;
             for (index, coefficient) in row {
-                let (variable, weight) = (&self.variables[*index], coefficient * &scale);
+                let variable = &self.variables[*index];
+                let weight = coefficient * &scale;
                 if variable.is_fixed() {
                     constant = &constant + &(&weight * &variable.value);
                 } else {

@@ -94,7 +94,8 @@ impl<T: Number> Translation<T> {
             Shape::And(parts) => Bool::and(&all(parts)?),
             Shape::Or(parts) => Bool::or(&all(parts)?),
             Shape::Atom(atom) => {
-                let (term, bound) = (self.term(atom.term())?, self.numeral(atom.bound())?);
+                let term = self.term(atom.term())?;
+                let bound = self.numeral(atom.bound())?;
                 match atom.relation() {
                     Relation::Ge => term.at_least(&bound),
                     Relation::Le => bound.at_least(&term),

@@ -1,7 +1,7 @@
 //! Conditional metering functions, synthesized by Farkas' lemma.
 
-use super::clauses::Clauses;
 use super::monotonic::alone;
+use super::problem::{AccelerationProblem, Purpose};
 use super::repeating_model;
 use crate::kernel::arith::{Formula, Poly};
 use crate::kernel::rules::{Reason, Step};
@@ -10,23 +10,25 @@ use crate::search::derive::Farkas;
 use crate::search::smt::Solver;
 
 /// An invariant clause becomes the condition under which the metering function counts at all.
-pub fn condition(clauses: &mut Clauses, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+pub fn condition(clauses: &mut AccelerationProblem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
     alone(clauses, clause, Reason::MeteringCondition, solver)
 }
 
 /// `m` falls by at most 1 in each iteration and is positive only where the clause holds, so the clause lasts `m` iterations.
-pub fn metering(clauses: &mut Clauses, clause: &Formula, solver: &mut Solver) -> Option<Step> {
-    if clauses.keep_simple || !clause.is_linear() {
+pub fn metering(clauses: &mut AccelerationProblem, clause: &Formula, solver: &mut Solver) -> Option<Step> {
+    if clauses.purpose == Purpose::Search || !clause.is_linear() {
         return None;
     }
     let update = &clauses.body.update;
-    let (holds, fails) = (clauses.handled.and(clause), clauses.handled.and(&clause.negated()));
+    let holds = clauses.handled.and(clause);
+    let fails = clauses.handled.and(&clause.negated());
     // A function that promises a second iteration somewhere is of some use.
     let sample = repeating_model(clauses.body, solver)?.remove(0);
 
     let mut farkas = Farkas::default();
     // The function is `f/scale`, which keeps the constraints homogeneous.
-    let (f, scale) = (farkas.template(holds.vars()), farkas.unknown());
+    let f = farkas.template(holds.vars());
+    let scale = farkas.unknown();
     let mut constraints = vec![Formula::positive(&scale)];
     constraints
         .push(Formula::gt(&f.substitute(&|v| (v.is_state() || v.is_local()).then(|| sample.get(v).into()))?, &scale));

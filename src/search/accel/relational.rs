@@ -8,7 +8,7 @@ use super::octagon::Octagon;
 use crate::kernel::arith::{Formula, Num, Poly, Subst, Var};
 use crate::kernel::its::Rule;
 use crate::kernel::rules::{Induction, Method};
-use crate::search::derive::{Side, project, settle_locals, without_redundancy};
+use crate::search::derive::{BoundSide, project, settle_locals, without_redundancy};
 use crate::search::smt::{Solver, Work};
 use std::collections::BTreeSet;
 
@@ -89,7 +89,8 @@ fn over_updated_variables(cases: &[Formula], rule: &Rule, solver: &mut Solver) -
 
 /// The cases of a formula in which each bound grows linearly from one period to the next, if the powers bear that out.
 fn guess(powers: &[Octagon], vars: &[Var], prefix: usize, period: usize) -> Option<Vec<Formula>> {
-    let (entries, n) = (powers[0].entries(vars), Poly::from(Var::N));
+    let entries = powers[0].entries(vars);
+    let n = Poly::from(Var::N);
     let case = |index: usize| {
         let first = Poly::int(index as i64 + 1);
         let is_periodic = index >= prefix;
@@ -140,7 +141,7 @@ fn prove(rule: &Rule, formula: Formula, limit: u64, solver: &mut Solver) -> Opti
             for (local, value) in solver.solve(&over_locals).model()?.iter() {
                 model.set(local, value.clone());
             }
-            let terms = settle_locals(&real, 0..rule.locals, Side::Lower, model)?;
+            let terms = settle_locals(&real, 0..rule.locals, BoundSide::Lower, model)?;
             uncovered = uncovered.and(&real.after(&terms)?.negated());
             proof.choices.push(terms);
         }

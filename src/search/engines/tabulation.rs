@@ -9,7 +9,7 @@ use crate::kernel::Claim;
 use crate::kernel::arith::Formula;
 use crate::kernel::its::{Location, RuleId};
 use crate::kernel::rules::Reduction;
-use crate::search::derive::table::{Attempt, Found, Shelf, Table};
+use crate::search::derive::table::{Attempt, Found, Table, TableKey};
 use crate::search::smt::Solver;
 use crate::search::workspace::Workspace;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -29,8 +29,8 @@ pub struct Tabulation<'a> {
     is_pending: FxHashSet<Attempt>,
     /// For each attempt, that its result is none of those so far.
     novelty: FxHashMap<Attempt, Formula>,
-    /// The attempts to repeat when a shelf gets a new fact.
-    waiting: FxHashMap<Shelf, Vec<Attempt>>,
+    /// The attempts to repeat when a key gets a new fact.
+    waiting: FxHashMap<TableKey, Vec<Attempt>>,
 }
 
 impl Engine for Tabulation<'_> {
@@ -42,7 +42,8 @@ impl Engine for Tabulation<'_> {
             return Progress::Done;
         };
         self.is_pending.remove(&attempt);
-        let (program, known) = (self.workspace.program, self.table.facts.len());
+        let program = self.workspace.program;
+        let known = self.table.facts.len();
         let is_new = self.novelty.get(&attempt).cloned().unwrap_or(Formula::constant(true));
         if let Found::Fact(position) = self.table.try_rule(attempt, &is_new, &|_| true, solver)
             && let Some(transition) = program.transition(attempt.rule)
@@ -54,7 +55,12 @@ impl Engine for Tabulation<'_> {
             }
             if position == known {
                 self.go_on_from(Some(position), fact.state.location);
-                for waiter in self.waiting.get(&(fact.state.location, fact.entry)).cloned().unwrap_or_default() {
+                for waiter in self
+                    .waiting
+                    .get(&TableKey { location: fact.state.location, entry: fact.entry })
+                    .cloned()
+                    .unwrap_or_default()
+                {
                     self.schedule(waiter);
                 }
             }
@@ -91,8 +97,8 @@ impl<'a> Tabulation<'a> {
     fn go_on_from(&mut self, from: Option<usize>, location: Location) {
         for rule in self.outgoing.get(&location).cloned().unwrap_or_default() {
             let attempt = Attempt { from, rule };
-            for shelf in self.table.shelves_for(attempt) {
-                self.waiting.entry(shelf).or_default().push(attempt);
+            for key in self.table.keys_for(attempt) {
+                self.waiting.entry(key).or_default().push(attempt);
             }
             self.schedule(attempt);
         }

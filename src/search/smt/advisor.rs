@@ -1,6 +1,6 @@
 //! What the search lends to the checker's solver: clause learning, and its ways to find models.
 
-use super::cdcl::{Evidence, Single};
+use super::cdcl::{Evidence, OneShotQuery};
 use super::solver::{MAX_RESOURCES_FOR_LEARNING, Solver};
 use crate::kernel::arith::{Formula, Model};
 use crate::kernel::solver::refutation::Encoding;
@@ -16,14 +16,14 @@ struct SearchAdvisor(Solver);
 
 impl Advisor for SearchAdvisor {
     fn learn_clauses(&mut self, formulas: &[Formula], encoding: &Encoding) -> Advice {
-        let question = Single {
+        let question = OneShotQuery {
             encoding,
             flags: flags_of(formulas),
             wants_refutation: true,
             allows_fractions: false,
             resources: MAX_RESOURCES_FOR_LEARNING,
         };
-        match question.solve(&mut self.0) {
+        match self.0.ask_once(question) {
             Evidence::Model(model) => Advice::Model(model),
             Evidence::Refutation(Some(refutation)) => Advice::Refutation(refutation),
             Evidence::Refutation(None) | Evidence::None => Advice::None,

@@ -67,8 +67,9 @@ impl<'m, 'a> Outline<'m, 'a> {
         if order.is_empty() && !blocks.is_empty() {
             order.push(0);
         }
-        let (mut is_done, mut is_head, mut predecessors) =
-            (vec![false; blocks.len()], vec![false; blocks.len()], vec![0; blocks.len()]);
+        let mut is_done = vec![false; blocks.len()];
+        let mut is_head = vec![false; blocks.len()];
+        let mut predecessors = vec![0; blocks.len()];
         let mut follows_check = vec![false; blocks.len()];
         for &index in &order {
             let is_check = blocks[index].instructions.last().is_some_and(|last| last.is_check);
@@ -164,6 +165,7 @@ impl<'m, 'a> Lowering<'m, 'a> {
         for (position, instruction) in block.instructions.iter().enumerate() {
             self.check_length()?;
             self.end_unmarked(self.left_behind(self.frame.scope, instruction.scope));
+            self.cross(self.crossing(self.frame.scope, instruction.scope));
             self.frame.scope = instruction.scope.or(self.frame.scope);
             if has_own_lines {
                 self.line = instruction.line.unwrap_or(self.line);
@@ -190,7 +192,8 @@ impl<'m, 'a> Lowering<'m, 'a> {
     /// One for each case, and one for all other values.
     fn guards(&mut self, value: Option<&Typed<'a>>, cases: &[Num]) -> Vec<Formula> {
         let Some(typed) = value else { return vec![Formula::constant(true)] };
-        let (value, bits) = (self.operand(typed), bits_of(&typed.ty).max(1));
+        let value = self.operand(typed);
+        let bits = bits_of(&typed.ty).max(1);
         if bits == 1 && cases == [Num::ONE] {
             let holds = self.truth(value);
             return vec![holds.clone(), holds.negated()];
@@ -225,10 +228,13 @@ impl<'m, 'a> Lowering<'m, 'a> {
         let ways: Vec<Arrival> =
             guards.into_iter().zip(given).map(|(guard, values)| self.arrival(guard, values)).collect();
         for (target, mut way) in targets.into_iter().zip(ways) {
-            let ended = self.left_behind(self.frame.scope, first_scope(&walk.outline.blocks[target]));
-            if !ended.is_empty() {
+            let next_scope = first_scope(&walk.outline.blocks[target]);
+            let ended = self.left_behind(self.frame.scope, next_scope);
+            let crossing = self.crossing(self.frame.scope, next_scope);
+            if !ended.is_empty() || !crossing.is_empty() {
                 let values = self.resume(way).into_iter().map(|value| self.saved(value)).collect();
                 self.end_unmarked(ended);
+                self.cross(crossing);
                 way = self.arrival(Formula::constant(true), values);
             }
             if walk.outline.is_paid_for(walk.outline.by_label[from], target) {

@@ -1,6 +1,8 @@
 //! Calls of the file's own functions. Each costs 1.
 
 use super::locals::Local;
+use super::register_uses::RegisterUses;
+use super::undeclared::Undeclared;
 use super::values::{Pointer, Slot, Value};
 use super::{Lowered, Lowering, Purpose};
 use crate::format::c::escapes::{Object, escaping_locals};
@@ -41,6 +43,8 @@ pub(super) struct Frame<'m, 'a> {
     pub scoped: FxHashSet<&'a str>,
     /// Those of the user's others whose declaration has been lowered.
     pub unmarked: Vec<&'a str>,
+    pub undeclared: Vec<Undeclared<'a>>,
+    pub uses: RegisterUses<'a>,
     /// The block of the source that the last instruction stands in.
     pub scope: Option<&'a str>,
     /// Whether the current instruction is a sanitizer's, and so stands for an operator of the source.
@@ -74,6 +78,8 @@ impl<'m, 'a> Frame<'m, 'a> {
             escaping: FxHashSet::default(),
             scoped: FxHashSet::default(),
             unmarked: Vec::new(),
+            undeclared: Vec::new(),
+            uses: function.body.as_ref().map(RegisterUses::of).unwrap_or_default(),
             scope: None,
             is_in_check: false,
             uses_left: FxHashMap::default(),
@@ -129,7 +135,7 @@ fn returned_place<'a>(body: &Body<'a>) -> Option<&'a str> {
 
 /// The type of a parameter in the source, unless the IR passes the parameters in another way.
 pub(super) fn declared_type<'a>(function: &Function<'a>, position: usize) -> Option<DebugType<'a>> {
-    function.signature.get(position + 1).copied().filter(|_| function.signature.len() == function.parameters.len() + 1)
+    *function.declared_types.get(position)?
 }
 
 impl<'m, 'a> Lowering<'m, 'a> {
@@ -213,14 +219,17 @@ impl<'m, 'a> Lowering<'m, 'a> {
         // The analysis of pointers takes the copy for its source, which need not be known here.
         self.flow.sites[site].is_handed_out = !self.handed_out.is_empty();
         copies.push(site);
+        let manner = self.manner;
+        self.expect_if_declared_volatile(&source, bytes);
         self.copy(&copy, &source, Poly::int(bytes));
+        self.manner = manner;
         Given { ty: ty.clone(), value: Value::Pointer(copy) }
     }
 
     /// Returns its site too.
     pub(super) fn new_object(&mut self, size: Poly, storage: Storage, view: Option<View<'a>>) -> (usize, Pointer<'a>) {
-        let (site, object) =
-            (self.add_site("memory", view, storage), self.variables("tmp", self.pointer_shape(), false)[0]);
+        let site = self.add_site("memory", view, storage);
+        let object = self.variables("tmp", self.pointer_shape(), false)[0];
         self.unnamed_sites.insert(object.into(), site);
         self.identify(site, Object::Made { function: self.frame.function.name, register: self.register });
         self.access(Access::Allocate { site, size }, &[object]);
@@ -243,7 +252,9 @@ impl<'m, 'a> Lowering<'m, 'a> {
         }
         let result = self.result_slot(function, &format!("{}.result", function.name));
         let results = result.iter().flat_map(|slot| slot.vars.clone()).collect();
-        let (procedure, from, to) = (self.procedure(name), self.go_to_new_point(), self.point());
+        let procedure = self.procedure(name);
+        let from = self.go_to_new_point();
+        let to = self.point();
         self.flow.calls.push(Call { from, to, procedure, arguments: terms, results, line: self.line, cost });
         self.at = to;
         Ok(result.map_or(Value::Unknown(GapKind::Float), |slot| self.held_in(&slot)))
@@ -307,11 +318,13 @@ impl<'m, 'a> Lowering<'m, 'a> {
     fn run(&mut self, frame: Frame<'m, 'a>, arguments: Vec<Value<'a>>) -> Lowered<Value<'a>> {
         let function = frame.function;
         let Some(body) = &function.body else { return Ok(Value::Unknown(GapKind::Construct)) };
-        let (caller, line) = (std::mem::replace(&mut self.frame, frame), self.line);
+        let caller = std::mem::replace(&mut self.frame, frame);
+        let line = self.line;
         if self.assumes_accesses() {
             self.frame.escaping =
                 escaping_locals(body, &|name| self.module.functions.get(name).is_some_and(library::keeps_no_pointer));
         }
+        self.frame.undeclared = self.find_undeclared(body);
         for ((register, _), mut value) in function.parameters.iter().zip(arguments) {
             if let (Value::Pointer(pointer), (_, Some(ty))) = (&mut value, self.declared(register)) {
                 pointer.view = Some(View { ty, offset: 0 });

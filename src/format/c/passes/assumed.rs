@@ -43,7 +43,8 @@ impl Expansion<'_> {
         results: &[Var],
         targets: &Targets,
     ) {
-        let (mut followed, mut has_older) = (Vec::new(), false);
+        let mut followed = Vec::new();
+        let mut has_older = false;
         for site in targets.sites(&address.object) {
             let is_here = Formula::equal(&address.object, &self.layouts[site].object);
             has_older |= self.layouts[site].object.as_var().is_some();
@@ -55,6 +56,13 @@ impl Expansion<'_> {
         }
         if matches!(access, Access::Free(_)) {
             self.case(address.is_null(), Self::finish);
+        }
+        if let Access::Touch { bytes, .. } | Access::Fill { bytes, .. } = access {
+            // The usual libraries return from `memcpy(to, NULL, 0)`.
+            self.case(address.is_null().and(&Formula::equal(bytes, &Poly::int(0))), |expansion| {
+                expansion.certain_only_if(Formula::constant(false), GapKind::InvalidAccess);
+                expansion.finish();
+            });
         }
         if targets.may_be_unknown(&address.object) || manner.is_loose {
             self.access_unknown(access, manner, address, results);
@@ -84,8 +92,8 @@ impl Expansion<'_> {
     }
 
     fn access_site_assuming(&mut self, access: &Access, manner: Manner, site: usize, offset: &Poly, results: &[Var]) {
-        let (size, is_foreign) =
-            (Poly::from(self.layouts[site].size), self.flow.sites[site].storage == Storage::Foreign);
+        let size = Poly::from(self.layouts[site].size);
+        let is_foreign = self.flow.sites[site].storage == Storage::Foreign;
         let is_certain = self.is_valid(access, site, offset);
         let is_possible = match access {
             _ if manner.is_loose => Formula::constant(true),
@@ -146,7 +154,7 @@ impl Expansion<'_> {
         self.add(|from, to, line| Action::branch(from, to, Formula::constant(true), line).known_if(condition, kind));
     }
 
-    fn forget_within(&mut self, vars: &[Var], range: Formula) {
+    pub(super) fn forget_within(&mut self, vars: &[Var], range: Formula) {
         if !vars.is_empty() {
             self.add(|from, to, line| {
                 Action::choice(from, to, vars, "int.cell", line)
@@ -178,7 +186,8 @@ impl Expansion<'_> {
 
     /// It gets any value, and in a witness keeps its own.
     fn may_change(&mut self, cell: &Cell) {
-        let (old, new) = (Poly::from(cell.vars[0]), Poly::from(Var::local(0)));
+        let old = Poly::from(cell.vars[0]);
+        let new = Poly::from(Var::local(0));
         let stays = Formula::equal(&new, &old);
         if !cell.shape.is_pointer() {
             let range = cell.shape.values(self.flow.integers).has(&new);

@@ -143,7 +143,8 @@ impl Poly {
 
     /// `None` unless both are always integers.
     pub fn bitwise_and(&self, other: &Poly) -> Option<Poly> {
-        let (a, b) = (self.min(other), self.max(other));
+        let a = self.min(other);
+        let b = self.max(other);
         match (a.as_constant(), b.as_constant()) {
             _ if !a.is_integer_valued() || !b.is_integer_valued() => None,
             (Some(a), Some(b)) => Some(a.bitwise_and(&b).into()),

@@ -73,7 +73,8 @@ impl Division {
 
     pub(super) fn supply(&self, target: Location, size_of: &mut dyn FnMut(&Poly) -> Option<Growth>) -> Option<Growth> {
         let share = self.0.get(&target)?;
-        let (size, work) = (size_of(&share.size)?, size_of(&share.work)?);
+        let size = size_of(&share.size)?;
+        let work = size_of(&share.work)?;
         let levels = size.logarithm().plus(&Growth::constant(&Num::ONE));
         Some(size.times(&levels)?.scaled(&2.into()).plus(&work))
     }

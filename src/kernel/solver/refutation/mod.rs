@@ -63,7 +63,8 @@ mod tests {
     /// `x > 0` and `x < -bound`.
     fn example(bound: i64) -> (Encoding, Lit, Lit) {
         let [x, y, z] = [0, 1, 2].map(|index| Poly::from(Var::state(index)));
-        let (high, low) = (Formula::positive(&x), Formula::gt(&Poly::int(-bound), &x));
+        let high = Formula::positive(&x);
+        let low = Formula::gt(&Poly::int(-bound), &x);
         let either_way = |own: &Formula, other: &Poly| {
             let other = Formula::positive(other);
             [own.or(&other), own.or(&other.negated())]
@@ -73,7 +74,8 @@ mod tests {
             let means = |literal: &&Lit| encoding.atom(**literal).as_ref() == formula.as_atom();
             *encoding.clauses.iter().flatten().find(means).unwrap()
         };
-        let (high, low) = (literal(&high), literal(&low));
+        let high = literal(&high);
+        let low = literal(&low);
         (encoding, high, low)
     }
 

@@ -4,10 +4,10 @@
 //! bounds. These decide other literals of their columns, as `x <= 2` does `x = 5`. Once they do not, the simplex looks for
 //! values.
 
-use super::bounds::{Bounds, Premises, Side};
+use super::bounds::{ColumnBounds, Premises, RangeEnd};
 use super::budget::Budget;
+use super::column::{Column, Sum};
 use super::tableau::{Feasibility, Tableau};
-use super::{Column, Sum};
 use crate::kernel::arith::Num;
 use batsat::{Lit, Theory, TheoryArg, lbool};
 use smallvec::smallvec;
@@ -31,7 +31,7 @@ struct Meaning {
     premises: Premises,
 }
 
-struct Level {
+struct DecisionLevel {
     bounds: usize,
     literals: usize,
 }
@@ -41,14 +41,14 @@ pub struct Arithmetic {
     pub budget: Budget,
     /// The clauses that it has used, if they are to be kept.
     pub lemmas: Option<Vec<Vec<Lit>>>,
-    bounds: Bounds,
+    bounds: ColumnBounds,
     /// For each literal.
     meanings: Vec<Meaning>,
     /// For each column, the literals that speak of it.
     literals: Vec<Vec<Lit>>,
     /// The columns that have new bounds or new literals.
     changed: Vec<Column>,
-    levels: Vec<Level>,
+    levels: Vec<DecisionLevel>,
     /// How much of the SAT solver's trail has become bounds.
     literals_seen: usize,
     /// The literals that contradict each other, until the SAT solver has gone back.
@@ -58,8 +58,8 @@ pub struct Arithmetic {
 }
 
 impl Range {
-    fn ends(&self) -> impl Iterator<Item = (Side, &Num)> {
-        Side::BOTH.into_iter().zip(&self.ends).filter_map(|(side, end)| Some((side, end.as_ref()?)))
+    fn ends(&self) -> impl Iterator<Item = (RangeEnd, &Num)> {
+        RangeEnd::BOTH.into_iter().zip(&self.ends).filter_map(|(side, end)| Some((side, end.as_ref()?)))
     }
 }
 
@@ -69,7 +69,7 @@ impl Arithmetic {
             tableau: Tableau::default(),
             budget,
             lemmas: None,
-            bounds: Bounds::default(),
+            bounds: ColumnBounds::default(),
             meanings: Vec::new(),
             literals: Vec::new(),
             changed: Vec::new(),
@@ -168,7 +168,8 @@ impl Arithmetic {
     /// The literal or its negation, if the bounds imply one.
     fn verdict(&self, literal: Lit) -> Option<(Lit, Premises)> {
         let range = self.meanings[literal.idx() as usize].range.as_ref()?;
-        let (column, bounds) = (range.column, &self.bounds);
+        let column = range.column;
+        let bounds = &self.bounds;
         if let Some(opponent) = range.ends().find_map(|(side, end)| bounds.excluding(column, side.opposite(), end)) {
             return Some((!literal, smallvec![opponent]));
         }
@@ -196,7 +197,7 @@ impl Theory for Arithmetic {
     fn final_check(&mut self, _: &mut TheoryArg) {}
 
     fn create_level(&mut self) {
-        self.levels.push(Level { bounds: self.bounds.count(), literals: self.literals_seen });
+        self.levels.push(DecisionLevel { bounds: self.bounds.count(), literals: self.literals_seen });
     }
 
     fn pop_levels(&mut self, count: usize) {

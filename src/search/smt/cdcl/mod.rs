@@ -9,16 +9,18 @@
 mod arithmetic;
 mod bounds;
 mod budget;
-
+mod column;
+mod one_shot;
 mod scope;
-mod single;
 mod tableau;
 
-pub use scope::{Scope, Unknown};
-pub use single::{Evidence, Single};
+pub use column::{Column, Sum};
+pub use one_shot::{Evidence, OneShotQuery};
+pub use scope::{Unknown, VariableScope};
 
-use super::{Solver, Work};
+use super::Work;
 use crate::kernel::arith::{Num, Relation};
+use crate::kernel::solver::Deadline;
 use crate::kernel::solver::refutation::Refutation;
 use arithmetic::{Arithmetic, Range};
 use batsat::{Callbacks, ClauseKind, Lit, SolverInterface, SolverOpts, lbool};
@@ -33,21 +35,8 @@ const MAX_BRANCHES: usize = 20;
 /// The SAT solver keeps a third as many as it was given, which for a small question is next to none.
 const MIN_LEARNED_CLAUSES: i32 = 2_000;
 
-/// An integer variable, or a sum of such.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Column(u32);
-
-impl Column {
-    fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-/// Sorted by column, without zeros.
-pub type Sum = Vec<(Column, Num)>;
-
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Outcome {
+pub enum CdclResult {
     Sat,
     Unsat,
     /// Asking again goes on from what has been learned.
@@ -80,13 +69,15 @@ pub struct Cdcl {
     arithmetic: Arithmetic,
     truth: Lit,
     max_branches: usize,
+    /// What the last call of `solve` took, in units of [`Work::Learn`]. The caller charges it.
+    pub last_work: usize,
     sums: FxHashMap<Sum, Column>,
     atoms: FxHashMap<Range, Lit>,
 }
 
 impl Cdcl {
-    pub fn new(solver: &Solver) -> Cdcl {
-        let budget = Budget::new(solver.deadline());
+    pub fn new(deadline: &Deadline) -> Cdcl {
+        let budget = Budget::new(deadline);
         // Without saved phases each guess is `false`, which for most literals asks nothing of the arithmetic.
         let options = SolverOpts { min_learnts_lim: MIN_LEARNED_CLAUSES, phase_saving: 0, ..SolverOpts::default() };
         let mut sat = batsat::Solver::new(options, Listener { is_spent: budget.is_spent.clone(), learned: None });
@@ -99,6 +90,7 @@ impl Cdcl {
             arithmetic,
             truth,
             max_branches: MAX_BRANCHES,
+            last_work: 0,
             sums: FxHashMap::default(),
             atoms: FxHashMap::default(),
         }
@@ -114,8 +106,8 @@ impl Cdcl {
         Some(Refutation { lemmas: self.arithmetic.lemmas.take()?, learned: self.sat.cb_mut().learned.take()? })
     }
 
-    fn constant(&self, value: bool) -> Lit {
-        self.truth ^ !value
+    fn falsity(&self) -> Lit {
+        !self.truth
     }
 
     pub fn new_flag(&mut self) -> Lit {
@@ -129,15 +121,19 @@ impl Cdcl {
     /// Adds literals to a clause, one of which is true just if the comparison is. The coefficients are whole.
     pub fn compare(&mut self, sum: Sum, relation: Relation, bound: &Num, clause: &mut Vec<Lit>) {
         let mut sum = merged(sum);
-        let (mut relation, mut bound) = (relation, bound.clone());
+        let mut relation = relation;
+        let mut bound = bound.clone();
         let Some((_, first)) = sum.first() else {
-            return clause.push(self.constant(relation.accepts(Num::ZERO.cmp(&bound))));
+            let holds = relation.accepts(Num::ZERO.cmp(&bound));
+            return clause.push(if holds { self.truth } else { self.falsity() });
         };
         if first.is_negative() {
             sum.iter_mut().for_each(|(_, coefficient)| *coefficient = -&*coefficient);
-            (relation, bound) = (relation.mirrored(), -&bound);
+            relation = relation.mirrored();
+            bound = -&bound;
         }
-        let (column, above) = (self.column_of(sum), &bound + &Num::ONE);
+        let column = self.column_of(sum);
+        let above = &bound + &Num::ONE;
         match relation {
             Relation::Ge => clause.push(self.at_least(column, bound)),
             Relation::Le => clause.push(!self.at_least(column, above)),
@@ -173,29 +169,29 @@ impl Cdcl {
     }
 
     /// The limit is the effort that so many of Z3's resources are worth.
-    pub fn solve(&mut self, assumptions: &[Lit], resources: u32, solver: &mut Solver) -> Outcome {
+    pub fn solve(&mut self, assumptions: &[Lit], resources: u32) -> CdclResult {
         let before = self.arithmetic.tableau.work;
         self.arithmetic.budget.renew(before + Work::Z3Integer.effort(resources as usize) / Work::Learn.effort(1));
         let outcome = self.branch(assumptions);
-        solver.charge(Work::Learn, (self.arithmetic.tableau.work - before) as usize);
+        self.last_work = (self.arithmetic.tableau.work - before) as usize;
         outcome
     }
 
-    fn branch(&mut self, assumptions: &[Lit]) -> Outcome {
+    fn branch(&mut self, assumptions: &[Lit]) -> CdclResult {
         for _ in 0..=self.max_branches {
             let answer = self.sat.solve_limited_th(&mut self.arithmetic, assumptions);
             if answer == lbool::FALSE {
-                return Outcome::Unsat;
+                return CdclResult::Unsat;
             }
             if answer == lbool::UNDEF || self.arithmetic.budget.is_spent.get() {
-                return Outcome::OutOfWork;
+                return CdclResult::OutOfWork;
             }
-            let Some(variable) = self.arithmetic.tableau.fractional_variable() else { return Outcome::Sat };
+            let Some(variable) = self.arithmetic.tableau.fractional_variable() else { return CdclResult::Sat };
             let above = self.at_least(variable, self.arithmetic.tableau.value(variable).ceil());
             self.arithmetic.mark_used(above);
             self.arithmetic.mark_used(!above);
         }
-        Outcome::Fractional
+        CdclResult::Fractional
     }
 
     /// In the last model, with 1 for true.

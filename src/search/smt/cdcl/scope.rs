@@ -14,15 +14,15 @@ pub enum Unknown {
     Number(Column),
 }
 
-pub struct Scope {
+pub struct VariableScope {
     /// Formulas may test only the sign of these.
     flags: Rc<BTreeSet<Var>>,
     pub unknowns: FxHashMap<Factor, Unknown>,
 }
 
-impl Scope {
-    pub fn new(flags: Rc<BTreeSet<Var>>) -> Scope {
-        Scope { flags, unknowns: FxHashMap::default() }
+impl VariableScope {
+    pub fn new(flags: Rc<BTreeSet<Var>>) -> VariableScope {
+        VariableScope { flags, unknowns: FxHashMap::default() }
     }
     pub fn unknown(&mut self, factor: &Factor, cdcl: &mut Cdcl) -> Unknown {
         if let Some(&known) = self.unknowns.get(factor) {
@@ -54,7 +54,8 @@ impl Scope {
     pub fn add_atom(&mut self, atom: &Atom, clause: &mut Vec<Lit>, cdcl: &mut Cdcl) {
         let mut sum = Vec::new();
         for (monomial, coefficient) in atom.term().terms() {
-            match self.unknown(&monomial.factors()[0].0, cdcl) {
+            let (factor, _) = &monomial.factors()[0];
+            match self.unknown(factor, cdcl) {
                 Unknown::Number(column) => sum.push((column, coefficient.clone())),
                 Unknown::Flag(flag) => {
                     let is_positive = atom.as_sign_test().is_some_and(|(_, is_positive)| is_positive);

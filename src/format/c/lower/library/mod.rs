@@ -140,7 +140,8 @@ impl<'a> Lowering<'_, 'a> {
                 Value::Pointer(object)
             }
             Model::Calloc => {
-                let (count, size) = (self.size_given(&given[0]), self.size_given(&given[1]));
+                let count = self.size_given(&given[0]);
+                let size = self.size_given(&given[1]);
                 let size = self.product(&count, &size);
                 let (site, object) = self.new_object(size, Storage::Heap, None);
                 self.flow.sites[site].contents = Some(Rc::default());
@@ -181,10 +182,12 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     fn copy_given(&mut self, target: &Given<'a>, source: &Given<'a>, bytes: &Given<'a>, must_be_apart: bool) {
-        let (target, source, bytes) =
-            (self.pointer(target.value.clone()), self.pointer(source.value.clone()), self.size_given(bytes));
+        let target = self.pointer(target.value.clone());
+        let source = self.pointer(source.value.clone());
+        let bytes = self.size_given(bytes);
         if must_be_apart {
-            let (a, b) = (&target.address, &source.address);
+            let a = &target.address;
+            let b = &source.address;
             let comes_before = |first: &Poly, second: &Poly| Formula::ge(second, &(first + &bytes));
             let are_apart = [
                 Formula::equal(&a.object, &b.object).negated(),
@@ -205,7 +208,8 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     fn set_given(&mut self, target: &Given<'a>, byte: &Given<'a>, bytes: &Given<'a>) {
-        let (address, bytes) = (self.pointer(target.value.clone()).address, self.size_given(bytes));
+        let address = self.pointer(target.value.clone()).address;
+        let bytes = self.size_given(bytes);
         match &byte.value {
             Value::Int(Int { term, form: Form::Literal, .. }) => {
                 self.access(
@@ -259,9 +263,10 @@ impl<'a> Lowering<'_, 'a> {
             Yield::DeterminedWithin(low, high) => {
                 integer(self.gap(&within(low, high), GapKind::Library), within(low, high))
             }
+            Yield::OtherCase => Value::Int(self.other_case(&given[0], bits)),
             Yield::UpTo(low, position) => {
-                let (most, mut range) =
-                    (self.size_given(&given[position]), Interval { low: Some(low.into()), high: None });
+                let most = self.size_given(&given[position]);
+                let mut range = Interval { low: Some(low.into()), high: None };
                 if !self.is_unbounded() {
                     range = range.met(&Interval::of_type(bits, Sort::Signed));
                 }
@@ -275,8 +280,8 @@ impl<'a> Lowering<'_, 'a> {
                 let is_random = self.is_unbounded() && low == 0;
                 let range = if is_random { Interval::NATURAL } else { within(low, high) };
                 let value = self.input(name, &range);
-                if row.reads_input() && is_read {
-                    self.follow_stream(&value, row.format().is_some());
+                if row.reads_input() && row.format().is_none() {
+                    self.follow_character(is_read.then_some(&value));
                 }
                 integer(value, range)
             }
@@ -288,6 +293,26 @@ impl<'a> Lowering<'_, 'a> {
         }
         self.change_errno();
         Some(value)
+    }
+
+    /// The result of `toupper` or `tolower`.
+    fn other_case(&mut self, argument: &Given<'a>, bits: u32) -> Int {
+        let argument = self.character(argument);
+        let is_checked = !self.is_unbounded() && !self.assumes_accesses();
+        if is_checked || argument.range.is_within(&characters()) {
+            let term = self.gap(&characters(), GapKind::Library);
+            return Int { term, bits, form: Form::Modular, range: characters() };
+        }
+        let term = self.defined("int.unknown", |step, result| {
+            step.such_that(&characters().has(result).or(&Formula::equal(result, &argument.term)))
+                .known_if(Formula::constant(false), GapKind::Library)
+        });
+        Int { term, bits, form: Form::Modular, range: characters().joined(&argument.range) }
+    }
+
+    fn character(&mut self, given: &Given<'a>) -> Int {
+        let int = self.int(given.value.clone(), bits_of(&given.ty).max(1));
+        self.read(&int, Sort::Signed)
     }
 
     fn input(&mut self, function: &str, range: &Interval) -> Poly {
@@ -306,7 +331,8 @@ impl<'a> Lowering<'_, 'a> {
         match effect {
             Effect::ReadsText(position) => drop(self.measure(given[position].value.clone())),
             Effect::Reads(position, size) | Effect::Writes(position, size) | Effect::MayWrite(position, size) => {
-                let (address, bytes) = (self.pointer(given[position].value.clone()).address, self.bytes(size, given));
+                let address = self.pointer(given[position].value.clone()).address;
+                let bytes = self.bytes(size, given);
                 let is_skipped = if matches!(effect, Effect::MayWrite(..)) {
                     self.is_null(&address)
                 } else {
@@ -320,11 +346,10 @@ impl<'a> Lowering<'_, 'a> {
             Effect::Scans(position) => self.scan(&given[position..], count, is_input)?,
             Effect::Steers => self.steer_streams(),
             Effect::Character(position) => {
-                let int = self.int(given[position].value.clone(), bits_of(&given[position].ty).max(1));
-                let (int, allowed) = (self.read(&int, Sort::Signed), Interval::between((-128).into(), 255.into()));
+                let int = self.character(&given[position]);
                 // An unbounded `char` has no range to keep to.
-                if !self.is_unbounded() && !int.range.is_within(&allowed) {
-                    self.require_valid(allowed.has(&int.term), GapKind::Library);
+                if !self.is_unbounded() && !int.range.is_within(&characters()) {
+                    self.require_valid(characters().has(&int.term), GapKind::Library);
                 }
             }
         }
@@ -335,7 +360,8 @@ impl<'a> Lowering<'_, 'a> {
         match size {
             Size::Argument(position) => self.size_given(&given[position]),
             Size::Product(first, second) => {
-                let (first, second) = (self.size_given(&given[first]), self.size_given(&given[second]));
+                let first = self.size_given(&given[first]);
+                let second = self.size_given(&given[second]);
                 self.product(&first, &second)
             }
             Size::TextOf(position) => self.measure(given[position].value.clone()).plus(1),
@@ -343,6 +369,11 @@ impl<'a> Lowering<'_, 'a> {
             Size::Word => Poly::int(self.pointer_shape().bytes),
         }
     }
+}
+
+/// The values of both kinds of `char`.
+fn characters() -> Interval {
+    Interval::between((-128).into(), 255.into())
 }
 
 /// What the name of a function says of its result, where nothing declares it.
