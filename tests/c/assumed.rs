@@ -1,12 +1,12 @@
 //! `--accesses assumed`: functions over memory that their callers own.
 
-use crate::common::analyze_with;
+use crate::common::{BRIEF, LIMIT, analyze_with};
 use its_analyze::{Accesses, Analyzer, Answer, EngineKind, Goal, Reader, UpperBound};
 use std::time::Duration;
 
-fn termination(text: &str, seconds: u64) -> Answer {
+fn termination(text: &str, limit: Duration) -> Answer {
     let program = Reader::new().accesses(Accesses::Assumed).read(text).unwrap();
-    analyze_with(Analyzer::new(Goal::Termination).timeout(Duration::from_secs(seconds)), &program).answer()
+    analyze_with(Analyzer::new(Goal::Termination).timeout(limit), &program).answer()
 }
 
 #[test]
@@ -17,7 +17,7 @@ fn a_walk_ends_with_its_object_and_a_cell_keeps_its_value() {
         "void spin(int *limit) { for (int i = 0; i < *limit; i++) {} }",
         "struct buffer { int used; float *data; }; void zero(struct buffer *b) { for (int i = 0; i < b->used; i++) b->data[0] = 0; }",
     ] {
-        assert_eq!(termination(text, 60), Answer::Yes, "{text}");
+        assert_eq!(termination(text, LIMIT), Answer::Yes, "{text}");
     }
 }
 
@@ -29,7 +29,7 @@ fn a_store_that_may_reach_a_cell_changes_it() {
         "int limit; void chase(int *other) { for (int i = 0; i < limit; i++) *other = i + 2; }",
         "struct node { struct node *next; }; void walk(struct node *n) { while (n) n = n->next; }",
     ] {
-        assert_ne!(termination(text, 2), Answer::Yes, "{text}");
+        assert_ne!(termination(text, BRIEF), Answer::Yes, "{text}");
     }
 }
 
@@ -41,12 +41,12 @@ fn a_recursion_that_allocates_can_hang_on_a_ring() {
             else if (due > first->due) first->next = add(first->next, due);
             return first;
         }";
-    assert_eq!(termination(text, 60), Answer::No);
+    assert_eq!(termination(text, LIMIT), Answer::No);
 }
 
-fn upper_bound(text: &str, seconds: u64) -> Option<UpperBound> {
+fn upper_bound(text: &str, limit: Duration) -> Option<UpperBound> {
     let program = Reader::new().accesses(Accesses::Assumed).read(text).unwrap();
-    let analyzer = Analyzer::new(Goal::Bounds).engines([EngineKind::Counting]).timeout(Duration::from_secs(seconds));
+    let analyzer = Analyzer::new(Goal::Bounds).engines([EngineKind::Counting]).timeout(limit);
     analyze_with(analyzer, &program).answer().upper_bound()
 }
 
@@ -63,7 +63,11 @@ fn over_memory(before: &str, loops: &str) -> String {
 #[test]
 fn the_size_of_the_input_bounds_what_it_reaches() {
     for (before, loops) in [("", WALK), ("", BARS), ("weights[n] = 1; heights[n] = n * n;", WALK)] {
-        assert_eq!(upper_bound(&over_memory(before, loops), 20), Some(UpperBound::Polynomial(2)), "{before} {loops}");
+        assert_eq!(
+            upper_bound(&over_memory(before, loops), LIMIT),
+            Some(UpperBound::Polynomial(2)),
+            "{before} {loops}"
+        );
     }
 }
 
@@ -78,7 +82,7 @@ fn it_bounds_nothing_that_the_run_has_put_there() {
         ("names[n / 2] = calloc(n * n, n);", WALK),
         ("char *own[9]; for (int i = 0; i < 9; i++) own[i] = other(); names = own;", WALK),
     ] {
-        let bound = upper_bound(&over_memory(before, loops), 1);
+        let bound = upper_bound(&over_memory(before, loops), BRIEF);
         assert!(!matches!(bound, Some(UpperBound::Polynomial(0..=2))), "{before}");
     }
 }
@@ -91,8 +95,8 @@ fn a_number_of_the_input_has_not_overflowed() {
             void retry(struct link *l) {{ for (int i = 0; i < l->limits->tries; i++) {{ {body} }} }}"
         )
     };
-    assert_eq!(termination(&with(""), 60), Answer::Yes);
-    assert_ne!(termination(&with("l->limits->tries++;"), 2), Answer::Yes);
+    assert_eq!(termination(&with(""), LIMIT), Answer::Yes);
+    assert_ne!(termination(&with("l->limits->tries++;"), BRIEF), Answer::Yes);
 }
 
 #[test]
@@ -100,9 +104,9 @@ fn a_write_to_a_declared_text_changes_only_characters() {
     let with = |buffer: &str, cell: &str| {
         format!("{buffer} void f({cell} *n) {{ if (*n == 1) {{ ((char *)line)[0] = 0; while (*n == 0) {{}} }} }}")
     };
-    assert_eq!(termination(&with("char line[80];", "int"), 60), Answer::Yes);
-    assert_ne!(termination(&with("char line[80];", "char"), 2), Answer::Yes);
-    assert_ne!(termination(&with("int line[80];", "int"), 2), Answer::Yes);
+    assert_eq!(termination(&with("char line[80];", "int"), LIMIT), Answer::Yes);
+    assert_ne!(termination(&with("char line[80];", "char"), BRIEF), Answer::Yes);
+    assert_ne!(termination(&with("int line[80];", "int"), BRIEF), Answer::Yes);
 }
 
 #[test]
@@ -118,7 +122,7 @@ fn mathematics_leaves_memory_alone_and_a_root_is_at_most_its_square() {
         "for (long i = 2; sqrtl(n) + 1.5 > i; i++) {}",
         "if (n > 0) for (int i = sqrt(n); i > 0; i--) {}",
     ] {
-        assert_eq!(upper_bound(&with(body), 20), Some(UpperBound::Polynomial(1)), "{body}");
+        assert_eq!(upper_bound(&with(body), LIMIT), Some(UpperBound::Polynomial(1)), "{body}");
     }
     for body in [
         "for (int i = 2; !(i > sqrt(n)); i++) {}",
@@ -128,14 +132,14 @@ fn mathematics_leaves_memory_alone_and_a_root_is_at_most_its_square() {
         "for (int i = 2; i < exp(n); i++) {}",
         "for (int i = sqrt(n); i > 0; i--) {}",
     ] {
-        assert_eq!(upper_bound(&with(body), 1), None, "{body}");
+        assert_eq!(upper_bound(&with(body), BRIEF), None, "{body}");
     }
 }
 
 #[test]
 fn a_maybe_names_the_option_that_lifts_it() {
     let program = Reader::new().read("int sum(int *a, int n) { int s = 0; while (n-- > 0) s += a[n]; return s; }");
-    let outcome = analyze_with(Analyzer::new(Goal::Termination).timeout(Duration::from_secs(6)), &program.unwrap());
+    let outcome = analyze_with(Analyzer::new(Goal::Termination).timeout(LIMIT), &program.unwrap());
     assert_eq!(outcome.answer(), Answer::Maybe);
     assert!(outcome.to_text().contains("--accesses assumed"), "{}", outcome.to_text());
 }

@@ -4,7 +4,7 @@ use super::reader::{answer, first_line};
 use std::path::Path;
 
 fn safety_without_headers(text: &str) -> String {
-    first_line(Path::new("."), "--goal safety --timeout 5 -", &format!("void reach_error(void); {text}"))
+    first_line(Path::new("."), "--goal safety -", &format!("void reach_error(void); {text}"))
 }
 
 #[test]

@@ -16,9 +16,8 @@ mod reader;
 mod renewal;
 mod signs;
 
-use crate::common::{analyze, analyze_with, answer, koat, parse};
-use its_analyze::{Analyzer, Converter, Goal, Program, Reader, Target};
-use std::time::Duration;
+use crate::common::{BRIEF, analyze, analyze_with, answer, koat, parse};
+use its_analyze::{Analyzer, Converter, EngineKind, Goal, Program, Reader, StopReason, Target};
 
 fn c(body: &str) -> String {
     format!("#include <stdlib.h>\n#include <assert.h>\nint any(void);\n{body}\n")
@@ -90,9 +89,14 @@ fn undefined_behaviour_gets_no_answer_and_its_line_is_named() {
             (Goal::Safety, ""),
             (Goal::Safety, "assert(0);"),
         ] {
-            // The search for an infinite run may go on for as long as it is let.
-            let analyzer = Analyzer::new(goal).timeout(Duration::from_secs(5));
-            let outcome = analyze_with(analyzer, &parse(&in_main(&format!("{statements} {ending}"))));
+            let program = parse(&in_main(&format!("{statements} {ending}")));
+            let mut outcome = analyze_with(Analyzer::new(goal).timeout(BRIEF), &program);
+            assert_eq!(outcome.answer().to_string(), "MAYBE", "{statements} {ending}");
+            if outcome.stop_reason() == StopReason::TimeLimit {
+                // The line is named by these engines, which end by themselves.
+                let provers = Analyzer::new(goal).engines([EngineKind::Ranking, EngineKind::Invariants]);
+                outcome = analyze_with(provers, &program);
+            }
             assert_eq!(outcome.answer().to_string(), "MAYBE", "{statements} {ending}");
             assert!(outcome.to_text().contains("line 4: "), "{}", outcome.to_text());
         }

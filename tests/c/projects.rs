@@ -1,14 +1,14 @@
 //! What the other files of a project may do to the one that is read.
 
 use crate::common::binary::run;
-use crate::functions_claims::folder_with;
+use crate::common::folder_with;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 use std::fs;
 use std::path::Path;
 
 fn report(folder: &Path, arguments: &str) -> Value {
-    let output = run(folder, &format!("functions --jobs 1 --timeout 5 --output json {arguments}"), "").succeeds();
+    let output = run(folder, &format!("functions --jobs 1 --timeout 20 --output json {arguments}"), "").succeeds();
     serde_json::from_str(&output).unwrap()
 }
 

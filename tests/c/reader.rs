@@ -12,7 +12,7 @@ pub fn first_line(folder: &Path, arguments: &str, text: &str) -> String {
 pub fn answer(flags: &str, text: &str) -> String {
     let headers =
         ["assert", "errno", "stdio", "stdlib", "string"].map(|name| format!("#include <{name}.h>\n")).concat();
-    first_line(Path::new("."), &format!("--timeout 5 {flags} -"), &format!("{headers}{text}\n"))
+    first_line(Path::new("."), &format!("{flags} -"), &format!("{headers}{text}\n"))
 }
 
 #[test]

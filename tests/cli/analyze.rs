@@ -72,7 +72,7 @@ fn bad_input_and_usage_exit_with_2() {
 
 #[test]
 fn a_maybe_says_why_and_names_the_loop() {
-    let text = run(folder().path(), "--timeout 1.5 --jobs 1 -", COLLATZ).succeeds();
+    let text = run(folder().path(), "--timeout 1 --jobs 1 -", COLLATZ).succeeds();
     assert!(text.starts_with("MAYBE\n\nThe search stopped") && text.contains("at step (line"), "{text}");
     assert!(run(folder().path(), "-v -", ENDLESS).stderr.contains("checked"));
 }

@@ -12,7 +12,10 @@ use std::fs;
 use std::time::Duration;
 use tempfile::TempDir;
 
+/// For what must be answered. It is far above what a slow machine needs.
 pub const LIMIT: Duration = Duration::from_secs(60);
+/// For a search that must find nothing, and may go on for as long as it is let. A wrong answer comes at once.
+pub const BRIEF: Duration = Duration::from_millis(500);
 
 /// A KoAT file with these rules, which starts at `start`.
 pub fn koat(rules: &str) -> String {

@@ -78,5 +78,7 @@ fn no_claim_about_all_runs_stands_beside_a_loop_that_no_rule_shows() {
     let ends = termination(json!([]));
     accepts(&text("(=> (and (p x) (q y)) (r y))"), &ends);
     rejects(&text("(=> (and (p x) (q y)) (q (+ y 1)))"), &ends, "each recursion is linear");
-    rejects(&text("(=> (and (p x) (q y)) (q y))"), &ends, "its head among its premises");
+    let without_arguments = "(set-logic HORN) (declare-fun p () Bool) (declare-fun q () Bool)
+        (assert p) (assert q) (assert (=> (and p q) p))";
+    rejects(without_arguments, &ends, "its head among its premises");
 }

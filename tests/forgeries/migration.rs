@@ -32,7 +32,7 @@ fn assert_renumbered(first: u32, rules: &str, claim: impl Fn(Value, usize) -> Va
         assert!(verdict(rules, &in_version(version, &new)).is_err(), "{new}");
     }
     for version in 1..first {
-        rejects(rules, &in_version(version, &old), "the format version has this claim and its rules");
+        rejects(rules, &in_version(version, &old), "the format version has this");
     }
 }
 

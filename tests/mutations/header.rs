@@ -3,6 +3,7 @@
 //! A forger need not even write a proof for C, since a certificate whose rules digest is off gets renewed.
 
 use super::{Tally, mutate};
+use crate::common::LIMIT;
 use fastrand::Rng;
 use its_analyze::{Analyzer, Answer, Certificate, Goal, Integers, Program, Reader};
 use serde_json::Value;
@@ -100,7 +101,7 @@ pub fn originals() -> Vec<Original> {
         let program = Reader::new().integers(Integers::C).read(sample.text).unwrap();
         let mut certificates = Vec::new();
         for goal in [Goal::Termination, Goal::Safety, Goal::Overflow] {
-            let outcome = Analyzer::new(goal).jobs(1).timeout(10 * PATIENCE).without_remarks().run(&program);
+            let outcome = Analyzer::new(goal).jobs(1).timeout(LIMIT).without_remarks().run(&program);
             certificates.extend(outcome.certificate().map(|valid| serde_json::from_str(&valid.to_json()).unwrap()));
         }
         Original { sample, certificates, readings: HashMap::new() }

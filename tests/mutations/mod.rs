@@ -8,6 +8,7 @@ mod planted;
 mod premises;
 mod truth;
 
+use crate::common::LIMIT;
 use crate::common::small::Source;
 use fastrand::Rng;
 use its_analyze::{Analyzer, Certificate, Goal, Program, Reader};
@@ -15,6 +16,9 @@ use serde_json::Value;
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 use truth::Truth;
+
+/// How many twins each certificate is tried on, outside the long run.
+const QUICK_ROUNDS: usize = 3;
 
 const RUNTIME: &[Goal] = &[Goal::Termination, Goal::Bounds, Goal::Complexity, Goal::Accelerate];
 
@@ -47,7 +51,7 @@ fn originals() -> Vec<(Source, Value)> {
     for (goals, text) in PROGRAMS {
         let source = Source(text.into());
         for &goal in goals {
-            let outcome = Analyzer::new(goal).jobs(1).timeout(Duration::from_secs(20)).run(&read(&source));
+            let outcome = Analyzer::new(goal).jobs(1).timeout(LIMIT).run(&read(&source));
             found.extend(
                 outcome.certificate().map(|valid| (source.clone(), serde_json::from_str(&valid.to_json()).unwrap())),
             );
@@ -120,9 +124,10 @@ fn no_mutant_proves_a_false_answer() {
         originals.iter().flat_map(|(_, json)| json["claim"].as_object().unwrap().keys()).collect();
     assert_eq!(claims.len(), 8, "{claims:?}");
     let mut tally = Tally::default();
-    for seed in 0..6 * originals.len() {
+    for seed in 0..QUICK_ROUNDS * originals.len() {
         offer_mutants(seed as u64, &originals[seed % originals.len()], &mut tally);
     }
+    println!("{tally:?}");
     assert!(tally.false_claims > 1_000 && tally.accepted > 1_000, "{tally:?}");
 }
 

@@ -2,7 +2,7 @@
 
 use crate::common::small::{Rule, Source, State, steps};
 use its_analyze::{Answer, Bound, Exactness, UpperBound};
-use std::collections::{HashMap, HashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A run with larger values is not followed, so nothing is known of it.
 const MAX_VALUE: i128 = 2_000;
@@ -22,7 +22,7 @@ enum Unbounded {
 struct Search {
     rules: Vec<Rule>,
     /// The highest lower and upper cost. A state that is being explored has a cycle if it is met again.
-    known: HashMap<State, Result<[f64; 2], Unbounded>>,
+    known: FxHashMap<State, Result<[f64; 2], Unbounded>>,
 }
 
 impl Search {
@@ -74,7 +74,7 @@ pub struct Truth {
 
 impl Truth {
     pub fn of(source: &Source) -> Truth {
-        let mut search = Search { rules: source.rules(), known: HashMap::new() };
+        let mut search = Search { rules: source.rules(), known: FxHashMap::default() };
         let degrees = search.complexity(SIZE).and_then(|small| {
             let large = search.complexity(2 * SIZE)?;
             Ok([0, 1].map(|side| (large[side] / small[side]).log2()))
@@ -118,7 +118,7 @@ impl Truth {
     }
 
     fn reaches_error(&self, mut pending: Vec<State>) -> Option<bool> {
-        let mut seen = HashSet::new();
+        let mut seen = FxHashSet::default();
         let mut is_complete = true;
         while let Some(state) = pending.pop() {
             if state.0 == "error" {

@@ -1,8 +1,8 @@
 //! Which code a call is taken to get to, and what is assumed of it.
 
-use super::{GRID, SPIN, named, report};
+use super::{GRID, SPIN, TIME, named, report, report_within};
+use crate::common::BRIEF;
 use its_analyze::{Answer, Project, SourceFile};
-use std::time::Duration;
 
 #[test]
 fn a_call_into_another_file_uses_its_answer_and_says_so() {
@@ -32,7 +32,7 @@ fn an_unknown_callee_may_change_what_it_can_reach() {
         void by_global(void) { for (int i = 0; i < limit; i++) { hook(); i -= limit & 1; } }
         void by_pointer(void) { for (int i = 0; i < 5; i++) touch(&i); }
         void untouched(int n) { for (int i = 0; i < n; i++) hook(); }";
-    let report = Project::new([SourceFile::with_text("hooks.c", text)]).timeout(Duration::from_secs(4)).run();
+    let report = Project::new([SourceFile::with_text("hooks.c", text)]).timeout(TIME).run();
     assert_ne!(named(&report, "by_global").termination(), Answer::Yes);
     assert_ne!(named(&report, "by_pointer").termination(), Answer::Yes);
     assert_eq!(named(&report, "untouched").termination(), Answer::Yes);
@@ -91,7 +91,7 @@ fn a_callee_in_another_file_may_call_back_by_name_or_through_unknown_code() {
         "void (*hook)(void); void away(void) { hook(); }",
     ];
     for other in others {
-        let report = report(&[("counter.c", COUNTER), ("away.c", other)]);
+        let report = report_within(2 * BRIEF, &[("counter.c", COUNTER), ("away.c", other)]);
         assert_ne!(named(&report, "count").termination(), Answer::Yes, "{other}");
         assert_ne!(named(&report, "count_by_helper").termination(), Answer::Yes, "{other}");
     }

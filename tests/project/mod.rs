@@ -28,7 +28,11 @@ int steps(int from, int to, int by) {
 }
 ";
 fn report(files: &[(&str, &str)]) -> ProjectReport {
-    Project::new(files.iter().map(|(name, text)| SourceFile::with_text(name, *text))).timeout(TIME).jobs(1).run()
+    report_within(TIME, files)
+}
+
+fn report_within(limit: Duration, files: &[(&str, &str)]) -> ProjectReport {
+    Project::new(files.iter().map(|(name, text)| SourceFile::with_text(name, *text))).timeout(limit).jobs(1).run()
 }
 
 fn named<'a>(report: &'a ProjectReport, name: &str) -> &'a FunctionAnswer {

@@ -282,7 +282,7 @@ fn a_finite_bound_shows_ranking_functions_and_limits() {
     let rules = "start(x, y) -> f(x, 1)\n f(x, y) -> f(x - 1, c) :|: x > 0 && c >= y && c <= 2*y\n \
                  f(x, y) -> g(x, y) :|: x <= 0\n g(x, y) -> g(x, y - 1) :|: y > 0";
     let source = format!("(GOAL COMPLEXITY)(STARTTERM (FUNCTIONSYMBOLS start))(VAR x y c)(RULES {rules}\n)");
-    let text = run(Path::new("."), "--jobs 1 --goal bounds --timeout 5 -", &source).stdout;
+    let text = run(Path::new("."), "--jobs 1 --goal bounds -", &source).stdout;
     assert!(text.lines().next().unwrap().ends_with(",FINITE)"), "{text}");
     assert_eq!(ranking_functions(&text), ["x - 1", "y - 1"], "{text}");
     assert!(text.contains("line 2: the new value of y is between y and 2*y"), "{text}");
@@ -360,7 +360,7 @@ fn a_gap_says_what_is_unknown_and_what_would_help() {
     assert!(text.contains("Add a guard that the exponent is at least 0."), "{text}");
 
     let source = "void f(unsigned i) { while (i != 5) i--; }";
-    let text = text_for_c("--integers unbounded --timeout 2", source);
+    let text = text_for_c("--integers unbounded --timeout 1", source);
     assert!(text.starts_with("MAYBE") && text.matches("Pass `--integers c`").count() == 1, "{text}");
     assert!(text_for_c("--integers c", source).starts_with("YES"));
 }

@@ -1,10 +1,10 @@
 //! The text and the JSON of each kind of answer, on one thread. `INSTA_UPDATE=always` stores new ones.
 
-use its_analyze::{Analyzer, Goal, Program};
+use its_analyze::{Analyzer, EngineKind, Goal, Program};
 
-fn snapshot(name: &str, goal: Goal, file: &str) {
+fn snapshot(name: &str, analyzer: Analyzer, file: &str) {
     let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(file);
-    let outcome = Analyzer::new(goal).jobs(1).run(&Program::parse(std::fs::read(path).unwrap()).unwrap());
+    let outcome = analyzer.jobs(1).run(&Program::parse(std::fs::read(path).unwrap()).unwrap());
     let mut settings = insta::Settings::clone_current();
     settings.set_omit_expression(true);
     settings.set_prepend_module_to_snapshot(false);
@@ -15,7 +15,7 @@ macro_rules! snapshots {
     ($($name:ident: $goal:ident of $file:literal,)*) => {$(
         #[test]
         fn $name() {
-            snapshot(stringify!($name), Goal::$goal, $file);
+            snapshot(stringify!($name), Analyzer::new(Goal::$goal), $file);
         }
     )*};
 }
@@ -39,9 +39,16 @@ snapshots! {
     finite_bound: Bounds of "tests/cases/complexity/exponential.koat",
     deep_error: Safety of "tests/cases/c/assertion-fails.c",
     endless_c: Termination of "examples/search.c",
-    undefined_behaviour: Termination of "tests/cases/c/out-of-bounds.c",
+    undefined_behaviour: Termination of "tests/cases/c/unknown-length.c",
     exact: Accelerate of "tests/cases/accelerate/two-invs.koat",
     turning_points: Accelerate of "tests/cases/accelerate/cubic.koat",
     approximate: Accelerate of "tests/cases/open/approximate.koat",
     failed: Accelerate of "tests/cases/open/no-closed-form.koat",
+}
+
+/// The searches for an infinite run would take long to give up on its loop.
+#[test]
+fn undefined_behaviour_in_a_loop() {
+    let analyzer = Analyzer::new(Goal::Termination).engines([EngineKind::Ranking]);
+    snapshot("undefined_behaviour_in_a_loop", analyzer, "tests/cases/c/out-of-bounds.c");
 }

@@ -1,10 +1,9 @@
 //! Answers against exhaustive search, on random programs with finitely many states.
 
+use crate::common::analyze;
 use crate::common::finite::{Dialect, System};
-use crate::common::{analyze, analyze_with, parse};
 use fastrand::Rng;
-use its_analyze::{Analyzer, Answer, Goal};
-use std::time::Duration;
+use its_analyze::{Answer, Goal};
 
 #[test]
 fn termination_agrees_with_exhaustive_search() {
@@ -32,7 +31,7 @@ fn safety_agrees_with_exhaustive_search() {
         let system = System::random(&mut Rng::with_seed(seed), Dialect::Horn);
         let (text, is_unsafe) = (system.text(Dialect::Horn), system.reaches_target());
         let expected = if is_unsafe { Answer::Unsafe } else { Answer::Safe };
-        let outcome = analyze_with(Analyzer::new(Goal::Safety).timeout(Duration::from_secs(5)), &parse(&text));
+        let outcome = analyze(Goal::Safety, &text);
         if outcome.answer() != Answer::Maybe {
             assert_eq!(outcome.answer(), expected, "{text}");
             decided[usize::from(is_unsafe)] += 1;

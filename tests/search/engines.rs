@@ -51,19 +51,26 @@ fn each_engine_for_lower_bounds_prices_a_tree_of_calls_alone() {
     }
 }
 
+/// What an engine for premises says alone, if the error is behind this comparison of a binomial coefficient with its value.
+fn with_two_premises(engine: EngineKind, comparison: &str) -> Answer {
+    let program = parse(&format!("{CHOOSE} int main(void) {{ if (choose(4, 2) {comparison} 6) reach_error(); }}"));
+    analyze_with(Analyzer::new(Goal::Safety).engines([engine]), &program).answer()
+}
+
 #[test]
-fn each_engine_for_premises_gives_both_answers_alone() {
-    for engine in [EngineKind::Tabulation, EngineKind::Pdr] {
-        for (comparison, expected) in [("!=", Answer::Safe), ("==", Answer::Unsafe)] {
-            let program =
-                parse(&format!("{CHOOSE} int main(void) {{ if (choose(4, 2) {comparison} 6) reach_error(); }}"));
-            assert_eq!(
-                analyze_with(Analyzer::new(Goal::Safety).engines([engine]), &program).answer(),
-                expected,
-                "{engine:?}"
-            );
-        }
-    }
+fn tabulation_gives_both_answers_for_premises_alone() {
+    assert_eq!(with_two_premises(EngineKind::Tabulation, "!="), Answer::Safe);
+    assert_eq!(with_two_premises(EngineKind::Tabulation, "=="), Answer::Unsafe);
+}
+
+#[test]
+fn pdr_proves_safety_with_premises_alone() {
+    assert_eq!(with_two_premises(EngineKind::Pdr, "!="), Answer::Safe);
+}
+
+#[test]
+fn pdr_finds_an_error_with_premises_alone() {
+    assert_eq!(with_two_premises(EngineKind::Pdr, "=="), Answer::Unsafe);
 }
 
 /// A counter whose program counter is three Booleans, in one wide clause. It steps `x` and `y` in turns.

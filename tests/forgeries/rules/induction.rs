@@ -20,7 +20,7 @@ fn induction() {
 fn a_rule_by_induction_is_a_loop_with_a_constant_cost() {
     let proof = json!({"formula": "y0 >= x0 + n", "choices": [{"t0": "y0"}, {"t0": "x0 + 1"}]});
     let rules = json!([{"original": 0}, {"induction": {"rule": 0, "proof": proof}}]);
-    let valid = lasso(rules, json!(["0"]), "TRUE", json!({"t0": "x0 + 1", "t1": "1"}));
+    let valid = lasso(rules, json!(["0"]), "TRUE", json!({"t0": "1", "t1": "x0 + 1"}));
     accepts("f(x) -> f(t) :|: t > x", &valid);
     rejects("f(x) -> f(t) :|: t > x && x < 9", &valid, "only real iterations");
     rejects("f(x) -{x}> f(t) :|: t > x", &valid, "cost is constant");
