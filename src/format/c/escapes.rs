@@ -14,8 +14,7 @@
 //!
 //! the call adds `c` to its set, and its load from `c` adds `result`.
 
-use super::ir::conventions::is_pointer_difference;
-use super::ir::{Argument, Body, Function, Instruction, Module, Operand, Operation, Type, TypeKind};
+use super::ir::{Argument, Body, Function, Instruction, Module, Operand, Operation, RegisterRole, Type, TypeKind};
 use super::library::table::Effect;
 use super::library::{Meaning, Model};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -188,7 +187,7 @@ impl<'a> Analysis<'_, 'a> {
                 self.copy(function, operands.first().map(|base| &base.operand), result)
             }
             Operation::Compare(..) | Operation::Switch { .. } => {}
-            Operation::Binary { .. } if is_pointer_difference(register) => {}
+            Operation::Binary { .. } if instruction.role == RegisterRole::PointerDifference => {}
             Operation::Unknown(names) => {
                 self.copy(function, names, OUTSIDE);
                 self.sets.add_copy(OUTSIDE, result);

@@ -1,18 +1,17 @@
 //! The blocks of a function, without the sanitizers' checks.
 
 use super::AccessType;
+use super::block::Block;
+use super::conventions;
 use super::debug::DebugInfo;
-use super::instruction::{Instruction, Operation, names_in};
+use super::instruction::{Instruction, Operation};
 use super::items::{Bracket, Item, Items, has_word, lines, word_after};
+use super::opcodes::Cast;
 use super::origin::Origins;
+use super::syntax::names_in;
 use super::types::{TypeKind, Types};
 use crate::kernel::its::{Graph, Location};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-pub struct Block<'a> {
-    pub label: &'a str,
-    pub instructions: Vec<Instruction<'a>>,
-}
 
 pub struct Body<'a> {
     /// The first is the entry.
@@ -21,19 +20,6 @@ pub struct Body<'a> {
     pub loop_lines: FxHashMap<&'a str, usize>,
     /// How often each register is read.
     pub uses: FxHashMap<&'a str, usize>,
-}
-
-impl<'a> Block<'a> {
-    pub fn targets(&self) -> &[&'a str] {
-        match self.instructions.last().map(|last| &last.operation) {
-            Some(Operation::Switch { labels, .. }) => labels,
-            _ => &[],
-        }
-    }
-
-    pub fn only_checks(&self) -> bool {
-        self.instructions.iter().all(|instruction| instruction.is_check)
-    }
 }
 
 /// What the instructions of a function refer to.
@@ -53,7 +39,8 @@ impl<'a> Body<'a> {
             let label = line[0].word().and_then(|word| word.strip_suffix(':'));
             line = &line[usize::from(label.is_some())..];
             if label.is_some() || body.blocks.is_empty() {
-                body.blocks.push(Block { label: label.unwrap_or(entry), instructions: Vec::new() });
+                let label = label.unwrap_or(entry);
+                body.blocks.push(Block { label, role: conventions::role_of_block(label), instructions: Vec::new() });
             }
             let Some(instruction) = instruction(line, context) else { continue };
             let first_line = |id| context.debug.list(id).find_map(|entry| context.origins.line(entry, context.line));
@@ -67,6 +54,7 @@ impl<'a> Body<'a> {
         super::checks::pass(&mut body.blocks);
         body.note_boolean_loads();
         body.drop_unused_checks();
+        conventions::mark_bit_field_accesses(&mut body.blocks);
         for block in &mut body.blocks {
             block.instructions = super::without_spare_room(std::mem::take(&mut block.instructions));
         }
@@ -98,7 +86,7 @@ impl<'a> Body<'a> {
     fn note_boolean_loads(&mut self) {
         let mut narrowed = FxHashSet::default();
         for instruction in self.instructions() {
-            if let Operation::Cast("trunc", value, to) = &instruction.operation
+            if let Operation::Cast(Cast::Truncate, value, to) = &instruction.operation
                 && to.kind == TypeKind::Integer(1)
             {
                 narrowed.extend(value.operand.register());
@@ -152,6 +140,8 @@ fn instruction<'a>(line: Items<'a>, context: &Context<'_, 'a>) -> Option<Instruc
     let scope = position.and_then(|id| debug.field(id, "scope:"));
     Some(Instruction {
         result,
+        role: result.map(conventions::role_of_register).unwrap_or_default(),
+        bit_field: None,
         operation,
         line: position.and_then(|id| origins.line(id, context.line)),
         scope,

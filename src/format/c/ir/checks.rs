@@ -14,9 +14,10 @@
 //!
 //! Any other branch of a sanitizer is left as the code that it is.
 
-use super::body::Block;
-use super::conventions::is_negated_index;
+use super::block::Block;
 use super::instruction::{Instruction, Operand, Operation};
+use super::opcodes::{OnOverflow, Opcode, ShiftKind};
+use super::roles::RegisterRole;
 use rustc_hash::FxHashSet;
 
 pub fn pass(blocks: &mut [Block]) {
@@ -66,9 +67,12 @@ fn note_signed_operations(blocks: &mut [Block]) {
         blocks.iter().filter(checks_left_side).filter_map(|block| block.targets().first().copied()).collect();
     for block in blocks {
         for (position, instruction) in block.instructions.iter_mut().enumerate() {
-            if let Operation::Binary { operator, is_signed, .. } = &mut instruction.operation {
-                *is_signed |= *operator == "shl" && position == 0 && after_such_checks.contains(block.label);
-                *is_signed |= instruction.result.is_some_and(is_negated_index);
+            if let Operation::Binary { operator, on_overflow, .. } = &mut instruction.operation {
+                let follows_check = position == 0 && after_such_checks.contains(block.label);
+                let is_signed_shift = *operator == Opcode::Shift(ShiftKind::Left) && follows_check;
+                if is_signed_shift || instruction.role == RegisterRole::NegatedIndex {
+                    *on_overflow = OnOverflow::Undefined;
+                }
             }
         }
     }

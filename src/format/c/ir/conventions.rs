@@ -3,64 +3,75 @@
 //! Each has a dot in it, so no name of the user's can be taken for one. IR without them means the same, and only gets
 //! coarser terms and a cost for each jump back in the place of one for each round.
 
-/// Without the number that tells it from others.
-fn stem(name: &str) -> &str {
-    name.trim_end_matches(|sign: char| sign.is_ascii_digit())
+use super::block::Block;
+use super::instruction::{Operand, Operation};
+use super::roles::{BitFieldAccess, BlockRole, LoopKind, RegisterRole, stem};
+use rustc_hash::FxHashSet;
+
+pub fn role_of_block(label: &str) -> BlockRole {
+    match stem(label) {
+        "while.cond" => BlockRole::LoopCondition(LoopKind::While),
+        "for.cond" => BlockRole::LoopCondition(LoopKind::For),
+        "while.body" => BlockRole::LoopBody(LoopKind::While),
+        "for.body" => BlockRole::LoopBody(LoopKind::For),
+        "do.body" => BlockRole::LoopBody(LoopKind::Do),
+        _ if label.starts_with("land.") || label.starts_with("lor.") => BlockRole::WithinCondition,
+        _ => BlockRole::Other,
+    }
 }
 
-pub fn is_loop_body(label: &str) -> bool {
-    matches!(stem(label), "while.body" | "for.body" | "do.body")
+pub fn role_of_register(register: &str) -> RegisterRole<'_> {
+    if !register.contains('.') {
+        let name = stem(bare_name(register));
+        return if name.is_empty() { RegisterRole::Unnamed } else { RegisterRole::Named(name) };
+    }
+    match stem(register) {
+        "%bf.load" => RegisterRole::BitFieldLoad,
+        "%bf.clear" | "%bf.lshr" | "%bf.shl" | "%bf.ashr" | "%bf.cast" | "%bf.value" | "%bf.set" => {
+            RegisterRole::BitFieldStep
+        }
+        "%idx.neg" => RegisterRole::NegatedIndex,
+        "%sub.ptr.sub" => RegisterRole::PointerDifference,
+        "%.compoundliteral" => RegisterRole::CompoundLiteral,
+        _ if register.starts_with("%bf.result.") => RegisterRole::BitFieldStep,
+        _ if register.starts_with("%coerce.val") => RegisterRole::Coerced,
+        _ => RegisterRole::Temporary,
+    }
 }
 
-pub fn is_loop_condition(label: &str) -> bool {
-    matches!(stem(label), "while.cond" | "for.cond")
+/// Marks each load and store of a bit-field. One is whole if other code reads its bytes as they were loaded.
+pub fn mark_bit_field_accesses(blocks: &mut [Block]) {
+    let mut whole = FxHashSet::default();
+    for instruction in blocks.iter().flat_map(|block| &block.instructions) {
+        if !instruction.role.is_of_bit_field() {
+            let read = instruction.operation.operands().into_iter().filter_map(Operand::register);
+            whole.extend(read.filter(|register| role_of_register(register) == RegisterRole::BitFieldLoad));
+        }
+    }
+    for instruction in blocks.iter_mut().flat_map(|block| &mut block.instructions) {
+        let moved = match &instruction.operation {
+            Operation::Load(..) => instruction.result,
+            Operation::Store(value, _) => value.operand.register(),
+            _ => None,
+        };
+        if let Some(register) = moved.filter(|register| role_of_register(register).is_of_bit_field()) {
+            let access = if whole.contains(register) { BitFieldAccess::Whole } else { BitFieldAccess::Packed };
+            instruction.bit_field = Some(access);
+        }
+    }
 }
 
-pub fn is_body_of(body: &str, condition: &str) -> bool {
-    matches!((stem(condition), stem(body)), ("while.cond", "while.body") | ("for.cond", "for.body"))
+/// What to call an `alloca` that the debug information does not name. It is only shown.
+pub fn name_of_local(register: &str) -> &str {
+    bare_name(register).trim_end_matches(".addr")
 }
 
-/// Whether a block is a part of `&&` or `||`.
-pub fn is_within_condition(label: &str) -> bool {
-    label.starts_with("land.") || label.starts_with("lor.")
+/// What to call a parameter. It is only shown.
+pub fn name_of_parameter(register: &str) -> String {
+    let name = bare_name(register);
+    if name.starts_with(|c: char| c.is_alphabetic() || c == '_') { name.into() } else { format!("input{name}") }
 }
 
-/// Whether a register is a step in packing or unpacking a bit-field.
-pub fn is_of_bit_field(register: &str) -> bool {
-    const STEPS: [&str; 8] = ["load", "clear", "lshr", "shl", "ashr", "cast", "value", "set"];
-    stem(register).strip_prefix("%bf.").is_some_and(|step| STEPS.contains(&step) || step.starts_with("result."))
-}
-
-/// Whether a register is the `-n` of `p - n`.
-pub fn is_negated_index(register: &str) -> bool {
-    stem(register) == "%idx.neg"
-}
-
-/// Whether a register is the `p - q` of two pointers, which is a number and no address.
-pub fn is_pointer_difference(register: &str) -> bool {
-    stem(register) == "%sub.ptr.sub"
-}
-
-/// Whether a register is a packed struct that the calling convention has widened or narrowed.
-pub fn is_coerced(register: &str) -> bool {
-    register.starts_with("%coerce.val")
-}
-
-pub fn is_load_of_bit_field(register: &str) -> bool {
-    stem(register) == "%bf.load"
-}
-
-/// Whether a register can be the address of a field. Clang names it after that, unless it selects the field by itself.
-pub fn may_name_field(register: &str, field: &str) -> bool {
-    let name = register.trim_start_matches('%').trim_matches('"');
-    stem(name) == stem(field) || stem(name).is_empty() || name.contains('.')
-}
-
-pub fn is_compound_literal(register: &str) -> bool {
-    stem(register) == "%.compoundliteral"
-}
-
-/// Whether an `alloca` is certainly no variable of the user's.
-pub fn is_of_the_compiler(register: &str) -> bool {
-    register.contains('.')
+fn bare_name(register: &str) -> &str {
+    register.trim_start_matches('%').trim_matches('"')
 }

@@ -1,14 +1,18 @@
 //! Reads LLVM's textual IR, of version 15 or later. It knows the syntax, and nothing of what a program does.
 
 mod aliasing;
+mod block;
 mod body;
 mod checks;
-pub mod conventions;
+mod conventions;
 mod debug;
 mod instruction;
 pub mod items;
 mod module;
+mod opcodes;
 mod origin;
+mod roles;
+mod syntax;
 mod types;
 
 lalrpop_util::lalrpop_mod!(
@@ -18,11 +22,17 @@ lalrpop_util::lalrpop_mod!(
 );
 
 pub use aliasing::AccessType;
-pub use body::{Block, Body};
+pub use block::Block;
+pub use body::Body;
+pub use conventions::{name_of_local, name_of_parameter};
 pub use debug::{DebugType, Member, View};
 pub use instruction::{Argument, Instruction, Operand, Operation, Typed};
 pub use module::{Function, Global, Module, StructInMemory};
+pub use opcodes::{
+    BitOperator, Cast, Comparison, DivisionResult, OnOverflow, Opcode, Predicate, RingOperator, ShiftKind,
+};
 pub use origin::Origin;
+pub use roles::{BitFieldAccess, BlockRole, RegisterRole};
 pub use types::{Type, TypeKind};
 
 /// The IR of a large file has millions of short lists. They are copied, since allocators ignore a small shrinking.

@@ -2,9 +2,10 @@
 
 use super::body::{Body, Context};
 use super::debug::{DebugInfo, DebugType};
-use super::instruction::{Operand, names_in};
+use super::instruction::Operand;
 use super::items::{Bracket, Item, Items, fields, has_word, lines, word_after};
 use super::origin::{Origin, Origins};
+use super::syntax::names_in;
 use super::types::{Type, Types};
 use crate::format::c_source::{ConstantOverflow, SourceFiles};
 use crate::format::error::{Fault, Result};
@@ -36,6 +37,8 @@ pub struct Function<'a> {
     /// Whether a definition in another file would take the place of this one.
     pub is_weak: bool,
     pub is_static: bool,
+    /// Whether it is `inline` as in C99: another file holds the one that is linked.
+    pub is_inline_definition: bool,
     pub origin: Origin,
     pub line: usize,
 }
@@ -124,6 +127,11 @@ impl<'a> Module<'a> {
         Ok(module)
     }
 
+    /// `name` is without the `@`.
+    pub fn defines(&self, name: &str) -> bool {
+        self.functions.values().any(|function| function.name == name && function.body.is_some())
+    }
+
     /// `first` is the name of a global, or the word that starts a function.
     fn note_what_the_linker_does(&mut self, first: &'a str, line: Items<'a>) {
         let section = word_after(line, "section").map(|name| name.trim_matches('"'));
@@ -193,14 +201,14 @@ impl<'a> Module<'a> {
         let groups = after.iter().filter_map(|item| attributes.get(item.word()?).copied());
         let has_attribute = |word: &str| groups.clone().chain([after]).any(|words| has_word(words, word));
         let signature = record.map(|id| self.debug.signature(id)).unwrap_or_default();
-        let has_hidden_result = structs_in_memory.values().any(|passed| passed.is_result);
+
         let origin = match record {
             Some(id) if body.is_none() => origins.of_declaration(id),
             Some(id) => origins.of(id),
             None => Origin::Unknown,
         };
         let function = Function {
-            declared_types: self.declared_types(&signature, parameters.len(), has_hidden_result),
+            declared_types: self.declared_types(&signature, parameters.len(), &structs_in_memory),
             structs_in_memory,
             is_implicit: body.is_none() && record.is_some_and(|id| self.debug.is_implicit(id)),
             name: name[1..].trim_matches('"'),
@@ -213,6 +221,7 @@ impl<'a> Module<'a> {
             returns_twice: has_attribute("returns_twice"),
             is_weak: is_weak(&line[..position]),
             is_static: has_word(&line[..position], "internal") || has_word(&line[..position], "private"),
+            is_inline_definition: has_word(&line[..position], "available_externally"),
             origin,
             line: own_line,
         };
@@ -232,11 +241,12 @@ impl<'a> Module<'a> {
         &self,
         signature: &[DebugType<'a>],
         count: usize,
-        has_hidden_result: bool,
+        structs_in_memory: &FxHashMap<&str, StructInMemory>,
     ) -> Vec<Option<DebugType<'a>>> {
         if signature.len() != count + 1 {
             return vec![None; count];
         }
+        let has_hidden_result = structs_in_memory.values().any(|passed| passed.is_result);
         let types = &signature[1..];
         let is_irregular = |ty: &DebugType<'a>| !self.debug.is_small_scalar(ty);
         let first = types.iter().position(is_irregular).unwrap_or(count);

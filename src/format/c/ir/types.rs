@@ -62,6 +62,13 @@ impl Type {
     }
 }
 
+/// How the fields of a struct are laid out.
+#[derive(Clone, Copy, PartialEq)]
+enum Packing {
+    Aligned,
+    Packed,
+}
+
 fn round_up(bytes: i64, align: i64) -> i64 {
     (bytes + align - 1) / align * align
 }
@@ -139,9 +146,9 @@ impl<'a> Types<'a> {
     fn of(&self, item: &'a Item<'a>, depth: usize) -> Option<Type> {
         match item {
             Item::Word(word) => self.primitive(word).or_else(|| self.by_name(word, depth)),
-            Item::Group(Bracket::Curly, members) => self.record(members, false, depth),
+            Item::Group(Bracket::Curly, members) => self.record(members, Packing::Aligned, depth),
             Item::Group(bracket, inside) => match &inside[..] {
-                [Item::Group(Bracket::Curly, members)] => self.record(members, true, depth),
+                [Item::Group(Bracket::Curly, members)] => self.record(members, Packing::Packed, depth),
                 [Item::Word(count), Item::Word("x"), element @ ..] => {
                     let element = self.take_within(&mut &*element, depth)?;
                     let bytes = element
@@ -169,13 +176,13 @@ impl<'a> Types<'a> {
         Some(found)
     }
 
-    fn record(&self, members: Items<'a>, is_packed: bool, depth: usize) -> Option<Type> {
+    fn record(&self, members: Items<'a>, packing: Packing, depth: usize) -> Option<Type> {
         let mut laid_out = Vec::new();
         let mut end = 0;
         let mut align = 1;
         for mut member in fields(members) {
             let member = self.take_within(&mut member, depth)?;
-            let own = if is_packed { 1 } else { member.align };
+            let own = if packing == Packing::Packed { 1 } else { member.align };
             let offset = round_up(end, own);
             end = Some(offset + member.bytes).filter(|end| *end < MAX_BYTES)?;
             align = align.max(own);

@@ -1,87 +1,64 @@
 //! From the IR to a flow.
 //!
-//! A scalar whose address is not taken is a variable, and any other is an object in memory. A register is no variable:
-//! it holds a term over the variables where the lowering stands, and is saved only if one of those changes before its
-//! last use. So `i = i + 1` becomes that one assignment.
+//! Each part owns its state, and uses only those before it:
+//!
+//! | part | owns |
+//! | --- | --- |
+//! | [`emitter`] | the points, steps and variables |
+//! | [`integers`] | what an integer means, and what an overflow does |
+//! | [`settings`] | the other modes of a reading |
+//! | [`memory`] | the sites, and all accesses |
+//! | [`values`] | nothing: it joins integers and pointers into what a register holds |
+//! | [`frame`] | the registers, locals and blocks of the current function |
+//!
+//! On top, the [`Translator`] goes through the [`code`] and its [`calls`], and knows the [`library`].
 
-mod accesses;
-mod arithmetic;
-mod bits;
-mod blocks;
 mod calls;
-mod globals;
-mod inputs;
-mod instructions;
+mod code;
+mod emitter;
+mod frame;
 mod integers;
 mod library;
-mod locals;
-mod merging;
-mod register_uses;
-mod replay;
-mod roots;
-mod steps;
-mod undeclared;
-mod unknown_code;
-mod unread;
+mod memory;
+mod settings;
 mod values;
-mod volatile;
-mod wraps;
 
-pub use inputs::is_integer_input;
+pub use calls::is_integer_input;
+pub use emitter::TooLong;
 
-use super::escapes::HandedOut;
-use super::flow::{Assumptions, END, FIXED_POINTS, Flow, Manner, START, UNDEFINED};
-use super::ir::{Module, View};
-use super::order::OpenOrder;
-use super::selection::Selection;
-use super::shape::two_to;
-use super::survey::Survey;
-use crate::format::question::{COptions, Integers, Purpose};
-use crate::format::scope::Scope;
+use crate::format::c::flow::{END, Flow, START};
+use crate::format::c::ir::{AccessType, Module};
+use crate::format::c::order::OpenOrder;
+use crate::format::c::selection::Selection;
+use crate::format::c::survey::Survey;
+use crate::format::question::COptions;
 use crate::format::source_map::GapKind;
-use crate::kernel::arith::{Formula, Num, Poly, Var};
-use crate::kernel::its::Location;
-use calls::Frame;
-use globals::Globals;
-use rustc_hash::FxHashMap;
-
-/// The passes need some room above this for the accesses to memory.
-const MAX_STEPS: usize = 600_000;
-
-/// The line at which the flow passed its limit.
-pub struct TooLong(pub usize);
+use calls::Procedures;
+use code::Globals;
+use emitter::Emitter;
+use frame::{Entered, Frame, Locals};
+use integers::{Arithmetic, IntegerMarks};
+use library::Streams;
+use memory::{Memory, MemoryState};
+use settings::Settings;
+use values::Values;
 
 type Lowered<T = ()> = Result<T, TooLong>;
 
-struct Lowering<'m, 'a> {
+struct Translator<'m, 'a> {
     module: &'m Module<'a>,
     survey: &'m Survey<'a>,
     selection: &'m Selection<'a>,
-    scope: Option<&'m Scope>,
-    integers: Integers,
-    purpose: Purpose,
-    handed_out: HandedOut<'a>,
-    /// The register of the current instruction, and the manner of its accesses.
-    register: &'a str,
-    manner: Manner,
-    flow: Flow,
-    frame: Frame<'m, 'a>,
-    globals: Globals<'a>,
-    /// The point that the next step starts from, what has been tested since, and the user's line.
-    at: Location,
-    tested: Vec<Formula>,
-    line: usize,
-    /// The variables that stores change, each with the name of its type.
-    assignable: FxHashMap<Var, Option<String>>,
-    /// By their object: the sites of calls like `malloc`, until a variable gives them a name.
-    unnamed_sites: FxHashMap<Poly, usize>,
-    /// By their object: the types of the compiler's temporaries, which are those of what was copied there.
-    copied_views: FxHashMap<Poly, View<'a>>,
-    /// For each function that has been called and not inlined, its procedure.
-    procedures: FxHashMap<&'a str, usize>,
-    unlowered: Vec<&'a str>,
+    settings: Settings<'m>,
     /// What a replay keeps out of.
     open_order: OpenOrder<'a>,
+    emitter: Emitter,
+    integer_marks: IntegerMarks,
+    memory_state: MemoryState<'a>,
+    frame: Frame<'m, 'a>,
+    globals: Globals<'a>,
+    procedures: Procedures<'a>,
+    streams: Streams,
 }
 
 pub fn lower<'a>(
@@ -90,80 +67,78 @@ pub fn lower<'a>(
     selection: &Selection<'a>,
     options: &COptions,
 ) -> Lowered<Flow> {
-    let COptions { integers, purpose, .. } = *options;
     let entry = &module.functions[selection.entry];
-    // In a run that ends at its first overflow, each variable is within its type.
-    let integers = if purpose == Purpose::Overflow { Integers::Wrapping } else { integers };
-    let scope = options.scope.as_ref();
-    let largest_object = &two_to(8 * module.types.pointer().bytes as u32 - 1) - &Num::ONE;
-    let assumptions = options.assumes_accesses().then(|| Assumptions {
-        largest_object: (integers != Integers::Unbounded || purpose == Purpose::Wraps).then_some(largest_object),
-        tests_for_null: false,
-        focus: scope.map(|scope| scope.focus).unwrap_or_default(),
-        is_of_a_project: scope.is_some(),
-    });
-    let mut lowering = Lowering {
+    let settings = Settings::new(options, module, selection);
+    let mut translator = Translator {
         module,
         survey,
         selection,
-        scope: scope.filter(|_| assumptions.is_some()),
-        handed_out: unknown_code::handed_out(module, selection, options),
-        register: "",
-        manner: Manner::default(),
-        integers,
-        purpose,
-        flow: Flow { integers, is_for_replay: purpose == Purpose::Replay, assumptions, ..Flow::default() },
-        frame: Frame::of(entry),
+        settings,
+        open_order: if settings.is_for_replay() { OpenOrder::of(module, survey) } else { OpenOrder::default() },
+        emitter: Emitter::new(entry.name, entry.line.max(1)),
+        integer_marks: IntegerMarks::default(),
+        memory_state: MemoryState::new(module, selection, settings),
+        frame: Frame::new(entry, Entered::Inlined, module, settings),
         globals: Globals::default(),
-        at: START,
-        tested: Vec::new(),
-        line: entry.line.max(1),
-        assignable: FxHashMap::default(),
-        unnamed_sites: FxHashMap::default(),
-        copied_views: FxHashMap::default(),
-        procedures: FxHashMap::default(),
-        unlowered: Vec::new(),
-        open_order: if purpose == Purpose::Replay { OpenOrder::of(module, survey) } else { OpenOrder::default() },
+        procedures: Procedures::default(),
+        streams: Streams::default(),
     };
-    lowering.program()?;
-    Ok(lowering.flow)
+    translator.program()?;
+    Ok(translator.finish_flow())
 }
 
-impl Lowering<'_, '_> {
+impl<'m, 'a> Translator<'m, 'a> {
     fn program(&mut self) -> Lowered {
-        for _ in FIXED_POINTS {
-            self.point();
-        }
-        for (source, target) in [(UNDEFINED[0], UNDEFINED[1]), (UNDEFINED[1], UNDEFINED[0])] {
-            self.at = source;
-            self.pay();
-            self.go_to(target);
-        }
-        let first_line = self.line;
-        let main = self.point();
-        self.at = main;
+        let first_line = self.emitter.line();
+        let main = self.emitter.point();
+        self.emitter.start_at(main);
         // What a constructor does before `main` is among all that the globals may hold.
-        if self.module.has_hidden_calls && !self.has_given_globals() {
-            self.give_up(GapKind::Construct);
+        if self.module.has_hidden_calls && !self.settings.has_given_globals() {
+            self.emitter.give_up(GapKind::Construct);
         }
         // The compiler folds an initializer without any check.
-        if let Some(overflow) = self.module.constant_overflows.first().filter(|_| self.purpose == Purpose::Overflow) {
-            self.may_overflow_unseen(overflow.line.unwrap_or(first_line));
+        if let Some(overflow) = self.module.constant_overflows.first() {
+            self.integers().may_overflow_unseen(overflow.line.unwrap_or(first_line));
         }
         self.run_entry()?;
-        self.go_to(END);
-        while let Some(name) = self.unlowered.pop() {
-            self.lower_procedure(name)?;
-        }
+        self.emitter.go_to(END);
+        self.lower_procedures()?;
         // Only now is it known which globals are used.
-        (self.at, self.line, self.manner) = (START, first_line, Manner::default());
-        self.go_to_new_point();
+        self.emitter.start_at(START);
+        self.emitter.set_line(first_line);
+        self.memory().begin_accesses(AccessType::default());
+        self.emitter.go_to_new_point();
+        self.initialize_streams();
         self.initialize_globals();
-        self.go_to(main);
+        self.emitter.go_to(main);
         Ok(())
     }
 
-    fn check_length(&self) -> Lowered {
-        if self.flow.steps.len().max(self.flow.points.len()) > MAX_STEPS { Err(TooLong(self.line)) } else { Ok(()) }
+    fn finish_flow(self) -> Flow {
+        let mut flow = self.emitter.finish();
+        flow.integers = self.settings.integers.mode();
+        flow.is_for_replay = self.settings.is_for_replay();
+        flow.trusts_initial_values = self.globals.trusts_initial_values;
+        self.integer_marks.write_to(&mut flow);
+        self.memory_state.write_to(&mut flow);
+        flow
+    }
+
+    fn integers(&mut self) -> Arithmetic<'_> {
+        Arithmetic::new(&mut self.emitter, &mut self.integer_marks, self.settings.integers)
+    }
+
+    fn memory(&mut self) -> Memory<'_, 'a> {
+        Memory::new(&mut self.emitter, &mut self.memory_state, self.module, self.settings)
+    }
+
+    fn values(&mut self) -> Values<'_, 'a> {
+        let Translator { emitter, integer_marks, memory_state, module, settings, .. } = self;
+        Values { emitter, integer_marks, memory_state, module, settings: *settings }
+    }
+
+    fn locals(&mut self) -> Locals<'_, 'm, 'a> {
+        let Translator { frame, emitter, integer_marks, memory_state, module, settings, .. } = self;
+        Locals::new(frame, Values { emitter, integer_marks, memory_state, module, settings: *settings })
     }
 }

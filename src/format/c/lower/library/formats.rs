@@ -3,16 +3,16 @@
 use crate::format::c::ir::{Type, TypeKind};
 use crate::format::c::library::formats::{Conversion, conversions, directives};
 use crate::format::c::library::scanning::Scan;
-use crate::format::c::lower::Lowering;
-use crate::format::c::lower::calls::Given;
-use crate::format::c::lower::values::{Slot, Value, bits_of};
+use crate::format::c::lower::Translator;
+use crate::format::c::lower::calls::{Given, Unknowns};
+use crate::format::c::lower::values::{Accessed, Pointer, bits_of};
 use crate::format::c::shape::{Shape, Sort};
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, Poly};
 
-impl<'a> Lowering<'_, 'a> {
+impl<'a> Translator<'_, 'a> {
     fn text_of(&mut self, format: &Given<'a>) -> Option<String> {
-        let address = self.pointer(format.value.clone()).address;
+        let address = self.values().pointer(format.value.clone()).address;
         let (image, length) = self.constant_at(&address)?;
         Some(String::from_utf8_lossy(&image.text(length)?).into_owned())
     }
@@ -36,7 +36,7 @@ impl<'a> Lowering<'_, 'a> {
                 let expected = if conversion.is_float() {
                     Some(8)
                 } else {
-                    conversion.bytes(self.pointer_shape().bytes).map(|bytes| bytes.max(4))
+                    conversion.bytes(self.settings.pointer_shape().bytes).map(|bytes| bytes.max(4))
                 };
                 is_astray |= expected != Some(ty.bytes) || conversion.is_float() != (ty.kind == TypeKind::Opaque);
             }
@@ -45,45 +45,47 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     /// `count` is the call's result, if that is read: only so many arguments are written. `None` as for [`Self::print`].
-    pub(super) fn scan(&mut self, given: &[Given<'a>], count: Option<&Poly>, is_input: bool) -> Option<()> {
+    pub(super) fn scan(&mut self, given: &[Given<'a>], count: Option<&Poly>, unknowns: Unknowns) -> Option<()> {
         let format = self.text_of(&given[0])?;
         let stored: Vec<Conversion> =
             conversions(&format)?.into_iter().filter(|conversion| conversion.stars == 0).collect();
         if let Some(count) = count {
-            self.assume(Formula::ge(&Poly::int(stored.len() as i64), count));
+            self.emitter.assume(Formula::ge(&Poly::int(stored.len() as i64), count));
         }
-        if is_input {
+        if unknowns == Unknowns::AreInputs {
             self.follow_scan(Scan::of(&directives(&format)?), count);
         }
         for (position, conversion) in stored.iter().enumerate() {
-            let pointer = self.pointer(given.get(position + 1)?.value.clone());
+            let pointer = self.values().pointer(given.get(position + 1)?.value.clone());
             let bytes = match conversion.letter {
                 's' | 'c' if !conversion.length.is_empty() => return None,
                 's' => conversion.width?.checked_add(1)?,
                 'c' => conversion.width.unwrap_or(1),
-                _ => conversion.bytes(self.pointer_shape().bytes)?,
+                _ => conversion.bytes(self.settings.pointer_shape().bytes)?,
             };
             let is_reached =
                 count.map_or(Formula::constant(true), |count| Formula::gt(count, &Poly::int(position as i64)));
-            self.when(is_reached, |lowering| {
-                if !"diouxX".contains(conversion.letter) {
-                    return lowering.touch(&pointer.address, Poly::int(bytes), true);
-                }
-                let sort = if "di".contains(conversion.letter) { Sort::Signed } else { Sort::Unsigned };
-                let value = lowering.scanned(Shape { bytes, sort }, is_input && conversion.width.is_none());
-                lowering.store(&pointer, &Type::integer(bytes), value, "");
-            });
+            let after = self.emitter.begin_if(is_reached);
+            self.store_scanned(&pointer, conversion, bytes, unknowns);
+            self.emitter.go_to(after);
         }
         Some(())
     }
 
-    fn scanned(&mut self, shape: Shape, is_input: bool) -> Value<'a> {
-        let slot = Slot { vars: self.variables("tmp", shape, false), shape, ty: None };
-        if is_input {
-            self.choose_unsettable(&slot.vars, shape, &format!("scanf.line{}", self.line));
+    fn store_scanned(&mut self, target: &Pointer<'a>, conversion: &Conversion, bytes: i64, unknowns: Unknowns) {
+        let sort = match conversion.letter {
+            'd' | 'i' => Sort::Signed,
+            'o' | 'u' | 'x' | 'X' => Sort::Unsigned,
+            _ => return self.memory().write_unknown_bytes(&target.address, Poly::int(bytes)),
+        };
+        let slot = self.values().temporary_slot(Shape { bytes, sort }, None);
+        if unknowns == Unknowns::AreInputs && conversion.width.is_none() {
+            let name = format!("scanf.line{}", self.emitter.line());
+            self.values().choose_unsettable(&slot, &name);
         } else {
-            self.forget(&slot.vars, shape, GapKind::Library);
+            self.values().forget(&slot, GapKind::Library);
         }
-        self.held_in(&slot)
+        let value = self.values().held_in(&slot);
+        self.values().store(target, Accessed { ty: &Type::integer(bytes), bit_field: None }, value);
     }
 }

@@ -5,7 +5,8 @@
 //! what the last `scanf` has seen of the character after its own.
 
 use crate::format::c::library::scanning::{Next, Scan};
-use crate::format::c::lower::Lowering;
+use crate::format::c::lower::Translator;
+use crate::format::c::lower::emitter::Extent;
 use crate::format::c::shape::Interval;
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, Poly, Var};
@@ -18,25 +19,34 @@ const MISMATCH: i64 = 0;
 /// No [`Next`] stands for it.
 const UNKNOWN_NEXT: i64 = -1;
 
-impl Lowering<'_, '_> {
+/// The variables, once a call has needed them.
+#[derive(Default)]
+pub struct Streams {
+    /// What the streams have last given.
+    last: Option<Var>,
+    /// What they can give next.
+    next: Option<Var>,
+}
+
+impl Translator<'_, '_> {
     fn last_of_streams(&mut self) -> Var {
-        let last = self.globals.stream.unwrap_or_else(|| self.variable("stream.last", true));
-        self.globals.stream = Some(last);
+        let last = self.streams.last.unwrap_or_else(|| self.emitter.variable("stream.last", Extent::Global));
+        self.streams.last = Some(last);
         last
     }
 
-    pub(in crate::format::c::lower) fn initialize_streams(&mut self) {
-        if let Some(last) = self.globals.stream {
-            self.assign(&[last], vec![Poly::int(FRESH)]);
+    pub fn initialize_streams(&mut self) {
+        if let Some(last) = self.streams.last {
+            self.emitter.assign(&[last], vec![Poly::int(FRESH)]);
         }
-        if let Some(next) = self.globals.next_in_stream {
-            self.assign(&[next], vec![Poly::int(Next::Any as i64)]);
+        if let Some(next) = self.streams.next {
+            self.emitter.assign(&[next], vec![Poly::int(Next::Any as i64)]);
         }
     }
 
     pub(super) fn steer_streams(&mut self) {
         let last = self.last_of_streams();
-        self.assign(&[last], vec![Poly::int(STEERED)]);
+        self.emitter.assign(&[last], vec![Poly::int(STEERED)]);
     }
 
     /// `character` is the result of a function such as `getchar`, if that is read.
@@ -54,7 +64,7 @@ impl Lowering<'_, '_> {
 
     /// There is no `scan` if nothing is certain of the format. `count` is the result, if that is read.
     pub(super) fn follow_scan(&mut self, scan: Option<Scan>, count: Option<&Poly>) {
-        let Some(scan) = scan else { return self.certain_only_if(Formula::constant(false), GapKind::Library) };
+        let Some(scan) = scan else { return self.emitter.certain_only_if(Formula::constant(false), GapKind::Library) };
         if let Some(first) = scan.first {
             self.expect_character(&Poly::int(first.into()));
         }
@@ -63,7 +73,7 @@ impl Lowering<'_, '_> {
             // It is taken to store all its values.
             None => {
                 let last = self.last_of_streams();
-                self.certain_only_if(Formula::positive(&last.into()), GapKind::Library);
+                self.emitter.certain_only_if(Formula::positive(&last.into()), GapKind::Library);
             }
         }
         self.set_next(scan.next);
@@ -71,10 +81,10 @@ impl Lowering<'_, '_> {
 
     fn follow_count(&mut self, scan: &Scan, count: &Poly) {
         let is_not = |doubtful: &i64| Formula::equal(count, &Poly::int(*doubtful)).negated();
-        self.certain_only_if(Formula::all(scan.doubtful_counts.iter().map(is_not)), GapKind::Library);
+        self.emitter.certain_only_if(Formula::all(scan.doubtful_counts.iter().map(is_not)), GapKind::Library);
         let state = if scan.full_count > 1 {
             let is_short = Formula::positive(count).and(&Formula::gt(&Poly::int(scan.full_count), count));
-            self.by_cases(&[(is_short.clone(), Poly::int(MISMATCH)), (is_short.negated(), count.clone())])
+            self.emitter.by_cases(&[(is_short.clone(), Poly::int(MISMATCH)), (is_short.negated(), count.clone())])
         } else {
             count.clone()
         };
@@ -85,8 +95,8 @@ impl Lowering<'_, '_> {
     fn follow_outcome(&mut self, outcome: &Poly, state: Poly) {
         let last = self.last_of_streams();
         let is_possible = Formula::positive(&last.into()).or(&Formula::equal(outcome, &last.into()));
-        self.certain_only_if(is_possible, GapKind::Library);
-        self.assign(&[last], vec![state]);
+        self.emitter.certain_only_if(is_possible, GapKind::Library);
+        self.emitter.assign(&[last], vec![state]);
     }
 
     fn declares_any(&self, names: &[&str]) -> bool {
@@ -96,8 +106,8 @@ impl Lowering<'_, '_> {
     }
 
     fn next_of_streams(&mut self) -> Var {
-        let next = self.globals.next_in_stream.unwrap_or_else(|| self.variable("stream.next", true));
-        self.globals.next_in_stream = Some(next);
+        let next = self.streams.next.unwrap_or_else(|| self.emitter.variable("stream.next", Extent::Global));
+        self.streams.next = Some(next);
         next
     }
 
@@ -109,7 +119,7 @@ impl Lowering<'_, '_> {
             (true, _) => UNKNOWN_NEXT,
         };
         let var = self.next_of_streams();
-        self.assign(&[var], vec![Poly::int(code)]);
+        self.emitter.assign(&[var], vec![Poly::int(code)]);
     }
 
     /// A witness goes on if the next character can be this one, or `EOF`.
@@ -126,6 +136,6 @@ impl Lowering<'_, '_> {
             is(Next::Blank).and(&is_blank),
             is(Next::NoBlank).and(&is_blank.negated()),
         ]);
-        self.certain_only_if(is_possible, GapKind::Library);
+        self.emitter.certain_only_if(is_possible, GapKind::Library);
     }
 }

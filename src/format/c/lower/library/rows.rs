@@ -1,0 +1,152 @@
+//! The functions that a row of the table describes: the bytes that they access, and the range of their result.
+
+use crate::format::c::ir::Type;
+use crate::format::c::library::table::{Effect, Row, Size, Yield};
+use crate::format::c::lower::Translator;
+use crate::format::c::lower::calls::{Given, ResultUse, Unknowns};
+use crate::format::c::lower::integers::{Form, Int};
+use crate::format::c::lower::values::{Value, bits_of};
+use crate::format::c::shape::{Interval, Sort};
+use crate::format::source_map::{Event, GapKind};
+use crate::kernel::arith::{Formula, Poly};
+
+impl<'a> Translator<'_, 'a> {
+    /// `None` if anything may happen.
+    pub(super) fn by_row(
+        &mut self,
+        name: &str,
+        row: &Row,
+        result: &Type,
+        given: &[Given<'a>],
+        result_use: ResultUse,
+    ) -> Option<Value<'a>> {
+        let bits = bits_of(result);
+        let is_read = result_use == ResultUse::Read;
+        let within = |low: i64, high: i64| Interval::between(low.into(), high.into());
+        let integer = |term: Poly, range: Interval| Value::Int(Int { term, bits, form: Form::Modular, range });
+        let value = match row.result {
+            Yield::Lost => return None,
+            Yield::FirstArgument => given[0].value.clone(),
+            _ if bits < 32 => Value::Unknown(GapKind::Library),
+            Yield::Determined if row.format().is_some() => {
+                integer(self.emitter.gap(&within(-1, i32::MAX.into()), GapKind::Library), within(-1, i32::MAX.into()))
+            }
+            Yield::Determined => Value::Unknown(GapKind::Library),
+            Yield::DeterminedWithin(low, high) => {
+                integer(self.emitter.gap(&within(low, high), GapKind::Library), within(low, high))
+            }
+            Yield::OtherCase => Value::Int(self.other_case(&given[0], bits)),
+            Yield::UpTo(low, position) => {
+                let most = self.size_given(&given[position]);
+                let range = Interval { low: Some(low.into()), high: None }
+                    .met(&self.settings.integers.range_of(bits, Sort::Signed));
+                let count = self.emitter.defined("int.unknown", |step, count| {
+                    step.such_that(&range.has(count).and(&Formula::ge(&most, count)))
+                        .known_if(Formula::constant(false), GapKind::Library)
+                });
+                integer(count, range)
+            }
+            Yield::Input(low, high) => {
+                let range = self.settings.integers.range_of_library_input(low, high);
+                let value = self.input(name, &range);
+                if row.reads_input() && row.format().is_none() {
+                    self.follow_character(is_read.then_some(&value));
+                }
+                integer(value, range)
+            }
+        };
+        let count = if let (Value::Int(int), true) = (&value, is_read) { Some(int.term.clone()) } else { None };
+        let unknowns = if matches!(row.result, Yield::Input(..)) { Unknowns::AreInputs } else { Unknowns::AreGaps };
+        self.memory().allow_partial_accesses();
+        for &effect in row.effects {
+            self.effect(effect, given, count.as_ref(), unknowns)?;
+        }
+        self.change_errno();
+        Some(value)
+    }
+
+    /// The result of `toupper` or `tolower`.
+    fn other_case(&mut self, argument: &Given<'a>, bits: u32) -> Int {
+        let argument = self.character(argument);
+        let is_checked = self.settings.integers.bounds_characters() && !self.settings.assumes_accesses();
+        if is_checked || argument.range.is_within(&characters()) {
+            let term = self.emitter.gap(&characters(), GapKind::Library);
+            return Int { term, bits, form: Form::Modular, range: characters() };
+        }
+        let term = self.emitter.defined("int.unknown", |step, result| {
+            step.such_that(&characters().has(result).or(&Formula::equal(result, &argument.term)))
+                .known_if(Formula::constant(false), GapKind::Library)
+        });
+        Int { term, bits, form: Form::Modular, range: characters().joined(&argument.range) }
+    }
+
+    fn character(&mut self, given: &Given<'a>) -> Int {
+        let int = self.values().int(given.value.clone(), bits_of(&given.ty).max(1));
+        self.integers().read(&int, Sort::Signed)
+    }
+
+    pub fn input(&mut self, function: &str, range: &Interval) -> Poly {
+        let is_settable = matches!(function, "rand" | "random" | "lrand48" | "getchar");
+        if self.settings.is_for_replay() && !is_settable {
+            return self.emitter.gap(range, GapKind::Library);
+        }
+        let name = self.name_of_choice(function);
+        let value = self.emitter.defined(&name, |step, value| step.such_that(&range.has(value)));
+        if self.settings.is_for_replay() {
+            self.emitter.record(Event::Input { function: function.into(), value: value.clone() });
+        }
+        value
+    }
+
+    fn effect(&mut self, effect: Effect, given: &[Given<'a>], count: Option<&Poly>, unknowns: Unknowns) -> Option<()> {
+        match effect {
+            Effect::ReadsText(position) => drop(self.measure(given[position].value.clone())),
+            Effect::Reads(position, size) | Effect::Writes(position, size) | Effect::MayWrite(position, size) => {
+                let address = self.values().pointer(given[position].value.clone()).address;
+                let bytes = self.bytes(size, given);
+                let is_skipped = if matches!(effect, Effect::MayWrite(..)) {
+                    self.memory().is_null(&address)
+                } else {
+                    Formula::constant(false)
+                };
+                let after = self.emitter.begin_if(is_skipped.negated());
+                if matches!(effect, Effect::Reads(..)) {
+                    self.memory().read_bytes(&address, bytes);
+                } else {
+                    self.memory().write_unknown_bytes(&address, bytes);
+                }
+                self.emitter.go_to(after);
+            }
+            Effect::Prints(position) => self.print(&given[position..])?,
+            Effect::Scans(position) => self.scan(&given[position..], count, unknowns)?,
+            Effect::Steers => self.steer_streams(),
+            Effect::Character(position) => {
+                let int = self.character(&given[position]);
+
+                if self.settings.integers.bounds_characters() && !int.range.is_within(&characters()) {
+                    self.memory().require_valid(characters().has(&int.term), GapKind::Library);
+                }
+            }
+        }
+        Some(())
+    }
+
+    pub fn bytes(&mut self, size: Size, given: &[Given<'a>]) -> Poly {
+        match size {
+            Size::Argument(position) => self.size_given(&given[position]),
+            Size::Product(first, second) => {
+                let first = self.size_given(&given[first]);
+                let second = self.size_given(&given[second]);
+                self.integers().product(&first, &second)
+            }
+            Size::TextOf(position) => self.measure(given[position].value.clone()).plus(1),
+            Size::Unknown => self.emitter.gap(&Interval::NATURAL, GapKind::Library),
+            Size::Word => Poly::int(self.settings.pointer_shape().bytes),
+        }
+    }
+}
+
+/// The values of both kinds of `char`.
+fn characters() -> Interval {
+    Interval::between((-128).into(), 255.into())
+}
