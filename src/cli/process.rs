@@ -32,6 +32,7 @@ pub struct Failure {
 pub enum Cause {
     BadInput,
     OutOfMemory,
+    CompilerCrash,
     UnwritableCertificate,
 }
 
@@ -106,7 +107,10 @@ pub fn read_program(path: &Path, mut reader: Reader, format: Option<Format>) -> 
     if let Some(format) = format {
         reader = reader.format(format);
     }
-    reader.path(path).read(read(path)?).map_err(|error| Failure::at(path, error))
+    reader.path(path).read(read(path)?).map_err(|error| {
+        let cause = if error.is_compiler_crash() { Cause::CompilerCrash } else { Cause::BadInput };
+        Failure::at(path, error).with_cause(cause)
+    })
 }
 
 /// For the notes of a reader that the output does not show.

@@ -11,8 +11,7 @@ pub struct CSource {
     pub ir: String,
     /// Of the text that the user gave.
     pub digest: String,
-    /// Whether it calls anything that counts as an error.
-    pub has_error: bool,
+
     /// The headers that were taken as empty.
     pub missing_headers: Vec<String>,
     pub compile_time: Duration,

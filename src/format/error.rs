@@ -9,6 +9,7 @@ pub struct ParseError {
     column: usize,
     message: String,
     excerpt: String,
+    is_compiler_crash: bool,
 }
 
 impl ParseError {
@@ -26,6 +27,11 @@ impl ParseError {
     pub fn message(&self) -> &str {
         &self.message
     }
+
+    /// Whether the C compiler has crashed or passed one of its limits, so that the input itself may be right.
+    pub fn is_compiler_crash(&self) -> bool {
+        self.is_compiler_crash
+    }
 }
 
 impl fmt::Display for ParseError {
@@ -40,13 +46,18 @@ pub struct Fault {
     pub start: u32,
     pub end: u32,
     pub message: String,
+    pub is_compiler_crash: bool,
 }
 
 pub type Result<T> = std::result::Result<T, Fault>;
 
 impl Fault {
     pub fn new(start: usize, end: usize, message: impl Into<String>) -> Fault {
-        Fault { start: start as u32, end: end as u32, message: message.into() }
+        Fault { start: start as u32, end: end as u32, message: message.into(), is_compiler_crash: false }
+    }
+
+    pub fn crash_of_compiler(message: String) -> Fault {
+        Fault { is_compiler_crash: true, ..Fault::new(0, 0, message) }
     }
 
     pub fn locate(self, text: &str) -> ParseError {
@@ -62,7 +73,13 @@ impl Fault {
         let marks = " ".repeat(lead.chars().count()) + &"^".repeat(width);
         let excerpt =
             if lead.is_empty() && rest.is_empty() { String::new() } else { format!("\n  {lead}{rest}\n  {marks}") };
-        ParseError { line: 1 + line_breaks(before), column, message: self.message, excerpt }
+        ParseError {
+            line: 1 + line_breaks(before),
+            column,
+            message: self.message,
+            excerpt,
+            is_compiler_crash: self.is_compiler_crash,
+        }
     }
 
     /// Puts a parser's complaint into the user's words.
@@ -97,7 +114,7 @@ impl Fault {
             Some((only, [])) => (*only).into(),
             Some((last, others)) => format!("{} or {last}", others.join(", ")),
         };
-        Fault { start, end, message: format!("expected {wanted}, found {found}") }
+        Fault::new(start as usize, end as usize, format!("expected {wanted}, found {found}"))
     }
 }
 

@@ -18,6 +18,8 @@ pub struct Program {
     pub(crate) origin: Origin,
     pub(crate) question: Question,
     pub(crate) notes: Vec<String>,
+    /// Whether it is a C program without any assertion or call of an error function.
+    pub(crate) has_no_error_call: bool,
 }
 
 /// What is kept of the file, to read it again or to answer in its terms.
@@ -42,7 +44,14 @@ pub enum Origin {
 
 impl Program {
     pub(crate) fn new(its: Its, map: SourceMap) -> Program {
-        Program { its, map: Arc::new(map), origin: Origin::Built, question: Question::default(), notes: Vec::new() }
+        Program {
+            its,
+            map: Arc::new(map),
+            origin: Origin::Built,
+            question: Question::default(),
+            notes: Vec::new(),
+            has_no_error_call: false,
+        }
     }
 
     /// What the reader had to assume, and a user should be told.

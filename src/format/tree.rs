@@ -34,7 +34,7 @@ impl Node {
     }
 
     pub fn fault(self, message: impl Into<String>) -> Fault {
-        Fault { start: self.start, end: self.end, message: message.into() }
+        Fault::new(self.start as usize, self.end as usize, message)
     }
 }
 

@@ -19,7 +19,7 @@ pub fn render(prepared: &Prepared, explanation: &Explanation) -> String {
     };
     let mut page = Page::new(program, reserved);
     page.line(0, &explanation.answer);
-    let lacks_error = program.c_source().is_some_and(|source| !source.has_error) && explanation.goal == "safety";
+    let lacks_error = program.has_no_error_call && explanation.goal == "safety";
     if lacks_error && matches!(explanation.proof, Some(ProofView::Invariants(_))) {
         page.line(0, "The program has no error to reach: it has no assertion, and no call of `reach_error`.");
     }

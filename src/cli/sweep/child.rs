@@ -139,7 +139,7 @@ fn classify(exit: ExitStatus, failure: Option<&Failure>, other_text: &str, memor
     let limit = format!("the memory limit of {} MiB", memory.limit_mib);
     let out_of_memory = (Status::OutOfMemory, format!("it passed {limit}"));
     if let Some(failure) = failure {
-        if failure.cause() == Cause::OutOfMemory || (was_near_limit && is_crash_of_compiler(failure)) {
+        if failure.cause() == Cause::OutOfMemory || (was_near_limit && failure.cause() == Cause::CompilerCrash) {
             return out_of_memory;
         }
         return (Status::BadInput, failure.to_string());
@@ -152,11 +152,6 @@ fn classify(exit: ExitStatus, failure: Option<&Failure>, other_text: &str, memor
         Some(code) => (Status::Crashed, format!("exit status {code}: {other_text}")),
         None => (Status::Crashed, format!("killed by signal {}: {other_text}", exit.signal().unwrap_or(0))),
     }
-}
-
-/// A `ParseError` says so only in its message.
-fn is_crash_of_compiler(failure: &Failure) -> bool {
-    failure.to_string().contains("clang crashed")
 }
 
 /// Also returns the most memory that the child, or one of its own, has had in use, in MiB.
@@ -294,14 +289,14 @@ mod tests {
     fn a_crash_near_the_memory_limit_is_put_down_to_it() {
         let killed_by = |signal: Signal| ExitStatus::from_raw(signal.as_raw());
         let exited_with = |code: i32| ExitStatus::from_raw(code << 8);
-        for (exit, text, status) in [
-            (killed_by(Signal::ABORT), "Rust cannot catch foreign exceptions", Status::OutOfMemory),
-            (exited_with(1), "called `Option::unwrap()` on a `None` value", Status::OutOfMemory),
-            (exited_with(2), "clang crashed on this file", Status::OutOfMemory),
-            (exited_with(2), "bad", Status::BadInput),
-            (killed_by(Signal::TERM), "", Status::Crashed),
+        for (exit, text, cause, status) in [
+            (killed_by(Signal::ABORT), "Rust cannot catch foreign exceptions", None, Status::OutOfMemory),
+            (exited_with(1), "called `Option::unwrap()` on a `None` value", None, Status::OutOfMemory),
+            (exited_with(2), "clang crashed on this file", Some(Cause::CompilerCrash), Status::OutOfMemory),
+            (exited_with(2), "no name like `clang crashed`", Some(Cause::BadInput), Status::BadInput),
+            (killed_by(Signal::TERM), "", None, Status::Crashed),
         ] {
-            let failure = (exit.code() == Some(2)).then(|| Failure::new(text));
+            let failure = cause.map(|cause| Failure::new(text).with_cause(cause));
             let status_at =
                 |peak_mib, limit_mib| classify(exit, failure.as_ref(), text, Memory { peak_mib, limit_mib }).0;
             assert!(status_at(40, 128) == status && status_at(2000, 4096) == status, "{text}");

@@ -71,6 +71,8 @@ pub struct Linkage {
     pub has_plain_alloca: bool,
     /// Whether the file defines its own `abort`, which need not abort.
     pub defines_abort: bool,
+    /// Whether a function is only `inline` as in C99.
+    pub has_inline_definitions: bool,
 }
 
 fn passed_as(ty: &Type) -> Passed {
@@ -177,6 +179,7 @@ impl Linkage {
             may_need_mathematics: module.functions.values().any(is_of_other_library),
             has_builtin_assume: module.functions.contains_key("@llvm.assume"),
             has_plain_alloca: module.functions.get("@alloca").is_some_and(|function| function.body.is_none()),
+            has_inline_definitions: module.functions.values().any(|function| function.is_inline_definition),
             defines_abort: module.functions.get("@abort").is_some_and(|function| function.body.is_some()),
         }
     }

@@ -52,18 +52,22 @@ enum Trouble {
     Limit(usize, String),
 }
 
+type Translated = std::result::Result<Program, Trouble>;
+
 pub fn read(input: Input, question: &Question) -> Result<Program> {
     let is_of_project = question.c.scope.is_some();
-    let mut source = if is_of_project {
+    let source = if is_of_project {
         unit::compile_for_project(input, &question.c)?
     } else {
         compile(input, &question.c, Emit::Used)?
     };
-    // Clang leaves out a static function that nothing calls, and that may be the one to start in.
-    if !is_of_project && !defines(&source.ir, question.start.as_deref().unwrap_or("main")) {
-        source = compile(input, &question.c, Emit::All)?;
-    }
-    let mut program = translate(&source, question).map_err(|trouble| match trouble {
+    let start = question.start.as_deref().unwrap_or("main");
+    let translated = match translate_if(&source, question, |module| is_of_project || module.defines(start)) {
+        Some(translated) => translated,
+        // Clang leaves out a static function that nothing calls, and that may be the one to start in.
+        None => translate(&compile(input, &question.c, Emit::All)?, question),
+    };
+    let mut program = translated.map_err(|trouble| match trouble {
         Trouble::InIr(fault) => Fault::new(0, 0, fault.message),
         Trouble::Limit(line, message) => {
             let start = compiler::offset_of((line, 1), input.text);
@@ -86,11 +90,6 @@ pub fn read_ir(text: &str, question: &Question) -> Result<Program> {
     })
 }
 
-fn defines(ir: &str, function: &str) -> bool {
-    let symbols = [format!(" @{function}("), format!(" @\"{function}\"(")];
-    ir.lines().any(|line| line.starts_with("define ") && symbols.iter().any(|symbol| line.contains(symbol)))
-}
-
 fn compile(input: Input, options: &COptions, emit: Emit) -> Result<Arc<CSource>> {
     let started = Instant::now();
     let compiled = compiler::compile(input, options, emit)?;
@@ -103,9 +102,7 @@ fn compile(input: Input, options: &COptions, emit: Emit) -> Result<Arc<CSource>>
 }
 
 fn source(ir: String, text: &str) -> CSource {
-    let mut errors = library::ASSERTIONS.iter().chain(&library::FAILURES);
     CSource {
-        has_error: errors.any(|name| ir.contains(&format!("@{name}("))),
         ir,
         digest: digest(&text.replace("\r\n", "\n")),
         missing_headers: Vec::new(),
@@ -126,20 +123,28 @@ fn with_stack<T>(task: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(STACK_BYTES / 2, STACK_BYTES, task)
 }
 
-fn translate(source: &Arc<CSource>, question: &Question) -> std::result::Result<Program, Trouble> {
-    let started = Instant::now();
-    let mut program =
-        with_module(source, |module, survey| program_of(module, survey, source, question)).map_err(Trouble::InIr)??;
-    program.origin = Origin::C { source: source.clone(), lowering_time: started.elapsed() };
-    Ok(program)
+fn translate(source: &Arc<CSource>, question: &Question) -> Translated {
+    translate_if(source, question, |_| true).expect("each module is accepted")
 }
 
-fn program_of<'a>(
-    module: &Module<'a>,
-    survey: &Survey<'a>,
+/// `None` if the IR is read, and its module is not accepted.
+fn translate_if(
     source: &Arc<CSource>,
     question: &Question,
-) -> std::result::Result<Program, Trouble> {
+    accepts: impl FnOnce(&Module) -> bool,
+) -> Option<Translated> {
+    let started = Instant::now();
+    let outcome =
+        with_module(source, |module, survey| accepts(module).then(|| program_of(module, survey, source, question)));
+    let translated = match outcome {
+        Ok(translated) => translated?,
+        Err(fault) => Err(Trouble::InIr(fault)),
+    };
+    let origin = Origin::C { source: source.clone(), lowering_time: started.elapsed() };
+    Some(translated.map(|program| Program { origin, ..program }))
+}
+
+fn program_of<'a>(module: &Module<'a>, survey: &Survey<'a>, source: &Arc<CSource>, question: &Question) -> Translated {
     let selection = Selection::of(module, survey, question).map_err(Trouble::InIr)?;
     let too_long = |long: lower::TooLong| {
         Trouble::Limit(long.0, "the program takes more than the limit of 600,000 steps to write down".into())
@@ -156,6 +161,7 @@ fn program_of<'a>(
     }
     let mut program = program.map_err(|excess| Trouble::Limit(excess.line, excess.limit.to_string()))?;
     program.question = question.clone();
+    program.has_no_error_call = !library::mentions_an_error(module);
     program.its.losses = question.c.losses();
     program.notes = source.notes_on_headers();
     program.notes.extend(plain_volatile.map(|PlainVolatile { qualifier, line }| {

@@ -72,10 +72,9 @@ impl Parsed<'_> {
 impl Unit<'_> {
     /// Of the functions that it defines.
     pub fn outlines(&self) -> Vec<Outline> {
-        let inline_definitions = unused::inline_definitions(&self.source.ir);
         let mut outlines = Vec::new();
-        for (name, function) in &self.module.functions {
-            let linkage = if inline_definitions.contains(name) {
+        for function in self.module.functions.values() {
+            let linkage = if function.is_inline_definition {
                 Linkage::Inline
             } else if function.is_weak {
                 Linkage::Weak

@@ -39,9 +39,9 @@ pub fn without_unused_functions(ir: &str, module: &Module) -> String {
     kept.concat()
 }
 
-/// The functions, by their names with the `@`, that are `inline` as in C99: another file holds the one that is linked.
-pub fn inline_definitions(ir: &str) -> FxHashSet<&str> {
-    ir.lines().filter(|line| is_inline_definition(line)).filter_map(name_of_definition).collect()
+/// Whether a function is `inline` as in C99. The compiler asks this before the IR is parsed.
+pub fn has_inline_definition(ir: &str) -> bool {
+    ir.lines().any(is_inline_definition)
 }
 
 /// When clang emits all functions, it fixes the linkage of each at its definition, and misses a later `extern inline`
@@ -90,7 +90,7 @@ fn name_if_optional<'a>(piece: &'a str, module: &Module) -> Option<&'a str> {
     let name = name_of_definition(head)?;
     let function = module.functions.get(name)?;
     // The loader runs the code of some sections.
-    let is_out_of_reach = (function.is_static || is_inline_definition(head)) && !head.contains(" section ");
+    let is_out_of_reach = (function.is_static || function.is_inline_definition) && !head.contains(" section ");
     (is_out_of_reach && !is_of_a_source_file(function)).then_some(name)
 }
 

@@ -11,7 +11,7 @@ const STANDARD_INPUT: &str = "-";
 pub fn to_build(program: &Program, linkage: &Linkage, [source, harness]: [&str; 2]) -> String {
     let options = &program.question.c;
     let stand_ins = as_operand(&format!("{harness}.include"));
-    let ir = program.c_source().map_or("", |source| &source.ir);
+
     let missing_headers = program.c_source().map_or(&[][..], |source| &source.missing_headers);
 
     let mut words: Vec<String> = Vec::new();
@@ -24,7 +24,7 @@ pub fn to_build(program: &Program, linkage: &Linkage, [source, harness]: [&str; 
     words.extend(WITHOUT_UNUSED_CODE.map(String::from));
     words.extend(linkage.has_plain_alloca.then(|| "-Dalloca=__builtin_alloca".into()));
     // In C99, a function that is only `inline` leaves nothing to link to.
-    words.extend(ir.contains("define available_externally").then(|| "-fgnu89-inline".into()));
+    words.extend(linkage.has_inline_definitions.then(|| "-fgnu89-inline".into()));
     words.extend((!missing_headers.is_empty()).then(|| format!("-idirafter{stand_ins}")));
     words.extend((options.data_model == DataModel::Ilp32).then(|| "-m32".into()));
     words.extend((options.integers == Integers::Wrapping).then(|| "-fwrapv".into()));

@@ -8,14 +8,14 @@ pub fn find(text: &str, name: &str) -> Vec<LineMark> {
     let starts = super::diagnostics::line_starts(text.as_bytes());
     let ends = starts.iter().copied().skip(1).chain([text.len()]);
     let mut marks: Vec<LineMark> = Vec::new();
-    let mut is_in_comment = false;
+    let mut context = Within::Code;
     for (index, (&start, end)) in starts.iter().zip(ends).enumerate() {
         let line = &text[start..end];
-        if let Some((stated_line, file)) = directive(line).filter(|_| !is_in_comment) {
+        if let Some((stated_line, file)) = directive(line).filter(|_| context == Within::Code) {
             let current = marks.last().map_or(name, |mark| &mark.file);
             marks.push(LineMark { file: file.unwrap_or_else(|| current.into()), stated_line, real_line: index + 2 });
         }
-        is_in_comment = ends_in_comment(line, is_in_comment);
+        context = context_after(line, context);
     }
     marks
 }
@@ -28,28 +28,34 @@ fn directive(line: &str) -> Option<(usize, Option<String>)> {
     Some((number.parse().ok()?, file.map(|(name, _)| name.replace("\\\\", "\\"))))
 }
 
-fn ends_in_comment(line: &str, mut is_in_comment: bool) -> bool {
+#[derive(Clone, Copy, PartialEq)]
+enum Within {
+    Code,
+    Comment,
+}
+
+fn context_after(line: &str, mut context: Within) -> Within {
     let mut rest = line.as_bytes();
     let mut quote = None;
     while let [first, after @ ..] = rest {
         rest = after;
         match (first, after.first()) {
-            (b'*', Some(b'/')) if is_in_comment => {
-                is_in_comment = false;
+            (b'*', Some(b'/')) if context == Within::Comment => {
+                context = Within::Code;
                 rest = &after[1..];
             }
-            _ if is_in_comment => {}
+            _ if context == Within::Comment => {}
             (b'\\', Some(_)) => rest = &after[1..],
             _ if quote == Some(first) => quote = None,
             _ if quote.is_some() => {}
             (b'"' | b'\'', _) => quote = Some(first),
             (b'/', Some(b'/')) => break,
             (b'/', Some(b'*')) => {
-                is_in_comment = true;
+                context = Within::Comment;
                 rest = &after[1..];
             }
             _ => {}
         }
     }
-    is_in_comment
+    context
 }

@@ -178,7 +178,7 @@ impl Compilation<'_> {
         for _ in 0..MAX_RUNS {
             let mut finished = self.run(standard, self.emit, &[])?;
             if finished.has_succeeded {
-                if self.emit == Emit::All && !unused::inline_definitions(&finished.output).is_empty() {
+                if self.emit == Emit::All && unused::has_inline_definition(&finished.output) {
                     let usual = self.run(standard, Emit::Used, &[])?;
                     finished.output = unused::with_true_linkage(&finished.output, &usual.output);
                 }
@@ -242,7 +242,7 @@ impl Compilation<'_> {
         }
         let file = if self.copy.is_some() { "-".into() } else { self.name() };
         invocation.add(["-x", "c", &file, "-o", "-"].map(OsString::from));
-        invocation.run(self.copy.as_deref().unwrap_or_default(), self.working_folder()).map_err(at_start)
+        invocation.run(self.copy.as_deref().unwrap_or_default(), self.working_folder())
     }
 
     fn compiled(&self, finished: Finished) -> Compiled {

@@ -1,5 +1,6 @@
 //! Runs the compiler with an empty environment, under limits, and so that it never outlives this process.
 
+use crate::format::error::Fault;
 use rustix::io::{FdFlags, fcntl_setfd};
 use rustix::process::{Resource, Rlimit, Signal, getrlimit, set_parent_process_death_signal, setrlimit};
 use std::ffi::OsStr;
@@ -59,11 +60,12 @@ impl Invocation {
     }
 
     /// The error names the limit that was passed, or says why the program could not be run.
-    pub fn run(mut self, input: &[u8], folder: Option<&Path>) -> Result<Finished, String> {
+    pub fn run(mut self, input: &[u8], folder: Option<&Path>) -> Result<Finished, Fault> {
         let seconds = self.seconds;
         let program = self.command.get_program().to_owned();
-        let mut child =
-            self.start(input, folder).map_err(|error| format!("cannot run {}: {error}", program.display()))?;
+        let mut child = self
+            .start(input, folder)
+            .map_err(|error| Fault::new(0, 0, format!("cannot run {}: {error}", program.display())))?;
         let output = child.stdout.take();
         let errors = child.stderr.take();
         let (status, output, errors) = std::thread::scope(|scope| {
@@ -80,9 +82,9 @@ impl Invocation {
         let has_crashed = status.as_ref().ok().and_then(|status| status.code()).is_none_or(|code| code > 1);
         let lacks_memory = errors.lines().any(|line| line.starts_with("LLVM ERROR: out of memory"));
         if output.len() as u64 > MAX_OUTPUT || has_crashed || lacks_memory {
-            return Err(format!(
+            return Err(Fault::crash_of_compiler(format!(
                 "clang crashed on this file, or passed one of its limits: {seconds} s, 900 MB of memory, 256 MiB of IR"
-            ));
+            )));
         }
         Ok(Finished { has_succeeded: status.is_ok_and(|status| status.success()), output, errors })
     }

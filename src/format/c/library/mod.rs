@@ -6,7 +6,7 @@ pub mod formats;
 pub mod scanning;
 pub mod table;
 
-use super::ir::{Function, Origin, Type, TypeKind};
+use super::ir::{Function, Module, Origin, Type, TypeKind};
 use table::{Parameter, Row, Yield};
 
 pub const ASSERTIONS: [&str; 6] =
@@ -170,6 +170,15 @@ fn takes_library_arguments(function: &Function, arguments: &[&Type]) -> bool {
     let mut pairs = arguments.iter().zip(parameters_in_library(plain_name(function)));
     let has_stray_pointer = pairs.any(|(ty, expected)| ty.kind == TypeKind::Pointer && *expected == Parameter::Number);
     !has_stray_pointer && !has_other_prototype(function)
+}
+
+/// Whether a file has or calls a function that counts as an error.
+pub fn mentions_an_error(module: &Module) -> bool {
+    let bodies = module.functions.values().filter_map(|function| function.body.as_ref());
+    // An alias or a weak declaration is no function of the module.
+    let called = bodies.flat_map(|body| body.instructions()).filter_map(|instruction| instruction.operation.callee());
+    let mut names = module.functions.keys().copied().chain(called).map(|symbol| &symbol[1..]);
+    names.any(|name| ASSERTIONS.contains(&name) || FAILURES.contains(&name))
 }
 
 /// The headers give some functions another name for the linker.
