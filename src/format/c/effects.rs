@@ -3,7 +3,7 @@
 
 use super::ir::{Argument, Body, Module, Operand, Operation, Type};
 use super::library::table::Row;
-use super::library::{Meaning, Model, formats};
+use super::library::{CallMeaning, ExactFunction, formats};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 #[derive(Default)]
-pub struct Effects<'a> {
+pub struct FunctionEffects<'a> {
     /// The globals that it stores to by name.
     pub globals: BTreeSet<&'a str>,
     /// Whether it may write through a pointer, or to a global that a pointer can reach.
@@ -22,7 +22,7 @@ pub struct Effects<'a> {
 
 pub struct EffectsOfFile<'a> {
     /// For each function that the file defines, with all that it calls.
-    pub by_function: FxHashMap<&'a str, Arc<Effects<'a>>>,
+    pub by_function: FxHashMap<&'a str, Arc<FunctionEffects<'a>>>,
     /// The globals that unknown code can write by calling a function which is exported, or whose address is taken.
     pub written_from_outside: BTreeSet<&'a str>,
 }
@@ -38,7 +38,7 @@ impl<'a> EffectsOfFile<'a> {
         let mut all = EffectsOfFile { by_function: FxHashMap::default(), written_from_outside: BTreeSet::new() };
         // Callees come before their callers.
         for component in kosaraju_scc(&graph) {
-            let mut effects = Effects::default();
+            let mut effects = FunctionEffects::default();
             for body in component.iter().filter_map(|name| module.functions[name].body.as_ref()) {
                 effects.add_own(body, module, addressed);
             }
@@ -61,7 +61,7 @@ impl<'a> EffectsOfFile<'a> {
     }
 }
 
-impl<'a> Effects<'a> {
+impl<'a> FunctionEffects<'a> {
     fn add_own(&mut self, body: &Body<'a>, module: &Module<'a>, addressed: &FxHashSet<&'a str>) {
         let allocas = body.instructions().filter(|instruction| matches!(instruction.operation, Operation::Alloca(..)));
         let locals: FxHashSet<&str> = allocas.filter_map(|instruction| instruction.result).collect();
@@ -103,14 +103,16 @@ impl<'a> Effects<'a> {
             return;
         }
         let types: Vec<&Type> = arguments.iter().map(|argument| &argument.value.ty).collect();
-        match Meaning::of(function, &types, result) {
-            Meaning::Assertion | Meaning::Assumption | Meaning::Failure | Meaning::Exit => {}
-            Meaning::Errno | Meaning::Harmless => {}
-            Meaning::Nondet => self.writes_memory |= !arguments.is_empty(),
-            Meaning::Exact(Model::Free | Model::Memcpy | Model::Memmove | Model::Memset) => self.writes_memory = true,
-            Meaning::Exact(_) => {}
-            Meaning::Listed(row) => self.writes_memory |= may_write(row, arguments, module),
-            Meaning::OfSystem | Meaning::Lost | Meaning::Unknown => self.add_unknown_code(),
+        match CallMeaning::of(function, &types, result) {
+            CallMeaning::Assertion | CallMeaning::Assumption | CallMeaning::Failure | CallMeaning::Exit => {}
+            CallMeaning::Errno | CallMeaning::Harmless => {}
+            CallMeaning::Nondet => self.writes_memory |= !arguments.is_empty(),
+            CallMeaning::Exact(
+                ExactFunction::Free | ExactFunction::Memcpy | ExactFunction::Memmove | ExactFunction::Memset,
+            ) => self.writes_memory = true,
+            CallMeaning::Exact(_) => {}
+            CallMeaning::Listed(row) => self.writes_memory |= may_write(row, arguments, module),
+            CallMeaning::OfSystem | CallMeaning::Lost | CallMeaning::Unknown => self.add_unknown_code(),
         }
     }
 }

@@ -15,8 +15,8 @@
 //! the call adds `c` to its set, and its load from `c` adds `result`.
 
 use super::ir::{Argument, Body, Function, Instruction, Module, Operand, Operation, RegisterRole, Type, TypeKind};
-use super::library::table::Effect;
-use super::library::{Meaning, Model};
+use super::library::table::LibraryEffect;
+use super::library::{CallMeaning, ExactFunction};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The analysis is cubic at worst. Past this many steps, everything counts as handed out.
@@ -49,7 +49,7 @@ pub struct HandedOut<'a> {
 impl<'a> HandedOut<'a> {
     /// `functions` are all that can run.
     pub fn of<'m>(module: &'m Module<'a>, functions: &[&'m Function<'a>], entry: &Function<'a>, world: World) -> Self {
-        let mut analysis = Analysis { module, nodes: FxHashMap::default(), sets: Sets::default() };
+        let mut analysis = ConstraintBuilder { module, nodes: FxHashMap::default(), sets: Sets::default() };
         analysis.add_outside(world);
         analysis.receive_arguments(entry);
         for function in functions {
@@ -64,7 +64,7 @@ impl<'a> HandedOut<'a> {
             |object: &Object| matches!(object, Object::Global(name) if module.functions.contains_key(name));
         let is_solved = analysis.sets.solve();
         let objects = analysis.nodes.iter().filter_map(|(key, node)| match key {
-            Key::Contents(object) if !is_solved || analysis.sets.targets[OUTSIDE].contains(node) => Some(*object),
+            NodeKey::Contents(object) if !is_solved || analysis.sets.targets[OUTSIDE].contains(node) => Some(*object),
             _ => None,
         });
         let objects: FxHashSet<Object> = objects.collect();
@@ -85,7 +85,7 @@ impl<'a> HandedOut<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Key<'a> {
+enum NodeKey<'a> {
     Register {
         function: &'a str,
         register: &'a str,
@@ -98,21 +98,21 @@ enum Key<'a> {
 }
 
 /// Turns instructions into constraints.
-struct Analysis<'m, 'a> {
+struct ConstraintBuilder<'m, 'a> {
     module: &'m Module<'a>,
-    nodes: FxHashMap<Key<'a>, Node>,
+    nodes: FxHashMap<NodeKey<'a>, Node>,
     sets: Sets,
 }
 
-impl<'a> Analysis<'_, 'a> {
-    fn node(&mut self, key: Key<'a>) -> Node {
+impl<'a> ConstraintBuilder<'_, 'a> {
+    fn node(&mut self, key: NodeKey<'a>) -> Node {
         *self.nodes.entry(key).or_insert_with(|| self.sets.new_node())
     }
 
     /// A node that points to all that an operand does.
     fn value(&mut self, function: &'a str, operand: &Operand<'a>) -> Node {
         if let Some(register) = operand.register() {
-            return self.node(Key::Register { function, register });
+            return self.node(NodeKey::Register { function, register });
         }
         let node = self.sets.new_node();
         operand.for_each_name(&mut |name| self.point_to(node, Object::Global(name)));
@@ -120,7 +120,7 @@ impl<'a> Analysis<'_, 'a> {
     }
 
     fn point_to(&mut self, node: Node, object: Object<'a>) {
-        let target = self.node(Key::Contents(object));
+        let target = self.node(NodeKey::Contents(object));
         self.sets.add_target(node, target);
     }
 
@@ -133,7 +133,7 @@ impl<'a> Analysis<'_, 'a> {
             if global.initializer.is_none() || (world == World::Open && !global.is_static) {
                 self.point_to(outside, Object::Global(name));
             }
-            let contents = self.node(Key::Contents(Object::Global(name)));
+            let contents = self.node(NodeKey::Contents(Object::Global(name)));
             if let Some(initializer) = &global.initializer {
                 initializer.for_each_name(&mut |target| self.point_to(contents, Object::Global(target)));
             }
@@ -147,7 +147,7 @@ impl<'a> Analysis<'_, 'a> {
     fn receive_arguments(&mut self, function: &Function<'a>) {
         for (register, _) in function.parameters.iter().filter(|(_, ty)| self.can_hold_address(ty)).collect::<Vec<_>>()
         {
-            let parameter = self.node(Key::Register { function: function.name, register });
+            let parameter = self.node(NodeKey::Register { function: function.name, register });
             self.sets.add_copy(OUTSIDE, parameter);
         }
     }
@@ -159,7 +159,7 @@ impl<'a> Analysis<'_, 'a> {
     fn add_instruction(&mut self, function: &'a str, instruction: &Instruction<'a>) {
         let register = instruction.result.unwrap_or_default();
         let result = match instruction.result {
-            Some(register) => self.node(Key::Register { function, register }),
+            Some(register) => self.node(NodeKey::Register { function, register }),
             None => self.sets.new_node(),
         };
         match &instruction.operation {
@@ -176,10 +176,10 @@ impl<'a> Analysis<'_, 'a> {
             Operation::Call { callee, arguments, result: ty } => {
                 let values = arguments.iter().map(|argument| self.value(function, &argument.value.operand)).collect();
                 let made = Object::Made { function, register };
-                self.add_call(callee, &Call { arguments, values, ty, result, made });
+                self.add_call(callee, &CallNodes { arguments, values, ty, result, made });
             }
             Operation::Return(Some(value)) => {
-                let returned = self.node(Key::Result { function });
+                let returned = self.node(NodeKey::Result { function });
                 self.copy(function, [&value.operand], returned);
             }
             // An index leads only to other places of the same object.
@@ -206,7 +206,7 @@ impl<'a> Analysis<'_, 'a> {
         }
     }
 
-    fn add_call(&mut self, callee: &Operand<'a>, call: &Call<'_, 'a>) {
+    fn add_call(&mut self, callee: &Operand<'a>, call: &CallNodes<'_, 'a>) {
         let Some(function) = callee.global().and_then(|name| self.module.functions.get(name)) else {
             return self.add_unknown_call(call);
         };
@@ -221,31 +221,35 @@ impl<'a> Analysis<'_, 'a> {
             };
         }
         let types: Vec<&Type> = call.arguments.iter().map(|argument| &argument.value.ty).collect();
-        match Meaning::of(function, &types, call.ty) {
-            Meaning::Assertion | Meaning::Assumption | Meaning::Failure | Meaning::Exit => {}
-            Meaning::Exact(Model::Malloc | Model::Alloca | Model::Calloc) => self.point_to(call.result, call.made),
-            Meaning::Exact(Model::Memcpy | Model::Memmove) => self.add_copy_of_memory(call),
-            Meaning::Exact(Model::Free | Model::Strlen) => {}
-            Meaning::Exact(_) | Meaning::Errno | Meaning::Harmless => self.return_arguments(call),
-            Meaning::Listed(row) => self.add_library_call(row.effects, call),
-            Meaning::Nondet | Meaning::OfSystem | Meaning::Lost | Meaning::Unknown => self.add_unknown_call(call),
+        match CallMeaning::of(function, &types, call.ty) {
+            CallMeaning::Assertion | CallMeaning::Assumption | CallMeaning::Failure | CallMeaning::Exit => {}
+            CallMeaning::Exact(ExactFunction::Malloc | ExactFunction::Alloca | ExactFunction::Calloc) => {
+                self.point_to(call.result, call.made)
+            }
+            CallMeaning::Exact(ExactFunction::Memcpy | ExactFunction::Memmove) => self.add_copy_of_memory(call),
+            CallMeaning::Exact(ExactFunction::Free | ExactFunction::Strlen) => {}
+            CallMeaning::Exact(_) | CallMeaning::Errno | CallMeaning::Harmless => self.return_arguments(call),
+            CallMeaning::Listed(row) => self.add_library_call(row.effects, call),
+            CallMeaning::Nondet | CallMeaning::OfSystem | CallMeaning::Lost | CallMeaning::Unknown => {
+                self.add_unknown_call(call)
+            }
         }
     }
 
-    fn add_own_call(&mut self, function: &Function<'a>, call: &Call) {
+    fn add_own_call(&mut self, function: &Function<'a>, call: &CallNodes) {
         for (position, &value) in call.values.iter().enumerate() {
             // The further arguments of a variadic function come back through `va_start`.
             let parameter = function
                 .parameters
                 .get(position)
-                .map_or(OUTSIDE, |&(register, _)| self.node(Key::Register { function: function.name, register }));
+                .map_or(OUTSIDE, |&(register, _)| self.node(NodeKey::Register { function: function.name, register }));
             self.sets.add_copy(value, parameter);
         }
-        let returned = self.node(Key::Result { function: function.name });
+        let returned = self.node(NodeKey::Result { function: function.name });
         self.sets.add_copy(returned, call.result);
     }
 
-    fn add_unknown_call(&mut self, call: &Call) {
+    fn add_unknown_call(&mut self, call: &CallNodes) {
         for &value in &call.values {
             self.sets.add_copy(value, OUTSIDE);
         }
@@ -254,13 +258,13 @@ impl<'a> Analysis<'_, 'a> {
         }
     }
 
-    fn return_arguments(&mut self, call: &Call) {
+    fn return_arguments(&mut self, call: &CallNodes) {
         for &value in &call.values {
             self.sets.add_copy(value, call.result);
         }
     }
 
-    fn add_copy_of_memory(&mut self, call: &Call) {
+    fn add_copy_of_memory(&mut self, call: &CallNodes) {
         let [target, source, ..] = call.values[..] else { return };
         let bytes = self.sets.new_node();
         self.sets.loads[source].push(bytes);
@@ -269,20 +273,20 @@ impl<'a> Analysis<'_, 'a> {
     }
 
     /// Such a function keeps no pointer. It may return one into an argument, or store one as `strtol` does.
-    fn add_library_call(&mut self, effects: &[Effect], call: &Call) {
+    fn add_library_call(&mut self, effects: &[LibraryEffect], call: &CallNodes) {
         if call.ty.kind == TypeKind::Pointer {
             self.return_arguments(call);
             self.sets.add_copy(OUTSIDE, call.result);
         }
         for effect in effects {
-            if let Effect::MayWrite(position, _) = *effect {
+            if let LibraryEffect::MayWrite(position, _) = *effect {
                 self.sets.stores[call.values[position]].push(call.values[0]);
             }
         }
     }
 }
 
-struct Call<'c, 'a> {
+struct CallNodes<'c, 'a> {
     arguments: &'c [Argument<'a>],
     values: Vec<Node>,
     ty: &'c Type,

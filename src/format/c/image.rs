@@ -1,7 +1,7 @@
 //! The known contents of some memory: an initializer, a literal, or what `memset` leaves.
 
 use super::flow::Address;
-use super::shape::{Interval, Shape, Sort, two_to};
+use super::shape::{Interval, ScalarSort, Shape, two_to};
 use crate::kernel::arith::{Num, Poly};
 use std::collections::BTreeMap;
 
@@ -64,8 +64,8 @@ impl Image {
             number = &(&number * &256.into()) + &i64::from(self.byte(at.checked_add(index)?)?).into();
         }
         match shape.sort {
-            Sort::Pointer => number.is_zero().then(|| vec![Poly::int(0); 2]),
-            Sort::Boolean if number > Num::ONE => None,
+            ScalarSort::Pointer => number.is_zero().then(|| vec![Poly::int(0); 2]),
+            ScalarSort::Boolean if number > Num::ONE => None,
             sort => Some(vec![Interval::wrapped(&number, shape.bits(), sort).into()]),
         }
     }

@@ -1,6 +1,6 @@
 //! What a program lacks before it can be linked, which a harness must supply.
 
-use super::ir::{Function, Module, Operation, Origin, Type, TypeKind};
+use super::ir::{DeclaredIn, Function, Module, Operation, Type, TypeKind};
 use super::library::{ASSERTIONS, ASSUMPTIONS, FAILURES, is_of_library};
 use std::collections::BTreeMap;
 
@@ -124,7 +124,7 @@ fn first_argument(module: &Module, symbol: &str) -> Passed {
 fn undefined_functions(module: &Module) -> Vec<Undefined> {
     let mut functions = Vec::new();
     for (symbol, function) in &module.functions {
-        if function.body.is_none() && function.origin != Origin::System && !is_of_library(function) {
+        if function.body.is_none() && function.origin != DeclaredIn::System && !is_of_library(function) {
             let role = role(function);
             let first_argument = if role == Role::Assertion { first_argument(module, symbol) } else { Passed::Nothing };
             let name = function.name.to_string();
@@ -164,7 +164,7 @@ impl Linkage {
         let has_other_main = entry.name != "main" && module.functions.contains_key("@main");
         let silent = module.functions.values().filter(is_silent_error);
         let is_of_other_library = |function: &Function| {
-            function.body.is_none() && function.origin == Origin::System && !is_of_library(function)
+            function.body.is_none() && function.origin == DeclaredIn::System && !is_of_library(function)
         };
         Linkage {
             functions: undefined_functions(module),

@@ -46,13 +46,13 @@ use std::time::{Duration, Instant};
 use survey::Survey;
 
 /// Why the IR gives no program.
-enum Trouble {
+enum TranslationError {
     InIr(Fault),
     /// A limit, at a line of the source.
     Limit(usize, String),
 }
 
-type Translated = std::result::Result<Program, Trouble>;
+type Translated = std::result::Result<Program, TranslationError>;
 
 pub fn read(input: Input, question: &Question) -> Result<Program> {
     let is_of_project = question.c.scope.is_some();
@@ -68,8 +68,8 @@ pub fn read(input: Input, question: &Question) -> Result<Program> {
         None => translate(&compile(input, &question.c, Emit::All)?, question),
     };
     let mut program = translated.map_err(|trouble| match trouble {
-        Trouble::InIr(fault) => Fault::new(0, 0, fault.message),
-        Trouble::Limit(line, message) => {
+        TranslationError::InIr(fault) => Fault::new(0, 0, fault.message),
+        TranslationError::Limit(line, message) => {
             let start = compiler::offset_of((line, 1), input.text);
             Fault::new(start, start, message)
         }
@@ -85,8 +85,8 @@ pub fn read(input: Input, question: &Question) -> Result<Program> {
 
 pub fn read_ir(text: &str, question: &Question) -> Result<Program> {
     translate(&Arc::new(source(text.into(), text)), question).map_err(|trouble| match trouble {
-        Trouble::InIr(fault) => fault,
-        Trouble::Limit(_, message) => Fault::new(0, 0, message),
+        TranslationError::InIr(fault) => fault,
+        TranslationError::Limit(_, message) => Fault::new(0, 0, message),
     })
 }
 
@@ -138,16 +138,16 @@ fn translate_if(
         with_module(source, |module, survey| accepts(module).then(|| program_of(module, survey, source, question)));
     let translated = match outcome {
         Ok(translated) => translated?,
-        Err(fault) => Err(Trouble::InIr(fault)),
+        Err(fault) => Err(TranslationError::InIr(fault)),
     };
     let origin = Origin::C { source: source.clone(), lowering_time: started.elapsed() };
     Some(translated.map(|program| Program { origin, ..program }))
 }
 
 fn program_of<'a>(module: &Module<'a>, survey: &Survey<'a>, source: &Arc<CSource>, question: &Question) -> Translated {
-    let selection = Selection::of(module, survey, question).map_err(Trouble::InIr)?;
+    let selection = Selection::of(module, survey, question).map_err(TranslationError::InIr)?;
     let too_long = |long: lower::TooLong| {
-        Trouble::Limit(long.0, "the program takes more than the limit of 600,000 steps to write down".into())
+        TranslationError::Limit(long.0, "the program takes more than the limit of 600,000 steps to write down".into())
     };
     let new_flow = || lower::lower(module, survey, &selection, &question.c).map_err(too_long);
     let flow = new_flow()?;
@@ -159,7 +159,7 @@ fn program_of<'a>(module: &Module<'a>, survey: &Survey<'a>, source: &Arc<CSource
         // The cells of many objects, each live at many points, can outgrow the limits that the text itself keeps.
         program = passes::finish(new_flow()?, Detail::Coarse, source);
     }
-    let mut program = program.map_err(|excess| Trouble::Limit(excess.line, excess.limit.to_string()))?;
+    let mut program = program.map_err(|excess| TranslationError::Limit(excess.line, excess.limit.to_string()))?;
     program.question = question.clone();
     program.has_no_error_call = !library::mentions_an_error(module);
     program.its.losses = question.c.losses();

@@ -28,7 +28,7 @@ pub struct OpenOrder<'a>(FxHashSet<*const Instruction<'a>>);
 
 impl<'a> OpenOrder<'a> {
     pub fn of(module: &Module<'a>, survey: &Survey<'a>) -> OpenOrder<'a> {
-        let mut analysis = Analysis { module, survey, summaries: FxHashMap::default() };
+        let mut analysis = OrderAnalysis { module, survey, summaries: FxHashMap::default() };
         let mut found = FxHashSet::default();
         for body in module.functions.values().filter_map(|function| function.body.as_ref()) {
             let code = Code::of(body);
@@ -49,7 +49,7 @@ impl<'a> OpenOrder<'a> {
 
 /// Memory that more than one function may access.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Place<'a> {
+enum SharedPlace<'a> {
     Global(&'a str),
     /// A local of the current function whose address is handed on.
     Local(&'a str),
@@ -57,17 +57,17 @@ enum Place<'a> {
 }
 
 #[derive(Default)]
-struct Effects<'a> {
-    reads: FxHashSet<Place<'a>>,
-    writes: FxHashSet<Place<'a>>,
+struct Footprint<'a> {
+    reads: FxHashSet<SharedPlace<'a>>,
+    writes: FxHashSet<SharedPlace<'a>>,
     /// The functions whose next result it takes from the harness.
     inputs: FxHashSet<&'a str>,
     may_end_run: bool,
     may_loop: bool,
 }
 
-impl<'a> Effects<'a> {
-    fn add(&mut self, other: &Effects<'a>) {
+impl<'a> Footprint<'a> {
+    fn add(&mut self, other: &Footprint<'a>) {
         self.reads.extend(&other.reads);
         self.writes.extend(&other.writes);
         self.inputs.extend(&other.inputs);
@@ -229,14 +229,14 @@ fn arithmetic_operands<'m, 'a>(operation: &'m Operation<'a>) -> Option<(&'m Oper
     }
 }
 
-struct Analysis<'m, 'a> {
+struct OrderAnalysis<'m, 'a> {
     module: &'m Module<'a>,
     survey: &'m Survey<'a>,
     /// The effects of a function of the file, with those of all that it calls.
-    summaries: FxHashMap<&'a str, Rc<Effects<'a>>>,
+    summaries: FxHashMap<&'a str, Rc<Footprint<'a>>>,
 }
 
-impl<'m, 'a> Analysis<'m, 'a> {
+impl<'m, 'a> OrderAnalysis<'m, 'a> {
     fn depends_on_order(&mut self, code: &Code<'m, 'a>, position: usize) -> bool {
         let operation = &code.instructions[position].operation;
         let ranges = code.operand_ranges(position);
@@ -244,7 +244,7 @@ impl<'m, 'a> Analysis<'m, 'a> {
         if ranges.len() < 2 || is_sequenced {
             return false;
         }
-        let mut earlier = Effects::default();
+        let mut earlier = Footprint::default();
         for range in ranges {
             let mut effects = self.direct_effects(code, range.clone());
             effects.add(&self.effects_of_callees(code, range));
@@ -256,8 +256,8 @@ impl<'m, 'a> Analysis<'m, 'a> {
         false
     }
 
-    fn conflict(&self, first: &Effects<'a>, second: &Effects<'a>) -> bool {
-        let disturbs = |one: &Effects<'a>, other: &Effects<'a>| {
+    fn conflict(&self, first: &Footprint<'a>, second: &Footprint<'a>) -> bool {
+        let disturbs = |one: &Footprint<'a>, other: &Footprint<'a>| {
             let mut accessed = other.reads.iter().chain(&other.writes);
             let writes_to_it = accessed.any(|&place| one.writes.iter().any(|&written| self.overlap(written, place)));
             writes_to_it || (one.may_end_run && (other.may_end_run || other.may_loop))
@@ -265,31 +265,30 @@ impl<'m, 'a> Analysis<'m, 'a> {
         disturbs(first, second) || disturbs(second, first) || !first.inputs.is_disjoint(&second.inputs)
     }
 
-    fn overlap(&self, first: Place<'a>, second: Place<'a>) -> bool {
+    fn overlap(&self, first: SharedPlace<'a>, second: SharedPlace<'a>) -> bool {
         match (first, second) {
-            (Place::BehindPointer, Place::Global(name)) | (Place::Global(name), Place::BehindPointer) => {
-                self.survey.addressed.contains(name)
-            }
-            (Place::BehindPointer, _) | (_, Place::BehindPointer) => true,
+            (SharedPlace::BehindPointer, SharedPlace::Global(name))
+            | (SharedPlace::Global(name), SharedPlace::BehindPointer) => self.survey.addressed.contains(name),
+            (SharedPlace::BehindPointer, _) | (_, SharedPlace::BehindPointer) => true,
             _ => first == second,
         }
     }
 
-    fn place(&self, code: &Code<'m, 'a>, address: &'m Operand<'a>) -> Option<Place<'a>> {
+    fn place(&self, code: &Code<'m, 'a>, address: &'m Operand<'a>) -> Option<SharedPlace<'a>> {
         match *code.base(address) {
             Operand::Global(name) if self.module.globals.get(name).is_some_and(|global| global.is_constant) => None,
-            Operand::Global(name) => Some(Place::Global(name)),
+            Operand::Global(name) => Some(SharedPlace::Global(name)),
             Operand::Register(name) if code.is_alloca(name) => {
-                code.handed_on.contains(name).then_some(Place::Local(name))
+                code.handed_on.contains(name).then_some(SharedPlace::Local(name))
             }
-            Operand::Register(_) => Some(Place::BehindPointer),
+            Operand::Register(_) => Some(SharedPlace::BehindPointer),
             _ => None,
         }
     }
 
     /// Without those of the file's own functions.
-    fn direct_effects(&self, code: &Code<'m, 'a>, range: Range<usize>) -> Effects<'a> {
-        let mut effects = Effects::default();
+    fn direct_effects(&self, code: &Code<'m, 'a>, range: Range<usize>) -> Footprint<'a> {
+        let mut effects = Footprint::default();
         for position in range {
             match &code.instructions[position].operation {
                 // For any expression around the update, its store stands for both.
@@ -309,19 +308,19 @@ impl<'m, 'a> Analysis<'m, 'a> {
         effects
     }
 
-    fn effects_of_callees(&mut self, code: &Code<'m, 'a>, range: Range<usize>) -> Effects<'a> {
-        let mut effects = Effects::default();
+    fn effects_of_callees(&mut self, code: &Code<'m, 'a>, range: Range<usize>) -> Footprint<'a> {
+        let mut effects = Footprint::default();
         for callee in code.instructions[range].iter().filter_map(|instruction| instruction.operation.callee()) {
             effects.add(&self.summary(callee));
         }
         effects
     }
 
-    fn summary(&mut self, function: &'a str) -> Rc<Effects<'a>> {
+    fn summary(&mut self, function: &'a str) -> Rc<Footprint<'a>> {
         if let Some(known) = self.summaries.get(function) {
             return known.clone();
         }
-        let mut effects = Effects::default();
+        let mut effects = Footprint::default();
         let mut pending = vec![function];
         let mut seen = FxHashSet::from_iter([function]);
         while let Some(name) = pending.pop() {
@@ -333,14 +332,14 @@ impl<'m, 'a> Analysis<'m, 'a> {
                 .extend(body.instructions().filter_map(|own| own.operation.callee()).filter(|&own| seen.insert(own)));
         }
         for places in [&mut effects.reads, &mut effects.writes] {
-            places.retain(|place| !matches!(place, Place::Local(_)));
+            places.retain(|place| !matches!(place, SharedPlace::Local(_)));
         }
         self.summaries.entry(function).or_insert(Rc::new(effects)).clone()
     }
 }
 
 /// `places` are those that the arguments point to. The library may change them, and a harness does not.
-fn add_call<'a>(effects: &mut Effects<'a>, callee: &Function<'a>, places: impl Iterator<Item = Place<'a>>) {
+fn add_call<'a>(effects: &mut Footprint<'a>, callee: &Function<'a>, places: impl Iterator<Item = SharedPlace<'a>>) {
     // The checks of the sanitizers always pass, and the compiled program has none.
     effects.may_end_run |= role(callee) != Role::Other && callee.name != "llvm.ubsantrap";
     if callee.body.is_some() || callee.name.starts_with("llvm.lifetime.") {

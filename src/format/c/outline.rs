@@ -1,8 +1,8 @@
 //! What can be seen of a function without reading it.
 
 use super::ir::items::{Item, Items, has_word, lines, unquote};
-use super::ir::{Body, Function, Instruction, Module, Operand, Operation, Origin, Type, TypeKind};
-use super::library::{self, Meaning};
+use super::ir::{Body, DeclaredIn, Function, Instruction, Module, Operand, Operation, Type, TypeKind};
+use super::library::{self, CallMeaning};
 use super::unused::is_of_a_source_file;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
@@ -94,7 +94,7 @@ impl Outline {
     /// `None` if the file only declares it.
     pub(super) fn of(function: &Function, module: &Module, linkage: Linkage) -> Option<Outline> {
         let body = function.body.as_ref()?;
-        let included_file = if let Origin::Included(path) = &function.origin { Some(path.clone()) } else { None };
+        let included_file = if let DeclaredIn::Included(path) = &function.origin { Some(path.clone()) } else { None };
         let mut outline = Outline {
             name: function.name.into(),
             line: function.line,
@@ -136,13 +136,13 @@ impl Outline {
             return;
         };
         let types: Vec<&Type> = arguments.iter().map(|argument| &argument.value.ty).collect();
-        let meaning = Meaning::of(callee, &types, result);
+        let meaning = CallMeaning::of(callee, &types, result);
         self.reads_input |= library::reads_input(callee);
         let calls = self.callees.entry(callee.name.into()).or_default();
         calls.lines.insert(instruction.line.unwrap_or(self.line));
         calls.has_known_name = !callee.is_weak && library::has_known_name(callee);
         calls.is_unmodelled |=
-            callee.is_weak || matches!(meaning, Meaning::OfSystem | Meaning::Lost | Meaning::Unknown);
+            callee.is_weak || matches!(meaning, CallMeaning::OfSystem | CallMeaning::Lost | CallMeaning::Unknown);
     }
 }
 

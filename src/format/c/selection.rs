@@ -3,7 +3,7 @@
 //! A function on a cycle of calls is a procedure, which is lowered once. All others are inlined if the result stays
 //! small. Otherwise only those are inlined that are tiny or called just once.
 
-use super::ir::{Body, Module, Origin};
+use super::ir::{Body, DeclaredIn, Module};
 use super::survey::Survey;
 use crate::format::error::{Fault, Result, quote};
 use crate::format::question::Question;
@@ -68,7 +68,7 @@ fn find_entry<'a>(
         .copied()
         .collect();
     let own = defined().filter(|(name, function)| {
-        !called.contains(*name) && matches!(function.origin, Origin::MainFile | Origin::Unknown)
+        !called.contains(*name) && matches!(function.origin, DeclaredIn::MainFile | DeclaredIn::Unknown)
     });
     // Within one line, and without lines, the order is that of the text.
     let last = own.max_by_key(|(name, function)| (function.line, name.as_ptr())).map(|(name, _)| *name);

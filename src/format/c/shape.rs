@@ -4,7 +4,7 @@ use crate::format::question::Integers;
 use crate::kernel::arith::{Formula, Num, Poly};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Sort {
+pub enum ScalarSort {
     Signed,
     Unsigned,
     Boolean,
@@ -14,7 +14,7 @@ pub enum Sort {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Shape {
     pub bytes: i64,
-    pub sort: Sort,
+    pub sort: ScalarSort,
 }
 
 /// The integers between two ends, of which either may be open.
@@ -33,7 +33,7 @@ impl Shape {
     pub const MAX_BYTES: i64 = 64;
 
     pub fn is_pointer(self) -> bool {
-        self.sort == Sort::Pointer
+        self.sort == ScalarSort::Pointer
     }
 
     pub fn bits(self) -> u32 {
@@ -43,9 +43,9 @@ impl Shape {
     /// The values that an input can have.
     pub fn inputs(self, integers: Integers) -> Interval {
         match self.sort {
-            Sort::Boolean => Interval::between(Num::ZERO, Num::ONE),
-            Sort::Unsigned if integers == Integers::Unbounded => Interval::NATURAL,
-            Sort::Unsigned | Sort::Signed if integers != Integers::Unbounded => {
+            ScalarSort::Boolean => Interval::between(Num::ZERO, Num::ONE),
+            ScalarSort::Unsigned if integers == Integers::Unbounded => Interval::NATURAL,
+            ScalarSort::Unsigned | ScalarSort::Signed if integers != Integers::Unbounded => {
                 Interval::of_type(self.bits(), self.sort)
             }
             _ => Interval::default(),
@@ -54,7 +54,7 @@ impl Shape {
 
     /// The values that a variable can have. Only `int` and wider types can overflow, as the others are promoted first.
     pub fn values(self, integers: Integers) -> Interval {
-        let may_overflow = integers == Integers::C && self.sort == Sort::Signed && self.bytes >= 4;
+        let may_overflow = integers == Integers::C && self.sort == ScalarSort::Signed && self.bytes >= 4;
         if may_overflow { Interval::default() } else { self.inputs(integers) }
     }
 }
@@ -66,17 +66,17 @@ impl Interval {
         Interval { low: Some(low), high: Some(high) }
     }
 
-    pub fn lowest(bits: u32, sort: Sort) -> Num {
-        if sort == Sort::Signed { -&two_to(bits - 1) } else { Num::ZERO }
+    pub fn lowest(bits: u32, sort: ScalarSort) -> Num {
+        if sort == ScalarSort::Signed { -&two_to(bits - 1) } else { Num::ZERO }
     }
 
     /// The number of a type that has the same bits.
-    pub fn wrapped(number: &Num, bits: u32, sort: Sort) -> Num {
+    pub fn wrapped(number: &Num, bits: u32, sort: ScalarSort) -> Num {
         let low = Interval::lowest(bits, sort);
         &(number - &low).modulo(&two_to(bits)) + &low
     }
 
-    pub fn of_type(bits: u32, sort: Sort) -> Interval {
+    pub fn of_type(bits: u32, sort: ScalarSort) -> Interval {
         let low = Interval::lowest(bits, sort);
         Interval::between(low.clone(), &(&low + &two_to(bits)) - &Num::ONE)
     }

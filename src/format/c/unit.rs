@@ -9,7 +9,7 @@ use super::ir::Module;
 use super::ir::items::{self, Item, Items};
 use super::selection::Selection;
 use super::survey::Survey;
-use super::{Emit, Input, Trouble, compile, lower, passes, program_of, unused, with_module, with_stack};
+use super::{Emit, Input, TranslationError, compile, lower, passes, program_of, unused, with_module, with_stack};
 use crate::format::c_source::CSource;
 use crate::format::error::Fault;
 use crate::format::program::Program;
@@ -111,8 +111,8 @@ impl Unit<'_> {
     /// The error names the limit that was passed.
     pub fn program(&self, question: &Question) -> Result<Program, String> {
         with_stack(|| program_of(&self.module, &self.survey, self.source, question)).map_err(|trouble| match trouble {
-            Trouble::InIr(fault) => fault.message,
-            Trouble::Limit(_, message) => message,
+            TranslationError::InIr(fault) => fault.message,
+            TranslationError::Limit(_, message) => message,
         })
     }
 }

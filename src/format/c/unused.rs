@@ -6,7 +6,7 @@
 //! The text is cut into pieces: a function, or else a line. Such functions and the numbered records of the debug
 //! information stay only if a piece that stays mentions them. A mention within a string just keeps more.
 
-use super::ir::{Function, Module, Origin};
+use super::ir::{DeclaredIn, Function, Module};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 const INLINE_DEFINITION: &str = "define available_externally ";
@@ -14,9 +14,9 @@ const INLINE_DEFINITION: &str = "define available_externally ";
 /// Whether a function stands in the file that is compiled, or in a `.c` file that this includes.
 pub fn is_of_a_source_file(function: &Function) -> bool {
     match &function.origin {
-        Origin::MainFile => true,
-        Origin::Included(path) => path.extension().is_some_and(|extension| extension == "c"),
-        Origin::System | Origin::Unknown => false,
+        DeclaredIn::MainFile => true,
+        DeclaredIn::Included(path) => path.extension().is_some_and(|extension| extension == "c"),
+        DeclaredIn::System | DeclaredIn::Unknown => false,
     }
 }
 

@@ -92,14 +92,14 @@ pub enum Emit {
     All,
 }
 
-pub struct Compiled {
+pub struct CompilerOutput {
     pub ir: String,
     pub missing_headers: Vec<String>,
     pub files: SourceFiles,
 }
 
 /// The IR, or the error that no help has removed.
-type Attempt = std::result::Result<Compiled, Fault>;
+type CompileAttempt = std::result::Result<CompilerOutput, Fault>;
 
 struct Compilation<'a> {
     input: Input<'a>,
@@ -114,7 +114,7 @@ struct Compilation<'a> {
     declarations: String,
 }
 
-pub fn compile(input: Input, options: &COptions, emit: Emit) -> Result<Compiled> {
+pub fn compile(input: Input, options: &COptions, emit: Emit) -> Result<CompilerOutput> {
     let mut compilation = Compilation {
         input,
         options,
@@ -171,7 +171,7 @@ fn is_printable(text: &str) -> bool {
 }
 
 impl Compilation<'_> {
-    fn attempt(&mut self, standard: &str) -> Result<Attempt> {
+    fn attempt(&mut self, standard: &str) -> Result<CompileAttempt> {
         self.late_functions.clear();
         self.declarations.clear();
         let mut last_fault = None;
@@ -245,7 +245,7 @@ impl Compilation<'_> {
         invocation.run(self.copy.as_deref().unwrap_or_default(), self.working_folder())
     }
 
-    fn compiled(&self, finished: Finished) -> Compiled {
+    fn compiled(&self, finished: Finished) -> CompilerOutput {
         let mut own_headers = diagnostics::listed_headers(&finished.errors);
         own_headers.extend(flags::forced_headers(self.options));
         let files = SourceFiles {
@@ -256,11 +256,11 @@ impl Compilation<'_> {
             redeclared: BTreeSet::new(),
             constant_overflows: diagnostics::constant_overflows(&finished.errors, &self.name()),
         };
-        Compiled { ir: finished.output, missing_headers: self.missing_headers.clone(), files }
+        CompilerOutput { ir: finished.output, missing_headers: self.missing_headers.clone(), files }
     }
 
     /// It takes a run of the preprocessor, unless the file includes nothing or declares nothing.
-    fn redeclared(&self, compiled: &Compiled, standard: &str) -> Result<BTreeSet<String>> {
+    fn redeclared(&self, compiled: &CompilerOutput, standard: &str) -> Result<BTreeSet<String>> {
         if !self.input.text.contains("include") && compiled.files.own_headers.is_empty() {
             return Ok(BTreeSet::new());
         }

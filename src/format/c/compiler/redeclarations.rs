@@ -3,7 +3,7 @@
 //! The debug information tells only of the latest declaration, so the others are sought in the preprocessed text. A name
 //! that is wrongly taken for the system's only makes gaps of what would be free choices.
 
-use crate::format::c::ir::{Module, Origin, STACK_BYTES, items};
+use crate::format::c::ir::{DeclaredIn, Module, STACK_BYTES, items};
 use crate::format::c_source::SourceFiles;
 use std::collections::BTreeSet;
 
@@ -15,7 +15,9 @@ pub fn declared_by_the_user(ir: &str, files: &SourceFiles) -> BTreeSet<String> {
         let module = Module::read(&items, ir, Some(files)).ok()?;
         let mut names = BTreeSet::new();
         for function in module.functions.values().filter(|function| function.body.is_none()) {
-            if matches!(function.origin, Origin::MainFile | Origin::Included(_)) && !function.name.starts_with("__") {
+            if matches!(function.origin, DeclaredIn::MainFile | DeclaredIn::Included(_))
+                && !function.name.starts_with("__")
+            {
                 names.insert(function.name.to_owned());
             }
         }

@@ -3,7 +3,7 @@
 //! A type only chooses the form in which a value is kept, since a cast or a union can put any bytes anywhere.
 
 use super::items::{Item, Items, fields, has_word, unquote, word_after};
-use crate::format::c::shape::{Shape, Sort};
+use crate::format::c::shape::{ScalarSort, Shape};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -34,7 +34,7 @@ pub struct Member<'a> {
 }
 
 /// A member of a struct or a union that is no bit-field.
-struct Field<'a> {
+struct DeclaredField<'a> {
     name: Option<String>,
     ty: DebugType<'a>,
     offset: i64,
@@ -46,7 +46,7 @@ struct Field<'a> {
 pub struct DebugInfo<'a> {
     pub records: FxHashMap<&'a str, Items<'a>>,
     /// For each struct or union that has been looked into, in the order of their offsets.
-    fields: Mutex<FxHashMap<DebugType<'a>, Arc<[Field<'a>]>>>,
+    fields: Mutex<FxHashMap<DebugType<'a>, Arc<[DeclaredField<'a>]>>>,
 }
 
 impl<'a> DebugInfo<'a> {
@@ -153,13 +153,13 @@ impl<'a> DebugInfo<'a> {
     }
 
     /// `None` unless it is an integer or a pointer.
-    pub fn sort(&self, ty: DebugType<'a>) -> Option<Sort> {
+    pub fn sort(&self, ty: DebugType<'a>) -> Option<ScalarSort> {
         let ty = self.plain(ty);
         match self.field(ty, "encoding:").or(self.field(ty, "tag:"))? {
-            "DW_ATE_signed" | "DW_ATE_signed_char" => Some(Sort::Signed),
-            "DW_ATE_unsigned" | "DW_ATE_unsigned_char" | "DW_ATE_UTF" => Some(Sort::Unsigned),
-            "DW_ATE_boolean" => Some(Sort::Boolean),
-            "DW_TAG_pointer_type" => Some(Sort::Pointer),
+            "DW_ATE_signed" | "DW_ATE_signed_char" => Some(ScalarSort::Signed),
+            "DW_ATE_unsigned" | "DW_ATE_unsigned_char" | "DW_ATE_UTF" => Some(ScalarSort::Unsigned),
+            "DW_ATE_boolean" => Some(ScalarSort::Boolean),
+            "DW_TAG_pointer_type" => Some(ScalarSort::Pointer),
             _ => None,
         }
     }
@@ -192,7 +192,7 @@ impl<'a> DebugInfo<'a> {
 
     /// Whether a type is a pointer to another, as the link of a list is to its node.
     pub fn points_to(&self, pointer: DebugType<'a>, ty: DebugType<'a>) -> bool {
-        self.sort(pointer) == Some(Sort::Pointer)
+        self.sort(pointer) == Some(ScalarSort::Pointer)
             && self.pointee(pointer).is_some_and(|view| self.plain(view.ty) == self.plain(ty))
     }
 
@@ -213,19 +213,25 @@ impl<'a> DebugInfo<'a> {
         self.walk(view, bytes, Unions::FirstMember).has_met_volatile
     }
 
-    fn walk(&self, view: View<'a>, bytes: i64, unions: Unions) -> Walk<'_, 'a> {
-        let mut walk =
-            Walk { debug: self, bytes, unions, found: Vec::new(), has_met_volatile: false, steps_left: MAX_STEPS };
+    fn walk(&self, view: View<'a>, bytes: i64, unions: Unions) -> MemberSearch<'_, 'a> {
+        let mut walk = MemberSearch {
+            debug: self,
+            bytes,
+            unions,
+            found: Vec::new(),
+            has_met_volatile: false,
+            steps_left: MAX_STEPS,
+        };
         walk.elements(view.ty, view.offset.saturating_neg(), i64::MAX, None, 0);
         walk
     }
 
-    fn fields_of(&self, record: DebugType<'a>) -> Arc<[Field<'a>]> {
+    fn fields_of(&self, record: DebugType<'a>) -> Arc<[DeclaredField<'a>]> {
         let mut known = self.fields.lock().unwrap_or_else(PoisonError::into_inner);
         known.entry(record).or_insert_with(|| self.read_fields(record).into()).clone()
     }
 
-    fn read_fields(&self, record: DebugType<'a>) -> Vec<Field<'a>> {
+    fn read_fields(&self, record: DebugType<'a>) -> Vec<DeclaredField<'a>> {
         let members: Vec<&str> = self.field(record, "elements:").into_iter().flat_map(|list| self.list(list)).collect();
         let mut fields = Vec::new();
         let mut end = 0;
@@ -236,7 +242,7 @@ impl<'a> DebugInfo<'a> {
             let size = self.bytes(ty).or((position + 1 == members.len()).then_some(i64::MAX));
             if let Some(size) = size.filter(|_| !has_word(self.contents(member), "DIFlagBitField")) {
                 end = offset.saturating_add(size).max(end);
-                fields.push(Field { name: self.text(member, "name:"), ty, offset, end });
+                fields.push(DeclaredField { name: self.text(member, "name:"), ty, offset, end });
             }
         }
         fields
@@ -250,7 +256,7 @@ enum Unions {
 }
 
 /// Goes through a type, for the members between the offsets 0 and `bytes`.
-struct Walk<'d, 'a> {
+struct MemberSearch<'d, 'a> {
     debug: &'d DebugInfo<'a>,
     bytes: i64,
     unions: Unions,
@@ -259,7 +265,7 @@ struct Walk<'d, 'a> {
     steps_left: usize,
 }
 
-impl<'a> Walk<'_, 'a> {
+impl<'a> MemberSearch<'_, 'a> {
     /// Values of one type in a row from `start`. Without a path they are what a pointer points into.
     fn elements(&mut self, ty: DebugType<'a>, start: i64, length: i64, path: Option<&str>, depth: usize) {
         let Some(size) = self.debug.bytes(ty) else { return self.value(ty, start, path.unwrap_or(""), depth) };
@@ -314,7 +320,7 @@ impl<'a> Walk<'_, 'a> {
         for member in &mut self.found[before..] {
             member.is_in_union |= is_union;
             if takes_first && !member.shape.is_pointer() {
-                member.shape.sort = Sort::Signed;
+                member.shape.sort = ScalarSort::Signed;
             }
         }
     }

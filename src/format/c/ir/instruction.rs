@@ -4,7 +4,7 @@ use super::aliasing::AccessType;
 use super::opcodes::{Cast, OnOverflow, Opcode, Predicate};
 use super::roles::{BitFieldAccess, RegisterRole};
 use super::types::Type;
-use crate::format::c::shape::Sort;
+use crate::format::c::shape::ScalarSort;
 use crate::kernel::arith::Num;
 
 #[derive(Clone, Debug)]
@@ -47,7 +47,7 @@ pub enum Operation<'a> {
     Index {
         ty: Type,
         /// That of the indices, which the flag `nuw` makes unsigned.
-        sort: Sort,
+        sort: ScalarSort,
         operands: Vec<Typed<'a>>,
     },
     Binary {

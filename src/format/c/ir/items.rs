@@ -43,7 +43,7 @@ impl<'a> Item<'a> {
 }
 
 pub fn parse(text: &str) -> Result<Vec<Item<'_>>> {
-    let mut lexer = Lexer { text, at: 0, depth: 0 };
+    let mut lexer = IrLexer { text, at: 0, depth: 0 };
     super::grammar::FileParser::new().parse(std::iter::from_fn(|| lexer.token())).map_err(|error| match error {
         lalrpop_util::ParseError::User { error } => error,
         lalrpop_util::ParseError::UnrecognizedToken { token: (start, _, end), .. } => {
@@ -115,13 +115,13 @@ pub fn with_readable_names(ir: String) -> String {
     readable + rest
 }
 
-struct Lexer<'a> {
+struct IrLexer<'a> {
     text: &'a str,
     at: usize,
     depth: usize,
 }
 
-impl<'a> Lexer<'a> {
+impl<'a> IrLexer<'a> {
     fn token(&mut self) -> Option<Result<(usize, Token<'a>, usize)>> {
         let mut rest = self.text[self.at..].trim_start_matches([' ', '\t', '\u{a0}', '\u{feff}', '\u{1a}']);
         if rest.starts_with(';') {

@@ -29,9 +29,9 @@ pub use debug::{DebugType, Member, View};
 pub use instruction::{Argument, Instruction, Operand, Operation, Typed};
 pub use module::{Function, Global, Module, StructInMemory};
 pub use opcodes::{
-    BitOperator, Cast, Comparison, DivisionResult, OnOverflow, Opcode, Predicate, RingOperator, ShiftKind,
+    BitOperator, Cast, CompareOperator, DivisionResult, OnOverflow, Opcode, Predicate, RingOperator, ShiftKind,
 };
-pub use origin::Origin;
+pub use origin::DeclaredIn;
 pub use roles::{BitFieldAccess, BlockRole, RegisterRole};
 pub use types::{Type, TypeKind};
 

@@ -4,7 +4,7 @@ use super::body::{Body, Context};
 use super::debug::{DebugInfo, DebugType};
 use super::instruction::Operand;
 use super::items::{Bracket, Item, Items, fields, has_word, lines, word_after};
-use super::origin::{Origin, Origins};
+use super::origin::{DeclaredIn, Origins};
 use super::syntax::names_in;
 use super::types::{Type, Types};
 use crate::format::c_source::{ConstantOverflow, SourceFiles};
@@ -39,7 +39,7 @@ pub struct Function<'a> {
     pub is_static: bool,
     /// Whether it is `inline` as in C99: another file holds the one that is linked.
     pub is_inline_definition: bool,
-    pub origin: Origin,
+    pub origin: DeclaredIn,
     pub line: usize,
 }
 
@@ -205,7 +205,7 @@ impl<'a> Module<'a> {
         let origin = match record {
             Some(id) if body.is_none() => origins.of_declaration(id),
             Some(id) => origins.of(id),
-            None => Origin::Unknown,
+            None => DeclaredIn::Unknown,
         };
         let function = Function {
             declared_types: self.declared_types(&signature, parameters.len(), &structs_in_memory),

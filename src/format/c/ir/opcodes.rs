@@ -1,12 +1,12 @@
 //! The operators, predicates and casts of the IR, and the words that stand for them.
 
-use crate::format::c::shape::Sort;
+use crate::format::c::shape::ScalarSort;
 
 /// An operation on two values of one type.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Opcode {
     Ring(RingOperator),
-    Divide(Sort, DivisionResult),
+    Divide(ScalarSort, DivisionResult),
     Shift(ShiftKind),
     Bitwise(BitOperator),
     AddFloats,
@@ -50,7 +50,7 @@ pub enum OnOverflow {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Comparison {
+pub enum CompareOperator {
     Equal,
     NotEqual,
     Less,
@@ -62,9 +62,9 @@ pub enum Comparison {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Predicate {
     /// Of integers or pointers. An equality has no sort, since it is the same in both.
-    Integer(Comparison, Option<Sort>),
+    Integer(CompareOperator, Option<ScalarSort>),
     /// Of floats. It fails if one of them is not a number.
-    Ordered(Comparison),
+    Ordered(CompareOperator),
     Other,
 }
 
@@ -72,12 +72,12 @@ pub enum Predicate {
 pub enum Cast {
     Truncate,
     /// To a wider integer, with the value that the bits have in this sort.
-    Extend(Sort),
+    Extend(ScalarSort),
     PointerToInteger,
     IntegerToPointer,
     /// The same bits in another type.
     Reinterpret,
-    IntegerToFloat(Sort),
+    IntegerToFloat(ScalarSort),
     FloatToSigned,
 }
 
@@ -87,10 +87,10 @@ impl Opcode {
             "add" => Opcode::Ring(RingOperator::Add),
             "sub" => Opcode::Ring(RingOperator::Subtract),
             "mul" => Opcode::Ring(RingOperator::Multiply),
-            "sdiv" => Opcode::Divide(Sort::Signed, DivisionResult::Quotient),
-            "udiv" => Opcode::Divide(Sort::Unsigned, DivisionResult::Quotient),
-            "srem" => Opcode::Divide(Sort::Signed, DivisionResult::Remainder),
-            "urem" => Opcode::Divide(Sort::Unsigned, DivisionResult::Remainder),
+            "sdiv" => Opcode::Divide(ScalarSort::Signed, DivisionResult::Quotient),
+            "udiv" => Opcode::Divide(ScalarSort::Unsigned, DivisionResult::Quotient),
+            "srem" => Opcode::Divide(ScalarSort::Signed, DivisionResult::Remainder),
+            "urem" => Opcode::Divide(ScalarSort::Unsigned, DivisionResult::Remainder),
             "shl" => Opcode::Shift(ShiftKind::Left),
             "lshr" => Opcode::Shift(ShiftKind::LogicalRight),
             "ashr" => Opcode::Shift(ShiftKind::ArithmeticRight),
@@ -104,33 +104,33 @@ impl Opcode {
 
 impl RingOperator {
     /// From the `sadd` of `llvm.sadd.with.overflow`, and its like.
-    pub fn of_checked_intrinsic(word: &str) -> Option<(RingOperator, Sort)> {
+    pub fn of_checked_intrinsic(word: &str) -> Option<(RingOperator, ScalarSort)> {
         Some(match word {
-            "sadd" => (RingOperator::Add, Sort::Signed),
-            "uadd" => (RingOperator::Add, Sort::Unsigned),
-            "ssub" => (RingOperator::Subtract, Sort::Signed),
-            "usub" => (RingOperator::Subtract, Sort::Unsigned),
-            "smul" => (RingOperator::Multiply, Sort::Signed),
-            "umul" => (RingOperator::Multiply, Sort::Unsigned),
+            "sadd" => (RingOperator::Add, ScalarSort::Signed),
+            "uadd" => (RingOperator::Add, ScalarSort::Unsigned),
+            "ssub" => (RingOperator::Subtract, ScalarSort::Signed),
+            "usub" => (RingOperator::Subtract, ScalarSort::Unsigned),
+            "smul" => (RingOperator::Multiply, ScalarSort::Signed),
+            "umul" => (RingOperator::Multiply, ScalarSort::Unsigned),
             _ => return None,
         })
     }
 }
 
-impl Comparison {
+impl CompareOperator {
     pub fn is_equality(self) -> bool {
-        matches!(self, Comparison::Equal | Comparison::NotEqual)
+        matches!(self, CompareOperator::Equal | CompareOperator::NotEqual)
     }
 
     /// As C writes it.
     pub fn symbol(self) -> &'static str {
         match self {
-            Comparison::Equal => "==",
-            Comparison::NotEqual => "!=",
-            Comparison::Less => "<",
-            Comparison::LessOrEqual => "<=",
-            Comparison::Greater => ">",
-            Comparison::GreaterOrEqual => ">=",
+            CompareOperator::Equal => "==",
+            CompareOperator::NotEqual => "!=",
+            CompareOperator::Less => "<",
+            CompareOperator::LessOrEqual => "<=",
+            CompareOperator::Greater => ">",
+            CompareOperator::GreaterOrEqual => ">=",
         }
     }
 }
@@ -138,20 +138,20 @@ impl Comparison {
 impl Predicate {
     pub(super) fn named(word: &str) -> Predicate {
         match word {
-            "eq" => Predicate::Integer(Comparison::Equal, None),
-            "ne" => Predicate::Integer(Comparison::NotEqual, None),
-            "slt" => Predicate::Integer(Comparison::Less, Some(Sort::Signed)),
-            "sle" => Predicate::Integer(Comparison::LessOrEqual, Some(Sort::Signed)),
-            "sgt" => Predicate::Integer(Comparison::Greater, Some(Sort::Signed)),
-            "sge" => Predicate::Integer(Comparison::GreaterOrEqual, Some(Sort::Signed)),
-            "ult" => Predicate::Integer(Comparison::Less, Some(Sort::Unsigned)),
-            "ule" => Predicate::Integer(Comparison::LessOrEqual, Some(Sort::Unsigned)),
-            "ugt" => Predicate::Integer(Comparison::Greater, Some(Sort::Unsigned)),
-            "uge" => Predicate::Integer(Comparison::GreaterOrEqual, Some(Sort::Unsigned)),
-            "olt" => Predicate::Ordered(Comparison::Less),
-            "ole" => Predicate::Ordered(Comparison::LessOrEqual),
-            "ogt" => Predicate::Ordered(Comparison::Greater),
-            "oge" => Predicate::Ordered(Comparison::GreaterOrEqual),
+            "eq" => Predicate::Integer(CompareOperator::Equal, None),
+            "ne" => Predicate::Integer(CompareOperator::NotEqual, None),
+            "slt" => Predicate::Integer(CompareOperator::Less, Some(ScalarSort::Signed)),
+            "sle" => Predicate::Integer(CompareOperator::LessOrEqual, Some(ScalarSort::Signed)),
+            "sgt" => Predicate::Integer(CompareOperator::Greater, Some(ScalarSort::Signed)),
+            "sge" => Predicate::Integer(CompareOperator::GreaterOrEqual, Some(ScalarSort::Signed)),
+            "ult" => Predicate::Integer(CompareOperator::Less, Some(ScalarSort::Unsigned)),
+            "ule" => Predicate::Integer(CompareOperator::LessOrEqual, Some(ScalarSort::Unsigned)),
+            "ugt" => Predicate::Integer(CompareOperator::Greater, Some(ScalarSort::Unsigned)),
+            "uge" => Predicate::Integer(CompareOperator::GreaterOrEqual, Some(ScalarSort::Unsigned)),
+            "olt" => Predicate::Ordered(CompareOperator::Less),
+            "ole" => Predicate::Ordered(CompareOperator::LessOrEqual),
+            "ogt" => Predicate::Ordered(CompareOperator::Greater),
+            "oge" => Predicate::Ordered(CompareOperator::GreaterOrEqual),
             _ => Predicate::Other,
         }
     }
@@ -161,13 +161,13 @@ impl Cast {
     pub(super) fn named(word: &str) -> Option<Cast> {
         Some(match word {
             "trunc" => Cast::Truncate,
-            "zext" => Cast::Extend(Sort::Unsigned),
-            "sext" => Cast::Extend(Sort::Signed),
+            "zext" => Cast::Extend(ScalarSort::Unsigned),
+            "sext" => Cast::Extend(ScalarSort::Signed),
             "ptrtoint" => Cast::PointerToInteger,
             "inttoptr" => Cast::IntegerToPointer,
             "bitcast" => Cast::Reinterpret,
-            "sitofp" => Cast::IntegerToFloat(Sort::Signed),
-            "uitofp" => Cast::IntegerToFloat(Sort::Unsigned),
+            "sitofp" => Cast::IntegerToFloat(ScalarSort::Signed),
+            "uitofp" => Cast::IntegerToFloat(ScalarSort::Unsigned),
             "fptosi" => Cast::FloatToSigned,
             _ => return None,
         })

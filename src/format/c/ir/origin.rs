@@ -10,7 +10,7 @@ use std::path::{Component, Path, PathBuf};
 const USUAL_SYSTEM_FOLDERS: [&str; 4] = ["usr/include/", "lib/libc/include/", "lib/clang/", "/lib/include/"];
 
 #[derive(Clone, PartialEq)]
-pub enum Origin {
+pub enum DeclaredIn {
     MainFile,
     /// Another file of the user's, with its path.
     Included(PathBuf),
@@ -21,7 +21,7 @@ pub enum Origin {
 }
 
 /// Lines that follow a `#line` directive.
-struct Stretch {
+struct RenumberedLines {
     stated_line: usize,
     real_line: usize,
     length: usize,
@@ -34,7 +34,7 @@ pub struct Origins<'d, 'a> {
     main: Option<PathBuf>,
     own_headers: FxHashSet<PathBuf>,
     /// By the name that the directives give to the main file. It is empty if that has none.
-    stretches: FxHashMap<PathBuf, Vec<Stretch>>,
+    stretches: FxHashMap<PathBuf, Vec<RenumberedLines>>,
 }
 
 /// The same path without each `./`.
@@ -42,13 +42,16 @@ fn plain(path: impl AsRef<Path>) -> PathBuf {
     path.as_ref().components().filter(|part| *part != Component::CurDir).collect()
 }
 
-fn stretches_of(files: &SourceFiles) -> FxHashMap<PathBuf, Vec<Stretch>> {
-    let mut stretches: FxHashMap<PathBuf, Vec<Stretch>> = FxHashMap::default();
+fn stretches_of(files: &SourceFiles) -> FxHashMap<PathBuf, Vec<RenumberedLines>> {
+    let mut stretches: FxHashMap<PathBuf, Vec<RenumberedLines>> = FxHashMap::default();
     let Some(first) = files.line_marks.first() else { return stretches };
-    stretches.insert(plain(&files.main), vec![Stretch { stated_line: 1, real_line: 1, length: first.real_line - 2 }]);
+    stretches.insert(
+        plain(&files.main),
+        vec![RenumberedLines { stated_line: 1, real_line: 1, length: first.real_line - 2 }],
+    );
     for (index, mark) in files.line_marks.iter().enumerate() {
         let length = files.line_marks.get(index + 1).map_or(usize::MAX, |next| next.real_line - 1 - mark.real_line);
-        let stretch = Stretch { stated_line: mark.stated_line, real_line: mark.real_line, length };
+        let stretch = RenumberedLines { stated_line: mark.stated_line, real_line: mark.real_line, length };
         stretches.entry(plain(&mark.file)).or_default().push(stretch);
     }
     stretches
@@ -66,27 +69,31 @@ impl<'d, 'a> Origins<'d, 'a> {
     }
 
     /// Of a function that is only declared. Its record tells only of the latest declaration.
-    pub fn of_declaration(&self, record: &str) -> Origin {
+    pub fn of_declaration(&self, record: &str) -> DeclaredIn {
         let name = self.debug.text(record, "name:").unwrap_or_default();
-        if self.files.is_some_and(|files| files.redeclared.contains(&name)) { Origin::System } else { self.of(record) }
+        if self.files.is_some_and(|files| files.redeclared.contains(&name)) {
+            DeclaredIn::System
+        } else {
+            self.of(record)
+        }
     }
 
     /// Of the function that has this record.
-    pub fn of(&self, record: &str) -> Origin {
-        let Some(name) = self.debug.file(record) else { return Origin::Unknown };
+    pub fn of(&self, record: &str) -> DeclaredIn {
+        let Some(name) = self.debug.file(record) else { return DeclaredIn::Unknown };
         let path = plain(&name);
         if self.debug.is_builtin(record) {
-            return Origin::System;
+            return DeclaredIn::System;
         }
         if Some(&path) == self.main.as_ref() || path.ends_with("<stdin>") {
-            return Origin::MainFile;
+            return DeclaredIn::MainFile;
         }
         match self.files {
-            Some(files) if self.own_headers.contains(&path) => Origin::Included(plain(files.folder.join(path))),
-            Some(_) if self.stretches.contains_key(&path) => Origin::MainFile,
-            Some(_) => Origin::System,
-            None if USUAL_SYSTEM_FOLDERS.iter().any(|folder| name.contains(folder)) => Origin::System,
-            None => Origin::Included(path),
+            Some(files) if self.own_headers.contains(&path) => DeclaredIn::Included(plain(files.folder.join(path))),
+            Some(_) if self.stretches.contains_key(&path) => DeclaredIn::MainFile,
+            Some(_) => DeclaredIn::System,
+            None if USUAL_SYSTEM_FOLDERS.iter().any(|folder| name.contains(folder)) => DeclaredIn::System,
+            None => DeclaredIn::Included(path),
         }
     }
 
@@ -99,7 +106,7 @@ impl<'d, 'a> Origins<'d, 'a> {
         let file = self.debug.file(record).or_else(|| self.debug.file(self.debug.field(record, "scope:")?));
         let stretches = file.and_then(|file| self.stretches.get(&plain(file))).map_or(&[][..], Vec::as_slice);
         let first = stretches.partition_point(|stretch| stretch.real_line.saturating_add(stretch.length) <= from);
-        let real_line = |stretch: &Stretch| {
+        let real_line = |stretch: &RenumberedLines| {
             let distance = stated.checked_sub(stretch.stated_line).filter(|distance| *distance < stretch.length)?;
             Some(stretch.real_line + distance)
         };

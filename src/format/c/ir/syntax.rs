@@ -5,7 +5,7 @@ use super::items::{Bracket, Item, Items, fields, has_word, unquote};
 use super::opcodes::{Cast, OnOverflow, Opcode, Predicate};
 use super::types::{Type, Types};
 use super::without_spare_room;
-use crate::format::c::shape::Sort;
+use crate::format::c::shape::ScalarSort;
 use crate::kernel::arith::Num;
 
 const OPAQUE: [&str; 14] = [
@@ -189,7 +189,7 @@ impl<'a> Parts<'_, 'a> {
 
     fn index(&self) -> Option<Operation<'a>> {
         let ty = self.first_type()?;
-        let sort = if has_word(self.items, "nuw") { Sort::Unsigned } else { Sort::Signed };
+        let sort = if has_word(self.items, "nuw") { ScalarSort::Unsigned } else { ScalarSort::Signed };
         let operands = (1..self.list.len()).map(|position| self.typed(position)).collect::<Option<_>>()?;
         Some(Operation::Index { ty, sort, operands: without_spare_room(operands) })
     }

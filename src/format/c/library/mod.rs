@@ -6,8 +6,8 @@ pub mod formats;
 pub mod scanning;
 pub mod table;
 
-use super::ir::{Function, Module, Origin, Type, TypeKind};
-use table::{Parameter, Row, Yield};
+use super::ir::{DeclaredIn, Function, Module, Type, TypeKind};
+use table::{Parameter, Returns, Row};
 
 pub const ASSERTIONS: [&str; 6] =
     ["assert", "sassert", "__VERIFIER_assert", "__CPROVER_assert", "__ESBMC_assert", "__goblint_check"];
@@ -23,7 +23,7 @@ const MODELLED: [&str; 14] = [
 pub const NONDET: &str = "__VERIFIER_nondet_";
 
 #[derive(Clone, Copy)]
-pub enum Meaning {
+pub enum CallMeaning {
     Assertion,
     Assumption,
     Failure,
@@ -32,7 +32,7 @@ pub enum Meaning {
     Errno,
     /// It returns any value, and changes at most what its arguments reach.
     Nondet,
-    Exact(Model),
+    Exact(ExactFunction),
     Listed(&'static Row),
     /// It returns a value that is not modelled, and changes at most `errno`.
     Harmless,
@@ -47,7 +47,7 @@ pub enum Meaning {
 
 /// A function whose work is known exactly.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Model {
+pub enum ExactFunction {
     Malloc,
     Alloca,
     Calloc,
@@ -60,66 +60,70 @@ pub enum Model {
     Div,
 }
 
-impl Meaning {
+impl CallMeaning {
     /// Of a call with these types. The name of a function of the library counts only if they fit it.
-    pub fn of(function: &Function, arguments: &[&Type], result: &Type) -> Meaning {
+    pub fn of(function: &Function, arguments: &[&Type], result: &Type) -> CallMeaning {
         let name = plain_name(function);
-        let is_of_system = function.origin == Origin::System;
+        let is_of_system = function.origin == DeclaredIn::System;
         let has = |kind: TypeKind| arguments.iter().any(|ty| ty.kind == kind);
         if let Some(meaning) = of_verifiers(name, arguments) {
             return meaning;
         }
         if let Some(model) = model(name, arguments, result).filter(|_| takes_library_arguments(function, arguments)) {
-            return Meaning::Exact(model);
+            return CallMeaning::Exact(model);
         }
         match table::find(name).filter(|row| fits(row, function, arguments)) {
-            Some(Row { result: Yield::Lost, .. }) => Meaning::Lost,
-            Some(row) => Meaning::Listed(row),
-            None if function.returns_twice => Meaning::Lost,
+            Some(Row { result: Returns::Lost, .. }) => CallMeaning::Lost,
+            Some(row) => CallMeaning::Listed(row),
+            None if function.returns_twice => CallMeaning::Lost,
             None if !is_of_system
                 && table::is_mathematical(name)
                 && has(TypeKind::Opaque)
                 && !has(TypeKind::Pointer) =>
             {
-                Meaning::Harmless
+                CallMeaning::Harmless
             }
             // Without its header, such a function gets its numbers in the wrong form. It is the library's all the same.
-            None if function.is_implicit && takes_only_numbers(name) && !has(TypeKind::Pointer) => Meaning::Harmless,
-            None if !is_of_system && !name.starts_with("__builtin_") => Meaning::Unknown,
-            None if function.never_returns || has(TypeKind::Pointer) => Meaning::Lost,
-            None if table::is_mathematical(name) || table::is_harmless(name) || function.always_returns => {
-                Meaning::Harmless
+            None if function.is_implicit && takes_only_numbers(name) && !has(TypeKind::Pointer) => {
+                CallMeaning::Harmless
             }
-            None => Meaning::OfSystem,
+            None if !is_of_system && !name.starts_with("__builtin_") => CallMeaning::Unknown,
+            None if function.never_returns || has(TypeKind::Pointer) => CallMeaning::Lost,
+            None if table::is_mathematical(name) || table::is_harmless(name) || function.always_returns => {
+                CallMeaning::Harmless
+            }
+            None => CallMeaning::OfSystem,
         }
     }
 }
 
-fn of_verifiers(name: &str, arguments: &[&Type]) -> Option<Meaning> {
+fn of_verifiers(name: &str, arguments: &[&Type]) -> Option<CallMeaning> {
     Some(match name {
-        _ if ASSERTIONS.contains(&name) && !arguments.is_empty() => Meaning::Assertion,
-        _ if ASSUMPTIONS.contains(&name) && !arguments.is_empty() => Meaning::Assumption,
-        _ if FAILURES.contains(&name) => Meaning::Failure,
-        _ if EXITS.contains(&name) => Meaning::Exit,
-        _ if name.starts_with(NONDET) => Meaning::Nondet,
-        "__errno_location" => Meaning::Errno,
+        _ if ASSERTIONS.contains(&name) && !arguments.is_empty() => CallMeaning::Assertion,
+        _ if ASSUMPTIONS.contains(&name) && !arguments.is_empty() => CallMeaning::Assumption,
+        _ if FAILURES.contains(&name) => CallMeaning::Failure,
+        _ if EXITS.contains(&name) => CallMeaning::Exit,
+        _ if name.starts_with(NONDET) => CallMeaning::Nondet,
+        "__errno_location" => CallMeaning::Errno,
         _ => return None,
     })
 }
 
-fn model(name: &str, arguments: &[&Type], result: &Type) -> Option<Model> {
+fn model(name: &str, arguments: &[&Type], result: &Type) -> Option<ExactFunction> {
     let is_number = |ty: &Type| matches!(ty.kind, TypeKind::Integer(2..));
     Some(match (name, arguments) {
-        ("malloc", [_]) => Model::Malloc,
-        ("alloca", [_]) => Model::Alloca,
-        ("calloc", [_, _]) => Model::Calloc,
-        ("free", [_]) => Model::Free,
-        ("memcpy", [_, _, _]) => Model::Memcpy,
-        ("memmove", [_, _, _]) => Model::Memmove,
-        ("memset", [_, _, _]) => Model::Memset,
-        ("strlen", [_]) if is_number(result) => Model::Strlen,
-        ("abs" | "labs" | "llabs", [value]) if is_number(result) && *value == result => Model::Abs,
-        ("div" | "ldiv" | "lldiv", [a, b]) if is_number(a) && a == b && result.bytes == 2 * a.bytes => Model::Div,
+        ("malloc", [_]) => ExactFunction::Malloc,
+        ("alloca", [_]) => ExactFunction::Alloca,
+        ("calloc", [_, _]) => ExactFunction::Calloc,
+        ("free", [_]) => ExactFunction::Free,
+        ("memcpy", [_, _, _]) => ExactFunction::Memcpy,
+        ("memmove", [_, _, _]) => ExactFunction::Memmove,
+        ("memset", [_, _, _]) => ExactFunction::Memset,
+        ("strlen", [_]) if is_number(result) => ExactFunction::Strlen,
+        ("abs" | "labs" | "llabs", [value]) if is_number(result) && *value == result => ExactFunction::Abs,
+        ("div" | "ldiv" | "lldiv", [a, b]) if is_number(a) && a == b && result.bytes == 2 * a.bytes => {
+            ExactFunction::Div
+        }
         _ => return None,
     })
 }
@@ -133,10 +137,10 @@ fn fits(row: &Row, function: &Function, arguments: &[&Type]) -> bool {
     let expected = row.parameters.len();
     let has_right_count = arguments.len() == expected || (arguments.len() > expected && row.format().is_some());
     match row.result {
-        Yield::Lost => true,
+        Returns::Lost => true,
         // Programs for verifiers declare these themselves, and mean any value.
-        Yield::Input(..) if row.effects.is_empty() => {
-            function.origin == Origin::System || (function.is_implicit && row.reads_input() && has_right_count)
+        Returns::Input(..) if row.effects.is_empty() => {
+            function.origin == DeclaredIn::System || (function.is_implicit && row.reads_input() && has_right_count)
         }
         _ => has_right_count && takes_library_arguments(function, arguments),
     }
@@ -162,7 +166,7 @@ fn has_other_prototype(function: &Function) -> bool {
         Parameter::Pointer => ty.kind != TypeKind::Pointer,
     };
     let mut pairs = function.parameters.iter().zip(parameters_in_library(plain_name(function)));
-    function.origin != Origin::System && pairs.any(differs)
+    function.origin != DeclaredIn::System && pairs.any(differs)
 }
 
 /// Without a prototype, a number may stand for a pointer, as in `time(0)`. A pointer never stands for a number.
@@ -193,11 +197,11 @@ pub fn is_of_library(function: &Function) -> bool {
     }
     let name = plain_name(function);
     let has_row =
-        table::find(name).is_some_and(|row| !matches!(row.result, Yield::Input(..)) || row.format().is_some());
+        table::find(name).is_some_and(|row| !matches!(row.result, Returns::Input(..)) || row.format().is_some());
     has_row || EXITS.contains(&name) || MODELLED.contains(&name) || name.starts_with("llvm.") || name == "__assert_fail"
 }
 
-/// Whether a call of this name could have any meaning but [`Meaning::Unknown`] in a file that does not define it.
+/// Whether a call of this name could have any meaning but [`CallMeaning::Unknown`] in a file that does not define it.
 pub fn has_known_name(function: &Function) -> bool {
     let name = plain_name(function);
     let is_listed = table::find(name).is_some() || table::is_mathematical(name) || table::is_harmless(name);
@@ -209,8 +213,10 @@ pub fn keeps_no_pointer(function: &Function) -> bool {
     if let Some(intrinsic) = function.name.strip_prefix("llvm.") {
         return matches!(intrinsic.split('.').next(), Some("lifetime" | "memcpy" | "memmove" | "memset"));
     }
-    let scans = |row: &Row| row.effects.iter().any(|effect| matches!(effect, table::Effect::Scans(_)));
-    function.body.is_none() && function.origin == Origin::System && table::find(plain_name(function)).is_some_and(scans)
+    let scans = |row: &Row| row.effects.iter().any(|effect| matches!(effect, table::LibraryEffect::Scans(_)));
+    function.body.is_none()
+        && function.origin == DeclaredIn::System
+        && table::find(plain_name(function)).is_some_and(scans)
 }
 
 /// Whether a function of the C library waits for the world outside.

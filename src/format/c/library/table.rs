@@ -3,10 +3,10 @@
 //! The rows follow C17 and POSIX. A function of a system header that has no row is unknown code that no witness passes,
 //! and anything may happen if it is given a pointer.
 
-use Effect::*;
+use LibraryEffect::*;
 use Parameter::*;
+use Returns::*;
 use Size::*;
-use Yield::*;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Parameter {
@@ -16,7 +16,7 @@ pub enum Parameter {
 
 /// Numbers are the positions of arguments.
 #[derive(Clone, Copy)]
-pub enum Effect {
+pub enum LibraryEffect {
     /// Reads up to a zero.
     ReadsText(usize),
     Reads(usize, Size),
@@ -46,7 +46,7 @@ pub enum Size {
 }
 
 #[derive(Clone, Copy)]
-pub enum Yield {
+pub enum Returns {
     /// It follows from the arguments or from the system, so no run may count on a particular one.
     Determined,
     DeterminedWithin(i64, i64),
@@ -65,11 +65,11 @@ pub struct Row {
     names: &'static str,
     /// Without those after a format.
     pub parameters: &'static [Parameter],
-    pub effects: &'static [Effect],
-    pub result: Yield,
+    pub effects: &'static [LibraryEffect],
+    pub result: Returns,
 }
 
-impl Effect {
+impl LibraryEffect {
     pub fn writes(self) -> bool {
         matches!(self, Writes(..) | MayWrite(..) | Scans(_))
     }
@@ -87,7 +87,12 @@ impl Row {
     }
 }
 
-const fn row(names: &'static str, parameters: &'static [Parameter], effects: &'static [Effect], result: Yield) -> Row {
+const fn row(
+    names: &'static str,
+    parameters: &'static [Parameter],
+    effects: &'static [LibraryEffect],
+    result: Returns,
+) -> Row {
     Row { names, parameters, effects, result }
 }
 

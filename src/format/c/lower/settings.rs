@@ -4,7 +4,7 @@ use super::integers::IntegerSemantics;
 use crate::format::c::flow::{Assumptions, END, ERROR};
 use crate::format::c::ir::{Function, Module};
 use crate::format::c::selection::Selection;
-use crate::format::c::shape::{Shape, Sort, two_to};
+use crate::format::c::shape::{ScalarSort, Shape, two_to};
 use crate::format::question::{COptions, Purpose};
 use crate::format::scope::{Callee, Scope};
 use crate::kernel::arith::Num;
@@ -34,7 +34,7 @@ impl<'m> Settings<'m> {
     }
 
     pub fn pointer_shape(self) -> Shape {
-        Shape { bytes: self.pointer_bytes, sort: Sort::Pointer }
+        Shape { bytes: self.pointer_bytes, sort: ScalarSort::Pointer }
     }
 
     /// Where a failed assertion leads. It just ends a run that is searched for overflows.

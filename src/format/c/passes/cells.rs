@@ -10,7 +10,7 @@ use super::liveness::live_variables;
 use super::pointers::Targets;
 use crate::format::c::flow::{Access, Action, Flow, Kind, Storage, Variable, first_object};
 use crate::format::c::ir::AccessType;
-use crate::format::c::shape::{Shape, Sort};
+use crate::format::c::shape::{ScalarSort, Shape};
 use crate::format::scope::Focus;
 use crate::kernel::arith::{Num, Poly, Var};
 use crate::kernel::its::Graph;
@@ -21,7 +21,7 @@ const SCALARS_OF_A_SMALL_OBJECT: i64 = 8;
 /// Each cell is a variable, and a case of each access at an unknown offset.
 const MAX_FIXED_CELLS: usize = 40;
 /// A zero is the same in each sort.
-const BYTE: Shape = Shape { bytes: 1, sort: Sort::Signed };
+const BYTE: Shape = Shape { bytes: 1, sort: ScalarSort::Signed };
 
 /// Whether the scalars at fixed offsets are tracked. Where they are not, reading one is a gap.
 #[derive(Clone, Copy)]

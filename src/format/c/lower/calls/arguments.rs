@@ -4,7 +4,7 @@ use crate::format::c::ir::{DebugType, Function, Type, TypeKind};
 use crate::format::c::lower::values::Value;
 
 /// An argument that has been evaluated.
-pub struct Given<'a> {
+pub struct PassedValue<'a> {
     pub ty: Type,
     pub value: Value<'a>,
 }

@@ -32,7 +32,7 @@ impl<'a> Translator<'_, 'a> {
             } else {
                 self.take_as_input(&slot, &Interval::default());
             }
-            arguments.push(self.values().held_in(&slot));
+            arguments.push(self.values().value_in(&slot));
         }
         self.invoke(self.selection.entry, arguments, Poly::int(0)).map(drop)
     }

@@ -6,7 +6,7 @@ mod procedures;
 mod unknown_code;
 mod unread;
 
-pub use arguments::{Given, ResultUse, is_integer_input};
+pub use arguments::{PassedValue, ResultUse, is_integer_input};
 pub use procedures::Procedures;
 pub use unknown_code::Unknowns;
 
@@ -42,7 +42,7 @@ impl<'m, 'a> Translator<'m, 'a> {
         }
         let register = instruction.result.unwrap_or_default();
         let mut copies = Vec::new();
-        let given: Vec<Given> =
+        let given: Vec<PassedValue> =
             arguments.iter().map(|argument| self.argument(argument, register, &mut copies)).collect();
         let value = self.call_function(name, result, given, register)?;
         for site in copies {
@@ -55,7 +55,7 @@ impl<'m, 'a> Translator<'m, 'a> {
         &mut self,
         name: &'a str,
         result: &Type,
-        given: Vec<Given<'a>>,
+        given: Vec<PassedValue<'a>>,
         register: &'a str,
     ) -> Lowered<Value<'a>> {
         let Some(function) = self.module.functions.get(name) else {
@@ -88,10 +88,10 @@ impl<'m, 'a> Translator<'m, 'a> {
     }
 
     /// `copies` gets the site of a struct that is passed in memory. `register` is that of the call.
-    fn argument(&mut self, argument: &Argument<'a>, register: &'a str, copies: &mut Vec<SiteId>) -> Given<'a> {
+    fn argument(&mut self, argument: &Argument<'a>, register: &'a str, copies: &mut Vec<SiteId>) -> PassedValue<'a> {
         let Typed { ty, .. } = &argument.value;
         let value = self.operand(&argument.value);
-        let Some(bytes) = argument.copied_bytes else { return Given { ty: ty.clone(), value } };
+        let Some(bytes) = argument.copied_bytes else { return PassedValue { ty: ty.clone(), value } };
         let source = self.values().pointer(value);
         let maker = self.maker(register);
         let (site, address) = self.memory().new_object(Poly::int(bytes), Storage::Stack, source.view, maker);
@@ -101,7 +101,7 @@ impl<'m, 'a> Translator<'m, 'a> {
         self.memory().expect_if_declared_volatile(source.view, bytes);
         self.copy_bytes(&copy, &source, Poly::int(bytes));
         self.memory().end_volatile();
-        Given { ty: ty.clone(), value: Value::Pointer(copy) }
+        PassedValue { ty: ty.clone(), value: Value::Pointer(copy) }
     }
 
     /// How the analysis of escapes knows what the call with this result makes.
@@ -134,7 +134,7 @@ impl<'m, 'a> Translator<'m, 'a> {
         }
         let result = self.blocks(body)?;
         self.locals().end_frame();
-        self.emitter.settle();
+        self.emitter.flush_tests();
         self.emitter.set_function(caller.function.name);
         self.emitter.set_line(line);
         self.frame = caller;

@@ -43,7 +43,7 @@ impl<'a> Translator<'_, 'a> {
         let results = result.iter().flat_map(|slot| slot.vars.clone()).collect();
         let procedure = self.procedure(name);
         self.emitter.call_procedure(procedure, terms, results, cost);
-        result.map_or(Value::Unknown(GapKind::Float), |slot| self.values().held_in(&slot))
+        result.map_or(Value::Unknown(GapKind::Float), |slot| self.values().value_in(&slot))
     }
 
     fn result_slot(&mut self, function: &Function<'a>, name: &str) -> Option<Slot<'a>> {
@@ -95,7 +95,7 @@ impl<'a> Translator<'_, 'a> {
             let declared = declared_type(function, position);
             arguments.push(shape_of(self.module, ty, declared).map_or(Value::Unknown(GapKind::Float), |shape| {
                 let vars: Vec<Var> = parameters.by_ref().take(if shape.is_pointer() { 2 } else { 1 }).collect();
-                self.values().held_in(&Slot { vars, shape, ty: declared })
+                self.values().value_in(&Slot { vars, shape, ty: declared })
             }));
         }
 

@@ -3,9 +3,9 @@
 //! It may write to each object that is handed out, to the globals of other files and to `errno`. In an open world, where
 //! the file is one of several, it may also call each function that is exported or whose address is taken.
 
-use super::arguments::Given;
+use super::arguments::PassedValue;
 use crate::format::c::lower::Translator;
-use crate::format::c::lower::values::{Place, Value};
+use crate::format::c::lower::values::{Value, VariablePlace};
 use crate::format::source_map::GapKind;
 
 /// Whether a witness may choose the values that some code leaves.
@@ -17,16 +17,16 @@ pub enum Unknowns {
 
 impl<'a> Translator<'_, 'a> {
     /// `unknowns` is about what the globals of other files hold afterwards.
-    pub fn run_unknown_code(&mut self, given: &[Given<'a>], unknowns: Unknowns) {
+    pub fn run_unknown_code(&mut self, given: &[PassedValue<'a>], unknowns: Unknowns) {
         if self.memory().has_handed_out_a_function() && !self.settings.takes_callbacks_to_end() {
             return self.emitter.give_up(GapKind::FunctionPointer);
         }
-        for Given { value, .. } in given {
+        for PassedValue { value, .. } in given {
             if let Value::Pointer(pointer) = value {
                 self.memory().forget_contents(pointer.address.clone());
             }
         }
-        self.memory().disturb_memory();
+        self.memory().may_write_what_is_handed_out();
         self.change_external_globals(unknowns);
         self.change_errno();
         if self.settings.is_in_open_world() {
@@ -43,7 +43,7 @@ impl<'a> Translator<'_, 'a> {
     pub(super) fn change_globals(&mut self, is_changed: &dyn Fn(&str) -> bool) {
         for &name in self.selection.globals.iter().filter(|name| is_changed(name)) {
             if !self.module.globals[name].is_constant
-                && let Place::Slot(slot) = self.place_of_global(name)
+                && let VariablePlace::Slot(slot) = self.place_of_global(name)
             {
                 self.values().may_change(&slot);
             }
@@ -53,7 +53,7 @@ impl<'a> Translator<'_, 'a> {
     /// Those that are variables.
     fn change_external_globals(&mut self, unknowns: Unknowns) {
         for &name in self.survey.external_globals.iter().filter(|name| self.selection.globals.contains(*name)) {
-            let Place::Slot(slot) = self.place_of_global(name) else { continue };
+            let VariablePlace::Slot(slot) = self.place_of_global(name) else { continue };
             if unknowns == Unknowns::AreInputs {
                 let global = &self.module.globals[name];
                 self.values().choose_unsettable(&slot, &global.name);

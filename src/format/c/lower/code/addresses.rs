@@ -3,7 +3,7 @@
 use crate::format::c::ir::{Type, TypeKind, Typed, View};
 use crate::format::c::lower::Translator;
 use crate::format::c::lower::values::{Pointer, Value, bits_of};
-use crate::format::c::shape::Sort;
+use crate::format::c::shape::ScalarSort;
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::Poly;
 
@@ -12,7 +12,7 @@ impl<'a> Translator<'_, 'a> {
     pub fn index(
         &mut self,
         pointee: &Type,
-        stated_sort: Sort,
+        stated_sort: ScalarSort,
         operands: &[Typed<'a>],
         result: Option<&str>,
     ) -> Value<'a> {
@@ -45,7 +45,7 @@ impl<'a> Translator<'_, 'a> {
                 _ => return Value::Unknown(GapKind::Construct),
             };
             // An access through the result would show that it has stayed in its object.
-            if sort == Sort::Unsigned && !is_dereferenced {
+            if sort == ScalarSort::Unsigned && !is_dereferenced {
                 self.integers().keep_witnesses_from_wrapping(&count, ty.bytes, pointer_shape);
             }
             address = address.moved(&bytes);

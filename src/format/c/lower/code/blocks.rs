@@ -3,7 +3,7 @@
 
 use crate::format::c::ir::{Block, Body, Operation, Type, Typed};
 use crate::format::c::lower::frame::BlockGraph;
-use crate::format::c::lower::values::{Arrival, Value};
+use crate::format::c::lower::values::{IncomingEdge, Value};
 use crate::format::c::lower::{Lowered, Translator};
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, Num};
@@ -16,11 +16,11 @@ struct Head<'a> {
     holders: Vec<Value<'a>>,
 }
 
-struct Walk<'m, 'a> {
+struct BlockWalk<'m, 'a> {
     graph: BlockGraph<'m, 'a>,
-    arrivals: FxHashMap<usize, Vec<Arrival<'a>>>,
+    arrivals: FxHashMap<usize, Vec<IncomingEdge<'a>>>,
     heads: FxHashMap<usize, Head<'a>>,
-    returns: Vec<Arrival<'a>>,
+    returns: Vec<IncomingEdge<'a>>,
     /// The block that just continues the one before it.
     last_jump: Option<usize>,
 }
@@ -41,7 +41,7 @@ impl<'m, 'a> Translator<'m, 'a> {
     pub fn blocks(&mut self, body: &'m Body<'a>) -> Lowered<Value<'a>> {
         let first = vec![self.values().arrival(Formula::constant(true), Vec::new())];
         let arrivals = [(0, first)].into_iter().collect();
-        let mut walk = Walk {
+        let mut walk = BlockWalk {
             graph: BlockGraph::of(body),
             arrivals,
             heads: FxHashMap::default(),
@@ -56,7 +56,7 @@ impl<'m, 'a> Translator<'m, 'a> {
         Ok(self.values().merge(walk.returns, &[result]).swap_remove(0))
     }
 
-    fn enter(&mut self, index: usize, body: &'m Body<'a>, walk: &mut Walk<'m, 'a>) {
+    fn enter(&mut self, index: usize, body: &'m Body<'a>, walk: &mut BlockWalk<'m, 'a>) {
         let block = &body.blocks[index];
         let types: Vec<&Type> = phis(block).map(|(_, ty, _)| ty).collect();
         let mut arrivals = walk.arrivals.remove(&index).unwrap_or_default();
@@ -68,9 +68,9 @@ impl<'m, 'a> Translator<'m, 'a> {
         }
         let mut values = self.values().merge(arrivals, &types);
         if walk.graph.is_loop_head(index) {
-            let holders: Vec<Value> = types.iter().map(|ty| self.values().holder(ty, &[])).collect();
-            self.values().fill(&holders, std::mem::replace(&mut values, holders.clone()));
-            self.emitter.settle();
+            let holders: Vec<Value> = types.iter().map(|ty| self.values().new_holder(ty, &[])).collect();
+            self.values().assign_holders(&holders, std::mem::replace(&mut values, holders.clone()));
+            self.emitter.flush_tests();
             let first_line = block.instructions.iter().find_map(|instruction| instruction.line);
             if self.has_own_lines(self.frame.function) {
                 let line = body.loop_lines.get(block.label).copied().or(first_line);
@@ -82,7 +82,7 @@ impl<'m, 'a> Translator<'m, 'a> {
         if walk.graph.is_within_condition(index) {
             self.emitter.flush_long_row_of_tests();
         } else {
-            self.emitter.settle();
+            self.emitter.flush_tests();
         }
         for ((register, ..), value) in phis(block).zip(values) {
             self.locals().define(register, value);
@@ -92,7 +92,7 @@ impl<'m, 'a> Translator<'m, 'a> {
         }
     }
 
-    fn block(&mut self, block: &'m Block<'a>, walk: &mut Walk<'m, 'a>) -> Lowered {
+    fn block(&mut self, block: &'m Block<'a>, walk: &mut BlockWalk<'m, 'a>) -> Lowered {
         self.frame.move_to_scope(first_scope(block));
         let has_own_lines = self.has_own_lines(self.frame.function);
         for (position, instruction) in block.instructions.iter().enumerate() {
@@ -122,7 +122,7 @@ impl<'m, 'a> Translator<'m, 'a> {
         Ok(())
     }
 
-    fn leave(&mut self, from: &'a str, labels: &[&'a str], guards: Vec<Formula>, walk: &mut Walk<'m, 'a>) {
+    fn leave(&mut self, from: &'a str, labels: &[&'a str], guards: Vec<Formula>, walk: &mut BlockWalk<'m, 'a>) {
         let targets: Option<Vec<usize>> = labels.iter().map(|label| walk.graph.index_of(label)).collect();
         let Some(targets) = targets else { return self.emitter.give_up(GapKind::Construct) };
         let mut given = Vec::new();
@@ -139,7 +139,7 @@ impl<'m, 'a> Translator<'m, 'a> {
             [only] if walk.graph.has_one_predecessor(only) => walk.last_jump = Some(only),
             _ => self.locals().save_registers(&|_| true),
         }
-        let ways: Vec<Arrival> =
+        let ways: Vec<IncomingEdge> =
             guards.into_iter().zip(given).map(|(guard, values)| self.values().arrival(guard, values)).collect();
         for (target, mut way) in targets.into_iter().zip(ways) {
             let next_scope = first_scope(walk.graph.block(target));
@@ -160,7 +160,7 @@ impl<'m, 'a> Translator<'m, 'a> {
                 continue;
             };
             let values = self.values().resume(way);
-            self.values().fill(&head.holders, values);
+            self.values().assign_holders(&head.holders, values);
             self.emitter.go_to(head.point);
         }
     }

@@ -6,7 +6,7 @@ use crate::format::c::ir::{AccessType, Global, Operand, Type, TypeKind, Typed, V
 use crate::format::c::lower::Translator;
 use crate::format::c::lower::emitter::Extent;
 use crate::format::c::lower::memory::{InitialContents, SiteId};
-use crate::format::c::lower::values::{Place, Pointer, Slot, Value, bits_of};
+use crate::format::c::lower::values::{Pointer, Slot, Value, VariablePlace, bits_of};
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::Poly;
 use rustc_hash::FxHashMap;
@@ -33,22 +33,22 @@ impl<'a> Translator<'_, 'a> {
         global.initializer.as_ref().filter(|_| !(global.is_weak && self.settings.is_in_open_world()))
     }
 
-    pub fn place_of_global(&mut self, name: &'a str) -> Place<'a> {
+    pub fn place_of_global(&mut self, name: &'a str) -> VariablePlace<'a> {
         let Some(global) = self.module.globals.get(name).filter(|_| !self.survey.addressed.contains(name)) else {
-            return Place::Memory;
+            return VariablePlace::Memory;
         };
         // Another file may have taken its address.
         let is_shared =
             self.settings.is_in_open_world() || (global.initializer.is_none() && self.settings.assumes_accesses());
         if !global.is_static && !global.is_constant && is_shared {
-            return Place::Memory;
+            return VariablePlace::Memory;
         }
         if !self.globals.slots.contains_key(name) {
             let slot = self.values().declared_slot(&global.name, &global.ty, global.debug_type, Extent::Global);
             self.globals.slots.insert(name, slot);
             self.globals.uninitialized.push(name);
         }
-        Place::outside_memory(self.globals.slots[name].clone())
+        VariablePlace::outside_memory(self.globals.slots[name].clone())
     }
 
     /// An array that another file defines may have any size, whatever that of a weak definition here.
@@ -170,11 +170,11 @@ impl<'a> Translator<'_, 'a> {
 
     fn image(&mut self, ty: &Type, initializer: &Operand<'a>) -> Rc<Image> {
         let mut image = Image::default();
-        self.draw(&mut image, 0, ty, initializer);
+        self.add_to_image(&mut image, 0, ty, initializer);
         Rc::new(image)
     }
 
-    fn draw(&mut self, image: &mut Image, at: i64, ty: &Type, operand: &Operand<'a>) {
+    fn add_to_image(&mut self, image: &mut Image, at: i64, ty: &Type, operand: &Operand<'a>) {
         match (operand, &ty.kind) {
             (Operand::Zero, _) => {}
             (Operand::Integer(number), TypeKind::Integer(_)) => {
@@ -185,12 +185,12 @@ impl<'a> Translator<'_, 'a> {
                 if element.bytes.checked_mul(parts.len() as i64) == Some(ty.bytes) =>
             {
                 for (index, part) in parts.iter().enumerate() {
-                    self.draw(image, at + index as i64 * element.bytes, element, &part.operand);
+                    self.add_to_image(image, at + index as i64 * element.bytes, element, &part.operand);
                 }
             }
             (Operand::Aggregate(parts), TypeKind::Struct(fields)) if parts.len() == fields.len() => {
                 for ((offset, field), part) in fields.iter().zip(parts) {
-                    self.draw(image, at + offset, field, &part.operand);
+                    self.add_to_image(image, at + offset, field, &part.operand);
                 }
             }
             (Operand::Global(_) | Operand::Expression(_), TypeKind::Pointer) => {

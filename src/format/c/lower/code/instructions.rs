@@ -2,11 +2,11 @@
 
 use crate::format::c::flow::Address;
 use crate::format::c::ir::{
-    Comparison, Instruction, OnOverflow, Opcode, Operand, Operation, Origin, Predicate, RegisterRole, Type, TypeKind,
-    Typed,
+    CompareOperator, DeclaredIn, Instruction, OnOverflow, Opcode, Operand, Operation, Predicate, RegisterRole, Type,
+    TypeKind, Typed,
 };
 use crate::format::c::lower::integers::Int;
-use crate::format::c::lower::values::{Arrival, Pointer, Value, add_to_root, bits_of, extract};
+use crate::format::c::lower::values::{IncomingEdge, Pointer, Value, add_to_root, bits_of, extract};
 use crate::format::c::lower::{Lowered, Translator};
 use crate::format::c_source::ConstantOverflow;
 use crate::format::source_map::GapKind;
@@ -126,8 +126,8 @@ impl<'m, 'a> Translator<'m, 'a> {
             }
             TypeKind::Opaque => {
                 let operands = match predicate {
-                    Predicate::Ordered(Comparison::Less | Comparison::LessOrEqual) => [a, b],
-                    Predicate::Ordered(Comparison::Greater | Comparison::GreaterOrEqual) => [b, a],
+                    Predicate::Ordered(CompareOperator::Less | CompareOperator::LessOrEqual) => [a, b],
+                    Predicate::Ordered(CompareOperator::Greater | CompareOperator::GreaterOrEqual) => [b, a],
                     _ => return Value::Unknown(GapKind::Float),
                 };
                 let [smaller, larger] = operands.map(|operand| self.operand(operand));
@@ -141,7 +141,7 @@ impl<'m, 'a> Translator<'m, 'a> {
     /// warning of the compiler tells them apart.
     fn folded_shift(&mut self) {
         let is_here = |overflow: &ConstantOverflow| overflow.is_shift && overflow.line == Some(self.emitter.line());
-        let is_in_main_file = self.frame.function.origin == Origin::MainFile;
+        let is_in_main_file = self.frame.function.origin == DeclaredIn::MainFile;
         let is_certain = is_in_main_file && self.module.constant_overflows.iter().any(is_here);
         if is_certain {
             self.integers().overflows_unless(Formula::constant(false));
@@ -154,7 +154,7 @@ impl<'m, 'a> Translator<'m, 'a> {
         let condition = self.operand(condition);
         let holds = self.values().truth(condition);
         let values = options.map(|option| self.operand(option));
-        let arrivals: Vec<Arrival> = [holds.clone(), holds.negated()]
+        let arrivals: Vec<IncomingEdge> = [holds.clone(), holds.negated()]
             .into_iter()
             .zip(values)
             .map(|(guard, value)| self.values().arrival(guard, vec![value]))

@@ -2,17 +2,17 @@
 
 use crate::format::c::ir::{Instruction, Operand, Type, TypeKind, Typed};
 use crate::format::c::lower::Translator;
-use crate::format::c::lower::values::{Accessed, Bits, Place, Pointer, Value};
-use crate::format::c::shape::Sort;
+use crate::format::c::lower::values::{Accessed, Bits, Pointer, Value, VariablePlace};
+use crate::format::c::shape::ScalarSort;
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::Poly;
 
 impl<'a> Translator<'_, 'a> {
-    fn place_at(&mut self, pointer: &Typed<'a>) -> Place<'a> {
+    fn place_at(&mut self, pointer: &Typed<'a>) -> VariablePlace<'a> {
         match pointer.operand {
             Operand::Global(name) => self.place_of_global(name),
             Operand::Register(name) => self.frame.place_of(name),
-            _ => Place::Memory,
+            _ => VariablePlace::Memory,
         }
     }
 
@@ -25,10 +25,10 @@ impl<'a> Translator<'_, 'a> {
             }
         }
         match self.place_at(operand) {
-            Place::Slot(slot) if self.memory().reads_volatile() => self.values().read_volatile(&slot),
-            Place::Slot(slot) => self.locals().load_variable(&slot),
-            Place::Unmodelled => Value::Unknown(GapKind::Float),
-            Place::Memory => self.load_from_memory(ty, operand, load),
+            VariablePlace::Slot(slot) if self.memory().reads_volatile() => self.values().read_volatile(&slot),
+            VariablePlace::Slot(slot) => self.locals().load_variable(&slot),
+            VariablePlace::Unmodelled => Value::Unknown(GapKind::Float),
+            VariablePlace::Memory => self.load_from_memory(ty, operand, load),
         }
     }
 
@@ -50,9 +50,9 @@ impl<'a> Translator<'_, 'a> {
     pub(super) fn store_operand(&mut self, stored: &Typed<'a>, operand: &Typed<'a>, store: &Instruction<'a>) {
         let value = self.operand(stored);
         match self.place_at(operand) {
-            Place::Slot(slot) => self.locals().store_variable(&slot, value),
-            Place::Unmodelled => {}
-            Place::Memory => {
+            VariablePlace::Slot(slot) => self.locals().store_variable(&slot, value),
+            VariablePlace::Unmodelled => {}
+            VariablePlace::Memory => {
                 let target = self.operand(operand);
                 let target = self.values().pointer(target);
                 let target = self.without_doubtful_sign(target, operand, &stored.ty);
@@ -74,10 +74,10 @@ impl<'a> Translator<'_, 'a> {
         members.retain(|member| member.shape.bytes == ty.accessed_bytes());
         let may_be_signed = match &members[..] {
             [only] if !only.is_in_union => {
-                only.shape.sort != Sort::Signed && !self.frame.uses.selects(&operand.operand, &only.path)
+                only.shape.sort != ScalarSort::Signed && !self.frame.uses.selects(&operand.operand, &only.path)
             }
             _ => {
-                let signed = members.iter().filter(|member| member.shape.sort == Sort::Signed).count();
+                let signed = members.iter().filter(|member| member.shape.sort == ScalarSort::Signed).count();
                 0 < signed && signed < members.len()
             }
         };

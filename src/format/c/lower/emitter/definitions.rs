@@ -8,7 +8,7 @@ use crate::kernel::arith::{Formula, Poly, Var};
 
 impl Emitter {
     /// A new number, as the first local of a step that `describe` completes.
-    pub fn defined(&mut self, name: &str, describe: impl FnOnce(Action, &Poly) -> Action) -> Poly {
+    pub fn new_number(&mut self, name: &str, describe: impl FnOnce(Action, &Poly) -> Action) -> Poly {
         let var = self.temporary();
         self.add(|from, to, line| describe(Action::choice(from, to, &[var], name, line), &Var::local(0).into()));
         var.into()
@@ -18,7 +18,7 @@ impl Emitter {
     pub fn by_cases(&mut self, cases: &[(Formula, Poly)]) -> Poly {
         match cases.iter().find(|(condition, _)| condition.is_true()) {
             Some((_, term)) => term.clone(),
-            None => self.defined("int.value", |step, value| step.such_that(&is_one_of(value, cases))),
+            None => self.new_number("int.value", |step, value| step.such_that(&is_one_of(value, cases))),
         }
     }
 
@@ -27,7 +27,7 @@ impl Emitter {
         if condition.is_true() {
             return term;
         }
-        self.defined("int.unknown", |step, value| {
+        self.new_number("int.unknown", |step, value| {
             let exact = condition.and(&Formula::equal(value, &term));
             step.such_that(&exact.or(&condition.negated().and(&range.has(value)))).known_if(condition.clone(), kind)
         })

@@ -96,7 +96,7 @@ impl Emitter {
     }
 
     /// Makes a step of what has been tested since the current point.
-    pub fn settle(&mut self) {
+    pub fn flush_tests(&mut self) {
         if !self.tested.is_empty() {
             self.go_to_new_point();
         }
@@ -104,13 +104,13 @@ impl Emitter {
 
     pub fn flush_long_row_of_tests(&mut self) {
         if self.tested.len() > MAX_HELD_TESTS {
-            self.settle();
+            self.flush_tests();
         }
     }
 
     /// Adds the step that `make` builds between the current point and a new one, and goes on from there.
     pub fn add(&mut self, make: impl FnOnce(Location, Location, usize) -> Action) {
-        self.settle();
+        self.flush_tests();
         let next = self.point();
         self.flow.steps.push(make(self.at, next, self.line));
         self.at = next;
@@ -150,7 +150,7 @@ impl Emitter {
     }
 
     /// Goes on where a condition holds, and elsewhere to another point.
-    pub fn unless(&mut self, condition: Formula, otherwise: Location) {
+    pub fn continue_if(&mut self, condition: Formula, otherwise: Location) {
         self.branch(&condition.negated(), otherwise);
         self.assume(condition);
     }
@@ -165,14 +165,14 @@ impl Emitter {
     #[must_use]
     pub fn begin_if(&mut self, condition: Formula) -> Location {
         let after = self.point();
-        self.unless(condition, after);
+        self.continue_if(condition, after);
         after
     }
 
     /// Where a condition fails, anything may happen.
     pub fn require(&mut self, condition: Formula, kind: GapKind) {
         if !condition.is_true() {
-            self.settle();
+            self.flush_tests();
             self.flow.steps.push(Action::lost(self.at, condition.negated(), kind, self.line));
             self.assume(condition);
         }
@@ -194,7 +194,7 @@ impl Emitter {
 
     /// No proof about all runs gets past here, and a witness does.
     pub fn may_get_lost(&mut self, line: usize) {
-        self.settle();
+        self.flush_tests();
         self.flow.steps.push(Action::lost(self.at, Formula::constant(true), GapKind::Construct, line));
     }
 

@@ -6,7 +6,7 @@ use crate::format::c::flow::Address;
 use crate::format::c::ir::{DebugType, Type, Typed, View, name_of_local};
 use crate::format::c::lower::emitter::Extent;
 use crate::format::c::lower::memory::Exposure;
-use crate::format::c::lower::values::{Place, Pointer, Slot, Value};
+use crate::format::c::lower::values::{Pointer, Slot, Value, VariablePlace};
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, Poly};
 
@@ -25,10 +25,10 @@ impl<'a> Frame<'_, 'a> {
     }
 
     /// Of what a register points to.
-    pub fn place_of(&self, register: &str) -> Place<'a> {
+    pub fn place_of(&self, register: &str) -> VariablePlace<'a> {
         match self.locals.get(register) {
-            Some(Local::Variable(slot)) => Place::outside_memory(slot.clone()),
-            Some(Local::Object { .. }) | None => Place::Memory,
+            Some(Local::Variable(slot)) => VariablePlace::outside_memory(slot.clone()),
+            Some(Local::Object { .. }) | None => VariablePlace::Memory,
         }
     }
 
@@ -83,7 +83,7 @@ impl<'a> Locals<'_, '_, 'a> {
             self.values.forget(slot, GapKind::NoResult);
             self.values.emitter.go_to(after);
         }
-        match (self.values.held_in(slot), self.frame.constant_pointers.get(&slot.first_var())) {
+        match (self.values.value_in(slot), self.frame.constant_pointers.get(&slot.first_var())) {
             (Value::Pointer(pointer), Some(address)) => Value::Pointer(Pointer { address: address.clone(), ..pointer }),
             (value, _) => value,
         }

@@ -1,28 +1,28 @@
 //! Sums, products and quotients.
 
 use super::Arithmetic;
-use super::int::{Form, Int};
+use super::int::{Int, IntForm};
 use crate::format::c::ir::{DivisionResult, RingOperator};
-use crate::format::c::shape::{Interval, Shape, Sort};
+use crate::format::c::shape::{Interval, ScalarSort, Shape};
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, Num, Poly, Relation};
 
 impl Arithmetic<'_> {
     /// `sort` is the one that the source computes in, if that is known.
-    pub fn ring_operation(&mut self, operator: RingOperator, sort: Option<Sort>, a: &Int, b: &Int) -> Int {
+    pub fn ring_operation(&mut self, operator: RingOperator, sort: Option<ScalarSort>, a: &Int, b: &Int) -> Int {
         // On the machine, unsigned arithmetic is right modulo the width whatever the form of its operands.
-        let sort = sort.filter(|sort| *sort == Sort::Signed || self.semantics.is_unbounded());
+        let sort = sort.filter(|sort| *sort == ScalarSort::Signed || self.semantics.is_unbounded());
         let [a, b] = [a, b].map(|int| sort.map_or_else(|| int.clone(), |sort| self.read(int, sort)));
         let (term, range) = match operator {
             RingOperator::Add => (&a.term + &b.term, a.range.plus(&b.range)),
             RingOperator::Subtract => (&a.term - &b.term, a.range.plus(&b.range.negated())),
             RingOperator::Multiply => (self.product(&a.term, &b.term), a.range.times(&b.range)),
         };
-        if sort == Some(Sort::Signed) {
+        if sort == Some(ScalarSort::Signed) {
             self.assume_ranges_for_overflow([&a, &b]);
             return self.signed_result(term, range, a.bits);
         }
-        let result = Int { term, bits: a.bits, form: Form::Modular, range };
+        let result = Int { term, bits: a.bits, form: IntForm::Modular, range };
         sort.map_or_else(|| result.clone(), |sort| self.read(&result, sort))
     }
 
@@ -43,7 +43,7 @@ impl Arithmetic<'_> {
         a.checked_mul(b).unwrap_or_else(|| self.emitter.gap(&Interval::default(), GapKind::Construct))
     }
 
-    pub fn division(&mut self, sort: Sort, wanted: DivisionResult, a: &Int, b: &Int) -> Int {
+    pub fn division(&mut self, sort: ScalarSort, wanted: DivisionResult, a: &Int, b: &Int) -> Int {
         let [a, b] = [a, b].map(|int| self.read(int, sort));
         let may_be_minus_one = Interval::between((-1).into(), (-1).into()).is_within(&b.range);
         if may_be_minus_one && !self.semantics.is_unbounded() {
@@ -78,7 +78,7 @@ impl Arithmetic<'_> {
             range = range.joined(&self.semantics.values_of(any));
         }
         let may_wrap = self.semantics.overflow_wraps() && may_be_minus_one;
-        Int { term, bits: a.bits, form: if may_wrap { Form::Modular } else { Form::of(sort) }, range }
+        Int { term, bits: a.bits, form: if may_wrap { IntForm::Modular } else { IntForm::of(sort) }, range }
     }
 
     /// Rounded towards zero.
@@ -92,7 +92,7 @@ impl Arithmetic<'_> {
             return a * b;
         }
 
-        self.emitter.defined("int.quotient", |step, quotient| {
+        self.emitter.new_number("int.quotient", |step, quotient| {
             let is_defined = Formula::compare(b, Relation::Ne);
             let Some(multiple) = quotient.checked_mul(b) else {
                 return step.known_if(Formula::constant(false), GapKind::Construct);
@@ -103,7 +103,7 @@ impl Arithmetic<'_> {
     }
 
     pub fn absolute(&mut self, int: &Int) -> Int {
-        let Int { term, range, bits, .. } = self.read(int, Sort::Signed);
+        let Int { term, range, bits, .. } = self.read(int, ScalarSort::Signed);
         let is_natural = Formula::non_negative(&term);
         let size = self.emitter.by_cases(&[(is_natural.clone(), term.clone()), (is_natural.negated(), -&term)]);
         self.signed_result(size, range.joined(&range.negated()).met(&Interval::NATURAL), bits)

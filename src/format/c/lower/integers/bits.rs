@@ -7,9 +7,9 @@
 //! Unbounded integers have no width. There, only masks of low bits are known.
 
 use super::Arithmetic;
-use super::int::{Form, Int};
+use super::int::{Int, IntForm};
 use crate::format::c::ir::BitOperator;
-use crate::format::c::shape::{Interval, Sort, two_to};
+use crate::format::c::shape::{Interval, ScalarSort, two_to};
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, FunctionKind, Num, Poly};
 
@@ -24,7 +24,7 @@ fn runs(mask: &Num) -> Vec<(u32, u32)> {
 }
 
 fn low_bits(int: &Int, count: u32) -> Option<Poly> {
-    if int.range.is_within(&Interval::of_type(count, Sort::Unsigned)) {
+    if int.range.is_within(&Interval::of_type(count, ScalarSort::Unsigned)) {
         Some(int.term.clone())
     } else {
         int.term.modulo(&two_to(count))
@@ -48,20 +48,20 @@ fn conjunction(a: &Int, b: &Int) -> Option<Poly> {
 }
 
 impl Arithmetic<'_> {
-    pub fn logic(&mut self, operator: BitOperator, a: &Int, b: &Int) -> Int {
-        let (a, b) = if a.form == Form::Literal { (b, a) } else { (a, b) };
-        let mask = b.term.as_constant().filter(|_| b.form == Form::Literal);
+    pub fn bitwise(&mut self, operator: BitOperator, a: &Int, b: &Int) -> Int {
+        let (a, b) = if a.form == IntForm::Literal { (b, a) } else { (a, b) };
+        let mask = b.term.as_constant().filter(|_| b.form == IntForm::Literal);
         let is_complement = operator == BitOperator::Xor && mask == Some((-1).into());
-        if is_complement && !(self.semantics.is_unbounded() && a.form == Form::Unsigned) {
+        if is_complement && !(self.semantics.is_unbounded() && a.form == IntForm::Unsigned) {
             let range = a.range.negated().plus(&b.range);
-            return Int { term: (-&a.term).plus(-1), bits: a.bits, form: Form::Modular, range };
+            return Int { term: (-&a.term).plus(-1), bits: a.bits, form: IntForm::Modular, range };
         }
         // The high bits of the other operand do not matter, so it need not be in any range.
         let selects = mask.filter(|mask| operator == BitOperator::And && !mask.is_negative());
         let sort = self.common_sort(a, b);
         let is_low_mask = selects.as_ref().is_some_and(|mask| matches!(runs(mask)[..], [] | [(0, _)]));
         if self.semantics.is_unbounded() && !is_low_mask {
-            return self.unknown_logic(operator, [a, b], sort);
+            return self.unknown_bitwise(operator, [a, b], sort);
         }
         let [a, b] = [a, b].map(|int| if selects.is_some() { int.clone() } else { self.read_bits(int, sort) });
         let Some(both) = conjunction(&a, &b) else { return self.unknown_bits(a.bits, sort) };
@@ -79,7 +79,7 @@ impl Arithmetic<'_> {
         };
         let range = highest.map_or(Interval::of_type(a.bits, sort), |high| Interval::between(Num::ZERO, high));
         let var = self.emitter.copy_of(term);
-        Int { term: var.into(), bits: a.bits, form: Form::of(sort), range }
+        Int { term: var.into(), bits: a.bits, form: IntForm::of(sort), range }
     }
 
     /// The lemmas on `&` have cases, which linear programs do not see. For a natural operand there are none.
@@ -87,7 +87,7 @@ impl Arithmetic<'_> {
         if !both.functions().any(|function| function.kind() == FunctionKind::And) {
             return both;
         }
-        self.emitter.defined("int.value", |step, value| {
+        self.emitter.new_number("int.value", |step, value| {
             let natural = operands.into_iter().filter(|operand| operand.is_natural());
             let bounds = natural.map(|operand| Formula::non_negative(value).and(&Formula::ge(&operand.term, value)));
             step.such_that(&Formula::all(bounds).and(&Formula::equal(value, &both)))
@@ -96,15 +96,15 @@ impl Arithmetic<'_> {
 
     /// On unbounded integers. The result is natural if one operand of `&` is, or both of another operator. Otherwise it
     /// may be negative until it is read as an unsigned one.
-    fn unknown_logic(&mut self, operator: BitOperator, operands: [&Int; 2], sort: Sort) -> Int {
+    fn unknown_bitwise(&mut self, operator: BitOperator, operands: [&Int; 2], sort: ScalarSort) -> Int {
         let bits = operands[0].bits;
-        if sort != Sort::Unsigned {
+        if sort != ScalarSort::Unsigned {
             return self.unknown_bits(bits, sort);
         }
         let mut natural: Vec<&Int> = operands.into_iter().filter(|operand| operand.is_natural()).collect();
         let needed = if operator == BitOperator::And { 1 } else { 2 };
         if natural.len() < needed {
-            return Int { form: Form::Modular, ..self.unknown_bits(bits, Sort::Signed) };
+            return Int { form: IntForm::Modular, ..self.unknown_bits(bits, ScalarSort::Signed) };
         }
         // A constant has never been below 0.
         natural.sort_by_key(|operand| operand.term.as_constant().is_none());
@@ -112,16 +112,16 @@ impl Arithmetic<'_> {
     }
 
     /// A gap that the machine has negative only if it has one of some operands so.
-    pub(super) fn unknown_bits_from(&mut self, operands: &[&Int], sort: Sort) -> Int {
+    pub(super) fn unknown_bits_from(&mut self, operands: &[&Int], sort: ScalarSort) -> Int {
         let result = self.unknown_bits(operands[0].bits, sort);
-        if let Some(var) = result.term.as_var().filter(|_| sort == Sort::Unsigned) {
+        if let Some(var) = result.term.as_var().filter(|_| sort == ScalarSort::Unsigned) {
             self.marks.signs_of_gaps.extend(operands.iter().map(|operand| (var, operand.term.clone())));
         }
         result
     }
 
-    pub(super) fn unknown_bits(&mut self, bits: u32, sort: Sort) -> Int {
+    pub(super) fn unknown_bits(&mut self, bits: u32, sort: ScalarSort) -> Int {
         let range = self.semantics.range_of(bits, sort);
-        Int { term: self.emitter.gap(&range, GapKind::BitOperation), bits, form: Form::of(sort), range }
+        Int { term: self.emitter.gap(&range, GapKind::BitOperation), bits, form: IntForm::of(sort), range }
     }
 }

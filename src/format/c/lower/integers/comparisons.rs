@@ -1,15 +1,15 @@
 //! Comparisons of integers.
 
 use super::Arithmetic;
-use super::int::{Form, Int};
-use crate::format::c::ir::Comparison;
-use crate::format::c::shape::{Interval, Sort};
+use super::int::{Int, IntForm};
+use crate::format::c::ir::CompareOperator;
+use crate::format::c::shape::{Interval, ScalarSort};
 use crate::format::source_map::Event;
 use crate::kernel::arith::{Formula, Poly};
 
 impl Arithmetic<'_> {
     /// Without a sort, it is the same in both.
-    pub fn compare_ints(&mut self, comparison: Comparison, sort: Option<Sort>, a: &Int, b: &Int) -> Formula {
+    pub fn compare_ints(&mut self, comparison: CompareOperator, sort: Option<ScalarSort>, a: &Int, b: &Int) -> Formula {
         let sort = sort.unwrap_or_else(|| self.common_sort(a, b));
         let a = self.read(a, sort);
         let b = self.read(b, sort);
@@ -20,19 +20,19 @@ impl Arithmetic<'_> {
     }
 
     /// For an operation that does the same in both sorts.
-    pub fn common_sort(&self, a: &Int, b: &Int) -> Sort {
-        let has = |form: Form| a.form == form || b.form == form;
+    pub fn common_sort(&self, a: &Int, b: &Int) -> ScalarSort {
+        let has = |form: IntForm| a.form == form || b.form == form;
         // A modular term may be an unsigned sum, beside which a value that has overflowed must wrap.
-        let is_unsigned_sum = has(Form::Modular)
-            && (self.semantics.overflow_keeps_its_value() || !has(Form::Signed))
+        let is_unsigned_sum = has(IntForm::Modular)
+            && (self.semantics.overflow_keeps_its_value() || !has(IntForm::Signed))
             && !self.semantics.is_unbounded();
-        let signed = Interval::of_type(a.bits, Sort::Signed);
+        let signed = Interval::of_type(a.bits, ScalarSort::Signed);
         let both_fit = a.range.is_within(&signed) && b.range.is_within(&signed);
-        if has(Form::Unsigned) || (is_unsigned_sum && !both_fit) { Sort::Unsigned } else { Sort::Signed }
+        if has(IntForm::Unsigned) || (is_unsigned_sum && !both_fit) { ScalarSort::Unsigned } else { ScalarSort::Signed }
     }
 
     /// Says so if the type of a variable settles its comparison with a number.
-    fn remark_if_decided(&mut self, comparison: Comparison, a: &Int, b: &Int) {
+    fn remark_if_decided(&mut self, comparison: CompareOperator, a: &Int, b: &Int) {
         let Some(var) = a.term.as_var().filter(|_| b.term.as_constant().is_some() && !self.semantics.is_unbounded())
         else {
             return;
@@ -54,13 +54,13 @@ impl Arithmetic<'_> {
     }
 }
 
-pub fn holds(comparison: Comparison, a: &Poly, b: &Poly) -> Formula {
+pub fn holds(comparison: CompareOperator, a: &Poly, b: &Poly) -> Formula {
     match comparison {
-        Comparison::Equal => Formula::equal(a, b),
-        Comparison::NotEqual => Formula::equal(a, b).negated(),
-        Comparison::Less => Formula::gt(b, a),
-        Comparison::LessOrEqual => Formula::ge(b, a),
-        Comparison::Greater => Formula::gt(a, b),
-        Comparison::GreaterOrEqual => Formula::ge(a, b),
+        CompareOperator::Equal => Formula::equal(a, b),
+        CompareOperator::NotEqual => Formula::equal(a, b).negated(),
+        CompareOperator::Less => Formula::gt(b, a),
+        CompareOperator::LessOrEqual => Formula::ge(b, a),
+        CompareOperator::Greater => Formula::gt(a, b),
+        CompareOperator::GreaterOrEqual => Formula::ge(a, b),
     }
 }

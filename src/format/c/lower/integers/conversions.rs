@@ -1,9 +1,9 @@
 //! Brings a term into the range of a type.
 
 use super::Arithmetic;
-use super::int::{Form, Int};
+use super::int::{Int, IntForm};
 use crate::format::c::lower::emitter::is_one_of;
-use crate::format::c::shape::{Interval, Sort, two_to};
+use crate::format::c::shape::{Interval, ScalarSort, two_to};
 use crate::format::source_map::{Event, GapKind};
 use crate::kernel::arith::{Formula, Num, Poly};
 
@@ -12,24 +12,24 @@ const MAX_LINEAR_CASES: i64 = 3;
 
 impl Arithmetic<'_> {
     /// The value that the bits have in a sort.
-    pub fn read(&mut self, int: &Int, sort: Sort) -> Int {
+    pub fn read(&mut self, int: &Int, sort: ScalarSort) -> Int {
         self.read_into(int, sort, None)
     }
 
     /// `name` is that of the variable that gets the value, with its type.
-    pub fn read_into(&mut self, int: &Int, sort: Sort, name: Option<&str>) -> Int {
-        let form = Form::of(sort);
+    pub fn read_into(&mut self, int: &Int, sort: ScalarSort, name: Option<&str>) -> Int {
+        let form = IntForm::of(sort);
         let target = Interval::of_type(int.bits, sort);
         if let Some(number) = int.term.as_constant()
-            && (int.form == Form::Literal || (int.form != form && !self.semantics.is_unbounded()))
+            && (int.form == IntForm::Literal || (int.form != form && !self.semantics.is_unbounded()))
         {
             return Int::constant(&number, int.bits, sort);
         }
         let int = &self.watch_reading(int, sort);
-        if self.semantics.is_unbounded() && sort == Sort::Signed && int.form != Form::Signed {
+        if self.semantics.is_unbounded() && sort == ScalarSort::Signed && int.form != IntForm::Signed {
             self.marks.reinterpreted.extend(int.term.vars());
         }
-        let is_kept = self.semantics.is_unbounded() && (sort == Sort::Signed || int.is_natural());
+        let is_kept = self.semantics.is_unbounded() && (sort == ScalarSort::Signed || int.is_natural());
         if int.form == form || is_kept || int.range.is_within(&target) {
             return Int { form, ..int.clone() };
         }
@@ -46,14 +46,17 @@ impl Arithmetic<'_> {
     }
 
     /// Like [`Self::read`], and a value that has overflowed wraps as well.
-    pub(super) fn read_bits(&mut self, int: &Int, sort: Sort) -> Int {
+    pub(super) fn read_bits(&mut self, int: &Int, sort: ScalarSort) -> Int {
         self.read(
-            &Int { form: if int.form == Form::Literal { Form::Literal } else { Form::Modular }, ..int.clone() },
+            &Int {
+                form: if int.form == IntForm::Literal { IntForm::Literal } else { IntForm::Modular },
+                ..int.clone()
+            },
             sort,
         )
     }
 
-    pub(super) fn wrapped(&mut self, int: &Int, sort: Sort, name: Option<&str>) -> Poly {
+    pub(super) fn wrapped(&mut self, int: &Int, sort: ScalarSort, name: Option<&str>) -> Poly {
         let target = Interval::of_type(int.bits, sort);
         let period = two_to(int.bits);
         let lowest = Interval::lowest(int.bits, sort);
@@ -76,7 +79,7 @@ impl Arithmetic<'_> {
             }
         }
         let event = Event::Remark { when: stays.negated(), text: self.words_for_wrap(int, &target, name).into() };
-        self.emitter.defined("int.value", |step, value| step.such_that(&is_one_of(value, &cases)).with(event))
+        self.emitter.new_number("int.value", |step, value| step.such_that(&is_one_of(value, &cases)).with(event))
     }
 
     fn words_for_wrap(&self, int: &Int, target: &Interval, name: Option<&str>) -> String {
@@ -102,12 +105,12 @@ impl Arithmetic<'_> {
     /// 1 where a formula holds, and 0 elsewhere.
     pub fn indicator(&mut self, holds: &Formula, bits: u32) -> Int {
         let term = self.emitter.by_cases(&[(holds.clone(), Poly::int(1)), (holds.negated(), Poly::int(0))]);
-        Int { term, bits, form: Form::Modular, range: Interval::between(Num::ZERO, Num::ONE) }
+        Int { term, bits, form: IntForm::Modular, range: Interval::between(Num::ZERO, Num::ONE) }
     }
 
     /// A gap with any bits.
     pub fn unknown_int(&mut self, bits: u32, kind: GapKind) -> Int {
-        let range = self.semantics.range_of(bits, Sort::Signed);
-        Int { term: self.emitter.gap(&range, kind), bits, form: Form::Modular, range }
+        let range = self.semantics.range_of(bits, ScalarSort::Signed);
+        Int { term: self.emitter.gap(&range, kind), bits, form: IntForm::Modular, range }
     }
 }

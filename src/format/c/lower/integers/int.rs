@@ -1,11 +1,11 @@
 //! An integer in a register: a term, and what is known of it.
 
-use crate::format::c::shape::{Interval, Sort};
+use crate::format::c::shape::{Interval, ScalarSort};
 use crate::kernel::arith::{Num, Poly};
 
 /// How a term stands for the bits.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Form {
+pub enum IntForm {
     /// A constant of the IR, which does not say whether it has a sign.
     Literal,
     /// It is the signed value, or what an overflow has left.
@@ -19,29 +19,29 @@ pub enum Form {
 pub struct Int {
     pub term: Poly,
     pub bits: u32,
-    pub form: Form,
+    pub form: IntForm,
     /// The term is certain to lie in it.
     pub range: Interval,
 }
 
-impl Form {
-    pub fn of(sort: Sort) -> Form {
-        if sort == Sort::Signed { Form::Signed } else { Form::Unsigned }
+impl IntForm {
+    pub fn of(sort: ScalarSort) -> IntForm {
+        if sort == ScalarSort::Signed { IntForm::Signed } else { IntForm::Unsigned }
     }
 }
 
 impl Int {
     pub fn literal(number: &Num, bits: u32) -> Int {
-        Int { form: Form::Literal, ..Int::constant(number, bits, Sort::Signed) }
+        Int { form: IntForm::Literal, ..Int::constant(number, bits, ScalarSort::Signed) }
     }
 
     /// The number of a type that has the same bits.
-    pub fn constant(number: &Num, bits: u32, sort: Sort) -> Int {
+    pub fn constant(number: &Num, bits: u32, sort: ScalarSort) -> Int {
         let number = Interval::wrapped(number, bits, sort);
         Int {
             term: number.clone().into(),
             bits,
-            form: Form::of(sort),
+            form: IntForm::of(sort),
             range: Interval::between(number.clone(), number),
         }
     }
@@ -55,7 +55,7 @@ impl Int {
     }
 
     /// The sort in which it is cheapest to read.
-    pub fn usual_sort(&self) -> Sort {
-        if self.form == Form::Unsigned { Sort::Unsigned } else { Sort::Signed }
+    pub fn usual_sort(&self) -> ScalarSort {
+        if self.form == IntForm::Unsigned { ScalarSort::Unsigned } else { ScalarSort::Signed }
     }
 }

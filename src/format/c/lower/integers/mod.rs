@@ -18,7 +18,7 @@ mod shifts;
 mod wraps;
 
 pub use comparisons::holds;
-pub use int::{Form, Int};
+pub use int::{Int, IntForm};
 pub use semantics::IntegerSemantics;
 
 use super::emitter::Emitter;

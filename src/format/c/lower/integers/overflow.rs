@@ -1,27 +1,32 @@
 //! What becomes of a signed result that does not fit its type.
 
 use super::Arithmetic;
-use super::int::{Form, Int};
+use super::int::{Int, IntForm};
 use crate::format::c::flow::ERROR;
 use crate::format::c::ir::{Opcode, RingOperator};
-use crate::format::c::shape::{Interval, Sort};
+use crate::format::c::shape::{Interval, ScalarSort};
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, Poly};
 
 impl Arithmetic<'_> {
     /// The result of a signed operation, from its mathematical value.
     pub(super) fn signed_result(&mut self, term: Poly, range: Interval, bits: u32) -> Int {
-        let own = Interval::of_type(bits, Sort::Signed);
+        let own = Interval::of_type(bits, ScalarSort::Signed);
         if range.is_within(&own) || self.semantics.is_unbounded() {
-            return Int { term: self.watch_result(term, &range, bits, Sort::Signed), bits, form: Form::Signed, range };
+            return Int {
+                term: self.watch_result(term, &range, bits, ScalarSort::Signed),
+                bits,
+                form: IntForm::Signed,
+                range,
+            };
         }
         if self.overflows_unless(own.has(&term)) {
-            return Int { term, bits, form: Form::Signed, range: range.met(&own) };
+            return Int { term, bits, form: IntForm::Signed, range: range.met(&own) };
         }
         Int {
             term,
             bits,
-            form: if self.semantics.overflow_keeps_its_value() { Form::Signed } else { Form::Modular },
+            form: if self.semantics.overflow_keeps_its_value() { IntForm::Signed } else { IntForm::Modular },
             range,
         }
     }
@@ -29,7 +34,7 @@ impl Arithmetic<'_> {
     /// Returns whether only the runs without the overflow go on.
     pub fn overflows_unless(&mut self, fits: Formula) -> bool {
         if self.semantics.overflow_is_an_error() {
-            self.emitter.unless(fits, ERROR);
+            self.emitter.continue_if(fits, ERROR);
         } else if self.semantics.overflow_is_a_gap() {
             self.emitter.require(fits, GapKind::Construct);
         } else {
@@ -65,7 +70,7 @@ impl Arithmetic<'_> {
     }
 
     /// The result of `__builtin_add_overflow` or its like, for which an overflow is defined, and whether it fits.
-    pub fn with_overflow_flag(&mut self, operator: RingOperator, sort: Sort, a: &Int, b: &Int) -> (Int, Formula) {
+    pub fn with_overflow_flag(&mut self, operator: RingOperator, sort: ScalarSort, a: &Int, b: &Int) -> (Int, Formula) {
         let [a, b] = [a, b].map(|int| self.read(int, sort));
         let exact = self.ring_operation(operator, None, &a, &b);
         let fits = Interval::of_type(a.bits, sort).has(&exact.term);

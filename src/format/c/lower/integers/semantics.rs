@@ -1,6 +1,6 @@
 //! What `--integers` and the purpose of a reading say of integers.
 
-use crate::format::c::shape::{Interval, Shape, Sort};
+use crate::format::c::shape::{Interval, ScalarSort, Shape};
 use crate::format::question::{Integers, Purpose};
 
 #[derive(Clone, Copy)]
@@ -37,10 +37,10 @@ impl IntegerSemantics {
     }
 
     /// The values of a type, without those that an overflow leaves.
-    pub fn range_of(self, bits: u32, sort: Sort) -> Interval {
+    pub fn range_of(self, bits: u32, sort: ScalarSort) -> Interval {
         match sort {
             _ if !self.is_unbounded() => Interval::of_type(bits, sort),
-            Sort::Unsigned => Interval::NATURAL,
+            ScalarSort::Unsigned => Interval::NATURAL,
             _ => Interval::default(),
         }
     }

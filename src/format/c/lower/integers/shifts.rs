@@ -13,17 +13,17 @@
 //! Unbounded integers have no width. There, only shifts of natural numbers by constants are known.
 
 use super::Arithmetic;
-use super::int::{Form, Int};
+use super::int::{Int, IntForm};
 use crate::format::c::ir::{OnOverflow, ShiftKind};
 use crate::format::c::lower::emitter::is_one_of;
-use crate::format::c::shape::{Interval, Sort, two_to};
+use crate::format::c::shape::{Interval, ScalarSort, two_to};
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, Num, Poly};
 
 /// A shift whose operands have been read.
 struct Shift {
     kind: ShiftKind,
-    sort: Sort,
+    sort: ScalarSort,
     operand: Int,
     distance: Int,
 }
@@ -80,7 +80,7 @@ impl Arithmetic<'_> {
 
     fn read_shift(&mut self, kind: ShiftKind, on_overflow: OnOverflow, operand: &Int, distance: &Int) -> Shift {
         let is_signed = on_overflow == OnOverflow::Undefined || kind == ShiftKind::ArithmeticRight;
-        let sort = if is_signed { Sort::Signed } else { Sort::Unsigned };
+        let sort = if is_signed { ScalarSort::Signed } else { ScalarSort::Unsigned };
         let operand = match kind {
             ShiftKind::Left if is_signed || self.semantics.is_unbounded() => self.read(operand, sort),
             // The product is right modulo the width whatever the form of the operand.
@@ -105,7 +105,7 @@ impl Arithmetic<'_> {
         let bits = shift.operand.bits;
         let range = range.joined(&Interval::of_type(bits, shift.sort));
         let is_defined = Interval::between(Num::ZERO, i64::from(bits - 1).into()).has(&shift.distance.term);
-        let term = self.emitter.defined("int.value", |step, value| {
+        let term = self.emitter.new_number("int.value", |step, value| {
             let exact = is_one_of(value, cases).and(&shift.shrinks_to(value));
             step.such_that(&range.has(value).and(&is_defined.negated().or(&exact)))
                 .known_if(is_defined, GapKind::BitOperation)
@@ -118,12 +118,12 @@ impl Arithmetic<'_> {
         let Shift { kind, sort, operand, .. } = shift;
         let bits = operand.bits;
         match kind {
-            ShiftKind::Left if sort == Sort::Signed => self.signed_result(term, range, bits),
+            ShiftKind::Left if sort == ScalarSort::Signed => self.signed_result(term, range, bits),
             ShiftKind::Left if self.semantics.is_unbounded() => {
                 Int { term: self.watch_result(term, &range, bits, sort), range, ..operand }
             }
-            ShiftKind::Left => Int { term, bits, form: Form::Modular, range },
-            ShiftKind::LogicalRight | ShiftKind::ArithmeticRight => Int { term, bits, form: Form::of(sort), range },
+            ShiftKind::Left => Int { term, bits, form: IntForm::Modular, range },
+            ShiftKind::LogicalRight | ShiftKind::ArithmeticRight => Int { term, bits, form: IntForm::of(sort), range },
         }
     }
 }

@@ -4,19 +4,19 @@
 //! value below 0 needs no mark. It becomes any natural number, and the machine's is one of those.
 
 use super::Arithmetic;
-use super::int::{Form, Int};
-use crate::format::c::shape::{Interval, Sort};
+use super::int::{Int, IntForm};
+use crate::format::c::shape::{Interval, ScalarSort};
 use crate::kernel::arith::Poly;
 
 impl Arithmetic<'_> {
     /// For a value that is about to be read in a sort.
-    pub(super) fn watch_reading(&mut self, int: &Int, sort: Sort) -> Int {
+    pub(super) fn watch_reading(&mut self, int: &Int, sort: ScalarSort) -> Int {
         if !self.semantics.watches_wraps() || self.is_any_value(int) {
             return int.clone();
         }
         let on_the_machine = match int.form {
-            Form::Signed | Form::Unsigned => Interval::of_type(int.bits, int.usual_sort()),
-            Form::Literal | Form::Modular => Interval::default(),
+            IntForm::Signed | IntForm::Unsigned => Interval::of_type(int.bits, int.usual_sort()),
+            IntForm::Literal | IntForm::Modular => Interval::default(),
         };
         if let Some(var) = int.term.as_var() {
             let known = self.marks.machine_ranges.entry(var).or_default();
@@ -27,12 +27,12 @@ impl Arithmetic<'_> {
     }
 
     /// For a term in a range that is taken for the value of a type.
-    pub(super) fn watch_result(&mut self, term: Poly, range: &Interval, bits: u32, sort: Sort) -> Poly {
+    pub(super) fn watch_result(&mut self, term: Poly, range: &Interval, bits: u32, sort: ScalarSort) -> Poly {
         if !self.semantics.watches_wraps() {
             return term;
         }
         let mut allowed = Interval::of_type(bits, sort);
-        if sort != Sort::Signed {
+        if sort != ScalarSort::Signed {
             allowed.low = None;
         }
         if range.is_within(&allowed) || allowed.has(&term).is_true() {
@@ -45,6 +45,6 @@ impl Arithmetic<'_> {
 
     /// Whether it is a gap that was made just for this reading, and so may as well hold the machine's value.
     fn is_any_value(&self, int: &Int) -> bool {
-        int.form == Form::Modular && int.term.as_var().is_some_and(|var| self.emitter.is_fresh_gap(var))
+        int.form == IntForm::Modular && int.term.as_var().is_some_and(|var| self.emitter.is_fresh_gap(var))
     }
 }

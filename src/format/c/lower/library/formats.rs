@@ -4,21 +4,21 @@ use crate::format::c::ir::{Type, TypeKind};
 use crate::format::c::library::formats::{Conversion, conversions, directives};
 use crate::format::c::library::scanning::Scan;
 use crate::format::c::lower::Translator;
-use crate::format::c::lower::calls::{Given, Unknowns};
+use crate::format::c::lower::calls::{PassedValue, Unknowns};
 use crate::format::c::lower::values::{Accessed, Pointer, bits_of};
-use crate::format::c::shape::{Shape, Sort};
+use crate::format::c::shape::{ScalarSort, Shape};
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, Poly};
 
 impl<'a> Translator<'_, 'a> {
-    fn text_of(&mut self, format: &Given<'a>) -> Option<String> {
+    fn text_of(&mut self, format: &PassedValue<'a>) -> Option<String> {
         let address = self.values().pointer(format.value.clone()).address;
         let (image, length) = self.constant_at(&address)?;
         Some(String::from_utf8_lossy(&image.text(length)?).into_owned())
     }
 
     /// `given` starts with the format. `None` if the call is undefined, or not understood.
-    pub(super) fn print(&mut self, given: &[Given<'a>]) -> Option<()> {
+    pub(super) fn print(&mut self, given: &[PassedValue<'a>]) -> Option<()> {
         let mut arguments = given[1..].iter();
         // A number of the wrong size is only printed wrongly, but a string after it is sought in the wrong place.
         let mut is_astray = false;
@@ -26,7 +26,7 @@ impl<'a> Translator<'_, 'a> {
             for _ in 0..conversion.stars {
                 is_astray |= bits_of(&arguments.next()?.ty) != 32;
             }
-            let Given { ty, value } = arguments.next()?;
+            let PassedValue { ty, value } = arguments.next()?;
             if conversion.letter == 's' {
                 if is_astray || ty.kind != TypeKind::Pointer || !conversion.length.is_empty() {
                     return None;
@@ -45,7 +45,7 @@ impl<'a> Translator<'_, 'a> {
     }
 
     /// `count` is the call's result, if that is read: only so many arguments are written. `None` as for [`Self::print`].
-    pub(super) fn scan(&mut self, given: &[Given<'a>], count: Option<&Poly>, unknowns: Unknowns) -> Option<()> {
+    pub(super) fn scan(&mut self, given: &[PassedValue<'a>], count: Option<&Poly>, unknowns: Unknowns) -> Option<()> {
         let format = self.text_of(&given[0])?;
         let stored: Vec<Conversion> =
             conversions(&format)?.into_iter().filter(|conversion| conversion.stars == 0).collect();
@@ -74,8 +74,8 @@ impl<'a> Translator<'_, 'a> {
 
     fn store_scanned(&mut self, target: &Pointer<'a>, conversion: &Conversion, bytes: i64, unknowns: Unknowns) {
         let sort = match conversion.letter {
-            'd' | 'i' => Sort::Signed,
-            'o' | 'u' | 'x' | 'X' => Sort::Unsigned,
+            'd' | 'i' => ScalarSort::Signed,
+            'o' | 'u' | 'x' | 'X' => ScalarSort::Unsigned,
             _ => return self.memory().write_unknown_bytes(&target.address, Poly::int(bytes)),
         };
         let slot = self.values().temporary_slot(Shape { bytes, sort }, None);
@@ -85,7 +85,7 @@ impl<'a> Translator<'_, 'a> {
         } else {
             self.values().forget(&slot, GapKind::Library);
         }
-        let value = self.values().held_in(&slot);
+        let value = self.values().value_in(&slot);
         self.values().store(target, Accessed { ty: &Type::integer(bytes), bit_field: None }, value);
     }
 }

@@ -5,9 +5,9 @@ use crate::format::c::flow::END;
 use crate::format::c::ir::{Argument, Instruction, RingOperator, Type};
 use crate::format::c::library::is_opaque_intrinsic;
 use crate::format::c::lower::Translator;
-use crate::format::c::lower::calls::Given;
+use crate::format::c::lower::calls::PassedValue;
 use crate::format::c::lower::values::{Field, Value, bits_of};
-use crate::format::c::shape::{Interval, Shape, Sort};
+use crate::format::c::shape::{Interval, ScalarSort, Shape};
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::Formula;
 
@@ -31,9 +31,11 @@ impl<'a> Translator<'_, 'a> {
             }
             return Value::Unknown(GapKind::NoResult);
         }
-        let given =
-            |argument: &Argument<'a>| Given { ty: argument.value.ty.clone(), value: self.operand(&argument.value) };
-        let given: Vec<Given> = arguments.iter().map(given).collect();
+        let given = |argument: &Argument<'a>| PassedValue {
+            ty: argument.value.ty.clone(),
+            value: self.operand(&argument.value),
+        };
+        let given: Vec<PassedValue> = arguments.iter().map(given).collect();
         if let ([word, "with", "overflow", _], [a, b]) = (&parts[..], &given[..])
             && let Some((operator, sort)) = RingOperator::of_checked_intrinsic(word)
             && bits_of(&a.ty) > 1
@@ -61,7 +63,7 @@ impl<'a> Translator<'_, 'a> {
             }
             (["assume"], [holds]) => {
                 let holds = self.values().truth(holds.value.clone());
-                self.emitter.unless(holds, END);
+                self.emitter.continue_if(holds, END);
             }
             // The arguments are then in memory of which nothing is known.
             (["va_start" | "va_copy", ..], [list, ..]) if self.settings.assumes_accesses() => {
@@ -85,8 +87,8 @@ impl<'a> Translator<'_, 'a> {
     fn checked_operation(
         &mut self,
         operator: RingOperator,
-        sort: Sort,
-        [a, b]: [&Given<'a>; 2],
+        sort: ScalarSort,
+        [a, b]: [&PassedValue<'a>; 2],
         call: &Instruction,
     ) -> Value<'a> {
         let bits = bits_of(&a.ty);
@@ -101,7 +103,7 @@ impl<'a> Translator<'_, 'a> {
         let (exact, fits) = self.integers().with_overflow_flag(operator, sort, &x, &y);
         let flag = Field {
             offset: shape.bytes,
-            shape: Shape { bytes: 1, sort: Sort::Boolean },
+            shape: Shape { bytes: 1, sort: ScalarSort::Boolean },
             value: Value::Truth(Formula::negated(&fits)),
         };
         Value::Fields(vec![Field { offset: 0, shape, value: Value::Int(exact) }, flag])

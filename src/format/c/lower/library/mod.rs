@@ -9,14 +9,14 @@ mod streams;
 pub use streams::Streams;
 
 use super::Translator;
-use super::calls::{Given, ResultUse, Unknowns};
+use super::calls::{PassedValue, ResultUse, Unknowns};
 use super::code::ERRNO;
 use super::emitter::Extent;
 use super::values::{Value, root_of};
 use crate::format::c::flow::END;
 use crate::format::c::ir::{Function, Type};
-use crate::format::c::library::{Meaning, NONDET, plain_name};
-use crate::format::c::shape::Sort;
+use crate::format::c::library::{CallMeaning, NONDET, plain_name};
+use crate::format::c::shape::ScalarSort;
 use crate::format::source_map::{Event, GapKind};
 use crate::kernel::arith::Formula;
 
@@ -26,57 +26,58 @@ impl<'a> Translator<'_, 'a> {
         &mut self,
         function: &Function<'a>,
         result: &Type,
-        given: Vec<Given<'a>>,
+        given: Vec<PassedValue<'a>>,
         register: &'a str,
     ) -> Value<'a> {
         let result_use = if self.frame.is_read_later(register) { ResultUse::Read } else { ResultUse::Ignored };
         let name = plain_name(function);
         let types: Vec<&Type> = given.iter().map(|given| &given.ty).collect();
-        let meaning = if function.is_weak { Meaning::Lost } else { Meaning::of(function, &types, result) };
-        if !matches!(meaning, Meaning::Assertion | Meaning::Errno) {
+        let meaning = if function.is_weak { CallMeaning::Lost } else { CallMeaning::of(function, &types, result) };
+        if !matches!(meaning, CallMeaning::Assertion | CallMeaning::Errno) {
             self.emitter.pay();
         }
         let is_trusted = self.settings.takes_call_to_end(function);
         match meaning {
-            Meaning::Assertion | Meaning::Assumption => {
+            CallMeaning::Assertion | CallMeaning::Assumption => {
                 let holds = self.values().truth(given[0].value.clone());
-                let otherwise = if matches!(meaning, Meaning::Assertion) { self.settings.after_failure() } else { END };
-                self.emitter.unless(holds, otherwise);
+                let otherwise =
+                    if matches!(meaning, CallMeaning::Assertion) { self.settings.after_failure() } else { END };
+                self.emitter.continue_if(holds, otherwise);
                 Value::Unknown(GapKind::NoResult)
             }
-            Meaning::Failure | Meaning::Exit => {
-                let end = if matches!(meaning, Meaning::Failure) { self.settings.after_failure() } else { END };
+            CallMeaning::Failure | CallMeaning::Exit => {
+                let end = if matches!(meaning, CallMeaning::Failure) { self.settings.after_failure() } else { END };
                 self.emitter.leave_for(end);
                 Value::Unknown(GapKind::NoResult)
             }
-            Meaning::Errno => self.address_of(ERRNO),
-            Meaning::Exact(model) => self.modelled(model, result, &given, register),
-            Meaning::Listed(row) => {
+            CallMeaning::Errno => self.address_of(ERRNO),
+            CallMeaning::Exact(model) => self.modelled(model, result, &given, register),
+            CallMeaning::Listed(row) => {
                 if row.reads_input() {
                     self.note_request(name);
                 }
                 let value = self.by_row(name, row, result, &given, result_use);
                 value.unwrap_or_else(|| self.lost_in_library(function, &given))
             }
-            Meaning::Harmless => self.harmless(name, &given),
-            Meaning::Nondet => {
+            CallMeaning::Harmless => self.harmless(name, &given),
+            CallMeaning::Nondet => {
                 self.note_request_if_read(name, result_use);
                 if !given.is_empty() {
                     self.run_unknown_code(&given, Unknowns::AreInputs);
                 }
                 self.any_result(function, result)
             }
-            Meaning::Unknown if is_trusted => {
+            CallMeaning::Unknown if is_trusted => {
                 self.note_request_if_read(name, result_use);
                 self.run_unknown_code(&given, Unknowns::AreInputs);
                 self.any_result(function, result)
             }
-            Meaning::OfSystem if is_trusted => {
+            CallMeaning::OfSystem if is_trusted => {
                 self.emitter.certain_only_if(Formula::constant(false), GapKind::Library);
                 self.run_unknown_code(&given, Unknowns::AreGaps);
                 Value::Unknown(GapKind::Library)
             }
-            Meaning::Unknown | Meaning::OfSystem | Meaning::Lost => self.lost_in_library(function, &given),
+            CallMeaning::Unknown | CallMeaning::OfSystem | CallMeaning::Lost => self.lost_in_library(function, &given),
         }
     }
 
@@ -93,7 +94,7 @@ impl<'a> Translator<'_, 'a> {
         }
     }
 
-    fn lost_in_library(&mut self, function: &Function<'a>, given: &[Given<'a>]) -> Value<'a> {
+    fn lost_in_library(&mut self, function: &Function<'a>, given: &[PassedValue<'a>]) -> Value<'a> {
         if let Some(value) = self.call_outside(function, given) {
             return value;
         }
@@ -101,7 +102,7 @@ impl<'a> Translator<'_, 'a> {
         Value::Unknown(GapKind::Library)
     }
 
-    fn harmless(&mut self, name: &str, given: &[Given<'a>]) -> Value<'a> {
+    fn harmless(&mut self, name: &str, given: &[PassedValue<'a>]) -> Value<'a> {
         self.change_errno();
         let root = match (name, given) {
             ("sqrt" | "sqrtf" | "sqrtl", [argument]) => root_of(&argument.value),
@@ -126,7 +127,7 @@ impl<'a> Translator<'_, 'a> {
         if self.settings.is_for_replay() && !slot.shape.is_pointer() {
             self.emitter.record(Event::Input { function: function.name.into(), value: slot.first_var().into() });
         }
-        self.values().held_in(&slot)
+        self.values().value_in(&slot)
     }
 
     /// A choice is named after the call, so that a proof shows which result it needs.
@@ -136,10 +137,10 @@ impl<'a> Translator<'_, 'a> {
 }
 
 /// What the name of a function says of its result, where nothing declares it.
-fn sort_by_name(name: &str) -> Option<Sort> {
+fn sort_by_name(name: &str) -> Option<ScalarSort> {
     match name.strip_prefix(NONDET)? {
-        "bool" | "_Bool" => Some(Sort::Boolean),
-        "size_t" => Some(Sort::Unsigned),
-        other => other.starts_with('u').then_some(Sort::Unsigned),
+        "bool" | "_Bool" => Some(ScalarSort::Boolean),
+        "size_t" => Some(ScalarSort::Unsigned),
+        other => other.starts_with('u').then_some(ScalarSort::Unsigned),
     }
 }

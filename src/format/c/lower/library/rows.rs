@@ -1,12 +1,12 @@
 //! The functions that a row of the table describes: the bytes that they access, and the range of their result.
 
 use crate::format::c::ir::Type;
-use crate::format::c::library::table::{Effect, Row, Size, Yield};
+use crate::format::c::library::table::{LibraryEffect, Returns, Row, Size};
 use crate::format::c::lower::Translator;
-use crate::format::c::lower::calls::{Given, ResultUse, Unknowns};
-use crate::format::c::lower::integers::{Form, Int};
+use crate::format::c::lower::calls::{PassedValue, ResultUse, Unknowns};
+use crate::format::c::lower::integers::{Int, IntForm};
 use crate::format::c::lower::values::{Value, bits_of};
-use crate::format::c::shape::{Interval, Sort};
+use crate::format::c::shape::{Interval, ScalarSort};
 use crate::format::source_map::{Event, GapKind};
 use crate::kernel::arith::{Formula, Poly};
 
@@ -17,36 +17,36 @@ impl<'a> Translator<'_, 'a> {
         name: &str,
         row: &Row,
         result: &Type,
-        given: &[Given<'a>],
+        given: &[PassedValue<'a>],
         result_use: ResultUse,
     ) -> Option<Value<'a>> {
         let bits = bits_of(result);
         let is_read = result_use == ResultUse::Read;
         let within = |low: i64, high: i64| Interval::between(low.into(), high.into());
-        let integer = |term: Poly, range: Interval| Value::Int(Int { term, bits, form: Form::Modular, range });
+        let integer = |term: Poly, range: Interval| Value::Int(Int { term, bits, form: IntForm::Modular, range });
         let value = match row.result {
-            Yield::Lost => return None,
-            Yield::FirstArgument => given[0].value.clone(),
+            Returns::Lost => return None,
+            Returns::FirstArgument => given[0].value.clone(),
             _ if bits < 32 => Value::Unknown(GapKind::Library),
-            Yield::Determined if row.format().is_some() => {
+            Returns::Determined if row.format().is_some() => {
                 integer(self.emitter.gap(&within(-1, i32::MAX.into()), GapKind::Library), within(-1, i32::MAX.into()))
             }
-            Yield::Determined => Value::Unknown(GapKind::Library),
-            Yield::DeterminedWithin(low, high) => {
+            Returns::Determined => Value::Unknown(GapKind::Library),
+            Returns::DeterminedWithin(low, high) => {
                 integer(self.emitter.gap(&within(low, high), GapKind::Library), within(low, high))
             }
-            Yield::OtherCase => Value::Int(self.other_case(&given[0], bits)),
-            Yield::UpTo(low, position) => {
+            Returns::OtherCase => Value::Int(self.other_case(&given[0], bits)),
+            Returns::UpTo(low, position) => {
                 let most = self.size_given(&given[position]);
                 let range = Interval { low: Some(low.into()), high: None }
-                    .met(&self.settings.integers.range_of(bits, Sort::Signed));
-                let count = self.emitter.defined("int.unknown", |step, count| {
+                    .met(&self.settings.integers.range_of(bits, ScalarSort::Signed));
+                let count = self.emitter.new_number("int.unknown", |step, count| {
                     step.such_that(&range.has(count).and(&Formula::ge(&most, count)))
                         .known_if(Formula::constant(false), GapKind::Library)
                 });
                 integer(count, range)
             }
-            Yield::Input(low, high) => {
+            Returns::Input(low, high) => {
                 let range = self.settings.integers.range_of_library_input(low, high);
                 let value = self.input(name, &range);
                 if row.reads_input() && row.format().is_none() {
@@ -56,7 +56,7 @@ impl<'a> Translator<'_, 'a> {
             }
         };
         let count = if let (Value::Int(int), true) = (&value, is_read) { Some(int.term.clone()) } else { None };
-        let unknowns = if matches!(row.result, Yield::Input(..)) { Unknowns::AreInputs } else { Unknowns::AreGaps };
+        let unknowns = if matches!(row.result, Returns::Input(..)) { Unknowns::AreInputs } else { Unknowns::AreGaps };
         self.memory().allow_partial_accesses();
         for &effect in row.effects {
             self.effect(effect, given, count.as_ref(), unknowns)?;
@@ -66,23 +66,23 @@ impl<'a> Translator<'_, 'a> {
     }
 
     /// The result of `toupper` or `tolower`.
-    fn other_case(&mut self, argument: &Given<'a>, bits: u32) -> Int {
+    fn other_case(&mut self, argument: &PassedValue<'a>, bits: u32) -> Int {
         let argument = self.character(argument);
         let is_checked = self.settings.integers.bounds_characters() && !self.settings.assumes_accesses();
         if is_checked || argument.range.is_within(&characters()) {
             let term = self.emitter.gap(&characters(), GapKind::Library);
-            return Int { term, bits, form: Form::Modular, range: characters() };
+            return Int { term, bits, form: IntForm::Modular, range: characters() };
         }
-        let term = self.emitter.defined("int.unknown", |step, result| {
+        let term = self.emitter.new_number("int.unknown", |step, result| {
             step.such_that(&characters().has(result).or(&Formula::equal(result, &argument.term)))
                 .known_if(Formula::constant(false), GapKind::Library)
         });
-        Int { term, bits, form: Form::Modular, range: characters().joined(&argument.range) }
+        Int { term, bits, form: IntForm::Modular, range: characters().joined(&argument.range) }
     }
 
-    fn character(&mut self, given: &Given<'a>) -> Int {
+    fn character(&mut self, given: &PassedValue<'a>) -> Int {
         let int = self.values().int(given.value.clone(), bits_of(&given.ty).max(1));
-        self.integers().read(&int, Sort::Signed)
+        self.integers().read(&int, ScalarSort::Signed)
     }
 
     pub fn input(&mut self, function: &str, range: &Interval) -> Poly {
@@ -91,36 +91,44 @@ impl<'a> Translator<'_, 'a> {
             return self.emitter.gap(range, GapKind::Library);
         }
         let name = self.name_of_choice(function);
-        let value = self.emitter.defined(&name, |step, value| step.such_that(&range.has(value)));
+        let value = self.emitter.new_number(&name, |step, value| step.such_that(&range.has(value)));
         if self.settings.is_for_replay() {
             self.emitter.record(Event::Input { function: function.into(), value: value.clone() });
         }
         value
     }
 
-    fn effect(&mut self, effect: Effect, given: &[Given<'a>], count: Option<&Poly>, unknowns: Unknowns) -> Option<()> {
+    fn effect(
+        &mut self,
+        effect: LibraryEffect,
+        given: &[PassedValue<'a>],
+        count: Option<&Poly>,
+        unknowns: Unknowns,
+    ) -> Option<()> {
         match effect {
-            Effect::ReadsText(position) => drop(self.measure(given[position].value.clone())),
-            Effect::Reads(position, size) | Effect::Writes(position, size) | Effect::MayWrite(position, size) => {
+            LibraryEffect::ReadsText(position) => drop(self.measure(given[position].value.clone())),
+            LibraryEffect::Reads(position, size)
+            | LibraryEffect::Writes(position, size)
+            | LibraryEffect::MayWrite(position, size) => {
                 let address = self.values().pointer(given[position].value.clone()).address;
                 let bytes = self.bytes(size, given);
-                let is_skipped = if matches!(effect, Effect::MayWrite(..)) {
+                let is_skipped = if matches!(effect, LibraryEffect::MayWrite(..)) {
                     self.memory().is_null(&address)
                 } else {
                     Formula::constant(false)
                 };
                 let after = self.emitter.begin_if(is_skipped.negated());
-                if matches!(effect, Effect::Reads(..)) {
+                if matches!(effect, LibraryEffect::Reads(..)) {
                     self.memory().read_bytes(&address, bytes);
                 } else {
                     self.memory().write_unknown_bytes(&address, bytes);
                 }
                 self.emitter.go_to(after);
             }
-            Effect::Prints(position) => self.print(&given[position..])?,
-            Effect::Scans(position) => self.scan(&given[position..], count, unknowns)?,
-            Effect::Steers => self.steer_streams(),
-            Effect::Character(position) => {
+            LibraryEffect::Prints(position) => self.print(&given[position..])?,
+            LibraryEffect::Scans(position) => self.scan(&given[position..], count, unknowns)?,
+            LibraryEffect::Steers => self.steer_streams(),
+            LibraryEffect::Character(position) => {
                 let int = self.character(&given[position]);
 
                 if self.settings.integers.bounds_characters() && !int.range.is_within(&characters()) {
@@ -131,7 +139,7 @@ impl<'a> Translator<'_, 'a> {
         Some(())
     }
 
-    pub fn bytes(&mut self, size: Size, given: &[Given<'a>]) -> Poly {
+    pub fn bytes(&mut self, size: Size, given: &[PassedValue<'a>]) -> Poly {
         match size {
             Size::Argument(position) => self.size_given(&given[position]),
             Size::Product(first, second) => {

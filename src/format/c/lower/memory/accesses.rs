@@ -55,7 +55,7 @@ impl<'a> Memory<'_, 'a> {
     }
 
     /// Unknown code may write to all that is handed out.
-    pub fn disturb_memory(&mut self) {
+    pub fn may_write_what_is_handed_out(&mut self) {
         if self.settings.assumes_accesses() || !self.state.handed_out.is_empty() {
             self.access(Access::Disturb, &[]);
         }

@@ -30,7 +30,7 @@ impl<'a> Memory<'_, 'a> {
     pub fn add_local(&mut self, name: &str, view: Option<View<'a>>, maker: Object<'a>, exposure: Exposure) -> SiteId {
         let site = self.add_site(name, view, Storage::Stack);
         self.state.sites[site].is_exposed = exposure == Exposure::Exposed;
-        self.identify(site, maker);
+        self.note_whether_handed_out(site, maker);
         site
     }
 
@@ -50,7 +50,7 @@ impl<'a> Memory<'_, 'a> {
         let site = self.add_site("memory", view, storage);
         let [object, _] = self.emitter.pointer_variables("tmp", Extent::Local);
         self.name_later(site, object);
-        self.identify(site, maker);
+        self.note_whether_handed_out(site, maker);
         self.allocate(site, size, object);
         (site, Address::start_of(object.into()))
     }
@@ -87,7 +87,7 @@ impl<'a> Memory<'_, 'a> {
     /// `symbol` has the `@`. Its object begins with [`Self::set_up_global`] or [`Self::receive_foreign_global`].
     pub fn add_global(&mut self, symbol: &'a str, name: &str, view: Option<View<'a>>, storage: Storage) -> SiteId {
         let site = self.add_site(name, view, storage);
-        self.identify(site, Object::Global(symbol));
+        self.note_whether_handed_out(site, Object::Global(symbol));
         site
     }
 

@@ -56,8 +56,9 @@ impl Memory<'_, '_> {
             return same;
         }
         let coincide = if self.settings.assumes_accesses() {
-            self.emitter
-                .defined("int.unknown", |step, flag| step.known_if(Formula::positive(flag).negated(), GapKind::Pointer))
+            self.emitter.new_number("int.unknown", |step, flag| {
+                step.known_if(Formula::positive(flag).negated(), GapKind::Pointer)
+            })
         } else {
             self.coincide_unless_apart(a, b)
         };

@@ -69,7 +69,7 @@ impl<'a> Memory<'_, 'a> {
     }
 
     /// Says whether unknown code can get at the objects of a site.
-    pub(super) fn identify(&mut self, site: SiteId, object: Object<'a>) {
+    pub(super) fn note_whether_handed_out(&mut self, site: SiteId, object: Object<'a>) {
         self.state.sites[site].is_handed_out = if self.settings.is_in_open_world() {
             self.state.sites[site].is_exposed
         } else {

@@ -61,7 +61,7 @@ impl<'a> Values<'_, 'a> {
     pub fn read_volatile(&mut self, global: &Slot<'a>) -> Value<'a> {
         let slot = self.temporary_slot(global.shape, global.ty);
         self.choose_unsettable(&slot, "volatile");
-        self.held_in(&slot)
+        self.value_in(&slot)
     }
 
     /// Gives a global, or a pointer that is a parameter, the value that the caller has left there.

@@ -3,8 +3,8 @@
 use super::Values;
 use super::value::{Pointer, Value};
 use crate::format::c::flow::Address;
-use crate::format::c::lower::integers::{Form, Int};
-use crate::format::c::shape::{Interval, Shape, Sort};
+use crate::format::c::lower::integers::{Int, IntForm};
+use crate::format::c::shape::{Interval, ScalarSort, Shape};
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, Num, Poly, Relation};
 
@@ -38,7 +38,7 @@ impl<'a> Values<'_, 'a> {
             Value::Int(int) if int.is_bit() => Formula::positive(&int.term),
             Value::Int(int) => Formula::compare(&self.integers().read(&int, int.usual_sort()).term, Relation::Ne),
             Value::Unknown(kind) => Formula::positive(&self.emitter.gap(&Interval::default(), kind)),
-            Value::Fields(_) | Value::Real(_) => self.truth(Value::Unknown(GapKind::Construct)),
+            Value::Fields(_) | Value::Float(_) => self.truth(Value::Unknown(GapKind::Construct)),
         }
     }
 
@@ -49,11 +49,11 @@ impl<'a> Values<'_, 'a> {
             return vec![address.object, address.offset];
         }
         let value = match value {
-            unknown @ Value::Unknown(_) if shape.sort == Sort::Boolean => Value::Truth(self.truth(unknown)),
+            unknown @ Value::Unknown(_) if shape.sort == ScalarSort::Boolean => Value::Truth(self.truth(unknown)),
             other => other,
         };
         let int = self.int(value, shape.bits());
-        if shape.sort == Sort::Boolean && !int.is_bit() {
+        if shape.sort == ScalarSort::Boolean && !int.is_bit() {
             self.emitter.require(Interval::between(Num::ZERO, Num::ONE).has(&int.term), GapKind::Construct);
             return vec![int.term];
         }
@@ -63,12 +63,12 @@ impl<'a> Values<'_, 'a> {
     /// A number of bytes or elements.
     pub fn size(&mut self, value: Value<'a>, bits: u32) -> Poly {
         let int = self.int(value, bits.max(1));
-        self.integers().read(&int, Sort::Unsigned).term
+        self.integers().read(&int, ScalarSort::Unsigned).term
     }
 
     /// An unsigned number that is known to fit.
     pub fn natural(&self, term: Poly, bits: u32) -> Value<'a> {
-        let range = self.settings.integers.range_of(bits, Sort::Unsigned);
-        Value::Int(Int { term, bits, form: Form::Unsigned, range })
+        let range = self.settings.integers.range_of(bits, ScalarSort::Unsigned);
+        Value::Int(Int { term, bits, form: IntForm::Unsigned, range })
     }
 }

@@ -5,7 +5,7 @@ use super::slots::shape_of;
 use super::value::{Field, Pointer, Value};
 use crate::format::c::flow::Address;
 use crate::format::c::ir::{BitFieldAccess, DebugType, Member, Type, TypeKind, View};
-use crate::format::c::shape::{Shape, Sort};
+use crate::format::c::shape::{ScalarSort, Shape};
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::Poly;
 
@@ -47,15 +47,15 @@ impl<'a> Values<'_, 'a> {
             members.first().filter(|member| member.shape.bytes == ty.accessed_bytes()).map(|member| member.ty);
         let shape = shape_of(self.module, ty, declared)?;
         let is_unsigned = match shape.sort {
-            Sort::Pointer => false,
-            Sort::Boolean if bits == Bits::Any && ty.kind != TypeKind::Integer(1) => true,
+            ScalarSort::Pointer => false,
+            ScalarSort::Boolean if bits == Bits::Any && ty.kind != TypeKind::Integer(1) => true,
             _ => match accessed.bit_field {
                 Some(BitFieldAccess::Packed) => true,
                 Some(BitFieldAccess::Whole) => !self.settings.integers.unsigned_loses_negative_values(),
                 None => false,
             },
         };
-        Some(if is_unsigned { Shape { sort: Sort::Unsigned, ..shape } } else { shape })
+        Some(if is_unsigned { Shape { sort: ScalarSort::Unsigned, ..shape } } else { shape })
     }
 
     /// Loads one scalar, or else the members that lie there.
@@ -85,7 +85,7 @@ impl<'a> Values<'_, 'a> {
     fn load_as(&mut self, address: Address, shape: Shape, ty: Option<DebugType<'a>>) -> Value<'a> {
         let slot = self.temporary_slot(shape, ty);
         self.memory().load_scalar(address, shape, &slot.vars);
-        self.held_in(&slot)
+        self.value_in(&slot)
     }
 
     fn load_members(&mut self, address: &Address, members: &[Member<'a>]) -> Vec<Field<'a>> {

@@ -13,9 +13,9 @@ mod value;
 
 pub use floats::{add_to_root, root_of};
 pub use in_memory::{Accessed, Bits};
-pub use merging::Arrival;
+pub use merging::IncomingEdge;
 pub use operations::extract;
-pub use slots::{Place, Slot, shape_of};
+pub use slots::{Slot, VariablePlace, shape_of};
 pub use value::{Field, Pointer, Value, bits_of};
 
 use super::emitter::Emitter;

@@ -4,10 +4,10 @@ use super::Values;
 use super::floats::float_of;
 use super::value::{Field, Value, bits_of};
 use crate::format::c::ir::{
-    BitOperator, Cast, Comparison, OnOverflow, Opcode, Predicate, RegisterRole, RingOperator, Type, TypeKind,
+    BitOperator, Cast, CompareOperator, OnOverflow, Opcode, Predicate, RegisterRole, RingOperator, Type, TypeKind,
 };
-use crate::format::c::lower::integers::{Form, Int, holds};
-use crate::format::c::shape::{Interval, Sort};
+use crate::format::c::lower::integers::{Int, IntForm, holds};
+use crate::format::c::shape::{Interval, ScalarSort};
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, Num, Poly};
 
@@ -27,7 +27,7 @@ impl<'a> Values<'_, 'a> {
             }
             (Opcode::Ring(RingOperator::Subtract), Value::Pointer(a), Value::Pointer(b)) => {
                 let term = self.memory().distance(&a.address, &b.address);
-                Value::Int(Int { term, bits, form: Form::Signed, range: Interval::default() })
+                Value::Int(Int { term, bits, form: IntForm::Signed, range: Interval::default() })
             }
             (Opcode::Bitwise(operator), a, b)
                 if bits == 1 || matches!((&a, &b), (Value::Truth(_), Value::Truth(_))) =>
@@ -46,10 +46,10 @@ impl<'a> Values<'_, 'a> {
                 let b = self.int(b, bits);
                 Value::Int(match operator {
                     Opcode::Ring(operator) => {
-                        let sort = (on_overflow == OnOverflow::Undefined).then_some(Sort::Signed);
+                        let sort = (on_overflow == OnOverflow::Undefined).then_some(ScalarSort::Signed);
                         self.integers().ring_operation(operator, sort, &a, &b)
                     }
-                    Opcode::Bitwise(operator) => self.integers().logic(operator, &a, &b),
+                    Opcode::Bitwise(operator) => self.integers().bitwise(operator, &a, &b),
                     Opcode::Shift(kind) => self.integers().shift(kind, on_overflow, &a, &b),
                     Opcode::Divide(sort, wanted) => self.integers().division(sort, wanted, &a, &b),
                     Opcode::AddFloats => return Value::Unknown(GapKind::Float),
@@ -64,7 +64,7 @@ impl<'a> Values<'_, 'a> {
         let is_equality = comparison.is_equality();
         Value::Truth(match values {
             [Value::Truth(truth), Value::Int(zero)] if is_equality && zero.term.is_zero() => {
-                if comparison == Comparison::NotEqual { truth } else { truth.negated() }
+                if comparison == CompareOperator::NotEqual { truth } else { truth.negated() }
             }
             [Value::Pointer(a), Value::Pointer(b)] if !is_equality => {
                 holds(comparison, &self.memory().distance(&a.address, &b.address), &Poly::int(0))
@@ -74,7 +74,7 @@ impl<'a> Values<'_, 'a> {
                 let a = self.pointer(a).address;
                 let b = self.pointer(b).address;
                 let same = self.memory().are_equal(&a, &b);
-                if comparison == Comparison::Equal { same } else { same.negated() }
+                if comparison == CompareOperator::Equal { same } else { same.negated() }
             }
             [a, b] => {
                 let a = self.int(a, bits);
@@ -90,9 +90,9 @@ impl<'a> Values<'_, 'a> {
         let bits = bits_of(to);
         match (cast, value) {
             (Cast::IntegerToFloat(sort), value) => float_of(value, sort),
-            (Cast::FloatToSigned, value) => self.truncate_real(value, to),
+            (Cast::FloatToSigned, value) => self.truncate_float(value, to),
             // An address passes through an `int` where nothing declares `malloc`.
-            (Cast::IntegerToPointer | Cast::Extend(Sort::Signed), pointer @ Value::Pointer(_)) => pointer,
+            (Cast::IntegerToPointer | Cast::Extend(ScalarSort::Signed), pointer @ Value::Pointer(_)) => pointer,
             (Cast::PointerToInteger | Cast::Reinterpret, pointer @ Value::Pointer(_)) if to.bytes == from.bytes => {
                 pointer
             }
@@ -100,19 +100,19 @@ impl<'a> Values<'_, 'a> {
             (Cast::PointerToInteger, _) => Value::Unknown(GapKind::Pointer),
             (Cast::Reinterpret, _) => Value::Unknown(GapKind::Float),
             _ if bits == 0 || from_bits == 0 => Value::Unknown(GapKind::Float),
-            (Cast::Extend(Sort::Signed), value) if from_bits == 1 => {
+            (Cast::Extend(ScalarSort::Signed), value) if from_bits == 1 => {
                 let holds = self.truth(value);
                 let bit = self.int(Value::Truth(holds), bits);
-                Value::Int(Int { term: -&bit.term, bits, form: Form::Signed, range: bit.range.negated() })
+                Value::Int(Int { term: -&bit.term, bits, form: IntForm::Signed, range: bit.range.negated() })
             }
             (_, truth @ Value::Truth(_)) => truth,
-            (Cast::Extend(Sort::Unsigned), value) if from_bits == 1 => Value::Truth(self.truth(value)),
+            (Cast::Extend(ScalarSort::Unsigned), value) if from_bits == 1 => Value::Truth(self.truth(value)),
             // The calling convention widens a packed struct, and narrows it again.
             (_, Value::Fields(fields)) if role == RegisterRole::Coerced => Value::Fields(fields),
             (Cast::Truncate, value) => {
                 let int = self.int(value, from_bits);
                 match int.term.modulo(&2.into()) {
-                    _ if bits > 1 => Value::Int(Int { bits, form: Form::Modular, ..int }),
+                    _ if bits > 1 => Value::Int(Int { bits, form: IntForm::Modular, ..int }),
                     _ if int.is_bit() => Value::Truth(Formula::positive(&int.term)),
                     Some(lowest) => Value::Truth(Formula::positive(&lowest)),
                     None => Value::Unknown(GapKind::Construct),
@@ -121,7 +121,7 @@ impl<'a> Values<'_, 'a> {
             (Cast::Extend(sort), value) => {
                 let int = self.int(value, from_bits);
                 let int = self.integers().read(&int, sort);
-                Value::Int(Int { bits, form: Form::Signed, ..int })
+                Value::Int(Int { bits, form: IntForm::Signed, ..int })
             }
         }
     }
@@ -154,7 +154,7 @@ pub fn extract<'a>(whole: Value<'a>, ty: &Type, position: usize) -> Value<'a> {
         .filter(|field| field.offset >= *start && field.offset + field.shape.bytes <= start + ty.bytes);
     let mut inside: Vec<Field> = inside.map(|field| Field { offset: field.offset - start, ..field }).collect();
     // A union may hold any byte where its first member is a `_Bool`.
-    let is_whole = |only: &Field| only.shape.sort != Sort::Boolean || matches!(only.value, Value::Truth(_));
+    let is_whole = |only: &Field| only.shape.sort != ScalarSort::Boolean || matches!(only.value, Value::Truth(_));
     if matches!(&inside[..], [only] if only.shape.bytes == ty.bytes && is_whole(only)) {
         inside.swap_remove(0).value
     } else {

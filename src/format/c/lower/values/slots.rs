@@ -5,8 +5,8 @@ use super::value::{Field, Pointer, Value};
 use crate::format::c::flow::Address;
 use crate::format::c::ir::{DebugType, Module, Type, TypeKind};
 use crate::format::c::lower::emitter::Extent;
-use crate::format::c::lower::integers::{Form, Int};
-use crate::format::c::shape::{Shape, Sort};
+use crate::format::c::lower::integers::{Int, IntForm};
+use crate::format::c::shape::{ScalarSort, Shape};
 use crate::kernel::arith::{Formula, Var};
 
 #[derive(Clone)]
@@ -18,17 +18,17 @@ pub struct Slot<'a> {
 }
 
 /// Where a variable of the source is kept.
-pub enum Place<'a> {
+pub enum VariablePlace<'a> {
     Slot(Slot<'a>),
     /// Nowhere, since its type is not modelled.
     Unmodelled,
     Memory,
 }
 
-impl<'a> Place<'a> {
+impl<'a> VariablePlace<'a> {
     /// Of a variable whose address is not taken.
     pub fn outside_memory(slot: Option<Slot<'a>>) -> Self {
-        slot.map_or(Place::Unmodelled, Place::Slot)
+        slot.map_or(VariablePlace::Unmodelled, VariablePlace::Slot)
     }
 }
 
@@ -41,12 +41,12 @@ impl Slot<'_> {
 
 /// `None` if values of the type are not modelled. Without debug information, an integer is kept as a signed one.
 pub fn shape_of<'a>(module: &Module<'a>, ty: &Type, debug: Option<DebugType<'a>>) -> Option<Shape> {
-    let declared = debug.and_then(|debug| module.debug.sort(debug)).filter(|sort| *sort != Sort::Pointer);
+    let declared = debug.and_then(|debug| module.debug.sort(debug)).filter(|sort| *sort != ScalarSort::Pointer);
     match ty.kind {
-        TypeKind::Pointer => Some(Shape { bytes: ty.bytes, sort: Sort::Pointer }),
-        TypeKind::Integer(1) => Some(Shape { bytes: 1, sort: Sort::Boolean }),
+        TypeKind::Pointer => Some(Shape { bytes: ty.bytes, sort: ScalarSort::Pointer }),
+        TypeKind::Integer(1) => Some(Shape { bytes: 1, sort: ScalarSort::Boolean }),
         TypeKind::Integer(bits) if bits % 8 == 0 => {
-            Some(Shape { bytes: i64::from(bits / 8), sort: declared.unwrap_or(Sort::Signed) })
+            Some(Shape { bytes: i64::from(bits / 8), sort: declared.unwrap_or(ScalarSort::Signed) })
         }
         _ => None,
     }
@@ -84,7 +84,7 @@ impl<'a> Values<'_, 'a> {
         }
     }
 
-    pub fn held_in(&self, slot: &Slot<'a>) -> Value<'a> {
+    pub fn value_in(&self, slot: &Slot<'a>) -> Value<'a> {
         if slot.shape.is_pointer() {
             let view = slot.ty.and_then(|ty| self.module.debug.pointee(ty));
             let address = Address { object: slot.vars[0].into(), offset: slot.vars[1].into() };
@@ -92,7 +92,7 @@ impl<'a> Values<'_, 'a> {
         }
         let term = slot.first_var().into();
         let range = self.settings.integers.values_of(slot.shape);
-        Value::Int(Int { term, bits: slot.shape.bits(), form: Form::of(slot.shape.sort), range })
+        Value::Int(Int { term, bits: slot.shape.bits(), form: IntForm::of(slot.shape.sort), range })
     }
 
     pub fn put(&mut self, slot: &Slot<'a>, value: Value<'a>) {
@@ -113,9 +113,9 @@ impl<'a> Values<'_, 'a> {
             Value::Fields(fields) => Value::Fields(
                 fields.into_iter().map(|field| Field { value: self.saved(field.value), ..field }).collect(),
             ),
-            Value::Real(mut real) => {
+            Value::Float(mut real) => {
                 real.int = self.saved_int(real.int);
-                Value::Real(real)
+                Value::Float(real)
             }
             Value::Unknown(_) => value,
         }

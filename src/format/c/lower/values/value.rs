@@ -3,7 +3,7 @@
 use crate::format::c::flow::Address;
 use crate::format::c::ir::{Type, TypeKind, View};
 use crate::format::c::lower::integers::Int;
-use crate::format::c::shape::{Shape, Sort};
+use crate::format::c::shape::{ScalarSort, Shape};
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, Var};
 
@@ -13,7 +13,7 @@ pub enum Value<'a> {
     /// 1 where it holds, and 0 elsewhere.
     Truth(Formula),
     Pointer(Pointer<'a>),
-    Real(Real),
+    Float(KnownFloat),
     /// A struct, or an integer that the calling convention has packed one into.
     Fields(Vec<Field<'a>>),
     /// It becomes a gap of this kind where it is used.
@@ -35,9 +35,9 @@ pub struct Field<'a> {
 
 /// A float that is an integer, or close to the square root of one.
 #[derive(Clone)]
-pub struct Real {
+pub struct KnownFloat {
     pub int: Int,
-    pub sort: Sort,
+    pub sort: ScalarSort,
     /// `None` for the integer itself. Otherwise it is the root, to which at most this has been added.
     pub above_root: Option<i64>,
 }
@@ -62,7 +62,7 @@ impl Value<'_> {
 
     pub fn any_var(&self, test: &mut dyn FnMut(Var) -> bool) -> bool {
         match self {
-            Value::Int(int) | Value::Real(Real { int, .. }) => int.term.any_var(test),
+            Value::Int(int) | Value::Float(KnownFloat { int, .. }) => int.term.any_var(test),
             Value::Truth(formula) => formula.any_var(test),
             Value::Pointer(Pointer { address, .. }) => address.object.any_var(test) || address.offset.any_var(test),
             Value::Fields(fields) => fields.iter().any(|field| field.value.any_var(test)),
