@@ -1,6 +1,6 @@
 //! What a program lacks before it can be linked, which a harness must supply.
 
-use super::ir::{Function, Module, Operation, Origin, Type, TypeKind};
+use super::ir::{DeclaredIn, Function, Module, Operation, Type, TypeKind};
 use super::library::{ASSERTIONS, ASSUMPTIONS, FAILURES, is_of_library};
 use std::collections::BTreeMap;
 
@@ -71,6 +71,8 @@ pub struct Linkage {
     pub has_plain_alloca: bool,
     /// Whether the file defines its own `abort`, which need not abort.
     pub defines_abort: bool,
+    /// Whether a function is only `inline` as in C99.
+    pub has_inline_definitions: bool,
 }
 
 fn passed_as(ty: &Type) -> Passed {
@@ -122,7 +124,7 @@ fn first_argument(module: &Module, symbol: &str) -> Passed {
 fn undefined_functions(module: &Module) -> Vec<Undefined> {
     let mut functions = Vec::new();
     for (symbol, function) in &module.functions {
-        if function.body.is_none() && function.origin != Origin::System && !is_of_library(function) {
+        if function.body.is_none() && function.origin != DeclaredIn::System && !is_of_library(function) {
             let role = role(function);
             let first_argument = if role == Role::Assertion { first_argument(module, symbol) } else { Passed::Nothing };
             let name = function.name.to_string();
@@ -162,7 +164,7 @@ impl Linkage {
         let has_other_main = entry.name != "main" && module.functions.contains_key("@main");
         let silent = module.functions.values().filter(is_silent_error);
         let is_of_other_library = |function: &Function| {
-            function.body.is_none() && function.origin == Origin::System && !is_of_library(function)
+            function.body.is_none() && function.origin == DeclaredIn::System && !is_of_library(function)
         };
         Linkage {
             functions: undefined_functions(module),
@@ -177,6 +179,7 @@ impl Linkage {
             may_need_mathematics: module.functions.values().any(is_of_other_library),
             has_builtin_assume: module.functions.contains_key("@llvm.assume"),
             has_plain_alloca: module.functions.get("@alloca").is_some_and(|function| function.body.is_none()),
+            has_inline_definitions: module.functions.values().any(|function| function.is_inline_definition),
             defines_abort: module.functions.get("@abort").is_some_and(|function| function.body.is_some()),
         }
     }

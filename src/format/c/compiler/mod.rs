@@ -92,14 +92,14 @@ pub enum Emit {
     All,
 }
 
-pub struct Compiled {
+pub struct CompilerOutput {
     pub ir: String,
     pub missing_headers: Vec<String>,
     pub files: SourceFiles,
 }
 
 /// The IR, or the error that no help has removed.
-type Attempt = std::result::Result<Compiled, Fault>;
+type CompileAttempt = std::result::Result<CompilerOutput, Fault>;
 
 struct Compilation<'a> {
     input: Input<'a>,
@@ -114,7 +114,7 @@ struct Compilation<'a> {
     declarations: String,
 }
 
-pub fn compile(input: Input, options: &COptions, emit: Emit) -> Result<Compiled> {
+pub fn compile(input: Input, options: &COptions, emit: Emit) -> Result<CompilerOutput> {
     let mut compilation = Compilation {
         input,
         options,
@@ -171,14 +171,14 @@ fn is_printable(text: &str) -> bool {
 }
 
 impl Compilation<'_> {
-    fn attempt(&mut self, standard: &str) -> Result<Attempt> {
+    fn attempt(&mut self, standard: &str) -> Result<CompileAttempt> {
         self.late_functions.clear();
         self.declarations.clear();
         let mut last_fault = None;
         for _ in 0..MAX_RUNS {
             let mut finished = self.run(standard, self.emit, &[])?;
             if finished.has_succeeded {
-                if self.emit == Emit::All && !unused::inline_definitions(&finished.output).is_empty() {
+                if self.emit == Emit::All && unused::has_inline_definition(&finished.output) {
                     let usual = self.run(standard, Emit::Used, &[])?;
                     finished.output = unused::with_true_linkage(&finished.output, &usual.output);
                 }
@@ -242,10 +242,10 @@ impl Compilation<'_> {
         }
         let file = if self.copy.is_some() { "-".into() } else { self.name() };
         invocation.add(["-x", "c", &file, "-o", "-"].map(OsString::from));
-        invocation.run(self.copy.as_deref().unwrap_or_default(), self.working_folder()).map_err(at_start)
+        invocation.run(self.copy.as_deref().unwrap_or_default(), self.working_folder())
     }
 
-    fn compiled(&self, finished: Finished) -> Compiled {
+    fn compiled(&self, finished: Finished) -> CompilerOutput {
         let mut own_headers = diagnostics::listed_headers(&finished.errors);
         own_headers.extend(flags::forced_headers(self.options));
         let files = SourceFiles {
@@ -256,11 +256,11 @@ impl Compilation<'_> {
             redeclared: BTreeSet::new(),
             constant_overflows: diagnostics::constant_overflows(&finished.errors, &self.name()),
         };
-        Compiled { ir: finished.output, missing_headers: self.missing_headers.clone(), files }
+        CompilerOutput { ir: finished.output, missing_headers: self.missing_headers.clone(), files }
     }
 
     /// It takes a run of the preprocessor, unless the file includes nothing or declares nothing.
-    fn redeclared(&self, compiled: &Compiled, standard: &str) -> Result<BTreeSet<String>> {
+    fn redeclared(&self, compiled: &CompilerOutput, standard: &str) -> Result<BTreeSet<String>> {
         if !self.input.text.contains("include") && compiled.files.own_headers.is_empty() {
             return Ok(BTreeSet::new());
         }
