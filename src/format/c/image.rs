@@ -1,6 +1,6 @@
 //! The known contents of some memory: an initializer, a literal, or what `memset` leaves.
 
-use super::flow::Address;
+use super::address::Address;
 use super::shape::{Interval, Shape, Sort, two_to};
 use crate::kernel::arith::{Num, Poly};
 use std::collections::BTreeMap;

@@ -11,6 +11,7 @@
 //! Whatever is not modelled is a gap. Undefined behaviour is a step that is possible but never certain, into a
 //! location that is an error and loops.
 
+mod address;
 mod compiler;
 mod effects;
 mod escapes;

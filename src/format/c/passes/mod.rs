@@ -1,24 +1,21 @@
 //! From a flow to a program.
+//!
+//! 1. [`signs`], [`memory`] and [`linking`] make steps of what the flow only implies.
+//! 2. [`liveness`], [`constants`] and [`slicing`] drop what cannot matter.
+//! 3. [`joining`] makes few rules of the many steps, and [`numbering`] a program of the rules.
 
-mod assumed;
-mod cells;
 mod constants;
-mod given;
 mod joining;
 mod limits;
 mod linking;
 mod liveness;
 mod memory;
 mod numbering;
-mod pointers;
-mod reach;
-mod rereads;
 mod signs;
-mod sketch;
 mod slicing;
 pub mod wraps;
 
-pub use cells::Detail;
+pub use memory::Detail;
 
 use super::flow::Flow;
 use super::{Arc, CSource};
@@ -39,10 +36,7 @@ pub fn finish(mut flow: Flow, detail: Detail, source: &Arc<CSource>) -> Result<P
 /// Afterwards, the steps say all that a run does.
 fn make_memory_and_calls_explicit(flow: &mut Flow, detail: Detail) -> Result<(), Excess> {
     signs::give_up_where_a_wrap_comes_back(flow);
-    match flow.assumptions.clone().filter(|assumptions| assumptions.focus == Focus::Sketch) {
-        Some(assumptions) => sketch::forget_memory(flow, &assumptions),
-        None => memory::expand(flow, detail)?,
-    }
+    memory::replace_accesses(flow, detail)?;
     linking::link(flow)
 }
 

@@ -1,20 +1,12 @@
 //! The objects that are there before the run. Their sizes and their tracked cells are inputs, such as `size(p)` and
 //! `v->length`.
 
-use super::cells::{Cell, Layout};
-use super::memory::{Expansion, overlaps};
-use crate::format::c::flow::{Action, Site, Storage, Variable, first_object};
+use super::cells::{Cell, Layout, name_of, overlaps};
+use super::expansion::Expansion;
+use crate::format::c::flow::{Action, Storage, Variable, first_object};
 use crate::format::c::shape::Interval;
 use crate::format::source_map::{Event, GapKind, LARGEST_IN_MEMORY, name_of_size};
 use crate::kernel::arith::{Formula, Poly, Var};
-
-/// As C writes it. A cell whose position varies is `a[?]`.
-pub(super) fn name_of(cell: &Cell, site: &Site) -> String {
-    match cell.position.as_constant() {
-        Some(offset) => site.name_at(&offset, cell.shape.bytes),
-        None => format!("{}[?]", site.name),
-    }
-}
 
 fn remark(when: Formula, text: String) -> Event {
     Event::Remark { when, text: text.into() }

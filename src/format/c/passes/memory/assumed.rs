@@ -7,13 +7,11 @@
 //! Two sites may be one object if the caller gave them. A write then may change the cells of the other that have its type.
 //! It need not, and witnesses are about the callers that give objects which are all apart.
 
-use super::cells::{Cell, Layout};
-use super::memory::{Expansion, nothing};
+use super::expansion::Expansion;
 use super::pointers::Targets;
-use crate::format::c::flow::{Access, Action, Address, Manner, Site, Storage};
+use crate::format::c::flow::{Access, Address, Manner, Site, Storage};
 use crate::format::c::ir::AccessType;
 use crate::format::c::shape::Interval;
-use crate::format::scope::Focus;
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, Poly, Var};
 
@@ -118,7 +116,7 @@ impl Expansion<'_> {
                     other != site && own.is_given && (is_foreign || own.storage == Storage::Foreign)
                 };
                 let holds_only_text = expansion.flow.sites[site].holds_only_text;
-                expansion.disturb(if holds_only_text { AccessType::TEXT } else { manner.ty }, &is_alias);
+                expansion.havoc_sites(if holds_only_text { AccessType::TEXT } else { manner.ty }, &is_alias);
             }
             expansion.access_site(access, site, offset, results);
         });
@@ -144,78 +142,9 @@ impl Expansion<'_> {
                 let fits = Formula::all(rooms.iter().map(|room| Formula::gt(room, &length)));
                 self.forget_within(results, Interval::NATURAL.has(&length).and(&fits));
             }
-            _ if access.writes() => self.disturb(ty, &|_, site| may_be(site)),
+            _ if access.writes() => self.havoc_sites(ty, &|_, site| may_be(site)),
             _ => {}
         }
         self.finish();
-    }
-
-    pub(super) fn certain_only_if(&mut self, condition: Formula, kind: GapKind) {
-        self.add(|from, to, line| Action::branch(from, to, Formula::constant(true), line).known_if(condition, kind));
-    }
-
-    pub(super) fn forget_within(&mut self, vars: &[Var], range: Formula) {
-        if !vars.is_empty() {
-            self.add(|from, to, line| {
-                Action::choice(from, to, vars, "int.cell", line)
-                    .such_that(&range)
-                    .known_if(Formula::constant(false), GapKind::Memory)
-            });
-        }
-    }
-
-    /// A write of some type may have reached the objects of some sites.
-    pub(super) fn disturb(&mut self, ty: AccessType, is_reached: &dyn Fn(usize, &Site) -> bool) {
-        for (index, layout) in self.layouts.iter().enumerate() {
-            let site = &self.flow.sites[index];
-            if is_reached(index, site) && !matches!(site.storage, Storage::Constant | Storage::Code) {
-                self.disturb_object(layout, ty);
-            }
-        }
-    }
-
-    fn disturb_object(&mut self, layout: &Layout, ty: AccessType) {
-        let may_see = |cell: &&Cell| cell.readers.iter().any(|reader| reader.may_alias(ty));
-        for cell in layout.fixed.iter().chain(&layout.recent).filter(may_see) {
-            self.may_change(cell);
-        }
-        if let Some(position) = layout.zero.iter().find(may_see).and_then(|zero| zero.position.as_var()) {
-            self.assign([(position, nothing())]);
-        }
-    }
-
-    /// It gets any value, and in a witness keeps its own.
-    fn may_change(&mut self, cell: &Cell) {
-        let old = Poly::from(cell.vars[0]);
-        let new = Poly::from(Var::local(0));
-        let stays = Formula::equal(&new, &old);
-        if !cell.shape.is_pointer() {
-            let range = cell.shape.values(self.flow.integers).has(&new);
-            return self.add(|from, to, line| {
-                Action::choice(from, to, &cell.vars, "int.unknown", line)
-                    .such_that(&range)
-                    .known_if(stays, GapKind::Memory)
-            });
-        }
-        let offset = Poly::from(Var::local(1));
-        let stays = stays.and(&Formula::equal(&offset, &cell.vars[1].into()));
-        let Some(assumptions) = self.flow.assumptions.clone() else {
-            return self.add(|from, to, line| {
-                Action::choice(from, to, &cell.vars, "int.unknown", line).known_if(stays, GapKind::Memory)
-            });
-        };
-        let is_unknown = assumptions.is_unknown(&new).and(&Formula::equal(&offset, &Poly::int(0)));
-        if self.flow.sites.iter().any(|site| !site.links.is_empty()) && assumptions.focus == Focus::Whole {
-            return self.add(|from, to, line| {
-                Action::choice(from, to, &cell.vars, "int.unknown", line)
-                    .such_that(&is_unknown.or(&stays))
-                    .known_if(stays, GapKind::Memory)
-            });
-        }
-        // Without lists, the further case does not pay. A pointer that stays is among the unknown ones, and a witness knows null.
-        let is_null = Formula::all([&new, &old, &cell.vars[1].into()].map(|term| Formula::equal(term, &Poly::int(0))));
-        self.add(|from, to, line| {
-            Action::unknown_pointer(from, to, &cell.vars, &assumptions, line).known_if(is_null, GapKind::Memory)
-        });
     }
 }
