@@ -9,6 +9,7 @@
 
 use super::expansion::Expansion;
 use super::pointers::Targets;
+use super::reach::Provenance;
 use crate::format::c::flow::{Access, Address, Manner, Site, Storage};
 use crate::format::c::ir::AccessType;
 use crate::format::c::shape::Interval;
@@ -47,7 +48,7 @@ impl Expansion<'_> {
             let is_here = Formula::equal(&address.object, &self.layouts[site].object);
             has_older |= self.layouts[site].object.as_var().is_some();
             followed.push(is_here.clone());
-            self.loads_the_input = manner.is_unwritten && self.flow.sites[site].is_given;
+            self.provenance = Provenance::in_site(&self.flow.sites[site], manner);
             self.case(is_here, |expansion| {
                 expansion.access_site_assuming(access, manner, site, &address.offset, results)
             });
@@ -66,7 +67,7 @@ impl Expansion<'_> {
             self.access_unknown(access, manner, address, results);
         }
         let is_wild = targets.is_wild(&address.object);
-        self.loads_the_input = false;
+        self.provenance = Provenance::Anywhere;
         if is_wild || has_older {
             let is_other = Formula::positive(&address.object).and(&Formula::any(followed).negated());
             self.case(is_other, |expansion| {
@@ -76,7 +77,9 @@ impl Expansion<'_> {
     }
 
     fn access_unknown(&mut self, access: &Access, manner: Manner, address: &Address, results: &[Var]) {
-        let mut is_here = Formula::ge(&-&address.object, &Poly::int((!manner.is_loose).into()));
+        // An access that may touch no byte can also go through the null pointer, whose object is 0.
+        let least_reach = if manner.is_loose { 0 } else { 1 };
+        let mut is_here = Formula::ge(&-&address.object, &Poly::int(least_reach));
         // The pointer in a tracked cell has a size of its own, which says more.
         let is_of_use = manner.stays_in_the_input && self.has_untracked_pointers;
         let largest = self.flow.largest_input.filter(|_| is_of_use).map(Poly::from);
@@ -85,7 +88,7 @@ impl Expansion<'_> {
             is_here = is_here.and(&lies_within(&reach, &address.offset, bytes_of(access)));
             rooms.push(&reach - &address.offset);
         }
-        self.loads_the_input = manner.is_unwritten && manner.stays_in_the_input;
+        self.provenance = Provenance::through_unknown_pointer(manner);
         self.case(is_here, |own| own.access_unfollowed(access, manner.ty, &rooms, results, &|site| site.is_exposed));
     }
 
@@ -135,7 +138,7 @@ impl Expansion<'_> {
         match access {
             Access::Load(_, shape) if shape.is_pointer() => self.forget(results),
             Access::Load(_, shape) => {
-                self.forget_within(results, self.flow.range_of(&Var::local(0).into(), *shape, self.loads_the_input))
+                self.forget_within(results, self.provenance.range(&Var::local(0).into(), *shape, self.flow))
             }
             Access::Measure(_) => {
                 let length = Poly::from(Var::local(0));

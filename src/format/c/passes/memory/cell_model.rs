@@ -10,7 +10,8 @@ use super::cells::nothing;
 use super::expansion::Expansion;
 use super::layout::{Detail, layouts};
 use super::pointers::Targets;
-use super::{reach, rereads};
+use super::reach::{self, Provenance};
+use super::rereads;
 use crate::format::c::flow::{Access, Action, Address, END, Flow, Kind, Manner, Placement, START, Storage};
 use crate::format::c::passes::limits::{Excess, check_steps};
 use crate::kernel::arith::{Formula, Poly, Var};
@@ -38,7 +39,7 @@ pub fn expand(flow: &mut Flow, detail: Detail) -> Result<(), Excess> {
             line,
             manner: Manner::default(),
             has_untracked_pointers,
-            loads_the_input: false,
+            provenance: Provenance::Anywhere,
         };
         match &step.kind {
             Kind::Memory(access, manner) => {

@@ -4,6 +4,7 @@
 //! opens a branch, and `finish` closes one. The other files of this folder add the methods for each kind of access.
 
 use super::cells::Layout;
+use super::reach::Provenance;
 use crate::format::c::flow::{Action, Flow, Manner};
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, Poly, Var};
@@ -19,8 +20,8 @@ pub(super) struct Expansion<'a> {
     pub manner: Manner,
     /// Whether some pointer is loaded from a cell that is not tracked.
     pub has_untracked_pointers: bool,
-    /// Whether a loaded integer is a part of the input, in the case at hand.
-    pub loads_the_input: bool,
+    /// That of a loaded integer, in the case at hand.
+    pub provenance: Provenance,
 }
 
 impl Expansion<'_> {

@@ -2,13 +2,13 @@
 
 use super::cells::{Cell, Layout};
 use super::pointers::Targets;
-use super::uses::Uses;
-use crate::format::c::flow::{Flow, Storage, Variable, first_object};
+use super::uses::{Uses, VaryingAccess, uses_of_sites};
+use crate::format::c::flow::{Flow, Site, Storage, Variable, first_object};
 use crate::format::c::ir::AccessType;
 use crate::format::c::passes::limits::Excess;
 use crate::format::c::shape::{Shape, Sort};
 use crate::format::scope::Focus;
-use crate::kernel::arith::{Num, Var};
+use crate::kernel::arith::{Num, Poly, Var};
 use std::collections::BTreeSet;
 
 /// Each cell is a variable, and a case of each access at an unknown offset.
@@ -24,73 +24,156 @@ pub enum Detail {
 }
 
 pub fn layouts(flow: &mut Flow, targets: &Targets, detail: Detail) -> Result<Vec<Layout>, Excess> {
-    let uses = super::uses::of_sites(flow, targets)?;
+    let uses = uses_of_sites(flow, targets)?;
     Ok(uses.iter().enumerate().map(|(site, uses)| layout(flow, site, uses, detail)).collect())
 }
 
+/// The layout of one site.
+///
+/// ```c
+/// struct { int length; char text[100]; } s;
+/// s.length = n;
+/// s.text[n] = 0;
+/// while (s.text[i]) i++;
+/// ```
+///
+/// `s.length` has a constant offset, so it is a fixed cell. `s` has too many bytes for each to be one, so the two accesses
+/// to `s.text` are *untracked*. One of them is a load, which makes `char` the *scanned* shape. The load may read what the
+/// store has written, so there is a recent cell. The store writes a 0, so there is a cell for a zero too.
 fn layout(flow: &mut Flow, site: usize, uses: &Uses, detail: Detail) -> Layout {
-    let mut positions = uses.at_fixed_offsets.clone();
-    let mut untracked = Vec::new();
-    for &(shape, is_load) in &uses.at_varying_offsets {
-        match uses.all_offsets(shape) {
-            Some(offsets) => positions.extend(offsets.into_iter().map(|offset| (offset, shape))),
-            None => untracked.push((shape, is_load)),
-        }
-    }
-    let mut namer = Namer { name: flow.sites[site].name.clone(), flow, site };
-    let most = match detail {
-        Detail::Fine => MAX_FIXED_CELLS,
-        Detail::Coarse => 0,
-    };
-    let is_given = namer.flow.sites[site].is_given;
-    if is_given {
-        positions.retain(|(offset, shape)| !uses.readers_of(Some(offset), |own| own == *shape).is_empty());
-    }
-    let fixed = positions.into_iter().take(most).map(|(offset, shape)| namer.fixed_cell(offset, shape, uses)).collect();
-    // The floating cells are cases of each access, and a counted loop needs neither.
-    let has_floating_cells = namer.flow.focus() == Focus::Whole;
-    let scanned = untracked.iter().find(|(_, is_load)| *is_load && has_floating_cells).map(|(shape, _)| *shape);
-    let recent = scanned.filter(|_| untracked.len() > 1 || is_given).map(|shape| Cell {
-        readers: uses.readers_of(None, |own| own == shape),
-        position: namer.variable(".last_offset").into(),
-        shape,
-        vars: namer.variables(".last", shape),
-    });
-    let starts_with_zero = namer.flow.sites[site].contents.is_some() || uses.is_filled;
-    let zero_shape = if uses.is_measured && has_floating_cells {
-        Some(BYTE)
-    } else {
-        scanned.filter(|shape| starts_with_zero || uses.zero.is_some_and(|zero| zero.bytes == shape.bytes))
-    };
-    let zero = zero_shape.filter(|shape| !shape.is_pointer() && namer.flow.sites[site].storage != Storage::Foreign);
-    let readers = BTreeSet::from([AccessType::default()]);
-    let zero =
-        zero.map(|shape| Cell { position: namer.variable(".zero_offset").into(), shape, vars: Vec::new(), readers });
-    let object = if uses.is_repeated { namer.variable(".latest").into() } else { first_object(site) };
-    let has_untracked_pointers = untracked.iter().any(|(shape, is_load)| *is_load && shape.is_pointer());
-    Layout { object, size: namer.variable(".size"), fixed, recent, zero, has_untracked_pointers }
+    let policy = Policy { site: &flow.sites[site], uses, untracked: untracked_accesses(uses), focus: flow.focus() };
+    let positions = policy.fixed_positions(detail);
+    let recent_shape = policy.shape_of_recent_cell();
+    let zero_shape = policy.shape_of_zero_cell();
+    let has_untracked_pointers = policy.loads_untracked_pointers();
+
+    let mut maker = CellMaker { flow, site, uses };
+    let fixed = positions.into_iter().map(|(offset, shape)| maker.fixed_cell(offset, shape)).collect();
+    let recent = recent_shape.map(|shape| maker.recent_cell(shape));
+    let zero = zero_shape.map(|shape| maker.zero_cell(shape));
+    let object = maker.latest_object();
+    let size = maker.variable(".size");
+    Layout { object, size, fixed, recent, zero, has_untracked_pointers }
 }
 
-struct Namer<'a> {
+/// Those at varying offsets, in an object that is too large for a fixed cell at each.
+fn untracked_accesses(uses: &Uses) -> Vec<VaryingAccess> {
+    uses.at_varying_offsets.iter().copied().filter(|access| uses.all_offsets(access.shape).is_none()).collect()
+}
+
+/// Decides which cells a site gets.
+struct Policy<'a> {
+    site: &'a Site,
+    uses: &'a Uses,
+    untracked: Vec<VaryingAccess>,
+    focus: Focus,
+}
+
+impl Policy<'_> {
+    /// The offsets and shapes of the fixed cells. If there are too many, the lowest offsets stay.
+    fn fixed_positions(&self, detail: Detail) -> Vec<(Num, Shape)> {
+        let mut positions = self.accessed_positions();
+        if self.site.is_given {
+            // Each cell of such an object is an input, and one that nothing reads is of no use.
+            positions.retain(|(offset, shape)| !self.uses.readers_of(Some(offset), *shape).is_empty());
+        }
+        let most = match detail {
+            Detail::Fine => MAX_FIXED_CELLS,
+            Detail::Coarse => 0,
+        };
+        positions.into_iter().take(most).collect()
+    }
+
+    /// Those of the accesses at constant offsets, and in a small object all that the others may hit.
+    fn accessed_positions(&self) -> BTreeSet<(Num, Shape)> {
+        let mut positions = self.uses.at_fixed_offsets.clone();
+        for access in &self.uses.at_varying_offsets {
+            for offset in self.uses.all_offsets(access.shape).unwrap_or_default() {
+                positions.insert((offset, access.shape));
+            }
+        }
+        positions
+    }
+
+    /// The floating cells are cases of each access, and a counted loop needs neither.
+    fn allows_floating_cells(&self) -> bool {
+        self.focus == Focus::Whole
+    }
+
+    /// That of the first untracked load.
+    fn scanned_shape(&self) -> Option<Shape> {
+        let load = self.untracked.iter().find(|access| access.is_load)?;
+        Some(load.shape)
+    }
+
+    /// It pays if a load may meet what another access has left, or what the caller has given.
+    fn shape_of_recent_cell(&self) -> Option<Shape> {
+        let may_be_met_again = self.untracked.len() > 1 || self.site.is_given;
+        if self.allows_floating_cells() && may_be_met_again { self.scanned_shape() } else { None }
+    }
+
+    /// It pays if the object is read as a string, or is scanned and may hold a zero at which the scan stops.
+    fn shape_of_zero_cell(&self) -> Option<Shape> {
+        if !self.allows_floating_cells() || self.site.storage == Storage::Foreign {
+            return None;
+        }
+        if self.uses.is_measured {
+            return Some(BYTE);
+        }
+        self.scanned_shape().filter(|&shape| !shape.is_pointer() && self.may_get_a_zero(shape))
+    }
+
+    fn may_get_a_zero(&self, shape: Shape) -> bool {
+        let is_stored = self.uses.zero.is_some_and(|zero| zero.bytes == shape.bytes);
+        is_stored || self.uses.is_filled || self.site.contents.is_some()
+    }
+
+    fn loads_untracked_pointers(&self) -> bool {
+        self.untracked.iter().any(|access| access.is_load && access.shape.is_pointer())
+    }
+}
+
+/// Adds the variables of one site to the flow. Their names start with that of the site.
+struct CellMaker<'a> {
     flow: &'a mut Flow,
     site: usize,
-    name: String,
+    uses: &'a Uses,
 }
 
-impl Namer<'_> {
+impl CellMaker<'_> {
+    fn fixed_cell(&mut self, offset: Num, shape: Shape) -> Cell {
+        let path = match self.flow.sites[self.site].paths.get(&offset) {
+            Some(path) => path.clone(),
+            None => format!(".{}", (&offset / &shape.bytes.into()).floor().abs()),
+        };
+        let vars = self.variables(&path, shape);
+        let readers = self.uses.readers_of(Some(&offset), shape);
+        Cell { position: offset.into(), shape, vars, readers }
+    }
+
+    fn recent_cell(&mut self, shape: Shape) -> Cell {
+        let position = self.variable(".last_offset").into();
+        let vars = self.variables(".last", shape);
+        Cell { position, shape, vars, readers: self.uses.readers_of(None, shape) }
+    }
+
+    fn zero_cell(&mut self, shape: Shape) -> Cell {
+        let position = self.variable(".zero_offset").into();
+        Cell { position, shape, vars: Vec::new(), readers: BTreeSet::from([AccessType::default()]) }
+    }
+
+    /// Only a site that may be passed again needs a variable for it.
+    fn latest_object(&mut self) -> Poly {
+        if self.uses.is_repeated { self.variable(".latest").into() } else { first_object(self.site) }
+    }
+
     fn variable(&mut self, suffix: &str) -> Var {
-        self.flow.add_variable(Variable { name: format!("{}{suffix}", self.name), is_global: true, is_object: false })
+        let name = format!("{}{suffix}", self.flow.sites[self.site].name);
+        self.flow.add_variable(Variable { name, is_global: true, is_object: false })
     }
 
     fn variables(&mut self, path: &str, shape: Shape) -> Vec<Var> {
         let parts: &[&str] = if shape.is_pointer() { &[".object", ".offset"] } else { &[""] };
         parts.iter().map(|part| self.variable(&format!("{path}{part}"))).collect()
-    }
-
-    fn fixed_cell(&mut self, offset: Num, shape: Shape, uses: &Uses) -> Cell {
-        let readers = uses.readers_of(Some(&offset), |own| own == shape);
-        let by_index = || format!(".{}", (&offset / &shape.bytes.into()).floor().abs());
-        let path = self.flow.sites[self.site].paths.get(&offset).cloned().unwrap_or_else(by_index);
-        Cell { position: offset.into(), shape, vars: self.variables(&path, shape), readers }
     }
 }

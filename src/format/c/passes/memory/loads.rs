@@ -1,8 +1,8 @@
 //! What a load gets from one object: the value of a cell, or else a gap.
 
-use super::cells::Layout;
+use super::cells::{Cell, Layout};
 use super::expansion::Expansion;
-use crate::format::c::flow::Action;
+use crate::format::c::flow::{Action, Assumptions};
 use crate::format::c::shape::Shape;
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, Poly, Var};
@@ -22,42 +22,57 @@ impl Expansion<'_> {
         self.case(Formula::all(misses), |expansion| expansion.load_untracked(layout, offset, shape, results));
     }
 
-    /// The value is known at the two floating cells. Afterwards the recent one stands here.
+    /// A load that hits no fixed cell. Its value is known only where a floating cell stands.
+    ///
+    /// For `x = s[i]`, with the recent cell `last` at `last_offset` and a zero at `zero_offset`, it is the step
+    ///
+    /// ```text
+    /// x := t, such that (i = last_offset implies t = last) and (i = zero_offset implies t = 0)
+    /// ```
+    ///
+    /// which is a gap unless `i` is one of the two offsets. Then `last := x` and `last_offset := i`, so that a second
+    /// load of `s[i]` gives the same value.
     fn load_untracked(&mut self, layout: &Layout, offset: &Poly, shape: Shape, results: &[Var]) {
         let recent = layout.recent.as_ref().filter(|cell| cell.shape == shape);
-        let values = || (0..results.len()).map(|index| Poly::from(Var::local(index)));
+        let zero = layout.zero.as_ref().filter(|cell| reads_the_zero(shape, cell));
         let mut definition = Formula::constant(true);
-        let mut known_if = Formula::constant(false);
-        for cell in recent
-            .into_iter()
-            .chain(layout.zero.as_ref().filter(|cell| cell.shape.bytes == shape.bytes && !shape.is_pointer()))
-        {
-            let held = cell.vars.iter().copied().map(Poly::from).chain([Poly::int(0)]);
-            let mut is_here = Formula::equal(offset, &cell.position);
-            if self.flow.assumptions.is_some() {
-                // A negative offset may be valid, and is where a cell stands for nothing.
-                is_here = is_here.and(&Formula::non_negative(offset));
-            }
-            let agrees = Formula::all(values().zip(held).map(|(value, held)| Formula::equal(&value, &held)));
-            definition = definition.and(&is_here.and(&agrees).or(&is_here.negated()));
-            known_if = known_if.or(&is_here);
+        let mut hits_a_cell = Formula::constant(false);
+        for cell in recent.into_iter().chain(zero) {
+            let hits = self.hits_floating_cell(cell, offset);
+            let agrees = locals_hold_value_of(cell, results.len());
+            definition = definition.and(&hits.and(&agrees).or(&hits.negated()));
+            hits_a_cell = hits_a_cell.or(&hits);
         }
         if let Some(assumptions) = &self.flow.assumptions {
-            let first = Poly::from(Var::local(0));
-            let is_unknown = assumptions.is_unknown(&first).and(&Formula::equal(&Var::local(1).into(), &Poly::int(0)));
-            definition = definition.and(&if shape.is_pointer() {
-                known_if.or(&is_unknown)
-            } else {
-                self.flow.range_of(&first, shape, self.loads_the_input)
-            });
+            definition = definition.and(&self.assumed_range(shape, &hits_a_cell, assumptions));
         }
         self.add(|from, to, line| {
             Action::choice(from, to, results, "int.cell", line)
                 .such_that(&definition)
-                .known_if(known_if, GapKind::Memory)
+                .known_if(hits_a_cell, GapKind::Memory)
         });
         self.remember(recent, offset, results.iter().copied().map(Poly::from));
         self.finish();
+    }
+
+    fn hits_floating_cell(&self, cell: &Cell, offset: &Poly) -> Formula {
+        let is_here = Formula::equal(offset, &cell.position);
+        if self.flow.assumptions.is_none() {
+            return is_here;
+        }
+        // A negative offset may be valid, and is where a cell stands for nothing.
+        is_here.and(&Formula::non_negative(offset))
+    }
+
+    /// Where accesses are assumed, a loaded integer lies in its range, and a pointer that no cell holds is an unknown one.
+    fn assumed_range(&self, shape: Shape, hits_a_cell: &Formula, assumptions: &Assumptions) -> Formula {
+        if !shape.is_pointer() {
+            return self.provenance.range(&Var::local(0).into(), shape, self.flow);
+        }
+        let object = Poly::from(Var::local(0));
+        let offset = Poly::from(Var::local(1));
+        let is_unknown = assumptions.is_unknown(&object).and(&Formula::equal(&offset, &Poly::int(0)));
+        hits_a_cell.or(&is_unknown)
     }
 
     pub(super) fn load_unknown(&mut self, shape: Shape, results: &[Var]) {
@@ -74,4 +89,16 @@ impl Expansion<'_> {
         let range = shape.inputs(self.flow.integers).has(&Var::local(0).into());
         self.add(|from, to, line| Action::choice(from, to, results, "volatile", line).such_that(&range));
     }
+}
+
+/// A zero is the same in each sort of integer of its size.
+fn reads_the_zero(shape: Shape, zero: &Cell) -> bool {
+    zero.shape.bytes == shape.bytes && !shape.is_pointer()
+}
+
+/// That the first locals are the value of a floating cell. The cell for a zero has no variables, and holds 0.
+fn locals_hold_value_of(cell: &Cell, count: usize) -> Formula {
+    let locals = (0..count).map(|index| Poly::from(Var::local(index)));
+    let held = cell.vars.iter().copied().map(Poly::from).chain([Poly::int(0)]);
+    Formula::all(locals.zip(held).map(|(local, held)| Formula::equal(&local, &held)))
 }

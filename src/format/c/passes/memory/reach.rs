@@ -11,7 +11,7 @@
 //! "As long as" means at the points to which no way leads from such a step.
 
 use super::pointers::Targets;
-use crate::format::c::flow::{Access, Action, Address, Flow, Kind, UNSET_POINTER, Variable};
+use crate::format::c::flow::{Access, Action, Address, Flow, Kind, Manner, Site, UNSET_POINTER, Variable};
 use crate::format::c::ir::AccessType;
 use crate::format::c::shape::Shape;
 use crate::format::question::Integers;
@@ -88,14 +88,31 @@ fn makes_a_strange_pointer(step: &Action, flow: &Flow, targets: &Targets) -> boo
     shape.is_pointer() && !(is_given && manner.is_unwritten)
 }
 
-impl Flow {
-    /// What is known of a loaded integer.
-    pub(super) fn range_of(&self, value: &Poly, shape: Shape, is_of_the_input: bool) -> Formula {
-        if !is_of_the_input {
-            return shape.values(self.integers).has(value);
+/// Where a loaded integer comes from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Provenance {
+    /// It is still the one that the caller gave.
+    Input,
+    Anywhere,
+}
+
+impl Provenance {
+    /// For a load from the latest object of a site.
+    pub fn in_site(site: &Site, manner: Manner) -> Provenance {
+        if manner.is_unwritten && site.is_given { Provenance::Input } else { Provenance::Anywhere }
+    }
+
+    pub fn through_unknown_pointer(manner: Manner) -> Provenance {
+        if manner.is_unwritten && manner.stays_in_the_input { Provenance::Input } else { Provenance::Anywhere }
+    }
+
+    /// What is known of such an integer.
+    pub fn range(self, value: &Poly, shape: Shape, flow: &Flow) -> Formula {
+        if self == Provenance::Anywhere {
+            return shape.values(flow.integers).has(value);
         }
         let is_below = |largest: Poly| Formula::ge(&largest, value).and(&Formula::ge(value, &-&largest));
-        let limit = self.largest_input.map_or(Formula::constant(true), |largest| is_below(largest.into()));
-        shape.inputs(self.integers).has(value).and(&limit)
+        let limit = flow.largest_input.map_or(Formula::constant(true), |largest| is_below(largest.into()));
+        shape.inputs(flow.integers).has(value).and(&limit)
     }
 }

@@ -5,7 +5,8 @@
 //! that stays, wherever `db` comes from.
 
 use super::pointers::Targets;
-use crate::format::c::flow::{Access, Action, Address, Flow, Kind, Variable};
+use super::reach::Provenance;
+use crate::format::c::flow::{Access, Action, Flow, Kind, Variable};
 use crate::format::c::ir::AccessType;
 use crate::format::c::shape::Shape;
 use crate::format::source_map::GapKind;
@@ -16,88 +17,133 @@ use std::collections::BTreeSet;
 /// Each is a further step after many others.
 const MAX_CELLS: usize = 24;
 
+/// What makes two loads those of the same cell.
 #[derive(PartialEq)]
 struct Key {
-    address: [Poly; 2],
+    object: Var,
+    offset: Poly,
     shape: Shape,
     ty: AccessType,
 }
 
+/// A cell with the variable that holds its value.
 struct Reread {
     key: Key,
-    reads: BTreeSet<Var>,
+    address_vars: BTreeSet<Var>,
     var: Var,
-    /// Whether each load of it gives a part of the input.
-    is_of_the_input: bool,
+    provenance: Provenance,
+}
+
+/// Makes all loads of a cell read one variable.
+///
+/// ```text
+/// db = next(db);            db = next(db);  db.cell := any;
+/// n = db->count;      =>    n = db->count;  n := db.cell;
+/// *p = 0;                   *p = 0;         db.cell := any;     if `p` points to the type of `count`
+/// m = db->count;            m = db->count;  m := db.cell;
+/// ```
+///
+/// The loads stay, since they end a run in which they are invalid. Only their results are replaced.
+pub fn keep_values(flow: &mut Flow, targets: &Targets) {
+    let cells: Vec<Reread> = first_keys(flow, targets).into_iter().map(|key| add_cell(key, flow, targets)).collect();
+    if cells.is_empty() {
+        return;
+    }
+    for mut step in std::mem::take(&mut flow.steps) {
+        let outdated: Vec<&Reread> = cells.iter().filter(|cell| is_outdated_by(cell, &step)).collect();
+        step.rule.target = forget_before(step.rule.target, &outdated, step.line, flow);
+        if let Some(cell) = cell_loaded_by(&step, &cells, flow, targets) {
+            replace_result(&mut step, cell, flow);
+        }
+        flow.steps.push(step);
+    }
+    let all: Vec<&Reread> = cells.iter().collect();
+    for point in points_after_other_frames(flow) {
+        forget_after(point, &all, flow);
+    }
 }
 
 /// For the load of an integer through one of the user's variables that points to no site.
 fn key_of(step: &Action, flow: &Flow, targets: &Targets) -> Option<Key> {
     let Kind::Memory(access, manner) = &step.kind else { return None };
-    let Access::Load(Address { object, offset }, shape) = &**access else { return None };
-    let is_named = flow.declared.contains(&object.as_var()?);
-    let is_unfollowed = targets.sites(object).is_empty() && !targets.is_wild(object);
-    (is_named && is_unfollowed && !shape.is_pointer() && !manner.is_volatile).then(|| Key {
-        address: [object.clone(), offset.clone()],
-        shape: *shape,
-        ty: manner.ty,
-    })
+    let Access::Load(address, shape) = &**access else { return None };
+    let object = address.object.as_var()?;
+    let is_named = flow.declared.contains(&object);
+    let is_unfollowed = targets.sites(&address.object).is_empty() && !targets.is_wild(&address.object);
+    if !is_named || !is_unfollowed || shape.is_pointer() || manner.is_volatile {
+        return None;
+    }
+    Some(Key { object, offset: address.offset.clone(), shape: *shape, ty: manner.ty })
 }
 
-pub fn keep_values(flow: &mut Flow, targets: &Targets) {
-    let mut cells: Vec<Reread> = Vec::new();
-    for key in flow.steps.iter().filter_map(|step| key_of(step, flow, targets)).collect::<Vec<_>>() {
-        if cells.len() < MAX_CELLS && cells.iter().all(|cell| cell.key != key) {
-            let reads: BTreeSet<Var> = key.address.iter().flat_map(Poly::vars).collect();
-            let name = key.address[0]
-                .as_var()
-                .map_or(String::new(), |var| flow.variables[var.index()].name.replace(".object", ".cell"));
-            let loads = flow.steps.iter().filter(|step| key_of(step, flow, targets).as_ref() == Some(&key));
-            let is_of_the_input = loads.map(|step| &step.kind).all(
-                |kind| matches!(kind, Kind::Memory(_, manner) if manner.is_unwritten && manner.stays_in_the_input),
-            );
-            cells.push(Reread {
-                is_of_the_input,
-                key,
-                reads,
-                var: flow.add_variable(Variable { name, is_global: false, is_object: false }),
-            });
+/// The cells that get a variable, in the order of their first loads.
+fn first_keys(flow: &Flow, targets: &Targets) -> Vec<Key> {
+    let mut keys = Vec::new();
+    for key in flow.steps.iter().filter_map(|step| key_of(step, flow, targets)) {
+        if keys.len() < MAX_CELLS && !keys.contains(&key) {
+            keys.push(key);
         }
     }
-    if cells.is_empty() {
-        return;
-    }
-    for mut step in std::mem::take(&mut flow.steps) {
-        let loaded = key_of(&step, flow, targets).and_then(|key| cells.iter().find(|cell| cell.key == key));
-        let result = step.rule.update.iter().next().map(|(var, _)| var);
-        let written =
-            if let Kind::Memory(access, manner) = &step.kind { access.writes().then_some(manner.ty) } else { None };
-        let is_outdated = |cell: &&Reread| {
-            written.is_some_and(|ty| ty.may_alias(cell.key.ty))
-                || step.rule.update.iter().any(|(var, _)| cell.reads.contains(&var))
-        };
-        let outdated: Vec<&Reread> = cells.iter().filter(is_outdated).collect();
-        step.rule.target = forget_before(step.rule.target, &outdated, step.line, flow);
-        if let Some((cell, result)) = loaded.zip(result) {
-            let middle = flow.add_point(flow.points[step.rule.target.0].clone().inside());
-            flow.steps.push(Action::assignment(middle, step.rule.target, [(result, cell.var.into())], step.line));
-            step.rule.target = middle;
+    keys
+}
+
+fn add_cell(key: Key, flow: &mut Flow, targets: &Targets) -> Reread {
+    let provenance = provenance_of(&key, flow, targets);
+    let mut address_vars = key.offset.vars();
+    address_vars.insert(key.object);
+    let name = flow.variables[key.object.index()].name.replace(".object", ".cell");
+    let var = flow.add_variable(Variable { name, is_global: false, is_object: false });
+    Reread { key, address_vars, var, provenance }
+}
+
+/// A cell is a part of the input only if each of its loads finds it so.
+fn provenance_of(key: &Key, flow: &Flow, targets: &Targets) -> Provenance {
+    for step in &flow.steps {
+        if let Kind::Memory(_, manner) = step.kind
+            && key_of(step, flow, targets).as_ref() == Some(key)
+            && Provenance::through_unknown_pointer(manner) == Provenance::Anywhere
+        {
+            return Provenance::Anywhere;
         }
-        flow.steps.push(step);
     }
-    let all: Vec<&Reread> = cells.iter().collect();
-    let mut starts: Vec<Location> = flow.procedures.iter().map(|procedure| procedure.entry).collect();
-    starts.extend(flow.calls.iter().map(|call| call.to));
-    for start in starts {
-        forget_after(start, &all, flow);
-    }
+    Provenance::Input
+}
+
+/// Whether the step may write to the cell, or makes its address that of another.
+fn is_outdated_by(cell: &Reread, step: &Action) -> bool {
+    let may_write = match &step.kind {
+        Kind::Memory(access, manner) => access.writes() && manner.ty.may_alias(cell.key.ty),
+        _ => false,
+    };
+    may_write || step.rule.update.iter().any(|(var, _)| cell.address_vars.contains(&var))
+}
+
+fn cell_loaded_by<'c>(step: &Action, cells: &'c [Reread], flow: &Flow, targets: &Targets) -> Option<&'c Reread> {
+    let key = key_of(step, flow, targets)?;
+    cells.iter().find(|cell| cell.key == key)
+}
+
+/// Puts a step after the load, which gives its result the value of the cell.
+fn replace_result(load: &mut Action, cell: &Reread, flow: &mut Flow) {
+    let Some((result, _)) = load.rule.update.iter().next() else { return };
+    let target = load.rule.target;
+    let middle = flow.add_point(flow.points[target.0].clone().inside());
+    flow.steps.push(Action::assignment(middle, target, [(result, cell.var.into())], load.line));
+    load.rule.target = middle;
+}
+
+/// Where a procedure starts and where a call has returned. The code that ran before may have written anything.
+fn points_after_other_frames(flow: &Flow) -> Vec<Location> {
+    let entries = flow.procedures.iter().map(|procedure| procedure.entry);
+    let returns = flow.calls.iter().map(|call| call.to);
+    entries.chain(returns).collect()
 }
 
 /// Returns a point from which steps forget the cells and then reach the target.
 fn forget_before(mut target: Location, cells: &[&Reread], line: usize, flow: &mut Flow) -> Location {
     for cell in cells {
         let source = flow.add_point(flow.points[target.0].clone().inside());
-        let range = flow.range_of(&Var::local(0).into(), cell.key.shape, cell.is_of_the_input);
+        let range = cell.provenance.range(&Var::local(0).into(), cell.key.shape, flow);
         let step = Action::choice(source, target, &[cell.var], "int.cell", line).such_that(&range);
         flow.steps.push(step.known_if(Formula::constant(false), GapKind::Memory));
         target = source;

@@ -19,19 +19,30 @@ const SCALARS_OF_A_SMALL_OBJECT: i64 = 8;
 /// How a site is accessed.
 #[derive(Clone, Default)]
 pub struct Uses {
-    pub sizes: BTreeSet<Option<Num>>,
+    /// `None` stands for one that varies.
+    sizes: BTreeSet<Option<Num>>,
     pub at_fixed_offsets: BTreeSet<(Num, Shape)>,
-    /// With whether it is a load.
-    pub at_varying_offsets: Vec<(Shape, bool)>,
+    /// In the order of the steps.
+    pub at_varying_offsets: Vec<VaryingAccess>,
     /// The loads, each with its offset if that is fixed.
     readers: BTreeSet<(Option<Num>, Shape, AccessType)>,
+    /// The shape of the last store of a constant 0.
     pub zero: Option<Shape>,
+    /// Whether it is read as a string.
     pub is_measured: bool,
     pub is_filled: bool,
+    /// Whether a run may allocate there more than once.
     pub is_repeated: bool,
 }
 
-pub fn of_sites(flow: &mut Flow, targets: &Targets) -> Result<Vec<Uses>, Excess> {
+/// A load or a store whose offset is no constant.
+#[derive(Clone, Copy)]
+pub struct VaryingAccess {
+    pub shape: Shape,
+    pub is_load: bool,
+}
+
+pub fn uses_of_sites(flow: &mut Flow, targets: &Targets) -> Result<Vec<Uses>, Excess> {
     // For the time of this guess, a call is a step into the procedure and a step past it.
     let own_steps = flow.steps.len();
     for call in &flow.calls {
@@ -81,9 +92,9 @@ fn guess_that_loaded_pointers_start_their_objects(flow: &mut Flow) {
 
 impl Uses {
     /// The types of the loads of a shape that may read a cell, whose offset is `None` if it varies.
-    pub fn readers_of(&self, offset: Option<&Num>, is_read_as: impl Fn(Shape) -> bool) -> BTreeSet<AccessType> {
+    pub fn readers_of(&self, offset: Option<&Num>, shape: Shape) -> BTreeSet<AccessType> {
         let may_hit = |own: &Option<Num>| own.as_ref().zip(offset).is_none_or(|(a, b)| a == b);
-        self.readers.iter().filter(|(own, shape, _)| may_hit(own) && is_read_as(*shape)).map(|(.., ty)| *ty).collect()
+        self.readers.iter().filter(|(own, read_as, _)| may_hit(own) && *read_as == shape).map(|(.., ty)| *ty).collect()
     }
 
     fn note(&mut self, access: &Access, ty: AccessType, offset: Option<Num>) {
@@ -92,10 +103,13 @@ impl Uses {
             self.is_measured |= matches!(access, Access::Measure(_));
             return;
         };
-        self.readers.extend(matches!(access, Access::Load(..)).then(|| (offset.clone(), *shape, ty)));
+        let is_load = matches!(access, Access::Load(..));
+        if is_load {
+            self.readers.insert((offset.clone(), *shape, ty));
+        }
         match offset {
             Some(offset) => self.at_fixed_offsets.extend([(offset, *shape)]),
-            None => self.at_varying_offsets.push((*shape, matches!(access, Access::Load(..)))),
+            None => self.at_varying_offsets.push(VaryingAccess { shape: *shape, is_load }),
         }
         if matches!(access, Access::Store(_, _, values) if values[..] == [Poly::int(0)]) {
             self.zero = Some(*shape);
