@@ -16,7 +16,7 @@ pub use assembly::{Assembly, Renumbering, TooLarge, WideGuards};
 pub use contraction::{CaseAllowance, Contractible, contract};
 pub use graph::Graph;
 pub use interpreter::{State, Stuck};
-pub use liveness::Liveness;
+pub use liveness::{Liveness, LivenessEdge, propagate_liveness};
 pub use location::{Location, Signature, Sort};
 pub use loss::{Loss, Subject};
 pub use rule::Rule;

@@ -5,35 +5,41 @@
 use super::limits::{Excess, check_live_pairs};
 use crate::format::c::flow::{Access, Action, Flow, Kind};
 use crate::kernel::arith::{Poly, Var};
-use crate::kernel::its::{Location, Rule};
+use crate::kernel::its::{LivenessEdge, Location, Rule, propagate_liveness};
 use std::collections::BTreeSet;
 
 /// For each point.
 pub type Live = Vec<BTreeSet<Var>>;
 
+/// The guard of an assignment only describes the new values, so it matters only if one of them does.
+impl LivenessEdge for Action {
+    fn rule(&self) -> &Rule {
+        &self.rule
+    }
+
+    fn read_by_assignments(&self) -> impl IntoIterator<Item = Var> {
+        self.tested()
+    }
+}
+
 pub fn live_variables(flow: &Flow) -> Result<Live, Excess> {
     let incoming = flow.steps_by(|rule| rule.target);
+    let steps_into = |point: Location| incoming[point.0].iter().map(|&index| &flow.steps[index]);
     let mut live = vec![BTreeSet::new(); flow.points.len()];
-    let mut pending: Vec<(Location, Var)> = flow.steps.iter().flat_map(always_read).collect();
     let mut pairs = 0;
-    while let Some((point, var)) = pending.pop() {
-        if !var.is_state() || !live[point.0].insert(var) {
-            continue;
+    let insert = |point: Location, var: Var| -> Result<bool, Excess> {
+        let is_new = live[point.0].insert(var);
+        if is_new {
+            pairs += 1;
+            check_live_pairs(flow, pairs, flow.points[point.0].line)?;
         }
-        pairs += 1;
-        check_live_pairs(flow, pairs, flow.points[point.0].line)?;
-        for step in incoming[point.0].iter().map(|&index| &flow.steps[index]) {
-            match step.rule.update.get(var) {
-                Some(term) => {
-                    pending.extend(term.vars().into_iter().chain(step.tested()).map(|read| (step.rule.source, read)))
-                }
-                None => pending.push((step.rule.source, var)),
-            }
-        }
-    }
+        Ok(is_new)
+    };
+    propagate_liveness(flow.steps.iter().flat_map(always_read).collect(), steps_into, insert)?;
     Ok(live)
 }
 
+/// What a step reads even if all that it assigns is dead.
 fn always_read(step: &Action) -> Vec<(Location, Var)> {
     let mut terms: Vec<&Poly> = Vec::new();
     let mut read = Vec::new();
