@@ -1,7 +1,7 @@
 //! Single loops, parsed or built.
 
 use super::{Condition, Term};
-use crate::format::source_map::{LocationSource, RuleSource, SourceMap, distinct_names};
+use crate::format::source_map::{LocationSource, Roles, RuleSource, SourceMap, distinct_names};
 use crate::format::{ParseError, Program, parse_loop};
 use crate::kernel::arith::{Formula, Poly, Var};
 use crate::kernel::its::{Its, Location, Rule, Signature, Transition};
@@ -111,8 +111,13 @@ impl LoopBuilder {
             Vec::new(),
             head,
         );
-        let location = LocationSource { name: "loop".into(), arguments: distinct_names(self.variables.clone()).into() };
-        let rule = RuleSource { line: 1, local_names: self.choices.clone().into(), events: Vec::new() };
+        let location = LocationSource::new("loop".into(), distinct_names(self.variables.clone()).into());
+        let rule = RuleSource {
+            line: 1,
+            local_names: self.choices.clone().into(),
+            local_roles: Roles::default(),
+            events: Vec::new(),
+        };
         let map = SourceMap { locations: vec![location], rules: vec![rule], gaps: Vec::new() };
         Loop { program: Program::new(its, map) }
     }

@@ -1,7 +1,7 @@
 //! Collects the locations and rules that a reader finds, into a transition system and its source map. It knows no syntax.
 
 use super::program::Program;
-use super::source_map::{Event, GapKind, GapSite, LocationSource, RuleSource, SourceGap, SourceMap};
+use super::source_map::{Event, GapKind, GapSite, LocationSource, Role, Roles, RuleSource, SourceGap, SourceMap};
 use crate::kernel::arith::{Formula, Poly, Subst};
 use crate::kernel::its::{
     Assembly, Gap, GapId, Location, Premise, Renumbering, Rule, Signature, TooLarge, Transition, WideGuards,
@@ -16,6 +16,8 @@ pub struct Draft {
     pub cost: Poly,
     pub upper_cost: Poly,
     pub local_names: Vec<String>,
+    /// One for each local, if the reader tells them apart.
+    pub local_roles: Option<Vec<Role>>,
     pub line: usize,
     /// For a call: the way into it, and the way past it.
     pub branches: Vec<Branch>,
@@ -60,7 +62,7 @@ impl Builder {
         let location = Location(self.signatures.len());
         self.by_name.insert(name.clone(), location);
         self.signatures.push(Signature::of_integers(arguments.len()));
-        self.map.locations.push(LocationSource { name, arguments });
+        self.map.locations.push(LocationSource::new(name, arguments));
         location
     }
 
@@ -83,9 +85,18 @@ impl Builder {
             _ => self.assembly.add_rule(targets)?,
         };
         let local_names: Arc<[String]> = renumbering.select(&draft.local_names).into();
+        let local_roles: Roles = match &draft.local_roles {
+            Some(roles) => renumbering.select(roles).into_iter().collect(),
+            None => Roles::default(),
+        };
         for branch in draft.branches {
             let events = branch.events.into_iter().filter_map(|event| renumbered(event, &renumbering)).collect();
-            self.map.rules.push(RuleSource { line: draft.line, local_names: local_names.clone(), events });
+            self.map.rules.push(RuleSource {
+                line: draft.line,
+                local_names: local_names.clone(),
+                local_roles: local_roles.clone(),
+                events,
+            });
         }
         Ok(())
     }

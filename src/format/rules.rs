@@ -111,6 +111,7 @@ impl<'a, 'd> Rules<'a, 'd> {
             cost: costs.lower,
             upper_cost: costs.upper,
             local_names: lowering.local_names.clone(),
+            local_roles: None,
             line: self.line_of(node),
             branches: calls.into_iter().map(branch).collect(),
         }

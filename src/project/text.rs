@@ -2,6 +2,7 @@
 
 use super::answer::{FunctionAnswer, ProjectReport, Verdict};
 use crate::format::Integers;
+use crate::format::source_map::InputSource;
 use crate::kernel::rules::UpperBound;
 use std::cmp::Reverse;
 
@@ -65,10 +66,13 @@ impl FunctionAnswer {
     fn message_of_hang(&self) -> String {
         let subject = self.subject();
         let hang = self.hang.clone().unwrap_or_default();
-        let mut message = match hang.asks.as_deref() {
-            // No function can have this name.
-            Some("volatile") => format!("{subject} goes on until something else changes a `volatile` object"),
-            Some(function) => format!("{subject} goes on as long as `{function}` gives it no reason to stop"),
+        let mut message = match &hang.asks {
+            Some(InputSource::Volatile) => {
+                format!("{subject} goes on until something else changes a `volatile` object")
+            }
+            Some(InputSource::Function(function)) => {
+                format!("{subject} goes on as long as `{function}` gives it no reason to stop")
+            }
             None => format!("{subject} never returns"),
         };
         let inputs: Vec<String> = hang.inputs.iter().map(|(name, value)| format!("{name} = {value}")).collect();

@@ -30,10 +30,10 @@ pub fn lines(program: &Program, inferences: &[Inference], facts: &[Fact]) -> Vec
     let mut unfolded = BTreeSet::new();
     let mut pending = calls_before(facts.len() - 1, None, program, inferences, facts);
     while let Some(Call { depth, line, entry, exit }) = pending.pop() {
-        let name = function_at(program, &entry);
-        let mut text = format!("line {line}: {name}({})", values(program, &entry, |name| !name.ends_with(".entry")));
+        let name = program.location(entry.location).function();
+        let mut text = format!("line {line}: {name}({})", values(program, &entry));
         if let Some(exit) = exit {
-            let results = values(program, &facts[exit].state, |name| !name.contains(".entry"));
+            let results = values(program, &facts[exit].state);
             text += &if results.is_empty() { " returns".into() } else { format!(" returns with {results}") };
             let inner = calls_before(exit, Some(depth + 1), program, inferences, facts);
             if unfolded.insert(exit) {
@@ -76,20 +76,15 @@ fn calls_before(
     calls
 }
 
-fn function_at<'p>(program: &'p Program, state: &State) -> &'p str {
-    let name = &program.location(state.location).name;
-    name.split_once(':').map_or(name, |(function, _)| function)
-}
-
-fn values(program: &Program, state: &State, is_shown: impl Fn(&str) -> bool) -> String {
+/// The variables as they are in a state, without the copies of what they were at the entry.
+fn values(program: &Program, state: &State) -> String {
     let location = program.location(state.location);
-    let named = program
-        .its
-        .signature(state.location)
-        .variables()
-        .map(|var: Var| (&location.arguments[var.index()], &state.values[var.index()]));
-    let shown: Vec<String> =
-        named.filter(|(name, _)| is_shown(name)).map(|(name, value)| format!("{name} = {value}")).collect();
+    let mut shown = Vec::new();
+    for index in program.its.signature(state.location).variables().map(Var::index) {
+        if !location.roles.at(index).is_entry_value() {
+            shown.push(format!("{} = {}", location.arguments[index], state.values[index]));
+        }
+    }
     shown.join(", ")
 }
 

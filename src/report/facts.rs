@@ -11,7 +11,7 @@ use crate::kernel::arith::{Num, Subst, Var};
 use crate::kernel::its::State;
 use crate::kernel::rules::{Fact, Inference, Origin};
 use serde::Serialize;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// As a tree the run can be far longer than the list. Beyond this many inputs, it is not spelled out for a harness.
 const MAX_EVENTS: usize = 10_000;
@@ -96,6 +96,7 @@ impl FactsView {
             to: String::new(),
             line,
             choices: BTreeMap::new(),
+            temporaries: BTreeSet::new(),
             derives: None,
             events: [history.before, history.since].concat(),
         };

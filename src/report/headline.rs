@@ -5,7 +5,7 @@ use super::path::{PathStep, for_each_rule};
 use super::proof_view::ProofView;
 use super::upper::InputCost;
 use crate::analysis::Outcome;
-use crate::format::source_map::Event;
+use crate::format::source_map::{Event, InputSource};
 
 /// Where and with which inputs a function runs for ever.
 #[derive(Clone, Default)]
@@ -15,8 +15,8 @@ pub struct Hang {
     pub inputs: Vec<(String, String)>,
     /// Sentences, such as that a pointer is null or that a counter wraps.
     pub remarks: Vec<String>,
-    /// The function that each round asks for input, if one does.
-    pub asks: Option<String>,
+    /// What each round asks for input, if it does.
+    pub asks: Option<InputSource>,
 }
 
 #[derive(Clone)]
@@ -39,24 +39,19 @@ impl Hang {
         let explanation = Explanation::of(outcome);
         let Some(ProofView::InfiniteRun { start, recurrent_sets, .. }) = explanation.proof else { return None };
         let mut hang = Hang { inputs: start.values, remarks: explanation.integers.wraps, ..Hang::default() };
-        hang.line = recurrent_sets.first().and_then(|set| line_in(&set.location));
+        hang.line = recurrent_sets.first().and_then(|set| set.line);
         for steps in recurrent_sets.iter().flat_map(|set| &set.moves) {
             for_each_rule(steps, &mut |step| {
                 let PathStep::Rule { events, .. } = step else { return };
                 for event in events {
-                    if let Event::Asks(function) = event {
-                        hang.asks = Some(function.to_string());
+                    if let Event::Asks(source) = event {
+                        hang.asks = Some(source.clone());
                     }
                 }
             });
         }
         Some(hang)
     }
-}
-
-/// Of a name such as `main:12.2`.
-fn line_in(location: &str) -> Option<usize> {
-    location.split_once(':')?.1.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
 }
 
 impl Cost {
@@ -75,7 +70,7 @@ impl Doubt {
         if let Some(gap) = explanation.gaps.first().filter(|_| is_undefined) {
             return Doubt { line: Some(gap.line), reason: format!("it has {}", gap.construct) };
         }
-        match explanation.open_loops.iter().find_map(|open| Some((line_in(&open.name.location)?, open))) {
+        match explanation.open_loops.iter().find_map(|open| Some((open.name.head_line?, open))) {
             Some((line, open)) => Doubt { line: Some(line), reason: format!("for this loop, {}", open.reason) },
             None => Doubt { line: None, reason: "no proof was found in time".into() },
         }

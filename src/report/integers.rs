@@ -5,7 +5,7 @@ use super::page::Page;
 use super::path::{PathStep, for_each_rule};
 use super::proof_view::ProofView;
 use crate::analysis::{Goal, Outcome, Overflow};
-use crate::format::source_map::{Event, is_made_by_the_reader, readable};
+use crate::format::source_map::{Event, readable};
 use crate::format::{DataModel, Integers};
 use serde::Serialize;
 
@@ -108,9 +108,9 @@ impl IntegersView {
         let mut inputs: Vec<String> =
             start.values.iter().map(|(name, value)| format!("{} = {value}", readable(name))).collect();
         for_each_rule(path, &mut |step| {
-            if let PathStep::Rule { line, choices, .. } = step {
+            if let PathStep::Rule { line, choices, temporaries, .. } = step {
                 self.overflow_line = Some(*line);
-                let chosen = choices.iter().filter(|(name, _)| !is_made_by_the_reader(name));
+                let chosen = choices.iter().filter(|(name, _)| !temporaries.contains(*name));
                 inputs.extend(chosen.map(|(name, value)| format!("{name} = {value}")));
             }
         });

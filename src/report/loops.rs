@@ -12,13 +12,16 @@ use std::collections::{BTreeMap, BTreeSet};
 #[derive(Clone, Serialize)]
 pub struct LoopName {
     pub location: String,
+    #[serde(skip)]
+    pub head_line: Option<usize>,
     pub lines: BTreeSet<usize>,
 }
 
 impl LoopName {
     pub fn of(program: &Program, forest: &LoopForest, index: usize) -> LoopName {
         let own = &forest.loops[index];
-        LoopName { location: program.location(own.head).name.clone(), lines: lines_of(program, &own.rules) }
+        let head = program.location(own.head);
+        LoopName { location: head.name.clone(), head_line: head.line(), lines: lines_of(program, &own.rules) }
     }
 }
 

@@ -6,7 +6,7 @@
 
 use super::predicates::{self, Application, DroppedValues, Predicates, WholeState};
 use crate::format::Program;
-use crate::format::source_map::Event;
+use crate::format::source_map::{Event, Role};
 use crate::kernel::arith::{Poly, Subst, Var};
 use crate::kernel::its::{Location, RuleId};
 use crate::kernel::rules::{Beside, Derivation, DerivedId, Recursion, Returning};
@@ -14,7 +14,7 @@ use crate::search::derive::Derived;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Serialize)]
 #[serde(untagged)]
@@ -24,6 +24,9 @@ pub enum PathStep {
         to: String,
         line: usize,
         choices: BTreeMap<String, String>,
+        /// The names of those choices that are the reader's own.
+        #[serde(skip)]
+        temporaries: BTreeSet<String>,
         /// Only a counterexample for Horn clauses has this.
         #[serde(skip_serializing_if = "Option::is_none")]
         derives: Option<Application>,
@@ -278,8 +281,12 @@ impl<'a> Tracer<'a> {
         let source = self.program.rule(id);
         let names = self.program.readable_names_at(rule.source, &source.local_names);
         let mut choices = BTreeMap::new();
+        let mut temporaries = BTreeSet::new();
         for local in rule.reads().into_iter().filter(|var| var.is_local()) {
             choices.insert(names(local), self.show(locals.get(local.index())?));
+            if *source.local_roles.at(local.index()) == Role::Temporary {
+                temporaries.insert(names(local));
+            }
         }
         let from = self.program.location(rule.source).name.clone();
         let to = self.program.location(rule.target).name.clone();
@@ -290,7 +297,7 @@ impl<'a> Tracer<'a> {
         }
         self.advance(rule, locals)?;
         let derives = self.application(rule.target);
-        self.steps.push(PathStep::Rule { from, to, line: source.line, choices, derives, events });
+        self.steps.push(PathStep::Rule { from, to, line: source.line, choices, temporaries, derives, events });
         Some(())
     }
 

@@ -70,6 +70,8 @@ pub enum ProofView<'a> {
 #[derive(Serialize)]
 pub struct SetView {
     pub location: String,
+    #[serde(skip)]
+    pub line: Option<usize>,
     pub states: String,
     pub moves: Vec<Vec<PathStep>>,
     pub clauses: Vec<ClauseView>,
@@ -201,6 +203,7 @@ fn infinite_run(
             if reasons.is_empty() { &together } else { reasons }.iter().filter(|(clause, _)| !clause.is_true());
         Some(SetView {
             location: program.location(set.location).name.clone(),
+            line: program.location(set.location).line(),
             states: set.states.show(&names),
             moves: moves.collect::<Option<_>>()?,
             clauses: clauses.map(|(clause, technique)| ClauseView { clause: clause.show(&names), technique }).collect(),

@@ -4,7 +4,7 @@ use super::loops::LoopName;
 use super::page::Page;
 use crate::analysis::Prepared;
 use crate::format::Program;
-use crate::format::source_map::readable;
+use crate::format::source_map::{LocationSource, Role, readable};
 use crate::kernel::arith::{Formula, Var};
 use crate::kernel::its::Location;
 use crate::kernel::rules::{Reduction, conjoined};
@@ -37,19 +37,22 @@ fn contracts(program: &Program, reductions: &[Reduction]) -> Vec<Contract> {
     let mut contracts = Vec::new();
     for (location, summary) in exits.into_iter().filter_map(|exit| Some((exit, summaries.get(&exit)?))) {
         let exit = program.location(location);
-        // A global keeps the suffix for its old value, and a parameter needs none.
-        let name = |var: Var| {
-            let own = &exit.arguments[var.index()];
-            let plain = own.replacen(".entry", "", 1);
-            readable(if exit.arguments.contains(&plain) { own } else { &plain })
-        };
+        let name = |var: Var| readable(name_in_contract(exit, var.index()));
         let is_named =
             |part: &&Formula| part.vars().iter().all(|var| program.its.signature(location).has_variable(*var));
         let ensures: Vec<String> = summary.conjuncts().iter().filter(is_named).map(|part| part.show(&name)).collect();
-        let function = exit.name.split(':').next().unwrap_or_default().into();
+        let function = exit.function().into();
         contracts.extend((!ensures.is_empty()).then_some(Contract { function, ensures }));
     }
     contracts
+}
+
+/// The old value of a global needs a name of its own beside the new one. That of a parameter goes by the parameter's.
+fn name_in_contract(exit: &LocationSource, index: usize) -> &str {
+    match exit.roles.at(index) {
+        Role::EntryValue { of } if !exit.arguments.iter().any(|name| **name == **of) => of,
+        _ => &exit.arguments[index],
+    }
 }
 
 #[derive(Serialize)]

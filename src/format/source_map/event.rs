@@ -10,12 +10,20 @@ pub enum Event {
     Remark { when: Formula, text: Arc<str> },
     /// A function from elsewhere returns a value.
     Input { function: Arc<str>, value: Poly },
-    /// Such a function is asked for input, so a run that goes on for ever may be waiting.
-    Asks(Arc<str>),
+    /// The run asks for input, so if it goes on for ever, it may be waiting.
+    Asks(InputSource),
     /// An object or a frame is allocated.
     Takes { region: Region, bytes: Poly },
     /// One is released.
     GivesBack(Region),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum InputSource {
+    /// A function from elsewhere.
+    Function(Arc<str>),
+    /// A `volatile` or atomic object.
+    Volatile,
 }
 
 /// Where the memory of a compiled program comes from.

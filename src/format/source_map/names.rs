@@ -10,9 +10,9 @@ pub fn readable(name: &str) -> String {
 /// The name of the input of C that bounds each integer and the size of each object in the caller's memory.
 pub const LARGEST_IN_MEMORY: &str = "max(memory)";
 
-/// Whether a choice in a C program is the reader's own, such as `int.quotient`. No name of the user's starts with a keyword.
-pub fn is_made_by_the_reader(choice: &str) -> bool {
-    choice.starts_with("int.")
+/// The name for what a variable of C was when the function was entered.
+pub fn name_at_entry(variable: &str) -> String {
+    format!("{variable}.entry")
 }
 
 /// The name of the input that says how many bytes a pointer of C points to.

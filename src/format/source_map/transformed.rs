@@ -1,7 +1,7 @@
 //! The source map of a transformed program, which follows from the way back.
 
 use super::names::readable;
-use super::{LocationSource, RuleSource, SourceMap};
+use super::{LocationSource, Role, RuleSource, SourceMap};
 use crate::kernel::transform::{LocalOrigin, Mode, ModeGraph, Unfolded, WayBack};
 use std::sync::Arc;
 
@@ -20,10 +20,17 @@ impl SourceMap {
             LocalOrigin::Argument { location, index } => self.locations[location.0].arguments[index].clone(),
             LocalOrigin::Flag => "flag".into(),
         };
+        let role = |origin: &LocalOrigin| match *origin {
+            LocalOrigin::Local { rule, index } => self.rules[rule.0].local_roles.at(index).clone(),
+            LocalOrigin::Argument { location, index } => self.locations[location.0].roles.at(index).clone(),
+            LocalOrigin::Flag => Role::Temporary,
+        };
         let mut rules = Vec::new();
         for rule in &unfolded.rules {
             let line = self.rules[rule.original.0].line;
-            rules.push(RuleSource { line, local_names: rule.locals.iter().map(name).collect(), events: Vec::new() });
+            let local_names = rule.locals.iter().map(name).collect();
+            let local_roles = rule.locals.iter().map(role).collect();
+            rules.push(RuleSource { line, local_names, local_roles, events: Vec::new() });
         }
         SourceMap { locations: self.locations.clone(), rules, gaps: self.gaps.clone() }
     }

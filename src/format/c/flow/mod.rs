@@ -5,6 +5,7 @@
 
 mod access;
 mod assumptions;
+mod choice;
 mod point;
 mod procedure;
 mod site;
@@ -14,15 +15,17 @@ mod variable;
 pub use super::address::Address;
 pub use access::{Access, Manner, Placement};
 pub use assumptions::Assumptions;
+pub use choice::Choice;
 pub use point::{END, ERROR, FIXED_POINTS, Point, START, UNDEFINED};
 pub use procedure::{Call, Procedure};
 pub use site::{Site, Storage, first_object};
-pub use step::{Action, Kind, UNSET_POINTER};
-pub use variable::Variable;
+pub use step::{Action, Kind};
+pub use variable::{Variable, names_of_parts};
 
-use crate::format::c::shape::Interval;
+use crate::format::c::shape::{Interval, Shape};
 use crate::format::question::Integers;
 use crate::format::scope::Focus;
+use crate::format::source_map::Role;
 use crate::kernel::arith::{Poly, Var};
 use crate::kernel::its::{Location, Rule};
 use std::collections::{BTreeMap, BTreeSet};
@@ -34,8 +37,6 @@ pub struct Flow {
     pub variables: Vec<Variable>,
     /// The parameters of the entry function.
     pub inputs: Vec<Var>,
-    /// Those that stand for a variable of the source, and not for a register.
-    pub declared: BTreeSet<Var>,
     /// With unbounded integers: those that may hold an unsigned value where it is read as a signed one.
     pub reinterpreted: BTreeSet<Var>,
     /// In a reading for wraps: those that get a value which the machine keeps only if it lies in the interval.
@@ -80,6 +81,19 @@ impl Flow {
     pub fn add_variable(&mut self, variable: Variable) -> Var {
         self.variables.push(variable);
         Var::state(self.variables.len() - 1)
+    }
+
+    pub fn set_role(&mut self, vars: &[Var], role: Role) {
+        for var in vars {
+            self.variables[var.index()].role = role.clone();
+        }
+    }
+
+    /// Says that the variables of a scalar keep what a parameter was when its procedure was entered.
+    pub fn set_entry_roles(&mut self, vars: &[Var], shape: Shape, parameter: &str) {
+        for (var, name) in vars.iter().zip(names_of_parts(parameter, shape)) {
+            self.variables[var.index()].role = Role::EntryValue { of: name.into() };
+        }
     }
 
     /// For each point, the positions of the steps that `end` gives it for.

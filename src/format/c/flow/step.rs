@@ -2,16 +2,13 @@
 
 use super::access::{Access, Manner};
 use super::assumptions::Assumptions;
+use super::choice::Choice;
 use super::point::UNDEFINED;
 use crate::format::c::shape::Interval;
-use crate::format::source_map::{Event, GapKind, SourceGap};
+use crate::format::source_map::{Event, GapKind, Role, SourceGap};
 use crate::kernel::arith::{Formula, Poly, Var};
 use crate::kernel::its::{Location, Premise, Rule};
 use std::collections::BTreeSet;
-
-/// The name of the choice for a pointer that has not been set. An access through it is invalid.
-/// No name of the user's starts with a keyword.
-pub const UNSET_POINTER: &str = "void.unset";
 
 #[derive(Clone)]
 pub enum Kind {
@@ -31,7 +28,8 @@ pub struct Action {
     pub rule: Rule,
     pub kind: Kind,
     pub line: usize,
-    pub local_names: Vec<String>,
+    /// One for each local of the rule.
+    pub choices: Vec<Choice>,
     pub gaps: Vec<SourceGap>,
     pub events: Vec<Event>,
 }
@@ -39,7 +37,7 @@ pub struct Action {
 impl Action {
     pub fn branch(source: Location, target: Location, guard: Formula, line: usize) -> Action {
         let rule = Rule::skip(source, target).with_guard(guard);
-        Action { rule, kind: Kind::Branch, line, local_names: Vec::new(), gaps: Vec::new(), events: Vec::new() }
+        Action { rule, kind: Kind::Branch, line, choices: Vec::new(), gaps: Vec::new(), events: Vec::new() }
     }
 
     pub fn assignment(
@@ -54,12 +52,12 @@ impl Action {
         step
     }
 
-    /// Gives any values to some variables. `name` is that of the choices, and starts with `int.` unless they are input.
-    pub fn choice(source: Location, target: Location, vars: &[Var], name: &str, line: usize) -> Action {
+    /// Gives any values to some variables.
+    pub fn choice(source: Location, target: Location, vars: &[Var], choice: Choice, line: usize) -> Action {
         let values = vars.iter().enumerate().map(|(index, &var)| (var, Var::local(index).into()));
         let mut step = Action::assignment(source, target, values, line);
         step.rule.locals = vars.len();
-        step.local_names = vec![name.into(); vars.len()];
+        step.choices = vec![choice; vars.len()];
         step
     }
 
@@ -71,7 +69,7 @@ impl Action {
         assumptions: &Assumptions,
         line: usize,
     ) -> Action {
-        let mut step = Action::choice(source, target, &vars[..1], "int.unknown", line);
+        let mut step = Action::choice(source, target, &vars[..1], Choice::UNKNOWN, line);
         step.rule.update = vars.iter().copied().zip([Var::local(0).into(), Poly::int(0)]).collect();
         step.such_that(&assumptions.is_unknown(&Var::local(0).into()))
     }
@@ -101,6 +99,10 @@ impl Action {
     pub fn with(mut self, event: Event) -> Action {
         self.events.push(event);
         self
+    }
+
+    pub fn leaves_a_pointer_unset(&self) -> bool {
+        self.choices.first().is_some_and(|choice| choice.role == Role::UnsetPointer)
     }
 
     pub fn is_idle(&self) -> bool {

@@ -166,7 +166,7 @@ impl Joining<'_> {
             rule,
             kind: Kind::Branch,
             line,
-            local_names: [&first.local_names[..], &second.local_names].concat(),
+            choices: [&first.choices[..], &second.choices].concat(),
             gaps,
             events,
         })

@@ -4,8 +4,8 @@
 //! arguments and the old values of the globals are called at the procedure's exit, so that a summary can be applied.
 
 use super::limits::{Excess, Limit, MAX_FORGOTTEN};
-use crate::format::c::flow::{Action, Call, Flow, Kind, Variable};
-use crate::format::source_map::GapKind;
+use crate::format::c::flow::{Action, Call, Choice, Flow, Kind, Variable};
+use crate::format::source_map::{GapKind, Role, name_at_entry};
 use crate::kernel::arith::{Formula, Poly, Var};
 use crate::kernel::its::{Graph, Location, Premise};
 use std::collections::BTreeSet;
@@ -31,8 +31,12 @@ pub fn link(flow: &mut Flow) -> Result<(), Excess> {
     for footprint in footprints(flow) {
         let changed = footprint.written.intersection(&footprint.read).take(MAX_REMEMBERED);
         let mut copy = |&global: &Var| {
-            let name = format!("{}.entry", flow.variables[global.index()].name);
-            (global, flow.add_variable(Variable { name, is_global: false, is_object: false }))
+            let name = &flow.variables[global.index()].name;
+            let role = Role::EntryValue { of: name.as_str().into() };
+            (
+                global,
+                flow.add_variable(Variable { name: name_at_entry(name), role, is_global: false, is_object: false }),
+            )
         };
         effects.push(Effects { copies: changed.map(&mut copy).collect(), footprint });
     }
@@ -81,9 +85,9 @@ fn steps_of(call: &Call, effects: &Effects, flow: &Flow) -> [Action; 2] {
     enter.rule.cost = call.cost.clone();
 
     let outputs: Vec<Var> = call.results.iter().chain(written).copied().collect();
-    let mut skip =
-        Action::choice(call.from, call.to, &outputs, "", call.line).known_if(Formula::constant(false), GapKind::Return);
-    skip.local_names = outputs.iter().map(|var| flow.variables[var.index()].name.clone()).collect();
+    let mut skip = Action::choice(call.from, call.to, &outputs, Choice::RESULT, call.line)
+        .known_if(Formula::constant(false), GapKind::Return);
+    skip.choices = outputs.iter().map(|var| new_value_of(&flow.variables[var.index()])).collect();
     let at_exit = procedure.results.iter().chain(written).enumerate();
     let mut values: Vec<(Var, Poly)> = at_exit.map(|(index, &var)| (var, Var::local(index).into())).collect();
     if !values.is_empty() {
@@ -92,6 +96,10 @@ fn steps_of(call: &Call, effects: &Effects, flow: &Flow) -> [Action; 2] {
     }
     skip.kind = Kind::Skip(Premise { location: procedure.exit, values });
     [enter, skip]
+}
+
+fn new_value_of(variable: &Variable) -> Choice {
+    Choice { name: variable.name.clone().into(), role: variable.role.clone() }
 }
 
 /// For each procedure, with all that it calls.

@@ -6,11 +6,11 @@
 use super::limits::Excess;
 use super::liveness::Live;
 use crate::format::builder::{Branch, Builder, Draft};
-use crate::format::c::flow::{Action, ERROR, FIXED_POINTS, Flow, Kind, START, UNDEFINED};
+use crate::format::c::flow::{Action, ERROR, FIXED_POINTS, Flow, Kind, Point, START, UNDEFINED, Variable};
 use crate::format::c::{Arc, CSource};
 use crate::format::program::{Origin, Program};
 use crate::format::question::Integers;
-use crate::format::source_map::{SourceGap, distinct_names};
+use crate::format::source_map::{Place, Role, SourceGap, distinct_names};
 use crate::kernel::arith::{Poly, Subst, Var};
 use crate::kernel::its::{Location, Premise, Signature, Sort, TooLarge, WideGuards};
 use fixedbitset::FixedBitSet;
@@ -41,29 +41,7 @@ pub fn program(flow: &Flow, live: &Live, source: &Arc<CSource>) -> Result<Progra
     let positions = positions(&held, &flow.inputs);
 
     let mut builder = Builder::new(ROOM_FOR_A_STEP * flow.points.len(), WideGuards::Solved);
-    let entries: BTreeSet<Location> = flow.procedures.iter().map(|procedure| procedure.entry).collect();
-    let parameters: BTreeSet<Var> = flow.procedures.iter().flat_map(|procedure| procedure.parameters.clone()).collect();
-    let sort = if flow.integers == Integers::Unbounded { Sort::Int } else { Sort::Word };
-    let mut locations = BTreeMap::new();
-    let mut uses_of_name: FxHashMap<String, usize> = FxHashMap::default();
-    for (&point, vars) in &held {
-        let mut arguments = vec![String::new(); vars.iter().map(|var| positions[var].index() + 1).max().unwrap_or(0)];
-        // Where a procedure starts, the copies of its parameters are just the parameters.
-        let is_entry = entries.contains(&point);
-        let name_of = |var: &Var| {
-            let name = &flow.variables[var.index()].name;
-            if is_entry && parameters.contains(var) { name.replacen(".entry", "", 1) } else { name.clone() }
-        };
-        for (var, name) in vars.iter().zip(distinct_names(vars.iter().map(name_of))) {
-            arguments[positions[var].index()] = name;
-        }
-        let taken: BTreeSet<Var> = vars.iter().map(|var| positions[var]).collect();
-        let signature =
-            Signature::new((0..arguments.len()).map(|index| taken.contains(&Var::state(index)).then_some(sort)));
-        let location = builder.add_location(&name(flow, point, &mut uses_of_name), arguments.into());
-        builder.set_signature(location, signature);
-        locations.insert(point, location);
-    }
+    let locations = add_locations(flow, &held, &positions, &mut builder);
     let numbering = Numbering { positions, locations };
     let mut steps: Vec<&Action> = flow.steps.iter().collect();
     steps.sort_by_key(|step| (step.rule.source, matches!(step.kind, Kind::Skip(_)), step.rule.target));
@@ -80,6 +58,52 @@ pub fn program(flow: &Flow, live: &Live, source: &Arc<CSource>) -> Result<Progra
     program.its.undefined = undefined;
     program.origin = Origin::C { source: source.clone(), lowering_time: Duration::ZERO };
     Ok(program)
+}
+
+/// Returns the location of each point.
+fn add_locations(
+    flow: &Flow,
+    held: &BTreeMap<Location, BTreeSet<Var>>,
+    positions: &BTreeMap<Var, Var>,
+    builder: &mut Builder,
+) -> BTreeMap<Location, Location> {
+    let entries: BTreeSet<Location> = flow.procedures.iter().map(|procedure| procedure.entry).collect();
+    let parameters: BTreeSet<Var> = flow.procedures.iter().flat_map(|procedure| procedure.parameters.clone()).collect();
+    let sort = if flow.integers == Integers::Unbounded { Sort::Int } else { Sort::Word };
+    let mut locations = BTreeMap::new();
+    let mut uses_of_name: FxHashMap<String, usize> = FxHashMap::default();
+    for (&point, vars) in held {
+        // Where a procedure starts, the copies of its parameters are just the parameters.
+        let name_and_role = |var: &Var| match &flow.variables[var.index()] {
+            Variable { role: Role::EntryValue { of }, .. } if entries.contains(&point) && parameters.contains(var) => {
+                (of.to_string(), Role::Variable)
+            }
+            Variable { name, role, .. } => (name.clone(), role.clone()),
+        };
+        let (names, roles): (Vec<String>, Vec<Role>) = vars.iter().map(name_and_role).unzip();
+        let width = vars.iter().map(|var| positions[var].index() + 1).max().unwrap_or(0);
+        let mut arguments = vec![String::new(); width];
+        let mut argument_roles = vec![Role::Temporary; width];
+        let mut sorts = vec![None; width];
+        for ((var, name), role) in vars.iter().zip(distinct_names(names)).zip(roles) {
+            let position = positions[var].index();
+            arguments[position] = name;
+            argument_roles[position] = role;
+            sorts[position] = Some(sort);
+        }
+        let location = builder.add_location(&name(flow, point, &mut uses_of_name), arguments.into());
+        builder.set_signature(location, Signature::new(sorts));
+        builder.source_of(location).roles = argument_roles.into_iter().collect();
+        builder.source_of(location).place = place(flow, point);
+        locations.insert(point, location);
+    }
+    locations
+}
+
+/// The fixed points belong to no function.
+fn place(flow: &Flow, point: Location) -> Option<Place> {
+    let Point { function, line, .. } = &flow.points[point.0];
+    (point.0 >= FIXED_POINTS.len()).then(|| Place { function: Arc::from(&**function), line: *line })
 }
 
 /// Gives each variable the first position that is free wherever it is live, the inputs first.
@@ -135,7 +159,8 @@ impl Numbering {
             guard: first.rule.guard.substitute(&|var| self.renamed(var))?,
             upper_cost: cost.clone(),
             cost,
-            local_names: last.local_names.clone(),
+            local_names: last.choices.iter().map(|choice| choice.name.to_string()).collect(),
+            local_roles: Some(last.choices.iter().map(|choice| choice.role.clone()).collect()),
             line: first.line,
             branches: steps.iter().map(|step| self.branch(step)).collect::<Option<_>>()?,
         })

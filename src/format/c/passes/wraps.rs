@@ -11,7 +11,7 @@
 
 use super::limits::Excess;
 use super::{Detail, constants, liveness, slicing};
-use crate::format::c::flow::{Access, Action, END, ERROR, Flow, Kind};
+use crate::format::c::flow::{Access, Action, Choice, END, ERROR, Flow, Kind};
 use crate::format::c::{Arc, CSource};
 use crate::format::program::Program;
 use crate::format::scope::Focus;
@@ -94,7 +94,7 @@ fn tie_loads_to_their_indices(flow: &mut Flow) {
         let stays = Formula::equal(&Var::local(0).into(), &result.into());
         flow.steps[index].rule.target = middle;
         flow.steps
-            .push(Action::choice(middle, target, &[result], "int.cell", line).such_that(&stays.and(&indices_fit)));
+            .push(Action::choice(middle, target, &[result], Choice::LOADED, line).such_that(&stays.and(&indices_fit)));
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::cells::{Cell, Layout, name_of, nothing, overlaps};
 use super::expansion::Expansion;
-use crate::format::c::flow::{Action, Storage, first_object};
+use crate::format::c::flow::{Action, Choice, Storage, first_object};
 use crate::kernel::arith::{Poly, Var};
 
 impl Expansion<'_> {
@@ -54,7 +54,9 @@ impl Expansion<'_> {
             let name = name_of(cell, own);
             self.choose_position(cell, layout, &name);
             let range = cell.shape.inputs(self.flow.integers).has(&Var::local(0).into());
-            self.add(|from, to, line| Action::choice(from, to, &cell.vars, &name, line).such_that(&range));
+            self.add(|from, to, line| {
+                Action::choice(from, to, &cell.vars, Choice::input(&name), line).such_that(&range)
+            });
         }
     }
 
@@ -65,6 +67,6 @@ impl Expansion<'_> {
         }
         let name = self.flow.variables[cell.vars[0].index()].name.clone();
         let range = cell.shape.inputs(self.flow.integers).has(&Var::local(0).into());
-        self.add(|from, to, line| Action::choice(from, to, &cell.vars, &name, line).such_that(&range));
+        self.add(|from, to, line| Action::choice(from, to, &cell.vars, Choice::input(&name), line).such_that(&range));
     }
 }

@@ -5,7 +5,7 @@
 
 use super::cells::Layout;
 use super::reach::Provenance;
-use crate::format::c::flow::{Action, Flow, Manner};
+use crate::format::c::flow::{Action, Choice, Flow, Manner};
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, Poly, Var};
 use crate::kernel::its::Location;
@@ -64,7 +64,7 @@ impl Expansion<'_> {
         }
         for &var in vars {
             self.add(|from, to, line| {
-                Action::choice(from, to, &[var], "int.unknown", line)
+                Action::choice(from, to, &[var], Choice::UNKNOWN, line)
                     .known_if(Formula::constant(false), GapKind::Memory)
             });
         }
@@ -73,7 +73,7 @@ impl Expansion<'_> {
     pub(super) fn forget_within(&mut self, vars: &[Var], range: Formula) {
         if !vars.is_empty() {
             self.add(|from, to, line| {
-                Action::choice(from, to, vars, "int.cell", line)
+                Action::choice(from, to, vars, Choice::LOADED, line)
                     .such_that(&range)
                     .known_if(Formula::constant(false), GapKind::Memory)
             });

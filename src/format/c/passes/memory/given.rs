@@ -3,9 +3,9 @@
 
 use super::cells::{Cell, Layout, name_of, overlaps};
 use super::expansion::Expansion;
-use crate::format::c::flow::{Action, Storage, Variable, first_object};
+use crate::format::c::flow::{Action, Choice, Storage, Variable, first_object};
 use crate::format::c::shape::Interval;
-use crate::format::source_map::{Event, GapKind, LARGEST_IN_MEMORY, name_of_size};
+use crate::format::source_map::{Event, GapKind, LARGEST_IN_MEMORY, Role, name_of_size};
 use crate::kernel::arith::{Formula, Poly, Var};
 
 fn remark(when: Formula, text: String) -> Event {
@@ -14,7 +14,7 @@ fn remark(when: Formula, text: String) -> Event {
 
 impl Expansion<'_> {
     fn new_input(&mut self, name: String) -> Var {
-        self.flow.add_variable(Variable { name, is_global: false, is_object: false })
+        self.flow.add_variable(Variable { name, role: Role::Input, is_global: false, is_object: false })
     }
 
     fn sizes(&self) -> Interval {
@@ -42,7 +42,7 @@ impl Expansion<'_> {
             let object = Poly::from(Var::local(0));
             let is_null = Formula::equal(&object, &Poly::int(0));
             self.add(|from, to, line| {
-                Action::choice(from, to, results, &format!("{name}.object"), line)
+                Action::choice(from, to, results, Choice::input(&format!("{name}.object")), line)
                     .such_that(&Formula::non_negative(&object).and(&Formula::ge(&own, &object)))
                     .known_if(is_null.or(&Formula::equal(&object, &own)), GapKind::Pointer)
                     .with(remark(is_null, format!("`{name}` is null.")))
@@ -77,7 +77,8 @@ impl Expansion<'_> {
             Formula::all(layout.fixed.iter().map(|fixed| overlaps(fixed, &position, &cell.bytes()).negated()));
         let vars = Vec::from_iter(cell.position.as_var());
         self.add(|from, to, line| {
-            Action::choice(from, to, &vars, &format!("{name}.offset"), line).known_if(is_apart, GapKind::Memory)
+            Action::choice(from, to, &vars, Choice::input(&format!("{name}.offset")), line)
+                .known_if(is_apart, GapKind::Memory)
         });
     }
 
@@ -121,7 +122,7 @@ impl Expansion<'_> {
             Formula::ge(&highest, &object),
         ]);
         self.add(|from, to, line| {
-            let mut step = Action::choice(from, to, &cell.vars[..1], &format!("{name}.object"), line);
+            let mut step = Action::choice(from, to, &cell.vars[..1], Choice::input(&format!("{name}.object")), line);
             step.rule.update = cell.vars.iter().copied().zip([object, Poly::int(0)]).collect();
             step.such_that(&range)
                 .known_if(is_null.or(&is_ring), GapKind::Pointer)

@@ -3,7 +3,7 @@
 use super::cells::{Cell, Layout, nothing};
 use super::expansion::Expansion;
 use super::pointers::Targets;
-use crate::format::c::flow::{Action, Address, Site, Storage};
+use crate::format::c::flow::{Action, Address, Choice, Site, Storage};
 use crate::format::c::ir::AccessType;
 use crate::format::scope::Focus;
 use crate::format::source_map::GapKind;
@@ -54,7 +54,7 @@ impl Expansion<'_> {
         if !cell.shape.is_pointer() {
             let range = cell.shape.values(self.flow.integers).has(&new);
             return self.add(|from, to, line| {
-                Action::choice(from, to, &cell.vars, "int.unknown", line)
+                Action::choice(from, to, &cell.vars, Choice::UNKNOWN, line)
                     .such_that(&range)
                     .known_if(stays, GapKind::Memory)
             });
@@ -63,13 +63,13 @@ impl Expansion<'_> {
         let stays = stays.and(&Formula::equal(&offset, &cell.vars[1].into()));
         let Some(assumptions) = self.flow.assumptions.clone() else {
             return self.add(|from, to, line| {
-                Action::choice(from, to, &cell.vars, "int.unknown", line).known_if(stays, GapKind::Memory)
+                Action::choice(from, to, &cell.vars, Choice::UNKNOWN, line).known_if(stays, GapKind::Memory)
             });
         };
         let is_unknown = assumptions.is_unknown(&new).and(&Formula::equal(&offset, &Poly::int(0)));
         if self.flow.sites.iter().any(|site| !site.links.is_empty()) && assumptions.focus == Focus::Whole {
             return self.add(|from, to, line| {
-                Action::choice(from, to, &cell.vars, "int.unknown", line)
+                Action::choice(from, to, &cell.vars, Choice::UNKNOWN, line)
                     .such_that(&is_unknown.or(&stays))
                     .known_if(stays, GapKind::Memory)
             });

@@ -3,11 +3,12 @@
 use super::cells::{Cell, Layout};
 use super::pointers::Targets;
 use super::uses::{Uses, VaryingAccess, uses_of_sites};
-use crate::format::c::flow::{Flow, Site, Storage, Variable, first_object};
+use crate::format::c::flow::{Flow, Site, Storage, Variable, first_object, names_of_parts};
 use crate::format::c::ir::AccessType;
 use crate::format::c::passes::limits::Excess;
 use crate::format::c::shape::{Shape, Sort};
 use crate::format::scope::Focus;
+use crate::format::source_map::Role;
 use crate::kernel::arith::{Num, Poly, Var};
 use std::collections::BTreeSet;
 
@@ -169,11 +170,10 @@ impl CellMaker<'_> {
 
     fn variable(&mut self, suffix: &str) -> Var {
         let name = format!("{}{suffix}", self.flow.sites[self.site].name);
-        self.flow.add_variable(Variable { name, is_global: true, is_object: false })
+        self.flow.add_variable(Variable { name, role: Role::Cell, is_global: true, is_object: false })
     }
 
     fn variables(&mut self, path: &str, shape: Shape) -> Vec<Var> {
-        let parts: &[&str] = if shape.is_pointer() { &[".object", ".offset"] } else { &[""] };
-        parts.iter().map(|part| self.variable(&format!("{path}{part}"))).collect()
+        names_of_parts(path, shape).iter().map(|part| self.variable(part)).collect()
     }
 }

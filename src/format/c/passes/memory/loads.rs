@@ -2,7 +2,7 @@
 
 use super::cells::{Cell, Layout};
 use super::expansion::Expansion;
-use crate::format::c::flow::{Action, Assumptions};
+use crate::format::c::flow::{Action, Assumptions, Choice};
 use crate::format::c::shape::Shape;
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, Poly, Var};
@@ -47,7 +47,7 @@ impl Expansion<'_> {
             definition = definition.and(&self.assumed_range(shape, &hits_a_cell, assumptions));
         }
         self.add(|from, to, line| {
-            Action::choice(from, to, results, "int.cell", line)
+            Action::choice(from, to, results, Choice::LOADED, line)
                 .such_that(&definition)
                 .known_if(hits_a_cell, GapKind::Memory)
         });
@@ -87,7 +87,7 @@ impl Expansion<'_> {
             return self.forget(results);
         }
         let range = shape.inputs(self.flow.integers).has(&Var::local(0).into());
-        self.add(|from, to, line| Action::choice(from, to, results, "volatile", line).such_that(&range));
+        self.add(|from, to, line| Action::choice(from, to, results, Choice::input("volatile"), line).such_that(&range));
     }
 }
 

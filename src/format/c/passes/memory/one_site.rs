@@ -2,7 +2,7 @@
 
 use super::cells::{Cell, nothing};
 use super::expansion::Expansion;
-use crate::format::c::flow::{Access, Action, Storage};
+use crate::format::c::flow::{Access, Action, Choice, Storage};
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, Poly, Var};
 
@@ -56,7 +56,7 @@ impl Expansion<'_> {
                 let bounds = Formula::non_negative(&length).and(&Formula::ge(&most, &length));
                 if !results.is_empty() {
                     self.add(|from, to, line| {
-                        Action::choice(from, to, results, "int.length", line)
+                        Action::choice(from, to, results, Choice::LENGTH, line)
                             .such_that(&bounds)
                             .known_if(Formula::constant(false), GapKind::Memory)
                     });

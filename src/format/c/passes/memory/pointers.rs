@@ -4,7 +4,7 @@
 //! undefined behaviour. Where they are assumed, such an access ends the run. So a set also says whether its pointer may be
 //! an unknown one, and whether it is wild, which it is wherever the analysis has lost track.
 
-use crate::format::c::flow::{Access, Flow, Kind, Storage, UNSET_POINTER};
+use crate::format::c::flow::{Access, Flow, Kind, Storage};
 use crate::format::c::image::Image;
 use crate::kernel::arith::{Formula, Poly, Var};
 use rustc_hash::FxHashMap;
@@ -115,7 +115,7 @@ impl Targets {
                 Kind::Memory(access, _) => {
                     self.follow_access(access, step.rule.update.iter().next().map(|(var, _)| var))
                 }
-                _ if step.local_names.first().is_some_and(|name| name == UNSET_POINTER) => {}
+                _ if step.leaves_a_pointer_unset() => {}
                 _ if step.rule.locals > 0
                     && step.rule.guard.entails(&Formula::non_negative(&-&Poly::from(Var::local(0)))) =>
                 {

@@ -11,10 +11,11 @@
 //! "As long as" means at the points to which no way leads from such a step.
 
 use super::pointers::Targets;
-use crate::format::c::flow::{Access, Action, Address, Flow, Kind, Manner, Site, UNSET_POINTER, Variable};
+use crate::format::c::flow::{Access, Action, Address, Flow, Kind, Manner, Site, Variable};
 use crate::format::c::ir::AccessType;
 use crate::format::c::shape::Shape;
 use crate::format::question::Integers;
+use crate::format::source_map::Role;
 use crate::kernel::arith::{Formula, Poly, Var};
 use crate::kernel::its::{Graph, Location};
 use std::collections::{BTreeMap, BTreeSet};
@@ -48,7 +49,7 @@ pub fn mark_what_the_input_bounds(flow: &mut Flow, targets: &Targets) {
         }
     }
     if flow.integers == Integers::Unbounded {
-        let variable = Variable { name: "memory.max".into(), is_global: true, is_object: false };
+        let variable = Variable { name: "memory.max".into(), role: Role::Input, is_global: true, is_object: false };
         flow.largest_input = Some(flow.add_variable(variable));
     }
 }
@@ -78,7 +79,7 @@ fn type_written(step: &Action, flow: &Flow, targets: &Targets) -> Option<AccessT
 /// Whether it results in an unknown pointer that may lead out of the input.
 fn makes_a_strange_pointer(step: &Action, flow: &Flow, targets: &Targets) -> bool {
     let Kind::Memory(access, manner) = &step.kind else {
-        let is_unset = step.local_names.first().is_some_and(|name| name == UNSET_POINTER);
+        let is_unset = step.leaves_a_pointer_unset();
         let is_chosen =
             |(var, term): (Var, &Poly)| flow.variables[var.index()].is_object && term.any_var(&mut Var::is_local);
         return !is_unset && step.rule.update.iter().any(is_chosen);

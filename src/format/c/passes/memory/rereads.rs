@@ -6,10 +6,10 @@
 
 use super::pointers::Targets;
 use super::reach::Provenance;
-use crate::format::c::flow::{Access, Action, Flow, Kind, Variable};
+use crate::format::c::flow::{Access, Action, Choice, Flow, Kind, Variable};
 use crate::format::c::ir::AccessType;
 use crate::format::c::shape::Shape;
-use crate::format::source_map::GapKind;
+use crate::format::source_map::{GapKind, Role};
 use crate::kernel::arith::{Formula, Poly, Var};
 use crate::kernel::its::Location;
 use std::collections::BTreeSet;
@@ -68,7 +68,7 @@ fn key_of(step: &Action, flow: &Flow, targets: &Targets) -> Option<Key> {
     let Kind::Memory(access, manner) = &step.kind else { return None };
     let Access::Load(address, shape) = &**access else { return None };
     let object = address.object.as_var()?;
-    let is_named = flow.declared.contains(&object);
+    let is_named = object.is_state() && flow.variables[object.index()].role == Role::Variable;
     let is_unfollowed = targets.sites(&address.object).is_empty() && !targets.is_wild(&address.object);
     if !is_named || !is_unfollowed || shape.is_pointer() || manner.is_volatile {
         return None;
@@ -92,7 +92,7 @@ fn add_cell(key: Key, flow: &mut Flow, targets: &Targets) -> Reread {
     let mut address_vars = key.offset.vars();
     address_vars.insert(key.object);
     let name = flow.variables[key.object.index()].name.replace(".object", ".cell");
-    let var = flow.add_variable(Variable { name, is_global: false, is_object: false });
+    let var = flow.add_variable(Variable { name, role: Role::Cell, is_global: false, is_object: false });
     Reread { key, address_vars, var, provenance }
 }
 
@@ -144,7 +144,7 @@ fn forget_before(mut target: Location, cells: &[&Reread], line: usize, flow: &mu
     for cell in cells {
         let source = flow.add_point(flow.points[target.0].clone().inside());
         let range = cell.provenance.range(&Var::local(0).into(), cell.key.shape, flow);
-        let step = Action::choice(source, target, &[cell.var], "int.cell", line).such_that(&range);
+        let step = Action::choice(source, target, &[cell.var], Choice::LOADED, line).such_that(&range);
         flow.steps.push(step.known_if(Formula::constant(false), GapKind::Memory));
         target = source;
     }

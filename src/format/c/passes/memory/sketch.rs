@@ -1,6 +1,6 @@
 //! Replaces each access to memory by a step that knows nothing. What remains is the loops with their counters.
 
-use crate::format::c::flow::{Access, Action, Assumptions, Flow, Kind};
+use crate::format::c::flow::{Access, Action, Assumptions, Choice, Flow, Kind};
 use crate::format::c::shape::Interval;
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, Var};
@@ -21,7 +21,7 @@ pub fn forget_memory(flow: &mut Flow, assumptions: &Assumptions) {
         flow.steps
             .push(Action::branch(source, middle, Formula::constant(true), line).known_if(is_certain, GapKind::Memory));
         let any_in = |range: Interval| {
-            Action::choice(middle, target, &results, "int.cell", line).such_that(&range.has(&Var::local(0).into()))
+            Action::choice(middle, target, &results, Choice::LOADED, line).such_that(&range.has(&Var::local(0).into()))
         };
         let result = match &**access {
             _ if results.is_empty() => Action::branch(middle, target, Formula::constant(true), line),

@@ -3,7 +3,7 @@
 //! The offsets come from constant propagation. They are a guess that only decides what is tracked, so a wrong one costs a gap.
 
 use super::pointers::Targets;
-use crate::format::c::flow::{Access, Action, Flow, Kind};
+use crate::format::c::flow::{Access, Action, Choice, Flow, Kind};
 use crate::format::c::ir::AccessType;
 use crate::format::c::passes::constants::constants;
 use crate::format::c::passes::limits::Excess;
@@ -49,7 +49,7 @@ pub fn uses_of_sites(flow: &mut Flow, targets: &Targets) -> Result<Vec<Uses>, Ex
         let procedure = &flow.procedures[call.procedure];
         let arguments = procedure.parameters.iter().copied().zip(call.arguments.iter().cloned());
         flow.steps.push(Action::assignment(call.from, procedure.entry, arguments, call.line));
-        flow.steps.push(Action::choice(call.from, call.to, &call.results, "", call.line));
+        flow.steps.push(Action::choice(call.from, call.to, &call.results, Choice::RESULT, call.line));
     }
     if flow.assumptions.is_some() {
         guess_that_loaded_pointers_start_their_objects(flow);

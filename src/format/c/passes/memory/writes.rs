@@ -5,7 +5,7 @@
 
 use super::cells::{Cell, Layout, nothing, overlaps};
 use super::expansion::Expansion;
-use crate::format::c::flow::Action;
+use crate::format::c::flow::{Action, Choice};
 use crate::format::c::image::Image;
 use crate::format::c::shape::Shape;
 use crate::kernel::arith::{Formula, Poly, Var};
@@ -122,7 +122,7 @@ impl Expansion<'_> {
         let cases = is_hit
             .and(&Formula::equal(&new, &nothing()))
             .or(&is_hit.negated().and(&Formula::equal(&new, &cell.position)));
-        self.add(|from, to, line| Action::choice(from, to, &[position], "int.position", line).such_that(&cases));
+        self.add(|from, to, line| Action::choice(from, to, &[position], Choice::POSITION, line).such_that(&cases));
     }
 
     /// Ends the access. It forgets all fixed cells at once, if the bytes lie between the first and the last.
