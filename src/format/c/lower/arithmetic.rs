@@ -3,7 +3,7 @@
 use super::Lowering;
 use super::integers::{Form, Int};
 use super::values::Value;
-use crate::format::c::flow::Address;
+use crate::format::c::flow::{Address, Choice};
 use crate::format::c::shape::{Interval, Shape, Sort};
 use crate::format::question::{Integers, Purpose};
 use crate::format::source_map::{Event, GapKind};
@@ -96,7 +96,7 @@ impl<'a> Lowering<'_, 'a> {
             return a * b;
         }
         let may_be_negative = !dividend.is_natural();
-        self.defined("int.quotient", |step, quotient| {
+        self.defined(Choice::QUOTIENT, |step, quotient| {
             let is_defined = Formula::compare(b, Relation::Ne);
             let Some(multiple) = quotient.checked_mul(b) else {
                 return step.known_if(Formula::constant(false), GapKind::Construct);

@@ -9,6 +9,7 @@
 use super::Lowering;
 use super::integers::{Form, Int};
 use super::steps::is_one_of;
+use crate::format::c::flow::Choice;
 use crate::format::c::shape::{Interval, Sort, two_to};
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, FunctionKind, Num, Poly};
@@ -90,7 +91,7 @@ impl Lowering<'_, '_> {
         if !both.functions().any(|function| function.kind() == FunctionKind::And) {
             return both;
         }
-        self.defined("int.value", |step, value| {
+        self.defined(Choice::VALUE, |step, value| {
             let natural = operands.into_iter().filter(|operand| operand.is_natural());
             let bounds = natural.map(|operand| Formula::non_negative(value).and(&Formula::ge(&operand.term, value)));
             step.such_that(&Formula::all(bounds).and(&Formula::equal(value, &both)))
@@ -169,7 +170,7 @@ impl Lowering<'_, '_> {
                 let shrinks = |value: &Poly| {
                     shrinks_by_shift(&a, &distance.term, value).or(&Formula::constant(operator == "shl"))
                 };
-                self.defined("int.value", |step, value| {
+                self.defined(Choice::VALUE, |step, value| {
                     let exact = is_one_of(value, &cases).and(&shrinks(value));
                     step.such_that(&range.has(value).and(&is_defined.negated().or(&exact)))
                         .known_if(is_defined.clone(), GapKind::BitOperation)

@@ -11,7 +11,7 @@ use crate::format::c::ir::{Argument, Body, DebugType, Function, Operand, Operati
 use crate::format::c::library;
 use crate::format::c::survey::add_addressed;
 use crate::format::scope::Callee;
-use crate::format::source_map::GapKind;
+use crate::format::source_map::{GapKind, name_at_entry};
 use crate::kernel::arith::{Poly, Var};
 use crate::kernel::its::Location;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -271,9 +271,11 @@ impl<'m, 'a> Lowering<'m, 'a> {
         let function = &self.module.functions[name];
         let mut parameters = Vec::new();
         for (position, (register, ty)) in function.parameters.iter().enumerate() {
-            let slot =
-                self.slot(&format!("{}.entry", parameter_name(register)), ty, declared_type(function, position), false);
-            parameters.extend(slot.into_iter().flat_map(|slot| slot.vars));
+            let parameter = parameter_name(register);
+            if let Some(slot) = self.slot(&name_at_entry(&parameter), ty, declared_type(function, position), false) {
+                self.flow.set_entry_roles(&slot.vars, slot.shape, &parameter);
+                parameters.extend(slot.vars);
+            }
         }
         let results = self.result_slot(function, "result").into_iter().flat_map(|slot| slot.vars).collect();
         let last_line =

@@ -6,7 +6,7 @@ use super::{Lowered, Lowering, Purpose};
 use crate::format::c::flow::{Access, Action, Address, Storage, first_object};
 use crate::format::c::ir::{StructInMemory, Type, TypeKind, View};
 use crate::format::c::shape::Interval;
-use crate::format::source_map::GapKind;
+use crate::format::source_map::{GapKind, Role};
 use crate::kernel::arith::{Formula, Poly};
 
 /// Each is a further case of the accesses through a pointer that was loaded from its holder.
@@ -54,6 +54,7 @@ impl<'a> Lowering<'_, 'a> {
         let range = slot.shape.inputs(self.integers);
         let term = slot.vars[0].into();
         self.flow.inputs.extend(&slot.vars);
+        self.flow.set_role(&slot.vars, Role::Input);
         self.assume(if is_argc { range.met(&Interval::NATURAL) } else { range }.has(&term));
         // A program that is started without arguments has its own name.
         if self.purpose == Purpose::Replay && is_argc {
@@ -111,6 +112,7 @@ impl<'a> Lowering<'_, 'a> {
             return self.forget(&slot.vars, slot.shape, GapKind::Memory);
         }
         let input = self.variable(name, false);
+        self.flow.set_role(&[input], Role::Input);
         let range = slot.shape.inputs(self.integers);
         self.add(|from, to, line| Action::input(from, to, slot.vars[0], input, &range, line));
     }

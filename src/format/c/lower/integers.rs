@@ -6,7 +6,7 @@
 
 use super::steps::is_one_of;
 use super::{Lowering, Purpose};
-use crate::format::c::flow::ERROR;
+use crate::format::c::flow::{Choice, ERROR};
 use crate::format::c::shape::{Interval, Sort, two_to};
 use crate::format::question::Integers;
 use crate::format::source_map::{Event, GapKind};
@@ -138,7 +138,7 @@ impl Lowering<'_, '_> {
             }
         }
         let event = Event::Remark { when: stays.negated(), text: self.words_for_wrap(int, &target, name).into() };
-        self.defined("int.value", |step, value| step.such_that(&is_one_of(value, &cases)).with(event))
+        self.defined(Choice::VALUE, |step, value| step.such_that(&is_one_of(value, &cases)).with(event))
     }
 
     fn words_for_wrap(&self, int: &Int, target: &Interval, name: Option<&str>) -> String {

@@ -8,7 +8,7 @@ use crate::format::c::escapes::Object;
 use crate::format::c::flow::{Access, Address, Site, Storage};
 use crate::format::c::ir::{DebugType, Type, Typed, View};
 use crate::format::c::shape::{Interval, Sort};
-use crate::format::source_map::GapKind;
+use crate::format::source_map::{GapKind, Role};
 use crate::kernel::arith::{Formula, Poly, Var};
 use rustc_hash::FxHashSet;
 
@@ -77,7 +77,7 @@ impl<'a> Lowering<'_, 'a> {
         let slot = self.slot(name, ty, debug, is_global)?;
         let type_name = debug.and_then(|debug| self.module.debug.type_name(debug));
         self.assignable.extend(slot.vars.iter().map(|&var| (var, type_name.clone())));
-        self.flow.declared.extend(&slot.vars);
+        self.flow.set_role(&slot.vars, Role::Variable);
         Some(slot)
     }
 

@@ -6,6 +6,7 @@
 use super::Lowering;
 use super::integers::{Form, Int};
 use super::values::{Value, bits_of};
+use crate::format::c::flow::Choice;
 use crate::format::c::ir::{Operand, Type, Typed};
 use crate::format::c::shape::{Shape, Sort};
 use crate::format::source_map::GapKind;
@@ -69,7 +70,7 @@ impl<'a> Lowering<'_, 'a> {
         let Value::Real(Real { int, sort, above_root: None }) = smaller else { return UNKNOWN };
         let Some((radicand, limit)) = self.limit_of_root(&larger) else { return UNKNOWN };
         let follows = Formula::non_negative(&radicand).and(&Formula::ge(&limit, &self.read(&int, sort).term));
-        let flag = self.defined("int.unknown", |step, flag| {
+        let flag = self.defined(Choice::UNKNOWN, |step, flag| {
             let fails = Formula::positive(flag).negated();
             step.such_that(&fails.or(&follows)).known_if(Formula::constant(false), GapKind::Float)
         });
@@ -83,7 +84,7 @@ impl<'a> Lowering<'_, 'a> {
         let is_wide_enough = (32..=MAX_BITS).contains(&bits);
         let Some((radicand, limit)) = self.limit_of_root(&value).filter(|_| is_wide_enough) else { return UNKNOWN };
         let range = Shape { bytes: to.bytes, sort: Sort::Signed }.inputs(self.integers);
-        let term = self.defined("int.unknown", |step, result| {
+        let term = self.defined(Choice::UNKNOWN, |step, result| {
             let is_limited = Formula::non_negative(&radicand).negated().or(&Formula::ge(&limit, result));
             step.such_that(&range.has(result).and(&is_limited)).known_if(Formula::constant(false), GapKind::Float)
         });

@@ -1,10 +1,10 @@
 //! Adds steps to the flow, at the current point.
 
 use super::{Lowering, Purpose};
-use crate::format::c::flow::{Access, Action, Kind, Point, UNSET_POINTER, Variable};
+use crate::format::c::flow::{Access, Action, Choice, Kind, Point, Variable};
 use crate::format::c::shape::{Interval, Shape};
 use crate::format::question::Integers;
-use crate::format::source_map::{Event, GapKind};
+use crate::format::source_map::{Event, GapKind, Role};
 use crate::kernel::arith::{Formula, Poly, Var};
 use crate::kernel::its::Location;
 
@@ -123,12 +123,12 @@ impl Lowering<'_, '_> {
         let manner = self.manner;
         self.add(|from, to, line| Action {
             kind: Kind::Memory(Box::new(access), manner),
-            ..Action::choice(from, to, results, "", line)
+            ..Action::choice(from, to, results, Choice::RESULT, line)
         });
     }
 
     pub(super) fn variable(&mut self, name: &str, is_global: bool) -> Var {
-        self.flow.add_variable(Variable { name: name.into(), is_global, is_object: false })
+        self.flow.add_variable(Variable { name: name.into(), role: Role::Temporary, is_global, is_object: false })
     }
 
     /// One for an integer, and two for a pointer.
@@ -136,14 +136,19 @@ impl Lowering<'_, '_> {
         if !shape.is_pointer() {
             return vec![self.variable(name, is_global)];
         }
-        let object = self.flow.add_variable(Variable { name: format!("{name}.object"), is_global, is_object: true });
+        let object = self.flow.add_variable(Variable {
+            name: format!("{name}.object"),
+            role: Role::Temporary,
+            is_global,
+            is_object: true,
+        });
         vec![object, self.variable(&format!("{name}.offset"), is_global)]
     }
 
     /// A new number, as the first local of a step that `describe` completes.
-    pub(super) fn defined(&mut self, name: &str, describe: impl FnOnce(Action, &Poly) -> Action) -> Poly {
+    pub(super) fn defined(&mut self, choice: Choice, describe: impl FnOnce(Action, &Poly) -> Action) -> Poly {
         let var = self.variable("tmp", false);
-        self.add(|from, to, line| describe(Action::choice(from, to, &[var], name, line), &Var::local(0).into()));
+        self.add(|from, to, line| describe(Action::choice(from, to, &[var], choice, line), &Var::local(0).into()));
         var.into()
     }
 
@@ -151,7 +156,7 @@ impl Lowering<'_, '_> {
     pub(super) fn by_cases(&mut self, cases: &[(Formula, Poly)]) -> Poly {
         match cases.iter().find(|(condition, _)| condition.is_true()) {
             Some((_, term)) => term.clone(),
-            None => self.defined("int.value", |step, value| step.such_that(&is_one_of(value, cases))),
+            None => self.defined(Choice::VALUE, |step, value| step.such_that(&is_one_of(value, cases))),
         }
     }
 
@@ -160,7 +165,7 @@ impl Lowering<'_, '_> {
         if condition.is_true() {
             return term;
         }
-        self.defined("int.unknown", |step, value| {
+        self.defined(Choice::UNKNOWN, |step, value| {
             let exact = condition.and(&Formula::equal(value, &term));
             step.such_that(&exact.or(&condition.negated().and(&range.has(value)))).known_if(condition.clone(), kind)
         })
@@ -180,7 +185,7 @@ impl Lowering<'_, '_> {
         let range = shape.values(self.integers).has(&Var::local(0).into());
         for &var in vars {
             self.add(|from, to, line| {
-                Action::choice(from, to, &[var], "int.unknown", line)
+                Action::choice(from, to, &[var], Choice::UNKNOWN, line)
                     .such_that(&range)
                     .known_if(Formula::constant(false), kind)
             });
@@ -193,7 +198,7 @@ impl Lowering<'_, '_> {
             return self.forget(vars, shape, GapKind::Pointer);
         }
         let range = shape.inputs(self.integers).has(&Var::local(0).into());
-        self.add(|from, to, line| Action::choice(from, to, vars, name, line).such_that(&range));
+        self.add(|from, to, line| Action::choice(from, to, vars, Choice::input(name), line).such_that(&range));
     }
 
     /// What a variable holds before it is set.
@@ -202,7 +207,8 @@ impl Lowering<'_, '_> {
             return self.choose(vars, shape, name);
         }
         self.add(|from, to, line| {
-            Action::choice(from, to, vars, UNSET_POINTER, line).known_if(Formula::constant(false), GapKind::Pointer)
+            Action::choice(from, to, vars, Choice::UNSET_POINTER, line)
+                .known_if(Formula::constant(false), GapKind::Pointer)
         });
     }
 

@@ -7,7 +7,7 @@ use super::Lowering;
 use super::calls::Given;
 use super::values::{Slot, Value};
 use crate::format::c::escapes::{HandedOut, Object, World};
-use crate::format::c::flow::{Access, Action};
+use crate::format::c::flow::{Access, Action, Choice};
 use crate::format::c::ir::{Function, Module};
 use crate::format::c::selection::Selection;
 use crate::format::question::COptions;
@@ -87,7 +87,7 @@ impl<'a> Lowering<'_, 'a> {
         let range = slot.shape.values(self.integers).has(&new);
         let stays = Formula::equal(&new, &slot.vars[0].into());
         self.add(|from, to, line| {
-            Action::choice(from, to, &slot.vars, "int.unknown", line).such_that(&range).known_if(stays, GapKind::Call)
+            Action::choice(from, to, &slot.vars, Choice::UNKNOWN, line).such_that(&range).known_if(stays, GapKind::Call)
         });
     }
 

@@ -3,7 +3,7 @@
 use super::Lowering;
 use super::integers::{Form, Int};
 use super::roots::Real;
-use crate::format::c::flow::{Access, Address, Placement};
+use crate::format::c::flow::{Access, Address, Choice, Placement};
 use crate::format::c::ir::{DebugType, Operand, Type, TypeKind, Typed, View};
 use crate::format::c::shape::{Interval, Shape, Sort};
 use crate::format::source_map::GapKind;
@@ -194,7 +194,9 @@ impl<'a> Lowering<'_, 'a> {
             return same;
         }
         let coincide = if self.assumes_accesses() {
-            self.defined("int.unknown", |step, flag| step.known_if(Formula::positive(flag).negated(), GapKind::Pointer))
+            self.defined(Choice::UNKNOWN, |step, flag| {
+                step.known_if(Formula::positive(flag).negated(), GapKind::Pointer)
+            })
         } else {
             self.coincide_unless_apart(a, b)
         };

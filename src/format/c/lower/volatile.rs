@@ -7,7 +7,7 @@ use super::locals::Local;
 use super::values::{Pointer, Slot, Value};
 use crate::format::c::flow::PlainVolatile;
 use crate::format::c::ir::{Instruction, Typed};
-use crate::format::source_map::Event;
+use crate::format::source_map::{Event, InputSource};
 
 impl<'a> Lowering<'_, 'a> {
     pub(super) fn expect_if_shared(&mut self, load: &Instruction<'a>, pointer: &Typed<'a>) {
@@ -48,7 +48,7 @@ impl<'a> Lowering<'_, 'a> {
         }
         self.manner.is_volatile = true;
         if self.scope.is_some() {
-            self.record(Event::Asks("volatile".into()));
+            self.record(Event::Asks(InputSource::Volatile));
         }
     }
 

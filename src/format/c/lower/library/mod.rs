@@ -10,13 +10,13 @@ use super::integers::{Form, Int};
 use super::roots::root_of;
 use super::values::{Field, Value, bits_of};
 use super::{Lowering, Purpose};
-use crate::format::c::flow::{Access, END, Storage};
+use crate::format::c::flow::{Access, Choice, END, Storage};
 use crate::format::c::image::Image;
 use crate::format::c::ir::{Function, Type};
 use crate::format::c::library::table::{Effect, Row, Size, Yield};
 use crate::format::c::library::{Meaning, Model, NONDET, plain_name};
 use crate::format::c::shape::{Interval, Shape, Sort};
-use crate::format::source_map::{Event, GapKind};
+use crate::format::source_map::{Event, GapKind, InputSource};
 use crate::kernel::arith::{Formula, Poly};
 use std::rc::Rc;
 
@@ -80,7 +80,7 @@ impl<'a> Lowering<'_, 'a> {
     /// Only the answers for the functions of a project tell waiting from spinning.
     fn note_request(&mut self, function: &str, is_for_input: bool) {
         if is_for_input && self.scope.is_some() {
-            self.record(Event::Asks(function.into()));
+            self.record(Event::Asks(InputSource::Function(function.into())));
         }
     }
 
@@ -270,7 +270,7 @@ impl<'a> Lowering<'_, 'a> {
                 if !self.is_unbounded() {
                     range = range.met(&Interval::of_type(bits, Sort::Signed));
                 }
-                let count = self.defined("int.unknown", |step, count| {
+                let count = self.defined(Choice::UNKNOWN, |step, count| {
                     step.such_that(&range.has(count).and(&Formula::ge(&most, count)))
                         .known_if(Formula::constant(false), GapKind::Library)
                 });
@@ -303,7 +303,7 @@ impl<'a> Lowering<'_, 'a> {
             let term = self.gap(&characters(), GapKind::Library);
             return Int { term, bits, form: Form::Modular, range: characters() };
         }
-        let term = self.defined("int.unknown", |step, result| {
+        let term = self.defined(Choice::UNKNOWN, |step, result| {
             step.such_that(&characters().has(result).or(&Formula::equal(result, &argument.term)))
                 .known_if(Formula::constant(false), GapKind::Library)
         });
@@ -320,7 +320,8 @@ impl<'a> Lowering<'_, 'a> {
         if self.purpose == Purpose::Replay && !is_settable {
             return self.gap(range, GapKind::Library);
         }
-        let value = self.defined(&self.name_of_choice(function), |step, value| step.such_that(&range.has(value)));
+        let value = self
+            .defined(Choice::input(&self.name_of_choice(function)), |step, value| step.such_that(&range.has(value)));
         if self.purpose == Purpose::Replay {
             self.record(Event::Input { function: function.into(), value: value.clone() });
         }
