@@ -109,6 +109,17 @@ fn the_text_has_a_contract_or_a_tree_of_calls() {
 }
 
 #[test]
+fn a_member_named_entry_is_no_copy_of_an_old_value() {
+    let text = "extern void reach_error(void);
+        struct { int entry; } table; int *seen;
+        void fill(int n) { if (n > 0) { fill(n - 1); table.entry += 2; } }
+        int main(void) { seen = &table.entry; fill(2); if (table.entry == 4) reach_error(); }";
+    let tree = analyze_with(Analyzer::new(Goal::Safety).engines([EngineKind::Tabulation]), &parse(text)).to_text();
+    assert!(tree.contains("returns with table.entry = 4"), "{tree}");
+    assert!(!tree.contains("n.entry") && !tree.contains("entry.entry"), "{tree}");
+}
+
+#[test]
 fn a_model_defines_a_helper_by_its_clauses() {
     let text = "(set-logic HORN) (declare-fun step (Int Int) Bool) (declare-fun p (Int) Bool)
         (assert (forall ((x Int) (k Int)) (=> (<= 1 k 3) (step x (+ x k))))) (assert (p 0))
