@@ -27,3 +27,14 @@ fn a_shared_part_of_a_path_is_printed_once() {
     assert!(text.starts_with("UNSAFE") && text.contains("Part 10, as it is first taken:"), "{text}");
     assert!(text.len() < 50_000 && json.len() < 200_000);
 }
+
+#[test]
+fn a_member_named_entry_is_no_copy_of_an_old_value() {
+    let text = "extern void reach_error(void);
+        struct { int entry; } table; int *seen;
+        void fill(int n) { if (n > 0) { fill(n - 1); table.entry += 2; } }
+        int main(void) { seen = &table.entry; fill(2); if (table.entry == 4) reach_error(); }";
+    let tree = analyze_with(Analyzer::new(Goal::Safety).engines([EngineKind::Tabulation]), &parse(text)).to_text();
+    assert!(tree.contains("returns with table.entry = 4"), "{tree}");
+    assert!(!tree.contains("n.entry") && !tree.contains("entry.entry"), "{tree}");
+}

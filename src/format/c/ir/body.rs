@@ -1,8 +1,6 @@
 //! The blocks of a function, without the sanitizers' checks.
 
-use super::AccessType;
 use super::block::Block;
-use super::conventions;
 use super::debug::DebugInfo;
 use super::instruction::{Instruction, Operation};
 use super::items::{Bracket, Item, Items, has_word, lines, word_after};
@@ -10,6 +8,7 @@ use super::opcodes::Cast;
 use super::origin::Origins;
 use super::syntax::names_in;
 use super::types::{TypeKind, Types};
+use super::{AccessType, conventions};
 use crate::kernel::its::{Graph, Location};
 use rustc_hash::{FxHashMap, FxHashSet};
 

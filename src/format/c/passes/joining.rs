@@ -3,7 +3,7 @@
 //! Inside an innermost loop it joins more eagerly, so that each path through the body becomes a self-loop.
 
 use super::liveness::{Live, keep_live_updates};
-use crate::format::c::flow::{Action, END, FIXED_POINTS, Flow, Kind, START};
+use crate::format::c::flow::{END, FIXED_POINTS, Flow, START, Step, StepKind};
 use crate::format::source_map::{Event, SourceGap};
 use crate::kernel::arith::{Formula, Var};
 use crate::kernel::its::{Contractible, Graph, Location, Rule, contract};
@@ -24,9 +24,9 @@ const MAX_TRIED_PAIRS: usize = 400;
 const MAX_NESTING: usize = 64;
 
 struct Joining<'a> {
-    steps: Vec<Rc<Action>>,
+    steps: Vec<Rc<Step>>,
     /// The new steps of this round.
-    joined: Vec<Rc<Action>>,
+    joined: Vec<Rc<Step>>,
     kept: BTreeSet<Location>,
     /// The points inside innermost loops.
     inner: BTreeSet<Location>,
@@ -40,7 +40,7 @@ pub fn join(flow: &mut Flow, live: &Live) -> Vec<Formula> {
     let cyclic = Graph::new(flow.steps.iter().map(|step| step.rule.edge())).cyclic_components();
     kept.extend(cyclic.into_iter().flatten().filter(|point| flow.points[point.0].is_loop_head));
     let inner = inner_points(flow);
-    for step in flow.steps.iter().filter(|step| matches!(step.kind, Kind::Enter | Kind::Skip(_))) {
+    for step in flow.steps.iter().filter(|step| matches!(step.kind, StepKind::Enter | StepKind::Skip(_))) {
         kept.extend([step.rule.source, step.rule.target]);
     }
     kept.extend(flow.procedures.iter().map(|procedure| procedure.exit));
@@ -49,10 +49,11 @@ pub fn join(flow: &mut Flow, live: &Live) -> Vec<Formula> {
     contract(&mut joining);
     joining.is_eager = true;
     contract(&mut joining);
-    let is_possible = |step: &Action| {
-        matches!(step.kind, Kind::Enter | Kind::Skip(_)) || Assertions::of(&step.rule.guard).may_be_satisfiable()
+    let is_possible = |step: &Step| {
+        matches!(step.kind, StepKind::Enter | StepKind::Skip(_))
+            || Assertions::of(&step.rule.guard).may_be_satisfiable()
     };
-    let (steps, omitted): (Vec<Action>, Vec<Action>) =
+    let (steps, omitted): (Vec<Step>, Vec<Step>) =
         joining.steps.iter().flat_map(|step| cases(step)).partition(is_possible);
     let reached = Graph::new(steps.iter().map(|step| step.rule.edge())).reachable_from([START]);
     flow.steps = steps.into_iter().filter(|step| reached.contains(&step.rule.source)).collect();
@@ -61,7 +62,7 @@ pub fn join(flow: &mut Flow, live: &Live) -> Vec<Formula> {
 
 /// Takes the outermost head out of each component, until only one is left in it.
 fn inner_points(flow: &Flow) -> BTreeSet<Location> {
-    let is_own = |step: &&Action| !matches!(step.kind, Kind::Enter);
+    let is_own = |step: &&Step| !matches!(step.kind, StepKind::Enter);
     let mut edges: Vec<(Location, Location)> = flow.steps.iter().filter(is_own).map(|step| step.rule.edge()).collect();
     let mut inner = BTreeSet::new();
     for _ in 0..MAX_NESTING {
@@ -81,32 +82,32 @@ fn inner_points(flow: &Flow) -> BTreeSet<Location> {
 }
 
 /// The pairs that are not plainly impossible. Where clang ends a scope, all ways meet and part again by a number.
-fn count_paths(incoming: &[Rc<Action>], outgoing: &[Rc<Action>]) -> usize {
+fn count_paths(incoming: &[Rc<Step>], outgoing: &[Rc<Step>]) -> usize {
     let pairs = incoming.len() * outgoing.len();
     if pairs > MAX_TRIED_PAIRS || incoming.len().min(outgoing.len()) < 2 {
         return pairs;
     }
-    let can_follow = |first: &Action, second: &Action| {
+    let can_follow = |first: &Step, second: &Step| {
         !second.rule.guard.after(&first.rule.update).is_some_and(|guard| guard.is_false() && second.rule.locals == 0)
     };
     incoming.iter().map(|first| outgoing.iter().filter(|second| can_follow(first, second)).count()).sum()
 }
 
 impl Contractible for Joining<'_> {
-    type Edge = Rc<Action>;
+    type Edge = Rc<Step>;
 
-    fn edges(&self) -> Vec<Rc<Action>> {
+    fn edges(&self) -> Vec<Rc<Step>> {
         // A step between two points that stay has no part in any further round.
         let is_final =
-            |step: &&Rc<Action>| self.kept.contains(&step.rule.source) && self.kept.contains(&step.rule.target);
+            |step: &&Rc<Step>| self.kept.contains(&step.rule.source) && self.kept.contains(&step.rule.target);
         self.steps.iter().filter(|step| !is_final(step)).cloned().collect()
     }
 
-    fn rule(edge: &Rc<Action>) -> &Rule {
+    fn rule(edge: &Rc<Step>) -> &Rule {
         &edge.rule
     }
 
-    fn bypass(&mut self, point: Location, incoming: &[Rc<Action>], outgoing: &[Rc<Action>]) -> bool {
+    fn bypass(&mut self, point: Location, incoming: &[Rc<Step>], outgoing: &[Rc<Step>]) -> bool {
         let is_open = self.is_eager && !self.kept.contains(&point);
         let paths = if is_open { count_paths(incoming, outgoing) } else { incoming.len() * outgoing.len() };
         let is_inner = self.is_eager && self.inner.contains(&point);
@@ -133,7 +134,7 @@ impl Contractible for Joining<'_> {
 
 impl Joining<'_> {
     /// `None` if the result would be too large.
-    fn then(&self, first: &Action, second: &Action) -> Option<Action> {
+    fn then(&self, first: &Step, second: &Step) -> Option<Step> {
         let mut rule = match (first.is_idle(), second.is_idle()) {
             (true, _) => Rule { source: first.rule.source, ..second.rule.clone() },
             (_, true) => Rule { target: second.rule.target, ..first.rule.clone() },
@@ -162,11 +163,11 @@ impl Joining<'_> {
         // A way into an error is known by its last statement.
         let ends_badly = rule.target != END && rule.target.0 < FIXED_POINTS.len();
         let line = if ends_badly || first.is_idle() { second.line } else { first.line };
-        Some(Action {
+        Some(Step {
             rule,
-            kind: Kind::Branch,
+            kind: StepKind::Branch,
             line,
-            local_names: [&first.local_names[..], &second.local_names].concat(),
+            choices: [&first.choices[..], &second.choices].concat(),
             gaps,
             events,
         })
@@ -185,8 +186,8 @@ fn certain_under(event: &Event, guard: &Formula) -> Option<Event> {
 }
 
 /// One step for each case of the choices that its guard defines.
-fn cases(step: &Action) -> Vec<Action> {
-    if matches!(step.kind, Kind::Enter | Kind::Skip(_)) {
+fn cases(step: &Step) -> Vec<Step> {
+    if matches!(step.kind, StepKind::Enter | StepKind::Skip(_)) {
         return vec![step.clone()];
     }
     let defines_cases =
@@ -198,7 +199,7 @@ fn cases(step: &Action) -> Vec<Action> {
             .iter()
             .filter(|gap| !gap.known_if.disjuncts().iter().any(|d| d.conjuncts().iter().all(|c| guard.entails(c))));
         let events = step.events.iter().filter_map(|event| certain_under(event, &guard)).collect();
-        Action { gaps: gaps.cloned().collect(), events, rule: step.rule.with_guard(guard), ..step.clone() }
+        Step { gaps: gaps.cloned().collect(), events, rule: step.rule.with_guard(guard), ..step.clone() }
     };
     guards.into_iter().map(case).collect()
 }

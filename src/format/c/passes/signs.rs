@@ -3,7 +3,7 @@
 //!
 //! The way there is followed without regard to order, and all memory counts as one variable.
 
-use crate::format::c::flow::{Access, Action, Flow, Kind};
+use crate::format::c::flow::{Access, Flow, Step, StepKind};
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Poly, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -26,15 +26,15 @@ pub fn give_up_where_a_wrap_comes_back(flow: &mut Flow) {
             pending.extend(sources.get(&holder).into_iter().flatten());
         }
     }
-    let mut lost = Vec::new();
+    let mut undefined = Vec::new();
     for step in &flow.steps {
         if step.rule.update.iter().any(|(var, _)| reaching.contains(&Holder::Variable(var))) {
             for gap in step.gaps.iter().filter(|gap| gap.kind == GapKind::Wraparound) {
-                lost.push(Action::lost(step.rule.source, gap.known_if.negated(), gap.kind, step.line));
+                undefined.push(Step::undefined(step.rule.source, gap.known_if.negated(), gap.kind, step.line));
             }
         }
     }
-    flow.steps.extend(lost);
+    flow.steps.extend(undefined);
 }
 
 /// For each holder, those that its values are computed from.
@@ -46,7 +46,7 @@ fn sources(flow: &Flow) -> FxHashMap<Holder, Vec<Holder>> {
     };
     let mut loaded = Vec::new();
     for step in &flow.steps {
-        if let Kind::Memory(access, _) = &step.kind {
+        if let StepKind::Memory(access, _) = &step.kind {
             match &**access {
                 Access::Store(_, shape, values) if !shape.is_pointer() => add(Holder::Memory, &values[0]),
                 Access::Load(..) => loaded.extend(step.rule.update.iter().map(|(var, _)| var)),

@@ -8,7 +8,7 @@
 
 use super::limits::Excess;
 use super::liveness::{Live, live_variables};
-use crate::format::c::flow::{Action, END, Flow, Kind, START};
+use crate::format::c::flow::{END, Flow, START, Step, StepKind};
 use crate::format::scope::Focus;
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, Var};
@@ -32,7 +32,7 @@ pub fn keep_what_loops_read(flow: &mut Flow) -> Result<(), Excess> {
 /// cost, and each assumption that the focus could keep.
 pub fn keep_what_costs_read(flow: &mut Flow) -> Result<(), Excess> {
     let mut slice = Slice::without_tests(flow, Costs::All);
-    let may_be_assumed = |step: &Action, guard: &Formula| {
+    let may_be_assumed = |step: &Step, guard: &Formula| {
         let is_alone = slice.ways[step.rule.source.0].len() == 1;
         if is_about_memory(guard, flow) { flow.focus() == Focus::Slice } else { is_alone }
     };
@@ -69,7 +69,7 @@ impl Slice {
             for gap in &mut step.gaps {
                 gap.known_if = Formula::constant(false);
             }
-            if matches!(step.kind, Kind::Branch) && !step.rule.guard.is_true() {
+            if matches!(step.kind, StepKind::Branch) && !step.rule.guard.is_true() {
                 *step = step.clone().known_if(Formula::constant(false), GapKind::Construct);
                 dropped.insert(index, std::mem::replace(&mut step.rule.guard, Formula::constant(true)));
             }
@@ -101,7 +101,7 @@ impl Slice {
     }
 
     /// Of those that are still dropped.
-    fn tests_where(&self, flow: &Flow, is_wanted: impl Fn(&Action, &Formula) -> bool) -> Vec<usize> {
+    fn tests_where(&self, flow: &Flow, is_wanted: impl Fn(&Step, &Formula) -> bool) -> Vec<usize> {
         let wanted = self.dropped.iter().filter(|(index, guard)| is_wanted(&flow.steps[**index], guard));
         wanted.map(|(index, _)| *index).collect()
     }
@@ -124,7 +124,7 @@ struct Round<'a> {
 
 impl Round<'_> {
     /// Whether a step must get back its test.
-    fn needs(&self, step: &Action, guard: &Formula) -> bool {
+    fn needs(&self, step: &Step, guard: &Formula) -> bool {
         let (source, target) = step.rule.edge();
         if self.landmarks.decides[source.0] {
             return true;
@@ -134,9 +134,9 @@ impl Round<'_> {
     }
 
     /// The index of a load matters as soon as its result does, since the load stops a run that leaves the array.
-    fn guards_a_load(&self, step: &Action) -> bool {
+    fn guards_a_load(&self, step: &Step) -> bool {
         let Some(next) = self.landmarks.next[step.rule.target.0] else { return false };
-        let is_its_load = |own: &Action| own.line == step.line && !own.gaps.is_empty() && matters(own, self.live);
+        let is_its_load = |own: &Step| own.line == step.line && !own.gaps.is_empty() && matters(own, self.live);
         self.flow.focus() == Focus::Slice && self.ways[next.0].iter().any(|&index| is_its_load(&self.flow.steps[index]))
     }
 }
@@ -181,8 +181,8 @@ fn landmarks(flow: &Flow, slice: &Slice, live: &Live) -> Landmarks {
     Landmarks { next: next_landmark, decides }
 }
 
-fn matters(step: &Action, live: &Live) -> bool {
-    matches!(step.kind, Kind::Enter | Kind::Skip(_))
+fn matters(step: &Step, live: &Live) -> bool {
+    matches!(step.kind, StepKind::Enter | StepKind::Skip(_))
         || step.rule.cost.as_constant().is_none()
         || step.rule.update.iter().any(|(var, _)| live[step.rule.target.0].contains(&var))
 }

@@ -11,7 +11,7 @@
 
 use super::limits::Excess;
 use super::{Detail, constants, liveness, slicing};
-use crate::format::c::flow::{Access, Action, END, ERROR, Flow, Kind};
+use crate::format::c::flow::{Access, Choice, END, ERROR, Flow, Step, StepKind};
 use crate::format::c::{Arc, CSource};
 use crate::format::program::Program;
 use crate::format::scope::Focus;
@@ -47,7 +47,7 @@ pub fn find(mut flow: Flow, source: &Arc<CSource>) -> Wraps {
 }
 
 /// The condition under which a step keeps its value within the type. `None` unless the step is watched.
-fn fits(step: &Action, flow: &Flow) -> Option<Formula> {
+fn fits(step: &Step, flow: &Flow) -> Option<Formula> {
     step.rule.update.iter().find_map(|(var, term)| Some(flow.watched.get(&var)?.has(term)))
 }
 
@@ -83,7 +83,7 @@ fn keep_what_matters(flow: &mut Flow) -> Result<BTreeSet<usize>, Excess> {
 fn tie_loads_to_their_indices(flow: &mut Flow) {
     for index in 0..flow.steps.len() {
         let step = &flow.steps[index];
-        let Kind::Memory(access, _) = &step.kind else { continue };
+        let StepKind::Memory(access, _) = &step.kind else { continue };
         let Access::Load(address, _) = &**access else { continue };
         let is_in_range = |var: Var| Some(flow.watched.get(&var)?.has(&var.into()));
         let indices_fit = Formula::all(address.offset.vars().into_iter().filter_map(is_in_range));
@@ -94,7 +94,7 @@ fn tie_loads_to_their_indices(flow: &mut Flow) {
         let stays = Formula::equal(&Var::local(0).into(), &result.into());
         flow.steps[index].rule.target = middle;
         flow.steps
-            .push(Action::choice(middle, target, &[result], "int.cell", line).such_that(&stays.and(&indices_fit)));
+            .push(Step::choice(middle, target, &[result], Choice::LOADED, line).such_that(&stays.and(&indices_fit)));
     }
 }
 
@@ -103,12 +103,12 @@ fn with_wraps_as_errors(mut flow: Flow, source: &Arc<CSource>) -> Result<Program
         if step.rule.target == ERROR {
             step.rule.target = END;
         }
-        if matches!(step.kind, Kind::Branch | Kind::Assignment) {
+        if matches!(step.kind, StepKind::Branch | StepKind::Assignment) {
             let ranges = ranges_of_operands(&step, &flow);
             step = step.such_that(&ranges);
         }
         if let Some(fits) = fits(&step, &flow) {
-            flow.steps.push(Action::branch(step.rule.source, ERROR, step.rule.guard.and(&fits.negated()), step.line));
+            flow.steps.push(Step::branch(step.rule.source, ERROR, step.rule.guard.and(&fits.negated()), step.line));
             step = step.such_that(&fits);
         }
         flow.steps.push(step);
@@ -118,7 +118,7 @@ fn with_wraps_as_errors(mut flow: Flow, source: &Arc<CSource>) -> Result<Program
     super::join_and_number(flow, source)
 }
 
-fn ranges_of_operands(step: &Action, flow: &Flow) -> Formula {
+fn ranges_of_operands(step: &Step, flow: &Flow) -> Formula {
     let mut operands = step.rule.guard.vars();
     for (_, term) in step.rule.update.iter() {
         term.collect_vars(&mut operands);

@@ -7,7 +7,7 @@ use crate::format::c::lower::emitter::Extent;
 use crate::format::c::lower::frame::Entered;
 use crate::format::c::lower::values::{Slot, Value, shape_of};
 use crate::format::c::lower::{Lowered, Translator};
-use crate::format::source_map::GapKind;
+use crate::format::source_map::{GapKind, name_at_entry};
 use crate::kernel::arith::{Poly, Var};
 use rustc_hash::FxHashMap;
 
@@ -57,13 +57,13 @@ impl<'a> Translator<'_, 'a> {
         let function = &self.module.functions[name];
         let mut parameters = Vec::new();
         for (position, (register, ty)) in function.parameters.iter().enumerate() {
-            let slot = self.values().slot(
-                &format!("{}.entry", name_of_parameter(register)),
-                ty,
-                declared_type(function, position),
-                Extent::Local,
-            );
-            parameters.extend(slot.into_iter().flat_map(|slot| slot.vars));
+            let parameter = name_of_parameter(register);
+            let slot =
+                self.values().slot(&name_at_entry(&parameter), ty, declared_type(function, position), Extent::Local);
+            if let Some(slot) = slot {
+                self.emitter.mark_as_entry_values(&slot.vars, slot.shape, &parameter);
+                parameters.extend(slot.vars);
+            }
         }
         let results = self.result_slot(function, "result").into_iter().flat_map(|slot| slot.vars).collect();
         let last_line =

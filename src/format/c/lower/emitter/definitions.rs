@@ -1,16 +1,16 @@
 //! New numbers that a formula describes, and gaps.
 
 use super::Emitter;
-use crate::format::c::flow::Action;
+use crate::format::c::flow::{Choice, Step};
 use crate::format::c::shape::Interval;
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, Poly, Var};
 
 impl Emitter {
     /// A new number, as the first local of a step that `describe` completes.
-    pub fn new_number(&mut self, name: &str, describe: impl FnOnce(Action, &Poly) -> Action) -> Poly {
+    pub fn new_number(&mut self, choice: Choice, describe: impl FnOnce(Step, &Poly) -> Step) -> Poly {
         let var = self.temporary();
-        self.add(|from, to, line| describe(Action::choice(from, to, &[var], name, line), &Var::local(0).into()));
+        self.add(|from, to, line| describe(Step::choice(from, to, &[var], choice, line), &Var::local(0).into()));
         var.into()
     }
 
@@ -18,7 +18,7 @@ impl Emitter {
     pub fn by_cases(&mut self, cases: &[(Formula, Poly)]) -> Poly {
         match cases.iter().find(|(condition, _)| condition.is_true()) {
             Some((_, term)) => term.clone(),
-            None => self.new_number("int.value", |step, value| step.such_that(&is_one_of(value, cases))),
+            None => self.new_number(Choice::VALUE, |step, value| step.such_that(&is_one_of(value, cases))),
         }
     }
 
@@ -27,7 +27,7 @@ impl Emitter {
         if condition.is_true() {
             return term;
         }
-        self.new_number("int.unknown", |step, value| {
+        self.new_number(Choice::UNKNOWN, |step, value| {
             let exact = condition.and(&Formula::equal(value, &term));
             step.such_that(&exact.or(&condition.negated().and(&range.has(value)))).known_if(condition.clone(), kind)
         })
@@ -41,7 +41,7 @@ impl Emitter {
     pub fn forget_variable(&mut self, var: Var, range: &Interval, kind: GapKind) {
         let is_in_range = range.has(&Var::local(0).into());
         self.add(|from, to, line| {
-            Action::choice(from, to, &[var], "int.unknown", line)
+            Step::choice(from, to, &[var], Choice::UNKNOWN, line)
                 .such_that(&is_in_range)
                 .known_if(Formula::constant(false), kind)
         });

@@ -11,7 +11,7 @@ pub use definitions::is_one_of;
 pub use edges::OpenEdge;
 pub use variables::Extent;
 
-use crate::format::c::flow::{Action, Call, FIXED_POINTS, Flow, Point, Procedure, START, UNDEFINED};
+use crate::format::c::flow::{Call, FIXED_POINTS, Flow, Point, Procedure, START, Step, UNDEFINED};
 use crate::format::source_map::{Event, GapKind};
 use crate::kernel::arith::{Formula, Poly, Var};
 use crate::kernel::its::Location;
@@ -62,7 +62,7 @@ impl Emitter {
     }
 
     pub fn finish(self) -> Flow {
-        Flow { declared: self.declared.into_keys().collect(), ..self.flow }
+        self.flow
     }
 
     pub fn check_length(&self) -> Result<(), TooLong> {
@@ -109,7 +109,7 @@ impl Emitter {
     }
 
     /// Adds the step that `make` builds between the current point and a new one, and goes on from there.
-    pub fn add(&mut self, make: impl FnOnce(Location, Location, usize) -> Action) {
+    pub fn add(&mut self, make: impl FnOnce(Location, Location, usize) -> Step) {
         self.flush_tests();
         let next = self.point();
         self.flow.steps.push(make(self.at, next, self.line));
@@ -126,7 +126,7 @@ impl Emitter {
     fn branch(&mut self, condition: &Formula, target: Location) {
         let guard = Formula::all(self.tested.iter().chain([condition]).cloned());
         if !guard.is_false() {
-            self.flow.steps.push(Action::branch(self.at, target, guard, self.line));
+            self.flow.steps.push(Step::branch(self.at, target, guard, self.line));
         }
     }
 
@@ -173,7 +173,7 @@ impl Emitter {
     pub fn require(&mut self, condition: Formula, kind: GapKind) {
         if !condition.is_true() {
             self.flush_tests();
-            self.flow.steps.push(Action::lost(self.at, condition.negated(), kind, self.line));
+            self.flow.steps.push(Step::undefined(self.at, condition.negated(), kind, self.line));
             self.assume(condition);
         }
     }
@@ -181,9 +181,7 @@ impl Emitter {
     /// All runs go on, but no witness does where a condition fails.
     pub fn certain_only_if(&mut self, condition: Formula, kind: GapKind) {
         if !condition.is_true() {
-            self.add(|from, to, line| {
-                Action::branch(from, to, Formula::constant(true), line).known_if(condition, kind)
-            });
+            self.add(|from, to, line| Step::branch(from, to, Formula::constant(true), line).known_if(condition, kind));
         }
     }
 
@@ -195,7 +193,7 @@ impl Emitter {
     /// No proof about all runs gets past here, and a witness does.
     pub fn may_get_lost(&mut self, line: usize) {
         self.flush_tests();
-        self.flow.steps.push(Action::lost(self.at, Formula::constant(true), GapKind::Construct, line));
+        self.flow.steps.push(Step::undefined(self.at, Formula::constant(true), GapKind::Construct, line));
     }
 
     pub fn pay(&mut self) {
@@ -204,18 +202,18 @@ impl Emitter {
 
     pub fn pay_for(&mut self, cost: Poly) {
         self.add(|from, to, line| {
-            let mut step = Action::branch(from, to, Formula::constant(true), line);
+            let mut step = Step::branch(from, to, Formula::constant(true), line);
             step.rule.cost = cost;
             step
         });
     }
 
     pub fn record(&mut self, event: Event) {
-        self.add(|from, to, line| Action::branch(from, to, Formula::constant(true), line).with(event));
+        self.add(|from, to, line| Step::branch(from, to, Formula::constant(true), line).with(event));
     }
 
     pub fn assign(&mut self, vars: &[Var], terms: Vec<Poly>) {
-        self.add(|from, to, line| Action::assignment(from, to, vars.iter().copied().zip(terms), line));
+        self.add(|from, to, line| Step::assignment(from, to, vars.iter().copied().zip(terms), line));
     }
 
     /// Returns its number.

@@ -2,6 +2,8 @@
 
 use super::Emitter;
 use crate::format::c::flow::Variable;
+use crate::format::c::shape::Shape;
+use crate::format::source_map::Role;
 use crate::kernel::arith::{Poly, Var};
 
 /// Whether a variable belongs to one call, or any call can change it.
@@ -13,7 +15,12 @@ pub enum Extent {
 
 impl Emitter {
     pub fn variable(&mut self, name: &str, extent: Extent) -> Var {
-        self.flow.add_variable(Variable { name: name.into(), is_global: extent == Extent::Global, is_object: false })
+        self.flow.add_variable(Variable {
+            name: name.into(),
+            role: Role::Temporary,
+            is_global: extent == Extent::Global,
+            is_object: false,
+        })
     }
 
     pub fn temporary(&mut self) -> Var {
@@ -30,12 +37,18 @@ impl Emitter {
     /// The object and the offset.
     pub fn pointer_variables(&mut self, name: &str, extent: Extent) -> [Var; 2] {
         let is_global = extent == Extent::Global;
-        let object = self.flow.add_variable(Variable { name: format!("{name}.object"), is_global, is_object: true });
+        let object = self.flow.add_variable(Variable {
+            name: format!("{name}.object"),
+            role: Role::Temporary,
+            is_global,
+            is_object: true,
+        });
         [object, self.variable(&format!("{name}.offset"), extent)]
     }
 
     /// Says that some variables stand for one of the source, which stores change.
     pub fn declare(&mut self, vars: &[Var], type_name: Option<String>) {
+        self.flow.set_role(vars, Role::Variable);
         self.declared.extend(vars.iter().map(|&var| (var, type_name.clone())));
     }
 
@@ -46,6 +59,16 @@ impl Emitter {
     /// Makes a variable the next parameter of the start.
     pub fn add_input(&mut self, var: Var) {
         self.flow.inputs.push(var);
+        self.mark_as_input(var);
+    }
+
+    pub fn mark_as_input(&mut self, var: Var) {
+        self.flow.set_role(&[var], Role::Input);
+    }
+
+    /// The variables keep what a parameter was when its procedure was entered.
+    pub fn mark_as_entry_values(&mut self, vars: &[Var], shape: Shape, parameter: &str) {
+        self.flow.set_entry_roles(vars, shape, parameter);
     }
 
     pub fn is_global(&self, var: Var) -> bool {

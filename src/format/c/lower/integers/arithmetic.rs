@@ -2,6 +2,7 @@
 
 use super::Arithmetic;
 use super::int::{Int, IntForm};
+use crate::format::c::flow::Choice;
 use crate::format::c::ir::{DivisionResult, RingOperator};
 use crate::format::c::shape::{Interval, ScalarSort, Shape};
 use crate::format::source_map::GapKind;
@@ -92,7 +93,7 @@ impl Arithmetic<'_> {
             return a * b;
         }
 
-        self.emitter.new_number("int.quotient", |step, quotient| {
+        self.emitter.new_number(Choice::QUOTIENT, |step, quotient| {
             let is_defined = Formula::compare(b, Relation::Ne);
             let Some(multiple) = quotient.checked_mul(b) else {
                 return step.known_if(Formula::constant(false), GapKind::Construct);

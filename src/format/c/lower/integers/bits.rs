@@ -8,6 +8,7 @@
 
 use super::Arithmetic;
 use super::int::{Int, IntForm};
+use crate::format::c::flow::Choice;
 use crate::format::c::ir::BitOperator;
 use crate::format::c::shape::{Interval, ScalarSort, two_to};
 use crate::format::source_map::GapKind;
@@ -87,7 +88,7 @@ impl Arithmetic<'_> {
         if !both.functions().any(|function| function.kind() == FunctionKind::And) {
             return both;
         }
-        self.emitter.new_number("int.value", |step, value| {
+        self.emitter.new_number(Choice::VALUE, |step, value| {
             let natural = operands.into_iter().filter(|operand| operand.is_natural());
             let bounds = natural.map(|operand| Formula::non_negative(value).and(&Formula::ge(&operand.term, value)));
             step.such_that(&Formula::all(bounds).and(&Formula::equal(value, &both)))

@@ -2,6 +2,7 @@
 
 use super::Arithmetic;
 use super::int::{Int, IntForm};
+use crate::format::c::flow::Choice;
 use crate::format::c::lower::emitter::is_one_of;
 use crate::format::c::shape::{Interval, ScalarSort, two_to};
 use crate::format::source_map::{Event, GapKind};
@@ -79,7 +80,7 @@ impl Arithmetic<'_> {
             }
         }
         let event = Event::Remark { when: stays.negated(), text: self.words_for_wrap(int, &target, name).into() };
-        self.emitter.new_number("int.value", |step, value| step.such_that(&is_one_of(value, &cases)).with(event))
+        self.emitter.new_number(Choice::VALUE, |step, value| step.such_that(&is_one_of(value, &cases)).with(event))
     }
 
     fn words_for_wrap(&self, int: &Int, target: &Interval, name: Option<&str>) -> String {

@@ -14,6 +14,7 @@
 
 use super::Arithmetic;
 use super::int::{Int, IntForm};
+use crate::format::c::flow::Choice;
 use crate::format::c::ir::{OnOverflow, ShiftKind};
 use crate::format::c::lower::emitter::is_one_of;
 use crate::format::c::shape::{Interval, ScalarSort, two_to};
@@ -105,7 +106,7 @@ impl Arithmetic<'_> {
         let bits = shift.operand.bits;
         let range = range.joined(&Interval::of_type(bits, shift.sort));
         let is_defined = Interval::between(Num::ZERO, i64::from(bits - 1).into()).has(&shift.distance.term);
-        let term = self.emitter.new_number("int.value", |step, value| {
+        let term = self.emitter.new_number(Choice::VALUE, |step, value| {
             let exact = is_one_of(value, cases).and(&shift.shrinks_to(value));
             step.such_that(&range.has(value).and(&is_defined.negated().or(&exact)))
                 .known_if(is_defined, GapKind::BitOperation)

@@ -17,7 +17,7 @@ use crate::format::c::flow::END;
 use crate::format::c::ir::{Function, Type};
 use crate::format::c::library::{CallMeaning, NONDET, plain_name};
 use crate::format::c::shape::ScalarSort;
-use crate::format::source_map::{Event, GapKind};
+use crate::format::source_map::{Event, GapKind, InputSource};
 use crate::kernel::arith::Formula;
 
 impl<'a> Translator<'_, 'a> {
@@ -90,7 +90,7 @@ impl<'a> Translator<'_, 'a> {
     /// Records that the run waits for input.
     fn note_request(&mut self, function: &str) {
         if self.settings.records_requests_for_input() {
-            self.emitter.record(Event::Asks(function.into()));
+            self.emitter.record(Event::Asks(InputSource::Function(function.into())));
         }
     }
 

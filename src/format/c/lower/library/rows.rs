@@ -1,5 +1,6 @@
 //! The functions that a row of the table describes: the bytes that they access, and the range of their result.
 
+use crate::format::c::flow::Choice;
 use crate::format::c::ir::Type;
 use crate::format::c::library::table::{LibraryEffect, Returns, Row, Size};
 use crate::format::c::lower::Translator;
@@ -40,7 +41,7 @@ impl<'a> Translator<'_, 'a> {
                 let most = self.size_given(&given[position]);
                 let range = Interval { low: Some(low.into()), high: None }
                     .met(&self.settings.integers.range_of(bits, ScalarSort::Signed));
-                let count = self.emitter.new_number("int.unknown", |step, count| {
+                let count = self.emitter.new_number(Choice::UNKNOWN, |step, count| {
                     step.such_that(&range.has(count).and(&Formula::ge(&most, count)))
                         .known_if(Formula::constant(false), GapKind::Library)
                 });
@@ -73,7 +74,7 @@ impl<'a> Translator<'_, 'a> {
             let term = self.emitter.gap(&characters(), GapKind::Library);
             return Int { term, bits, form: IntForm::Modular, range: characters() };
         }
-        let term = self.emitter.new_number("int.unknown", |step, result| {
+        let term = self.emitter.new_number(Choice::UNKNOWN, |step, result| {
             step.such_that(&characters().has(result).or(&Formula::equal(result, &argument.term)))
                 .known_if(Formula::constant(false), GapKind::Library)
         });
@@ -91,7 +92,7 @@ impl<'a> Translator<'_, 'a> {
             return self.emitter.gap(range, GapKind::Library);
         }
         let name = self.name_of_choice(function);
-        let value = self.emitter.new_number(&name, |step, value| step.such_that(&range.has(value)));
+        let value = self.emitter.new_number(Choice::input(&name), |step, value| step.such_that(&range.has(value)));
         if self.settings.is_for_replay() {
             self.emitter.record(Event::Input { function: function.into(), value: value.clone() });
         }

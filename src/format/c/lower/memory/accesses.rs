@@ -1,7 +1,7 @@
 //! Reads and writes.
 
 use super::Memory;
-use crate::format::c::flow::{Access, Address, Manner};
+use crate::format::c::flow::{Access, AccessMode, Address};
 use crate::format::c::image::Image;
 use crate::format::c::ir::{AccessType, View};
 use crate::format::c::shape::Shape;
@@ -12,12 +12,12 @@ use std::rc::Rc;
 impl<'a> Memory<'_, 'a> {
     /// The accesses that follow have this type, and are neither volatile nor partial.
     pub fn begin_accesses(&mut self, ty: AccessType) {
-        self.state.manner = Manner { ty, ..Manner::default() };
+        self.state.access_mode = AccessMode { ty, ..AccessMode::default() };
     }
 
     /// The accesses that follow may touch fewer bytes than they say, as those of `fgets` do.
     pub fn allow_partial_accesses(&mut self) {
-        self.state.manner.is_loose = true;
+        self.state.access_mode.may_be_shorter = true;
     }
 
     /// `results` are the variables of a scalar of the shape.
@@ -31,11 +31,11 @@ impl<'a> Memory<'_, 'a> {
 
     /// Reads some bytes, whose values do not matter.
     pub fn read_bytes(&mut self, address: &Address, bytes: Poly) {
-        self.access(Access::Touch { address: address.clone(), bytes, writes: false }, &[]);
+        self.access(Access::Bytes { address: address.clone(), bytes, writes: false }, &[]);
     }
 
     pub fn write_unknown_bytes(&mut self, address: &Address, bytes: Poly) {
-        self.access(Access::Touch { address: address.clone(), bytes, writes: true }, &[]);
+        self.access(Access::Bytes { address: address.clone(), bytes, writes: true }, &[]);
     }
 
     /// Writes the start of an image.
@@ -45,19 +45,19 @@ impl<'a> Memory<'_, 'a> {
 
     pub fn length_of_string(&mut self, address: Address) -> Poly {
         let length = self.emitter.temporary();
-        self.access(Access::Measure(address), &[length]);
+        self.access(Access::StringLength(address), &[length]);
         length.into()
     }
 
     /// Makes a gap of all that the object at an address holds.
     pub fn forget_contents(&mut self, address: Address) {
-        self.access(Access::Clobber(address), &[]);
+        self.access(Access::HavocObject(address), &[]);
     }
 
     /// Unknown code may write to all that is handed out.
     pub fn may_write_what_is_handed_out(&mut self) {
         if self.settings.assumes_accesses() || !self.state.handed_out.is_empty() {
-            self.access(Access::Disturb, &[]);
+            self.access(Access::HavocHandedOut, &[]);
         }
     }
 

@@ -17,7 +17,7 @@ pub use objects::{Exposure, InitialContents};
 use super::emitter::Emitter;
 use super::settings::Settings;
 use crate::format::c::escapes::{HandedOut, World};
-use crate::format::c::flow::{Access, Action, Assumptions, Flow, Kind, Manner, PlainVolatile, Site};
+use crate::format::c::flow::{Access, AccessMode, Assumptions, Choice, Flow, PlainVolatile, Site, Step, StepKind};
 use crate::format::c::ir::{Function, Module, View};
 use crate::format::c::selection::Selection;
 use crate::kernel::arith::{Poly, Var};
@@ -32,7 +32,7 @@ pub struct MemoryState<'a> {
     assumptions: Option<Assumptions>,
     handed_out: HandedOut<'a>,
     /// That of the accesses of the current instruction.
-    manner: Manner,
+    access_mode: AccessMode,
     /// By their object: the sites of calls like `malloc`, until a variable gives them a name.
     unnamed_sites: FxHashMap<Poly, SiteId>,
     /// By their object: the types of the compiler's temporaries, which are those of what was copied there.
@@ -46,7 +46,7 @@ impl<'a> MemoryState<'a> {
             sites: Vec::new(),
             assumptions: settings.assumptions(),
             handed_out: handed_out(module, selection, settings),
-            manner: Manner::default(),
+            access_mode: AccessMode::default(),
             unnamed_sites: FxHashMap::default(),
             copied_views: FxHashMap::default(),
             plain_volatile: None,
@@ -93,10 +93,10 @@ impl<'e, 'a> Memory<'e, 'a> {
 
     fn access(&mut self, access: Access, results: &[Var]) {
         self.account_for(&access);
-        let manner = self.state.manner;
-        self.emitter.add(|from, to, line| Action {
-            kind: Kind::Memory(Box::new(access), manner),
-            ..Action::choice(from, to, results, "", line)
+        let access_mode = self.state.access_mode;
+        self.emitter.add(|from, to, line| Step {
+            kind: StepKind::Memory(Box::new(access), access_mode),
+            ..Step::choice(from, to, results, Choice::RESULT, line)
         });
     }
 }

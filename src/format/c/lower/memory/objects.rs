@@ -78,7 +78,7 @@ impl<'a> Memory<'_, 'a> {
     /// proof. Elsewhere it would cut runs off.
     pub fn may_release(&mut self, site: SiteId) {
         if self.settings.assumes_accesses() {
-            self.access(Access::Fade { site }, &[]);
+            self.access(Access::MayRelease { site }, &[]);
         } else {
             self.release(site);
         }

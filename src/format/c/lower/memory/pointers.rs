@@ -1,7 +1,7 @@
 //! Pointers of which nothing is known, and the comparison of two.
 
 use super::Memory;
-use crate::format::c::flow::{Access, Action, Address, Placement, UNSET_POINTER};
+use crate::format::c::flow::{Access, Address, Choice, Placement, Step};
 use crate::format::c::lower::emitter::Extent;
 use crate::format::c::shape::Interval;
 use crate::format::source_map::GapKind;
@@ -12,7 +12,7 @@ impl Memory<'_, '_> {
     pub fn forget_pointer(&mut self, vars: &[Var], kind: GapKind) {
         if let Some(assumptions) = &self.state.assumptions {
             return self.emitter.add(|from, to, line| {
-                Action::unknown_pointer(from, to, vars, assumptions, line).known_if(Formula::constant(false), kind)
+                Step::unknown_pointer(from, to, vars, assumptions, line).known_if(Formula::constant(false), kind)
             });
         }
         for &var in vars {
@@ -37,7 +37,8 @@ impl Memory<'_, '_> {
             return self.forget_pointer(vars, GapKind::Pointer);
         }
         self.emitter.add(|from, to, line| {
-            Action::choice(from, to, vars, UNSET_POINTER, line).known_if(Formula::constant(false), GapKind::Pointer)
+            Step::choice(from, to, vars, Choice::UNSET_POINTER, line)
+                .known_if(Formula::constant(false), GapKind::Pointer)
         });
     }
 
@@ -56,7 +57,7 @@ impl Memory<'_, '_> {
             return same;
         }
         let coincide = if self.settings.assumes_accesses() {
-            self.emitter.new_number("int.unknown", |step, flag| {
+            self.emitter.new_number(Choice::UNKNOWN, |step, flag| {
                 step.known_if(Formula::positive(flag).negated(), GapKind::Pointer)
             })
         } else {

@@ -5,22 +5,23 @@
 use super::Memory;
 use crate::format::c::flow::PlainVolatile;
 use crate::format::c::ir::View;
-use crate::format::source_map::Event;
+use crate::format::source_map::{Event, InputSource};
 
 impl<'a> Memory<'_, 'a> {
     /// Whether something outside the run may have set what the current instruction reads.
     pub fn reads_volatile(&self) -> bool {
-        self.state.manner.is_volatile
+        self.state.access_mode.is_volatile
     }
 
     /// Ends what [`Self::expect_volatile`] has begun, within one instruction.
     pub fn end_volatile(&mut self) {
-        self.state.manner.is_volatile = false;
+        self.state.access_mode.is_volatile = false;
     }
 
     /// Where a struct is passed by value, only its type says that it is `volatile`.
     pub fn expect_if_declared_volatile(&mut self, source: Option<View<'a>>, bytes: i64) {
-        if !self.state.manner.is_volatile && source.is_some_and(|view| self.module.debug.is_volatile(view, bytes)) {
+        if !self.state.access_mode.is_volatile && source.is_some_and(|view| self.module.debug.is_volatile(view, bytes))
+        {
             self.expect_volatile();
         }
     }
@@ -39,9 +40,9 @@ impl<'a> Memory<'_, 'a> {
             self.state.plain_volatile.get_or_insert(PlainVolatile { qualifier, line: self.emitter.line() });
             return;
         }
-        self.state.manner.is_volatile = true;
+        self.state.access_mode.is_volatile = true;
         if self.settings.records_requests_for_input() {
-            self.emitter.record(Event::Asks("volatile".into()));
+            self.emitter.record(Event::Asks(InputSource::Volatile));
         }
     }
 }

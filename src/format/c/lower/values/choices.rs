@@ -3,7 +3,7 @@
 use super::Values;
 use super::slots::Slot;
 use super::value::Value;
-use crate::format::c::flow::Action;
+use crate::format::c::flow::{Choice, Step};
 use crate::format::c::lower::emitter::Extent;
 use crate::format::source_map::GapKind;
 use crate::kernel::arith::{Formula, Poly, Var};
@@ -23,7 +23,8 @@ impl<'a> Values<'_, 'a> {
             return self.forget(slot, GapKind::Pointer);
         }
         let range = self.settings.integers.inputs_of(slot.shape).has(&Var::local(0).into());
-        self.emitter.add(|from, to, line| Action::choice(from, to, &slot.vars, name, line).such_that(&range));
+        self.emitter
+            .add(|from, to, line| Step::choice(from, to, &slot.vars, Choice::input(name), line).such_that(&range));
     }
 
     /// Like [`Self::choose`], for a value that no harness can set.
@@ -53,7 +54,7 @@ impl<'a> Values<'_, 'a> {
         let range = self.settings.integers.values_of(slot.shape).has(&new);
         let stays = Formula::equal(&new, &slot.first_var().into());
         self.emitter.add(|from, to, line| {
-            Action::choice(from, to, &slot.vars, "int.unknown", line).such_that(&range).known_if(stays, GapKind::Call)
+            Step::choice(from, to, &slot.vars, Choice::UNKNOWN, line).such_that(&range).known_if(stays, GapKind::Call)
         });
     }
 
@@ -75,6 +76,7 @@ impl<'a> Values<'_, 'a> {
         }
         let input = self.emitter.variable(name, Extent::Local);
         let range = self.settings.integers.inputs_of(slot.shape);
-        self.emitter.add(|from, to, line| Action::input(from, to, slot.first_var(), input, &range, line));
+        self.emitter.mark_as_input(input);
+        self.emitter.add(|from, to, line| Step::input(from, to, slot.first_var(), input, &range, line));
     }
 }

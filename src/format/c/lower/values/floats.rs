@@ -5,6 +5,7 @@
 
 use super::Values;
 use super::value::{KnownFloat, Value, bits_of};
+use crate::format::c::flow::Choice;
 use crate::format::c::ir::Type;
 use crate::format::c::lower::integers::{Int, IntForm};
 use crate::format::c::shape::{ScalarSort, Shape};
@@ -57,7 +58,7 @@ impl<'a> Values<'_, 'a> {
         let Some((radicand, limit)) = self.limit_of_root(&larger) else { return UNKNOWN };
         let follows =
             Formula::non_negative(&radicand).and(&Formula::ge(&limit, &self.integers().read(&int, sort).term));
-        let flag = self.emitter.new_number("int.unknown", |step, flag| {
+        let flag = self.emitter.new_number(Choice::UNKNOWN, |step, flag| {
             let fails = Formula::positive(flag).negated();
             step.such_that(&fails.or(&follows)).known_if(Formula::constant(false), GapKind::Float)
         });
@@ -70,7 +71,7 @@ impl<'a> Values<'_, 'a> {
         let is_wide_enough = (32..=MAX_BITS).contains(&bits);
         let Some((radicand, limit)) = self.limit_of_root(&value).filter(|_| is_wide_enough) else { return UNKNOWN };
         let range = self.settings.integers.inputs_of(Shape { bytes: to.bytes, sort: ScalarSort::Signed });
-        let term = self.emitter.new_number("int.unknown", |step, result| {
+        let term = self.emitter.new_number(Choice::UNKNOWN, |step, result| {
             let is_limited = Formula::non_negative(&radicand).negated().or(&Formula::ge(&limit, result));
             step.such_that(&range.has(result).and(&is_limited)).known_if(Formula::constant(false), GapKind::Float)
         });

@@ -1,20 +1,12 @@
 //! The objects that are there before the run. Their sizes and their tracked cells are inputs, such as `size(p)` and
 //! `v->length`.
 
-use super::cells::{Cell, Layout};
-use super::memory::{Expansion, overlaps};
-use crate::format::c::flow::{Action, Site, Storage, Variable, first_object};
+use super::cells::{Cell, Layout, name_of, overlaps};
+use super::expansion::Expansion;
+use crate::format::c::flow::{Choice, Step, Storage, Variable, first_object};
 use crate::format::c::shape::Interval;
-use crate::format::source_map::{Event, GapKind, LARGEST_IN_MEMORY, name_of_size};
+use crate::format::source_map::{Event, GapKind, LARGEST_IN_MEMORY, Role, name_of_size};
 use crate::kernel::arith::{Formula, Poly, Var};
-
-/// As C writes it. A cell whose position varies is `a[?]`.
-pub(super) fn name_of(cell: &Cell, site: &Site) -> String {
-    match cell.position.as_constant() {
-        Some(offset) => site.name_at(&offset, cell.shape.bytes),
-        None => format!("{}[?]", site.name),
-    }
-}
 
 fn remark(when: Formula, text: String) -> Event {
     Event::Remark { when, text: text.into() }
@@ -22,7 +14,7 @@ fn remark(when: Formula, text: String) -> Event {
 
 impl Expansion<'_> {
     fn new_input(&mut self, name: String) -> Var {
-        self.flow.add_variable(Variable { name, is_global: false, is_object: false })
+        self.flow.add_variable(Variable { name, role: Role::Input, is_global: false, is_object: false })
     }
 
     fn sizes(&self) -> Interval {
@@ -32,7 +24,7 @@ impl Expansion<'_> {
     pub(super) fn receive_largest_input(&mut self) {
         if let Some(largest) = self.flow.largest_input {
             let input = self.new_input(LARGEST_IN_MEMORY.into());
-            self.add(|from, to, line| Action::input(from, to, largest, input, &Interval::NATURAL, line));
+            self.add(|from, to, line| Step::input(from, to, largest, input, &Interval::NATURAL, line));
         }
     }
 
@@ -43,14 +35,14 @@ impl Expansion<'_> {
         let own = first_object(site);
         let size = self.new_input(name_of_size(&name));
         let range = self.sizes();
-        self.add(|from, to, line| Action::input(from, to, layout.size, size, &range, line));
+        self.add(|from, to, line| Step::input(from, to, layout.size, size, &range, line));
         if results.is_empty() || !self.flow.assumptions.as_ref().is_some_and(|assumptions| assumptions.tests_for_null) {
             self.assign(results.iter().map(|&object| (object, own.clone())));
         } else {
             let object = Poly::from(Var::local(0));
             let is_null = Formula::equal(&object, &Poly::int(0));
             self.add(|from, to, line| {
-                Action::choice(from, to, results, &format!("{name}.object"), line)
+                Step::choice(from, to, results, Choice::input(&format!("{name}.object")), line)
                     .such_that(&Formula::non_negative(&object).and(&Formula::ge(&own, &object)))
                     .known_if(is_null.or(&Formula::equal(&object, &own)), GapKind::Pointer)
                     .with(remark(is_null, format!("`{name}` is null.")))
@@ -85,7 +77,8 @@ impl Expansion<'_> {
             Formula::all(layout.fixed.iter().map(|fixed| overlaps(fixed, &position, &cell.bytes()).negated()));
         let vars = Vec::from_iter(cell.position.as_var());
         self.add(|from, to, line| {
-            Action::choice(from, to, &vars, &format!("{name}.offset"), line).known_if(is_apart, GapKind::Memory)
+            Step::choice(from, to, &vars, Choice::input(&format!("{name}.offset")), line)
+                .known_if(is_apart, GapKind::Memory)
         });
     }
 
@@ -101,7 +94,7 @@ impl Expansion<'_> {
         }
         let input = self.new_input(name);
         let range = cell.shape.inputs(self.flow.integers);
-        self.add(|from, to, line| Action::input(from, to, cell.vars[0], input, &range, line));
+        self.add(|from, to, line| Step::input(from, to, cell.vars[0], input, &range, line));
     }
 
     /// It is an unknown pointer, but for the size of its object. In a witness it is null, or links its object to itself.
@@ -129,7 +122,7 @@ impl Expansion<'_> {
             Formula::ge(&highest, &object),
         ]);
         self.add(|from, to, line| {
-            let mut step = Action::choice(from, to, &cell.vars[..1], &format!("{name}.object"), line);
+            let mut step = Step::choice(from, to, &cell.vars[..1], Choice::input(&format!("{name}.object")), line);
             step.rule.update = cell.vars.iter().copied().zip([object, Poly::int(0)]).collect();
             step.such_that(&range)
                 .known_if(is_null.or(&is_ring), GapKind::Pointer)

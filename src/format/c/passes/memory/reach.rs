@@ -11,15 +11,16 @@
 //! "As long as" means at the points to which no way leads from such a step.
 
 use super::pointers::Targets;
-use crate::format::c::flow::{Access, Action, Address, Flow, Kind, UNSET_POINTER, Variable};
+use crate::format::c::flow::{Access, AccessMode, Address, Flow, Site, Step, StepKind, Variable};
 use crate::format::c::ir::AccessType;
 use crate::format::c::shape::Shape;
 use crate::format::question::Integers;
+use crate::format::source_map::Role;
 use crate::kernel::arith::{Formula, Poly, Var};
 use crate::kernel::its::{Graph, Location};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Sets the manner of each access, and adds the variable for `max(memory)`.
+/// Sets the mode of each access, and adds the variable for `max(memory)`.
 pub fn mark_what_the_input_bounds(flow: &mut Flow, targets: &Targets) {
     if !flow.sites.iter().any(|site| site.is_given) {
         return;
@@ -29,26 +30,26 @@ pub fn mark_what_the_input_bounds(flow: &mut Flow, targets: &Targets) {
         flow.steps.iter().filter_map(|step| Some((type_written(step, flow, targets)?, step.rule.target))).collect();
     let mut after_write: BTreeMap<AccessType, BTreeSet<Location>> = BTreeMap::new();
     for step in &mut flow.steps {
-        if let Kind::Memory(access, manner) = &mut step.kind
+        if let StepKind::Memory(access, mode) = &mut step.kind
             && matches!(**access, Access::Load(..))
         {
-            let reaching = writes.iter().filter(|(ty, _)| ty.may_alias(manner.ty)).map(|(_, point)| *point);
-            let written = after_write.entry(manner.ty).or_insert_with(|| graph.reachable_from(reaching));
-            manner.is_unwritten = !written.contains(&step.rule.source) && !manner.is_volatile;
+            let reaching = writes.iter().filter(|(ty, _)| ty.may_alias(mode.ty)).map(|(_, point)| *point);
+            let written = after_write.entry(mode.ty).or_insert_with(|| graph.reachable_from(reaching));
+            mode.is_unwritten = !written.contains(&step.rule.source) && !mode.is_volatile;
         }
     }
     let strange = flow.steps.iter().filter(|step| makes_a_strange_pointer(step, flow, targets));
     let after_strange_pointer = graph.reachable_from(strange.map(|step| step.rule.target));
     for step in &mut flow.steps {
-        if let Kind::Memory(access, manner) = &mut step.kind
+        if let StepKind::Memory(access, mode) = &mut step.kind
             && let Some(address) = access.address()
         {
-            manner.stays_in_the_input =
+            mode.stays_in_the_input =
                 !after_strange_pointer.contains(&step.rule.source) && !targets.is_wild(&address.object);
         }
     }
     if flow.integers == Integers::Unbounded {
-        let variable = Variable { name: "memory.max".into(), is_global: true, is_object: false };
+        let variable = Variable { name: "memory.max".into(), role: Role::Input, is_global: true, is_object: false };
         flow.largest_input = Some(flow.add_variable(variable));
     }
 }
@@ -64,38 +65,55 @@ fn ways(flow: &Flow) -> Graph {
 }
 
 /// `None` if the step leaves all that the caller gave as it is.
-fn type_written(step: &Action, flow: &Flow, targets: &Targets) -> Option<AccessType> {
-    let Kind::Memory(access, manner) = &step.kind else { return None };
-    if matches!(**access, Access::Disturb) {
+fn type_written(step: &Step, flow: &Flow, targets: &Targets) -> Option<AccessType> {
+    let StepKind::Memory(access, mode) = &step.kind else { return None };
+    if matches!(**access, Access::HavocHandedOut) {
         return Some(AccessType::default());
     }
     let object = &access.address().filter(|_| access.writes())?.object;
     let may_be_given = targets.sites(object).iter().any(|&site| flow.sites[site].is_given);
-    let ty = if matches!(**access, Access::Clobber(_)) { AccessType::default() } else { manner.ty };
+    let ty = if matches!(**access, Access::HavocObject(_)) { AccessType::default() } else { mode.ty };
     (may_be_given || targets.may_be_unknown(object)).then_some(ty)
 }
 
 /// Whether it results in an unknown pointer that may lead out of the input.
-fn makes_a_strange_pointer(step: &Action, flow: &Flow, targets: &Targets) -> bool {
-    let Kind::Memory(access, manner) = &step.kind else {
-        let is_unset = step.local_names.first().is_some_and(|name| name == UNSET_POINTER);
+fn makes_a_strange_pointer(step: &Step, flow: &Flow, targets: &Targets) -> bool {
+    let StepKind::Memory(access, mode) = &step.kind else {
+        let is_unset = step.leaves_a_pointer_unset();
         let is_chosen =
             |(var, term): (Var, &Poly)| flow.variables[var.index()].is_object && term.any_var(&mut Var::is_local);
         return !is_unset && step.rule.update.iter().any(is_chosen);
     };
     let Access::Load(Address { object, .. }, shape) = &**access else { return false };
     let is_given = targets.sites(object).iter().all(|&site| flow.sites[site].is_given) && !targets.is_wild(object);
-    shape.is_pointer() && !(is_given && manner.is_unwritten)
+    shape.is_pointer() && !(is_given && mode.is_unwritten)
 }
 
-impl Flow {
-    /// What is known of a loaded integer.
-    pub(super) fn range_of(&self, value: &Poly, shape: Shape, is_of_the_input: bool) -> Formula {
-        if !is_of_the_input {
-            return shape.values(self.integers).has(value);
+/// Where a loaded integer comes from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Provenance {
+    /// It is still the one that the caller gave.
+    Input,
+    Anywhere,
+}
+
+impl Provenance {
+    /// For a load from the latest object of a site.
+    pub fn in_site(site: &Site, mode: AccessMode) -> Provenance {
+        if mode.is_unwritten && site.is_given { Provenance::Input } else { Provenance::Anywhere }
+    }
+
+    pub fn through_unknown_pointer(mode: AccessMode) -> Provenance {
+        if mode.is_unwritten && mode.stays_in_the_input { Provenance::Input } else { Provenance::Anywhere }
+    }
+
+    /// What is known of such an integer.
+    pub fn range(self, value: &Poly, shape: Shape, flow: &Flow) -> Formula {
+        if self == Provenance::Anywhere {
+            return shape.values(flow.integers).has(value);
         }
         let is_below = |largest: Poly| Formula::ge(&largest, value).and(&Formula::ge(value, &-&largest));
-        let limit = self.largest_input.map_or(Formula::constant(true), |largest| is_below(largest.into()));
-        shape.inputs(self.integers).has(value).and(&limit)
+        let limit = flow.largest_input.map_or(Formula::constant(true), |largest| is_below(largest.into()));
+        shape.inputs(flow.integers).has(value).and(&limit)
     }
 }
