@@ -143,3 +143,14 @@ fn a_maybe_names_the_option_that_lifts_it() {
     assert_eq!(outcome.answer(), Answer::Maybe);
     assert!(outcome.to_text().contains("--accesses assumed"), "{}", outcome.to_text());
 }
+
+#[test]
+fn no_witness_takes_pointers_to_differ_that_may_be_equal() {
+    for text in [
+        "int main(void) { int *p = 0; again:; int x = 0; if (!p) { p = &x; goto again; } while (p != &x); }",
+        "int main(void) { const char *a = \"ab\", *b = \"b\"; while (a + 1 != b); }",
+    ] {
+        assert_eq!(termination(text, BRIEF), Answer::Maybe, "{text}");
+    }
+    assert_eq!(termination("int main(void) { int x, y, *p = &x; while (p != &y); }", LIMIT), Answer::No);
+}

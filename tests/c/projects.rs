@@ -73,3 +73,43 @@ fn no_certificate_can_take_setjmp_to_return_once() {
     let verdict = run(folder.path(), "check --no-renew a.c forged.json", "").stdout;
     assert!(verdict.starts_with("INVALID"), "{verdict}");
 }
+
+#[test]
+fn no_witness_chooses_a_value_that_another_file_fixes() {
+    let text = "#include <unistd.h>
+        extern const int STEP, STEPS[2]; extern int step;
+        void walk(int n) { for (int i = 0; i < n; i += STEP); }
+        void walk_by_table(int n) { for (int i = 0; i < n; i += STEPS[1]); }
+        void walk_by_setting(int n) { for (int i = 0; i < n; i += step); }
+        int main(void) { while (!step); }";
+    let folder = folder_with(&[("a.c", text), ("b.c", "const int STEP = 1, STEPS[2] = {1, 2}; int step = 1;")]);
+    let output = run(folder.path(), "functions --jobs 1 --timeout 2 --output json a.c b.c", "").succeeds();
+    let report: Value = serde_json::from_str(&output).unwrap();
+    for (name, expected) in
+        [("walk", "MAYBE"), ("walk_by_table", "MAYBE"), ("walk_by_setting", "NO"), ("main", "MAYBE")]
+    {
+        assert_eq!(named(&report, name)["termination"], expected, "{name}");
+    }
+}
+
+#[test]
+fn no_witness_chooses_the_value_of_an_object_of_the_library() {
+    for (declaration, expected) in [("#include <unistd.h>", "MAYBE"), ("extern int opterr;", "NO")] {
+        let text = format!("{declaration}\nint main(void) {{ while (!opterr); }}");
+        assert_eq!(super::reader::answer("", &text), expected, "{declaration}");
+    }
+}
+
+#[test]
+fn a_cost_names_the_cell_that_is_read() {
+    for (parameter, cell, name) in [
+        ("union { char c; int i; } *p", "p->i", "p->i"),
+        ("unsigned char *p", "*(int *)(p + 4)", "int32(p, 4)"),
+        ("struct { int x, y; } *p", "p[1].y", "int32(p, 12)"),
+        ("int *p", "p[3]", "p[3]"),
+    ] {
+        let text = format!("void f({parameter}) {{ int n = {cell}; while (n > 0) n--; }}");
+        let report = report(folder_with(&[("a.c", &text)]).path(), "a.c");
+        assert!(named(&report, "f").to_string().contains(name), "{report}");
+    }
+}

@@ -73,3 +73,28 @@ fn an_overflow_is_a_signed_result_that_does_not_fit() {
         assert_eq!(answer("--goal overflow", &text), expected, "{statements}");
     }
 }
+
+#[test]
+fn a_number_that_is_scanned_has_the_sign_of_its_variable() {
+    for (declared, expected) in [("int", "UNSAFE"), ("unsigned", "SAFE")] {
+        let text = format!(
+            "#include <stdio.h>\nint main(void) {{ {declared} x; if (scanf(\"%x\", &x) == 1) assert((long)x >= 0); }}"
+        );
+        assert_eq!(answer("--goal safety --integers unbounded", &text), expected, "{declared}");
+    }
+}
+
+#[test]
+fn a_comparison_of_unsigned_values_brings_no_wrap_back() {
+    let text = "int main(int n) { unsigned a = n, b = 1; int order = n ? -1 : a > b; while (order > 0) order--; }";
+    assert_eq!(answer("--integers unbounded", text), "YES");
+}
+
+#[test]
+fn a_negative_step_in_bytes_leads_back() {
+    let text = "int main(long d) { short a[4] = {1}; char *p = (char *)&a[1];
+        if (d == -1) { p += d * sizeof(short); while (*(short *)p); } }";
+    for integers in ["c", "wrapping"] {
+        assert_eq!(answer(&format!("--accesses assumed --integers {integers}"), text), "NO", "{integers}");
+    }
+}

@@ -81,3 +81,15 @@ fn check_shows_the_cost_that_callers_assume_and_names_a_changed_source() {
     let elsewhere = run(&folder.path().join("proofs"), "check ../fill.c fill.c/fill.bounds.json", "");
     assert!(elsewhere.stderr.contains("-I \"include\", which is no folder here"), "{}", elsewhere.stderr);
 }
+
+#[test]
+fn no_cost_is_printed_that_leaves_out_the_clauses_that_lead_to_no_query() {
+    let clauses = "(set-logic HORN) (declare-fun a () Bool) (declare-fun b () Bool) (declare-fun c () Bool)
+        (declare-fun d () Bool) (assert a) (assert b) (assert (=> (and a b) false)) (assert c) (assert (=> c d))";
+    let certificate = r#"{"format_version": 4, "answer": "WORST_CASE(?,O(1))", "transforms": [{"unfold": "leading_to_errors"}],
+        "rules": [], "claim": {"bounds": {"lower": null, "upper":
+            {"polynomial": {"degree": 0, "reductions": [{"bypass": 4}, {"bypass": 5}], "facts": []}}}}}"#;
+    let folder = folder_with(&[("chain.smt2", clauses), ("chain.json", certificate)]);
+    let valid = run(folder.path(), "check chain.smt2 chain.json", "").succeeds();
+    assert!(valid.starts_with("VALID\n") && !valid.contains("Cost:"), "{valid}");
+}

@@ -1,7 +1,7 @@
 //! What the checker demands before it hands a claim to its rule.
 
 use crate::common::answer;
-use crate::forgeries::{DOWN, accepts, certificate, found, rejects, termination, transformed, with};
+use crate::forgeries::{DOWN, accepts, certificate, found, rank, rejects, termination, transformed, with};
 use its_analyze::Goal;
 use serde_json::{Value, json};
 
@@ -81,4 +81,19 @@ fn no_claim_about_all_runs_stands_beside_a_loop_that_no_rule_shows() {
     let without_arguments = "(set-logic HORN) (declare-fun p () Bool) (declare-fun q () Bool)
         (assert p) (assert q) (assert (=> (and p q) p))";
     rejects(without_arguments, &ends, "its head among its premises");
+}
+
+#[test]
+fn no_claim_about_all_self_loops_stands_beside_one_that_a_premise_hides() {
+    let text = "(set-logic HORN) (declare-fun p (Int) Bool) (declare-fun q (Int) Bool) (assert (p 0)) (assert (q 1))
+        (assert (forall ((x Int) (z Int)) (=> (and (q z) (p x)) (p (+ x z)))))";
+    rejects(text, &certificate("NONE", json!([]), json!({"acceleration": []})), "is a self-loop");
+}
+
+#[test]
+fn a_certificate_has_few_transforms() {
+    let ends = termination(json!([rank(0, json!(["x0"]), json!([0]))]));
+    let slicing = |times: usize| with(&ends, "/transforms", vec![json!({"slice": []}); times].into());
+    accepts(DOWN, &slicing(6));
+    rejects(DOWN, &slicing(7), "at most 6 transforms");
 }

@@ -124,6 +124,7 @@ fn a_rule_goes_with_neither_pop_nor_check_sat() {
     let rules = |rest: &str| format!("(declare-rel p (Int)) (declare-rel q ()) (declare-var x Int) {rest}");
     assert_eq!(answer(Goal::Safety, &rules("(push) (pop) (rule (p 1)) (rule (=> (p x) q)) (query q)")), "UNSAFE");
     assert_refused(rules("(rule (p 1)) (push) (rule (=> (p x) q)) (pop) (query q)"), "`pop` after a `rule`");
+    assert_refused(rules("(push) (rule q) (reset-assertions) (query q)"), "`reset-assertions` after a `rule`");
     assert_refused(evens("(rule (=> (p 2) false)) (check-sat)"), "`check-sat` does not see a `rule`");
 }
 

@@ -10,7 +10,9 @@ mod transformed;
 
 pub use event::{Event, InputSource, Region};
 pub use gap::{GapKind, SourceGap};
-pub use names::{LARGEST_IN_MEMORY, distinct_names, distinct_names_avoiding, name_at_entry, name_of_size, readable};
+pub use names::{
+    LARGEST_IN_MEMORY, distinct_names, distinct_names_avoiding, name_at_entry, name_of_bytes, name_of_size, readable,
+};
 pub use role::{Role, Roles};
 
 use std::sync::Arc;

@@ -1,5 +1,6 @@
 //! The names by which people know the variables.
 
+use crate::kernel::arith::Num;
 use rustc_hash::FxHashSet;
 
 /// Puts bars around a name such as `x^0` or `1`, which would read as a term.
@@ -20,9 +21,18 @@ pub fn name_of_size(pointer: &str) -> String {
     format!("size({pointer})")
 }
 
+/// The name of an integer of C that no declaration has, such as `int32(buffer, 4)` for 32 bits at byte 4.
+pub fn name_of_bytes(object: &str, offset: &Num, bytes: i64) -> String {
+    format!("int{}({object}, {offset})", 8 * bytes)
+}
+
+fn is_name_of_bytes(name: &str) -> bool {
+    name.starts_with("int") && name.contains(", ") && name.ends_with(')')
+}
+
 /// The inputs of a C function have names such as `size(p)`, `v->length` and `a[2]`, which read as what they are.
 fn is_plain(name: &str) -> bool {
-    if name == LARGEST_IN_MEMORY {
+    if name == LARGEST_IN_MEMORY || is_name_of_bytes(name) {
         return true;
     }
     let inner = name.strip_prefix("size(").and_then(|rest| rest.strip_suffix(')')).unwrap_or(name);

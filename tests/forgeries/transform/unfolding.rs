@@ -60,3 +60,13 @@ fn a_loop_that_leads_to_no_query_is_not_forgotten() {
     }
     accepts(&text, &unfolded(&certificate("SAFE", json!([]), json!({"safe": []})), "leading_to_errors"));
 }
+
+#[test]
+fn a_clause_that_was_sliced_is_not_unfolded() {
+    let text =
+        "(set-logic HORN) (declare-fun p (Int Int) Bool) (declare-fun q (Int) Bool) (assert (p 0 0)) (assert (q 1))
+        (assert (forall ((x Int) (y Int) (z Int)) (=> (and (p x y) (q z)) (p (+ x z) y))))
+        (assert (forall ((x Int) (y Int)) (=> (and (p x y) (< x 0)) false)))";
+    let claim = certificate("SAFE", json!([]), json!({"safe": []}));
+    rejects(text, &transformed(&claim, json!([{"slice": ["x1"]}, {"unfold": "all"}])), "all arguments of its head");
+}

@@ -1,13 +1,15 @@
-//! Finds the functions of the system's headers that the user declares again, as old C does with `int getchar();`.
+//! Finds the functions of the system's headers that the user declares again, as old C does with `int getchar();`, and
+//! the objects that those headers declare.
 //!
-//! The debug information tells only of the latest declaration, so the others are sought in the preprocessed text. A name
-//! that is wrongly taken for the system's only makes gaps of what would be free choices.
+//! The debug information tells only of a function's latest declaration, so the rest is sought in the preprocessed text.
+//! A name that is wrongly taken for the system's only makes gaps of what would be free choices.
 
-use crate::format::c::ir::{DeclaredIn, Module, STACK_BYTES, items};
+use crate::format::c::ir::{DeclaredIn, Module, STACK_BYTES, TypeKind, items};
 use crate::format::c_source::SourceFiles;
 use std::collections::BTreeSet;
 
-/// The functions that are used and not defined. Those of verifiers, which start with `__`, are in no header of the system.
+/// The functions and objects that are used and not defined. The functions of verifiers, which start with `__`, are in no
+/// header of the system, and a pointer such as `stderr` is a gap in any case.
 pub fn declared_by_the_user(ir: &str, files: &SourceFiles) -> BTreeSet<String> {
     // A fault in the IR is reported where it is read for its meaning.
     let names = || {
@@ -21,12 +23,17 @@ pub fn declared_by_the_user(ir: &str, files: &SourceFiles) -> BTreeSet<String> {
                 names.insert(function.name.to_owned());
             }
         }
+        for global in module.globals.values() {
+            if global.initializer.is_none() && !matches!(global.ty.kind, TypeKind::Pointer) {
+                names.insert(global.name.clone());
+            }
+        }
         Some(names)
     };
     stacker::maybe_grow(STACK_BYTES / 2, STACK_BYTES, names).unwrap_or_default()
 }
 
-/// The words of the system's headers that stand before a `(`, and in no brackets themselves.
+/// The words of the system's headers that stand before a `(` or end the name of an `extern`, and are in no brackets.
 pub fn declared_by_the_system(preprocessed: &str) -> BTreeSet<&str> {
     let is_in_word = |sign: char| sign.is_alphanumeric() || sign == '_';
     let mut names = BTreeSet::new();
@@ -39,8 +46,10 @@ pub fn declared_by_the_system(preprocessed: &str) -> BTreeSet<&str> {
         if line.starts_with('#') || !is_in_system_header {
             continue;
         }
+        let is_extern = line.trim_start().starts_with("extern ");
         for (at, sign) in line.char_indices() {
-            if sign == '(' && depth == 0 {
+            let ends_name = sign == '(' || (is_extern && matches!(sign, ';' | '[' | ','));
+            if ends_name && depth == 0 {
                 names.extend(line[..at].trim_end().rsplit(|sign| !is_in_word(sign)).next());
             }
             match sign {

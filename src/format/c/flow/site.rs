@@ -1,6 +1,7 @@
 //! Allocation sites: the places in the source at which objects are made.
 
 use crate::format::c::image::Image;
+use crate::format::source_map::name_of_bytes;
 use crate::kernel::arith::{Num, Poly};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -11,8 +12,10 @@ pub struct Site {
     pub storage: Storage,
     /// Without them, a new object holds any values.
     pub contents: Option<Rc<Image>>,
-    /// Names for the scalars, by their offsets.
-    pub paths: BTreeMap<Num, String>,
+    /// Names for the scalars, by their offsets and their bytes.
+    pub paths: BTreeMap<(Num, i64), String>,
+    /// If it is an array of scalars, the bytes of each.
+    pub bytes_of_element: Option<i64>,
     /// The offsets of the pointers that have the type to point to the object itself.
     pub links: BTreeSet<Num>,
     /// By the offsets of pointers to lists or trees, the foreign sites of their first nodes.
@@ -28,14 +31,21 @@ pub struct Site {
 }
 
 impl Site {
-    /// The scalar of some bytes at an offset, as C writes it.
+    /// Such as `.next`, if a scalar of just these bytes is declared at an offset.
+    pub fn path_to(&self, offset: &Num, bytes: i64) -> Option<&str> {
+        self.paths.get(&(offset.clone(), bytes)).map(String::as_str)
+    }
+
+    /// The scalar of some bytes at an offset, as C writes it if a declaration has it.
     pub fn name_at(&self, offset: &Num, bytes: i64) -> String {
-        match self.paths.get(offset) {
+        let index = offset / &bytes.into();
+        match self.path_to(offset, bytes) {
             Some(path) if self.storage == Storage::Foreign => {
                 format!("{}->{}", self.name, path.trim_start_matches('.'))
             }
             Some(path) => format!("{}{path}", self.name),
-            None => format!("{}[{}]", self.name, (offset / &bytes.into()).floor()),
+            None if self.bytes_of_element == Some(bytes) && index.is_integer() => format!("{}[{index}]", self.name),
+            None => name_of_bytes(&self.name, offset, bytes),
         }
     }
 }

@@ -60,6 +60,8 @@ pub struct Global<'a> {
     pub is_static: bool,
     /// Whether a definition in another file would take the place of this one.
     pub is_weak: bool,
+    /// Whether a header of the system declares it, as it does `optind`.
+    pub is_of_the_system: bool,
     pub debug_type: Option<DebugType<'a>>,
 }
 
@@ -114,7 +116,7 @@ impl<'a> Module<'a> {
         let origins = Origins::new(&module.debug, files);
         for &(first, line) in &symbols {
             if first.starts_with('@') {
-                module.globals.extend(module.global(first, line).map(|global| (first, global)));
+                module.globals.extend(module.global(first, line, files).map(|global| (first, global)));
             } else if let Some((name, function)) = module.function(line, &attributes, &origins) {
                 module.functions.insert(name, function);
             } else if first == "define" {
@@ -149,7 +151,7 @@ impl<'a> Module<'a> {
         self.renamed.extend(names);
     }
 
-    fn global(&self, name: &'a str, line: Items<'a>) -> Option<Global<'a>> {
+    fn global(&self, name: &'a str, line: Items<'a>, files: Option<&SourceFiles>) -> Option<Global<'a>> {
         let head = fields(line).next().filter(|head| !has_word(head, "extern_weak"))?;
         let position = head.iter().position(|item| matches!(item.word(), Some("global" | "constant")))?;
         let mut rest = &head[position + 1..];
@@ -166,6 +168,7 @@ impl<'a> Module<'a> {
             is_thread_local: has_word(head, "thread_local"),
             is_constant: head[position].word() == Some("constant"),
             is_weak: is_weak(head),
+            is_of_the_system: files.is_some_and(|files| files.redeclared.contains(&name[1..])),
             debug_type: variable.and_then(|id| self.debug.field(id, "type:")),
         })
     }

@@ -109,6 +109,7 @@ impl<'a> Translator<'_, 'a> {
                 let value = self.operand(&Typed { ty: global.ty.clone(), operand: initializer.clone() });
                 self.values().put(slot, value);
             }
+            None if self.is_fixed_elsewhere(global) => self.values().forget(slot, GapKind::Memory),
             None => self.values().choose_unsettable(slot, &global.name),
         }
     }
@@ -127,7 +128,10 @@ impl<'a> Translator<'_, 'a> {
                 InitialContents::Unknown,
             ),
         }
-        self.forget_if_replaceable(name, site);
+        if self.module.globals.get(name).is_some_and(|global| self.is_fixed_elsewhere(global)) {
+            let address = self.memory().address_of_site(site);
+            self.memory().forget_contents(address);
+        }
         if name == ERRNO {
             self.change_errno();
         }
@@ -152,13 +156,11 @@ impl<'a> Translator<'_, 'a> {
             || self.survey.effects(self.module).written_from_outside.contains(name)
     }
 
-    /// The linker decides what a weak global holds when `main` starts, so no witness may choose that.
-    fn forget_if_replaceable(&mut self, name: &str, site: SiteId) {
-        let is_weak = self.module.globals.get(name).is_some_and(|global| global.is_weak);
-        if is_weak && self.settings.is_in_open_world() && !self.settings.has_given_globals() {
-            let address = self.memory().address_of_site(site);
-            self.memory().forget_contents(address);
-        }
+    /// Whether the linker, the library or another file of the project decides what it holds at the start. No witness may
+    /// choose that.
+    fn is_fixed_elsewhere(&self, global: &Global<'a>) -> bool {
+        let has_known_owner = global.is_of_the_system || global.is_weak || self.settings.is_of_a_project();
+        self.initializer(global).is_none() && has_known_owner && !self.is_given(global)
     }
 
     /// The contents of the constant that an address is the start of, and their length.

@@ -27,7 +27,9 @@ impl Arithmetic<'_> {
             return Int::constant(&number, int.bits, sort);
         }
         let int = &self.watch_reading(int, sort);
-        if self.semantics.is_unbounded() && sort == ScalarSort::Signed && int.form != IntForm::Signed {
+        let may_change_sign =
+            sort == ScalarSort::Signed && int.form != IntForm::Signed && !int.range.is_within(&target);
+        if self.semantics.is_unbounded() && may_change_sign {
             self.marks.reinterpreted.extend(int.term.vars());
         }
         let is_kept = self.semantics.is_unbounded() && (sort == ScalarSort::Signed || int.is_natural());

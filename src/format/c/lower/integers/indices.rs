@@ -3,6 +3,7 @@
 use super::Arithmetic;
 use super::int::Int;
 use crate::format::c::shape::{Interval, ScalarSort, Shape};
+use crate::format::question::Integers;
 use crate::format::source_map::GapKind;
 
 impl Arithmetic<'_> {
@@ -16,7 +17,9 @@ impl Arithmetic<'_> {
     fn may_step_back(&self, index: &Int) -> bool {
         let largest = Interval::of_type(index.bits, ScalarSort::Signed).high;
         let has_large_values = index.range.high > largest;
-        !self.semantics.is_unbounded() && !index.is_natural() && !has_large_values
+        // Where signed variables have an upper end, their multiples have large values too.
+        let may_be_signed = !has_large_values || self.semantics.mode() == Integers::Wrapping;
+        !self.semantics.is_unbounded() && !index.is_natural() && may_be_signed
     }
 
     /// On the machine, a step of half the address space or more is one back.

@@ -72,10 +72,15 @@ impl<'a> Translator<'_, 'a> {
         Some(())
     }
 
+    fn is_declared_unsigned(&self, target: &Pointer<'a>, bytes: i64) -> bool {
+        let members = target.view.map(|view| self.module.debug.members(view, bytes)).unwrap_or_default();
+        members.first().is_some_and(|member| member.shape == Shape { bytes, sort: ScalarSort::Unsigned })
+    }
+
     fn store_scanned(&mut self, target: &Pointer<'a>, conversion: &Conversion, bytes: i64, unknowns: Unknowns) {
         let sort = match conversion.letter {
-            'd' | 'i' => ScalarSort::Signed,
-            'o' | 'u' | 'x' | 'X' => ScalarSort::Unsigned,
+            'o' | 'u' | 'x' | 'X' if self.is_declared_unsigned(target, bytes) => ScalarSort::Unsigned,
+            'd' | 'i' | 'o' | 'u' | 'x' | 'X' => ScalarSort::Signed,
             _ => return self.memory().write_unknown_bytes(&target.address, Poly::int(bytes)),
         };
         let slot = self.values().temporary_slot(Shape { bytes, sort }, None);

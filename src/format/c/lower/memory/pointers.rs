@@ -56,13 +56,7 @@ impl Memory<'_, '_> {
         if a.is_null().is_true() || b.is_null().is_true() || have_one_object.is_true() {
             return same;
         }
-        let coincide = if self.settings.assumes_accesses() {
-            self.emitter.new_number(Choice::UNKNOWN, |step, flag| {
-                step.known_if(Formula::positive(flag).negated(), GapKind::Pointer)
-            })
-        } else {
-            self.coincide_unless_apart(a, b)
-        };
+        let coincide = self.coincide_unless_apart(a, b);
         same.or(&have_one_object.negated().and(&Formula::positive(&coincide)))
     }
 
@@ -76,7 +70,14 @@ impl Memory<'_, '_> {
             Poly::from(placement)
         });
         let are_apart = Formula::gt(&Poly::sum(placements), &Poly::int(Placement::Apart as i64));
-        let flag = self.emitter.exactly_if(&are_apart, Poly::int(0), &Interval::default(), GapKind::Pointer);
+        let flag = if self.settings.assumes_accesses() {
+            // Two sites of the caller's may be one object, so a proof learns nothing from their placements.
+            self.emitter.new_number(Choice::UNKNOWN, |step, flag| {
+                step.known_if(are_apart.and(&Formula::positive(flag).negated()), GapKind::Pointer)
+            })
+        } else {
+            self.emitter.exactly_if(&are_apart, Poly::int(0), &Interval::default(), GapKind::Pointer)
+        };
         self.emitter.assign(&[coincide], vec![flag]);
         self.emitter.go_to(after);
         coincide.into()

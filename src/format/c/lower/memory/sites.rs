@@ -24,6 +24,7 @@ impl<'a> Memory<'_, 'a> {
             storage,
             contents: None,
             paths: Default::default(),
+            bytes_of_element: None,
             links: Default::default(),
             first_nodes: Default::default(),
             is_given: storage == Storage::Foreign,
@@ -39,16 +40,22 @@ impl<'a> Memory<'_, 'a> {
         let debug = &self.module.debug;
         let site = &mut self.state.sites[site];
         let is_array = matches!(site.storage, Storage::Heap | Storage::Foreign);
+        site.name = name.into();
         site.paths.clear();
-        for view in view.into_iter() {
-            for member in debug.members(view, debug.bytes(view.ty).unwrap_or(0)) {
-                site.links.extend(debug.points_to(member.ty, view.ty).then(|| member.offset.into()));
-                if !member.path.is_empty() || !is_array {
-                    site.paths.insert(member.offset.into(), member.path);
-                }
+        let Some(view) = view else { return };
+        let bytes = debug.bytes(view.ty).unwrap_or(0);
+        for member in debug.members(view, bytes) {
+            site.links.extend(debug.points_to(member.ty, view.ty).then(|| member.offset.into()));
+        }
+        let path_of_first_element = if is_array { "" } else { ".0" };
+        for member in debug.alternatives(view, bytes) {
+            if member.path == path_of_first_element {
+                site.bytes_of_element = Some(member.shape.bytes);
+            }
+            if !member.path.is_empty() || !is_array {
+                site.paths.entry((member.offset.into(), member.shape.bytes)).or_insert(member.path);
             }
         }
-        site.name = name.into();
     }
 
     /// Gives the lists that an object holds a first node of their own, so that a witness can make that a ring.
@@ -61,7 +68,7 @@ impl<'a> Memory<'_, 'a> {
             };
             let is_linked = members_of(node).iter().any(|own| debug.points_to(own.ty, node.ty));
             if is_linked && self.state.sites[holder].first_nodes.len() < MAX_FIRST_NODES {
-                let name = self.state.sites[holder].name_at(&member.offset.into(), 1);
+                let name = self.state.sites[holder].name_at(&member.offset.into(), member.shape.bytes);
                 let site = self.add_lone_site(&name, Some(node), Storage::Foreign);
                 self.state.sites[holder].first_nodes.insert(member.offset.into(), site);
             }

@@ -143,8 +143,8 @@ struct CellMaker<'a> {
 
 impl CellMaker<'_> {
     fn fixed_cell(&mut self, offset: Num, shape: Shape) -> Cell {
-        let path = match self.flow.sites[self.site].paths.get(&offset) {
-            Some(path) => path.clone(),
+        let path = match self.flow.sites[self.site].path_to(&offset, shape.bytes) {
+            Some(path) => path.to_owned(),
             None => format!(".{}", (&offset / &shape.bytes.into()).floor().abs()),
         };
         let vars = self.variables(&path, shape);
