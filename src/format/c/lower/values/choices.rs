@@ -47,7 +47,7 @@ impl<'a> Values<'_, 'a> {
     /// It gets any value, and in a witness keeps its own.
     pub fn may_change(&mut self, slot: &Slot<'a>) {
         if slot.shape.is_pointer() {
-            return self.forget(&slot, GapKind::Call);
+            return self.forget(slot, GapKind::Call);
         }
         let new = Poly::from(Var::local(0));
         let range = self.settings.integers.values_of(slot.shape).has(&new);
@@ -71,7 +71,7 @@ impl<'a> Values<'_, 'a> {
             return self.memory().receive_pointer(&slot.vars, name, view);
         }
         if self.settings.is_for_replay() {
-            return self.forget(&slot, GapKind::Memory);
+            return self.forget(slot, GapKind::Memory);
         }
         let input = self.emitter.variable(name, Extent::Local);
         let range = self.settings.integers.inputs_of(slot.shape);
