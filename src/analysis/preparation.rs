@@ -2,7 +2,7 @@
 
 use crate::format::{Program, Stages};
 use crate::kernel::arith::Var;
-use crate::kernel::transform::{Transform, WayBack};
+use crate::kernel::transform::Transform;
 use crate::search::derive::{control_pays, control_worth_trying, irrelevant_variables};
 use crate::search::workspace::Finding;
 
@@ -35,12 +35,12 @@ impl Prepared {
     }
 
     pub fn has_modes(&self) -> bool {
-        self.whole.steps().any(|stage| matches!(stage.way_back, WayBack::Modes(_)))
+        self.whole.steps().any(|stage| stage.way_back.modes().is_some())
     }
 
     /// The last stage in which each location is one of the user's.
     pub fn without_modes(&self) -> &Program {
-        let control = self.whole.steps().find(|stage| matches!(stage.way_back, WayBack::Modes(_)));
+        let control = self.whole.steps().find(|stage| stage.way_back.modes().is_some());
         control.map_or(self.whole.last(), |stage| &stage.before)
     }
 }
@@ -48,7 +48,7 @@ impl Prepared {
 fn with_control_explored(stages: &Stages) -> Option<Stages> {
     let before = &stages.last().its;
     let explored = stages.then(Transform::Control(control_worth_trying(before)?)).ok()?;
-    let pays = |way_back: &WayBack| matches!(way_back, WayBack::Modes(graph) if control_pays(before, graph));
-    let is_better = explored.steps().next_back().is_some_and(|stage| pays(&stage.way_back));
+    let modes = explored.steps().next_back()?.way_back.modes()?;
+    let is_better = control_pays(before, modes);
     is_better.then_some(explored)
 }

@@ -1,4 +1,5 @@
-//! Brings a certificate of an earlier format version to today's. No other module knows those versions.
+//! Brings a certificate of an earlier format version to today's. The kernel knows none of them, and the readers only
+//! keep the reading of version 1.
 //!
 //! | version | how it differs from the next                                                                      |
 //! | ------- | ------------------------------------------------------------------------------------------------- |

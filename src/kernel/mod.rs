@@ -4,6 +4,7 @@
 //! [`Proof`]. It hands each step of the proof to one of the [`rules`], and these ask the [`solver`] for implications
 //! between the formulas of [`arith`]. It searches for nothing, and reads no file and no name.
 
+mod admission;
 pub mod arith;
 mod checker;
 pub mod claim;
@@ -15,6 +16,7 @@ pub mod solver;
 mod tests;
 pub mod transform;
 
-pub use checker::{admit, check};
+pub use admission::admit;
+pub use checker::check;
 pub use claim::{Answer, Claim, Proof};
 pub use flaw::Rejection;

@@ -36,7 +36,7 @@ impl FiniteView {
         );
         self.termination.write(page);
         if self.choice_limits.is_empty() {
-            return page.paragraph("No step gives a chosen value to a variable that the cost depends on.");
+            return page.paragraph("Each step has finitely many outcomes, since no chosen value bears on the cost.");
         }
         page.paragraph("Each chosen value that the cost depends on has limits, in terms of the state before the step:");
         for ChoiceLimits { line, variable, at_least, at_most } in &self.choice_limits {

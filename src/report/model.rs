@@ -10,7 +10,6 @@ use crate::kernel::arith::{Formula, Function, FunctionKind, Poly, Shape, Var};
 use crate::kernel::its::Location;
 use crate::kernel::rules::{Choice, Reduction, check_choices, check_model};
 use crate::kernel::solver::{Deadline, SmtWriter};
-use crate::kernel::transform::WayBack;
 use crate::kernel::{Answer, Claim};
 use crate::search::smt::trusted_solver;
 use std::collections::BTreeSet;
@@ -65,13 +64,7 @@ fn checked_choices(program: &Program, formula: &Formula, deadline: &Deadline) ->
 
 /// The predicates that unfolding has replaced. The checker defines them itself.
 fn helpers(outcome: &Outcome) -> Vec<Location> {
-    let mut helpers = Vec::new();
-    for stage in outcome.prepared.whole.steps() {
-        if let WayBack::Unfolded(unfolded) = &stage.way_back {
-            helpers.extend(&unfolded.helpers);
-        }
-    }
-    helpers
+    outcome.prepared.whole.steps().flat_map(|stage| stage.way_back.helpers()).collect()
 }
 
 fn model_of(outcome: &Outcome) -> Option<Vec<Formula>> {

@@ -8,7 +8,6 @@ use crate::analysis::Prepared;
 use crate::format::Origin;
 use crate::kernel::arith::{Formula, Num, Poly, Subst, Var};
 use crate::kernel::its::{Location, Rule, RuleId};
-use crate::kernel::transform::WayBack;
 use crate::search::closed_form::{Solved, solve};
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
@@ -106,7 +105,7 @@ impl<'a> Predicates<'a> {
     /// Without the values that a mode adds to it, since the arguments show these.
     fn name(self, mut location: Location) -> String {
         for stage in self.prepared.whole.steps().rev() {
-            if let WayBack::Modes(graph) = &stage.way_back {
+            if let Some(graph) = stage.way_back.modes() {
                 location = graph.modes[location.0].location;
             }
         }

@@ -81,6 +81,8 @@ struct Case<'a> {
 #[derive(Default)]
 pub struct RankedPlaces {
     loops: Vec<(LoopName, Vec<RankedLocation>)>,
+    /// By their positions, the loops whose cases form no cycle, with the number of those.
+    unrolled: BTreeMap<usize, usize>,
     has_lists: bool,
     has_phases: bool,
     pub shows_booleans: bool,
@@ -116,12 +118,13 @@ impl RankedPlaces {
                 cases_of.entry(cover.home(Location(index))).or_default().push(Case { notes: own, is_ranked });
             }
         }
+        let forest = LoopForest::of(&program.its);
+        let unrolled = unrolled_loops(program, &forest, &cases_of);
         cases_of.retain(|_, cases| cases.iter().any(|case| case.is_ranked));
 
-        let forest = LoopForest::of(&program.its);
         let loop_at = forest.innermost_at(&program.its);
         let loops = (0..forest.loops.len()).map(|index| (LoopName::of(program, &forest, index), Vec::new())).collect();
-        let mut places = RankedPlaces { loops, ..RankedPlaces::default() };
+        let mut places = RankedPlaces { loops, unrolled, ..RankedPlaces::default() };
         let with_neighbours = with_ranked_neighbours(program, &cases_of.keys().copied().collect());
         for (home, cases) in cases_of {
             let Some(&index) = loop_at.get(&home) else { continue };
@@ -187,9 +190,11 @@ impl RankedPlaces {
     }
 
     pub fn write(&self, page: &mut Page) {
-        for (name, locations) in &self.loops {
+        for (position, (name, locations)) in self.loops.iter().enumerate() {
             page.paragraph(format!("Loop {name}:"));
-            if locations.is_empty() {
+            if let Some(cases) = self.unrolled.get(&position) {
+                page.line(1, format!("Its states fall into {cases} cases, and no run comes back to the same case."));
+            } else if locations.is_empty() {
                 page.line(1, "It needs no ranking function of its own.");
             }
             for location in locations {
@@ -230,6 +235,29 @@ impl RankedPlaces {
         }
         page.line(0, "An endless run would have to come back for ever, so every run ends.");
     }
+}
+
+/// The loops whose head has several cases, in a component of the program where nothing needs a ranking function.
+fn unrolled_loops(
+    program: &Program,
+    forest: &LoopForest,
+    cases_of: &BTreeMap<Location, Vec<Case>>,
+) -> BTreeMap<usize, usize> {
+    let cases_at = |location: &Location| cases_of.get(location).map_or(&[][..], Vec::as_slice);
+    let mut unranked = BTreeSet::new();
+    for component in program.its.cyclic_components() {
+        if !component.iter().flat_map(cases_at).any(|case| case.is_ranked) {
+            unranked.extend(component);
+        }
+    }
+    let mut unrolled = BTreeMap::new();
+    for (position, own) in forest.loops.iter().enumerate() {
+        let cases = cases_at(&own.head).len();
+        if cases > 1 && unranked.contains(&own.head) {
+            unrolled.insert(position, cases);
+        }
+    }
+    unrolled
 }
 
 /// The ranked locations that share a component of the program with another.

@@ -8,7 +8,6 @@ use crate::format::Stages;
 use crate::kernel::arith::{Formula, Poly, Subst, Var};
 use crate::kernel::its::{Its, Location, Rule};
 use crate::kernel::rules::{Cover, CoverRule, Keeps, Reduction, conjoined};
-use crate::kernel::transform::WayBack;
 use crate::search::derive::{eliminate, postcondition};
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -46,7 +45,7 @@ pub fn model(stages: &Stages, reductions: &[Reduction]) -> Option<Vec<Formula>> 
 pub fn of_loop_heads(stages: &Stages, reductions: &[Reduction]) -> Option<Vec<Formula>> {
     let mut invariants = invariants(&stages.last().its, reductions, Purpose::Reading)?;
     for stage in stages.steps().rev() {
-        if let WayBack::Modes(graph) = &stage.way_back {
+        if let Some(graph) = stage.way_back.modes() {
             invariants = graph.invariants_of_heads(&stage.before.its, &invariants);
         }
     }

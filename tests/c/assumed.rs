@@ -46,7 +46,7 @@ fn a_recursion_that_allocates_can_hang_on_a_ring() {
 
 fn upper_bound(text: &str, limit: Duration) -> Option<UpperBound> {
     let program = Reader::new().accesses(Accesses::Assumed).read(text).unwrap();
-    let analyzer = Analyzer::new(Goal::Bounds).engines([EngineKind::Counting]).timeout(limit);
+    let analyzer = Analyzer::new(Goal::Bounds).engines([EngineKind::UpperBounds]).timeout(limit);
     analyze_with(analyzer, &program).answer().upper_bound()
 }
 

@@ -21,7 +21,7 @@ fn a_shared_part_of_a_path_is_printed_once() {
     let text = format!(
         "int any(void); long f0(long n) {{ return n; }}\n{functions} int main(void) {{ if (f40(any()) == 77) reach_error(); }}"
     );
-    let engines = [EngineKind::Shortest, EngineKind::Learning, EngineKind::Runs];
+    let engines = [EngineKind::DirectedSearch, EngineKind::Adcl, EngineKind::Runs];
     let outcome = analyze_with(Analyzer::new(Goal::Safety).engines(engines), &parse(&text));
     let (text, json) = (outcome.to_text(), outcome.to_json());
     assert!(text.starts_with("UNSAFE") && text.contains("Part 10, as it is first taken:"), "{text}");

@@ -33,7 +33,7 @@ fn a_table_of_small_calls_suggests_a_monotone_summary() {
     let text = "int cows(int year) { return year < 3 ? 1 : cows(year - 1) + cows(year - 3); }
         int main(void) { int year = any(); if (year >= 12 && cows(year) < 60) reach_error(); }";
     assert_eq!(
-        analyze_with(Analyzer::new(Goal::Safety).engines([EngineKind::Lemmas]), &parse(text)).answer(),
+        analyze_with(Analyzer::new(Goal::Safety).engines([EngineKind::SymbolicAbstraction]), &parse(text)).answer(),
         Answer::Safe
     );
 }
@@ -48,7 +48,7 @@ fn clauses_that_define_a_function_are_evaluated_on_demand() {
     for (test, expected) in [("=", Answer::Unsafe), ("distinct", Answer::Safe)] {
         let program = parse(&text.replace("TEST", test));
         assert_eq!(
-            analyze_with(Analyzer::new(Goal::Safety).engines([EngineKind::Lemmas]), &program).answer(),
+            analyze_with(Analyzer::new(Goal::Safety).engines([EngineKind::SymbolicAbstraction]), &program).answer(),
             expected
         );
     }
@@ -63,7 +63,7 @@ fn a_recursion_is_refined_by_signs_and_its_calls_are_counted_before_its_loops() 
         for (int i = low; i < high; i++) if (coin()) middle++;
         sort(low, middle - 1); sort(middle + 1, high); }";
     for (text, degree) in [(euclid, 1), (split, 2)] {
-        let analyzer = Analyzer::new(Goal::Bounds).engines([EngineKind::Counting]);
+        let analyzer = Analyzer::new(Goal::Bounds).engines([EngineKind::UpperBounds]);
         let answer = analyze_with(analyzer, &parse(text)).answer();
         assert_eq!(answer.to_string(), format!("WORST_CASE(?,O(n^{degree}))"), "{text}");
     }

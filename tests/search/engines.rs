@@ -11,10 +11,10 @@ fn each_engine_proves_something_alone() {
         "start(x) -> f(27)\nf(x) -> f(3*k + 5) :|: x = 2*k && x > 1\nf(x) -> f(3*k + 3) :|: x = 2*k + 1 && x > 1";
     let bounded = "start(x) -> start(x - 1) :|: x > 0";
     for (engine, rules, expected) in [
-        (EngineKind::Learning, nested, Answer::No),
+        (EngineKind::Adcl, nested, Answer::No),
         (EngineKind::Chaining, nested, Answer::No),
-        (EngineKind::Runs, periodic, Answer::No),
-        (EngineKind::Sets, branching, Answer::No),
+        (EngineKind::Simulation, periodic, Answer::No),
+        (EngineKind::RecurrentSets, branching, Answer::No),
         (EngineKind::Ranking, bounded, Answer::Yes),
     ] {
         let outcome = analyze_with(Analyzer::new(Goal::Termination).engines([engine]), &parse(&koat(rules)));
@@ -26,11 +26,12 @@ fn each_engine_proves_something_alone() {
 fn each_engine_decides_safety_alone() {
     let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases/safety");
     for (engine, file, expected) in [
-        (EngineKind::Learning, "deep-bug.smt2", Answer::Unsafe),
+        (EngineKind::Adcl, "deep-bug.smt2", Answer::Unsafe),
         (EngineKind::Chaining, "nested-bug.smt2", Answer::Unsafe),
-        (EngineKind::Runs, "deep-bug.smt2", Answer::Unsafe),
+        (EngineKind::Simulation, "deep-bug.smt2", Answer::Unsafe),
         (EngineKind::Bmc, "rules.smt2", Answer::Unsafe),
-        (EngineKind::Invariants, "phases.smt2", Answer::Safe),
+        (EngineKind::AbstractInterpretation, "phases.smt2", Answer::Safe),
+        (EngineKind::SymbolicAbstraction, "phases.smt2", Answer::Safe),
         (EngineKind::Pdr, "other-forms.smt2", Answer::Safe),
     ] {
         let program = parse(&std::fs::read_to_string(folder.join(file)).unwrap());
@@ -43,9 +44,16 @@ fn each_engine_decides_safety_alone() {
 }
 
 #[test]
+fn upper_bounds_counts_a_loop_alone() {
+    let program = parse(&koat("start(x) -> f(x)\nf(x) -> f(x - 1) :|: x > 0"));
+    let outcome = analyze_with(Analyzer::new(Goal::Bounds).engines([EngineKind::UpperBounds]), &program);
+    assert_eq!(outcome.answer().to_string(), "WORST_CASE(?,O(n^1))");
+}
+
+#[test]
 fn each_engine_for_lower_bounds_prices_a_tree_of_calls_alone() {
     let program = parse(include_str!("../cases/bounds/fibonacci-calls.koat"));
-    for engine in [EngineKind::Learning, EngineKind::Chaining] {
+    for engine in [EngineKind::Adcl, EngineKind::Chaining] {
         let outcome = analyze_with(Analyzer::new(Goal::Complexity).engines([engine]), &program);
         assert_eq!(outcome.answer().to_string(), "WORST_CASE(NON_POLY,?)", "{engine:?}");
     }
@@ -96,9 +104,10 @@ fn encoded(error: &str) -> String {
 #[test]
 fn a_wide_system_is_decided_by_each_engine_for_it() {
     for (engine, error, expected) in [
-        (EngineKind::Invariants, "(> y x)", Answer::Safe),
-        (EngineKind::Invariants, "(< x 0)", Answer::Safe),
+        (EngineKind::AbstractInterpretation, "(> y x)", Answer::Safe),
+        (EngineKind::Induction, "(< x 0)", Answer::Safe),
         (EngineKind::Pdr, "(< y 0)", Answer::Safe),
+        (EngineKind::DirectedSearch, "(= x 0)", Answer::Unsafe),
         (EngineKind::Bmc, "(and c (= y 7))", Answer::Unsafe),
     ] {
         let outcome = analyze_with(Analyzer::new(Goal::Safety).engines([engine]), &parse(&encoded(error)));
@@ -118,7 +127,7 @@ fn an_error_that_needs_the_same_choice_in_each_of_many_steps_is_found_by_runs() 
                (=> (and (s x) (= y (ite reset 0 (ite up (+ x 1) (- x 1)))) {condition} {shown}) (s y))))
              (assert (not (s 60)))"
         ));
-        let runs = Analyzer::new(Goal::Safety).engines([EngineKind::Runs]);
+        let runs = Analyzer::new(Goal::Safety).engines([EngineKind::Swarm]);
         assert_eq!(analyze_with(runs, &program).answer(), Answer::Unsafe, "{condition}");
     }
 }

@@ -9,7 +9,7 @@ use std::time::Duration;
 #[test]
 fn a_terminating_program_never_gets_no() {
     // Without the ranking engine, nothing stops the others early.
-    let searchers = [EngineKind::Learning, EngineKind::Chaining, EngineKind::Runs, EngineKind::Sets];
+    let searchers = [EngineKind::Adcl, EngineKind::Chaining, EngineKind::Runs, EngineKind::RecurrentSets];
     for seed in 0..40 {
         let text = koat(&terminating(&mut Rng::with_seed(seed)));
         let analyzer = Analyzer::new(Goal::Nonterm).engines(searchers).timeout(Duration::from_millis(120));

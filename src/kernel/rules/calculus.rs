@@ -181,7 +181,7 @@ pub(super) fn check(body: &Rule, closed_form: &ClosedForm, steps: &[Step], prove
     let mut handled = Formula::constant(true);
     for step in steps {
         require(!matches!(step.by, Reason::Custom { .. }), "every technique is known to the checker")?;
-        prover.in_scope(
+        prover.require_in_scope(
             step.clause.vars().into_iter().chain(step.term().map(Poly::vars).unwrap_or_default()),
             body.locals,
         )?;

@@ -99,11 +99,11 @@ impl Branching<DerivedId> {
         let [first_back, second_back] = self.returns.map(|back| back.map(|index| prover.rule(index)).transpose());
         let rounds =
             Self::rounds(calls.each_ref(), [first_back?.as_ref(), second_back?.as_ref()]).ok_or(Flaw::Disconnected)?;
-        prover.choices(&self.terms)?;
+        prover.require_integer_choices(&self.terms)?;
         require_integer(&self.measure)?;
         require(self.step >= Num::ONE, "the step is at least 1")?;
         let demand = sized(self.demand(&rounds))?;
-        prover.in_scope(self.states.vars().into_iter().chain(self.measure.vars()).chain(demand.vars()), 0)?;
+        prover.require_in_scope(self.states.vars().into_iter().chain(self.measure.vars()).chain(demand.vars()), 0)?;
         let premise = self.states.and(&Formula::positive(&self.measure));
         prover.prove("both calls come back into the set, and the measure falls by at most the step", &premise, &demand)
     }

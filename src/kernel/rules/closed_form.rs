@@ -27,9 +27,9 @@ impl ClosedForm {
         if !rule.is_loop() {
             return Err(Flaw::Disconnected);
         }
-        prover.in_scope(self.values.iter().map(|(var, _)| var), 0)?;
+        prover.require_in_scope(self.values.iter().map(|(var, _)| var), 0)?;
         let terms = self.values.iter().map(|(_, term)| term).chain(&self.cost);
-        prover.scope(terms.flat_map(Poly::vars), rule.locals, |var| var == Var::N)?;
+        prover.require_in_scope_or(terms.flat_map(Poly::vars), rule.locals, |var| var == Var::N)?;
         self.check_identities(rule)
     }
 

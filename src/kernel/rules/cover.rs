@@ -202,6 +202,7 @@ impl Cover {
         self.next_rule = self.next_rule.next();
     }
 
+    /// A rule whose guard is plainly false is left out.
     fn put(&mut self, id: CoverId, rule: CoverRule) {
         if !rule.rule.guard.is_false() {
             self.by_source.insert((rule.rule.source, id));
@@ -217,7 +218,9 @@ impl Cover {
         Some(old)
     }
 
-    /// Carries out a reduction, whether its premises hold or not. `None` if it is malformed or too large.
+    /// Carries out a reduction, whether its implications hold or not. `None` if it does not fit the graph, or is too large.
+    ///
+    /// A rule that a ranking "removes" stays for later invariants, and is only marked as finite.
     pub fn apply(&mut self, reduction: &Reduction) -> Option<()> {
         match reduction {
             Reduction::Split { rule, guards } => self.split(*rule, guards),

@@ -126,15 +126,21 @@ impl Derivation<DerivedId> {
             Derivation::Original(position) => prover.program.enters_call(*position),
             Derivation::Return(_) | Derivation::Recursion(_) => false,
             Derivation::Pass(_) => true,
-            _ => self.premises().iter().any(|premise| prover.rules[premise.0].leaves_frame),
+            Derivation::Chain(..)
+            | Derivation::Restrict { .. }
+            | Derivation::Accelerate { .. }
+            | Derivation::Induction { .. }
+            | Derivation::Beside(_)
+            | Derivation::Branching(_) => self.premises().iter().any(|premise| prover.rules[premise.0].leaves_frame),
         }
     }
+
     pub fn check(&self, prover: &mut Prover) -> Checked<Rule> {
         let premises = self.premises().into_iter().map(|&index| prover.rule(index)).collect::<Checked<Vec<_>>>()?;
         match self {
             Derivation::Original(index) => {
                 let rule = prover.program.transition(*index).ok_or(Flaw::Dangling)?.certain();
-                prover.in_scope(rule.reads(), rule.locals)?;
+                prover.require_in_scope(rule.reads(), rule.locals)?;
                 return Ok(rule);
             }
             Derivation::Chain(..) if premises[0].target != premises[1].source => return Err(Flaw::Disconnected),

@@ -48,8 +48,8 @@ impl Induction {
             VarKind::Post(index) => body.update.get(Var::state(index)).is_some(),
             kind => kind == VarKind::Count,
         };
-        prover.scope(self.formula.vars(), 0, is_own)?;
-        self.choices.iter().try_for_each(|terms| prover.choices(terms))?;
+        prover.require_in_scope_or(self.formula.vars(), 0, is_own)?;
+        self.choices.iter().try_for_each(|terms| prover.require_integer_choices(terms))?;
         for (said, needed) in sized(self.goals(body))? {
             let options = sized(self.choices.iter().map(|terms| needed.after(terms)).collect::<Option<Vec<_>>>())?;
             prover.prove("the formula allows only real iterations", &said, &Formula::any(options))?;

@@ -50,12 +50,12 @@ impl InfiniteRun {
         let mut free_moves = Vec::new();
         for (index, set) in self.sets.iter().enumerate() {
             prover.enter(format!("recurrent set {index}"))?;
-            prover.in_scope(set.states.vars(), 0)?;
+            prover.require_in_scope(set.states.vars(), 0)?;
             let mut options = Vec::new();
             for Move { rule, terms } in &set.moves {
-                prover.choices(terms)?;
+                prover.require_integer_choices(terms)?;
                 let rule = sized(prover.rule(*rule)?.instantiate(terms))?;
-                prover.in_scope(rule.reads(), 0)?;
+                prover.require_in_scope(rule.reads(), 0)?;
                 if rule.source != set.location {
                     return Err(Flaw::Disconnected);
                 }

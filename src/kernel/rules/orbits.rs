@@ -40,10 +40,10 @@ impl Stage {
     }
 
     fn check(&self, next: &Stage, body: &Rule, prover: &mut Prover) -> Checked {
-        prover.in_scope(self.states.vars(), 0)?;
+        prover.require_in_scope(self.states.vars(), 0)?;
         let within = Restriction { guard: self.states.and(&self.step.guard), ..self.step.clone() };
         let rule = within.check(body, prover)?;
-        prover.in_scope(self.step.guard.vars(), self.step.locals)?;
+        prover.require_in_scope(self.step.guard.vars(), self.step.locals)?;
         prover.prove("each stage leads into the next", &rule.guard, &sized(next.states.after(&rule.update))?)?;
         prover.prove("the stage loses no step", &self.states.and(&body.guard), &same_step(body, &rule))
     }

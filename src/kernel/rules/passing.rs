@@ -82,7 +82,7 @@ fn way_back(program: &Its, skip: RuleId) -> Option<Rule> {
 
 pub(super) fn check(skip: RuleId, prover: &mut Prover) -> Checked<Rule> {
     let rule = prover.program.transition(skip).ok_or(Flaw::Dangling)?.certain_given_premises();
-    prover.in_scope(rule.reads(), rule.locals)?;
+    prover.require_in_scope(rule.reads(), rule.locals)?;
     prover.program.call_skipped_by(skip).ok_or(Flaw::Dangling)?;
     let conditions = Passing::new(prover.program)
         .conditions(skip)

@@ -119,7 +119,12 @@ impl Prover<'_> {
     }
 
     /// Allows the state variables, the first `locals` locals, and whatever `extra` admits.
-    pub fn scope(&self, vars: impl IntoIterator<Item = Var>, locals: usize, extra: impl Fn(Var) -> bool) -> Checked {
+    pub fn require_in_scope_or(
+        &self,
+        vars: impl IntoIterator<Item = Var>,
+        locals: usize,
+        extra: impl Fn(Var) -> bool,
+    ) -> Checked {
         vars.into_iter().try_for_each(|var| match var.kind() {
             VarKind::State(index) if index < self.program.dimension() => Ok(()),
             VarKind::Local(index) if index < locals => Ok(()),
@@ -128,12 +133,12 @@ impl Prover<'_> {
         })
     }
 
-    pub fn in_scope(&self, vars: impl IntoIterator<Item = Var>, locals: usize) -> Checked {
-        self.scope(vars, locals, |_| false)
+    pub fn require_in_scope(&self, vars: impl IntoIterator<Item = Var>, locals: usize) -> Checked {
+        self.require_in_scope_or(vars, locals, |_| false)
     }
 
     /// Terms may stand only for locals, and must be integers.
-    pub fn choices(&self, terms: &Subst) -> Checked {
+    pub fn require_integer_choices(&self, terms: &Subst) -> Checked {
         require(terms.iter().all(|(var, _)| var.is_local()), "only local variables are given terms")?;
         terms.iter().try_for_each(|(_, term)| require_integer(term))
     }

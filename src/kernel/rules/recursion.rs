@@ -84,9 +84,9 @@ impl Recursion<DerivedId> {
             let is_of_exit = prover.program.signature(base.target).variables().any(|own| own == var);
             require(is_of_exit, "the summary sets only variables of the exit")?;
             require_integer(term)?;
-            prover.scope(term.vars(), 0, |read| read == Var::N)?;
+            prover.require_in_scope_or(term.vars(), 0, |read| read == Var::N)?;
         }
-        prover.scope(guard.vars().into_iter().chain(cost.vars()), 0, |read| read == Var::N)?;
+        prover.require_in_scope_or(guard.vars().into_iter().chain(cost.vars()), 0, |read| read == Var::N)?;
         // A local of the parts is free in these, so they hold whatever it is.
         for (known, needed) in sized(self.goals([&base, &down, &call, &up], prover.program))? {
             prover.prove("each level does what the summary says", &known, &needed)?;

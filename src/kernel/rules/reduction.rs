@@ -23,6 +23,7 @@ pub enum Reduction {
     Refine(Refinement),
     Rank(Ranking),
     /// A loop that is a component of its own ends, as its closed form leaves the guard in the long run.
+    /// Stored certificates have it. The search writes `Shadow`.
     Outgrow {
         rule: CoverId,
         period: usize,

@@ -25,11 +25,11 @@ impl Restriction {
     }
 
     pub(super) fn check(&self, rule: &Rule, prover: &mut Prover) -> Checked<Rule> {
-        prover.choices(&self.terms)?;
+        prover.require_integer_choices(&self.terms)?;
         require(self.locals <= MAX_RULE_SIZE, "the number of locals is within the limit")?;
         let restricted = sized(self.apply(rule))?;
         let old_guard = sized(rule.guard.after(&self.terms))?;
-        prover.in_scope(restricted.reads(), self.locals)?;
+        prover.require_in_scope(restricted.reads(), self.locals)?;
         prover.prove("the new guard implies the old one", &self.guard, &old_guard)?;
         Ok(restricted)
     }

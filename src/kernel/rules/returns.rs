@@ -45,7 +45,7 @@ impl Returning<DerivedId> {
             return Err(Flaw::Disconnected);
         }
         require(!prover.derived(self.run)?.leaves_frame, "the run returns from each call that it makes")?;
-        prover.in_scope(back.values.iter().map(|(var, _)| *var), 0)?;
+        prover.require_in_scope(back.values.iter().map(|(var, _)| *var), 0)?;
         let expected = Returning::new(self.call, self.run, skip).ok_or(Flaw::Dangling)?;
         require(expected.target == self.target && expected.results == self.results, "the way back is that of the call")
     }

@@ -1,7 +1,7 @@
 //! The claims about the error locations: a run that reaches one, or a cover in which no rule does.
 
 use super::prover::Prover;
-use super::reducing::reduce;
+use super::reduction_premises::reduce;
 use super::stem::follow_stem;
 use super::{Cover, DerivedId, Keeps, Reduction, Stride};
 use crate::kernel::arith::{Formula, Num};

@@ -56,7 +56,7 @@ impl Shadow {
     /// Checks that the shadow has no infinite run.
     pub(super) fn check(&self, prover: &mut Prover) -> Checked {
         for term in &self.terms {
-            prover.in_scope(term.vars(), 0)?;
+            prover.require_in_scope(term.vars(), 0)?;
             require_integer(term)?;
         }
         let mut vars = self.guard.vars();

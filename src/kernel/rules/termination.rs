@@ -1,7 +1,7 @@
 //! The claim that every run ends: reductions of the program's cover, after which no cycle is left.
 
 use super::prover::Prover;
-use super::reducing::reduce;
+use super::reduction_premises::reduce;
 use super::{Cover, Keeps, Reduction};
 use crate::kernel::flaw::{Checked, require};
 

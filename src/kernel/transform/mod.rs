@@ -1,8 +1,8 @@
 //! Transforms: changes of a whole program that the search chooses and the kernel carries out.
 //!
 //! A certificate lists its transforms, and its proof is about the program that they give. Each has a file with a function
-//! `apply`, which returns that program with its [`WayBack`], and a constant `LOSS` with the claims that it does not
-//! preserve. It preserves all others.
+//! `apply`, which returns that program, and its [`WayBack`] if it numbers anything anew. A constant `LOSS` there has the
+//! claims that it does not preserve. It preserves all others.
 
 mod control;
 mod horn_clause;
@@ -17,7 +17,7 @@ pub use unfolding::{KeptClauses, Unfolded};
 
 use crate::kernel::arith::{Formula, Var};
 use crate::kernel::flaw::Checked;
-use crate::kernel::its::{Its, Loss};
+use crate::kernel::its::{Its, Location, Loss};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 
@@ -68,6 +68,22 @@ impl Transform {
 }
 
 impl WayBack {
+    /// The copies of locations, if that is what has changed.
+    pub fn modes(&self) -> Option<&ModeGraph> {
+        match self {
+            WayBack::Modes(graph) => Some(graph),
+            WayBack::Same | WayBack::Unfolded(_) => None,
+        }
+    }
+
+    /// The predicates that were replaced by their definitions.
+    pub fn helpers(&self) -> Vec<Location> {
+        match self {
+            WayBack::Unfolded(unfolded) => unfolded.helpers.to_vec(),
+            WayBack::Same | WayBack::Modes(_) => Vec::new(),
+        }
+    }
+
     /// Takes an inductive invariant of each location back to the program `before`. Those of unfolded helpers are left to
     /// the check of the model. `None` if a term passes the size limits.
     pub fn invariants(&self, before: &Its, invariants: Vec<Formula>) -> Option<Vec<Formula>> {

@@ -63,11 +63,12 @@ impl Measure {
             Measure::Potential(terms) => terms.values().collect(),
             Measure::Division(division) => division.0.values().flat_map(|share| [&share.size, &share.work]).collect(),
             Measure::Phases(functions) => {
-                return prover.in_scope(functions.iter().flat_map(|(_, phases)| phases).flat_map(Poly::vars), 0);
+                return prover
+                    .require_in_scope(functions.iter().flat_map(|(_, phases)| phases).flat_map(Poly::vars), 0);
             }
             Measure::Shadow { shadow, .. } => return shadow.check(prover),
         };
-        prover.in_scope(terms.iter().flat_map(|term| term.vars()), 0)?;
+        prover.require_in_scope(terms.iter().flat_map(|term| term.vars()), 0)?;
         // The share of another target is a variable of the solver's, which cannot equal a fraction.
         terms.into_iter().try_for_each(require_integer)
     }
@@ -194,7 +195,7 @@ impl Count {
     }
 
     fn check_trend(&self, cover: &Cover, id: CoverId, rule: &CoverRule, trend: Trend, prover: &mut Prover) -> Checked {
-        prover.in_scope(self.increments.get(&id).map(Poly::vars).unwrap_or_default(), rule.rule.locals)?;
+        prover.require_in_scope(self.increments.get(&id).map(Poly::vars).unwrap_or_default(), rule.rule.locals)?;
         let claim = match trend {
             Trend::Falls => "a counted rule uses up the measure",
             Trend::DoesNotRise => "no rule raises the measure",

@@ -19,7 +19,7 @@ pub use ledger::{Ledger, Place, direction};
 pub use size::{Carry, Comparison, Size};
 
 use super::prover::Prover;
-use super::reducing::reduce;
+use super::reduction_premises::reduce;
 use super::{Bound, Cover, Keeps, Reduction};
 use crate::kernel::flaw::{Checked, Flaw, require};
 use serde::{Deserialize, Serialize};

@@ -20,7 +20,7 @@ pub struct Comparison {
 impl Comparison {
     pub(super) fn check(&self, ledger: &Ledger, prover: &mut Prover) -> Checked {
         let rule = &ledger.cover().get(self.rule).ok_or(Flaw::Dangling)?.rule;
-        prover.in_scope(self.at_most.iter().chain([&self.term]).flat_map(Poly::vars), rule.locals)?;
+        prover.require_in_scope(self.at_most.iter().chain([&self.term]).flat_map(Poly::vars), rule.locals)?;
         let sum = Poly::sum(self.at_most.iter().cloned());
         prover.prove("the term is at most the sum", &rule.guard, &Formula::ge(&sum, &self.term))
     }
@@ -61,7 +61,7 @@ impl Carry {
 impl Size {
     pub(super) fn check(&self, ledger: &Ledger, prover: &mut Prover) -> Checked {
         let cover = ledger.cover();
-        prover.in_scope(self.terms.iter().flat_map(|(_, term)| term.vars()), 0)?;
+        prover.require_in_scope(self.terms.iter().flat_map(|(_, term)| term.vars()), 0)?;
         require(self.terms.iter().all(|(location, _)| *location != cover.entry()), "no term is at the entry")?;
         for carry in &self.carries {
             let rule = &cover.get(carry.rule).ok_or(Flaw::Dangling)?.rule;
@@ -69,7 +69,7 @@ impl Size {
                 Some((own, term)) if *own == location => Ok(term),
                 _ => Err(Flaw::Disconnected),
             };
-            prover.in_scope(carry.increment.vars(), rule.locals)?;
+            prover.require_in_scope(carry.increment.vars(), rule.locals)?;
             require(carry.factor().is_some(), "each factor is a number that is not negative")?;
             let mut at_most = carry.increment.clone();
             for (position, factor) in &carry.from {

@@ -9,7 +9,7 @@ const SORT: &str =
 
 #[test]
 fn a_division_pays_only_for_calls_that_share_their_size() {
-    let valid = found_by(Analyzer::new(Goal::Bounds).engines([EngineKind::Counting, EngineKind::Invariants]), SORT);
+    let valid = found_by(Analyzer::new(Goal::Bounds).engines([EngineKind::UpperBounds, EngineKind::Invariants]), SORT);
     let facts = "/claim/bounds/upper/polynomial/facts";
     let mut divisions = 0;
     for (position, fact) in valid.pointer(facts).unwrap().as_array().unwrap().iter().enumerate() {

@@ -19,10 +19,10 @@ const MAX_PERIOD: usize = 64;
 /// The cover must be new, so that its rules are still the program's.
 fn check_summaries(cover: &Cover, invariants: &BTreeMap<Location, Formula>, prover: &mut Prover) -> Checked {
     require(!invariants.contains_key(&cover.entry()), "the invariant at the start is true")?;
-    prover.in_scope(invariants.values().flat_map(Formula::vars), 0)?;
+    prover.require_in_scope(invariants.values().flat_map(Formula::vars), 0)?;
     for (id, r) in cover.rules() {
         let known = sized(r.guard_under(invariants))?.and(&sized(cover.summary(id, invariants))?);
-        prover.in_scope(known.vars(), r.rule.locals)?;
+        prover.require_in_scope(known.vars(), r.rule.locals)?;
         if let Some(needed) = invariants.get(&r.rule.target) {
             prover.prove("the invariants are inductive", &known, &sized(needed.after(&r.rule.update))?)?;
         }
@@ -43,7 +43,7 @@ fn component_around(cover: &mut Cover, removed: &[CoverId]) -> Checked<Vec<(Rule
 }
 
 fn check_ranking(cover: &mut Cover, ranking: &Ranking, prover: &mut Prover) -> Checked {
-    prover.in_scope(ranking.functions.iter().flat_map(|(_, terms)| terms).flat_map(Poly::vars), 0)?;
+    prover.require_in_scope(ranking.functions.iter().flat_map(|(_, terms)| terms).flat_map(Poly::vars), 0)?;
     let phases = Phases::new(&ranking.functions);
     for (rule, trend) in component_around(cover, &ranking.removed)? {
         let claim = if trend == Trend::Falls {
@@ -91,11 +91,12 @@ fn check_shadow(cover: &mut Cover, shadow: &Shadow, removed: &[CoverId], prover:
 pub(super) fn reduce(mut cover: Cover, reductions: &[Reduction], prover: &mut Prover) -> Checked<Cover> {
     prover.enter("the program".into())?;
     for (_, r) in cover.rules() {
-        prover.in_scope(r.reads(), r.rule.locals)?;
+        prover.require_in_scope(r.reads(), r.rule.locals)?;
     }
     for (index, reduction) in reductions.iter().enumerate() {
         prover.enter(format!("reduction {index}"))?;
         match reduction {
+            // It needs no solver, and `Cover::bypass` refuses a location that it does not fit.
             Reduction::Bypass(_) => {}
             Reduction::Split { rule, guards } => check_split(&cover, *rule, guards, prover)?,
             Reduction::Invariants(invariants) => check_invariants(&cover, &conjoined(invariants), prover)?,
@@ -117,13 +118,13 @@ pub(super) fn reduce(mut cover: Cover, reductions: &[Reduction], prover: &mut Pr
 
 fn check_split(cover: &Cover, id: CoverId, guards: &[Formula], prover: &mut Prover) -> Checked {
     let rule = &cover.get(id).ok_or(Flaw::Dangling)?.rule;
-    prover.in_scope(guards.iter().flat_map(Formula::vars), rule.locals)?;
+    prover.require_in_scope(guards.iter().flat_map(Formula::vars), rule.locals)?;
     prover.prove("the cases cover the rule", &rule.guard, &Formula::any(guards.iter().cloned()))
 }
 
 fn check_invariants(cover: &Cover, invariants: &BTreeMap<Location, Formula>, prover: &mut Prover) -> Checked {
     require(!invariants.contains_key(&cover.entry()), "the invariant at the start is true")?;
-    prover.in_scope(invariants.values().flat_map(Formula::vars), 0)?;
+    prover.require_in_scope(invariants.values().flat_map(Formula::vars), 0)?;
     for (&location, needed) in invariants {
         for (_, r) in cover.incoming(location) {
             let known = sized(r.guard_under(invariants))?;
@@ -134,7 +135,7 @@ fn check_invariants(cover: &Cover, invariants: &BTreeMap<Location, Formula>, pro
 }
 
 fn check_refinement(cover: &Cover, refinement: &Refinement, prover: &mut Prover) -> Checked {
-    prover.in_scope(refinement.copies.iter().flat_map(|(_, formula)| formula.vars()), 0)?;
+    prover.require_in_scope(refinement.copies.iter().flat_map(|(_, formula)| formula.vars()), 0)?;
     for route in cover.routes(refinement).ok_or(Flaw::Dangling)? {
         if let Some(targets) = route.targets {
             let arrives = Formula::any(targets.into_iter().map(|(_, formula)| formula));
