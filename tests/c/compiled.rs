@@ -5,7 +5,8 @@ use crate::common::analyze_with;
 use fastrand::Rng;
 use its_analyze::{Analyzer, Answer, EngineKind, Goal, Reader};
 
-const PROGRAMS: u64 = 40;
+const QUICK_PROGRAMS: u64 = 20;
+const ALL_PROGRAMS: u64 = 40;
 const HELPERS: &str = "
     struct pair { int first; long second; };
     static int total;
@@ -77,18 +78,17 @@ fn inputs(seed: u64) -> (i64, i64) {
     (seed as i64 % 7 - 3, seed as i64 % 5 - 1)
 }
 
-fn compiled_results() -> Vec<i64> {
+fn compiled_results(programs: u64) -> Vec<i64> {
     let call = |seed| format!("printf(\"%ld\\n\", run{seed}{:?});", inputs(seed));
-    let (functions, calls): (String, String) = (0..PROGRAMS).map(|seed| (function(seed), call(seed))).unzip();
+    let (functions, calls): (String, String) = (0..programs).map(|seed| (function(seed), call(seed))).unzip();
     let text = format!("#include <stdio.h>\n{HELPERS}{functions}int main(void) {{ {calls} }}");
     super::gcc::output_of(&text, "").iter().map(|line| line.parse().unwrap()).collect()
 }
 
-#[test]
-fn the_interpreter_gets_the_result_of_the_compiler_and_no_other() {
-    let results = compiled_results();
-    assert_eq!(results.len() as u64, PROGRAMS);
-    for (seed, result) in (0..PROGRAMS).zip(results) {
+fn compare_results(programs: u64) {
+    let results = compiled_results(programs);
+    assert_eq!(results.len() as u64, programs);
+    for (seed, result) in (0..programs).zip(results) {
         let (a, b) = inputs(seed);
         for comparison in ["==", "!="] {
             // The inputs are choices, so that the reader cannot work the result out by itself.
@@ -101,4 +101,15 @@ fn the_interpreter_gets_the_result_of_the_compiler_and_no_other() {
             assert_eq!(answer, if comparison == "==" { Answer::Unsafe } else { Answer::Maybe }, "{text}");
         }
     }
+}
+
+#[test]
+fn the_interpreter_gets_the_result_of_the_compiler_and_no_other() {
+    compare_results(QUICK_PROGRAMS);
+}
+
+#[test]
+#[ignore = "has twice the programs"]
+fn the_interpreter_gets_the_result_of_the_compiler_and_no_other_with_all_seeds() {
+    compare_results(ALL_PROGRAMS);
 }

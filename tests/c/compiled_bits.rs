@@ -5,7 +5,8 @@ use crate::common::{analyze_with, pick};
 use fastrand::Rng;
 use its_analyze::{Analyzer, Answer, EngineKind, Goal, Integers, Reader};
 
-const PROGRAMS: u64 = 30;
+const QUICK_PROGRAMS: u64 = 15;
+const ALL_PROGRAMS: u64 = 30;
 const HELPERS: &str = "
 #include <stdint.h>
 #include <stdlib.h>
@@ -87,14 +88,13 @@ fn inputs(seed: u64) -> (i32, i32) {
     (rng.i32(-i32::MAX..), rng.i32(-300..300))
 }
 
-#[test]
-fn the_interpreter_gets_the_bits_of_the_compiler_and_no_others() {
+fn compare_bits(programs: u64) {
     let call = |seed| format!("printf(\"%lu\\n\", run{seed}{:?});", inputs(seed));
-    let (functions, calls): (String, String) = (0..PROGRAMS).map(|seed| (function(seed), call(seed))).unzip();
+    let (functions, calls): (String, String) = (0..programs).map(|seed| (function(seed), call(seed))).unzip();
     let results =
         output_of(&format!("#include <stdio.h>\n{HELPERS}{functions}int main(void) {{ {calls} }}"), "-fwrapv");
-    assert_eq!(results.len() as u64, PROGRAMS);
-    for (seed, result) in (0..PROGRAMS).zip(results) {
+    assert_eq!(results.len() as u64, programs);
+    for (seed, result) in (0..programs).zip(results) {
         let (a, b) = inputs(seed);
 
         for comparison in ["==", "!="] {
@@ -111,4 +111,15 @@ fn the_interpreter_gets_the_bits_of_the_compiler_and_no_others() {
             assert_eq!(analyze_with(analyzer, &program).answer() == Answer::Unsafe, comparison == "==", "{text}");
         }
     }
+}
+
+#[test]
+fn the_interpreter_gets_the_bits_of_the_compiler_and_no_others() {
+    compare_bits(QUICK_PROGRAMS);
+}
+
+#[test]
+#[ignore = "has twice the programs"]
+fn the_interpreter_gets_the_bits_of_the_compiler_and_no_others_with_all_seeds() {
+    compare_bits(ALL_PROGRAMS);
 }

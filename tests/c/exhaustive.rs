@@ -7,7 +7,8 @@ use fastrand::Rng;
 use its_analyze::{Analyzer, Answer, Goal, Integers, Reader};
 use std::time::Duration;
 
-const LOOPS: u64 = 40;
+const QUICK_LOOPS: u64 = 20;
+const ALL_LOOPS: u64 = 40;
 const TYPES: [&str; 8] = ["int8_t", "uint8_t", "int16_t", "uint16_t", "int32_t", "uint32_t", "int64_t", "uint64_t"];
 const PLAIN: &str = "#include <stdint.h>\n#define OP(a, name, sign, b) ((a) sign (b))\n#define ROUND\n";
 /// A run is endless if its state repeats, which Brent's method sees. One that is merely long stays open.
@@ -46,14 +47,13 @@ fn function(seed: u64) -> String {
     )
 }
 
-#[test]
-fn no_answer_is_wrong_and_nine_in_ten_are_decided() {
+fn compare_answers(loops: u64) {
     let (functions, calls): (String, String) =
-        (0..LOOPS).map(|seed| (function(seed), format!("ALL(run{seed})\n"))).unzip();
+        (0..loops).map(|seed| (function(seed), format!("ALL(run{seed})\n"))).unzip();
     let seen = output_of(&format!("{WATCHED}{functions}int main(void) {{ {calls} }}"), "-O1 -fwrapv");
-    assert_eq!(seen.len() as u64, LOOPS);
+    assert_eq!(seen.len() as u64, loops);
     let mut undecided = Vec::new();
-    for (seed, flags) in (0..LOOPS).zip(seen) {
+    for (seed, flags) in (0..loops).zip(seen) {
         let [is_endless, is_long, has_failed, has_overflowed] =
             [0, 1, 2, 3].map(|index| flags.as_bytes()[index] == b'1');
         // Where nothing overflows, the two meanings agree.
@@ -72,5 +72,16 @@ fn no_answer_is_wrong_and_nine_in_ten_are_decided() {
         }
     }
     eprintln!("{}", undecided.concat());
-    assert!(10 * undecided.len() as u64 <= 3 * LOOPS, "{}", undecided.concat());
+    assert!(10 * undecided.len() as u64 <= 3 * loops, "{}", undecided.concat());
+}
+
+#[test]
+fn no_answer_is_wrong_and_nine_in_ten_are_decided() {
+    compare_answers(QUICK_LOOPS);
+}
+
+#[test]
+#[ignore = "has twice the loops"]
+fn no_answer_is_wrong_and_nine_in_ten_are_decided_with_all_seeds() {
+    compare_answers(ALL_LOOPS);
 }

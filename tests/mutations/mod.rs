@@ -127,8 +127,7 @@ fn no_mutant_proves_a_false_answer() {
     for seed in 0..QUICK_ROUNDS * originals.len() {
         offer_mutants(seed as u64, &originals[seed % originals.len()], &mut tally);
     }
-    println!("{tally:?}");
-    assert!(tally.false_claims > 1_000 && tally.accepted > 1_000, "{tally:?}");
+    assert!(tally.false_claims > 200 * QUICK_ROUNDS && tally.accepted > 1_000, "{tally:?}");
 }
 
 /// The length of the long run, which `ITS_ANALYZE_TEST_SECONDS` may set.

@@ -15,18 +15,18 @@ pub const GRID: &str = "
 void clear(int *cells, int rows, int cols) {
     for (int r = 0; r < rows; r++)
         for (int c = 0; c < cols; c++) cells[r * cols + c] = 0;
-
 }
 int twice(int x) { return 2 * x; }
 ";
+
 pub const SPIN: &str = "
 int steps(int from, int to, int by) {
     int count = 0;
-
     for (int at = from; at < to; at += by) count++;
     return count;
 }
 ";
+
 fn report(files: &[(&str, &str)]) -> ProjectReport {
     report_within(TIME, files)
 }

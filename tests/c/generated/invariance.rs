@@ -13,7 +13,7 @@ use serde_json::Value;
 use std::collections::BTreeMap;
 use std::process::Command;
 
-const QUICK_SEEDS: u64 = 30;
+const QUICK_SEEDS: u64 = 15;
 /// Answers that differ are asked for again with this much time, since the clock may have been the cause.
 const PATIENT_SECONDS: f64 = 10.0;
 

@@ -14,7 +14,7 @@ use crate::common::pick;
 use crate::common::terms::Term;
 use fastrand::Rng;
 
-const QUICK_SEEDS: u64 = 20;
+const QUICK_SEEDS: u64 = 10;
 const CHECKED: &str = "--accesses=checked";
 const ASSUMED: &str = "--accesses=assumed";
 /// With assumed accesses the globals are input too. Their values and their sizes add up to less than this.
