@@ -368,7 +368,7 @@ fn a_gap_says_what_is_unknown_and_what_would_help() {
 #[test]
 fn a_loop_that_ends_by_its_cases_says_so() {
     let source = "unsigned next(void);
-        int main(void) { unsigned head = next() % 8, tail = 0; while (tail != head) tail = (tail + 1) % 8; }";
+        void f(void) { unsigned head = next() % 8, tail = 0; while (tail != head) tail = (tail + 1) % 8; }";
     let text = text_for_c("", source);
     assert!(text.contains("cases, and no run comes back to the same case."), "{text}");
 }
