@@ -119,7 +119,7 @@ fn start_of_last(inferences: &[Inference]) -> Option<&[Num]> {
 pub fn write(facts: &[FactView], page: &mut Page) {
     page.paragraph("Each of these follows from earlier ones by the rule in its line, and the last is an error:");
     for (index, FactView { point, derives, line, from }) in facts.iter().enumerate() {
-        let state = derives.as_ref().map_or_else(|| super::text::point(point), ToString::to_string);
+        let state = derives.as_ref().map_or_else(|| super::path_text::point(point), ToString::to_string);
         let from: Vec<String> = from.iter().map(|fact| format!("fact {fact}")).collect();
         let from = if from.is_empty() { String::new() } else { format!(" from {}", from.join(" and ")) };
         page.line(1, format!("{}. {state}, by line {line}{from}", index + 1));

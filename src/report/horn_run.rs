@@ -41,13 +41,13 @@ impl Writer<'_> {
                 }
                 PathStep::Loop { times, fixed, body, states: Some(states), .. } => {
                     let Repetition { each_from, after, .. } = &**states;
-                    let count = super::text::repetitions(times, fixed);
+                    let count = super::path_text::repetitions(times, fixed);
                     self.page.line(depth, format!("{count}, from {each_from} to:"));
                     self.steps(depth + 1, body);
                     let after = self.show(after);
                     self.page.line(depth, format!("{after}, after these rounds"));
                 }
-                _ => super::text::write_steps(depth, std::slice::from_ref(step), self.page),
+                _ => super::path_text::write_steps(depth, std::slice::from_ref(step), self.page),
             }
         }
     }

@@ -17,6 +17,7 @@ mod loops;
 mod model;
 mod page;
 mod path;
+mod path_text;
 mod point;
 mod predicates;
 mod proof_view;

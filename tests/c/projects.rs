@@ -98,6 +98,8 @@ fn no_witness_chooses_the_value_of_an_object_of_the_library() {
         let text = format!("{declaration}\nint main(void) {{ while (!opterr); }}");
         assert_eq!(super::reader::answer("", &text), expected, "{declaration}");
     }
+    let constant = "#include <netinet/in.h>\nint main(void) { while (in6addr_any.s6_addr[0]); }";
+    assert_eq!(super::reader::answer("", constant), "MAYBE");
 }
 
 #[test]

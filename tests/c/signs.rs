@@ -86,7 +86,8 @@ fn a_number_that_is_scanned_has_the_sign_of_its_variable() {
 
 #[test]
 fn a_comparison_of_unsigned_values_brings_no_wrap_back() {
-    let text = "int main(int n) { unsigned a = n, b = 1; int order = n ? -1 : a > b; while (order > 0) order--; }";
+    let text = "int order(unsigned a, unsigned b) { return a < b ? -1 : a > b; }
+        int main(int n, int k) { int left = order(n, k); while (left > 0) left--; }";
     assert_eq!(answer("--integers unbounded", text), "YES");
 }
 

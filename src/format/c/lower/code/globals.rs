@@ -116,7 +116,13 @@ impl<'a> Translator<'_, 'a> {
 
     fn initialize_object(&mut self, name: &str, site: SiteId) {
         match self.module.globals.get(name) {
-            _ if self.memory().is_foreign(site) => self.memory().receive_foreign_global(site),
+            Some(global) if self.memory().is_foreign(site) => {
+                self.memory().receive_foreign_global(site);
+                if self.is_fixed_elsewhere(global) {
+                    let address = self.memory().address_of_site(site);
+                    self.memory().forget_contents(address);
+                }
+            }
             Some(global) => {
                 let contents = self.initial_contents(global);
                 self.memory().set_up_global(site, global.ty.bytes, global.debug_type, contents);
@@ -128,10 +134,6 @@ impl<'a> Translator<'_, 'a> {
                 InitialContents::Unknown,
             ),
         }
-        if self.module.globals.get(name).is_some_and(|global| self.is_fixed_elsewhere(global)) {
-            let address = self.memory().address_of_site(site);
-            self.memory().forget_contents(address);
-        }
         if name == ERRNO {
             self.change_errno();
         }
@@ -141,6 +143,11 @@ impl<'a> Translator<'_, 'a> {
         match self.initializer(global) {
             _ if self.is_given(global) => InitialContents::Given,
             Some(initializer) => InitialContents::Known(self.image(&global.ty, initializer)),
+            None if self.is_fixed_elsewhere(global) => {
+                let mut gaps = Image::default();
+                gaps.put_unknown(0, global.ty.bytes);
+                InitialContents::Known(Rc::new(gaps))
+            }
             None => InitialContents::Unknown,
         }
     }

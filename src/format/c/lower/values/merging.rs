@@ -8,7 +8,7 @@ use crate::format::c::lower::emitter::{Extent, OpenEdge};
 use crate::format::c::lower::integers::{Int, IntForm};
 use crate::format::c::shape::{Interval, ScalarSort};
 use crate::format::source_map::GapKind;
-use crate::kernel::arith::Formula;
+use crate::kernel::arith::{Formula, Num, Poly};
 
 pub struct IncomingEdge<'a> {
     edge: OpenEdge,
@@ -91,10 +91,21 @@ impl<'a> Values<'_, 'a> {
         if bits == 0 {
             return Value::Unknown(GapKind::Float);
         }
-        let term = self.emitter.temporary().into();
-        let ints: Option<Vec<&Int>> =
-            values.iter().map(|value| if let Value::Int(int) = value { Some(int) } else { None }).collect();
-        let ints = ints.unwrap_or_default();
+        let term: Poly = self.emitter.temporary().into();
+        // A truth value that was widened is 0 or 1 in any form, as a literal is.
+        let bit =
+            Int { term: term.clone(), bits, form: IntForm::Literal, range: Interval::between(Num::ZERO, Num::ONE) };
+        let mut ints = Vec::new();
+        for value in values {
+            match value {
+                Value::Int(int) => ints.push(int),
+                Value::Truth(_) if bits > 1 => ints.push(&bit),
+                _ => {
+                    ints.clear();
+                    break;
+                }
+            }
+        }
         let forms = || ints.iter().map(|int| int.form).filter(|form| *form != IntForm::Literal);
         let is_all = |form: IntForm| !ints.is_empty() && forms().all(|own| own == form);
         let form =
