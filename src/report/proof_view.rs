@@ -131,7 +131,10 @@ fn proof_of<'a>(
         Claim::InfiniteRun(run) | Claim::InfiniteCost(run) => infinite_run(prepared, proof, run, &finding.reasons),
         Claim::LowerBound(claim) => lower_bound(program, proof, claim),
         Claim::Bounds { upper, .. } => {
-            let upper = UpperView::of(program, upper)?;
+            let mut upper = UpperView::of(program, upper)?;
+            if prepared.whole.read().its.has_nonlinear_clauses() {
+                upper = upper.after_unfolding();
+            }
             Some(ProofView::Bounds { lower: earlier.map(Box::new), upper, lower_bound: bound })
         }
         Claim::Termination(reductions) => TerminationView::of(program, reductions).map(ProofView::Termination),

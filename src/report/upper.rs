@@ -11,7 +11,6 @@ use crate::kernel::arith::{Poly, Var};
 use crate::kernel::its::Location;
 use crate::kernel::rules::upper::{Count, Fact, Growth, Ledger, Measure, Order, Place, Share, UpperClaim};
 use crate::kernel::rules::{Bound, Cover, CoverId, CoverRule, Keeps, Phases, UpperBound};
-use crate::kernel::transform::{KeptClauses, Transform};
 use crate::report::loop_forest::LoopForest;
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
@@ -32,6 +31,8 @@ pub struct UpperView {
     finite: Option<FiniteView>,
     #[serde(skip)]
     has_variable_n: bool,
+    #[serde(skip)]
+    counts_unfolded_clauses: bool,
 }
 
 /// A bound over the absolute values of the variables of the start.
@@ -59,8 +60,8 @@ impl Certificate {
     /// It checks nothing, so call it only after [`Certificate::check_as_stored`] has accepted it for this program.
     pub fn cost_in_inputs(&self, program: &Program) -> Option<String> {
         let (stages, proof) = self.open(program).ok()?;
-        // Without some clauses that lead to no query, the order of the cost is the same, but its constant is not.
-        if program.its.has_nonlinear_clauses() && !stages.transforms().contains(&Transform::Unfold(KeptClauses::All)) {
+        // Unfolding keeps the order of the cost, but not its constant.
+        if program.its.has_nonlinear_clauses() {
             return None;
         }
         let Claim::Bounds { upper, .. } = &proof.claim else { return None };
@@ -81,6 +82,7 @@ impl UpperView {
             loops: Vec::new(),
             finite: None,
             has_variable_n,
+            counts_unfolded_clauses: false,
         };
         let (reductions, facts) = match claim {
             UpperClaim::Polynomial { reductions, facts, .. } => (reductions, facts),
@@ -131,6 +133,11 @@ impl UpperView {
         Some(view)
     }
 
+    /// Its numbers are about the unfolded clauses, and only its order is about the file.
+    pub fn after_unfolding(self) -> UpperView {
+        UpperView { cost_at_most: None, cost_in_inputs: None, counts_unfolded_clauses: true, ..self }
+    }
+
     /// The first line of the innermost loop that costs the most, unless that is a constant.
     pub fn dearest_line(&self) -> Option<usize> {
         let costliest =
@@ -144,8 +151,9 @@ impl UpperView {
         }
         let Some((cost, order)) = self.cost.as_ref().zip(self.order.as_ref()) else { return };
         let is_tight = self.bound.meets(lower);
+        let runs = if self.counts_unfolded_clauses { "with the helper predicates unfolded, no run" } else { "no run" };
         page.paragraph(format!(
-            "The runtime is {}({order}): no run costs more than {cost}.",
+            "The runtime is {}({order}): {runs} costs more than {cost}.",
             if is_tight { "Θ" } else { "O" }
         ));
         let logarithm = if cost.contains("log") { ", and log(n) its number of binary digits" } else { "" };

@@ -104,14 +104,30 @@ fn no_witness_chooses_the_value_of_an_object_of_the_library() {
 
 #[test]
 fn a_cost_names_the_cell_that_is_read() {
+    let helpers = "int count, limit; static int get_limit(void) { return limit; }
+        static int next(void) { static int count; return count++; } static int first(unsigned char *q) { return *q; }";
     for (parameter, cell, name) in [
         ("union { char c; int i; } *p", "p->i", "p->i"),
         ("unsigned char *p", "*(int *)(p + 4)", "int32(p, 4)"),
         ("struct { int x, y; } *p", "p[1].y", "int32(p, 12)"),
         ("int *p", "p[3]", "p[3]"),
+        ("char *p", "first((unsigned char *)p)", "uint8(p, 0)"),
+        ("int limit", "get_limit()", "global.limit"),
+        ("void", "next()", "next.count"),
     ] {
-        let text = format!("void f({parameter}) {{ int n = {cell}; while (n > 0) n--; }}");
+        let text = format!("{helpers} void f({parameter}) {{ int n = {cell}; while (n > 0) n--; }}");
         let report = report(folder_with(&[("a.c", &text)]).path(), "a.c");
         assert!(named(&report, "f").to_string().contains(name), "{report}");
+    }
+}
+
+#[test]
+fn an_object_of_a_system_header_is_known_however_it_is_declared() {
+    for declaration in ["extern int\nready;", "extern int ready __attribute__((unused));", "extern int idle, ready;"] {
+        let header = format!("#pragma GCC system_header\n{declaration}\n");
+        let program = "#include \"device.h\"\nint main(void) { while (!ready); }";
+        let folder = folder_with(&[("device.h", &header), ("a.c", program)]);
+        let answer = run(folder.path(), "--jobs 1 --timeout 2 a.c", "").succeeds();
+        assert!(answer.starts_with("MAYBE"), "{declaration}: {answer}");
     }
 }

@@ -87,13 +87,13 @@ fn a_number_that_is_scanned_has_the_sign_of_its_variable() {
 #[test]
 fn a_comparison_of_unsigned_values_brings_no_wrap_back() {
     let text = "int order(unsigned a, unsigned b) { return a < b ? -1 : a > b; }
-        int main(int n, int k) { int left = order(n, k); while (left > 0) left--; }";
+        void f(int n, int k) { int left = order(n, k); while (left > 0) left--; }";
     assert_eq!(answer("--integers unbounded", text), "YES");
 }
 
 #[test]
 fn a_negative_step_in_bytes_leads_back() {
-    let text = "int main(long d) { short a[4] = {1}; char *p = (char *)&a[1];
+    let text = "void f(long d) { short a[4] = {1}; char *p = (char *)&a[1];
         if (d == -1) { p += d * sizeof(short); while (*(short *)p); } }";
     for integers in ["c", "wrapping"] {
         assert_eq!(answer(&format!("--accesses assumed --integers {integers}"), text), "NO", "{integers}");

@@ -53,7 +53,7 @@ fn check_refuses_a_negative_cost_of_a_callee_and_quotes_its_file() {
         fs::write(folder.path().join("c.json"), json.to_string()).unwrap();
         run(folder.path(), "check f.c c.json", "").stdout
     };
-    let invalid = check_with("cost", json!({ "term": "-x0", "parameters": ["n"] }));
+    let invalid = check_with("cost", json!({ "term": "-1", "parameters": ["n"] }));
     assert!(invalid.starts_with("INVALID\n") && invalid.contains("negative coefficient"), "{invalid}");
     let valid = check_with("file", json!("g.c may hang, and `h`"));
     assert!(valid.contains("Assumes: `g` in \"g.c may hang, and `h`\" ends"), "{valid}");
@@ -83,7 +83,7 @@ fn check_shows_the_cost_that_callers_assume_and_names_a_changed_source() {
 }
 
 #[test]
-fn no_cost_is_printed_that_leaves_out_the_clauses_that_lead_to_no_query() {
+fn no_cost_is_printed_that_leaves_out_clauses() {
     let clauses = "(set-logic HORN) (declare-fun a () Bool) (declare-fun b () Bool) (declare-fun c () Bool)
         (declare-fun d () Bool) (assert a) (assert b) (assert (=> (and a b) false)) (assert c) (assert (=> c d))";
     let certificate = r#"{"format_version": 4, "answer": "WORST_CASE(?,O(1))", "transforms": [{"unfold": "leading_to_errors"}],
@@ -92,4 +92,7 @@ fn no_cost_is_printed_that_leaves_out_the_clauses_that_lead_to_no_query() {
     let folder = folder_with(&[("chain.smt2", clauses), ("chain.json", certificate)]);
     let valid = run(folder.path(), "check chain.smt2 chain.json", "").succeeds();
     assert!(valid.starts_with("VALID\n") && !valid.contains("Cost:"), "{valid}");
+    let found = run(folder.path(), "--goal bounds --certificate all.json chain.smt2", "").succeeds();
+    assert!(found.contains("with the helper predicates unfolded, no run costs"), "{found}");
+    assert!(!run(folder.path(), "check chain.smt2 all.json", "").succeeds().contains("Cost:"));
 }

@@ -22,12 +22,12 @@ pub fn name_of_size(pointer: &str) -> String {
 }
 
 /// The name of an integer of C that no declaration has, such as `int32(buffer, 4)` for 32 bits at byte 4.
-pub fn name_of_bytes(object: &str, offset: &Num, bytes: i64) -> String {
-    format!("int{}({object}, {offset})", 8 * bytes)
+pub fn name_of_bytes(ty: &str, object: &str, offset: &Num) -> String {
+    format!("{ty}({object}, {offset})")
 }
 
 fn is_name_of_bytes(name: &str) -> bool {
-    name.starts_with("int") && name.contains(", ") && name.ends_with(')')
+    name.trim_start_matches('u').starts_with("int") && name.contains(", ") && name.ends_with(')')
 }
 
 /// The inputs of a C function have names such as `size(p)`, `v->length` and `a[2]`, which read as what they are.

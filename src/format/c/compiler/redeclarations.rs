@@ -33,12 +33,14 @@ pub fn declared_by_the_user(ir: &str, files: &SourceFiles) -> BTreeSet<String> {
     stacker::maybe_grow(STACK_BYTES / 2, STACK_BYTES, names).unwrap_or_default()
 }
 
-/// The words of the system's headers that stand before a `(` or end the name of an `extern`, and are in no brackets.
+/// The words of the system's headers that are in no brackets, and stand before a `(` or in an `extern` declaration.
 pub fn declared_by_the_system(preprocessed: &str) -> BTreeSet<&str> {
     let is_in_word = |sign: char| sign.is_alphanumeric() || sign == '_';
     let mut names = BTreeSet::new();
     let mut is_in_system_header = false;
     let mut depth = 0_usize;
+    let mut is_in_extern = false;
+    let mut last_word = "";
     for line in preprocessed.lines() {
         if line.starts_with("# ") {
             is_in_system_header = marks_system_header(line);
@@ -46,12 +48,23 @@ pub fn declared_by_the_system(preprocessed: &str) -> BTreeSet<&str> {
         if line.starts_with('#') || !is_in_system_header {
             continue;
         }
-        let is_extern = line.trim_start().starts_with("extern ");
-        for (at, sign) in line.char_indices() {
-            let ends_name = sign == '(' || (is_extern && matches!(sign, ';' | '[' | ','));
-            if ends_name && depth == 0 {
-                names.extend(line[..at].trim_end().rsplit(|sign| !is_in_word(sign)).next());
+        let mut start_of_word = 0;
+        for (at, sign) in line.char_indices().chain([(line.len(), ' ')]) {
+            if is_in_word(sign) {
+                continue;
             }
+            let word = &line[start_of_word..at];
+            start_of_word = at + sign.len_utf8();
+            if depth == 0 && !word.is_empty() {
+                let is_tag = matches!(last_word, "struct" | "union" | "enum");
+                names.extend((is_in_extern && !is_tag).then_some(word));
+                is_in_extern |= word == "extern";
+                last_word = word;
+            }
+            if depth == 0 && sign == '(' {
+                names.insert(last_word);
+            }
+            is_in_extern &= depth > 0 || !matches!(sign, ';' | '{');
             match sign {
                 '(' | '{' => depth += 1,
                 ')' | '}' => depth = depth.saturating_sub(1),

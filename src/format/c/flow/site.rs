@@ -1,6 +1,7 @@
 //! Allocation sites: the places in the source at which objects are made.
 
 use crate::format::c::image::Image;
+use crate::format::c::shape::{ScalarSort, Shape};
 use crate::format::source_map::name_of_bytes;
 use crate::kernel::arith::{Num, Poly};
 use std::collections::{BTreeMap, BTreeSet};
@@ -12,10 +13,10 @@ pub struct Site {
     pub storage: Storage,
     /// Without them, a new object holds any values.
     pub contents: Option<Rc<Image>>,
-    /// Names for the scalars, by their offsets and their bytes.
-    pub paths: BTreeMap<(Num, i64), String>,
-    /// If it is an array of scalars, the bytes of each.
-    pub bytes_of_element: Option<i64>,
+    /// The scalars that are declared at each offset, with their names. Only a union has several.
+    pub paths: BTreeMap<Num, Vec<(Shape, String)>>,
+    /// If it is an array of scalars, the shape of each.
+    pub element: Option<Shape>,
     /// The offsets of the pointers that have the type to point to the object itself.
     pub links: BTreeSet<Num>,
     /// By the offsets of pointers to lists or trees, the foreign sites of their first nodes.
@@ -31,23 +32,34 @@ pub struct Site {
 }
 
 impl Site {
-    /// Such as `.next`, if a scalar of just these bytes is declared at an offset.
-    pub fn path_to(&self, offset: &Num, bytes: i64) -> Option<&str> {
-        self.paths.get(&(offset.clone(), bytes)).map(String::as_str)
+    /// Such as `.next`, if what is declared at an offset can name a cell there.
+    pub fn path_to(&self, offset: &Num, cell: Shape) -> Option<&str> {
+        let (_, path) = self.paths.get(offset)?.iter().find(|(declared, _)| can_name(*declared, cell))?;
+        Some(path)
     }
 
-    /// The scalar of some bytes at an offset, as C writes it if a declaration has it.
-    pub fn name_at(&self, offset: &Num, bytes: i64) -> String {
-        let index = offset / &bytes.into();
-        match self.path_to(offset, bytes) {
+    /// The cell at an offset, as C writes it if a declaration has it.
+    pub fn name_at(&self, offset: &Num, cell: Shape) -> String {
+        let index = offset / &cell.bytes.into();
+        let is_element = index.is_integer() && self.element.is_some_and(|element| can_name(element, cell));
+        match self.path_to(offset, cell) {
             Some(path) if self.storage == Storage::Foreign => {
                 format!("{}->{}", self.name, path.trim_start_matches('.'))
             }
             Some(path) => format!("{}{path}", self.name),
-            None if self.bytes_of_element == Some(bytes) && index.is_integer() => format!("{}[{index}]", self.name),
-            None => name_of_bytes(&self.name, offset, bytes),
+            None if is_element => format!("{}[{index}]", self.name),
+            None => {
+                let sign = if cell.sort == ScalarSort::Unsigned { "u" } else { "" };
+                name_of_bytes(&format!("{sign}int{}", cell.bits()), &self.name, offset)
+            }
         }
     }
+}
+
+/// A cost takes a name for its absolute value, which must be no less than the cell's. A `char` of -1 has an unsigned cell
+/// of 255.
+fn can_name(declared: Shape, cell: Shape) -> bool {
+    declared.bytes == cell.bytes && !(declared.sort == ScalarSort::Signed && cell.sort == ScalarSort::Unsigned)
 }
 
 #[derive(Clone, Copy, PartialEq)]

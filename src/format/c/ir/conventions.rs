@@ -72,6 +72,12 @@ pub fn name_of_parameter(register: &str) -> String {
     if name.starts_with(|c: char| c.is_alphabetic() || c == '_') { name.into() } else { format!("input{name}") }
 }
 
+/// Whether a register looks like the parameter of some name, or like a piece of it such as `s.coerce0`. It only decides
+/// what is shown.
+pub fn is_part_of_parameter(register: &str, name: &str) -> bool {
+    bare_name(register).split('.').next() == Some(name)
+}
+
 fn bare_name(register: &str) -> &str {
     register.trim_start_matches('%').trim_matches('"')
 }

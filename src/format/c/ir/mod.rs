@@ -24,7 +24,7 @@ lalrpop_util::lalrpop_mod!(
 pub use aliasing::AccessType;
 pub use block::Block;
 pub use body::Body;
-pub use conventions::{name_of_local, name_of_parameter};
+pub use conventions::{is_part_of_parameter, name_of_local, name_of_parameter};
 pub use debug::{DebugType, Member, View};
 pub use instruction::{Argument, Instruction, Operand, Operation, Typed};
 pub use module::{Function, Global, Module, StructInMemory};

@@ -2,7 +2,7 @@
 
 use crate::format::c::flow::{Address, Storage};
 use crate::format::c::image::Image;
-use crate::format::c::ir::{AccessType, Global, Operand, Type, TypeKind, Typed, View};
+use crate::format::c::ir::{AccessType, Global, Operand, Type, TypeKind, Typed, View, is_part_of_parameter};
 use crate::format::c::lower::Translator;
 use crate::format::c::lower::emitter::Extent;
 use crate::format::c::lower::memory::{InitialContents, SiteId};
@@ -33,6 +33,23 @@ impl<'a> Translator<'_, 'a> {
         global.initializer.as_ref().filter(|_| !(global.is_weak && self.settings.is_in_open_world()))
     }
 
+    /// Its name in the source, unless a reader would take that for another variable.
+    fn shown_name(&self, name: &str) -> String {
+        let Some(global) = self.module.globals.get(name) else { return name[1..].into() };
+        let parameters = &self.module.functions[self.selection.entry].parameters;
+        let is_hidden = parameters.iter().any(|(register, _)| is_part_of_parameter(register, &global.name));
+        let has_namesake = self.module.globals.contains_key(format!("@{}", global.name).as_str());
+        // The IR calls a static variable `next.count` after its function.
+        let is_of_a_function = name[1..] != global.name;
+        if is_of_a_function && (is_hidden || has_namesake) {
+            name[1..].into()
+        } else if is_hidden {
+            format!("global.{}", global.name)
+        } else {
+            global.name.clone()
+        }
+    }
+
     pub fn place_of_global(&mut self, name: &'a str) -> VariablePlace<'a> {
         let Some(global) = self.module.globals.get(name).filter(|_| !self.survey.addressed.contains(name)) else {
             return VariablePlace::Memory;
@@ -44,7 +61,8 @@ impl<'a> Translator<'_, 'a> {
             return VariablePlace::Memory;
         }
         if !self.globals.slots.contains_key(name) {
-            let slot = self.values().declared_slot(&global.name, &global.ty, global.debug_type, Extent::Global);
+            let shown = self.shown_name(name);
+            let slot = self.values().declared_slot(&shown, &global.ty, global.debug_type, Extent::Global);
             self.globals.slots.insert(name, slot);
             self.globals.uninitialized.push(name);
         }
@@ -72,8 +90,8 @@ impl<'a> Translator<'_, 'a> {
         let site = match self.globals.sites.get(name) {
             Some(&site) => site,
             None => {
-                let site =
-                    self.memory().add_global(name, global.map_or(&name[1..], |global| &global.name), view, storage);
+                let shown = self.shown_name(name);
+                let site = self.memory().add_global(name, &shown, view, storage);
                 let object = self.memory().address_of_site(site).object;
                 self.globals.sites.insert(name, site);
                 self.globals.names.insert(object, name);
@@ -90,7 +108,7 @@ impl<'a> Translator<'_, 'a> {
             let has_initializer = global.is_some_and(|global| self.initializer(global).is_some());
             self.globals.trusts_initial_values |= has_initializer && self.may_be_set_before_main(name);
             if let Some((global, slot)) = global.zip(self.globals.slots.get(name).cloned().flatten()) {
-                self.initialize_variable(global, &slot);
+                self.initialize_variable(name, global, &slot);
             } else if let Some(&site) = self.globals.sites.get(name) {
                 self.initialize_object(name, site);
             }
@@ -102,15 +120,16 @@ impl<'a> Translator<'_, 'a> {
         self.settings.has_given_globals() && !global.is_constant
     }
 
-    fn initialize_variable(&mut self, global: &Global<'a>, slot: &Slot<'a>) {
+    fn initialize_variable(&mut self, name: &str, global: &Global<'a>, slot: &Slot<'a>) {
+        let shown = self.shown_name(name);
         match self.initializer(global) {
-            _ if self.is_given(global) => self.values().receive(slot, &global.name),
+            _ if self.is_given(global) => self.values().receive(slot, &shown),
             Some(initializer) => {
                 let value = self.operand(&Typed { ty: global.ty.clone(), operand: initializer.clone() });
                 self.values().put(slot, value);
             }
             None if self.is_fixed_elsewhere(global) => self.values().forget(slot, GapKind::Memory),
-            None => self.values().choose_unsettable(slot, &global.name),
+            None => self.values().choose_unsettable(slot, &shown),
         }
     }
 

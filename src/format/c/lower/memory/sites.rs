@@ -24,7 +24,7 @@ impl<'a> Memory<'_, 'a> {
             storage,
             contents: None,
             paths: Default::default(),
-            bytes_of_element: None,
+            element: None,
             links: Default::default(),
             first_nodes: Default::default(),
             is_given: storage == Storage::Foreign,
@@ -50,10 +50,10 @@ impl<'a> Memory<'_, 'a> {
         let path_of_first_element = if is_array { "" } else { ".0" };
         for member in debug.alternatives(view, bytes) {
             if member.path == path_of_first_element {
-                site.bytes_of_element = Some(member.shape.bytes);
+                site.element = Some(member.shape);
             }
             if !member.path.is_empty() || !is_array {
-                site.paths.entry((member.offset.into(), member.shape.bytes)).or_insert(member.path);
+                site.paths.entry(member.offset.into()).or_default().push((member.shape, member.path));
             }
         }
     }
@@ -68,7 +68,7 @@ impl<'a> Memory<'_, 'a> {
             };
             let is_linked = members_of(node).iter().any(|own| debug.points_to(own.ty, node.ty));
             if is_linked && self.state.sites[holder].first_nodes.len() < MAX_FIRST_NODES {
-                let name = self.state.sites[holder].name_at(&member.offset.into(), member.shape.bytes);
+                let name = self.state.sites[holder].name_at(&member.offset.into(), member.shape);
                 let site = self.add_lone_site(&name, Some(node), Storage::Foreign);
                 self.state.sites[holder].first_nodes.insert(member.offset.into(), site);
             }

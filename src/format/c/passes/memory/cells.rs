@@ -53,7 +53,7 @@ pub(super) fn overlaps(cell: &Cell, offset: &Poly, bytes: &Poly) -> Formula {
 /// As C writes it. A cell whose position varies is `a[?]`.
 pub(super) fn name_of(cell: &Cell, site: &Site) -> String {
     match cell.position.as_constant() {
-        Some(offset) => site.name_at(&offset, cell.shape.bytes),
+        Some(offset) => site.name_at(&offset, cell.shape),
         None => format!("{}[?]", site.name),
     }
 }

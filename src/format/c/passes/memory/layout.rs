@@ -143,7 +143,7 @@ struct CellMaker<'a> {
 
 impl CellMaker<'_> {
     fn fixed_cell(&mut self, offset: Num, shape: Shape) -> Cell {
-        let path = match self.flow.sites[self.site].path_to(&offset, shape.bytes) {
+        let path = match self.flow.sites[self.site].path_to(&offset, shape) {
             Some(path) => path.to_owned(),
             None => format!(".{}", (&offset / &shape.bytes.into()).floor().abs()),
         };
