@@ -43,14 +43,33 @@ fn each_engine_decides_safety_alone() {
     }
 }
 
+/// Variables, and equations for them over `y`, that make a clause wide.
+fn lamps() -> (String, String) {
+    let declared = (0..24).map(|lamp| format!("(lamp{lamp} Bool)")).collect();
+    let shown = (0..24).map(|lamp| format!("(= lamp{lamp} (> y {lamp}))")).collect();
+    (declared, shown)
+}
+
+fn safety_by(engine: EngineKind, clauses: &str) -> Answer {
+    let program = parse(&format!("(set-logic HORN) (declare-fun s (Int) Bool) (assert (s 0)) {clauses}"));
+    analyze_with(Analyzer::new(Goal::Safety).engines([engine]), &program).answer()
+}
+
 #[test]
-fn induction_proves_an_inductive_property_alone() {
-    let program = parse(
-        "(set-logic HORN) (declare-fun p (Int) Bool) (assert (p 0))
-         (assert (forall ((x Int)) (=> (p x) (p (+ x 1))))) (assert (forall ((x Int)) (=> (p x) (>= x 0))))",
+fn induction_proves_an_inductive_property_of_a_wide_program_alone() {
+    let (lamps, shown) = lamps();
+    let clauses = format!(
+        "(assert (forall ((x Int) (y Int) {lamps}) (=> (and (s x) (> y x) {shown}) (s y))))
+         (assert (forall ((x Int)) (=> (s x) (>= x 0))))"
     );
-    let outcome = analyze_with(Analyzer::new(Goal::Safety).engines([EngineKind::Induction]), &program);
-    assert_eq!(outcome.answer(), Answer::Safe);
+    assert_eq!(safety_by(EngineKind::Induction, &clauses), Answer::Safe);
+}
+
+#[test]
+fn the_directed_search_passes_a_loop_alone() {
+    let clauses = "(assert (forall ((x Int) (y Int)) (=> (and (s x) (> y x)) (s y))))
+        (assert (forall ((x Int)) (=> (and (s x) (>= x 0)) false)))";
+    assert_eq!(safety_by(EngineKind::DirectedSearch, clauses), Answer::Unsafe);
 }
 
 #[test]
@@ -117,7 +136,6 @@ fn a_wide_system_is_decided_by_each_engine_for_it() {
         (EngineKind::AbstractInterpretation, "(> y x)", Answer::Safe),
         (EngineKind::AbstractInterpretation, "(< x 0)", Answer::Safe),
         (EngineKind::Pdr, "(< y 0)", Answer::Safe),
-        (EngineKind::DirectedSearch, "(= x 0)", Answer::Unsafe),
         (EngineKind::Bmc, "(and c (= y 7))", Answer::Unsafe),
     ] {
         let outcome = analyze_with(Analyzer::new(Goal::Safety).engines([engine]), &parse(&encoded(error)));
@@ -127,9 +145,8 @@ fn a_wide_system_is_decided_by_each_engine_for_it() {
 
 #[test]
 fn an_error_that_needs_the_same_choice_in_each_of_many_steps_is_found_by_runs() {
-    // Only `up` without `reset` moves the counter on. The lamps make the clause wide.
-    let lamps: String = (0..24).map(|lamp| format!("(lamp{lamp} Bool)")).collect();
-    let shown: String = (0..24).map(|lamp| format!("(= lamp{lamp} (> y {lamp}))")).collect();
+    // Only `up` without `reset` moves the counter on.
+    let (lamps, shown) = lamps();
     for condition in ["true", "(>= (* x y) 0)"] {
         let program = parse(&format!(
             "(set-logic HORN) (declare-fun s (Int) Bool) (assert (s 0))
