@@ -105,7 +105,8 @@ fn no_witness_chooses_the_value_of_an_object_of_the_library() {
 #[test]
 fn a_cost_names_the_cell_that_is_read() {
     let helpers = "int count, limit; static int get_limit(void) { return limit; }
-        static int next(void) { static int count; return count++; } static int first(unsigned char *q) { return *q; }";
+        static int next(void) { static int count; return count++; } static int first(unsigned char *q) { return *q; }
+        static int step(void) { static int k; return k++; }";
     for (parameter, cell, name) in [
         ("union { char c; int i; } *p", "p->i", "p->i"),
         ("unsigned char *p", "*(int *)(p + 4)", "int32(p, 4)"),
@@ -114,6 +115,7 @@ fn a_cost_names_the_cell_that_is_read() {
         ("char *p", "first((unsigned char *)p)", "uint8(p, 0)"),
         ("int limit", "get_limit()", "global.limit"),
         ("void", "next()", "next.count"),
+        ("void", "step(); static int k; k++", "step.k"),
     ] {
         let text = format!("{helpers} void f({parameter}) {{ int n = {cell}; while (n > 0) n--; }}");
         let report = report(folder_with(&[("a.c", &text)]).path(), "a.c");

@@ -78,3 +78,9 @@ fn a_caller_inherits_the_lines_of_its_file_and_the_calls_into_others() {
     assert_eq!(json["functions"][0]["wraps"], json!([3]));
     assert_eq!(sarif["runs"][0]["results"][0]["properties"]["wraps"], json!([3]));
 }
+
+#[test]
+fn a_quotient_that_can_overflow_is_named() {
+    let lines = ["void f(int x) { if (x >= 0) return;", "int y = x / -1;", "for (; y < 0; y++) put(); }"];
+    assert_eq!(wraps_of(&lines), [2]);
+}

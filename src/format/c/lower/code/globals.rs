@@ -38,10 +38,10 @@ impl<'a> Translator<'_, 'a> {
         let Some(global) = self.module.globals.get(name) else { return name[1..].into() };
         let parameters = &self.module.functions[self.selection.entry].parameters;
         let is_hidden = parameters.iter().any(|(register, _)| is_part_of_parameter(register, &global.name));
-        let has_namesake = self.module.globals.contains_key(format!("@{}", global.name).as_str());
+        let is_namesake = |(other, own): (&&str, &Global)| *other != name && own.name == global.name;
         // The IR calls a static variable `next.count` after its function.
-        let is_of_a_function = name[1..] != global.name;
-        if is_of_a_function && (is_hidden || has_namesake) {
+        let is_of_a_function = global.debug_type.is_some() && name[1..] != global.name && !global.is_constant;
+        if is_of_a_function && (is_hidden || self.module.globals.iter().any(is_namesake)) {
             name[1..].into()
         } else if is_hidden {
             format!("global.{}", global.name)

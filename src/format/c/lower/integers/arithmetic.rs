@@ -78,6 +78,9 @@ impl Arithmetic<'_> {
             let any = Shape { bytes: i64::from(a.bits.div_ceil(8)), sort };
             range = range.joined(&self.semantics.values_of(any));
         }
+        if may_be_minus_one && wanted != DivisionResult::Remainder {
+            term = self.watch_result(term, &range, a.bits, sort);
+        }
         let may_wrap = self.semantics.overflow_wraps() && may_be_minus_one;
         Int { term, bits: a.bits, form: if may_wrap { IntForm::Modular } else { IntForm::of(sort) }, range }
     }
